@@ -1,0 +1,3 @@
+from batchshop.cli import main
+
+main()

@@ -1,0 +1,63 @@
+"""Tells the user how a solve is going, on standard error."""
+
+import math
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from batchshop.core.numbers import show
+from batchshop.core.result import relative_gap
+from batchshop.core.task import Task
+
+_COMPILING = "Compiling the search. This happens once, and is not charged to the time limit."
+
+
+@contextmanager
+def reporting(task: Task, wanted: bool) -> Iterator[None]:
+    """Announce compiling in any case, and keep a live line if wanted and on a terminal."""
+    done = threading.Event()
+    is_live = wanted and sys.stderr is not None and sys.stderr.isatty()
+    reporter = threading.Thread(target=_show_live if is_live else _announce, args=(task, done))
+    reporter.start()
+    try:
+        yield
+    finally:
+        done.set()
+        reporter.join()
+
+
+def status_line(task: Task) -> str:
+    budget, board = task.budget, task.scoreboard
+    limit = f" of {budget.seconds:g}" if budget.seconds < math.inf else ""
+    parts = [f"{budget.elapsed:5.1f}{limit} s"]
+    for name, best in board.best.items():
+        bound = board.bounds[name]
+        if best == math.inf:
+            parts.append(f"{name}: none yet, bound {show(bound, 7)}")
+        else:
+            gap = relative_gap(best, bound)
+            parts.append(f"{name}: best {show(best, 7)}, bound {show(bound, 7)}, gap {gap:.1%}")
+    return "   ".join(parts)
+
+
+def _announce(task: Task, done: threading.Event) -> None:
+    while not done.wait(0.1):
+        if task.scoreboard.compiling:
+            print(_COMPILING, file=sys.stderr, flush=True)
+            return
+
+
+def _show_live(task: Task, done: threading.Event) -> None:
+    from rich.console import Console
+    from rich.live import Live
+    from rich.text import Text
+
+    console, has_announced = Console(stderr=True), False
+    with Live(console=console, auto_refresh=False, transient=True, redirect_stdout=False) as live:
+        while not done.wait(0.1):
+            is_compiling = task.scoreboard.compiling
+            if is_compiling and not has_announced:
+                console.print(_COMPILING, highlight=False)
+                has_announced = True
+            live.update(Text("" if is_compiling else status_line(task)), refresh=True)

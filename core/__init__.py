@@ -1,0 +1,1 @@
+"""Problems, schedules, objectives, the checker and results. No numba and no solver."""

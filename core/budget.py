@@ -1,0 +1,64 @@
+"""How long a method may work, on how many cores, and the signal to stop early."""
+
+import math
+import os
+import threading
+import time
+from dataclasses import dataclass, field
+from numbers import Integral, Real
+
+from batchshop.core.errors import InputError, brief
+from batchshop.core.limits import MAX_WORKERS
+
+DEFAULT_SECONDS = 10.0
+
+
+def available_cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, MAX_WORKERS)
+
+
+@dataclass
+class Budget:
+    """The clock runs from `started`. With `iterations`, results do not depend on it."""
+
+    seconds: float = DEFAULT_SECONDS
+    iterations: int | None = None
+    seed: int = 0
+    workers: int = 1
+    started: float = field(default_factory=time.monotonic)
+    stop: threading.Event = field(default_factory=threading.Event)
+
+    @classmethod
+    def from_settings(
+        cls, time_limit: float | None, iterations: int | None, seed: int, workers: int | None
+    ) -> "Budget":
+        """Check a user's settings and fill in the defaults."""
+        if time_limit is None:
+            time_limit = DEFAULT_SECONDS if iterations is None else math.inf
+        elif not isinstance(time_limit, Real) or not 0 <= time_limit < math.inf:
+            raise InputError(f"the time limit is {brief(time_limit)}. Give 0 or more seconds.")
+        return cls(
+            seconds=float(time_limit),
+            iterations=None if iterations is None else _whole("iterations", iterations, 0, 10**15),
+            seed=_whole("the seed", seed, 0, 2**63 - 1),
+            workers=available_cores() if workers is None else _whole("workers", workers, 1, MAX_WORKERS),
+        )
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self.started
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self.stop.is_set() else max(0.0, self.seconds - self.elapsed)
+
+    def refund(self, seconds: float) -> None:
+        """Take time that is not the solve's own, such as compiling, off the clock."""
+        self.started += seconds
+
+
+def _whole(name: str, value: object, least: int, most: int) -> int:
+    if isinstance(value, Integral) and least <= int(value) <= most:
+        return int(value)
+    raise InputError(f"{name} is {brief(value)}. Give a whole number from {least} to {most:,}.")

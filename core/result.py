@@ -1,0 +1,66 @@
+"""What a solve found: schedules, their values, and how far from optimal they can be."""
+
+from collections.abc import Mapping, Sequence
+from typing import Literal
+
+from msgspec import field
+
+from batchshop.core.numbers import Number, close
+from batchshop.core.record import Record
+from batchshop.core.schedule import Schedule
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+class Solution(Schedule, frozen=True, kw_only=True):
+    """A schedule with its value for each objective."""
+
+    values: Mapping[str, Number]
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._freeze_map("values")
+
+    def __repr__(self) -> str:
+        return f"<Solution {dict(self.values)}: {len(self.batches)} batches>"
+
+
+class ResultData(Record, frozen=True, kw_only=True):
+    """Exactly what a result file holds."""
+
+    problem_name: str = field(name="problem", default="")
+    method: str = ""
+    status: Status = "feasible"
+    seed: int = 0
+    seconds: Number = 0
+    objectives: Sequence[str]
+    lower_bounds: Mapping[str, Number]
+    solutions: Sequence[Solution]
+
+    def __post_init__(self) -> None:
+        self._freeze_list("objectives")
+        self._freeze_map("lower_bounds")
+        self._freeze_list("solutions")
+
+    @property
+    def best(self) -> Solution | None:
+        """The best solution by the first objective; None if there is no schedule."""
+        return self.solutions[0] if self.solutions else None
+
+    @property
+    def gaps(self) -> dict[str, float]:
+        """Per objective, the share of the least value found that could at most still be saved."""
+        return {
+            name: relative_gap(min(s.values[name] for s in self.solutions), self.lower_bounds[name])
+            for name in self.objectives
+            if self.solutions
+        }
+
+    @property
+    def gap(self) -> float | None:
+        """The gap of the first objective; None if there is no schedule."""
+        return self.gaps.get(self.objectives[0])
+
+
+def relative_gap(value: float, bound: float) -> float:
+    return 0.0 if value <= bound or close(value, bound) else (value - bound) / value

@@ -1,0 +1,66 @@
+"""Who runs where and when."""
+
+from collections.abc import Sequence
+
+from msgspec.structs import force_setattr
+
+from batchshop.core.numbers import TOLERANCE, Number
+from batchshop.core.record import Record
+
+
+class Batch(Record, frozen=True):
+    """Operations that start and end together, each as (job name, step). Steps count from 1."""
+
+    machine: str
+    start: Number
+    end: Number
+    operations: Sequence[tuple[str, int]]
+
+    def __post_init__(self) -> None:
+        force_setattr(self, "operations", tuple(map(tuple, self.operations)))
+
+
+class Stop(Record, frozen=True):
+    """A maintenance stop."""
+
+    machine: str
+    start: Number
+    end: Number
+
+
+class Schedule(Record, frozen=True):
+    """Batches and stops. Batches of no length at one instant run in the order listed."""
+
+    batches: Sequence[Batch]
+    maintenance: Sequence[Stop] = ()
+
+    def __post_init__(self) -> None:
+        self._freeze_list("batches")
+        self._freeze_list("maintenance")
+
+    def __repr__(self) -> str:
+        return f"<Schedule: {len(self.batches)} batches, {len(self.maintenance)} stops>"
+
+
+def batches_by_machine(schedule: Schedule) -> dict[str, list[Batch]]:
+    """Return each used machine's batches in running order."""
+    sequences: dict[str, list[Batch]] = {}
+    for batch in sorted(schedule.batches, key=lambda batch: (batch.start, batch.end)):
+        sequences.setdefault(batch.machine, []).append(batch)
+    return sequences
+
+
+def stops_by_machine(schedule: Schedule) -> dict[str, list[Stop]]:
+    stops: dict[str, list[Stop]] = {}
+    for stop in sorted(schedule.maintenance, key=lambda stop: stop.start):
+        stops.setdefault(stop.machine, []).append(stop)
+    return stops
+
+
+def stops_by_position(batches: Sequence[Batch], stops: Sequence[Stop]) -> dict[int, Stop]:
+    """Map the index of each batch on a machine to the stop before it. Stray stops are left out."""
+    placed: dict[int, Stop] = {}
+    for index in range(1, len(batches)):
+        if len(placed) < len(stops) and stops[len(placed)].end <= batches[index].start + TOLERANCE:
+            placed[index] = stops[len(placed)]
+    return placed

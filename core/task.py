@@ -1,0 +1,76 @@
+"""What every method receives and returns."""
+
+import math
+import threading
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from batchshop.core.budget import Budget
+from batchshop.core.flat import FlatProblem, flatten
+from batchshop.core.objectives import Objective
+from batchshop.core.problem import Problem
+from batchshop.core.schedule import Schedule
+
+_LARGEST_FRONT = 100
+_SECONDS_PER_CHECKED_OPERATION = 15e-6
+
+
+class Scoreboard:
+    """The least value and the highest bound so far per objective. Any thread may use it."""
+
+    def __init__(self, objectives: Sequence[Objective]) -> None:
+        self.best = {objective.name: math.inf for objective in objectives}
+        self.bounds = {objective.name: 0.0 for objective in objectives}
+        self.compiling = False
+        self._lock = threading.Lock()
+
+    def found(self, values: Mapping[str, float]) -> None:
+        with self._lock:
+            for name, value in values.items():
+                self.best[name] = min(self.best[name], value)
+
+    def proved(self, bounds: Mapping[str, float]) -> None:
+        with self._lock:
+            for name, bound in bounds.items():
+                self.bounds[name] = max(self.bounds[name], bound)
+
+    @property
+    def has_schedule(self) -> bool:
+        return min(self.best.values()) < math.inf
+
+
+@dataclass(frozen=True)
+class Task:
+    problem: Problem
+    objectives: tuple[Objective, ...]
+    budget: Budget
+    scoreboard: Scoreboard
+    starts: Sequence[Schedule] = ()
+
+    @cached_property
+    def flat(self) -> FlatProblem:
+        return flatten(self.problem)
+
+    @property
+    def most_solutions(self) -> int:
+        """The largest front to return: each solution must be built, checked and written."""
+        if len(self.objectives) == 1:
+            return 1
+        return max(len(self.objectives), min(_LARGEST_FRONT, 60_000 // self.flat.operation_count))
+
+    @property
+    def seconds_to_finish(self) -> float:
+        """What a method should leave of the time limit for building and checking its schedules."""
+        seconds = self.most_solutions * self.flat.operation_count * _SECONDS_PER_CHECKED_OPERATION
+        return min(seconds, self.budget.remaining / 2)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A method's schedules, still unchecked. Its bounds go on the scoreboard."""
+
+    schedules: Sequence[Schedule]
+    proven: bool = False
+    """No better schedule exists; with no schedule, the problem is infeasible."""
+    statistics: Mapping[str, float] = field(default_factory=dict)

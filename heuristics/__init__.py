@@ -1,0 +1,1 @@
+"""Compiled search. Knows no solver."""

@@ -1,0 +1,1 @@
+"""Numba kernels that change, time and score a sequence of batches per machine."""

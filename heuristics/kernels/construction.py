@@ -1,0 +1,141 @@
+"""Builds a first plan by dispatching operations as they become ready."""
+
+import math
+
+from batchshop.heuristics.kernels.accounting import power_drawn
+from batchshop.heuristics.kernels.aim import Tactics
+from batchshop.heuristics.kernels.compiling import entry, inlined, kernel
+from batchshop.heuristics.kernels.heap import HeapItem, heap_pop, heap_push
+from batchshop.heuristics.kernels.plan import (
+    Plan,
+    admits,
+    append_batch,
+    batch_of,
+    clear_plan,
+    include,
+    last_batch,
+    seat,
+)
+from batchshop.heuristics.kernels.shop import Shop, option_on
+from batchshop.heuristics.kernels.table import Table
+
+_BATCHES_LOOKED_BACK = 48
+
+
+@inlined
+def _ready(shop: Shop, plan: Plan, operation: int) -> float:
+    row = shop.operations[operation]
+    return max(row.release, batch_of(plan, row.previous).end)
+
+
+@kernel
+def _may_join(shop: Shop, plan: Plan, operation: int, batch: int) -> bool:
+    row, own = plan.batches[batch], shop.operations[operation]
+    if not admits(shop, row.contents, row.machine, operation):
+        return False
+    if not shop.keeps_batches:
+        return not own.previous or batch_of(plan, own.previous).key < row.key
+    host = shop.operations[row.first_member]
+    if host.step != 0 or host.steps != own.steps:
+        return False
+    for step in range(1, own.steps):
+        later = batch_of(plan, row.first_member + step)
+        if option_on(shop, operation + step, later.machine) < 0:
+            return False
+        if not admits(shop, later.contents, later.machine, operation + step):
+            return False
+    return True
+
+
+@kernel
+def _best_place(
+    shop: Shop, plan: Plan, tactics: Tactics, operation: int, thrift: float
+) -> tuple[int, int]:
+    """Return the cheapest option, and a batch to join there or 0 to open one."""
+    row, ready = shop.operations[operation], _ready(shop, plan, operation)
+    prices = tactics.prices
+    urgency = tactics.span_price + prices.tardiness + prices.flow_time
+    best, best_option, best_batch = math.inf, 0, 0
+    for option in range(row.first_option, row.first_option + row.option_count):
+        choice = shop.options[option]
+        machine, batch = shop.machines[choice.machine], last_batch(shop, plan, choice.machine)
+        free, time_price = plan.batches[batch].end, thrift * urgency + prices.busy_time
+        work_price = time_price + prices.energy * (choice.power + machine.power_per_job)
+        # A new batch is charged for half its empty room, as others will fill some of it.
+        share = 1.0 if machine.seats == 1 else 0.5 + 0.5 * row.size / machine.capacity
+        cost = urgency * (max(free, ready) + choice.time) + work_price * choice.time * share
+        if cost < best:
+            best, best_option, best_batch = cost, option, 0
+        if machine.seats == 1 or (shop.keeps_batches and row.step):
+            continue
+        for _ in range(min(_BATCHES_LOOKED_BACK, plan.lanes[choice.machine].count)):
+            host = plan.batches[batch]
+            growth = max(0.0, choice.time - host.contents.time)
+            delay = max(0.0, ready - (host.end - host.length)) + growth
+            cost = urgency * ((free if delay else host.end) + delay * (1 + thrift))
+            cost += growth * (time_price + prices.energy * power_drawn(machine, host.contents))
+            if cost < best and _may_join(shop, plan, operation, batch):
+                best, best_option, best_batch = cost, option, batch
+            batch = plan.sequence[host.slot - 1]
+    return best_option, best_batch
+
+
+@kernel
+def _place(shop: Shop, plan: Plan, operation: int, option: int, batch: int) -> None:
+    machine = shop.options[option].machine
+    batch = batch or append_batch(shop, plan, machine)
+    row = plan.batches[batch]
+    seat(plan, operation, batch, option)
+    include(shop, row.contents, operation, option)
+    plan.seats[operation].may_be_late = False
+    # These times only steer the later choices, so stops and other machines' delays are left out.
+    start = max(row.end - row.length, _ready(shop, plan, operation))
+    position = row.slot - shop.machines[machine].first_slot
+    row.length = row.contents.time * math.exp(row.contents.rate * shop.log_position[position])
+    row.end = max(start, plan.batches[plan.sequence[row.slot - 1]].end) + row.length
+    while plan.sequence[row.slot + 1]:
+        following = plan.batches[plan.sequence[row.slot + 1]]
+        following.end = max(following.end, row.end + following.length)
+        row = following
+
+
+@entry
+def construct(
+    shop: Shop,
+    plan: Plan,
+    tactics_table: Table[Tactics],
+    heap: Table[HeapItem],
+    first_operations: Table[int],
+    thrift: float,
+) -> None:
+    """Start jobs in the order given. `thrift` weighs added work against finishing early."""
+    tactics, waiting = tactics_table[0], 0
+    clear_plan(shop, plan)
+    for index in range(len(first_operations)):
+        operation = first_operations[index]
+        option, batch = _best_place(shop, plan, tactics, operation, thrift)
+        host = plan.batches[batch].first_member
+        _place(shop, plan, operation, option, batch)
+        while shop.keeps_batches and shop.operations[operation].following:
+            operation += 1
+            if host:
+                host += 1
+                batch = plan.seats[host].batch
+                option = option_on(shop, operation, plan.batches[batch].machine)
+            else:
+                option, batch = _best_place(shop, plan, tactics, operation, thrift)
+            _place(shop, plan, operation, option, batch)
+        # Later steps that are ready before this job's latest one starts go ahead of the next job.
+        placed = batch_of(plan, operation)
+        now = math.inf if index == len(first_operations) - 1 else placed.end - placed.length
+        while True:
+            if shop.operations[operation].following:
+                heap_push(heap, waiting, batch_of(plan, operation).end, operation + 1)
+                waiting += 1
+            if not waiting or heap[0].priority > now:
+                break
+            operation = int(heap[0].value)
+            heap_pop(heap, waiting)
+            waiting -= 1
+            option, batch = _best_place(shop, plan, tactics, operation, thrift)
+            _place(shop, plan, operation, option, batch)

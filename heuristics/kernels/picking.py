@@ -1,0 +1,84 @@
+"""Random choices of what to move and where, leaning towards those that tend to pay."""
+
+from batchshop.heuristics.kernels.aim import Tactics
+from batchshop.heuristics.kernels.compiling import inlined, kernel
+from batchshop.heuristics.kernels.drafting import slot_for_key
+from batchshop.heuristics.kernels.plan import Batch, Plan, batch_of
+from batchshop.heuristics.kernels.randomness import Dice, below, chance, uniform
+from batchshop.heuristics.kernels.screening import is_critical
+from batchshop.heuristics.kernels.shop import Shop
+
+_TRIES_FOR_CRITICAL = 12
+
+
+@inlined
+def pick_operation(shop: Shop, plan: Plan, tactics: Tactics, dice: Dice) -> int:
+    operation = 1 + below(dice, len(shop.operations) - 1)
+    if tactics.focus > 0 and chance(dice, tactics.focus):
+        for _ in range(_TRIES_FOR_CRITICAL):
+            if is_critical(plan, tactics, batch_of(plan, operation)):
+                break
+            operation = 1 + below(dice, len(shop.operations) - 1)
+    return operation
+
+
+@inlined
+def pick_machine(shop: Shop, dice: Dice, operation: int) -> int:
+    """Return the quicker of two eligible machines."""
+    row = shop.operations[operation]
+    first = shop.options[row.first_option + below(dice, row.option_count)]
+    second = shop.options[row.first_option + below(dice, row.option_count)]
+    return first.machine if first.time <= second.time else second.machine
+
+
+@inlined
+def pick_member(plan: Plan, dice: Dice, batch: Batch) -> int:
+    member = batch.first_member
+    for _ in range(below(dice, batch.contents.count)):
+        member = plan.seats[member].next_member
+    return member
+
+
+@inlined
+def _key_near(shop: Shop, plan: Plan, dice: Dice, operation: int) -> float:
+    """Return a key between the job's neighbouring steps, mostly close to the present one."""
+    row, key = shop.operations[operation], batch_of(plan, operation).key
+    radius = len(shop.machines) * (1 << below(dice, 5)) / uniform(dice) ** 0.5
+    low = max(key - radius, batch_of(plan, row.previous).key)
+    last_key = plan.batches[plan.batches[0].before].key + 1
+    high = min(key + radius, batch_of(plan, row.following).key if row.following else last_key)
+    return low + (high - low) * uniform(dice)
+
+
+@inlined
+def _position_near(shop: Shop, plan: Plan, dice: Dice, operation: int, machine: int) -> float:
+    """Return a position on the machine that mostly runs at about the operation's present time."""
+    count, time = plan.lanes[machine].count, batch_of(plan, operation).end
+    first_slot, position, rest = shop.machines[machine].first_slot, 0, count
+    while rest > 0:
+        half = rest >> 1
+        is_past = plan.batches[plan.sequence[first_slot + position + half]].end < time
+        position += (half + 1) * is_past
+        rest = rest - half - 1 if is_past else half
+    radius = 2 << below(dice, 4)
+    low, high = max(0, position - radius), min(count, position + radius)
+    return low + below(dice, high - low + 1)
+
+
+@kernel
+def pick_key(
+    shop: Shop, plan: Plan, tactics: Tactics, dice: Dice, operation: int, machine: int
+) -> float:
+    """Return a place for the operation on the machine, as a key for `open_batch`."""
+    if shop.coupled:
+        return _key_near(shop, plan, dice, operation)
+    if tactics.local > 0 and chance(dice, tactics.local):
+        return _position_near(shop, plan, dice, operation, machine)
+    return below(dice, plan.lanes[machine].count + 1)
+
+
+@inlined
+def batch_beside(shop: Shop, plan: Plan, dice: Dice, machine: int, key: float) -> int:
+    """Return the batch just before or just after a place; 0 on an empty machine."""
+    slot, side = slot_for_key(shop, plan, machine, key), below(dice, 2)
+    return plan.sequence[slot - side] or plan.sequence[slot - 1 + side]

@@ -1,0 +1,102 @@
+"""Estimates a drafted move's cost from heads and tails, in time that does not grow with the shop."""
+
+from batchshop.heuristics.kernels.accounting import power_drawn
+from batchshop.heuristics.kernels.aim import Tactics
+from batchshop.heuristics.kernels.compiling import inlined
+from batchshop.heuristics.kernels.drafting import Desk, Draft, slot_for_key
+from batchshop.heuristics.kernels.plan import Batch, Plan
+from batchshop.heuristics.kernels.scoring import load_cost
+from batchshop.heuristics.kernels.shop import Shop
+from batchshop.heuristics.kernels.timing import work_from
+
+
+@inlined
+def is_critical(plan: Plan, tactics: Tactics, batch: Batch) -> bool:
+    path = batch.end + batch.tail if tactics.ordered else plan.lanes[batch.machine].sums.makespan
+    return path >= plan.status[0].measures.makespan * (1 - 1e-9)
+
+
+@inlined
+def _growth(plan: Plan, draft: Draft) -> float:
+    return draft.contents.time - plan.batches[draft.batch].contents.time
+
+
+@inlined
+def work_cost(shop: Shop, plan: Plan, tactics: Tactics, desk: Desk) -> float:
+    """Return the change in cost that comes from the batches' lengths and power alone."""
+    cost = 0.0
+    for index in range(1, desk.move[0].draft_count + 1):
+        draft = desk.drafts[index]
+        batch = plan.batches[draft.batch]
+        machine, lane = shop.machines[batch.machine], plan.lanes[batch.machine]
+        old, new, growth = batch.contents, draft.contents, _growth(plan, draft)
+        energy = new.time * power_drawn(machine, new) - old.time * power_drawn(machine, old)
+        if shop.idles_to_makespan or shop.coupled:
+            energy -= machine.idle_power * growth
+        load = lane.sums.busy_time + lane.stops * machine.stop_duration
+        for other in range(1, index):
+            if plan.batches[desk.drafts[other].batch].machine == batch.machine:
+                load += _growth(plan, desk.drafts[other])
+        cost += tactics.prices.energy * energy + tactics.prices.busy_time * growth
+        cost += load_cost(tactics, load + growth) - load_cost(tactics, load)
+    return cost
+
+
+@inlined
+def _job_head_and_tail(shop: Shop, plan: Plan, operation: int) -> tuple[float, float]:
+    row = shop.operations[operation]
+    return (
+        plan.batches[plan.seats[row.previous].batch].end,
+        work_from(plan.batches[plan.seats[row.following].batch]),
+    )
+
+
+@inlined
+def _path_through(shop: Shop, plan: Plan, desk: Desk, draft: Draft) -> float:
+    """Estimate, hopefully, the longest path through a drafted batch."""
+    batch = plan.batches[draft.batch]
+    slot = slot_for_key(shop, plan, batch.machine, batch.key) if draft.is_new else batch.slot
+    head = plan.batches[plan.sequence[slot - 1]].end
+    tail = work_from(plan.batches[plan.sequence[slot + 1 - draft.is_new]])
+    for index in range(1, desk.move[0].draft_count + 1):
+        other = plan.batches[desk.drafts[index].batch]
+        growth = _growth(plan, desk.drafts[index])
+        if other.machine == batch.machine and other.draft != batch.draft and growth < 0:
+            if other.slot < slot:
+                head += growth
+            else:
+                tail += growth
+    head = max(head, draft.contents.release)
+    if shop.coupled:
+        member = batch.first_member
+        while member:
+            if plan.seats[member].bound_for == draft.batch:
+                job_head, job_tail = _job_head_and_tail(shop, plan, member)
+                head, tail = max(head, job_head), max(tail, job_tail)
+            member = plan.seats[member].next_member
+        for index in range(desk.move[0].transfer_count):
+            if desk.transfers[index].target == draft.batch:
+                job_head, job_tail = _job_head_and_tail(shop, plan, desk.transfers[index].operation)
+                head, tail = max(head, job_head), max(tail, job_tail)
+    return head + draft.contents.time + tail
+
+
+@inlined
+def may_end_by(shop: Shop, plan: Plan, tactics: Tactics, desk: Desk, longest: float) -> bool:
+    """Whether the makespan might be `longest` or less after the move."""
+    move, makespan = desk.move[0], plan.status[0].measures.makespan
+    if longest < makespan:
+        gain = 0.0
+        for index in range(1, move.draft_count + 1):
+            draft = desk.drafts[index]
+            batch = plan.batches[draft.batch]
+            if not draft.is_new and is_critical(plan, tactics, batch):
+                gain += batch.length if tactics.ordered else max(0.0, -_growth(plan, draft))
+        if makespan - gain > longest:
+            return False
+    if tactics.ordered and not move.whole_jobs:
+        for index in range(1, move.draft_count + 1):
+            draft = desk.drafts[index]
+            if draft.contents.count and _path_through(shop, plan, desk, draft) > longest:
+                return False
+    return True

@@ -1,0 +1,89 @@
+"""Earliest ends (heads) and the work that remains after them (tails)."""
+
+from batchshop.heuristics.kernels.compiling import inlined, kernel
+from batchshop.heuristics.kernels.drafting import Desk
+from batchshop.heuristics.kernels.plan import Batch, Plan, batch_of, last_batch
+from batchshop.heuristics.kernels.shop import Shop
+
+
+@inlined
+def members_ready(shop: Shop, plan: Plan, batch: Batch) -> float:
+    ready, member = batch.contents.release, batch.first_member
+    while member:
+        ready = max(ready, batch_of(plan, shop.operations[member].previous).end)
+        member = plan.seats[member].next_member
+    return ready
+
+
+@inlined
+def work_from(batch: Batch) -> float:
+    return batch.length + batch.tail
+
+
+@kernel
+def time_machine(shop: Shop, plan: Plan, desk: Desk, machine: int) -> None:
+    """Time one machine of an uncoupled shop, and save the old ends on the desk."""
+    first_slot, lane = shop.machines[machine].first_slot, plan.lanes[machine]
+    end, saved = 0.0, desk.move[0].end_count
+    for slot in range(first_slot, first_slot + lane.count):
+        batch = plan.batches[plan.sequence[slot]]
+        desk.saved_ends[saved].batch, desk.saved_ends[saved].end = plan.sequence[slot], batch.end
+        saved += 1
+        end = max(end + (batch.pause + batch.length), batch.contents.release + batch.length)
+        batch.end = end
+    desk.move[0].end_count = saved
+    lane.sums.makespan = end
+
+
+@kernel
+def time_shop(shop: Shop, plan: Plan, desk: Desk, longest_allowed: float) -> bool:
+    """Time a coupled shop from the move's first change, and save the old ends on the desk.
+
+    Past the last change the old tails still hold, so a plan that will run too long shows early.
+    """
+    move = desk.move[0]
+    current, saved = plan.batches[move.first_changed].after, 0
+    last_changed, tails_hold = move.last_changed, False
+    while current:
+        batch = plan.batches[current]
+        desk.saved_ends[saved].batch, desk.saved_ends[saved].end = current, batch.end
+        saved += 1
+        free = plan.batches[plan.sequence[batch.slot - 1]].end + batch.pause
+        batch.end = max(free, members_ready(shop, plan, batch)) + batch.length
+        tails_hold |= current == last_changed
+        if tails_hold & (batch.end + batch.tail > longest_allowed):
+            break
+        current = batch.after
+    move.end_count = saved
+    return current == 0
+
+
+@kernel
+def update_machine_tails(shop: Shop, plan: Plan, machine: int) -> None:
+    first_slot, tail = shop.machines[machine].first_slot, 0.0
+    for slot in range(first_slot + plan.lanes[machine].count - 1, first_slot - 1, -1):
+        batch = plan.batches[plan.sequence[slot]]
+        batch.tail = tail
+        tail += batch.pause + batch.length
+
+
+@kernel
+def update_shop_tails(shop: Shop, plan: Plan, first_unchanged: int) -> None:
+    current = plan.batches[first_unchanged].before
+    while current:
+        batch = plan.batches[current]
+        successor = plan.batches[plan.sequence[batch.slot + 1]]
+        tail, member = successor.pause + work_from(successor), batch.first_member
+        while member:
+            tail = max(tail, work_from(batch_of(plan, shop.operations[member].following)))
+            member = plan.seats[member].next_member
+        batch.tail = tail
+        current = batch.before
+
+
+@inlined
+def earliest_makespan(shop: Shop, plan: Plan) -> float:
+    makespan = 0.0
+    for machine in range(len(shop.machines)):
+        makespan = max(makespan, plan.batches[last_batch(shop, plan, machine)].end)
+    return makespan

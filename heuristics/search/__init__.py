@@ -1,0 +1,1 @@
+"""The `search` method: rounds of annealing on every core."""

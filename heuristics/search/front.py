@@ -1,0 +1,97 @@
+"""Finds a Pareto front: each objective's extreme first, then many short runs into the gaps."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from batchshop.core.numbers import NOISE
+from batchshop.core.pareto import Archive
+from batchshop.heuristics.search.crew import Crew
+from batchshop.heuristics.search.listings import Listing
+from batchshop.heuristics.search.single import minimise
+from batchshop.heuristics.search.stint import Stint
+from batchshop.heuristics.search.tactics import K
+from batchshop.heuristics.search.worker import Cooling, Found, Worker
+
+_EXTREMES_SHARE = K("extremes", 0.4)
+_ROUNDS = 6
+_RUNS_PER_ROUND = int(K("runs", 4))
+
+
+def find_front(crew: Crew, starts: Sequence[Listing], stint: Stint, most: int) -> list[Found]:
+    objectives = crew.task.objectives
+    opening, listings = stint.take(_EXTREMES_SHARE), list(starts)
+    for index, objective in enumerate(objectives):
+        if best := minimise(crew, objective, listings, opening.take(1 / (len(objectives) - index))):
+            listings.append(best.listing)
+    workers = crew.hire(objectives, elite_size=2 * most)
+    archive: Archive[Found] = Archive(lambda found: found.values, 2 * most)
+    # How a plan waits depends on the prices, so each is timed for each objective.
+    for weights in np.eye(len(objectives)) + 1e-6:
+        workers[0].terrain.point(workers[0].aim, weights, guidance=0.0)
+        for listing in listings:
+            workers[0].load(listing)
+    archive.extend(workers[0].finds())
+    for rounds_left in range(_ROUNDS, 0, -1):
+        if not archive.items or stint.is_over or _is_ideal(crew, archive.items[0].values):
+            break
+        crew.run(workers, stint.take(1 / rounds_left), partial(_fill_gaps, crew, archive.items))
+        archive.extend(found for worker in workers for found in worker.finds())
+    crew.dismiss(workers)
+    final: Archive[Found] = Archive(lambda found: found.values, most)
+    final.extend(archive.items)
+    return final.items
+
+
+def _is_ideal(crew: Crew, values: Sequence[float]) -> bool:
+    bounds = crew.task.scoreboard.bounds.values()
+    return all(v <= bound * (1 + NOISE) + NOISE for v, bound in zip(values, bounds, strict=True))
+
+
+def _fill_gaps(crew: Crew, known: Sequence[Found], worker: Worker, stint: Stint) -> None:
+    names = [objective.name for objective in crew.task.objectives]
+    size = worker.terrain.flat.operation_count
+    enough = int(10 * size**3) + 5000
+
+    def report(_: Worker) -> bool:
+        crew.task.scoreboard.found(dict(zip(names, worker.values().min(axis=0).tolist(), strict=True)))
+        return False
+
+    worker.forget()
+    for found in known:
+        worker.adopt(found)
+    for runs_left in range(_RUNS_PER_ROUND, 0, -1):
+        part = stint.take(1 / runs_left)
+        while not part.is_over:
+            step = _aim_at_a_gap(worker)
+            heat = 0.03 * 30 ** worker.rng.random() if size < 40 else K("fhot", 0.04)
+            worker.cool(Cooling(step * heat, step * K("fcold", 0.008), enough, 0.2), part, report)
+
+
+def _aim_at_a_gap(worker: Worker) -> float:
+    """Load a point of the front, and aim beyond it into a gap. Return a typical bad move's cost.
+
+    A weighted sum would miss the front's concave parts, so passing the aspiration costs extra.
+    """
+    rng, values = worker.rng, worker.values()
+    count = values.shape[1]
+    spread = np.maximum(np.ptp(values, axis=0), 0.02 * values.max(axis=0) + NOISE)
+    worker.set_scale(1 / spread)
+    scaled = (values - values.min(axis=0)) / spread
+    direction = rng.dirichlet(np.full(count, 0.8)) + 1e-3
+    index = int((scaled * direction).max(axis=1).argmin())
+    if rng.random() < 0.5:
+        index = int(rng.integers(len(values)))
+    # The aspiration beats the point in one objective, and gives way in the others.
+    gain = rng.integers(count)
+    aspiration = values[index] + spread * rng.random(count) * 0.3
+    aspiration[gain] = values[index, gain] - spread[gain] * 0.2 * rng.random() ** 2 - 1e-6
+    weights = (direction + 0.1 * (np.arange(count) == gain)) / spread
+    worker.aim.goals.fill(aspiration=aspiration, penalty=K("pen", 1.0) / spread)
+    guidance = rng.choice([0.0, 1.0]) if worker.terrain.flat.operation_count < 40 else 1.0
+    step = worker.terrain.point(worker.aim, weights, guidance)
+    listing = worker.listing(index)
+    worker.load(listing, listing["held_end"].max())
+    return step

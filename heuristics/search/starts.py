@@ -1,0 +1,36 @@
+"""First plans, from a few dispatching orders."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from batchshop.heuristics.search.stint import Stint
+from batchshop.heuristics.search.worker import Worker
+
+
+def _job_orders(worker: Worker) -> Iterator[np.ndarray]:
+    flat = worker.terrain.flat
+    jobs = flat.jobs
+    work = flat.tail[jobs.first] + flat.shortest_time[jobs.first]
+    if worker.shop.scores_jobs:
+        yield np.lexsort((work, np.maximum(jobs.due - work, jobs.release)))
+        yield np.argsort(jobs.release + work / np.maximum(jobs.weight, 1e-9), kind="stable")
+    if flat.deteriorates:
+        yield np.lexsort((-work, -jobs.deterioration))
+    # Long jobs first lets short ones ride along in their batches.
+    yield np.lexsort((-work, jobs.release))
+    if jobs.release.any():
+        yield np.argsort(-work, kind="stable")
+        wave = np.floor(jobs.release / jobs.release.max() * len(work) ** 0.33)
+        yield np.lexsort((-work, wave))
+    if not flat.one_step:
+        yield np.lexsort((flat.shortest_time[jobs.first] - flat.shortest_time[jobs.last], jobs.release))
+
+
+def build_starts(worker: Worker, stint: Stint) -> None:
+    """Offer the worker's elite at least one plan, and more while the stint has time."""
+    for thrift in (3.0, 0.5, 20.0):
+        for order in _job_orders(worker):
+            worker.construct(order, thrift)
+            if not stint.seconds or stint.budget.stop.is_set():
+                return

@@ -1,0 +1,149 @@
+"""One thread's plan and annealer, driven in slices short enough to heed the clock and Ctrl-C."""
+
+import math
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from batchshop.heuristics.kernels.annealing import Annealer, Log, anneal
+from batchshop.heuristics.kernels.construction import construct
+from batchshop.heuristics.kernels.drafting import new_desk
+from batchshop.heuristics.kernels.elite import new_elite
+from batchshop.heuristics.kernels.heap import HeapItem
+from batchshop.heuristics.kernels.listing import Listed, load_plan
+from batchshop.heuristics.kernels.plan import new_plan
+from batchshop.heuristics.kernels.table import Table
+from batchshop.heuristics.kernels.waiting import new_scratch
+from batchshop.heuristics.search.listings import Listing
+from batchshop.heuristics.search.stint import Stint
+from batchshop.heuristics.search.tactics import Terrain
+
+ENTRIES = (load_plan, construct, anneal)
+_SLICE_SECONDS = 0.02
+_TEMPERATURE_STEPS = 100
+_LEAST_STEP_MOVES = 500
+
+
+class Found(NamedTuple):
+    values: tuple[float, ...]
+    listing: Listing
+
+
+@dataclass(frozen=True)
+class Cooling:
+    """One run: temperature and stop ramp fall geometrically, over a stint or `most_moves`."""
+
+    hot: float
+    cold: float
+    most_moves: int
+    first_ramp: float = 0.5
+    last_ramp: float = 0.02
+
+
+class Worker:
+    def __init__(self, terrain: Terrain, rng: np.random.Generator, elite_size: int) -> None:
+        self.terrain, self.rng, self.shop = terrain, rng, terrain.shop
+        self.plan, self.aim = new_plan(self.shop), terrain.new_aim()
+        self.annealer = Annealer(
+            new_desk(self.shop), new_scratch(self.shop), new_elite(self.shop, elite_size), Table(Log, 1)
+        )
+        self.annealer.log.array["dice"]["state"] = rng.integers(2**63)
+        self._listing = Table(Listed, terrain.flat.operation_count)
+        self._moves_per_second = 100.0
+
+    @property
+    def cost(self) -> float:
+        return float(self.plan.status[0].cost)
+
+    def construct(self, job_order: np.ndarray, thrift: float) -> None:
+        firsts = Table.of(int, self.terrain.flat.jobs.first[job_order] + 1)
+        heap = Table(HeapItem, len(firsts) + 1)
+        construct(self.shop, self.plan, self.aim.tactics, heap, firsts, thrift)
+        self._take_stock(math.inf)
+
+    def load(self, listing: Listing, deadline: float = math.inf) -> None:
+        self._listing.array[:] = listing
+        load_plan(self.shop, self.plan, self._listing)
+        self._take_stock(deadline)
+
+    def values(self) -> np.ndarray:
+        """Return a row of objective values for each plan in the elite."""
+        elite = self.annealer.elite
+        points = elite.points.array[: elite.tally[0].count]
+        columns = [points[name] for name in ("first", "second", "third")]
+        return np.column_stack(columns[: len(self.terrain.objectives)])
+
+    def listing(self, index: int) -> Listing:
+        elite, size = self.annealer.elite, self._listing.size
+        first = int(elite.points[index].shelf) * size
+        return elite.listings.array[first : first + size].copy()
+
+    def finds(self) -> Iterator[Found]:
+        for index, values in enumerate(self.values().tolist()):
+            yield Found(tuple(values), self.listing(index))
+
+    def forget(self) -> None:
+        self.annealer.elite.tally[0].count = 0
+
+    def adopt(self, found: Found) -> None:
+        """Add a plan that no other in the elite dominates."""
+        elite, size = self.annealer.elite, self._listing.size
+        point = elite.points[elite.tally[0].count]
+        point.first, point.second, point.third = (*found.values, 0.0, 0.0)[:3]
+        first = int(point.shelf) * size
+        elite.listings.array[first : first + size] = found.listing
+        elite.tally[0].count += 1
+
+    def set_scale(self, scale: np.ndarray) -> None:
+        row = self.annealer.elite.tally[0].scale
+        row.first, row.second, row.third = (*scale, 0.0, 0.0)[:3]
+
+    def cool(self, cooling: Cooling, stint: Stint, is_done: Callable[["Worker"], bool]) -> None:
+        """Anneal. Where moves are counted, nothing depends on how the clock slices the run."""
+        total = min(cooling.most_moves, stint.moves or cooling.most_moves)
+        step = max(total // _TEMPERATURE_STEPS, _LEAST_STEP_MOVES)
+        seconds = stint.seconds if stint.moves is None else math.inf
+        tried, began = 0, time.monotonic()
+        while tried < total and not stint.is_over:
+            if tried % step == 0 or stint.moves is None:
+                if is_done(self):
+                    return
+                self._set_heat(cooling, max(tried / total, (time.monotonic() - began) / seconds))
+            slice_seconds = min(_SLICE_SECONDS, max(seconds / _TEMPERATURE_STEPS, 0.001))
+            moves = min(int(self._moves_per_second * slice_seconds) + 1, step - tried % step)
+            moves = min(moves, total - tried)
+            self._anneal(moves)
+            stint.spend(moves)
+            tried += moves
+        self.refresh()
+
+    def refresh(self) -> None:
+        anneal(self.shop, self.plan, self.aim, self.annealer, 0)
+
+    def _anneal(self, moves: int) -> None:
+        began = time.perf_counter()
+        anneal(self.shop, self.plan, self.aim, self.annealer, moves)
+        measured = moves / max(time.perf_counter() - began, 1e-6)
+        # A few cheap moves say little about the next ones, so the estimate rises slowly.
+        self._moves_per_second = min(measured, 2 * self._moves_per_second)
+
+    def _set_heat(self, cooling: Cooling, progress: float) -> None:
+        tactics = self.aim.tactics[0]
+        tactics.temperature = cooling.hot * (cooling.cold / cooling.hot) ** progress
+        tactics.stop_ramp = cooling.first_ramp * (cooling.last_ramp / cooling.first_ramp) ** progress
+        tactics.typical_span = self.plan.status[0].measures.makespan or 1.0
+        self.refresh()
+
+    def _take_stock(self, deadline: float) -> None:
+        tactics = self.aim.tactics[0]
+        tactics.stop_ramp, tactics.typical_span = 1e-9, math.inf
+        self.plan.status[0].deadline = deadline
+        self.refresh()
+
+
+def statistics(workers: Sequence[Worker]) -> dict[str, float]:
+    logs = np.concatenate([worker.annealer.log.array for worker in workers])
+    return {f"moves_{name}": float(logs[name].sum()) for name in ("tried", "evaluated", "accepted")}

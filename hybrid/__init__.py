@@ -1,0 +1,1 @@
+"""Whatever joins search and proof."""

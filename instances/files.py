@@ -1,0 +1,88 @@
+"""The one place where bytes become text, and where files are replaced."""
+
+import json
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from batchshop.core.errors import InputError
+from batchshop.core.limits import MAX_FILE_BYTES
+
+
+@contextmanager
+def blaming(path: object) -> Iterator[None]:
+    """Put a file's name before each line of any input error."""
+    try:
+        yield
+    except InputError as error:
+        lines = str(error).split("\n")
+        raise InputError("\n".join(f"{path}: {line}" for line in lines)) from None
+
+
+def read_text(path: Path) -> str:
+    """Return a file's text, from UTF-8, -16 or -32 with or without a byte-order mark."""
+    try:
+        with path.open("rb") as file:
+            too_large = os.fstat(file.fileno()).st_size > MAX_FILE_BYTES
+            # A pipe has no size, so the read is limited as well.
+            data = b"" if too_large else file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror}). Check the path.") from None
+    if too_large or len(data) > MAX_FILE_BYTES:
+        raise InputError(f"the file is over the limit of {MAX_FILE_BYTES // 10**6} MB. Split it.")
+    encoding = json.detect_encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"line {line} is not {encoding.upper().removesuffix('-SIG')} text. "
+            "Save the file as UTF-8; if it was cut short, copy it again."
+        ) from None
+    # Old Windows tools end a file with Ctrl-Z.
+    text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+    if not text or text.isspace():
+        raise InputError("the file is empty. Save or copy it again.")
+    return text
+
+
+def require_writable(path: Path) -> None:
+    """Fail now, before any work is done, if the file could not be written later."""
+    with _draft_of(path) as (draft, _):
+        draft.touch()
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Replace the file in one step, so that a crash leaves the old one whole."""
+    with _draft_of(path) as (draft, target):
+        with draft.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+
+
+@contextmanager
+def _draft_of(path: Path) -> Iterator[tuple[Path, Path]]:
+    """Yield a scratch name beside the file, and the file itself behind any link."""
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".batchshop-{secrets.token_hex(6)}.tmp")
+    try:
+        if target.exists() and not target.is_file():
+            raise InputError(f"{path}: this is not an ordinary file. Choose another name.")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise InputError(f"{path}: the file is read-only. Choose another name.")
+        try:
+            yield draft, target
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be written ({error.strerror}). "
+            "Choose a folder that exists, has room and lets you write."
+        ) from None

@@ -1,0 +1,87 @@
+"""Problem and result files in JSON."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import msgspec
+
+from batchshop.core.errors import InputError
+from batchshop.core.limits import require_within_limits
+from batchshop.core.objectives import parse_objectives
+from batchshop.core.problem import Problem
+from batchshop.core.result import ResultData, Solution
+from batchshop.instances.json_decoding import convert, format_tag, parse_document
+
+
+def parse_problem(text: str, name: str) -> Problem:
+    # Counting is far quicker than parsing, and quotes inside a name are escaped.
+    require_within_limits(operations=text.count('"times":'))
+    return convert({"name": name} | parse_document(text, "problem"), Problem)
+
+
+def parse_result(text: str) -> ResultData:
+    result = convert(parse_document(text, "result"), ResultData)
+    parse_objectives(result.objectives)
+    for place, number in _numbers_in(result):
+        if not -1e300 < number < 1e300:
+            raise InputError(f"{place} is not a finite number. Give one.")
+    return result
+
+
+def problem_to_json(problem: Problem) -> bytes:
+    head = {"format": format_tag("problem"), "name": problem.name, "objectives": problem.objectives}
+    for field in msgspec.structs.fields(Problem):
+        value = getattr(problem, field.name)
+        if not field.required and value != field.default:
+            head[field.name] = value
+    return _object(head, machines=_rows(problem.machines), jobs=_rows(problem.jobs)) + b"\n"
+
+
+def result_to_json(result: ResultData) -> bytes:
+    head: dict[str, Any] = {"format": format_tag("result")}
+    for field in msgspec.structs.fields(ResultData):
+        if field.name != "solutions":
+            head[field.encode_name] = getattr(result, field.name)
+    return _object(head, solutions=_lines(map(_solution_to_json, result.solutions))) + b"\n"
+
+
+def _solution_to_json(solution: Solution) -> bytes:
+    batches, stops = _rows(solution.batches), _rows(solution.maintenance)
+    return _object({"values": solution.values}, batches=batches, maintenance=stops)
+
+
+def _numbers_in(result: ResultData) -> Iterator[tuple[str, float]]:
+    yield "seconds", result.seconds
+    yield from ((f"the lower bound of {name!r}", v) for name, v in result.lower_bounds.items())
+    for number, solution in enumerate(result.solutions, 1):
+        yield from ((f"solution {number}: {name!r}", v) for name, v in solution.values.items())
+        for span in (*solution.batches, *solution.maintenance):
+            place = f"solution {number}: a time on {span.machine!r}"
+            yield from ((place, span.start), (place, span.end))
+
+
+def _plain(value: Any) -> object:
+    """Unwrap the numbers and text that users bring from numpy and pandas."""
+    if isinstance(value, str):
+        return str(value)
+    return int(value) if value == int(value) else float(value)
+
+
+def _encode(value: object) -> bytes:
+    plain = msgspec.to_builtins(value, enc_hook=_plain)
+    return msgspec.json.format(msgspec.json.encode(plain), indent=0)
+
+
+def _lines(items: Iterator[bytes]) -> bytes:
+    """A list with one item to a line: short enough to read, and kind to version control."""
+    body = b",\n  ".join(items)
+    return b"[\n  " + body + b"]" if body else b"[]"
+
+
+def _rows(records: Any) -> bytes:
+    return _lines(map(_encode, records))
+
+
+def _object(head: dict[str, Any], **lists: bytes) -> bytes:
+    rest = b"".join(b',\n "%s": %s' % (name.encode(), body) for name, body in lists.items())
+    return _encode(head)[:-1] + rest + b"}"

@@ -1,0 +1,1 @@
+"""Proofs: lower bounds and exact models. Knows no heuristic."""

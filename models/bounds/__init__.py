@@ -1,0 +1,1 @@
+"""Lower bounds, each with the argument that proves it."""
