@@ -13,7 +13,7 @@ run: install
 	$(BIN)/batchshop solve foundry -o plan.json -o plan.png
 
 test: install
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n auto --dist loadfile
 
 lint: install
 	$(BIN)/ruff check .
@@ -27,7 +27,7 @@ $(VENV)/pyvenv.cfg:
 	$(PYTHON) -m venv $(VENV)
 
 $(INSTALLED): pyproject.toml $(VENV)/pyvenv.cfg
-	$(BIN)/python -m pip install -q -e '.[dev]' --config-settings editable_mode=strict
+	$(BIN)/python -m pip install --quiet -e '.[dev]' --config-settings editable_mode=strict
 	@rm -f build/installed-*
 	@touch $@
 

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from batchshop.core.result import Solution
     from batchshop.core.schedule import Batch, Schedule, Stop
     from batchshop.instances.formats import read, write
+    from batchshop.instances.generators.designs import generate, generate_all
     from batchshop.results import Result, read_result
     from batchshop.solving import solve
 
@@ -30,6 +31,8 @@ __all__ = [
     "Solution",
     "Stop",
     "check",
+    "generate",
+    "generate_all",
     "read",
     "read_result",
     "solve",
@@ -44,6 +47,7 @@ _HOMES = {
     "core.result": "Solution",
     "core.schedule": "Batch Schedule Stop",
     "instances.formats": "read write",
+    "instances.generators.designs": "generate generate_all",
     "results": "Result read_result",
     "solving": "solve",
 }

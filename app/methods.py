@@ -3,11 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
+from typing import TYPE_CHECKING
 
 from batchshop.core.errors import InputError, UnsupportedProblem, brief, suggest
 from batchshop.core.features import features_used
 from batchshop.core.problem import Problem
-from batchshop.core.task import Outcome, Task
+
+if TYPE_CHECKING:
+    from batchshop.core.task import Outcome, Task
 
 
 @dataclass(frozen=True)
@@ -17,7 +20,7 @@ class Method:
     features: frozenset[str] = frozenset()
     """The optional features of core/features.py that it supports."""
 
-    def load(self) -> Callable[[Task], Outcome]:
+    def load(self) -> "Callable[[Task], Outcome]":
         function: Callable[[Task], Outcome] = getattr(import_module(self.module), self.function)
         return function
 

@@ -43,6 +43,13 @@ def prepare_output(destination: Path) -> None:
         import batchshop.charts.drawing  # noqa: F401
 
 
+def seconds_to_write(problem: Problem, destination: Path) -> float:
+    """Estimate the time that writing will take, so that the solve can leave it."""
+    if destination.suffix.lower() == ".json":
+        return 5e-6 * problem.operation_count
+    return 0.2 + 1e-3 * min(problem.operation_count, 700) + 5e-5 * problem.operation_count
+
+
 def _chart(file_format: str, result: Result) -> bytes:
     from batchshop.charts.drawing import draw
 

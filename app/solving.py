@@ -52,7 +52,11 @@ def new_task(
     problem: Problem, objectives: str | Sequence[str] | None, budget: Budget, start: Start = None
 ) -> Task:
     if not isinstance(problem, Problem):
-        cure = "Read it first, with batchshop.read" if isinstance(problem, str | os.PathLike) else "Give one"
+        cure = (
+            "Read it first, with batchshop.read"
+            if isinstance(problem, str | os.PathLike)
+            else "Give one"
+        )
         raise InputError(f"{brief(problem)} is not a Problem. {cure}.")
     parsed = parse_objectives(problem.objectives if objectives is None else objectives)
     return Task(problem, parsed, budget, Scoreboard(parsed), valid_starts(problem, start))
@@ -76,7 +80,9 @@ def valid_starts(problem: Problem, start: Start) -> list[Schedule]:
 def run(task: Task, method: str, progress: bool = False) -> Result:
     chosen = method_for(method, task.problem)
     with _ctrl_c_stops(task), reporting(task, progress):
-        task.scoreboard.proved(objective_bounds(task.flat, task.objectives, simple_bounds(task.flat)))
+        task.scoreboard.proved(
+            objective_bounds(task.flat, task.objectives, simple_bounds(task.flat))
+        )
         outcome = chosen.load()(task)
         solutions = _checked_front(task, [*outcome.schedules, *task.starts], method)
     bounds = _final_bounds(task, solutions, outcome)

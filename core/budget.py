@@ -26,6 +26,7 @@ class Budget:
     iterations: int | None = None
     seed: int = 0
     workers: int = 1
+    reserve: float = 0.0  # seconds of the limit that the caller needs afterwards
     started: float = field(default_factory=time.monotonic)
     stop: threading.Event = field(default_factory=threading.Event)
 
@@ -40,9 +41,13 @@ class Budget:
             raise InputError(f"the time limit is {brief(time_limit)}. Give 0 or more seconds.")
         return cls(
             seconds=float(time_limit),
-            iterations=None if iterations is None else _whole("iterations", iterations, 0, 10**15),
-            seed=_whole("the seed", seed, 0, 2**63 - 1),
-            workers=available_cores() if workers is None else _whole("workers", workers, 1, MAX_WORKERS),
+            iterations=None
+            if iterations is None
+            else whole_number("iterations", iterations, 0, 10**15),
+            seed=whole_number("the seed", seed, 0, 2**63 - 1),
+            workers=available_cores()
+            if workers is None
+            else whole_number("workers", workers, 1, MAX_WORKERS),
         )
 
     @property
@@ -58,7 +63,7 @@ class Budget:
         self.started += seconds
 
 
-def _whole(name: str, value: object, least: int, most: int) -> int:
+def whole_number(name: str, value: object, least: int, most: int) -> int:
     if isinstance(value, Integral) and least <= int(value) <= most:
         return int(value)
     raise InputError(f"{name} is {brief(value)}. Give a whole number from {least} to {most:,}.")

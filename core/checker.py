@@ -50,7 +50,9 @@ def setups_before(machine: Machine, contents: Sequence[list[Member]]) -> list[Se
         return [None] * len(contents)
     table = {(setup.from_family, setup.to_family): setup for setup in machine.setups}
     families = [members[0][0].family_at(members[0][1]) if members else None for members in contents]
-    return [table.get(pair) for pair in zip([machine.initial_family, *families], families, strict=False)]
+    return [
+        table.get(pair) for pair in zip([machine.initial_family, *families], families, strict=False)
+    ]
 
 
 def _describe(batch: Batch) -> str:
@@ -84,7 +86,9 @@ def _job_violations(problem: Problem, schedule: Schedule, jobs: dict[str, Job]) 
             yield f"job {job.name!r} changes companions between steps, but batches must be kept"
 
 
-def _batch_violations(machine: Machine, batch: Batch, position: int, members: list[Member]) -> Violations:
+def _batch_violations(
+    machine: Machine, batch: Batch, position: int, members: list[Member]
+) -> Violations:
     if not batch.operations:
         yield "is empty"
     if not members:
@@ -98,7 +102,9 @@ def _batch_violations(machine: Machine, batch: Batch, position: int, members: li
         names = sorted("none" if family is None else repr(family) for family in families)
         yield f"mixes the families {listing(names)}"
     if strangers := [job.name for job, step in members if machine.name not in step.times]:
-        yield from (f"holds job {name!r}, which cannot use that machine there" for name in strangers)
+        yield from (
+            f"holds job {name!r}, which cannot use that machine there" for name in strangers
+        )
         return
     rate = max(job.deterioration for job, _ in members)
     length = max(step.times[machine.name] for _, step in members) * position**rate

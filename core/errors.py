@@ -1,5 +1,6 @@
 """What batchshop raises and warns with, and the phrases that its messages share."""
 
+import re
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -36,3 +37,8 @@ def brief(value: object) -> str:
     """Quote a user's value without letting a long one flood the message."""
     text = repr(value)
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, which a terminal would obey and a chart cannot hold."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\ufffe\uffff]", lambda match: repr(match[0])[1:-1], text)

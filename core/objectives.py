@@ -72,4 +72,6 @@ def _parse_factor(text: str, term: str) -> float:
             return factor
     except ValueError:
         pass
-    raise InputError(f"the weight in {brief(term)} is wrong. Give a number from 0 to {MAX_NUMBER:g}.")
+    raise InputError(
+        f"the weight in {brief(term)} is wrong. Give a number from 0 to {MAX_NUMBER:g}."
+    )

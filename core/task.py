@@ -63,7 +63,7 @@ class Task:
     def seconds_to_finish(self) -> float:
         """What a method should leave of the time limit for building and checking its schedules."""
         seconds = self.most_solutions * self.flat.operation_count * _SECONDS_PER_CHECKED_OPERATION
-        return min(seconds, self.budget.remaining / 2)
+        return min(seconds + self.budget.reserve, self.budget.remaining / 2)
 
 
 @dataclass(frozen=True)

@@ -191,7 +191,9 @@ def _fit_faults(job: Job, operation: Operation, machines: Mapping[str, Machine |
             reasons.append(f"size {show(size)} is over the capacity {machine.capacity} of {name!r}")
         elif machine.maintenance and not machine.endures(time):
             after = show(machine.maintenance.after)
-            reasons.append(f"time {show(time)} outlasts the maintenance threshold {after} of {name!r}")
+            reasons.append(
+                f"time {show(time)} outlasts the maintenance threshold {after} of {name!r}"
+            )
         elif operation.max_time is not None and time > operation.max_time:
             reasons.append(f"time {show(time)} on {name!r} is over max_time {operation.max_time}")
         else:

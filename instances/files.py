@@ -5,7 +5,7 @@ import os
 import secrets
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from batchshop.core.errors import InputError
@@ -13,11 +13,11 @@ from batchshop.core.limits import MAX_FILE_BYTES
 
 
 @contextmanager
-def blaming(path: object) -> Iterator[None]:
+def blaming(path: object, only: type[InputError] = InputError) -> Iterator[None]:
     """Put a file's name before each line of any input error."""
     try:
         yield
-    except InputError as error:
+    except only as error:
         lines = str(error).split("\n")
         raise InputError("\n".join(f"{path}: {line}" for line in lines)) from None
 
@@ -53,6 +53,23 @@ def require_writable(path: Path) -> None:
     """Fail now, before any work is done, if the file could not be written later."""
     with _draft_of(path) as (draft, _):
         draft.touch()
+
+
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"{path}: no folder can be made ({error.strerror}). Choose another."
+        ) from None
+
+
+def require_distinct(source: Path, destination: Path) -> None:
+    with suppress(OSError):
+        if source.samefile(destination):
+            raise InputError(
+                f"{destination}: this would overwrite the problem. Choose another name."
+            )
 
 
 def write_atomically(path: Path, content: bytes) -> None:

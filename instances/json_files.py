@@ -10,6 +10,7 @@ from batchshop.core.limits import require_within_limits
 from batchshop.core.objectives import parse_objectives
 from batchshop.core.problem import Problem
 from batchshop.core.result import ResultData, Solution
+from batchshop.core.schedule import Batch, Stop
 from batchshop.instances.json_decoding import convert, format_tag, parse_document
 
 
@@ -55,7 +56,8 @@ def _numbers_in(result: ResultData) -> Iterator[tuple[str, float]]:
     yield from ((f"the lower bound of {name!r}", v) for name, v in result.lower_bounds.items())
     for number, solution in enumerate(result.solutions, 1):
         yield from ((f"solution {number}: {name!r}", v) for name, v in solution.values.items())
-        for span in (*solution.batches, *solution.maintenance):
+        spans: list[Batch | Stop] = [*solution.batches, *solution.maintenance]
+        for span in spans:
             place = f"solution {number}: a time on {span.machine!r}"
             yield from ((place, span.start), (place, span.end))
 

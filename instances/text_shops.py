@@ -35,7 +35,7 @@ class Line:
             return int(word)
         if not _NUMBER.fullmatch(word) or float(word) > MAX_NUMBER:
             raise self.error(
-                f"{what} is {brief(word)}. Give a number from 0 to {MAX_NUMBER:g}, such as 7 or 7.5."
+                f"{what} is {brief(word)}. Give a number from 0 to {MAX_NUMBER:g}, like 7 or 7.5."
             )
         return tidy(float(word))
 

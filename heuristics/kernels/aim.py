@@ -21,9 +21,7 @@ class Tactics(Row):
     span_price: float  # of a unit of makespan, with the idling that it causes
     # The makespan is flat under most moves. These terms slope towards plans that can shorten it.
     load_price: float
-    crowding_price: float
     end_price: float
-    typical_span: float
     # A machine just past its threshold pays for part of the stop, so it can work its way back.
     stop_ramp: float
     overrun_price: float

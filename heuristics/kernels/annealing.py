@@ -11,7 +11,7 @@ from batchshop.heuristics.kernels.elite import Elite, claim_shelf, shelve
 from batchshop.heuristics.kernels.evaluation import evaluate_move, refresh, update_tails
 from batchshop.heuristics.kernels.moves import draft_move
 from batchshop.heuristics.kernels.plan import Plan, Status
-from batchshop.heuristics.kernels.randomness import Dice, chance, uniform
+from batchshop.heuristics.kernels.randomness import Dice, below, chance, uniform
 from batchshop.heuristics.kernels.screening import may_end_by, work_cost
 from batchshop.heuristics.kernels.shop import Shop
 from batchshop.heuristics.kernels.table import Row, Table
@@ -21,6 +21,7 @@ from batchshop.heuristics.kernels.waiting import Scratch, hold_machine
 class Log(Row):
     dice: Dice
     before_move: Status
+    kind: int
     tried: float
     evaluated: float
     accepted: float
@@ -35,6 +36,7 @@ class Annealer(NamedTuple):
 
 
 _SAVED_AT_EVERY_MOVE = 1000  # operations
+_MOVES_PER_KIND = 16
 
 
 @kernel
@@ -66,7 +68,10 @@ def _longest_allowed(shop: Shop, plan: Plan, aim: Aim, desk: Desk, allowance: fl
 @inlined
 def _try_move(shop: Shop, plan: Plan, aim: Aim, annealer: Annealer) -> None:
     tactics, desk, log = aim.tactics[0], annealer.desk, annealer.log[0]
-    if not (draft_move(shop, plan, aim, desk, log.dice) and complete_drafts(shop, plan, desk)):
+    if not (
+        draft_move(shop, plan, tactics, desk, log.dice, log.kind)
+        and complete_drafts(shop, plan, desk)
+    ):
         return
     # Drawing the tolerated loss first lets an estimate reject the move before it is made.
     allowance, longest = -tactics.temperature * math.log(uniform(log.dice)), math.inf
@@ -103,6 +108,9 @@ def anneal(shop: Shop, plan: Plan, aim: Aim, annealer: Annealer, moves: int) -> 
     for _ in range(moves):
         if status.changes >= refresh_after:
             refresh(shop, plan, aim, annealer.desk, annealer.scratch, uniform(log.dice))
+        # A run of moves of one kind spares the processor many mispredicted branches.
+        if int(log.tried) % _MOVES_PER_KIND == 0:
+            log.kind = aim.move_kinds[below(log.dice, len(aim.move_kinds))]
         log.tried += 1
         _try_move(shop, plan, aim, annealer)
         clear_desk(plan, annealer.desk)

@@ -6,6 +6,7 @@ the cache lives in the user's folder, under a name that changes with any of the 
 
 import hashlib
 import os
+import re
 import tempfile
 from collections.abc import Iterator
 from functools import cache
@@ -13,6 +14,8 @@ from pathlib import Path
 
 import numba
 import platformdirs
+
+_DEFINES_KERNELS = re.compile(rb"^@(entry|kernel|inlined)", re.MULTILINE)
 
 
 @cache
@@ -51,8 +54,7 @@ def _fingerprint() -> str:
     digest = hashlib.sha256(f"{numba.__version__} {bool(numba.config.BOUNDSCHECK)}".encode())
     package = Path(__file__).parent.parent
     for source in sorted(package.rglob("*.py")):
-        if b"batchshop.heuristics.kernels.compiling" in (text := source.read_bytes()) or (
-            source.parent.name == "kernels"
-        ):
+        text = source.read_bytes()
+        if source.parent.name == "kernels" or _DEFINES_KERNELS.search(text):
             digest.update(text)
     return digest.hexdigest()[:16]

@@ -7,7 +7,7 @@ called from Python, and only they are cached: each holds everything that it call
 import threading
 import time
 from collections.abc import Callable, Iterable
-from typing import Any, TypeVar, cast, get_args, get_origin, get_type_hints
+from typing import Any, Generic, ParamSpec, TypeVar, cast, get_args, get_origin, get_type_hints
 
 import numba
 from numba import types
@@ -18,42 +18,62 @@ from batchshop.heuristics.kernels.cache import cache_folder
 from batchshop.heuristics.kernels.table import Row, Table, dtype_of, table_type
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Parameters = ParamSpec("Parameters")
+Returned = TypeVar("Returned")
 
 # Kernels allocate nothing and never divide by zero on purpose, so they need no error paths.
-_COMMON = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_COMMON = {"error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True}
+_INNER = _COMMON | {"no_cpython_wrapper": True}
 _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean, type(None): types.none}
 _lock = threading.Lock()
 
 
 def kernel(function: Function) -> Function:
     """A function that only other kernels call."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_COMMON)(function))
+    return cast(Function, numba.njit(**_INNER)(function))
 
 
 def inlined(function: Function) -> Function:
     """A kernel that is small or on the hottest path, and is copied into its callers."""
-    jit = numba.njit(no_cpython_wrapper=True, forceinline=True, **_COMMON)
-    return cast(Function, jit(function))
+    return cast(Function, numba.njit(forceinline=True, **_INNER)(function))
 
 
-def entry(function: Function) -> Function:
-    """A kernel that Python calls, after `prepare`. It runs without the interpreter's lock."""
-    folder, users_folder = cache_folder(), numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder)
-    try:
-        return cast(Function, numba.njit(nogil=True, cache=bool(folder), **_COMMON)(function))
-    finally:
-        numba.config.CACHE_DIR = users_folder
+class Entry(Generic[Parameters, Returned]):
+    """A kernel that Python calls. It runs without the interpreter's lock.
+
+    Calls skip numba's matching of argument types, which takes 0.3 ms on our named tuples.
+    """
+
+    def __init__(self, function: Callable[Parameters, Returned]) -> None:
+        folder, users_folder = cache_folder(), numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = str(folder)
+        try:
+            self.dispatcher = numba.njit(nogil=True, cache=bool(folder), **_COMMON)(function)
+        finally:
+            numba.config.CACHE_DIR = users_folder
+        self.compiled: Callable[Parameters, Returned] | None = None
+
+    def __call__(self, *arguments: Parameters.args, **keywords: Parameters.kwargs) -> Returned:
+        if self.compiled is None:
+            prepare([self])
+        assert self.compiled is not None
+        return self.compiled(*arguments, **keywords)
 
 
-def prepare(entries: Iterable[Callable[..., Any]], task: Task | None = None) -> None:
+def entry(function: Callable[Parameters, Returned]) -> Entry[Parameters, Returned]:
+    return Entry(function)
+
+
+def prepare(entries: Iterable[Entry[..., Any]], task: Task | None = None) -> None:
     """Load entries from the cache, or else compile them, announced and off the task's clock."""
     with _lock:
         watcher = _CacheMissWatcher(task)
         try:
             with event.install_listener("numba:compile", watcher):
                 for function in entries:
-                    _compile(function)
+                    _compile(function.dispatcher)
+                    (result,) = function.dispatcher.overloads.values()
+                    function.compiled = result.entry_point
         finally:
             watcher.settle()
 

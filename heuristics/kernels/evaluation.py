@@ -108,7 +108,9 @@ def _sort_by_time(shop: Shop, plan: Plan, scratch: Scratch, lateness: float) -> 
 
 
 @kernel
-def refresh(shop: Shop, plan: Plan, aim: Aim, desk: Desk, scratch: Scratch, lateness: float) -> None:
+def refresh(
+    shop: Shop, plan: Plan, aim: Aim, desk: Desk, scratch: Scratch, lateness: float
+) -> None:
     """Evaluate the whole plan, which also clears the rounding that running totals gather."""
     move = desk.move[0]
     for machine in range(len(shop.machines)):

@@ -2,7 +2,7 @@
 
 import math
 
-from batchshop.heuristics.kernels.aim import Aim, Tactics
+from batchshop.heuristics.kernels.aim import Tactics
 from batchshop.heuristics.kernels.compiling import inlined, kernel
 from batchshop.heuristics.kernels.drafting import Desk, open_batch, send, touch
 from batchshop.heuristics.kernels.picking import (
@@ -170,9 +170,8 @@ def _change_timing(
 
 
 @inlined
-def draft_move(shop: Shop, plan: Plan, aim: Aim, desk: Desk, dice: Dice) -> bool:
-    """Draft one random move, and return whether there is any."""
-    tactics, kind = aim.tactics[0], aim.move_kinds[below(dice, len(aim.move_kinds))]
+def draft_move(shop: Shop, plan: Plan, tactics: Tactics, desk: Desk, dice: Dice, kind: int) -> bool:
+    """Draft a random move of one kind, and return whether there is any."""
     operation = pick_operation(shop, plan, tactics, dice)
     if kind >= SWITCH_STOP:
         _change_timing(shop, plan, tactics, desk, dice, kind, operation)
@@ -214,7 +213,7 @@ def draft_move(shop: Shop, plan: Plan, aim: Aim, desk: Desk, dice: Dice) -> bool
     if not desk.move[0].transfer_count:
         return False
     if shop.keeps_batches:
-        keeps_companions = kind == MOVE_BATCH or kind == SWAP_BATCHES
+        keeps_companions = kind in (MOVE_BATCH, SWAP_BATCHES)
         if not keeps_companions or chance(dice, 0.3):
             return _repeat_at_every_step(shop, plan, desk, dice)
     return True

@@ -1,7 +1,9 @@
 """Random choices of what to move and where, leaning towards those that tend to pay."""
 
+import math
+
 from batchshop.heuristics.kernels.aim import Tactics
-from batchshop.heuristics.kernels.compiling import inlined, kernel
+from batchshop.heuristics.kernels.compiling import inlined
 from batchshop.heuristics.kernels.drafting import slot_for_key
 from batchshop.heuristics.kernels.plan import Batch, Plan, batch_of
 from batchshop.heuristics.kernels.randomness import Dice, below, chance, uniform
@@ -43,7 +45,7 @@ def pick_member(plan: Plan, dice: Dice, batch: Batch) -> int:
 def _key_near(shop: Shop, plan: Plan, dice: Dice, operation: int) -> float:
     """Return a key between the job's neighbouring steps, mostly close to the present one."""
     row, key = shop.operations[operation], batch_of(plan, operation).key
-    radius = len(shop.machines) * (1 << below(dice, 5)) / uniform(dice) ** 0.5
+    radius = len(shop.machines) * (1 << below(dice, 5)) / math.sqrt(uniform(dice))
     low = max(key - radius, batch_of(plan, row.previous).key)
     last_key = plan.batches[plan.batches[0].before].key + 1
     high = min(key + radius, batch_of(plan, row.following).key if row.following else last_key)
@@ -65,7 +67,7 @@ def _position_near(shop: Shop, plan: Plan, dice: Dice, operation: int, machine: 
     return low + below(dice, high - low + 1)
 
 
-@kernel
+@inlined
 def pick_key(
     shop: Shop, plan: Plan, tactics: Tactics, dice: Dice, operation: int, machine: int
 ) -> float:

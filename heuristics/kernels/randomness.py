@@ -1,4 +1,4 @@
-"""A small, fast random stream for each worker (SplitMix64; Steele, Lea and Flood 2014)."""
+"""A fast random stream for each worker: the high bits of Knuth's 64-bit congruential generator."""
 
 import numpy as np
 
@@ -13,10 +13,8 @@ class Dice(Row):
 @inlined
 def _bits(dice: Dice) -> int:
     """Return 31 random bits."""
-    dice.state += np.uint64(0x9E3779B97F4A7C15)
-    mixed = (dice.state ^ (dice.state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return np.int64(mixed >> np.uint64(33))  # type: ignore[return-value]
+    dice.state = dice.state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return np.int64(dice.state >> np.uint64(33))  # type: ignore[return-value]
 
 
 @inlined

@@ -56,14 +56,6 @@ def stop_relief(tactics: Tactics, machine: Machine, lane: Lane) -> float:
     return machine.stop_duration * max(0.0, 1 - lane.last_age / (tactics.stop_ramp * machine.after))
 
 
-@inlined
-def load_cost(tactics: Tactics, load: float) -> float:
-    """Every unit of work costs something, and more on a machine that is nearly always busy."""
-    use = min(load / tactics.typical_span, 1.25)
-    square = use * use
-    return load * (tactics.load_price + tactics.crowding_price * square * square * square)
-
-
 @kernel
 def score_plan(shop: Shop, plan: Plan, aim: Aim) -> None:
     """Set the plan's measures and cost from its lanes."""
@@ -75,7 +67,10 @@ def score_plan(shop: Shop, plan: Plan, aim: Aim) -> None:
         busy_time += load
         energy += lane.sums.energy
         if shop.wears:
-            stopped, relief = lane.stops * machine.stop_duration, stop_relief(tactics, machine, lane)
+            stopped, relief = (
+                lane.stops * machine.stop_duration,
+                stop_relief(tactics, machine, lane),
+            )
             load += stopped
             energy += stopped * machine.stop_power
             guidance -= relief * machine.stop_power * tactics.prices.energy
@@ -83,7 +78,7 @@ def score_plan(shop: Shop, plan: Plan, aim: Aim) -> None:
         idle_power += machine.idle_power
         energy += machine.idle_power * ((0.0 if shop.idles_to_makespan else end) - load)
         makespan, eased_makespan = max(makespan, end), max(eased_makespan, end - relief)
-        guidance += load_cost(tactics, load - relief) + tactics.end_price * (end - relief)
+        guidance += tactics.load_price * (load - relief) + tactics.end_price * (end - relief)
     measures = status.measures
     measures.makespan, measures.busy_time = makespan, busy_time
     measures.energy = energy + idle_power * makespan * shop.idles_to_makespan

@@ -1,11 +1,10 @@
-"""Estimates a drafted move's cost from heads and tails, in time that does not grow with the shop."""
+"""Estimates a drafted move's cost from heads and tails, without timing the plan."""
 
 from batchshop.heuristics.kernels.accounting import power_drawn
 from batchshop.heuristics.kernels.aim import Tactics
 from batchshop.heuristics.kernels.compiling import inlined
 from batchshop.heuristics.kernels.drafting import Desk, Draft, slot_for_key
 from batchshop.heuristics.kernels.plan import Batch, Plan
-from batchshop.heuristics.kernels.scoring import load_cost
 from batchshop.heuristics.kernels.shop import Shop
 from batchshop.heuristics.kernels.timing import work_from
 
@@ -28,17 +27,13 @@ def work_cost(shop: Shop, plan: Plan, tactics: Tactics, desk: Desk) -> float:
     for index in range(1, desk.move[0].draft_count + 1):
         draft = desk.drafts[index]
         batch = plan.batches[draft.batch]
-        machine, lane = shop.machines[batch.machine], plan.lanes[batch.machine]
+        machine = shop.machines[batch.machine]
         old, new, growth = batch.contents, draft.contents, _growth(plan, draft)
         energy = new.time * power_drawn(machine, new) - old.time * power_drawn(machine, old)
         if shop.idles_to_makespan or shop.coupled:
             energy -= machine.idle_power * growth
-        load = lane.sums.busy_time + lane.stops * machine.stop_duration
-        for other in range(1, index):
-            if plan.batches[desk.drafts[other].batch].machine == batch.machine:
-                load += _growth(plan, desk.drafts[other])
-        cost += tactics.prices.energy * energy + tactics.prices.busy_time * growth
-        cost += load_cost(tactics, load + growth) - load_cost(tactics, load)
+        cost += tactics.prices.energy * energy
+        cost += (tactics.prices.busy_time + tactics.load_price) * growth
     return cost
 
 

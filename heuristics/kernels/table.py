@@ -38,11 +38,12 @@ class Table(Generic[Item]):
 
     def __init__(self, kind: type[Item], size: int) -> None:
         # Spare room at both ends keeps two workers' tables off one cache line.
-        dtype = dtype_of(kind)
+        row_class: type = kind
+        dtype = dtype_of(row_class)
         spare = 128 // dtype.itemsize + 1
         self.array: NDArray[Any] = np.zeros(size + 2 * spare, dtype)[spare:-spare]
         self.address, self.size = self.array.ctypes.data, size
-        self._numba_type_ = table_type(kind)
+        self._numba_type_ = table_type(row_class)
         self._rows: Any = self.array.view(np.recarray) if dtype.names else self.array
 
     @classmethod
@@ -87,7 +88,10 @@ class _TableModel(extending.models.StructModel):  # type: ignore[misc]
 
 def _unbox(table: TableType, source: Any, c: Any) -> Any:
     native = cgutils.create_struct_proxy(table)(c.context, c.builder)
-    for name, convert in (("address", c.pyapi.long_as_voidptr), ("size", c.pyapi.number_as_ssize_t)):
+    for name, convert in (
+        ("address", c.pyapi.long_as_voidptr),
+        ("size", c.pyapi.number_as_ssize_t),
+    ):
         attribute = c.pyapi.object_getattr_string(source, name)
         setattr(native, name, convert(attribute))
         c.pyapi.decref(attribute)

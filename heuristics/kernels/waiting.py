@@ -41,7 +41,11 @@ class Scratch(NamedTuple):
 def new_scratch(shop: Shop) -> Scratch:
     room = batch_room(shop)
     return Scratch(
-        Table(Node, room), Table(HeapItem, room), Table(float, room), Table(int, room), Table(int, room)
+        Table(Node, room),
+        Table(HeapItem, room),
+        Table(float, room),
+        Table(int, room),
+        Table(int, room),
     )
 
 

@@ -10,7 +10,6 @@ import numpy as np
 
 from batchshop.core.objectives import Objective
 from batchshop.core.task import Task
-from batchshop.heuristics.kernels.shop import build_shop
 from batchshop.heuristics.search.stint import Stint
 from batchshop.heuristics.search.tactics import Terrain
 from batchshop.heuristics.search.worker import Worker, statistics
@@ -23,7 +22,7 @@ class Crew:
     statistics: Counter[str] = field(default_factory=Counter)
 
     def hire(self, objectives: Sequence[Objective], elite_size: int) -> list[Worker]:
-        terrain = Terrain(self.task.flat, build_shop(self.task.flat, objectives), objectives)
+        terrain = Terrain(self.task.flat, objectives)
         seeds = self.seeds.spawn(self.task.budget.workers)
         return [Worker(terrain, np.random.default_rng(seed), elite_size) for seed in seeds]
 

@@ -1,6 +1,5 @@
 """Finds a Pareto front: each objective's extreme first, then many short runs into the gaps."""
 
-import math
 from collections.abc import Sequence
 from functools import partial
 
@@ -12,12 +11,11 @@ from batchshop.heuristics.search.crew import Crew
 from batchshop.heuristics.search.listings import Listing
 from batchshop.heuristics.search.single import minimise
 from batchshop.heuristics.search.stint import Stint
-from batchshop.heuristics.search.tactics import K
 from batchshop.heuristics.search.worker import Cooling, Found, Worker
 
-_EXTREMES_SHARE = K("extremes", 0.4)
+_EXTREMES_SHARE = 0.4
 _ROUNDS = 6
-_RUNS_PER_ROUND = int(K("runs", 4))
+_RUNS_PER_ROUND = 4
 
 
 def find_front(crew: Crew, starts: Sequence[Listing], stint: Stint, most: int) -> list[Found]:
@@ -52,11 +50,12 @@ def _is_ideal(crew: Crew, values: Sequence[float]) -> bool:
 
 def _fill_gaps(crew: Crew, known: Sequence[Found], worker: Worker, stint: Stint) -> None:
     names = [objective.name for objective in crew.task.objectives]
-    size = worker.terrain.flat.operation_count
-    enough = int(10 * size**3) + 5000
+    enough = 10 * worker.terrain.flat.operation_count**3 + 4000
 
     def report(_: Worker) -> bool:
-        crew.task.scoreboard.found(dict(zip(names, worker.values().min(axis=0).tolist(), strict=True)))
+        crew.task.scoreboard.found(
+            dict(zip(names, worker.values().min(axis=0).tolist(), strict=True))
+        )
         return False
 
     worker.forget()
@@ -66,8 +65,8 @@ def _fill_gaps(crew: Crew, known: Sequence[Found], worker: Worker, stint: Stint)
         part = stint.take(1 / runs_left)
         while not part.is_over:
             step = _aim_at_a_gap(worker)
-            heat = 0.03 * 30 ** worker.rng.random() if size < 40 else K("fhot", 0.04)
-            worker.cool(Cooling(step * heat, step * K("fcold", 0.008), enough, 0.2), part, report)
+            heat = 0.03 * 30 ** worker.rng.random() if worker.terrain.is_small else 0.04
+            worker.cool(Cooling(step * heat, step * 0.008, enough, 0.2), part, report)
 
 
 def _aim_at_a_gap(worker: Worker) -> float:
@@ -89,9 +88,8 @@ def _aim_at_a_gap(worker: Worker) -> float:
     aspiration = values[index] + spread * rng.random(count) * 0.3
     aspiration[gain] = values[index, gain] - spread[gain] * 0.2 * rng.random() ** 2 - 1e-6
     weights = (direction + 0.1 * (np.arange(count) == gain)) / spread
-    worker.aim.goals.fill(aspiration=aspiration, penalty=K("pen", 1.0) / spread)
-    guidance = rng.choice([0.0, 1.0]) if worker.terrain.flat.operation_count < 40 else 1.0
+    worker.aim.goals.fill(aspiration=aspiration, penalty=1.0 / spread)
+    guidance = rng.choice([0.0, 1.0]) if worker.terrain.is_small else 1.0
     step = worker.terrain.point(worker.aim, weights, guidance)
-    listing = worker.listing(index)
-    worker.load(listing, listing["held_end"].max())
+    worker.load(worker.listing(index), keep_deadline=True)
     return step

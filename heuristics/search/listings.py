@@ -33,7 +33,7 @@ def _options_of(flat: FlatProblem, listing: Listing) -> tuple[NDArray[np.intp], 
 
 
 def to_schedule(flat: FlatProblem, listing: Listing) -> Schedule:
-    """Time a listing afresh, so that each start equals, to the last bit, the end that it waits for."""
+    """Time a listing afresh, so that each start exactly equals the end that it waits for."""
     problem, operations = flat.problem, listing["operation"] - 1
     firsts = np.flatnonzero(listing["opens_batch"])
     job_of, step_of = flat.operations.job[operations], flat.operations.step[operations] + 1

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from batchshop.core.flat import Ints
 from batchshop.heuristics.search.stint import Stint
 from batchshop.heuristics.search.worker import Worker
 
 
-def _job_orders(worker: Worker) -> Iterator[np.ndarray]:
+def _job_orders(worker: Worker) -> Iterator[Ints]:
     flat = worker.terrain.flat
     jobs = flat.jobs
     work = flat.tail[jobs.first] + flat.shortest_time[jobs.first]
@@ -24,7 +25,9 @@ def _job_orders(worker: Worker) -> Iterator[np.ndarray]:
         wave = np.floor(jobs.release / jobs.release.max() * len(work) ** 0.33)
         yield np.lexsort((-work, wave))
     if not flat.one_step:
-        yield np.lexsort((flat.shortest_time[jobs.first] - flat.shortest_time[jobs.last], jobs.release))
+        yield np.lexsort(
+            (flat.shortest_time[jobs.first] - flat.shortest_time[jobs.last], jobs.release)
+        )
 
 
 def build_starts(worker: Worker, stint: Stint) -> None:

@@ -1,148 +1,136 @@
 """Derives the annealer's prices, temperature and mix of moves from the shop's own numbers."""
 
-import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from batchshop.core.flat import FlatProblem
-from batchshop.core.objectives import Objective
+from batchshop.core.flat import FlatProblem, Floats
+from batchshop.core.objectives import Objective, measures_used
 from batchshop.heuristics.kernels import moves
 from batchshop.heuristics.kernels.aim import Aim, Goal, Tactics
 from batchshop.heuristics.kernels.plan import Measures
-from batchshop.heuristics.kernels.shop import EXACT_TIMING_OPERATIONS, Shop
+from batchshop.heuristics.kernels.shop import EXACT_TIMING_OPERATIONS, build_shop
 from batchshop.heuristics.kernels.table import Table, dtype_of
 
-
-def K(name, default):
-    return float(os.environ.get("K_" + name, default))
-
-
 _UNSCREENED_OPERATIONS = 16  # so few that no move may be lost to a wrong estimate
+_SMALL_OPERATIONS = 40  # a run cools within moments, so there is time to vary the tactics
 
 
-def _factors(objective: Objective) -> np.ndarray:
-    """Return the objective's factors in the order of the kernels' measures."""
-    deviation = objective.factor("earliness_tardiness")
-    named = dict(objective.terms, earliness=deviation)
-    named["tardiness"] = objective.factor("tardiness") + deviation
-    return np.array([named.get(name, 0.0) for name in dtype_of(Measures).names or ()])
+class _Habits(NamedTuple):
+    """Guidance per unit of makespan and machine, and how hot each kind of cost needs it."""
+
+    load: float
+    end: float
+    focus: float
+    span_heat: float
+    energy_heat: float
 
 
-@dataclass(frozen=True)
+_COUPLED = _Habits(load=0.3, end=0.1, focus=0.3, span_heat=1.3, energy_heat=0.5)
+_UNCOUPLED = _Habits(load=0.4, end=0.5, focus=0.2, span_heat=4.0, energy_heat=1.8)
+
+
 class Terrain:
     """What a search needs to know about a shop and its objectives."""
 
-    flat: FlatProblem
-    shop: Shop
-    objectives: Sequence[Objective]
-
-    def __post_init__(self) -> None:
-        flat = self.flat
-        time = _typical(flat.shortest_time) or _typical(flat.options.time) or 1.0
-        machine = flat.options.machine
-        draw = flat.options.power + flat.machines.power_per_job[machine]
-        energy = _typical(flat.least(flat.options.time * draw)) or _typical(flat.options.time * draw)
-        object.__setattr__(self, "typical_time", time)
-        object.__setattr__(self, "typical_energy", energy + time * _typical(flat.machines.idle_power[machine]) * (not energy))
-        object.__setattr__(self, "typical_weight", _typical(flat.jobs.weight))
+    def __init__(self, flat: FlatProblem, objectives: Sequence[Objective]) -> None:
+        self.flat, self.objectives = flat, objectives
+        self.shop = shop = build_shop(flat, objectives)
+        self.is_small = flat.operation_count < _SMALL_OPERATIONS
+        self._measures = measures_used(objectives)
+        self._factors = np.array([_factors(objective) for objective in objectives])
+        self._machine_count = np.count_nonzero(np.bincount(flat.options.machine))
+        self._time = _typical(flat.shortest_time) or _typical(flat.options.time) or 1.0
+        self._weight = _typical(flat.jobs.weight)
+        draw = flat.options.power + flat.machines.power_per_job[flat.options.machine]
+        energy = flat.options.time * draw
+        self._energy = _typical(flat.least(energy)) or _typical(energy)
+        self._idles = "energy" in self._measures and bool(flat.machines.idle_power.any())
+        if not shop.idles_to_makespan:
+            self._energy += self._time * _typical(flat.machines.idle_power)
+        times_matter = self._idles or "makespan" in self._measures
+        self._is_ordered = (
+            shop.coupled or shop.wears or shop.scores_jobs or (shop.has_releases and times_matter)
+        )
 
     def new_aim(self) -> Aim:
-        goals = Table(Goal, len(self.objectives))
-        for index, objective in enumerate(self.objectives):
-            goals.array["factors"][index] = tuple(_factors(objective))
-        kinds = [kind for kind, count in self._move_mix().items() for _ in range(round(count))]
-        return Aim(goals, Table(Tactics, 1), Table.of(int, kinds))
+        goals = Table(Goal, len(self.objectives)).fill(factors=list(map(tuple, self._factors)))
+        kinds = [kind for kind, count in self._move_mix().items() for _ in range(count)]
+        tactics = Table(Tactics, 1).fill(
+            typical_time=self._time,
+            ordered=self._is_ordered,
+            exact_timing=self.flat.operation_count <= EXACT_TIMING_OPERATIONS,
+            local=0.7 * (self._is_ordered and (self.shop.has_releases or self.shop.scores_jobs)),
+            screening=self._screening(),
+        )
+        return Aim(goals, tactics, Table.of(int, kinds))
 
-    def point(self, aim: Aim, weights: Sequence[float], guidance: float = 1.0) -> float:
+    def point(self, aim: Aim, weights: Sequence[float] | Floats, guidance: float = 1.0) -> float:
         """Aim at a weighted sum of the objectives. Return the cost of a typical bad move."""
-        flat, shop, tactics = self.flat, self.shop, aim.tactics[0]
-        factors = sum(w * _factors(o) for w, o in zip(weights, self.objectives, strict=True))
-        aim.tactics.array["prices"][0] = tuple(factors)
-        prices, time, weight = tactics.prices, self.typical_time, self.typical_weight
-        idle_power = flat.machines.idle_power.sum()
-        span_price = prices.makespan + prices.energy * idle_power * shop.idles_to_makespan
+        shop, time = self.shop, self._time
+        habits = _COUPLED if shop.coupled else _UNCOUPLED
+        tactics = aim.tactics.fill(prices=[tuple(np.array(weights) @ self._factors)])[0]
+        prices = tactics.prices
         if not shop.waits:
             # Counting late jobs alone gives no slope towards bringing one in on time.
-            prices.tardiness += guidance * K("tardy", 0.05) * prices.tardy_jobs / time
-        machines = len(np.unique(flat.options.machine))
-        tactics.span_price, tactics.typical_time = span_price, time
-        tactics.ordered = self._order_matters
-        tactics.exact_timing = flat.operation_count <= EXACT_TIMING_OPERATIONS
-        guide = guidance * span_price / machines
-        if shop.coupled:
-            tactics.load_price = guide * K("cload", 1.0)
-            tactics.crowding_price = guide * K("ccrowd", 0.3)
-            tactics.end_price = guide * K("cend", 0.1)
-            span_step = span_price * time * K("cspan", 0.5)
-            tactics.focus = K("cfocus", 0.7) * (span_price > 0)
-        else:
-            tactics.load_price = guide * K("load", 3.0)
-            tactics.crowding_price = guide * K("crowd", 0.3)
-            tactics.end_price = guide * K("end", 0.3)
-            span_step = span_price * time * K("span", 4.0) / machines
-            tactics.focus = K("focus", 0.0) * (span_price > 0)
-            tactics.local = K("local", 0.7) * (tactics.ordered and (shop.has_releases or shop.scores_jobs))
-        tactics.screening = self._screening
+            prices.tardiness += guidance * 0.05 * prices.tardy_jobs / time
+        idle_power = self.flat.machines.idle_power.sum() * shop.idles_to_makespan
+        tactics.span_price = span_price = prices.makespan + prices.energy * idle_power
+        per_machine = span_price / self._machine_count
+        tactics.load_price = guidance * habits.load * per_machine
+        tactics.end_price = guidance * habits.end * per_machine
+        tactics.focus = habits.focus * (span_price > 0)
         job_price = prices.earliness + prices.tardiness + prices.flow_time
-        idle_step = 0 if shop.idles_to_makespan else _typical(flat.machines.idle_power) * time
         step = (
-            span_step
-            + prices.energy * (self.typical_energy + idle_step) * K("energy", 1.0)
-            + prices.busy_time * time
-            + weight * (job_price * time * K("job", 2) + prices.tardy_jobs * 2)
+            habits.span_heat * time * (span_price if shop.coupled else per_machine)
+            + habits.energy_heat * prices.energy * self._energy
+            + 1.5 * prices.busy_time * time
+            + 2 * self._weight * (job_price * time + prices.tardy_jobs)
         ) or 1.0
         tactics.overrun_price = 1000 * step / time
         return float(step)
 
-    @property
-    def _timing_matters(self) -> bool:
-        names = {name for objective in self.objectives for name, _ in objective.terms}
-        idles = "energy" in names and bool(self.flat.machines.idle_power.any())
-        return idles or "makespan" in names or self.shop.scores_jobs
-
-    @property
-    def _order_matters(self) -> bool:
-        shop = self.shop
-        return shop.coupled or shop.wears or shop.scores_jobs or (shop.has_releases and self._timing_matters)
-
-    @property
     def _screening(self) -> float:
+        """Estimates know lengths, energy and the makespan, and nothing of stops or due dates."""
         flat, shop = self.flat, self.shop
         if shop.scores_jobs or flat.deteriorates or flat.operation_count <= _UNSCREENED_OPERATIONS:
             return 0.0
-        if shop.wears:
-            return K("wscreen", 0.9)
-        idles_apart = not shop.idles_to_makespan and flat.machines.idle_power.any()
-        return 0.7 if idles_apart and self._order_matters else K("screen", 0.995)
+        ends_cost = self._idles and not shop.idles_to_makespan and self._is_ordered
+        return 0.8 if shop.wears or ends_cost else 0.995
 
-    def _move_mix(self) -> dict[int, float]:
+    def _move_mix(self) -> dict[int, int]:
         flat, shop = self.flat, self.shop
-        batching = flat.machines.batching[flat.options.machine].any()
-        ordered = self._order_matters
-        names = {name for objective in self.objectives for name, _ in objective.terms}
-        spans = "makespan" in names or ("energy" in names and shop.idles_to_makespan)
-        roughly_timed = shop.waits and flat.operation_count > EXACT_TIMING_OPERATIONS
+        batching = bool(flat.machines.batching[flat.options.machine].any())
+        spans = "makespan" in self._measures or (self._idles and shop.idles_to_makespan)
+        is_roughly_timed = shop.waits and flat.operation_count > EXACT_TIMING_OPERATIONS
         return {
-            moves.JOIN: K("join", 20) * batching,
-            moves.SWAP_FOR_TWO: K("two", 10) * batching,
-            moves.MERGE: K("merge", 2) * batching,
-            moves.REGROUP: K("regroup", 3) * batching,
-            moves.SWAP: K("swap", 25),
-            moves.EJECT: K("eject", 12),
-            moves.SWAP_BATCHES: K("swapb", 4) * batching,
-            moves.SWAP_JOBS: K("swapj", 8) * (not flat.one_step and not shop.keeps_batches),
-            moves.SEPARATE: K("sep", 8) if batching else 50,
-            moves.MOVE_BATCH: (K("moveb", 8) if ordered else 3) * (batching or shop.keeps_batches),
-            moves.SPLIT: K("split", 2) * batching,
+            moves.JOIN: 20 * batching,
+            moves.SWAP_FOR_TWO: 10 * batching,
+            moves.MERGE: 2 * batching,
+            moves.REGROUP: 3 * batching,
+            moves.SWAP: 25,
+            moves.EJECT: 12,
+            moves.SWAP_BATCHES: 4 * (batching or shop.keeps_batches),
+            moves.SWAP_JOBS: 8 * (not flat.one_step and not shop.keeps_batches),
+            moves.SEPARATE: 8 if batching else 50,
+            moves.MOVE_BATCH: (8 if self._is_ordered else 3) * (batching or shop.keeps_batches),
+            moves.SPLIT: 2 * batching,
             moves.SWITCH_STOP: 2 * flat.has_maintenance,
-            moves.SWITCH_LATENESS: 4 * (shop.waits and "tardy_jobs" in names),
-            moves.SHIFT_DEADLINE: 1 * (roughly_timed and spans),
+            moves.SWITCH_LATENESS: 4 * (shop.waits and "tardy_jobs" in self._measures),
+            moves.SHIFT_DEADLINE: 1 * (is_roughly_timed and spans),
         }
 
 
-def _typical(values: np.ndarray) -> float:
+def _factors(objective: Objective) -> list[float]:
+    """Return the objective's factors in the order of the kernels' measures."""
+    deviation = objective.factor("earliness_tardiness")
+    named = dict(objective.terms, earliness=deviation)
+    named["tardiness"] = objective.factor("tardiness") + deviation
+    return [named.get(name, 0.0) for name in dtype_of(Measures).names or ()]
+
+
+def _typical(values: Floats) -> float:
     """Return the mean of the positive values, without those so large that they mean 'never'."""
     positive = values[values > 0]
     return float(np.minimum(positive, 20 * np.median(positive)).mean()) if len(positive) else 0.0

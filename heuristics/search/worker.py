@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from batchshop.core.flat import Floats, Ints
 from batchshop.heuristics.kernels.annealing import Annealer, Log, anneal
 from batchshop.heuristics.kernels.construction import construct
 from batchshop.heuristics.kernels.drafting import new_desk
@@ -24,7 +25,8 @@ from batchshop.heuristics.search.tactics import Terrain
 ENTRIES = (load_plan, construct, anneal)
 _SLICE_SECONDS = 0.02
 _TEMPERATURE_STEPS = 100
-_LEAST_STEP_MOVES = 500
+_LEAST_STEP_MOVES = 2000
+_LAST_RAMP = 0.02
 
 
 class Found(NamedTuple):
@@ -39,8 +41,7 @@ class Cooling:
     hot: float
     cold: float
     most_moves: int
-    first_ramp: float = 0.5
-    last_ramp: float = 0.02
+    first_ramp: float
 
 
 class Worker:
@@ -48,7 +49,10 @@ class Worker:
         self.terrain, self.rng, self.shop = terrain, rng, terrain.shop
         self.plan, self.aim = new_plan(self.shop), terrain.new_aim()
         self.annealer = Annealer(
-            new_desk(self.shop), new_scratch(self.shop), new_elite(self.shop, elite_size), Table(Log, 1)
+            new_desk(self.shop),
+            new_scratch(self.shop),
+            new_elite(self.shop, elite_size),
+            Table(Log, 1),
         )
         self.annealer.log.array["dice"]["state"] = rng.integers(2**63)
         self._listing = Table(Listed, terrain.flat.operation_count)
@@ -58,18 +62,20 @@ class Worker:
     def cost(self) -> float:
         return float(self.plan.status[0].cost)
 
-    def construct(self, job_order: np.ndarray, thrift: float) -> None:
+    def construct(self, job_order: Ints, thrift: float) -> None:
         firsts = Table.of(int, self.terrain.flat.jobs.first[job_order] + 1)
         heap = Table(HeapItem, len(firsts) + 1)
         construct(self.shop, self.plan, self.aim.tactics, heap, firsts, thrift)
         self._take_stock(math.inf)
 
-    def load(self, listing: Listing, deadline: float = math.inf) -> None:
+    def load(self, listing: Listing, keep_deadline: bool = False) -> None:
+        """With `keep_deadline`, waiting goes no further than it did where the makespan counts."""
+        is_kept = keep_deadline and self.aim.tactics[0].span_price > 0
         self._listing.array[:] = listing
         load_plan(self.shop, self.plan, self._listing)
-        self._take_stock(deadline)
+        self._take_stock(listing["held_end"].max() if is_kept else math.inf)
 
-    def values(self) -> np.ndarray:
+    def values(self) -> Floats:
         """Return a row of objective values for each plan in the elite."""
         elite = self.annealer.elite
         points = elite.points.array[: elite.tally[0].count]
@@ -97,7 +103,7 @@ class Worker:
         elite.listings.array[first : first + size] = found.listing
         elite.tally[0].count += 1
 
-    def set_scale(self, scale: np.ndarray) -> None:
+    def set_scale(self, scale: Floats) -> None:
         row = self.annealer.elite.tally[0].scale
         row.first, row.second, row.third = (*scale, 0.0, 0.0)[:3]
 
@@ -133,13 +139,12 @@ class Worker:
     def _set_heat(self, cooling: Cooling, progress: float) -> None:
         tactics = self.aim.tactics[0]
         tactics.temperature = cooling.hot * (cooling.cold / cooling.hot) ** progress
-        tactics.stop_ramp = cooling.first_ramp * (cooling.last_ramp / cooling.first_ramp) ** progress
-        tactics.typical_span = self.plan.status[0].measures.makespan or 1.0
-        self.refresh()
+        tactics.stop_ramp = cooling.first_ramp * (_LAST_RAMP / cooling.first_ramp) ** progress
+        if self.shop.wears:
+            self.refresh()
 
     def _take_stock(self, deadline: float) -> None:
-        tactics = self.aim.tactics[0]
-        tactics.stop_ramp, tactics.typical_span = 1e-9, math.inf
+        self.aim.tactics[0].stop_ramp = _LAST_RAMP
         self.plan.status[0].deadline = deadline
         self.refresh()
 

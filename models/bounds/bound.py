@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from batchshop.core.flat import FlatProblem
+from batchshop.core.flat import FlatProblem, Floats
 from batchshop.core.objectives import MEASURES, Objective
 
 
@@ -39,7 +39,7 @@ def has_whole_optimum(flat: FlatProblem, measure: str) -> bool:
     return not flat.deteriorates and all(map(_whole, data))
 
 
-def _whole(values: np.ndarray) -> bool:
+def _whole(values: Floats) -> bool:
     return bool((values == np.floor(values)).all())
 
 

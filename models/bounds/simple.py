@@ -30,7 +30,7 @@ def _job_bounds(flat: FlatProblem) -> Iterator[Bound]:
     argument = "each job alone in the shop"
     yield Bound("makespan", end.max(), "longest job")
     yield Bound("busy_time", (end - jobs.release).max(), "longest job")
-    yield Bound("flow_time", jobs.weight @ (end - jobs.release), argument)
-    yield Bound("tardiness", jobs.weight @ late, argument)
-    yield Bound("earliness_tardiness", jobs.weight @ late, argument)
-    yield Bound("tardy_jobs", jobs.weight @ (late > 2 * TOLERANCE), argument)
+    yield Bound("flow_time", float(jobs.weight @ (end - jobs.release)), argument)
+    yield Bound("tardiness", float(jobs.weight @ late), argument)
+    yield Bound("earliness_tardiness", float(jobs.weight @ late), argument)
+    yield Bound("tardy_jobs", float(jobs.weight @ (late > 2 * TOLERANCE)), argument)

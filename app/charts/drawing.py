@@ -1,0 +1,66 @@
+"""Draws a result as PNG or SVG, without touching matplotlib's global backend or style."""
+
+import io
+import warnings
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.backends import backend_agg
+from matplotlib.figure import Figure
+
+from batchshop.charts.fonts import font_families
+from batchshop.charts.front import draw_front
+from batchshop.charts.gantt import draw_gantt
+from batchshop.core.audit import check_result
+from batchshop.core.errors import InputError, listing, printable
+from batchshop.core.numbers import show
+from batchshop.core.problem import Problem
+from batchshop.core.result import ResultData
+
+_STYLE = {
+    "axes.edgecolor": "#888888",
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "font.size": 9,
+    "svg.fonttype": "none",  # so that names can be searched, and drawn with the viewer's fonts
+    "svg.hashsalt": "batchshop",
+    "text.parse_math": False,
+    "text.usetex": False,
+}
+
+
+def draw(problem: Problem, result: ResultData, file_format: str) -> bytes:
+    """Return a Gantt chart of a single solution, or a plot of a front."""
+    names = [problem.name, *(m.name for m in problem.machines), *(j.name for j in problem.jobs)]
+    families = font_families(printable("".join(names)), warn=file_format == "png")
+    style: Any = {**_STYLE, "font.family": families}
+    with mpl.rc_context(style), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", r"Glyph \d+|Matplotlib currently does not support")
+        figure = Figure(figsize=(8, 1.5))
+        backend_agg.FigureCanvasAgg(figure)
+        if len(result.solutions) > 1:
+            draw_front(figure, result)
+        elif result.best:
+            if violations := check_result(problem, result):
+                raise InputError(f"the result is invalid: {listing(violations, 3)}. Mend it first.")
+            draw_gantt(figure, problem, result.best)
+        width, height = figure.get_size_inches()
+        figure.text(0.15 / width, 1 - 0.15 / height, _title(problem, result), size=12, va="top")
+        content = io.BytesIO()
+        options = {"metadata": {"Date": None}} if file_format == "svg" else {}
+        figure.savefig(content, format=file_format, dpi=110, **options)  # type: ignore[arg-type]
+    return content.getvalue()
+
+
+def _title(problem: Problem, result: ResultData) -> str:
+    name = f"{printable(problem.name)[:60]}: " if problem.name else ""
+    if result.best is None:
+        return f"{name}no schedule ({result.status})"
+    if len(result.solutions) > 1:
+        kind = "the complete front" if result.status == "optimal" else "a front"
+        return f"{name}{kind} of {len(result.solutions)} schedules"
+    return name + "; ".join(
+        f"{objective} {show(result.best.values[objective], 7)}, "
+        + (f"at most {gap:.1%} from optimal" if gap else "optimal")
+        for objective, gap in result.gaps.items()
+    )

@@ -1,0 +1,162 @@
+"""A Gantt chart. A batch is a frame, its members are stacked in it, and white is unused room."""
+
+import unicodedata
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from batchshop.core.checker import members_of
+from batchshop.core.errors import printable
+from batchshop.core.numbers import show
+from batchshop.core.problem import Problem
+from batchshop.core.schedule import Schedule, batches_by_machine
+
+_LABEL_POINTS = 7
+_MOST_LABELS = 700
+_MOST_MACHINE_NAMES = 80
+_TALLEST_INCHES = 22
+_STOP_STYLE = {"facecolor": "#4a4a4a", "edgecolor": "white", "hatch": "////", "linewidth": 0}
+_FRAME_STYLE = {"facecolor": "none", "edgecolor": "#222222"}
+# Pale enough for black text; grey is left to the stops.
+_PALETTE = np.delete(0.3 + 0.7 * colormaps["tab20"](range(20)), [14, 15], axis=0).clip(0, 1)
+
+
+class Box(NamedTuple):
+    """In time across, and in inches down."""
+
+    start: float
+    end: float
+    top: float
+    bottom: float
+
+
+def draw_gantt(figure: Figure, problem: Problem, schedule: Schedule) -> None:
+    sequences = batches_by_machine(schedule)
+    rows = _rows(problem, schedule)
+    longest = max(len(batches) for batches in sequences.values())
+    width, height = (
+        min(24, max(11, 0.3 * longest)),
+        max(bottom for _, bottom in rows.values()) + 0.05,
+    )
+    names = [_machine_label(machine.name, machine.capacity) for machine in problem.machines]
+    left = 0.35 + max(_inches(line, 9) for name in names for line in name.split("\n"))
+    figure.set_size_inches(left + width + 0.3, height + 1.3)
+    across, down = figure.get_size_inches()
+    axes = figure.add_axes((left / across, 0.75 / down, width / across, height / down))
+    span = 1.005 * max(batch.end for batch in schedule.batches) or 1
+    axes.set(xlim=(0, span), ylim=(height, -0.05), xlabel=_time_label(problem))
+    stride = -(-len(names) // _MOST_MACHINE_NAMES)
+    axes.set_yticks([sum(row) / 2 for row in rows.values()][::stride], names[::stride])
+    axes.tick_params(axis="y", length=0)
+    axes.grid(axis="x", color="#eeeeee")
+    axes.set_axisbelow(True)
+
+    frames = [Box(batch.start, batch.end, *rows[batch.machine]) for batch in schedule.batches]
+    members = list(_member_boxes(problem, schedule, rows))
+    colours = _PALETTE[[job % len(_PALETTE) for _, job in members]]
+    line = 0.6 if longest < 200 else 0.15 if longest < 1000 else 0
+    _add_boxes(
+        axes, [box for box, _ in members], facecolor=colours, edgecolor="white", linewidth=line
+    )
+    _add_boxes(axes, frames, linewidth=line, **_FRAME_STYLE)
+    _add_boxes(
+        axes, [Box(s.start, s.end, *rows[s.machine]) for s in schedule.maintenance], **_STOP_STYLE
+    )
+    _label_members(axes, problem, members, width / span)
+    _add_legend(figure, problem, schedule)
+
+
+def _rows(problem: Problem, schedule: Schedule) -> dict[str, tuple[float, float]]:
+    """Give each machine a band, taller where its batches have more members to name."""
+    fullest = dict.fromkeys((machine.name for machine in problem.machines), 1)
+    for batch in schedule.batches:
+        fullest[batch.machine] = max(fullest[batch.machine], len(batch.operations))
+    least = 0.45 + 0.15 * (len(fullest) < 6)
+    heights = np.array([min(2.2, max(least, 0.1 + 0.24 * count)) for count in fullest.values()])
+    heights *= min(1, _TALLEST_INCHES / heights.sum())
+    bottoms, margins = np.cumsum(heights), np.minimum(0.05, heights / 10)
+    return dict(
+        zip(fullest, zip(bottoms - heights + margins, bottoms - margins, strict=True), strict=True)
+    )
+
+
+def _member_boxes(
+    problem: Problem, schedule: Schedule, rows: dict[str, tuple[float, float]]
+) -> Iterator[tuple[Box, int]]:
+    jobs = {job.name: job for job in problem.jobs}
+    number = {name: index for index, name in enumerate(jobs)}
+    capacities = {machine.name: machine.capacity for machine in problem.machines}
+    for batch in schedule.batches:
+        (top, bottom), capacity = rows[batch.machine], capacities[batch.machine]
+        members = members_of(batch, jobs)
+        sizes = [job.size_at(step) / capacity if capacity else 1 for job, step in members]
+        # Small members borrow height from large ones, so that each can be named.
+        mean, total = sum(sizes) / len(sizes), min(1, max(sum(sizes), 0.1))
+        shares = [size + mean or 1 for size in sizes]
+        unit = (bottom - top) * total / sum(shares)
+        for (job, _), share in zip(members, shares, strict=True):
+            yield Box(batch.start, batch.end, bottom - share * unit, bottom), number[job.name]
+            bottom -= share * unit
+
+
+def _add_boxes(axes: Axes, boxes: list[Box], **style: object) -> None:
+    if boxes:
+        corners = np.array(boxes)[:, [[0, 2], [1, 2], [1, 3], [0, 3]]]
+        axes.add_collection(PolyCollection(corners, **style), autolim=False)  # type: ignore[arg-type]
+
+
+def _label_members(
+    axes: Axes, problem: Problem, members: list[tuple[Box, int]], inches_per_time: float
+) -> None:
+    """Name the members that have room, across or upright, and the widest first."""
+    for box, job in sorted(members, key=lambda m: m[0].start - m[0].end)[:_MOST_LABELS]:
+        name = printable(problem.jobs[job].name)
+        wide, tall = (box.end - box.start) * inches_per_time, box.bottom - box.top
+        for points, is_upright in ((_LABEL_POINTS, 0), (_LABEL_POINTS, 1), (5.5, 0), (5.5, 1)):
+            along, beside = (tall, wide) if is_upright else (wide, tall)
+            if _inches(name, points) <= along and points / 72 <= beside:
+                middle = (box.start + box.end) / 2, (box.top + box.bottom) / 2
+                style = {
+                    "size": points,
+                    "rotation": 90 * is_upright,
+                    "ha": "center",
+                    "va": "center",
+                }
+                axes.text(*middle, name, style)
+                break
+        else:
+            if tall >= 0.09 and (letters := int(wide / _inches(name, 5.5) * len(name)) - 2) >= 4:
+                short = f"{name[: letters // 2]}…{name[-(letters // 2) :]}"
+                middle = (box.start + box.end) / 2, (box.top + box.bottom) / 2
+                axes.text(*middle, short, size=5.5, ha="center", va="center")
+
+
+def _add_legend(figure: Figure, problem: Problem, schedule: Schedule) -> None:
+    handles = [Patch(facecolor=_PALETTE[1], label="a job's step, coloured by job")]
+    if any(machine.capacity for machine in problem.machines):
+        handles.append(Patch(label="a batch; white is unused capacity", **_FRAME_STYLE))  # type: ignore[arg-type]
+    if schedule.maintenance:
+        handles.append(Patch(label="maintenance stop", **_STOP_STYLE))  # type: ignore[arg-type]
+    figure.legend(handles=handles, loc="lower right", ncols=3, frameon=False, fontsize=8)
+
+
+def _inches(text: str, points: float) -> float:
+    """Estimate a text's width: measuring hundreds of labels exactly would take a second."""
+    ems = sum(1.0 if unicodedata.east_asian_width(letter) in "WF" else 0.64 for letter in text)
+    return ems * points / 72
+
+
+def _machine_label(name: str, capacity: float | None) -> str:
+    text = printable(name if len(name) <= 30 else name[:29] + "…")
+    return text if capacity is None else f"{text} (holds {show(capacity)})"
+
+
+def _time_label(problem: Problem) -> str:
+    unit = f" ({problem.time_unit})" if problem.time_unit else ""
+    return f"time{unit}" + (f" from {problem.starts_at}" if problem.starts_at else "")

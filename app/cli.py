@@ -1,0 +1,58 @@
+"""The command line. Commands import what they need when they run, so that help is quick."""
+
+import io
+import sys
+import warnings
+from typing import Annotated, Any
+
+import typer
+
+import batchshop
+from batchshop.commands.files import check, convert
+from batchshop.commands.generate import generate
+from batchshop.commands.solve import solve
+from batchshop.core.errors import InputError
+
+app = typer.Typer(
+    help="Checked schedules with proven gaps for shops with batch machines.",
+    epilog="Try: batchshop solve foundry -o plan.png",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (solve, check, convert, generate):
+    app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"batchshop {batchshop.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
+
+
+def _print_notice(message: Warning | str, *details: Any, **more: Any) -> None:
+    print(f"notice: {message}", file=sys.stderr)
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    warnings.showwarning = _print_notice
+    try:
+        app(prog_name="batchshop")
+    except InputError as error:
+        for line in str(error).split("\n"):
+            print(f"error: {line}", file=sys.stderr)
+        sys.exit(2)

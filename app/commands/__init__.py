@@ -1,0 +1,1 @@
+"""The commands of the command line, and the text that they print."""

@@ -1,0 +1,81 @@
+"""What the benchmark scripts share: the suite, their command line and their tables."""
+
+import argparse
+import csv
+import json
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import batchshop
+from batchshop import Problem
+
+SUITE = Path(__file__).parent / "suite"
+Section = Callable[[argparse.Namespace], None]
+
+
+def main(*sections: Section) -> None:
+    """Run the sections named on the command line, or all."""
+    named = {section.__name__: section for section in sections}
+    parser = argparse.ArgumentParser()
+    parser.add_argument("sections", nargs="*", help=", ".join(named))
+    parser.add_argument("--mk", type=Path, help="a folder with the MK and Fattahi job shop files")
+    parser.add_argument("--only", default="", help="only problems with this in their name")
+    parser.add_argument("--keep", type=Path, help="a folder for the problem and result files")
+    options = parser.parse_args()
+    for name in options.sections or named:
+        print(f"\n### {named[name].__doc__}\n")
+        named[name](options)
+
+
+def header(*names: str) -> None:
+    row(*names)
+    row(*["---"] * len(names))
+
+
+def row(*cells: object) -> None:
+    texts = (f"{cell:.7g}" if isinstance(cell, float) else str(cell) for cell in cells)
+    print(f"| {' | '.join(texts)} |", flush=True)
+
+
+def keep(options: argparse.Namespace, result: batchshop.Result) -> None:
+    if options.keep:
+        stem = options.keep / f"{result.problem.name}.{result.method}.{'-'.join(result.objectives)}"
+        batchshop.write(result.problem, f"{stem}.problem.json")
+        result.write(f"{stem}.result.json")
+
+
+def warm_up() -> None:
+    batchshop.solve(batchshop.read("foundry"), method="search", iterations=1)
+
+
+def suite_problem(name: str, options: argparse.Namespace) -> Problem | None:
+    """None for an extended MK problem without its source, which is not ours to ship."""
+    if name.startswith("e-mk"):
+        sources = sorted(options.mk.glob(f"[Mm][Kk]{name[4:]}.*")) if options.mk else []
+        return batchshop.generate("extended-mk", source=sources[0]) if sources else None
+    path = SUITE / f"{name}.json"
+    return batchshop.read(path if path.exists() else name)
+
+
+def reference_rows(options: argparse.Namespace) -> Iterator[tuple[Problem, dict[str, str]]]:
+    with (SUITE / "reference.csv").open() as file:
+        for entry in csv.DictReader(file):
+            name = entry["file"].removesuffix(".json")
+            if options.only in name and (problem := suite_problem(name, options)):
+                yield problem, entry
+
+
+def small_cases(
+    options: argparse.Namespace,
+) -> Iterator[tuple[Problem, str, list[tuple[float, ...]]]]:
+    """Yield each small problem with objectives and their proven points."""
+    for name, known in json.loads((SUITE / "small" / "optima.json").read_text()).items():
+        if options.only in name:
+            problem = batchshop.read(SUITE / "small" / f"{name}.json")
+            yield from ((problem, key, [(value,)]) for key, value in known["optimum"].items())
+            if front := known.get("makespan_energy_front"):
+                yield problem, "makespan,energy", [tuple(point) for point in front]
+
+
+def points(result: batchshop.Result) -> list[tuple[float, ...]]:
+    return [tuple(round(value, 3) for value in s.values.values()) for s in result.solutions]

@@ -1,0 +1,129 @@
+"""The figures of the `search` method: python -m benchmarks.search [SECTION...]"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from argparse import Namespace
+from pathlib import Path
+from statistics import mean
+
+import batchshop
+from batchshop.core.budget import Budget
+from batchshop.heuristics.search.method import search
+from batchshop.solving import new_task
+from benchmarks.common import (
+    SUITE,
+    header,
+    keep,
+    main,
+    points,
+    reference_rows,
+    row,
+    small_cases,
+    warm_up,
+)
+
+
+def small(options: Namespace) -> None:
+    """Proven optima and complete fronts, 2 s each"""
+    warm_up()
+    cases = list(small_cases(options))
+    missed = []
+    for problem, objectives, truth in cases:
+        keep(options, result := batchshop.solve(problem, objectives, method="search", time_limit=2))
+        if points(result) != truth:
+            missed.append(f"{problem.name} {objectives}")
+    print(f"Found {len(cases) - len(missed)} of {len(cases)}.", *missed)
+
+
+def quality(options: Namespace) -> None:
+    """The suite at 10 s"""
+    warm_up()
+    header("Problem", "Objective", "CP-SAT", "Plain annealer", "`search`", "Against the better")
+    excesses = []
+    for problem, entry in reference_rows(options):
+        objective = entry["objective"]
+        keep(options, result := batchshop.solve(problem, objective, method="search", time_limit=10))
+        value = result.solutions[0].values[objective]
+        excesses.append(value / float(entry["reference"]) - 1)
+        peers = entry["cpsat_10s"] or "none", entry["annealer_10s"]
+        row(problem.name, objective, *peers, round(value, 2), f"{excesses[-1]:+.1%}")
+    print(f"\nMean {mean(excesses):+.2%}, worst {max(excesses):+.2%}.")
+
+
+def moves(options: Namespace) -> None:
+    """Million moves per second and core, with two workers"""
+    warm_up()
+    header("Problem", "Objective", "Tried", "Evaluated in full", "Accepted")
+    arrivals = batchshop.read(SUITE / "arrivals-300x5.json")
+    for problem, objective in (
+        (arrivals, "makespan"),
+        (arrivals, "energy"),
+        (batchshop.read("foundry"), "makespan"),
+    ):
+        # Without bounds on its scoreboard the search cannot stop early.
+        task = new_task(problem, objective, Budget(seconds=5, workers=2))
+        counts = search(task).statistics
+        rates = (f"{count / task.budget.elapsed / 2e6:.2f}" for count in counts.values())
+        row(problem.name, objective, *rates)
+
+
+def _from_outside(*arguments: object, **environment: str) -> tuple[float, float]:
+    """Return a command's seconds and peak megabytes."""
+    command = [sys.executable, "-m", "batchshop", *map(str, arguments)]
+    began = time.perf_counter()
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=os.environ | environment)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise RuntimeError(f"{command} failed")
+    return time.perf_counter() - began, usage.ru_maxrss / 1024
+
+
+def latency(options: Namespace) -> None:
+    """Seconds from outside, the slowest of three runs"""
+    header("Command", "Seconds")
+    with tempfile.TemporaryDirectory() as folder:
+        solve = ["solve", "--method", "search", "--time-limit"]
+        first, _ = _from_outside(*solve, 2, "foundry", BATCHSHOP_CACHE_DIR=folder)
+        row("The first `solve`, 2 s, with compiling (one run)", f"{first:.1f}")
+        outputs = ["-o", f"{folder}/plan.json", "-o", f"{folder}/plan.png"]
+        for label, arguments in {
+            "`--help`": ["--help"],
+            "The foundry, 0.1 s": [*solve, 0.1, "foundry"],
+            "The foundry, 2 s": [*solve, 2, "foundry"],
+            "The foundry, 1 s, with result and chart": [*solve, 1, "foundry", *outputs],
+            "A front of three objectives on 250 jobs, 2 s, with result and chart": [
+                *[*solve, 2, SUITE / "maintenance-250x5.json"],
+                *outputs,
+            ],
+        }.items():
+            runs = [_from_outside(*arguments, BATCHSHOP_CACHE_DIR=folder)[0] for _ in range(3)]
+            row(label, f"{max(runs):.2f}")
+
+
+def scale(options: Namespace) -> None:
+    """Large problems at 5 s, from outside, with the result written"""
+    warm_up()
+    header("Problem", "Objectives", "Seconds", "Peak MB", "First objective", "Its gap")
+    with tempfile.TemporaryDirectory() as folder:
+        problem_file, result_file = Path(folder, "problem.json"), Path(folder, "result.json")
+        for family, sizes, objectives in (
+            ("arrivals", {"jobs": 3000, "machines": 10}, "makespan"),
+            ("arrivals", {"jobs": 30_000, "machines": 10}, "makespan"),
+            ("maintenance", {"jobs": 3000, "machines": 10}, "makespan,earliness_tardiness,energy"),
+            ("hybrid-flow", {"jobs": 600, "stages": 5, "machines": 5}, "makespan,energy"),
+            ("hybrid-flow", {"jobs": 6000, "stages": 5, "machines": 5}, "makespan,energy"),
+        ):
+            problem = batchshop.generate(family, source=None, **sizes)
+            batchshop.write(problem, problem_file)
+            settings = ["--method", "search", "--objective", objectives, "--time-limit", 5]
+            seconds, peak = _from_outside("solve", problem_file, *settings, "-o", result_file)
+            keep(options, result := batchshop.read_result(result_file, problem))
+            best = result.solutions[0].values["makespan"]
+            row(problem.name, objectives, f"{seconds:.1f}", round(peak), best, f"{result.gap:.1%}")
+
+
+if __name__ == "__main__":
+    main(small, quality, moves, latency, scale)

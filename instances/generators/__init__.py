@@ -1,0 +1,1 @@
+"""Seeded problems after each paper's experiment design."""

@@ -1,0 +1,32 @@
+from xml.etree import ElementTree
+
+import pytest
+
+import batchshop
+from batchshop import Job, Machine, Operation, Problem
+
+
+def texts_in_chart(result, folder):
+    result.write(folder / "chart.svg")
+    return [node.text for node in ElementTree.parse(folder / "chart.svg").iterfind(".//{*}text")]
+
+
+def test_a_gantt_chart_names_every_member_and_the_stops(tmp_path):
+    problem = batchshop.read("maintenance-example")
+    texts = texts_in_chart(batchshop.solve(problem, "makespan", iterations=50_000), tmp_path)
+    assert {job.name for job in problem.jobs} | {"maintenance stop"} <= set(texts)
+
+
+@pytest.mark.parametrize("names", [["makespan", "energy"], ["makespan", "energy", "tardiness"]])
+def test_a_front_is_plotted_by_its_objectives(tmp_path, names):
+    result = batchshop.solve(batchshop.read("maintenance-example"), names, iterations=50_000)
+    texts = texts_in_chart(result, tmp_path)
+    assert all(any(text.startswith(f"{name} (lower bound") for text in texts) for name in names)
+
+
+@pytest.mark.parametrize("name", [r"$\frac{$ <b>&", "炉 печь"])
+def test_names_stay_text(tmp_path, name):
+    problem = Problem([Machine(name)], [Job(name, [Operation({name: 5})])], "bell\a")
+    texts = texts_in_chart(batchshop.solve(problem, iterations=0), tmp_path)
+    assert texts.count(name) == 2
+    assert r"bell\x07: makespan 5, optimal" in texts
