@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from batchshop.bounding import lower_bounds
     from batchshop.checking import check
     from batchshop.core.errors import InputError, Notice
     from batchshop.core.problem import Job, Machine, Maintenance, Operation, Problem, Setup
@@ -11,6 +12,8 @@ if TYPE_CHECKING:
     from batchshop.core.schedule import Batch, Schedule, Stop
     from batchshop.instances.formats import read, write
     from batchshop.instances.generators.designs import generate, generate_all
+    from batchshop.modelling import pyomo_model, schedule_from_model, write_model
+    from batchshop.models.bounds.bound import Bound
     from batchshop.results import Result, read_result
     from batchshop.solving import solve
 
@@ -18,6 +21,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Batch",
+    "Bound",
     "InputError",
     "Job",
     "Machine",
@@ -33,14 +37,19 @@ __all__ = [
     "check",
     "generate",
     "generate_all",
+    "lower_bounds",
+    "pyomo_model",
     "read",
     "read_result",
+    "schedule_from_model",
     "solve",
     "write",
+    "write_model",
 ]
 
 # Names load on first use, so that `batchshop --help` imports neither numpy nor numba.
 _HOMES = {
+    "bounding": "lower_bounds",
     "checking": "check",
     "core.errors": "InputError Notice",
     "core.problem": "Job Machine Maintenance Operation Problem Setup",
@@ -48,6 +57,8 @@ _HOMES = {
     "core.schedule": "Batch Schedule Stop",
     "instances.formats": "read write",
     "instances.generators.designs": "generate generate_all",
+    "modelling": "pyomo_model schedule_from_model write_model",
+    "models.bounds.bound": "Bound",
     "results": "Result read_result",
     "solving": "solve",
 }

@@ -1,5 +1,6 @@
 """The command line. Commands import what they need when they run, so that help is quick."""
 
+import gc
 import io
 import sys
 import warnings
@@ -8,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 import batchshop
+from batchshop.commands.bound import bound, export
 from batchshop.commands.files import check, convert
 from batchshop.commands.generate import generate
 from batchshop.commands.solve import solve
@@ -22,7 +24,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (solve, check, convert, generate):
+for command in (solve, check, bound, convert, export, generate):
     app.command()(command)
 
 
@@ -56,3 +58,6 @@ def main() -> None:
         for line in str(error).split("\n"):
             print(f"error: {line}", file=sys.stderr)
         sys.exit(2)
+    finally:
+        # Collecting numba's and matplotlib's objects on the way out would take half a second.
+        gc.freeze()

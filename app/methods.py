@@ -28,16 +28,18 @@ class Method:
 METHODS = {
     "auto": Method("batchshop.hybrid.auto", "auto"),
     "search": Method("batchshop.heuristics.search.method", "search"),
+    "mip": Method("batchshop.models.exact", "mip"),
+    "cpsat": Method("batchshop.models.exact", "cpsat"),
 }
 
 
-def method_for(name: str, problem: Problem) -> Method:
+def require_supported(name: str, problem: Problem) -> None:
     if name not in METHODS:
         raise InputError(f"unknown method {brief(name)}. {suggest(name, METHODS)}")
     used = features_used(problem)
     fitting = [other for other, method in METHODS.items() if method.features >= used.keys()]
     if name in fitting:
-        return METHODS[name]
+        return
     cure = f"Use method {fitting[0]!r}." if fitting else "No method does yet: remove the field."
     raise UnsupportedProblem(
         "\n".join(

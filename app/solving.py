@@ -11,15 +11,15 @@ from batchshop.core.checker import check_schedule
 from batchshop.core.errors import InputError, brief, listing
 from batchshop.core.measures import measure_schedule
 from batchshop.core.numbers import NOISE, Number, close, tidy
-from batchshop.core.objectives import parse_objectives
+from batchshop.core.objectives import measures_used, parse_objectives
 from batchshop.core.pareto import Archive
 from batchshop.core.problem import Problem
 from batchshop.core.result import Solution, Status
 from batchshop.core.schedule import Schedule
 from batchshop.core.task import Outcome, Scoreboard, Task
-from batchshop.methods import method_for
-from batchshop.models.bounds.bound import objective_bounds
-from batchshop.models.bounds.simple import simple_bounds
+from batchshop.methods import METHODS, require_supported
+from batchshop.models.bounds.bound import strongest
+from batchshop.models.bounds.quick import quick_bounds
 from batchshop.progress import reporting
 from batchshop.results import Result
 
@@ -78,12 +78,11 @@ def valid_starts(problem: Problem, start: Start) -> list[Schedule]:
 
 
 def run(task: Task, method: str, progress: bool = False) -> Result:
-    chosen = method_for(method, task.problem)
-    with _ctrl_c_stops(task), reporting(task, progress):
-        task.scoreboard.proved(
-            objective_bounds(task.flat, task.objectives, simple_bounds(task.flat))
-        )
-        outcome = chosen.load()(task)
+    require_supported(method, task.problem)
+    with ctrl_c_stops(task), reporting(task, progress):
+        quick = quick_bounds(task.flat, measures_used(task.objectives))
+        task.scoreboard.proved(strongest(task.flat, task.objectives, quick))
+        outcome = METHODS[method].load()(task)
         solutions = _checked_front(task, [*outcome.schedules, *task.starts], method)
     bounds = _final_bounds(task, solutions, outcome)
     return Result(
@@ -100,7 +99,7 @@ def run(task: Task, method: str, progress: bool = False) -> Result:
 
 
 @contextmanager
-def _ctrl_c_stops(task: Task) -> Iterator[None]:
+def ctrl_c_stops(task: Task) -> Iterator[None]:
     """The first Ctrl-C ends the search. With nothing to return, or a second time, it interrupts."""
 
     def stop(signal_number: int, frame: object) -> None:

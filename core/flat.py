@@ -107,6 +107,24 @@ class FlatProblem:
         return np.where(self.machines.batching[machine], filled, 1.0)
 
     @cached_property
+    def least_share(self) -> Floats:
+        return self.least(self.share)
+
+    @cached_property
+    def least_work(self) -> Floats:
+        """Per operation, the least machine time that it takes when every batch is full."""
+        return self.least(self.options.time * self.share)
+
+    @cached_property
+    def base_power(self) -> Floats:
+        """Per machine, the least that it draws at any moment: idle, stopped or working."""
+        machines, machine = self.machines, self.options.machine
+        stopped = np.where(np.isfinite(machines.after), machines.stop_power, np.inf)
+        power: Floats = np.minimum(machines.idle_power, stopped)
+        np.minimum.at(power, machine, self.options.power + machines.power_per_job[machine])
+        return power
+
+    @cached_property
     def head(self) -> Floats:
         """Per operation, the earliest start that its own job allows."""
         return self.jobs.release[self.operations.job] + self._work_before

@@ -16,6 +16,7 @@ MEASURES = (
     "busy_time",
     "setup_cost",
 )
+JOB_MEASURES = frozenset({"earliness_tardiness", "tardiness", "tardy_jobs", "flow_time"})
 
 
 @dataclass(frozen=True)

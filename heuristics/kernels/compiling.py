@@ -7,11 +7,13 @@ called from Python, and only they are cached: each holds everything that it call
 import threading
 import time
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import Any, Generic, ParamSpec, TypeVar, cast, get_args, get_origin, get_type_hints
 
 import numba
 from numba import types
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
 
 from batchshop.core.task import Task
 from batchshop.heuristics.kernels.cache import cache_folder
@@ -71,11 +73,22 @@ def prepare(entries: Iterable[Entry[..., Any]], task: Task | None = None) -> Non
         try:
             with event.install_listener("numba:compile", watcher):
                 for function in entries:
-                    _compile(function.dispatcher)
-                    (result,) = function.dispatcher.overloads.values()
-                    function.compiled = result.entry_point
+                    function.compiled = function.compiled or _load(function.dispatcher)
         finally:
             watcher.settle()
+
+
+def _load(dispatcher: Any) -> Any:
+    with suppress(AttributeError, ImportError, OSError), global_compiler_lock:
+        # Numba's own way to the cache first imports its whole compiler and SciPy: most of a second.
+        from numba.core.runtime import rtsys
+
+        rtsys.initialize(dispatcher.targetctx)
+        if cached := dispatcher._cache._load_overload(_signature(dispatcher), dispatcher.targetctx):
+            dispatcher.add_overload(cached)
+    _compile(dispatcher)
+    (result,) = dispatcher.overloads.values()
+    return result.entry_point
 
 
 class _CacheMissWatcher(event.Listener):  # type: ignore[misc]
@@ -114,9 +127,13 @@ def _is_ours(function: Any) -> bool:
 
 def _compile(dispatcher: Any) -> None:
     if not dispatcher.signatures:
-        hints = {k: _numba_type(hint) for k, hint in get_type_hints(dispatcher.py_func).items()}
-        dispatcher.compile(hints.pop("return")(*hints.values()))
+        dispatcher.compile(_signature(dispatcher))
         dispatcher.disable_compile()
+
+
+def _signature(dispatcher: Any) -> Any:
+    hints = {name: _numba_type(hint) for name, hint in get_type_hints(dispatcher.py_func).items()}
+    return hints.pop("return")(*hints.values())
 
 
 def _numba_type(hint: Any) -> Any:

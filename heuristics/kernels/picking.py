@@ -54,14 +54,12 @@ def _key_near(shop: Shop, plan: Plan, dice: Dice, operation: int) -> float:
 
 @inlined
 def _position_near(shop: Shop, plan: Plan, dice: Dice, operation: int, machine: int) -> float:
-    """Return a position on the machine that mostly runs at about the operation's present time."""
-    count, time = plan.lanes[machine].count, batch_of(plan, operation).end
-    first_slot, position, rest = shop.machines[machine].first_slot, 0, count
-    while rest > 0:
-        half = rest >> 1
-        is_past = plan.batches[plan.sequence[first_slot + position + half]].end < time
-        position += (half + 1) * is_past
-        rest = rest - half - 1 if is_past else half
+    """Return a position about as far along the machine as the operation is along its own."""
+    count, own = plan.lanes[machine].count, batch_of(plan, operation)
+    progress = (own.slot - shop.machines[own.machine].first_slot + 0.5) / plan.lanes[
+        own.machine
+    ].count
+    position = int(progress * count)
     radius = 2 << below(dice, 4)
     low, high = max(0, position - radius), min(count, position + radius)
     return low + below(dice, high - low + 1)

@@ -7,11 +7,9 @@ import numpy as np
 
 from batchshop.core.flat import FlatProblem
 from batchshop.core.numbers import NOISE
-from batchshop.core.objectives import Objective, measures_used
+from batchshop.core.objectives import JOB_MEASURES, Objective, measures_used
 from batchshop.heuristics.kernels.compiling import inlined
 from batchshop.heuristics.kernels.table import Row, Table
-
-JOB_MEASURES = frozenset({"earliness_tardiness", "tardiness", "tardy_jobs", "flow_time"})
 
 # Exact timing across machines costs a minimum-cost flow per move, so only small shops get it.
 EXACT_TIMING_OPERATIONS = 30

@@ -1,54 +1,40 @@
 """A proven bound with its argument, and how bounds on measures become bounds on objectives."""
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
-from batchshop.core.flat import FlatProblem, Floats
-from batchshop.core.objectives import MEASURES, Objective
+from batchshop.core.flat import FlatProblem
+from batchshop.core.objectives import Objective, parse_objective
+from batchshop.models.grid import objective_step, rounded_up
 
 
 @dataclass(frozen=True)
 class Bound:
-    """No schedule has a smaller `value` of the objective, for the reason named by `argument`."""
+    """No schedule has a smaller `value` of the objective, for the reason that `argument` names."""
 
     objective: str
     value: float
     argument: str
 
 
-def rounded_up(flat: FlatProblem, measure: str, value: float) -> float:
-    """Return the next whole number where the measure's optimum must be one."""
-    if not has_whole_optimum(flat, measure):
-        return float(value)
-    return float(math.ceil(value - 1e-6 - 1e-9 * value))
+def ranked(flat: FlatProblem, objective: Objective, bounds: Iterable[Bound]) -> list[Bound]:
+    """Return the objective's best bound by each kind of argument, strongest first."""
+    bounds, step = list(bounds), objective_step(flat, objective)
+    own = [bound for bound in bounds if bound.objective == objective.name]
+    if objective.terms != ((objective.name, 1.0),):
+        parts = [(f, ranked(flat, parse_objective(name), bounds)[0]) for name, f in objective.terms]
+        argument = "; ".join(f"{part.objective}: {part.argument}" for _, part in parts)
+        own.append(Bound(objective.name, sum(f * part.value for f, part in parts), argument))
+    best: dict[str, Bound] = {}
+    for bound in sorted(own, key=lambda bound: -bound.value):
+        kind = bound.argument.partition(" on ")[0]
+        if bound.value > 0 and kind not in best:
+            best[kind] = Bound(objective.name, rounded_up(bound.value, step), bound.argument)
+    return list(best.values()) or [Bound(objective.name, 0.0, "no value is negative")]
 
 
-def has_whole_optimum(flat: FlatProblem, measure: str) -> bool:
-    """With whole data, the best times for any fixed sequences are whole too."""
-    machines, jobs = flat.machines, flat.jobs
-    if measure == "tardy_jobs":
-        return _whole(jobs.weight)
-    data = [flat.options.time, jobs.release, machines.stop_duration]
-    if measure == "energy":
-        data += flat.options.power, machines.power_per_job, machines.idle_power, machines.stop_power
-    elif measure in ("earliness_tardiness", "tardiness", "flow_time"):
-        data += jobs.weight, jobs.due
-    return not flat.deteriorates and all(map(_whole, data))
-
-
-def _whole(values: Floats) -> bool:
-    return bool((values == np.floor(values)).all())
-
-
-def objective_bounds(
+def strongest(
     flat: FlatProblem, objectives: Sequence[Objective], bounds: Iterable[Bound]
 ) -> dict[str, float]:
-    """Add up the best bound on each measure, by each objective's factors."""
-    best = dict.fromkeys(MEASURES, 0.0)
-    for bound in bounds:
-        best[bound.objective] = max(best[bound.objective], bound.value)
-    whole = {measure: rounded_up(flat, measure, value) for measure, value in best.items()}
-    return {objective.name: objective.value(whole) for objective in objectives}
+    bounds = list(bounds)
+    return {objective.name: ranked(flat, objective, bounds)[0].value for objective in objectives}

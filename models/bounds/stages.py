@@ -8,7 +8,10 @@ import numpy as np
 from batchshop.core.errors import listing
 from batchshop.core.flat import FlatProblem, Ints
 
-_MOST_COMPARISONS = 2_000_000
+# So that the bounds of a huge shop still take moments.
+_MOST_STAGES = 200
+_MOST_COMPARISONS = 1_000_000
+_MOST_OPERATIONS = 500_000
 
 
 @dataclass(frozen=True)
@@ -16,37 +19,44 @@ class Stage:
     machines: Ints
     operations: Ints
     label: str
+    is_separate: bool  # no other operation can use its machines, and it has no such part
 
 
 def stages_of(flat: FlatProblem) -> list[Stage]:
-    """Return the whole shop, its separate parts, and the most common sets of eligible machines."""
-    eligible = _eligible_sets(flat)
+    """Return the shop's separate parts, and its most common sets of eligible machines."""
+    bits = np.array([1 << machine for machine in range(flat.machine_count)], dtype=object)
+    eligible = np.bitwise_or.reduceat(bits[flat.options.machine], flat.operations.first_option)
     counts = Counter(eligible)
-    distinct = {machines: index for index, machines in enumerate(counts)}
-    kind = np.array([distinct[machines] for machines in eligible])
-    most = max(2, min(300, _MOST_COMPARISONS // (len(distinct) + flat.operation_count // 50)))
-    parts = _connected_parts(list(distinct))
-    candidates = [sum(parts), *parts, *(machines for machines, _ in counts.most_common(most))]
-    stages = []
-    for machines in list(dict.fromkeys(candidates))[:most]:
-        is_inside = np.array([not other & ~machines for other in distinct])
+    number = {machines: index for index, machines in enumerate(counts)}
+    kind = np.array([number[machines] for machines in eligible])
+    parts = _separate_parts(flat)
+    candidates = dict.fromkeys([*parts, *(machines for machines, _ in counts.most_common())])
+    stages: list[Stage] = []
+    for machines in list(candidates)[: min(_MOST_STAGES, 1 + _MOST_COMPARISONS // len(counts))]:
+        is_inside = np.array([other | machines == machines for other in counts])
         members = np.array([m for m in range(machines.bit_length()) if machines >> m & 1])
         label = listing((flat.problem.machines[m].name for m in members), most=4)
-        stages.append(Stage(members, np.flatnonzero(is_inside[kind]), label))
+        stages.append(Stage(members, np.flatnonzero(is_inside[kind]), label, machines in parts))
+        if sum(len(stage.operations) for stage in stages) > _MOST_OPERATIONS:
+            break
     return stages
 
 
-def _eligible_sets(flat: FlatProblem) -> list[int]:
-    """Return each operation's machines as the bits of a number."""
-    bits = np.array([1 << machine for machine in range(flat.machine_count)], dtype=object)
-    sets = np.bitwise_or.reduceat(bits[flat.options.machine], flat.operations.first_option)
-    return list(sets)
+def _separate_parts(flat: FlatProblem) -> list[int]:
+    """Return, as bits, the groups of machines that operations link, the busiest first."""
+    options, count = flat.options, flat.machine_count
+    first = options.machine[flat.operations.first_option]
+    part = [1 << machine for machine in range(count)]
+    root = list(range(count))
 
+    def find(machine: int) -> int:
+        while root[machine] != machine:
+            root[machine] = root[root[machine]]
+            machine = root[machine]
+        return machine
 
-def _connected_parts(sets: list[int]) -> list[int]:
-    parts: list[int] = []
-    for machines in sets:
-        if not any(machines & part == machines for part in parts):
-            joined = machines | sum(part for part in parts if part & machines)
-            parts = [part for part in parts if not part & machines] + [joined]
-    return parts
+    for link in np.unique(first[options.operation] * count + options.machine).tolist():
+        a, b = map(find, divmod(link, count))
+        root[b], part[a] = a, part[a] | part[b]
+    busiest = Counter(map(find, first.tolist())).most_common(_MOST_STAGES)
+    return [part[machine] for machine, _ in busiest]

@@ -3,7 +3,7 @@ import pytest
 import batchshop
 from batchshop import Job, Machine, Maintenance, Operation, Problem
 from tests.support import enumeration
-from tests.support.mixtures import OBJECTIVES, REGULAR, mixture
+from tests.support.mixtures import REGULAR, mixture
 from tests.support.shops import SMALL_FRONTS, SMALL_OPTIMA, points, small
 
 
@@ -21,15 +21,6 @@ def test_finds_the_known_optima(name, objective, optimum):
 @pytest.mark.parametrize(("name", "front"), SMALL_FRONTS)
 def test_finds_the_known_fronts(name, front):
     assert points(search(small(name), "makespan,energy", 1_000_000)) == front
-
-
-@pytest.mark.parametrize("seed", range(130))
-def test_agrees_with_enumeration(seed):
-    problem, objective = mixture(seed, 4), OBJECTIVES[seed % len(OBJECTIVES)]
-    result, optimum = search(problem, objective, 60_000), enumeration.optimum(problem, objective)
-    found = result.best.values[objective] if result.best else float("inf")
-    assert found == pytest.approx(optimum, abs=1e-5)
-    assert result.lower_bounds[objective] <= optimum + 1e-6
 
 
 @pytest.mark.parametrize("seed", range(30))

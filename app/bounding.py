@@ -1,0 +1,34 @@
+"""The public lower bounds."""
+
+from collections.abc import Sequence
+
+from batchshop.core.budget import Budget
+from batchshop.core.problem import Problem
+from batchshop.core.task import Task
+from batchshop.methods import require_supported
+from batchshop.models.bounds.bound import Bound
+from batchshop.models.bounds.portfolio import all_bounds
+from batchshop.solving import ctrl_c_stops, new_task
+
+
+def lower_bounds(
+    problem: Problem,
+    objectives: str | Sequence[str] | None = None,
+    *,
+    time_limit: float | None = None,
+    workers: int | None = None,
+) -> dict[str, list[Bound]]:
+    """Return each objective's proven bounds, the strongest first, each naming its argument.
+
+    Bounds cut short by `time_limit` (default: 10 seconds) or by Ctrl-C are valid too.
+    """
+    return bounds_for(
+        new_task(problem, objectives, Budget.from_settings(time_limit, None, 0, workers))
+    )
+
+
+def bounds_for(task: Task) -> dict[str, list[Bound]]:
+    require_supported("cpsat", task.problem)
+    task.budget.reserve += 0.2
+    with ctrl_c_stops(task):
+        return all_bounds(task.flat, task.objectives, task.budget)

@@ -1,0 +1,62 @@
+"""The Pyomo model, for users to extend, export and solve themselves."""
+
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import pyomo.environ as pyo
+
+from batchshop.core.budget import Budget
+from batchshop.core.errors import InputError
+from batchshop.core.problem import Problem
+from batchshop.core.schedule import Schedule
+from batchshop.instances.files import blaming, require_writable, write_atomically
+from batchshop.instances.formats import Location, handler_for
+from batchshop.methods import require_supported
+from batchshop.models.arrangement import schedule_of
+from batchshop.models.frame import Frame
+from batchshop.models.mip.model import build, read_arrangement
+from batchshop.models.size import require_buildable
+from batchshop.solving import new_task
+
+
+def pyomo_model(
+    problem: Problem, objectives: str | Sequence[str] | None = None, *, horizon: float = 0
+) -> Any:
+    """Return a `ConcreteModel` that minimises the first objective. See docs/models.md.
+
+    It has no symmetry breaking, so it is safe to extend. If added constraints force idle time,
+    give a `horizon` that leaves room for it.
+    """
+    task = new_task(problem, objectives, Budget())
+    require_supported("mip", problem)
+    require_buildable(task.flat, "mip")
+    sheet = build(Frame(task.flat, task.objectives, least_horizon=horizon), tight=False)
+    sheet.model._batchshop_sheet = sheet
+    return sheet.model
+
+
+def schedule_from_model(model: Any) -> Schedule:
+    """Return the schedule in a solved `pyomo_model`, at the solver's times."""
+    sheet = getattr(model, "_batchshop_sheet", None)
+    if sheet is None or model.end[0].value is None:
+        raise InputError(
+            "this is no solved model. Give one from pyomo_model, with a solution loaded."
+        )
+    return schedule_of(sheet.flat, read_arrangement(sheet, pyo.value), waits=True)
+
+
+def write_model(
+    problem: Problem, destination: Location, objectives: str | Sequence[str] | None = None
+) -> None:
+    """Write `pyomo_model` as an .lp or .mps file."""
+    path = Path(destination)
+    with blaming(destination):
+        file_format = handler_for(path, {".lp": "lp", ".mps": "mps"})
+    require_writable(path)
+    model = pyomo_model(problem, objectives)
+    with tempfile.TemporaryDirectory() as folder:
+        draft = Path(folder, f"model.{file_format}")
+        model.write(str(draft), io_options={"symbolic_solver_labels": True})
+        write_atomically(path, draft.read_bytes())

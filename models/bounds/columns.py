@@ -1,0 +1,74 @@
+"""Column generation over batches, with branching on the numbers of maintenance stops."""
+
+import heapq
+import math
+from collections.abc import Callable, Iterator
+from itertools import count
+
+import numpy as np
+
+from batchshop.core.flat import FlatProblem, Floats
+from batchshop.core.objectives import Objective
+from batchshop.models.bounds.bound import Bound
+from batchshop.models.bounds.master import Master
+
+PRICED_MEASURES = frozenset({"makespan", "energy", "busy_time"})
+_MOST_OPTIONS = 60_000  # past this, even one round of pricing takes seconds
+_CLOSE_ENOUGH = 1e-6
+
+
+def column_bounds(
+    flat: FlatProblem, objective: Objective, least_span: float, remaining: Callable[[], float]
+) -> Iterator[Bound]:
+    """Yield ever better bounds on an objective's makespan, energy and busy time together."""
+    if len(flat.options.time) > _MOST_OPTIONS or not PRICED_MEASURES & dict(objective.terms).keys():
+        return
+    for mirrored in (False, True)[: 1 + (not flat.one_step and not flat.deteriorates)]:
+        if remaining():
+            yield from _branch_on_stops(
+                Master(flat, objective, least_span, mirrored), objective, remaining
+            )
+
+
+def _branch_on_stops(
+    master: Master, objective: Objective, remaining: Callable[[], float]
+) -> Iterator[Bound]:
+    most = np.array([len(lane.knapsack.operations) - 1.0 for lane in master.serviced])
+    ticket, argument = count(), "column generation over batches"
+    branches: list[tuple[float, int, Floats, Floats, Floats]] = [
+        (0.0, next(ticket), np.zeros(len(most)), most, np.empty(0))
+    ]
+    while remaining():
+        bound, _, least, most, stops = heapq.heappop(branches)
+        if not len(stops):
+            rival = branches[0][0] if branches else math.inf
+            for proven in _generate(master, least, most, remaining):
+                bound = max(bound, proven)
+                yield Bound(objective.name, min(bound, rival), argument)
+            if not len(most):
+                return
+            heapq.heappush(branches, (bound, next(ticket), least, most, master.stops()))
+            continue
+        fraction = np.abs(stops - np.round(stops))
+        if fraction.max() < 1e-5:
+            return
+        chosen = np.arange(len(stops)) == fraction.argmax()
+        for low, high in (
+            (least, np.where(chosen, np.floor(stops), most)),
+            (np.where(chosen, np.ceil(stops), least), most),
+        ):
+            heapq.heappush(branches, (bound, next(ticket), low, high, np.empty(0)))
+        argument = "column generation, with maintenance stops in whole numbers"
+
+
+def _generate(
+    master: Master, least: Floats, most: Floats, remaining: Callable[[], float]
+) -> Iterator[float]:
+    master.limit_stops(least, most)
+    while remaining():
+        prices = master.solve(remaining())
+        value = master.value
+        bound, added = master.price(prices, least, most)
+        yield bound
+        if not added or bound >= value * (1 - _CLOSE_ENOUGH):
+            return

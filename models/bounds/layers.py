@@ -1,0 +1,61 @@
+"""How many batches must last at least so long, for every length: a bin-packing count per layer.
+
+Adding the layers up bounds a stage's busy time. Split jobs fill batches longest first; dual
+feasible functions (Fekete and Schepers 2001) also see room that nothing can use.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from batchshop.core.flat import FlatProblem, Floats, Ints
+
+_SLOP = 1e-7  # in every rounding, on the side of the smaller bound
+
+
+class Layers(NamedTuple):
+    """At least `batches[k]` batches last longer than the time below layer k, which is `depth[k]` deep."""
+
+    depth: Floats
+    batches: Floats
+
+    @property
+    def busy_time(self) -> float:
+        return float(self.depth @ self.batches)
+
+    def deteriorated_time(self, rate: float, machine_count: int) -> float:
+        """At best the k-th longest batch has position ⌈k / machines⌉, and the least rate."""
+        counts = self.batches.astype(np.int64)
+        stretch = np.ceil(np.arange(1, counts.max() + 1) / machine_count) ** rate
+        return float(self.depth @ np.concatenate([[0], np.cumsum(stretch)])[counts])
+
+
+def layers_of(flat: FlatProblem, operations: Ints, pack: bool) -> Layers:
+    ordered = operations[
+        np.lexsort((-flat.shortest_time[operations], flat.operations.family[operations]))
+    ]
+    family, share = flat.operations.family[ordered], flat.least_share[ordered]
+    opens_family = np.concatenate([[True], family[1:] != family[:-1]])
+    first = np.flatnonzero(opens_family)[np.cumsum(opens_family) - 1]
+    needed = np.ones(len(ordered))
+    for weight in _packing_weights(share) if pack and share.min() < 1 else [share]:
+        total = np.cumsum(weight)
+        needed = np.maximum(
+            needed, np.ceil((total - (total - weight)[first]) * (1 - _SLOP) - _SLOP)
+        )
+    added = np.where(opens_family, needed, np.diff(needed, prepend=0))
+    longest_first = np.argsort(-flat.shortest_time[ordered], kind="stable")
+    times = flat.shortest_time[ordered][longest_first]
+    return Layers(-np.diff(times, append=0), np.cumsum(added[longest_first]))
+
+
+def _packing_weights(share: Floats) -> Iterator[Floats]:
+    """Yield weights of which no batch holds more than 1."""
+    yield share
+    for k in (1, 2, 3, 4):
+        # At most k operations of over 1 / (k + 1) share a batch.
+        yield np.maximum(np.ceil(share * (k + 1) - _SLOP * 10) - 1, 0) / k
+    for small in np.linspace(0.1, 0.5, 9):
+        # Whatever shares a batch with a very large operation is small, and can count as nothing.
+        yield np.where(share > 1 - small + _SLOP * 10, 1, np.where(share < small, 0, share))

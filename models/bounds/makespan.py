@@ -1,0 +1,93 @@
+"""Makespan bounds from one stage: the time before it, its work, and the time after it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from batchshop.core.flat import FlatProblem, Floats, Ints
+from batchshop.core.numbers import TOLERANCE
+from batchshop.models.bounds.bound import Bound
+from batchshop.models.bounds.layers import layers_of
+from batchshop.models.bounds.stages import Stage
+
+_THRESHOLDS = 40
+
+
+def stage_makespan_bounds(flat: FlatProblem, stage: Stage) -> Iterator[Bound]:
+    operations, count = stage.operations, len(stage.machines)
+
+    def bound(value: float, argument: str) -> Bound:
+        return Bound("makespan", value, f"{argument} on {stage.label}")
+
+    busy = flat.least_work[operations].sum()
+    yield bound(_around(flat, operations, busy, count), "load with heads and tails")
+    yield bound(_best_window(flat, operations, count), "load with heads and tails")
+    is_batching = flat.machines.batching[stage.machines].any()
+    layers = layers_of(flat, operations, pack=True)
+    if is_batching:
+        split = layers_of(flat, operations, pack=False).busy_time
+        yield bound(_around(flat, operations, split, count), "split jobs by time layer")
+        yield bound(_around(flat, operations, layers.busy_time, count), "bin packing by time layer")
+        busy = max(busy, layers.busy_time)
+    if is_batching and flat.jobs.release.any() and stage.is_separate:
+        yield bound(_by_release(flat, operations, count), "batches after each release time")
+    if rate := flat.jobs.deterioration[flat.operations.job[operations]].min():
+        busy = max(busy, layers.deteriorated_time(rate, count))
+        yield bound(_around(flat, operations, busy, count), "deterioration, longest batches first")
+    if np.isfinite(flat.machines.after[stage.machines]).any():
+        margin = flat.head[operations].min() + flat.tail[operations].min()
+        yield bound(
+            margin + _span_with_stops(flat, stage.machines, busy),
+            "maintenance stops in whole numbers",
+        )
+
+
+def _around(flat: FlatProblem, operations: Ints, busy: float, machine_count: int) -> float:
+    """Each machine in use has a first and a last operation of its own, and any number may be in use."""
+    heads, tails = (np.sort(times[operations])[:machine_count] for times in (flat.head, flat.tail))
+    return float(((np.cumsum(heads + tails) + busy) / np.arange(1, len(heads) + 1)).min())
+
+
+def thresholds(values: Floats, most: int) -> Floats:
+    """Return some of the values, spread over their range and closer together near the top."""
+    distinct = np.unique(values)
+    if len(distinct) <= most:
+        return distinct
+    ranks = np.round((1 - np.linspace(1, 0, most) ** 1.5) * (len(distinct) - 1))
+    return np.asarray(distinct[np.unique(ranks).astype(int)])
+
+
+def _best_window(flat: FlatProblem, operations: Ints, machine_count: int) -> float:
+    """Operations with at least a given head and tail must all run between the two."""
+    head, tail = flat.head[operations], flat.tail[operations]
+    heads, tails = thresholds(head, _THRESHOLDS * 5), thresholds(tail, _THRESHOLDS)
+    row, column = (
+        np.searchsorted(heads, head, "right") - 1,
+        np.searchsorted(tails, tail, "right") - 1,
+    )
+    cells = np.bincount(
+        row * len(tails) + column, flat.least_work[operations], len(heads) * len(tails)
+    )
+    work = cells.reshape(len(heads), -1)[::-1, ::-1].cumsum(0).cumsum(1)[::-1, ::-1]
+    return float(np.where(work > 0, heads[:, None] + work / machine_count + tails, 0).max())
+
+
+def _by_release(flat: FlatProblem, operations: Ints, machine_count: int) -> float:
+    best = 0.0
+    for time in thresholds(flat.head[operations], min(_THRESHOLDS, 2 + 40_000 // len(operations))):
+        later = operations[flat.head[operations] >= time]
+        busy = layers_of(flat, later, pack=True).busy_time
+        best = max(best, _around(flat, later, busy, machine_count))
+    return best
+
+
+def _span_with_stops(flat: FlatProblem, group: Ints, busy: float) -> float:
+    """Return a span too short for the machines to fit so much batch time between their stops."""
+    after = np.minimum(flat.machines.after[group], busy) + TOLERANCE
+    cycle = after + flat.machines.stop_duration[group]
+    low, high = 0.0, float((busy / after + 1).max() * cycle.max())
+    for _ in range(80):
+        span = (low + high) / 2
+        room = (span // cycle * after + np.minimum(span % cycle, after)).sum()
+        low, high = (span, high) if room < busy - TOLERANCE else (low, span)
+    return low

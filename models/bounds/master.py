@@ -1,0 +1,221 @@
+"""The linear program over batches, and the bound that any of its dual solutions proves.
+
+    minimise  span price × C + Σ batches' costs + Σ stops' costs
+    cover     each operation lies in a batch
+    window    per machine and head: head + the batches that cannot start earlier + tail ≤ C
+    age       per machine: batch time ≤ threshold × (stops + 1)
+    position  per machine and position, under deterioration: at most one batch
+
+The bound is recomputed from the prices, so it holds however roughly or briefly HiGHS has worked.
+"""
+
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+
+from batchshop.core.flat import FlatProblem, Floats
+from batchshop.core.numbers import NOISE
+from batchshop.core.objectives import Objective
+from batchshop.models.bounds.pricing import Knapsack
+
+_POSITIONS = 60  # the last stands for all later ones too
+_NEW_COLUMNS = 30  # per machine, family and round
+
+
+class Lane(NamedTuple):
+    """A machine's part of the program. `windows`, `age` and `positions` are row numbers."""
+
+    machine: int
+    knapsack: Knapsack
+    margins: Floats
+    windows: range
+    age: int | None
+    positions: range
+    time_cost: float  # per unit of batch time, before the batch's own power
+    seat_cost: float
+
+
+class Master:
+    def __init__(
+        self, flat: FlatProblem, objective: Objective, least_span: float, mirrored: bool
+    ) -> None:
+        """With `mirrored`, time runs backwards, so windows are cut by tails instead of heads."""
+        self.flat, self._least_span = flat, least_span
+        self._energy_price, machines = objective.factor("energy"), flat.machines
+        self._base = flat.base_power * (flat.problem.idle_until == "makespan")
+        self._span_price = objective.factor("makespan") + self._energy_price * self._base.sum()
+        self._stop_costs = (
+            self._energy_price * machines.stop_duration * (machines.stop_power - self._base)
+        )
+        self.highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        self.highs.setOptionValue("output_flag", False)
+        self.highs.setOptionValue("presolve", "off")
+        self.highs.setOptionValue("simplex_strategy", 4)  # primal, as new columns keep it feasible
+        self._limits: list[float] = [1.0] * flat.operation_count  # every row is ≥ its limit
+        self.lanes = [
+            self._lane(m, objective, mirrored) for m in np.unique(flat.options.machine).tolist()
+        ]
+        count = len(self._limits)
+        self.highs.addRows(count, np.array(self._limits), np.full(count, np.inf), 0, [], [], [])
+        self._add(
+            self._span_price, {row: 1.0 for lane in self.lanes for row in lane.windows}, least_span
+        )
+        self.serviced = [lane for lane in self.lanes if lane.age is not None]
+        for lane in self.serviced:
+            m = lane.machine
+            self._add(
+                self._stop_costs[m],
+                {lane.windows[0]: -machines.stop_duration[m], lane.age: machines.after[m]},
+            )
+        self._add_first_columns()
+
+    def _rows(self, limits: Any) -> range:
+        self._limits += list(limits)
+        return range(len(self._limits) - len(limits), len(self._limits))
+
+    def _lane(self, machine: int, objective: Objective, mirrored: bool) -> Lane:
+        flat = self.flat
+        head, tail = (flat.tail, flat.head) if mirrored else (flat.head, flat.tail)
+        by_head = not flat.deteriorates and self._span_price > 0
+        rates = flat.jobs.deterioration[flat.operations.job]
+        knapsack = Knapsack(flat, machine, head if by_head else rates)
+        own = knapsack.operations
+        groups = [
+            own[knapsack.class_of >= k] for k in range(len(knapsack.classes) if by_head else 1)
+        ]
+        margins = np.array([head[group].min() + tail[group].min() for group in groups])
+        after = flat.machines.after[machine]
+        return Lane(
+            machine,
+            knapsack,
+            margins,
+            windows=self._rows(margins),
+            age=self._rows([-after])[0] if np.isfinite(after) else None,
+            positions=self._rows([-1.0] * (min(len(own), _POSITIONS) - 1) * flat.deteriorates),
+            time_cost=objective.factor("busy_time") - self._energy_price * self._base[machine],
+            seat_cost=self._energy_price * flat.machines.power_per_job[machine],
+        )
+
+    def _add(self, cost: float, entries: dict[Any, float], least: float = 0.0) -> None:
+        rows = np.fromiter(entries, np.int32)
+        self.highs.addCol(
+            cost, least, np.inf, len(rows), rows, np.fromiter(entries.values(), float)
+        )
+
+    def _add_batch(self, lane: Lane, items: list[int], position: int) -> None:
+        knapsack = lane.knapsack
+        class_ = knapsack.class_of[items].max()
+        length = time = knapsack.times[knapsack.time_level[items].max()]
+        if self.flat.deteriorates:
+            length *= (position + 1) ** knapsack.classes[class_]
+        entries = dict.fromkeys(knapsack.operations[items].tolist(), 1.0)
+        entries |= dict.fromkeys(lane.windows[: class_ + 1], -length)
+        if lane.age is not None:
+            entries[lane.age] = -length
+        if position < len(lane.positions):
+            entries[lane.positions[position]] = -1.0
+        power = knapsack.powers[knapsack.power_level[items].max()]
+        rate = lane.time_cost + self._energy_price * power + lane.seat_cost
+        self._add(length * rate + time * lane.seat_cost * (len(items) - 1), entries)
+
+    def _add_first_columns(self) -> None:
+        """Each operation alone, and a dear way out for when a branch allows too few stops."""
+        for lane in self.lanes:
+            for item in range(len(lane.knapsack.operations)):
+                self._add_batch(lane, [item], len(lane.positions))
+        dearest = max(np.max(self.highs.getLp().col_cost_), 1.0)
+        for lane in self.serviced:
+            self._add(1e3 * dearest, {lane.age: 1.0})
+
+    def limit_stops(self, least: Floats, most: Floats) -> None:
+        columns = np.arange(1, len(self.serviced) + 1, dtype=np.int32)
+        self.highs.changeColsBounds(len(columns), columns, least, most)
+
+    def stops(self) -> Floats:
+        return np.array(self.highs.getSolution().col_value[1 : len(self.serviced) + 1])
+
+    def solve(self, seconds: float) -> Floats:
+        """Return the rows' prices."""
+        self.highs.setOptionValue("time_limit", self.highs.getRunTime() + max(seconds, 0.001))
+        self.highs.run()
+        prices = np.maximum(np.nan_to_num(np.array(self.highs.getSolution().row_dual)), 0)
+        return prices if len(prices) else np.zeros(len(self._limits))
+
+    @property
+    def value(self) -> float:
+        return float(self.highs.getInfo().objective_function_value)
+
+    def price(self, prices: Floats, least: Floats, most: Floats) -> tuple[float, int]:
+        """Add batches that pay at these prices. Return the bound that they prove, and the count."""
+        flat, prices = self.flat, prices.copy()
+        windows = [row for lane in self.lanes for row in lane.windows]
+        prices[windows] *= min(1, self._span_price / max(prices[windows].sum(), 1e-300))
+        count = flat.operation_count
+        fixed = (
+            prices[count:] @ self._limits[count:]
+            + (self._span_price - prices[windows].sum()) * self._least_span
+        )
+        for lane, low, high in zip(self.serviced, least, most, strict=True):
+            m = lane.machine
+            each = self._stop_costs[m] + prices[lane.windows[0]] * flat.machines.stop_duration[m]
+            each -= prices[lane.age] * flat.machines.after[m]
+            fixed += each * (low if each >= 0 else high)
+        ratios, losses, added = zip(
+            *(self._price_lane(lane, prices) for lane in self.lanes), strict=True
+        )
+        # Either shrink the operations' prices until no batch pays (Farley 1990), or charge for the best.
+        cover = prices[:count].sum()
+        bound = fixed + max(cover / max(1, *ratios), cover - sum(losses))
+        return float(bound - NOISE * (abs(fixed) + cover)), sum(added)
+
+    def _price_lane(self, lane: Lane, prices: Floats) -> tuple[float, float, int]:
+        """Return the best ratio of profit to cost, the most that all its batches gain, and the count added."""
+        knapsack, flat = lane.knapsack, self.flat
+        per_time = (
+            lane.time_cost + np.cumsum(prices[lane.windows]) + (prices[lane.age] if lane.age else 0)
+        )
+        position_prices = np.append(prices[lane.positions], 0)
+        stretch = (
+            np.arange(1, len(position_prices) + 1)
+            ** (knapsack.classes * flat.deteriorates)[:, None]
+        )
+        lengths = knapsack.times[None, :, None] * stretch[:, None, :]
+        seat_costs = lane.seat_cost * knapsack.times
+        ratio, gain, added = 0.0, 0.0, 0
+        if lane.seat_cost:
+            # The sweep skips operations that do not pay for a seat, yet one may pay alone.
+            rate = np.broadcast_to(per_time, len(stretch))[knapsack.class_of] + lane.seat_cost
+            rate += self._energy_price * knapsack.powers[knapsack.power_level]
+            alone = (
+                np.maximum(lengths[knapsack.class_of, knapsack.time_level] * rate[:, None], 0)
+                + position_prices
+            )
+            cost, profit = alone.min(axis=1), prices[knapsack.operations]
+            ratio, gain = (profit / np.maximum(cost, 1e-100)).max(), max(0, (profit - cost).max())
+            for item in np.flatnonzero(profit - cost > 1e-7 * np.maximum(profit, 1e-3)).tolist():
+                self._add_batch(lane, [item], alone[item].argmin())
+                added += 1
+        for harvest in knapsack.sweep(prices, seat_costs):
+            # The first member's power is charged to the batch, so that no cost is negative.
+            rate = per_time + self._energy_price * harvest.power + lane.seat_cost
+            costs = np.maximum(lengths * rate[:, None, None], 0) + position_prices
+            cost, position = costs.min(axis=2), costs.argmin(axis=2)
+            profit = np.where(harvest.profit > 0, harvest.profit + seat_costs, 0)
+            ratio = max(ratio, (profit / np.maximum(cost, 1e-100)).max())
+            surplus = profit - cost
+            gain = max(gain, surplus.max())
+            seen = set()
+            best_class = surplus.argmax(axis=0)
+            cells = {(k, t) for t, k in enumerate(best_class)} | set(
+                enumerate(surplus.argmax(axis=1))
+            )
+            for k, t in sorted(cells, key=lambda cell: -surplus[cell])[:_NEW_COLUMNS]:
+                if surplus[k, t] <= 1e-7 * max(profit[k, t], 1e-3):
+                    break
+                items = knapsack.members(harvest, k, t)
+                if items and (key := (*items, position[k, t])) not in seen:
+                    seen.add(key)
+                    self._add_batch(lane, items, position[k, t])
+            added += len(seen)
+        return ratio, gain * len(knapsack.operations), added

@@ -1,0 +1,99 @@
+"""The best batches of one machine at given prices: one knapsack sweep for all lengths at once.
+
+Times, sizes, powers and classes are first rounded down onto a few levels. That only admits more
+and cheaper batches, so the bound stays valid.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from batchshop.core.flat import FlatProblem, Floats, Ints
+from batchshop.core.numbers import NOISE
+from batchshop.models.bounds.makespan import thresholds
+from batchshop.models.grid import decimals
+
+_TIME_LEVELS, _SIZE_LEVELS, _POWER_LEVELS, _CLASSES = 104, 160, 4, 14
+
+
+def _levelled(values: Floats, most: int) -> tuple[Floats, Ints]:
+    levels = thresholds(values, most)
+    return levels, np.searchsorted(levels, values, "right") - 1
+
+
+class Harvest(NamedTuple):
+    """For one family and power: the most profit by class and time level, and how to get it."""
+
+    power: float
+    profit: Floats
+    items: Ints
+    taken: list[np.ndarray[tuple[int, ...], np.dtype[np.bool_]]]
+
+
+class Knapsack:
+    """A batch's class is its members' highest: of deterioration rates, or else of heads."""
+
+    def __init__(self, flat: FlatProblem, machine: int, class_values: Floats) -> None:
+        options = np.flatnonzero(flat.options.machine == machine)
+        self.operations = operations = flat.options.operation[options]
+        self.times, self.time_level = _levelled(flat.options.time[options], _TIME_LEVELS)
+        self.powers, self.power_level = _levelled(flat.options.power[options], _POWER_LEVELS)
+        self.classes, self.class_of = _levelled(
+            class_values[operations], _CLASSES * (1 + flat.deteriorates)
+        )
+        self.family = flat.operations.family[operations]
+        self.sizes, self.capacity = np.ones(len(options), np.int64), 1
+        if flat.machines.batching[machine]:
+            sizes, capacity = (
+                flat.operations.size[operations],
+                flat.machines.capacity[machine] + NOISE,
+            )
+            scale = 10.0 ** min(decimals(sizes), 7)
+            scale /= max(1, np.gcd.reduce(np.round(sizes * scale).astype(np.int64)))
+            scale = min(scale, _SIZE_LEVELS / capacity)
+            self.sizes, self.capacity = (
+                np.floor(sizes * scale * (1 + 1e-14)).astype(np.int64),
+                int(capacity * scale * (1 + 1e-13)),
+            )
+
+    def sweep(self, prices: Floats, seat_costs: Floats) -> Iterator[Harvest]:
+        """`prices` are per operation of the shop, and `seat_costs` per time level."""
+        gains = prices[self.operations]
+        paying = np.flatnonzero(gains > seat_costs[self.time_level] + 1e-12)
+        paying = paying[np.argsort(self.class_of[paying], kind="stable")]
+        for family in np.unique(self.family[paying]):
+            kin = paying[self.family[paying] == family]
+            for level in np.unique(self.power_level[kin]):
+                items = kin[self.power_level[kin] <= level]
+                yield self._fill(items, gains, seat_costs, float(self.powers[level]))
+
+    def _fill(self, items: Ints, gains: Floats, seat_costs: Floats, power: float) -> Harvest:
+        best = np.zeros((len(self.times), self.capacity + 1))
+        profit, taken = np.zeros((len(self.classes), len(self.times))), []
+        for item in items.tolist():
+            level, size = self.time_level[item], self.sizes[item]
+            with_it = best[level:, : self.capacity + 1 - size] + (
+                gains[item] - seat_costs[level:, None]
+            )
+            taken.append(with_it > best[level:, size:])
+            np.maximum(best[level:, size:], with_it, out=best[level:, size:])
+            profit[self.class_of[item]] = best[:, -1]
+        return Harvest(power, np.maximum.accumulate(profit), items, taken)
+
+    def members(self, harvest: Harvest, class_: int, level: int) -> list[int]:
+        room, chosen = self.capacity, []
+        count = np.searchsorted(self.class_of[harvest.items], class_, "right")
+        items = harvest.items[:count]
+        rows = zip(
+            items.tolist(), self.time_level[items].tolist(), self.sizes[items].tolist(), strict=True
+        )
+        for index, (item, own_level, size) in reversed(list(enumerate(rows))):
+            if (
+                own_level <= level
+                and size <= room
+                and harvest.taken[index][level - own_level, room - size]
+            ):
+                chosen.append(item)
+                room -= size
+        return chosen

@@ -1,0 +1,132 @@
+"""Answers the driver's queries with CP-SAT."""
+
+import math
+import os
+import time
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from batchshop.core.budget import Budget
+from batchshop.core.numbers import NOISE
+from batchshop.models.arrangement import Arrangement, Run
+from batchshop.models.cpsat import constraints
+from batchshop.models.cpsat.machines import add_machine
+from batchshop.models.cpsat.objectives import scaled_objectives
+from batchshop.models.cpsat.variables import Variables
+from batchshop.models.frame import Frame
+from batchshop.models.solver import Query
+
+
+class ModelSolver:
+    def __init__(self, frame: Frame, budget: Budget) -> None:
+        self._budget = budget
+        self.variables = v = Variables(frame)
+        v.lanes = {m: add_machine(v, m) for m, choices in enumerate(frame.choices) if choices}
+        constraints.add_routes(v)
+        constraints.add_kept_batches(v)
+        constraints.add_machine_loads(v)
+        constraints.add_stage_capacities(v)
+        self._sums = scaled_objectives(v)
+
+    def minimise(self, query: Query) -> bool:
+        deadline, chosen = time.monotonic() + query.seconds, self._sums[query.objective]
+        model = self.model_for(query)
+        solver = self._new_solver(deadline - time.monotonic())
+        solver.best_bound_callback = lambda bound: query.on_bound(
+            bound / chosen.scale - chosen.slack
+        )
+        status = solver.solve(model, _Listener(lambda value: query.on_found(self._read(value))))
+        if status == cp_model.MODEL_INVALID:
+            raise RuntimeError(f"bug: CP-SAT refuses the model: {model.validate()}")
+        if status == cp_model.INFEASIBLE:
+            query.on_bound(math.inf)
+        elif status != cp_model.UNKNOWN:
+            query.on_bound(solver.best_objective_bound / chosen.scale - chosen.slack)
+        return status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
+
+    def model_for(self, query: Query) -> cp_model.CpModel:
+        model = self.variables.model.clone()
+        for scaled, floor, ceiling in zip(self._sums, query.floors, query.ceilings, strict=True):
+            if ceiling < math.inf:
+                limit = math.floor(
+                    (ceiling * (1 + NOISE / 1000) + NOISE + scaled.slack) * scaled.scale
+                )
+                model.add(scaled.expression <= min(limit, scaled.most))
+            if scaled.is_exact and floor:
+                model.add(
+                    scaled.expression >= math.ceil((floor * (1 - NOISE) - NOISE) * scaled.scale)
+                )
+        model.minimize(self._sums[query.objective].expression)
+        if query.start:
+            for index, value in enumerate(self._completed(model, query.start, query.seconds / 2)):
+                model.add_hint(model.get_int_var_from_proto_index(index), value)
+        return model
+
+    def _new_solver(self, seconds: float) -> cp_model.CpSolver:
+        solver, budget = cp_model.CpSolver(), self._budget
+        parameters = solver.parameters
+        parameters.max_time_in_seconds = max(seconds, 0.001)
+        parameters.random_seed = budget.seed % 2**31
+        parameters.catch_sigint_signal = False
+        parameters.absolute_gap_limit = 0
+        parameters.num_workers = budget.workers
+        if budget.workers < 8:
+            parameters.num_workers = int(os.environ.get("NW", 8))
+            if os.environ.get("SS"):
+                names = os.environ["SS"].split(",")
+                parameters.subsolvers.extend(names)
+                parameters.num_full_subsolvers = len(names)
+        if budget.iterations is not None:
+            parameters.num_workers = 1
+            parameters.max_number_of_conflicts = budget.iterations
+        return solver
+
+    def _completed(self, model: cp_model.CpModel, start: Arrangement, seconds: float) -> list[int]:
+        """Return a value for every variable: fix the start's decisions, and solve for the rest."""
+        fixed = model.clone()
+        for machine, lane in self.variables.lanes.items():
+            slots = lane.slots
+            if not lane.has_positions:
+                rank = {next(iter(slot.members)): index for index, slot in enumerate(slots)}
+                slots = [
+                    slots[min(map(rank.__getitem__, run.operations))] for run in start[machine]
+                ]
+                for earlier, later in pairwise(slots):
+                    fixed.add(later.start >= earlier.start + earlier.length)
+            for slot, run in zip(slots, start[machine], strict=False):
+                fixed.add_bool_and(slot.members.get(o, False) for o in run.operations)
+                if slot.stop is not None:
+                    fixed.add(slot.stop == run.after_stop)
+        solver = self._new_solver(seconds)
+        solver.parameters.num_workers = 1
+        solver.parameters.linearization_level = 2
+        solver.solve(fixed)
+        return list(solver.response_proto.solution)[: len(model.proto.variables)]
+
+    def _read(self, value: Callable[[Any], int]) -> Arrangement:
+        v = self.variables
+        lanes: list[list[Run]] = [[] for _ in v.frame.choices]
+        for machine, lane in v.lanes.items():
+            for slot in lane.slots:
+                if value(slot.used):
+                    members = tuple(o for o, seat in slot.members.items() if value(seat))
+                    start, end = value(slot.start), value(slot.start + slot.length)
+                    after_stop = slot.stop is not None and bool(value(slot.stop))
+                    lanes[machine].append(
+                        Run(members, after_stop, start / v.clock.ticks, end / v.clock.ticks)
+                    )
+            if not lane.has_positions:
+                lanes[machine].sort(key=lambda run: (run.start, run.end, min(run.operations)))
+        return lanes
+
+
+class _Listener(cp_model.CpSolverSolutionCallback):
+    def __init__(self, on_solution: Callable[[Callable[[Any], int]], None]) -> None:
+        super().__init__()
+        self._on_solution = on_solution
+
+    def on_solution_callback(self) -> None:
+        self._on_solution(self.value)

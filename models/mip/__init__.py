@@ -1,0 +1,1 @@
+"""The five papers' mixed-integer models in Pyomo, composed from shared blocks."""

@@ -1,0 +1,89 @@
+"""The model under construction, with the index sets that every block needs."""
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import Any
+
+import pyomo.environ as pyo
+
+from batchshop.core.objectives import JOB_MEASURES
+from batchshop.models.frame import Choice, Frame
+
+Rows = Iterator[tuple[Any, Any]]
+"""Pairs of index and constraint."""
+
+
+class Sheet:
+    """Operations, machines and positions count from 0, in the problem's order.
+
+    A `tight` model drops what its objectives do not need, and keeps one of each set of
+    symmetric schedules. It has the same optimum, but is not safe to extend.
+    """
+
+    def __init__(self, frame: Frame, tight: bool) -> None:
+        self.frame, self.flat, self.tight = frame, frame.flat, tight
+        self.model: Any = pyo.ConcreteModel(name=frame.flat.problem.name or "batchshop")
+        self.machines = [m for m, lane in enumerate(frame.choices) if lane]
+        batching = frame.flat.machines.batching
+        self.positions = {
+            m: frame.positions(m) for m in self.machines if batching[m] or frame.wears(m)
+        }
+        self.plain = [m for m in self.machines if m not in self.positions]
+        self.slots = [(m, r) for m, count in self.positions.items() for r in range(count)]
+        self.head, self.latest = self.flat.head.tolist(), frame.latest_end.tolist()
+        self.shortest = self.flat.shortest_time.tolist()
+
+    @cached_property
+    def times_operations(self) -> bool:
+        """Whether batches must be tied to their members' own times."""
+        needed = not self.flat.one_step or self.frame.measures & JOB_MEASURES
+        return bool(needed) or not self.tight
+
+    @cached_property
+    def order_is_free(self) -> bool:
+        return not (self.times_operations or self.flat.jobs.release.any())
+
+    def seats(self) -> Iterator[tuple[Choice, int, int]]:
+        """Yield each operation with each position of each machine that has positions."""
+        return ((c, m, r) for m, r in self.slots for c in self.frame.choices[m])
+
+    def uses(self, operation: int, machine: int) -> Any:
+        """1 if the operation runs on the machine."""
+        if machine not in self.positions:
+            return self.model.runs_on[operation, machine]
+        return pyo.quicksum(
+            self.model.sits[operation, machine, r] for r in range(self.positions[machine])
+        )
+
+    def over(self, machine: int, variable: Any) -> Any:
+        """The sum of a variable over a machine's positions."""
+        indices = ((machine, r) for r in range(self.positions.get(machine, 0)))
+        return pyo.quicksum(variable[index] for index in indices if index in variable)
+
+    def busy(self, machine: int) -> Any:
+        if machine in self.positions:
+            return self.over(machine, self.model.length)
+        return pyo.quicksum(
+            c.time * self.uses(c.operation, machine) for c in self.frame.choices[machine]
+        )
+
+    def stopped(self, machine: int) -> Any:
+        return float(self.flat.machines.stop_duration[machine]) * self.over(
+            machine, self.model.stop
+        )
+
+    def batch_end(self, machine: int, position: int) -> Any:
+        return self.model.batch_start[machine, position] + self.model.length[machine, position]
+
+    def binary(self, name: str, indices: Iterable[Any]) -> Any:
+        self.model.add_component(name, pyo.Var(list(indices), within=pyo.Binary))
+        return self.model.component(name)
+
+    def real(self, name: str, ranges: dict[Any, tuple[float, float | None]]) -> Any:
+        self.model.add_component(name, pyo.Var(list(ranges), bounds=ranges))
+        return self.model.component(name)
+
+    def require(self, name: str, rows: Iterable[tuple[Any, Any]]) -> None:
+        kept = {index: row for index, row in rows if row is not True}
+        if kept:
+            self.model.add_component(name, pyo.Constraint(list(kept), rule=kept))

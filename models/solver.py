@@ -1,0 +1,29 @@
+"""What the driver asks of an exact solver."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from batchshop.core.budget import Budget
+from batchshop.models.arrangement import Arrangement
+from batchshop.models.frame import Frame
+
+
+@dataclass(frozen=True)
+class Query:
+    """Minimise one objective, with each at most its ceiling."""
+
+    objective: int
+    floors: Sequence[float]  # known bounds
+    ceilings: Sequence[float]
+    start: Arrangement | None
+    seconds: float
+    on_found: Callable[[Arrangement], None]
+    on_bound: Callable[[float], None]  # infinite if nothing lies under the ceilings
+
+
+class Solver(Protocol):
+    def __init__(self, frame: Frame, budget: Budget) -> None: ...
+
+    def minimise(self, query: Query) -> bool:
+        """Return whether the solver ran to its end."""
