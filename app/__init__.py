@@ -10,18 +10,24 @@ if TYPE_CHECKING:
     from batchshop.core.problem import Job, Machine, Maintenance, Operation, Problem, Setup
     from batchshop.core.result import Solution
     from batchshop.core.schedule import Batch, Schedule, Stop
+    from batchshop.experiments.bench import BenchReport, bench
+    from batchshop.heuristics.graph import DisjunctiveGraph, disjunctive_graph
+    from batchshop.hybrid.validation import Validation
     from batchshop.instances.formats import read, write
     from batchshop.instances.generators.designs import generate, generate_all
     from batchshop.modelling import pyomo_model, schedule_from_model, write_model
     from batchshop.models.bounds.bound import Bound
     from batchshop.results import Result, read_result
     from batchshop.solving import solve
+    from batchshop.validating import validate
 
     __version__: str
 
 __all__ = [
     "Batch",
+    "BenchReport",
     "Bound",
+    "DisjunctiveGraph",
     "InputError",
     "Job",
     "Machine",
@@ -34,7 +40,10 @@ __all__ = [
     "Setup",
     "Solution",
     "Stop",
+    "Validation",
+    "bench",
     "check",
+    "disjunctive_graph",
     "generate",
     "generate_all",
     "lower_bounds",
@@ -43,6 +52,7 @@ __all__ = [
     "read_result",
     "schedule_from_model",
     "solve",
+    "validate",
     "write",
     "write_model",
 ]
@@ -55,12 +65,16 @@ _HOMES = {
     "core.problem": "Job Machine Maintenance Operation Problem Setup",
     "core.result": "Solution",
     "core.schedule": "Batch Schedule Stop",
+    "experiments.bench": "BenchReport bench",
+    "heuristics.graph": "DisjunctiveGraph disjunctive_graph",
+    "hybrid.validation": "Validation",
     "instances.formats": "read write",
     "instances.generators.designs": "generate generate_all",
     "modelling": "pyomo_model schedule_from_model write_model",
     "models.bounds.bound": "Bound",
     "results": "Result read_result",
     "solving": "solve",
+    "validating": "validate",
 }
 
 if not TYPE_CHECKING:

@@ -28,7 +28,7 @@ def lower_bounds(
 
 
 def bounds_for(task: Task) -> dict[str, list[Bound]]:
-    require_supported("cpsat", task.problem)
+    require_supported("cpsat", task.problem, task.objectives)
     task.budget.reserve += 0.2
     with ctrl_c_stops(task):
         return all_bounds(task.flat, task.objectives, task.budget)

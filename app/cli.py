@@ -9,9 +9,11 @@ from typing import Annotated, Any
 import typer
 
 import batchshop
+from batchshop.commands.bench import bench
 from batchshop.commands.bound import bound, export
 from batchshop.commands.files import check, convert
 from batchshop.commands.generate import generate
+from batchshop.commands.methods import methods, validate
 from batchshop.commands.solve import solve
 from batchshop.core.errors import InputError
 
@@ -24,7 +26,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (solve, check, bound, convert, export, generate):
+for command in (solve, check, bound, convert, export, generate, validate, bench, methods):
     app.command()(command)
 
 

@@ -30,7 +30,7 @@ def pyomo_model(
     give a `horizon` that leaves room for it.
     """
     task = new_task(problem, objectives, Budget())
-    require_supported("mip", problem)
+    require_supported("mip", problem, task.objectives)
     require_buildable(task.flat, "mip")
     sheet = build(Frame(task.flat, task.objectives, least_horizon=horizon), tight=False)
     sheet.model._batchshop_sheet = sheet

@@ -10,7 +10,7 @@ from batchshop.core.numbers import show
 from batchshop.core.result import relative_gap
 from batchshop.core.task import Task
 
-_COMPILING = "Compiling the search. This happens once, and is not charged to the time limit."
+_COMPILING = "Compiling the method. This happens once, and is not charged to the time limit."
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 import os
 import signal
 import threading
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from batchshop.core.budget import Budget
@@ -17,7 +17,7 @@ from batchshop.core.problem import Problem
 from batchshop.core.result import Solution, Status
 from batchshop.core.schedule import Schedule
 from batchshop.core.task import Outcome, Scoreboard, Task
-from batchshop.methods import METHODS, require_supported
+from batchshop.methods import Choice, choose, require_supported
 from batchshop.models.bounds.bound import strongest
 from batchshop.models.bounds.quick import quick_bounds
 from batchshop.progress import reporting
@@ -31,6 +31,7 @@ def solve(
     objectives: str | Sequence[str] | None = None,
     *,
     method: str = "auto",
+    parameters: Mapping[str, object] | None = None,
     time_limit: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
@@ -40,16 +41,22 @@ def solve(
 ) -> Result:
     """Return the best schedule found, or a Pareto front for two or three objectives.
 
-    `objectives` default to the problem's. `time_limit` is in seconds: 10, or none if `iterations`
+    `objectives` default to the problem's. `parameters` are the method's: see `batchshop methods`.
+    `time_limit` is in seconds: 10, or none if `iterations`
     is given. The same `iterations`, `seed` and `workers` (default: all cores) give the same
     result. It is never worse than `start`. Ctrl-C returns the best so far.
     """
     budget = Budget.from_settings(time_limit, iterations, seed, workers)
-    return run(new_task(problem, objectives, budget, start), method, progress)
+    choice = choose(method, parameters)
+    return run(new_task(problem, objectives, budget, start, choice.parameters), choice, progress)
 
 
 def new_task(
-    problem: Problem, objectives: str | Sequence[str] | None, budget: Budget, start: Start = None
+    problem: Problem,
+    objectives: str | Sequence[str] | None,
+    budget: Budget,
+    start: Start = None,
+    parameters: object = None,
 ) -> Task:
     if not isinstance(problem, Problem):
         cure = (
@@ -59,7 +66,9 @@ def new_task(
         )
         raise InputError(f"{brief(problem)} is not a Problem. {cure}.")
     parsed = parse_objectives(problem.objectives if objectives is None else objectives)
-    return Task(problem, parsed, budget, Scoreboard(parsed), valid_starts(problem, start))
+    return Task(
+        problem, parsed, budget, Scoreboard(parsed), valid_starts(problem, start), parameters
+    )
 
 
 def valid_starts(problem: Problem, start: Start) -> list[Schedule]:
@@ -77,18 +86,24 @@ def valid_starts(problem: Problem, start: Start) -> list[Schedule]:
     return schedules
 
 
-def run(task: Task, method: str, progress: bool = False) -> Result:
-    require_supported(method, task.problem)
+def run(task: Task, choice: Choice, progress: bool = False) -> Result:
+    require_supported(choice.name, task.problem, task.objectives)
+    return answer(task, choice.label, choice.method.load(), progress)
+
+
+def answer(
+    task: Task, label: str, method: Callable[[Task], Outcome], progress: bool = False
+) -> Result:
     with ctrl_c_stops(task), reporting(task, progress):
         quick = quick_bounds(task.flat, measures_used(task.objectives))
         task.scoreboard.proved(strongest(task.flat, task.objectives, quick))
-        outcome = METHODS[method].load()(task)
-        solutions = _checked_front(task, [*outcome.schedules, *task.starts], method)
+        outcome = method(task)
+        solutions = _checked_front(task, [*outcome.schedules, *task.starts], label)
     bounds = _final_bounds(task, solutions, outcome)
     return Result(
         problem=task.problem,
         problem_name=task.problem.name,
-        method=method,
+        method=label,
         status=_status(solutions, bounds, outcome),
         seed=task.budget.seed,
         seconds=round(task.budget.elapsed, 3),
@@ -123,7 +138,9 @@ def _checked_front(task: Task, schedules: Sequence[Schedule], method: str) -> li
     solutions = []
     for schedule in schedules:
         if violations := check_schedule(task.problem, schedule):
-            raise RuntimeError(f"bug: method {method!r} broke a rule: {listing(violations)}")
+            raise RuntimeError(
+                f"method {method!r} has a bug, and broke a rule: {listing(violations)}"
+            )
         measures = measure_schedule(task.problem, schedule)
         values = {objective.name: tidy(objective.value(measures)) for objective in task.objectives}
         solutions.append(Solution(schedule.batches, schedule.maintenance, values=values))

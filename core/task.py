@@ -2,9 +2,11 @@
 
 import math
 import threading
+import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 from batchshop.core.budget import Budget
 from batchshop.core.flat import FlatProblem, flatten
@@ -22,13 +24,16 @@ class Scoreboard:
     def __init__(self, objectives: Sequence[Objective]) -> None:
         self.best = {objective.name: math.inf for objective in objectives}
         self.bounds = {objective.name: 0.0 for objective in objectives}
+        self.history: list[tuple[float, str, float]] = []
         self.compiling = False
         self._lock = threading.Lock()
 
     def found(self, values: Mapping[str, float]) -> None:
         with self._lock:
             for name, value in values.items():
-                self.best[name] = min(self.best[name], value)
+                if value < self.best[name]:
+                    self.best[name] = value
+                    self.history.append((time.monotonic(), name, value))
 
     def proved(self, bounds: Mapping[str, float]) -> None:
         with self._lock:
@@ -47,6 +52,7 @@ class Task:
     budget: Budget
     scoreboard: Scoreboard
     starts: Sequence[Schedule] = ()
+    parameters: Any = None  # of the class that the table of methods names
 
     @cached_property
     def flat(self) -> FlatProblem:

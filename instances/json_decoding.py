@@ -28,7 +28,7 @@ def format_tag(kind: str) -> str:
 
 
 def parse_document(text: str, kind: str) -> dict[str, Any]:
-    """Parse a `problem` or `result` file as far as plain dictionaries, and check its format tag."""
+    """Parse one kind of file as far as plain dictionaries, and check its format tag."""
     try:
         document = json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
@@ -72,7 +72,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def _require_format(tag: object, kind: str) -> None:
     if tag == format_tag(kind):
         return
-    match = re.fullmatch(r"batchshop-(problem|result)/(\d{1,9})", str(tag))
+    match = re.fullmatch(r"batchshop-(problem|result|bench|run)/(\d{1,9})", str(tag))
     if match and match[1] != kind:
         raise InputError(f"this is a {match[1]} file. Give a {kind} file here.")
     if match and int(match[2]) > FORMAT_VERSION:

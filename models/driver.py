@@ -62,7 +62,9 @@ class Driver:
         self._archive: Archive[Checked] = Archive(lambda checked: checked.values)
         self._archive.extend(filter(None, map(self._checked, starts)))
         self._empty: list[Point] = []  # nothing lies strictly below any of these
-        self._frame = self._narrowest_frame(starts)
+        self._keep(schedule_of(flat, unbatched_arrangement(flat), waits=False))
+        is_cut = len(objectives) == 1 and self._archive.items
+        self._frame = Frame(flat, objectives, self._archive.points[0][0] if is_cut else math.inf)
 
     def run(self, solver_class: type[Solver]) -> None:
         self._solver = solver_class(self._frame, self._budget)
@@ -73,13 +75,11 @@ class Driver:
         elif self._find_front():
             self._post(Finished(self._caveat()))
 
-    def _narrowest_frame(self, starts: Sequence[Schedule]) -> Frame:
-        flat, cutoff = self._flat, math.inf
-        if len(self._objectives) == 1:
-            plain = self._checked(schedule_of(flat, unbatched_arrangement(flat), waits=False))
-            known = [*self._archive.items, *filter(None, [plain])]
-            cutoff = min((checked.values[0] for checked in known), default=math.inf)
-        return Frame(flat, self._objectives, cutoff)
+    def _keep(self, schedule: Schedule) -> None:
+        if checked := self._checked(schedule):
+            self._archive.extend([checked])
+            if any(item is checked for item in self._archive.items):
+                self._post(checked)
 
     def _checked(self, schedule: Schedule) -> Checked | None:
         if check_schedule(self._flat.problem, schedule):
@@ -94,11 +94,7 @@ class Driver:
         reached = self._floors[index]
 
         def on_found(arrangement: Arrangement) -> None:
-            checked = self._checked(schedule_of(self._flat, arrangement, self._frame.waits))
-            if checked:
-                self._archive.extend([checked])
-                if any(item is checked for item in self._archive.items):
-                    self._post(checked)
+            self._keep(schedule_of(self._flat, arrangement, self._frame.waits))
 
         def on_bound(bound: float) -> None:
             nonlocal reached
@@ -139,7 +135,7 @@ class Driver:
         while self._budget.remaining and (boxes := self._open_boxes() - given_up):
             box = min(boxes, key=lambda box: (tries.get(box, 0), box))
             tries[box] = tries.get(box, 0) + 1
-            share = min(1, 2.0 ** tries[box] / 16)
+            share = min(1, 2.0 ** tries[box] / 8)
             # A solver that ends without settling its box, through rounding, would do so again.
             if self._explore(box, share) or self._budget.iterations is not None:
                 given_up.add(box)

@@ -1,4 +1,4 @@
-"""Runs a solver in a process of its own, because only a process can be stopped on time.
+"""Runs work in a process of its own, because only a process can be stopped on time.
 
 Building a model is plain Python, and HiGHS can overrun its limit. The child posts each schedule
 and bound as it finds them, so killing it loses nothing.
@@ -12,8 +12,8 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing, suppress
 from importlib import import_module
 from typing import IO, Any
 
@@ -21,87 +21,118 @@ from batchshop.core.budget import Budget
 
 Post = Callable[[Any], None]
 _GRACE_SECONDS = 0.15
-_CHILD = (
-    "import sys; sys.path[:] = sys.argv[1:]; import batchshop.models.isolation as i; i._serve()"
-)
+_CODE = "import sys; sys.path[:] = sys.argv[1:]; import batchshop.models.isolation as i; i._serve()"
+
+
+class ChildDied(RuntimeError):
+    pass
+
+
+class Child:
+    """Calls functions one after another. It ends when closed, or when its parent does."""
+
+    def __init__(self, environment: Mapping[str, str] | None = None) -> None:
+        self._log = tempfile.TemporaryFile()  # noqa: SIM115
+        self._inbox: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+        self.process: Any = subprocess.Popen(
+            [sys.executable, "-c", _CODE, *sys.path],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self._log,
+            env={**os.environ, **(environment or {})},
+            start_new_session=True,  # Ctrl-C is for the parent to handle
+        )
+        self.is_busy = False
+
+    def call(
+        self, function: str, arguments: tuple[Any, ...], goes_on: Callable[[], bool]
+    ) -> Iterator[Any]:
+        """Run `module:function`(post, *arguments), and yield what it posts while `goes_on`."""
+        self.is_busy = True
+        order = pickle.dumps((function, arguments))
+        threading.Thread(target=self._carry, args=(order,), daemon=True).start()
+        while self.is_busy and (goes_on() or not self._inbox.empty()):
+            with suppress(queue.Empty):
+                kind, message = self._inbox.get(timeout=0.02)
+                if kind == "lost":
+                    code, _ = self.process.wait(), self._log.seek(0)
+                    last_words = self._log.read().decode(errors="replace")[-2000:]
+                    raise ChildDied(f"the process died with code {code}. {last_words}".strip())
+                self.is_busy = kind != "done"
+                if self.is_busy:
+                    yield message
+
+    def close(self) -> None:
+        self.process.kill()
+        self.process.wait()
+        for file in (self.process.stdin, self.process.stdout, self._log):
+            with suppress(OSError):
+                file.close()
+
+    def _carry(self, order: bytes) -> None:
+        kind = "message"
+        try:
+            _send(self.process.stdin, order)
+            while kind == "message":
+                kind, message = pickle.load(self.process.stdout)
+                self._inbox.put((kind, message))
+        except (EOFError, OSError, ValueError, pickle.UnpicklingError):
+            self._inbox.put(("lost", None))
 
 
 def messages_from(function: str, budget: Budget, *arguments: object) -> Iterator[Any]:
-    """Call `module:function`(post, budget, *arguments) in a child, and yield what it posts."""
-    deadline = time.monotonic() + budget.remaining - budget.reserve
+    """Run `module:function`(post, budget, *arguments) in a new child, until the budget is spent."""
+    seconds = budget.remaining - budget.reserve
     settings = {"iterations": budget.iterations, "seed": budget.seed, "workers": budget.workers}
-    order = function, time.time() + deadline - time.monotonic(), settings, arguments
-    inbox: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
-    with (
-        tempfile.TemporaryFile() as log,
-        subprocess.Popen(
-            [sys.executable, "-c", _CHILD, *sys.path],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=log,
-            start_new_session=True,  # Ctrl-C is for the parent to handle
-        ) as child,
-    ):
-        courier = threading.Thread(target=_carry, args=(child, order, inbox))
-        courier.start()
-        try:
-            while time.monotonic() < deadline + _GRACE_SECONDS and not budget.stop.is_set():
-                with suppress(queue.Empty):
-                    kind, message = inbox.get(timeout=0.02)
-                    if kind == "done":
-                        return
-                    if kind == "lost":
-                        log.seek(0)
-                        words = log.read().decode(errors="replace")[-2000:]
-                        raise RuntimeError(f"the solver died with code {child.wait()}. {words}")
-                    yield message
-        finally:
-            child.kill()
-            courier.join()
-            with suppress(OSError):
-                assert child.stdin
-                child.stdin.close()
-    while not inbox.empty():
-        kind, message = inbox.get()
-        if kind == "message":
-            yield message
+    order = function, time.time() + seconds, settings, arguments
+    deadline = time.monotonic() + seconds + _GRACE_SECONDS
+    with closing(Child()) as child:
+        yield from child.call(
+            f"{__name__}:_with_budget",
+            order,
+            lambda: time.monotonic() < deadline and not budget.stop.is_set(),
+        )
 
 
-def _carry(
-    child: "subprocess.Popen[bytes]", order: object, inbox: "queue.SimpleQueue[Any]"
+def _with_budget(
+    post: Post, function: str, deadline: float, settings: dict[str, Any], arguments: tuple[Any, ...]
 ) -> None:
-    assert child.stdin
-    assert child.stdout
-    try:
-        _send(child.stdin, order)
-        while True:
-            inbox.put(pickle.load(child.stdout))
-    except (EOFError, OSError, pickle.UnpicklingError):
-        inbox.put(("lost", None))
+    _resolve(function)(post, Budget(seconds=deadline - time.time(), **settings), *arguments)
 
 
-def _send(pipe: IO[bytes], message: object) -> None:
-    pipe.write(pickle.dumps(message))
+def _resolve(function: str) -> Any:
+    module, _, name = function.partition(":")
+    return getattr(import_module(module), name)
+
+
+def _send(pipe: IO[bytes], data: bytes) -> None:
+    pipe.write(data)
     pipe.flush()
 
 
 def _serve() -> None:
-    # Solvers print, so the pipe moves out of their way.
-    pipe, lock = os.fdopen(os.dup(1), "wb"), threading.Lock()
+    # Solvers print, and may read, so the pipes move out of their way.
+    orders_pipe, answers_pipe = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    function, deadline, settings, arguments = pickle.load(sys.stdin.buffer)
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    orders: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    threading.Thread(target=_take_orders, args=(orders_pipe, orders), daemon=True).start()
+    lock = threading.Lock()
 
-    def post(message: object) -> None:
+    def post(message: object, kind: str = "message") -> None:
         with lock:
-            _send(pipe, ("message", message))
+            _send(answers_pipe, pickle.dumps((kind, message)))
 
-    module, _, name = function.partition(":")
-    budget = Budget(seconds=deadline - time.time(), **settings)
-    getattr(import_module(module), name)(post, budget, *arguments)
-    _send(pipe, ("done", None))
+    while True:
+        function, arguments = orders.get()
+        _resolve(function)(post, *arguments)
+        post(None, "done")
 
 
-def _exit_with_parent() -> None:
-    os.read(0, 1)
-    os._exit(1)
+def _take_orders(pipe: IO[bytes], orders: "queue.SimpleQueue[Any]") -> None:
+    try:
+        while True:
+            orders.put(pickle.load(pipe))
+    except Exception as error:  # above all EOFError: the parent is gone
+        print(repr(error), file=sys.stderr, flush=True)
+        os._exit(1)

@@ -2,6 +2,8 @@
 
 import io
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import matplotlib as mpl
@@ -29,15 +31,31 @@ _STYLE = {
 }
 
 
-def draw(problem: Problem, result: ResultData, file_format: str) -> bytes:
-    """Return a Gantt chart of a single solution, or a plot of a front."""
-    names = [problem.name, *(m.name for m in problem.machines), *(j.name for j in problem.jobs)]
-    families = font_families(printable("".join(names)), warn=file_format == "png")
-    style: Any = {**_STYLE, "font.family": families}
+@contextmanager
+def canvas(names: str, file_format: str) -> Iterator[Figure]:
+    """Yield a figure in our style, with fonts for the names that it will show."""
+    style: Any = {
+        **_STYLE,
+        "font.family": font_families(printable(names), warn=file_format == "png"),
+    }
     with mpl.rc_context(style), warnings.catch_warnings():
         warnings.filterwarnings("ignore", r"Glyph \d+|Matplotlib currently does not support")
         figure = Figure(figsize=(8, 1.5))
         backend_agg.FigureCanvasAgg(figure)
+        yield figure
+
+
+def encoded(figure: Figure, file_format: str) -> bytes:
+    content = io.BytesIO()
+    options: Any = {"metadata": {"Date": None}} if file_format == "svg" else {}
+    figure.savefig(content, format=file_format, dpi=110, **options)
+    return content.getvalue()
+
+
+def draw(problem: Problem, result: ResultData, file_format: str) -> bytes:
+    """Return a Gantt chart of a single solution, or a plot of a front."""
+    names = [problem.name, *(m.name for m in problem.machines), *(j.name for j in problem.jobs)]
+    with canvas("".join(names), file_format) as figure:
         if len(result.solutions) > 1:
             draw_front(figure, result)
         elif result.best:
@@ -46,10 +64,7 @@ def draw(problem: Problem, result: ResultData, file_format: str) -> bytes:
             draw_gantt(figure, problem, result.best)
         width, height = figure.get_size_inches()
         figure.text(0.15 / width, 1 - 0.15 / height, _title(problem, result), size=12, va="top")
-        content = io.BytesIO()
-        options = {"metadata": {"Date": None}} if file_format == "svg" else {}
-        figure.savefig(content, format=file_format, dpi=110, **options)  # type: ignore[arg-type]
-    return content.getvalue()
+        return encoded(figure, file_format)
 
 
 def _title(problem: Problem, result: ResultData) -> str:

@@ -11,7 +11,7 @@ from batchshop.core.budget import Budget
 from batchshop.core.errors import UnsupportedProblem, printable
 from batchshop.core.numbers import show
 
-_START_AND_EXIT_SECONDS = 0.4
+_START_AND_EXIT_SECONDS = 0.7
 
 
 def bound(

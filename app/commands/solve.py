@@ -10,7 +10,7 @@ import typer
 from batchshop.commands.options import Objectives, ProblemArgument, Seed, Workers, joined
 from batchshop.core.budget import Budget
 from batchshop.core.errors import InputError, UnsupportedProblem
-from batchshop.methods import METHODS
+from batchshop.methods import METHODS, choose
 
 if TYPE_CHECKING:
     from batchshop.results import Result
@@ -19,14 +19,24 @@ if TYPE_CHECKING:
 def solve(
     problem: ProblemArgument,
     objective: Objectives = None,
-    method: Annotated[str, typer.Option(metavar="M", help=", ".join(METHODS) + ".")] = "auto",
+    method: Annotated[
+        str,
+        typer.Option(
+            metavar="M",
+            help=", ".join(METHODS)
+            + ". Parameters follow as M:NAME=VALUE; see the command methods.",
+        ),
+    ] = "auto",
     time_limit: Annotated[
         float | None,
         typer.Option(metavar="S", help="Seconds. Default: 10, or none with --iterations."),
     ] = None,
     iterations: Annotated[
         int | None,
-        typer.Option(metavar="N", help="Stop after N moves per worker, for a repeatable result."),
+        typer.Option(
+            metavar="N",
+            help="Stop after N moves per worker (a paper's method: generations), for a repeatable result.",
+        ),
     ] = None,
     seed: Seed = 0,
     workers: Workers = None,
@@ -45,6 +55,7 @@ def solve(
 ) -> None:
     """Find a schedule, or a Pareto front of them. Ctrl-C returns the best so far."""
     budget = Budget.from_settings(time_limit, iterations, seed, workers)
+    choice = choose(method)
     # A large problem is millions of objects, which the collector would keep visiting in vain.
     gc.set_threshold(200_000, 20, 100)
     from batchshop.commands.summary import summarise
@@ -63,7 +74,11 @@ def solve(
         starts = valid_starts(shop, saved)
     budget.reserve = sum(seconds_to_write(shop, destination) for destination in destinations)
     with blaming(problem, only=UnsupportedProblem):
-        result = run(new_task(shop, joined(objective), budget, starts), method, progress=True)
+        result = run(
+            new_task(shop, joined(objective), budget, starts, choice.parameters),
+            choice,
+            progress=True,
+        )
     if budget.stop.is_set():
         print("Stopped early: this is the best so far.", file=sys.stderr)
     failures = _write_all(result, destinations)

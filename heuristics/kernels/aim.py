@@ -1,9 +1,11 @@
 """What a run of the annealer minimises, and how it looks for moves."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
+from batchshop.core.objectives import Objective
 from batchshop.heuristics.kernels.plan import Measures
-from batchshop.heuristics.kernels.table import Row, Table
+from batchshop.heuristics.kernels.table import Row, Table, dtype_of
 
 
 class Goal(Row):
@@ -12,7 +14,6 @@ class Goal(Row):
     factors: Measures
     aspiration: float
     penalty: float
-    bound: float
 
 
 class Tactics(Row):
@@ -37,3 +38,15 @@ class Aim(NamedTuple):
     goals: Table[Goal]
     tactics: Table[Tactics]
     move_kinds: Table[int]  # drawn from uniformly
+
+
+def factors_of(objective: Objective) -> tuple[float, ...]:
+    """Return the objective's factors in the order of the kernels' measures."""
+    deviation = objective.factor("earliness_tardiness")
+    named = dict(objective.terms, earliness=deviation)
+    named["tardiness"] = objective.factor("tardiness") + deviation
+    return tuple(named.get(name, 0.0) for name in dtype_of(Measures).names or ())
+
+
+def new_goals(objectives: Sequence[Objective]) -> Table[Goal]:
+    return Table(Goal, len(objectives)).fill(factors=list(map(factors_of, objectives)))

@@ -7,8 +7,9 @@ from batchshop.heuristics.kernels.aim import Aim
 from batchshop.heuristics.kernels.compiling import entry, inlined, kernel
 from batchshop.heuristics.kernels.drafting import Desk, clear_desk, complete_drafts
 from batchshop.heuristics.kernels.editing import apply_move, keep_move, undo_move
-from batchshop.heuristics.kernels.elite import Elite, claim_shelf, shelve
+from batchshop.heuristics.kernels.elite import Elite, claim_shelf
 from batchshop.heuristics.kernels.evaluation import evaluate_move, refresh, update_tails
+from batchshop.heuristics.kernels.listing import save_plan
 from batchshop.heuristics.kernels.moves import draft_move
 from batchshop.heuristics.kernels.plan import Plan, Status
 from batchshop.heuristics.kernels.randomness import Dice, below, chance, uniform
@@ -42,14 +43,16 @@ _MOVES_PER_KIND = 16
 @kernel
 def _offer(shop: Shop, plan: Plan, aim: Aim, annealer: Annealer) -> None:
     log = annealer.log[0]
-    shelf = -1 if plan.status[0].overrun > 0 else claim_shelf(plan, aim, annealer.elite, log.dice)
+    if plan.status[0].overrun > 0:
+        return
+    shelf = claim_shelf(plan.status[0].measures, aim.goals, annealer.elite, log.dice)
     if shelf < 0:
         return
     if shop.waits and not shop.coupled:
         # Undone moves leave their held ends behind on machines that this one did not touch.
         for machine in range(len(shop.machines)):
             hold_machine(shop, plan, aim.tactics[0].prices, annealer.scratch, machine)
-    shelve(shop, plan, annealer.elite, shelf)
+    save_plan(shop, plan, annealer.elite.listings, shelf * (len(shop.operations) - 1))
     if len(shop.operations) > _SAVED_AT_EVERY_MOVE:
         log.next_offer = log.tried + len(shop.operations)
 

@@ -1,15 +1,18 @@
 """The non-dominated plans that a worker has met. With one objective, that is the best one."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from batchshop.heuristics.kernels.aim import Aim
+import numpy as np
+from numpy.typing import NDArray
+
+from batchshop.core.flat import Floats
+from batchshop.heuristics.kernels.aim import Goal
 from batchshop.heuristics.kernels.compiling import inlined, kernel
-from batchshop.heuristics.kernels.listing import Listed, save_plan
-from batchshop.heuristics.kernels.plan import Plan
+from batchshop.heuristics.kernels.listing import Listed
+from batchshop.heuristics.kernels.plan import Measures
 from batchshop.heuristics.kernels.randomness import Dice, below
 from batchshop.heuristics.kernels.scoring import weigh
-from batchshop.heuristics.kernels.shop import Shop
 from batchshop.heuristics.kernels.table import Row, Table
 
 
@@ -34,16 +37,36 @@ class Elite(NamedTuple):
     tally: Table[Tally]
 
 
-def new_elite(shop: Shop, capacity: int) -> Elite:
+def new_elite(capacity: int, operation_count: int) -> Elite:
     return Elite(
         points=Table(Point, capacity + 1).fill(shelf=range(capacity + 1)),
-        listings=Table(Listed, capacity * (len(shop.operations) - 1)),
+        listings=Table(Listed, capacity * operation_count),
         tally=Table(Tally, 1),
     )
 
 
+def elite_values(elite: Elite, objective_count: int) -> Floats:
+    """Return a row of values for each member."""
+    points = elite.points.array[: elite.tally.array["count"][0]]
+    return np.column_stack(
+        [points[name] for name in ("first", "second", "third")[:objective_count]]
+    )
+
+
+def elite_listing(elite: Elite, index: int, operation_count: int) -> NDArray[Any]:
+    first = int(elite.points[index].shelf) * operation_count
+    return elite.listings.array[first : first + operation_count].copy()
+
+
+def rescale(elite: Elite) -> None:
+    """Measure crowding by the members' present ranges."""
+    if len(values := elite_values(elite, 3)):
+        span = np.maximum(np.ptp(values, axis=0), 0.01 * values.max(axis=0))
+        elite.tally.fill(scale=[(*np.divide(1, span, out=np.zeros(3), where=span > 0), 0)])
+
+
 @inlined
-def _covers(a: Point, b: Point) -> bool:
+def covers(a: Point, b: Point) -> bool:
     """Whether `a` is as good as `b` in every objective, rounding aside."""
     slack = 1 + 1e-11
     return (
@@ -74,7 +97,7 @@ def _make_room(elite: Elite, dice: Dice) -> int:
     """Return the row for the candidate, or -1 if the full elite is better spread without it."""
     tally, points, last = elite.tally[0], elite.points, len(elite.points) - 1
     for index in range(tally.count - 1, -1, -1):
-        if _covers(points[last], points[index]):
+        if covers(points[last], points[index]):
             tally.count -= 1
             shelf = points[index].shelf
             points[index] = points[tally.count]
@@ -92,29 +115,26 @@ def _make_room(elite: Elite, dice: Dice) -> int:
 
 
 @inlined
-def claim_shelf(plan: Plan, aim: Aim, elite: Elite, dice: Dice) -> int:
-    """Enter the plan's values if nothing dominates them. Return its shelf, or else -1."""
-    measures, tally = plan.status[0].measures, elite.tally[0]
-    candidate = elite.points[len(elite.points) - 1]
-    candidate.first = weigh(aim.goals[0].factors, measures)
-    if len(aim.goals) > 1:
-        candidate.second = weigh(aim.goals[1].factors, measures)
-    if len(aim.goals) > 2:
-        candidate.third = weigh(aim.goals[2].factors, measures)
-    if tally.last_winner < tally.count and _covers(elite.points[tally.last_winner], candidate):
+def enter(elite: Elite, first: float, second: float, third: float, dice: Dice) -> int:
+    """Enter a point if nothing dominates it. Return its shelf, or else -1."""
+    tally, candidate = elite.tally[0], elite.points[len(elite.points) - 1]
+    candidate.first, candidate.second, candidate.third = first, second, third
+    if tally.last_winner < tally.count and covers(elite.points[tally.last_winner], candidate):
         return -1
     for index in range(tally.count):
-        if _covers(elite.points[index], candidate):
+        if covers(elite.points[index], candidate):
             tally.last_winner = index
             return -1
     index = _make_room(elite, dice)
     if index < 0:
         return -1
     point = elite.points[index]
-    point.first, point.second, point.third = candidate.first, candidate.second, candidate.third
+    point.first, point.second, point.third = first, second, third
     return point.shelf
 
 
 @inlined
-def shelve(shop: Shop, plan: Plan, elite: Elite, shelf: int) -> None:
-    save_plan(shop, plan, elite.listings, shelf * (len(shop.operations) - 1))
+def claim_shelf(measures: Measures, goals: Table[Goal], elite: Elite, dice: Dice) -> int:
+    second = weigh(goals[1].factors, measures) if len(goals) > 1 else 0.0
+    third = weigh(goals[2].factors, measures) if len(goals) > 2 else 0.0
+    return enter(elite, weigh(goals[0].factors, measures), second, third, dice)

@@ -52,7 +52,7 @@ class Table(Generic[Item]):
         table.array[:] = values
         return table
 
-    def fill(self, first: int = 0, **columns: Any) -> "Table[Item]":
+    def fill(self, first: int = 0, /, **columns: Any) -> "Table[Item]":
         for name, column in columns.items():
             self.array[name][first:] = column
         return self
@@ -68,6 +68,11 @@ class Table(Generic[Item]):
 
     def __reduce__(self) -> Any:
         raise TypeError("a Table holds an address, so copy its `array` instead")
+
+
+def part(table: Table[Item], index: int, width: int) -> Table[Item]:
+    """Return the `index`-th stretch of `width` items, sharing their memory."""
+    raise NotImplementedError("only kernels can call this")
 
 
 class TableType(types.Type):  # type: ignore[misc]
@@ -121,6 +126,21 @@ def _write(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return context.get_dummy_value()
 
 
+def _part(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    table = signature.args[0]
+    index, width = (
+        context.cast(builder, arguments[k], signature.args[k], types.intp) for k in (1, 2)
+    )
+    first, by_number = builder.mul(index, width), table(table, types.intp)
+    if numba.config.BOUNDSCHECK:
+        last = builder.sub(builder.add(first, width), width.type(1))
+        _item_pointer(context, builder, by_number, [arguments[0], last])
+    native = cgutils.create_struct_proxy(table)(context, builder)
+    pointer = _item_pointer(context, builder, by_number, [arguments[0], first])
+    native.address, native.size = builder.bitcast(pointer, cgutils.voidptr_t), width
+    return native._getvalue()
+
+
 def _length(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return builder.extract_value(arguments[0], 1)
 
@@ -144,3 +164,4 @@ extending.unbox(TableType)(_unbox)
 _define(operator.getitem, lambda table: table.item, _read, types.Integer)
 _define(operator.setitem, lambda table: types.none, _write, types.Integer, types.Any)
 _define(len, lambda table: types.intp, _length)
+_define(part, lambda table: table, _part, types.Integer, types.Integer)

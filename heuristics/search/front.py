@@ -7,11 +7,12 @@ import numpy as np
 
 from batchshop.core.numbers import NOISE
 from batchshop.core.pareto import Archive
+from batchshop.heuristics.kernels.elite import rescale
 from batchshop.heuristics.search.crew import Crew
-from batchshop.heuristics.search.listings import Listing
+from batchshop.heuristics.search.listings import Found, Listing
 from batchshop.heuristics.search.single import minimise
 from batchshop.heuristics.search.stint import Stint
-from batchshop.heuristics.search.worker import Cooling, Found, Worker
+from batchshop.heuristics.search.worker import Cooling, Worker
 
 _EXTREMES_SHARE = 0.4
 _ROUNDS = 6
@@ -77,7 +78,7 @@ def _aim_at_a_gap(worker: Worker) -> float:
     rng, values = worker.rng, worker.values()
     count = values.shape[1]
     spread = np.maximum(np.ptp(values, axis=0), 0.02 * values.max(axis=0) + NOISE)
-    worker.set_scale(1 / spread)
+    rescale(worker.annealer.elite)
     scaled = (values - values.min(axis=0)) / spread
     direction = rng.dirichlet(np.full(count, 0.8)) + 1e-3
     index = int((scaled * direction).max(axis=1).argmin())

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from batchshop.core.flat import FlatProblem
+from batchshop.core.flat import FlatProblem, Ints
 from batchshop.core.numbers import NOISE, tidy
 from batchshop.core.schedule import (
     Batch,
@@ -24,12 +24,17 @@ from batchshop.heuristics.kernels.table import dtype_of
 Listing = NDArray[Any]
 
 
-def _options_of(flat: FlatProblem, listing: Listing) -> tuple[NDArray[np.intp], bool]:
-    """Return each listed operation's option, and whether all of them exist."""
+class Found(NamedTuple):
+    values: tuple[float, ...]
+    listing: Listing
+
+
+def options_of(flat: FlatProblem, listing: Listing) -> Ints:
+    """Return each listed operation's option; -1 where it has none on its machine."""
     known = flat.options.operation * flat.machine_count + flat.options.machine
     wanted = (listing["operation"].astype(np.int64) - 1) * flat.machine_count + listing["machine"]
     options = np.minimum(np.searchsorted(known, wanted), len(known) - 1)
-    return options, bool((known[options] == wanted).all())
+    return np.where(known[options] == wanted, options, -1)
 
 
 def to_schedule(flat: FlatProblem, listing: Listing) -> Schedule:
@@ -37,7 +42,7 @@ def to_schedule(flat: FlatProblem, listing: Listing) -> Schedule:
     problem, operations = flat.problem, listing["operation"] - 1
     firsts = np.flatnonzero(listing["opens_batch"])
     job_of, step_of = flat.operations.job[operations], flat.operations.step[operations] + 1
-    times = np.maximum.reduceat(flat.options.time[_options_of(flat, listing)[0]], firsts)
+    times = np.maximum.reduceat(flat.options.time[options_of(flat, listing)], firsts)
     rates = np.maximum.reduceat(flat.jobs.deterioration[job_of], firsts)
     members = list(zip(job_of.tolist(), step_of.tolist(), strict=True))
     ready = flat.jobs.release.tolist()
@@ -83,7 +88,7 @@ def to_listing(flat: FlatProblem, schedule: Schedule) -> Listing | None:
         return None
     listing = np.zeros(len(rows), dtype_of(Listed))
     listing[["operation", "machine", "opens_batch", "wants_stop"]] = rows
-    return listing if _options_of(flat, listing)[1] else None
+    return listing if options_of(flat, listing).min() >= 0 else None
 
 
 def _in_precedence_order(schedule: Schedule) -> Iterator[tuple[Batch, bool]]:

@@ -8,10 +8,10 @@ from typing import NamedTuple
 from batchshop.core.numbers import NOISE
 from batchshop.core.objectives import Objective
 from batchshop.heuristics.search.crew import Crew
-from batchshop.heuristics.search.listings import Listing
+from batchshop.heuristics.search.listings import Found, Listing
 from batchshop.heuristics.search.starts import build_starts
 from batchshop.heuristics.search.stint import Stint
-from batchshop.heuristics.search.worker import Cooling, Found, Worker
+from batchshop.heuristics.search.worker import Cooling, Worker
 
 
 class _Round(NamedTuple):

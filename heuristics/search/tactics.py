@@ -8,10 +8,9 @@ import numpy as np
 from batchshop.core.flat import FlatProblem, Floats
 from batchshop.core.objectives import Objective, measures_used
 from batchshop.heuristics.kernels import moves
-from batchshop.heuristics.kernels.aim import Aim, Goal, Tactics
-from batchshop.heuristics.kernels.plan import Measures
+from batchshop.heuristics.kernels.aim import Aim, Tactics, factors_of, new_goals
 from batchshop.heuristics.kernels.shop import EXACT_TIMING_OPERATIONS, build_shop
-from batchshop.heuristics.kernels.table import Table, dtype_of
+from batchshop.heuristics.kernels.table import Table
 
 _UNSCREENED_OPERATIONS = 16  # so few that no move may be lost to a wrong estimate
 _SMALL_OPERATIONS = 40  # a run cools within moments, so there is time to vary the tactics
@@ -39,7 +38,7 @@ class Terrain:
         self.shop = shop = build_shop(flat, objectives)
         self.is_small = flat.operation_count < _SMALL_OPERATIONS
         self._measures = measures_used(objectives)
-        self._factors = np.array([_factors(objective) for objective in objectives])
+        self._factors = np.array([factors_of(objective) for objective in objectives])
         self._machine_count = np.count_nonzero(np.bincount(flat.options.machine))
         self._time = _typical(flat.shortest_time) or _typical(flat.options.time) or 1.0
         self._weight = _typical(flat.jobs.weight)
@@ -55,7 +54,6 @@ class Terrain:
         )
 
     def new_aim(self) -> Aim:
-        goals = Table(Goal, len(self.objectives)).fill(factors=list(map(tuple, self._factors)))
         kinds = [kind for kind, count in self._move_mix().items() for _ in range(count)]
         tactics = Table(Tactics, 1).fill(
             typical_time=self._time,
@@ -64,7 +62,7 @@ class Terrain:
             local=0.7 * (self._is_ordered and (self.shop.has_releases or self.shop.scores_jobs)),
             screening=self._screening(),
         )
-        return Aim(goals, tactics, Table.of(int, kinds))
+        return Aim(new_goals(self.objectives), tactics, Table.of(int, kinds))
 
     def point(self, aim: Aim, weights: Sequence[float] | Floats, guidance: float = 1.0) -> float:
         """Aim at a weighted sum of the objectives. Return the cost of a typical bad move."""
@@ -120,14 +118,6 @@ class Terrain:
             moves.SWITCH_LATENESS: 4 * (shop.waits and "tardy_jobs" in self._measures),
             moves.SHIFT_DEADLINE: 1 * (is_roughly_timed and spans),
         }
-
-
-def _factors(objective: Objective) -> list[float]:
-    """Return the objective's factors in the order of the kernels' measures."""
-    deviation = objective.factor("earliness_tardiness")
-    named = dict(objective.terms, earliness=deviation)
-    named["tardiness"] = objective.factor("tardiness") + deviation
-    return [named.get(name, 0.0) for name in dtype_of(Measures).names or ()]
 
 
 def _typical(values: Floats) -> float:

@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,13 +11,13 @@ from batchshop.core.flat import Floats, Ints
 from batchshop.heuristics.kernels.annealing import Annealer, Log, anneal
 from batchshop.heuristics.kernels.construction import construct
 from batchshop.heuristics.kernels.drafting import new_desk
-from batchshop.heuristics.kernels.elite import new_elite
+from batchshop.heuristics.kernels.elite import elite_listing, elite_values, new_elite
 from batchshop.heuristics.kernels.heap import HeapItem
 from batchshop.heuristics.kernels.listing import Listed, load_plan
 from batchshop.heuristics.kernels.plan import new_plan
 from batchshop.heuristics.kernels.table import Table
 from batchshop.heuristics.kernels.waiting import new_scratch
-from batchshop.heuristics.search.listings import Listing
+from batchshop.heuristics.search.listings import Found, Listing
 from batchshop.heuristics.search.stint import Stint
 from batchshop.heuristics.search.tactics import Terrain
 
@@ -27,11 +26,6 @@ _SLICE_SECONDS = 0.02
 _TEMPERATURE_STEPS = 100
 _LEAST_STEP_MOVES = 2000
 _LAST_RAMP = 0.02
-
-
-class Found(NamedTuple):
-    values: tuple[float, ...]
-    listing: Listing
 
 
 @dataclass(frozen=True)
@@ -51,7 +45,7 @@ class Worker:
         self.annealer = Annealer(
             new_desk(self.shop),
             new_scratch(self.shop),
-            new_elite(self.shop, elite_size),
+            new_elite(elite_size, terrain.flat.operation_count),
             Table(Log, 1),
         )
         self.annealer.log.array["dice"]["state"] = rng.integers(2**63)
@@ -77,15 +71,10 @@ class Worker:
 
     def values(self) -> Floats:
         """Return a row of objective values for each plan in the elite."""
-        elite = self.annealer.elite
-        points = elite.points.array[: elite.tally[0].count]
-        columns = [points[name] for name in ("first", "second", "third")]
-        return np.column_stack(columns[: len(self.terrain.objectives)])
+        return elite_values(self.annealer.elite, len(self.terrain.objectives))
 
     def listing(self, index: int) -> Listing:
-        elite, size = self.annealer.elite, self._listing.size
-        first = int(elite.points[index].shelf) * size
-        return elite.listings.array[first : first + size].copy()
+        return elite_listing(self.annealer.elite, index, self._listing.size)
 
     def finds(self) -> Iterator[Found]:
         for index, values in enumerate(self.values().tolist()):
@@ -102,10 +91,6 @@ class Worker:
         first = int(point.shelf) * size
         elite.listings.array[first : first + size] = found.listing
         elite.tally[0].count += 1
-
-    def set_scale(self, scale: Floats) -> None:
-        row = self.annealer.elite.tally[0].scale
-        row.first, row.second, row.third = (*scale, 0.0, 0.0)[:3]
 
     def cool(self, cooling: Cooling, stint: Stint, is_done: Callable[["Worker"], bool]) -> None:
         """Anneal. Where moves are counted, nothing depends on how the clock slices the run."""

@@ -71,7 +71,9 @@ def add_stage_capacities(v: Variables) -> None:
         return
     for stage in stages_of(v.flat):
         group, operations = stage.machines.tolist(), stage.operations.tolist()
-        if machines.batching[group].any() or not 1 < len(group) < len(operations):
+        # On stages that overlap, these slow the search more than they help the proof.
+        is_plain = stage.is_separate and not machines.batching[group].any()
+        if not (is_plain and 1 < len(group) < min(len(operations), v.flat.machine_count - 1)):
             continue
         spans = [
             v.model.new_interval_var(v.start[o], v.length[o], v.end[o], "") for o in operations

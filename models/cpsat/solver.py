@@ -1,7 +1,6 @@
 """Answers the driver's queries with CP-SAT."""
 
 import math
-import os
 import time
 from collections.abc import Callable
 from itertools import pairwise
@@ -29,10 +28,10 @@ class ModelSolver:
         constraints.add_kept_batches(v)
         constraints.add_machine_loads(v)
         constraints.add_stage_capacities(v)
-        self._sums = scaled_objectives(v)
+        self.sums = scaled_objectives(v)
 
     def minimise(self, query: Query) -> bool:
-        deadline, chosen = time.monotonic() + query.seconds, self._sums[query.objective]
+        deadline, chosen = time.monotonic() + query.seconds, self.sums[query.objective]
         model = self.model_for(query)
         solver = self._new_solver(deadline - time.monotonic())
         solver.best_bound_callback = lambda bound: query.on_bound(
@@ -49,7 +48,7 @@ class ModelSolver:
 
     def model_for(self, query: Query) -> cp_model.CpModel:
         model = self.variables.model.clone()
-        for scaled, floor, ceiling in zip(self._sums, query.floors, query.ceilings, strict=True):
+        for scaled, floor, ceiling in zip(self.sums, query.floors, query.ceilings, strict=True):
             if ceiling < math.inf:
                 limit = math.floor(
                     (ceiling * (1 + NOISE / 1000) + NOISE + scaled.slack) * scaled.scale
@@ -59,7 +58,7 @@ class ModelSolver:
                 model.add(
                     scaled.expression >= math.ceil((floor * (1 - NOISE) - NOISE) * scaled.scale)
                 )
-        model.minimize(self._sums[query.objective].expression)
+        model.minimize(self.sums[query.objective].expression)
         if query.start:
             for index, value in enumerate(self._completed(model, query.start, query.seconds / 2)):
                 model.add_hint(model.get_int_var_from_proto_index(index), value)
@@ -73,12 +72,6 @@ class ModelSolver:
         parameters.catch_sigint_signal = False
         parameters.absolute_gap_limit = 0
         parameters.num_workers = budget.workers
-        if budget.workers < 8:
-            parameters.num_workers = int(os.environ.get("NW", 8))
-            if os.environ.get("SS"):
-                names = os.environ["SS"].split(",")
-                parameters.subsolvers.extend(names)
-                parameters.num_full_subsolvers = len(names)
         if budget.iterations is not None:
             parameters.num_workers = 1
             parameters.max_number_of_conflicts = budget.iterations

@@ -10,18 +10,19 @@ from batchshop.models.mip.sheet import Rows, Sheet
 
 
 def add_assignment(sheet: Sheet) -> None:
-    choices = sheet.frame.choices
+    choices = sheet.choices
     sits = sheet.binary("sits", ((c.operation, m, r) for c, m, r in sheet.seats()))
     sheet.binary("runs_on", ((c.operation, m) for m in sheet.plain for c in choices[m]))
     used = sheet.binary("used", sheet.slots)
-    uses = defaultdict(list)
+    uses: dict[int, list[Any]] = {o: [] for o in range(sheet.flat.operation_count)}
     for m in sheet.machines:
         for choice in choices[m]:
             uses[choice.operation].append(sheet.uses(choice.operation, m))
     sheet.require("assigned_once", ((o, pyo.quicksum(terms) == 1) for o, terms in uses.items()))
     sheet.require("opens_batch", (((o, m, r), sits[o, m, r] <= used[m, r]) for o, m, r in sits))
     count = {
-        (m, r): pyo.quicksum(sits[c.operation, m, r] for c in choices[m]) for m, r in sheet.slots
+        (m, r): pyo.quicksum(sits[c.operation, m, r] for c in sheet.members[m, r])
+        for m, r in sheet.slots
     }
     sheet.require("not_empty", ((slot, used[slot] <= count[slot]) for slot in count))
     sheet.require("no_gaps", (((m, r), used[m, r] <= used[m, r - 1]) for m, r in count if r))
@@ -30,10 +31,10 @@ def add_assignment(sheet: Sheet) -> None:
 
 
 def add_capacity(sheet: Sheet) -> None:
-    model, machines, choices = sheet.model, sheet.flat.machines, sheet.frame.choices
+    model, machines, choices = sheet.model, sheet.flat.machines, sheet.choices
     slots = [(m, r) for m, r in sheet.slots if machines.batching[m]]
     load = {
-        (m, r): pyo.quicksum(c.size * model.sits[c.operation, m, r] for c in choices[m])
+        (m, r): pyo.quicksum(c.size * model.sits[c.operation, m, r] for c in sheet.members[m, r])
         for m, r in slots
     }
     capacity = machines.capacity.tolist()
@@ -50,7 +51,7 @@ def add_capacity(sheet: Sheet) -> None:
         (
             ((c.operation, m, r), model.sits[c.operation, m, r] <= family[c.family, m, r])
             for m, r in mixed
-            for c in choices[m]
+            for c in sheet.members[m, r]
         ),
     )
 
@@ -76,15 +77,14 @@ def add_length(sheet: Sheet) -> None:
 def _shared_rate(sheet: Sheet) -> Rows:
     """One member may bring the longest time, and another the largest deterioration."""
     sits, length = sheet.model.sits, sheet.model.length
-    for m, count in sheet.positions.items():
-        if sheet.flat.machines.batching[m] and sheet.flat.deteriorates:
-            for a, b in permutations(sheet.frame.choices[m], 2):
+    for m, r in sheet.slots:
+        if r and sheet.flat.machines.batching[m] and sheet.flat.deteriorates:
+            for a, b in permutations(sheet.members[m, r], 2):
                 if a.time > b.time and a.rate < b.rate and a.family == b.family:
-                    for r in range(1, count):
-                        alone, together = a.time * (r + 1) ** a.rate, a.time * (r + 1) ** b.rate
-                        first, second = sits[a.operation, m, r], sits[b.operation, m, r]
-                        least = together * first - (together - alone) * (1 - second)
-                        yield (a.operation, b.operation, m, r), length[m, r] >= least
+                    alone, together = a.time * (r + 1) ** a.rate, a.time * (r + 1) ** b.rate
+                    first, second = sits[a.operation, m, r], sits[b.operation, m, r]
+                    least = together * first - (together - alone) * (1 - second)
+                    yield (a.operation, b.operation, m, r), length[m, r] >= least
 
 
 def _filled_area(sheet: Sheet) -> Rows:
@@ -94,8 +94,7 @@ def _filled_area(sheet: Sheet) -> Rows:
         capacity = float(machines.capacity[m])
         if capacity:
             shares = (
-                (c, c.size / capacity if machines.batching[m] else 1)
-                for c in sheet.frame.choices[m]
+                (c, c.size / capacity if machines.batching[m] else 1) for c in sheet.members[m, r]
             )
             area = (
                 s * c.time * (r + 1) ** c.rate * model.sits[c.operation, m, r] for c, s in shares
@@ -112,14 +111,13 @@ def _add_exact_length(sheet: Sheet) -> None:
         return "energy" in frame.measures and least < machines.idle_power[m]
 
     slots = [(m, r) for m, r in sheet.slots if not sheet.tight or padding_pays(m)]
-    seats = [(c, m, r) for m, r in slots for c in frame.choices[m]]
-    rates = [sorted({choice.rate for choice in lane}) for lane in frame.choices]
+    seats = [(c, m, r) for m, r in slots for c in sheet.members[m, r]]
     leads = sheet.binary("leads", ((c.operation, m, r) for c, m, r in seats))
     sheet.require("leader_is_member", ((seat, leads[seat] <= model.sits[seat]) for seat in leads))
     sheet.require(
         "one_leader",
         (
-            ((m, r), pyo.quicksum(leads[c.operation, m, r] for c in frame.choices[m]) <= 1)
+            ((m, r), pyo.quicksum(leads[c.operation, m, r] for c in sheet.members[m, r]) <= 1)
             for m, r in slots
         ),
     )
@@ -127,9 +125,11 @@ def _add_exact_length(sheet: Sheet) -> None:
     def no_padding() -> Rows:
         # Each rate caps the length, unless some member deteriorates faster.
         for m, r in slots:
-            time = pyo.quicksum(c.time * leads[c.operation, m, r] for c in frame.choices[m])
-            for level, rate in enumerate(rates[m]):
-                faster = (model.sits[c.operation, m, r] for c in frame.choices[m] if c.rate > rate)
+            time = pyo.quicksum(c.time * leads[c.operation, m, r] for c in sheet.members[m, r])
+            for level, rate in enumerate(sorted({c.rate for c in sheet.members[m, r]})):
+                faster = (
+                    model.sits[c.operation, m, r] for c in sheet.members[m, r] if c.rate > rate
+                )
                 excuse = frame.longest_batch(m, r) * pyo.quicksum(faster)
                 yield (level, m, r), model.length[m, r] <= (r + 1) ** rate * time + excuse
 
@@ -144,26 +144,17 @@ def add_kept_batches(sheet: Sheet) -> None:
     job_of, jobs = flat.operations.job.tolist(), range(len(flat.jobs.first))
     together = sheet.real("together", dict.fromkeys(combinations(jobs, 2), (0, 1)))
     meets, follows = [], []
-    for m in sheet.machines:
-        operations = [choice.operation for choice in sheet.frame.choices[m]]
+    alone = [(m, -1) for m in sheet.machines if not flat.machines.batching[m]]
+    for m, r in alone + [(m, r) for m, r in sheet.slots if flat.machines.batching[m]]:
         by_job = defaultdict(list)
-        for operation in operations if flat.machines.batching[m] else ():
-            by_job[job_of[operation]].append(operation)
-        for o in operations:
-            for other in jobs:
-                if other == job_of[o]:
-                    continue
-                pair: Any = together[min(job_of[o], other), max(job_of[o], other)]
-                if other not in by_job:
-                    follows.append(((o, other, m, -1), sheet.uses(o, m) + pair <= 1))
-                    continue
-                for r in range(sheet.positions[m]):
-                    present = pyo.quicksum(sits[p, m, r] for p in by_job[other])
-                    follows.append(((o, other, m, r), sits[o, m, r] + pair - 1 <= present))
-                    meets += [
-                        ((o, p, m, r), sits[o, m, r] + sits[p, m, r] - 1 <= pair)
-                        for p in by_job[other]
-                        if o < p
-                    ]
+        for choice in sheet.members.get((m, r), ()):
+            by_job[job_of[choice.operation]].append(choice.operation)
+        for o in (choice.operation for choice in sheet.members.get((m, r), sheet.choices[m])):
+            here = sheet.uses(o, m) if r < 0 else sits[o, m, r]
+            for other in (job for job in jobs if job != job_of[o]):
+                pair, seats = together[min(job_of[o], other), max(job_of[o], other)], by_job[other]
+                present = pyo.quicksum(sits[p, m, r] for p in seats)
+                follows.append(((o, other, m, r), here + pair - 1 <= present))
+                meets += [((o, p, m, r), here + sits[p, m, r] - 1 <= pair) for p in seats if o < p]
     sheet.require("companions_meet", meets)
     sheet.require("companions_follow", follows)

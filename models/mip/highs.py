@@ -10,14 +10,16 @@ from typing import Any
 
 import highspy
 import numpy as np
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 Status = highspy.HighsModelStatus
 
 
 class Matrix:
     def __init__(self, model: Any) -> None:
-        form = LinearStandardFormCompiler().write(model, mixed_form=True)
+        form = LinearStandardFormCompiler().write(
+            model, format=StandardFormFormat.MIXED_STANDARD_FORM
+        )
         self._columns = {id(variable): index for index, variable in enumerate(form.columns)}
         bounds = np.array([variable.bounds for variable in form.columns], float)
         self._lower = np.nan_to_num(bounds[:, 0], nan=-np.inf)

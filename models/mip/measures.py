@@ -51,8 +51,7 @@ def _energy(sheet: Sheet) -> Any:
     for m in sheet.plain:
         per_job = float(machines.power_per_job[m])
         terms += [
-            c.time * (c.power + per_job) * sheet.uses(c.operation, m)
-            for c in sheet.frame.choices[m]
+            c.time * (c.power + per_job) * sheet.uses(c.operation, m) for c in sheet.choices[m]
         ]
     terms += [float(machines.stop_power[m]) * sheet.stopped(m) for m in sheet.positions]
     return pyo.quicksum(terms) + _batch_energy(sheet) + _member_energy(sheet) + _idle_energy(sheet)
@@ -61,7 +60,7 @@ def _energy(sheet: Sheet) -> Any:
 def _batch_energy(sheet: Sheet) -> Any:
     """Length × the highest member's power: the machine's least, plus an excess."""
     model, frame = sheet.model, sheet.frame
-    least = {m: min(choice.power for choice in frame.choices[m]) for m in sheet.positions}
+    least = {m: min(choice.power for choice in sheet.choices[m]) for m in sheet.positions}
     seats = [(c, m, r) for c, m, r in sheet.seats() if c.power > least[m]]
     excess = sheet.real("excess_energy", {(m, r): (0, None) for _, m, r in seats})
 
@@ -95,7 +94,7 @@ def _member_energy(sheet: Sheet) -> Any:
         (
             (
                 (m, r),
-                pyo.quicksum(stay[c.operation, m, r] for c in frame.choices[m])
+                pyo.quicksum(stay[c.operation, m, r] for c in sheet.members[m, r])
                 >= model.length[m, r],
             )
             for m, r in sheet.slots
@@ -120,7 +119,7 @@ def _idle_energy(sheet: Sheet) -> Any:
                 # An unused machine's positions all start at its margin, yet it never idles.
                 unused = frame.margin(m)[0] * (1 - model.used[m, 0])
                 yield (-1, m), switched_off >= sheet.batch_end(m, sheet.positions[m] - 1) - unused
-            for c in frame.choices[m] if m in sheet.plain else ():
+            for c in sheet.choices[m] if m in sheet.plain else ():
                 elsewhere = sheet.latest[c.operation] * (1 - model.runs_on[c.operation, m])
                 yield (c.operation, m), switched_off >= model.end[c.operation] - elsewhere
 

@@ -23,8 +23,8 @@ _BLOCKS = (
 )
 
 
-def build(frame: Frame, tight: bool) -> Sheet:
-    sheet = Sheet(frame, tight)
+def build(frame: Frame, tight: bool, pinned: Arrangement | None = None) -> Sheet:
+    sheet = Sheet(frame, tight, pinned)
     for add_block in _BLOCKS:
         add_block(sheet)
     if tight:

@@ -7,29 +7,49 @@ from typing import Any
 import pyomo.environ as pyo
 
 from batchshop.core.objectives import JOB_MEASURES
+from batchshop.models.arrangement import Arrangement
 from batchshop.models.frame import Choice, Frame
 
 Rows = Iterator[tuple[Any, Any]]
 """Pairs of index and constraint."""
 
 
+class Contradiction(Exception):
+    """A constraint has no variable, and is false. Only pinning can cause that."""
+
+
 class Sheet:
     """Operations, machines and positions count from 0, in the problem's order.
 
     A `tight` model drops what its objectives do not need, and keeps one of each set of
-    symmetric schedules. It has the same optimum, but is not safe to extend.
+    symmetric schedules. It has the same optimum, but is not safe to extend. A `pinned`
+    model leaves out the seats that one arrangement leaves empty, so even a large shop's is small.
     """
 
-    def __init__(self, frame: Frame, tight: bool) -> None:
+    def __init__(self, frame: Frame, tight: bool, pinned: Arrangement | None = None) -> None:
         self.frame, self.flat, self.tight = frame, frame.flat, tight
         self.model: Any = pyo.ConcreteModel(name=frame.flat.problem.name or "batchshop")
-        self.machines = [m for m, lane in enumerate(frame.choices) if lane]
-        batching = frame.flat.machines.batching
+        self.choices = frame.choices
+        if pinned is not None:
+            placed = [{o for run in lane for o in run.operations} for lane in pinned]
+            lanes = zip(frame.choices, placed, strict=True)
+            self.choices = [[c for c in lane if c.operation in own] for lane, own in lanes]
+        self.machines = [m for m, lane in enumerate(self.choices) if lane]
         self.positions = {
-            m: frame.positions(m) for m in self.machines if batching[m] or frame.wears(m)
+            m: frame.positions(m) if pinned is None else len(pinned[m])
+            for m in self.machines
+            if frame.flat.machines.batching[m] or frame.wears(m)
         }
         self.plain = [m for m in self.machines if m not in self.positions]
         self.slots = [(m, r) for m, count in self.positions.items() for r in range(count)]
+        self.members = {
+            (m, r): [
+                c
+                for c in self.choices[m]
+                if pinned is None or c.operation in pinned[m][r].operations
+            ]
+            for m, r in self.slots
+        }
         self.head, self.latest = self.flat.head.tolist(), frame.latest_end.tolist()
         self.shortest = self.flat.shortest_time.tolist()
 
@@ -45,15 +65,17 @@ class Sheet:
 
     def seats(self) -> Iterator[tuple[Choice, int, int]]:
         """Yield each operation with each position of each machine that has positions."""
-        return ((c, m, r) for m, r in self.slots for c in self.frame.choices[m])
+        return ((c, m, r) for m, r in self.slots for c in self.members[m, r])
 
     def uses(self, operation: int, machine: int) -> Any:
         """1 if the operation runs on the machine."""
         if machine not in self.positions:
             return self.model.runs_on[operation, machine]
-        return pyo.quicksum(
-            self.model.sits[operation, machine, r] for r in range(self.positions[machine])
-        )
+        return self.sits_among(operation, machine, range(self.positions[machine]))
+
+    def sits_among(self, operation: int, machine: int, positions: range) -> Any:
+        seats = ((operation, machine, r) for r in positions)
+        return pyo.quicksum(self.model.sits[seat] for seat in seats if seat in self.model.sits)
 
     def over(self, machine: int, variable: Any) -> Any:
         """The sum of a variable over a machine's positions."""
@@ -63,9 +85,7 @@ class Sheet:
     def busy(self, machine: int) -> Any:
         if machine in self.positions:
             return self.over(machine, self.model.length)
-        return pyo.quicksum(
-            c.time * self.uses(c.operation, machine) for c in self.frame.choices[machine]
-        )
+        return pyo.quicksum(c.time * self.uses(c.operation, machine) for c in self.choices[machine])
 
     def stopped(self, machine: int) -> Any:
         return float(self.flat.machines.stop_duration[machine]) * self.over(
@@ -85,5 +105,7 @@ class Sheet:
 
     def require(self, name: str, rows: Iterable[tuple[Any, Any]]) -> None:
         kept = {index: row for index, row in rows if row is not True}
+        if any(row is False for row in kept.values()):
+            raise Contradiction(name)
         if kept:
             self.model.add_component(name, pyo.Constraint(list(kept), rule=kept))

@@ -15,7 +15,7 @@ def add_operation_times(sheet: Sheet) -> None:
     end = sheet.real("end", {o: (head[o] + shortest[o], latest[o]) for o in operations})
     own_time, may_be_longer = defaultdict(list), set()
     for m in sheet.machines:
-        for c in sheet.frame.choices[m]:
+        for c in sheet.choices[m]:
             own_time[c.operation].append(c.time * sheet.uses(c.operation, m))
             if m in sheet.positions:
                 may_be_longer.add(c.operation)
@@ -85,8 +85,8 @@ def _tie_members_to_batches(sheet: Sheet, opens: dict[int, float]) -> None:
     rows: dict[str, list[tuple[object, object]]] = defaultdict(list)
     for seat in model.sits:
         o, m, r = seat
-        not_by = 1 - pyo.quicksum(model.sits[o, m, p] for p in range(r + 1))
-        not_from = 1 - pyo.quicksum(model.sits[o, m, p] for p in range(r, sheet.positions[m]))
+        not_by = 1 - sheet.sits_among(o, m, range(r + 1))
+        not_from = 1 - sheet.sits_among(o, m, range(r, sheet.positions[m]))
         start, end = model.batch_start[m, r], sheet.batch_end(m, r)
         wide = max(0, latest[o] - shortest[o] - opens[m])
         rows["batch_waits"].append((seat, start >= model.start[o] - wide * not_by))
@@ -108,7 +108,7 @@ def add_disjunctions(sheet: Sheet) -> None:
     pairs = [
         (a, b, m)
         for m in ([] if sheet.order_is_free else sheet.plain)
-        for a, b in combinations(sorted(c.operation for c in sheet.frame.choices[m]), 2)
+        for a, b in combinations(sorted(c.operation for c in sheet.choices[m]), 2)
         if job_of[a] != job_of[b]
     ]
     before = sheet.binary("before", dict.fromkeys((a, b) for a, b, _ in pairs))

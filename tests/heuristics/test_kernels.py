@@ -27,7 +27,7 @@ def worker_on(problem, names, seed, heat):
     terrain = Terrain(flat, objectives)
     worker = Worker(terrain, np.random.default_rng(seed), elite_size=6)
     worker.aim.tactics[0].temperature = heat * terrain.point(worker.aim, [1.0] * len(names))
-    worker.set_scale(np.ones(len(names)))
+    worker.annealer.elite.tally.fill(scale=[(1, 1, len(names) == 3, 0)])
     worker.construct(worker.rng.permutation(len(problem.jobs)), thrift=1.0)
     return worker
 

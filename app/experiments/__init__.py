@@ -1,0 +1,1 @@
+"""`batchshop bench`: campaigns of runs, their files and their report."""

@@ -1,0 +1,121 @@
+"""What is to be run: problems × methods × seeds, under one set of settings."""
+
+import hashlib
+import pickle
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from batchshop.core.errors import InputError, UnsupportedProblem, brief
+from batchshop.core.numbers import Number
+from batchshop.core.objectives import parse_objectives
+from batchshop.core.problem import Problem
+from batchshop.core.record import Record
+from batchshop.instances.files import blaming
+from batchshop.instances.formats import Location, read
+from batchshop.methods import choose, require_supported
+
+Contender = str | Callable[..., Any]
+"""A method with any parameters, or a user's function."""
+
+
+class Settings(Record, frozen=True):
+    """What every run in one folder shares."""
+
+    version: str
+    time_limit: Number | None
+    iterations: int | None
+    workers: int
+    objectives: tuple[str, ...] | None
+
+
+class Run(NamedTuple):
+    problem: str
+    method: str
+    seed: int
+
+
+@dataclass(frozen=True)
+class Campaign:
+    settings: Settings
+    problems: Mapping[str, Problem]
+    methods: Mapping[str, Contender]
+    seeds: int
+
+    @property
+    def runs(self) -> list[Run]:
+        """Seed after seed, so that a campaign cut short is still balanced."""
+        return [
+            Run(p, m, seed)
+            for seed in range(self.seeds)
+            for p in self.problems
+            for m in self.methods
+        ]
+
+    def objectives_of(self, problem: str) -> list[str]:
+        texts = self.settings.objectives or self.problems[problem].objectives
+        return [objective.name for objective in parse_objectives(texts)]
+
+    def require_fitting_methods(self) -> None:
+        names = {choose(method).name for method in self.methods.values() if isinstance(method, str)}
+        for label, problem in self.problems.items():
+            for name in sorted(names):
+                with blaming(label, only=UnsupportedProblem):
+                    require_supported(name, problem, parse_objectives(self.objectives_of(label)))
+
+
+def named_problems(sources: Iterable[Problem | Location]) -> dict[str, Problem]:
+    """A file goes by its name without the extension, and an object by its `name`."""
+    problems: dict[str, Problem] = {}
+    for source in sources:
+        problem = source if isinstance(source, Problem) else read(source)
+        name = source.name if isinstance(source, Problem) else Path(source).stem
+        if not name or problems.setdefault(name, problem) != problem:
+            raise InputError(
+                f"each problem needs its own name, and {brief(name)} is none. Rename it."
+            )
+    if not problems:
+        raise InputError("there are no problems. Give at least one.")
+    return problems
+
+
+def named_methods(methods: str | Sequence[str] | Mapping[str, Contender]) -> dict[str, Contender]:
+    if isinstance(methods, str):
+        methods = methods.split(",")
+    named: dict[str, Contender] = (
+        dict(methods) if isinstance(methods, Mapping) else {choose(m).label: m for m in methods}
+    )
+    if not named:
+        raise InputError("there are no methods. Give at least one.")
+    for label, method in named.items():
+        if not isinstance(method, str) and not _is_importable(method):
+            raise InputError(
+                f"method {label!r} runs in another process, which cannot find {brief(method)}. "
+                "Give a function from the top level of a module other than the main script."
+            )
+    return named
+
+
+def _is_importable(function: object) -> bool:
+    try:
+        return callable(function) and b"__main__" not in pickle.dumps(function)
+    except (pickle.PicklingError, AttributeError, TypeError):
+        return False
+
+
+def definition_of(method: Contender) -> str:
+    """Return a text that changes if a label comes to mean something else."""
+    if isinstance(method, str):
+        return choose(method).label
+    function: Any = getattr(method, "func", method)
+    bound = [getattr(method, "args", ()), getattr(method, "keywords", {})]
+    name = f"{function.__module__}.{getattr(function, '__qualname__', type(function).__name__)}"
+    return re.sub(r" at 0x\w+", "", f"{name} {bound}")
+
+
+def file_name(label: str) -> str:
+    """Return a name that every file system takes, and that differs where the label does."""
+    plain = re.sub(r"[^a-z0-9=_-]", "_", label.lower())[:60]
+    return plain if plain == label else f"{plain}-{hashlib.sha256(label.encode()).hexdigest()[:8]}"

@@ -1,0 +1,123 @@
+"""One run, in a child process that stays warm for the next, and is killed if it hangs."""
+
+import math
+import os
+import threading
+import time
+import traceback
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from batchshop.core.budget import Budget
+from batchshop.core.problem import Problem
+from batchshop.core.schedule import Schedule
+from batchshop.core.task import Outcome, Task
+from batchshop.experiments.campaign import Contender, Settings
+from batchshop.experiments.store import RunRecord
+from batchshop.instances.json_files import result_to_json
+from batchshop.methods import choose
+from batchshop.models.isolation import Child, ChildDied, Post
+from batchshop.results import Result
+from batchshop.solving import answer, new_task
+
+Finished = tuple[RunRecord, bytes]
+_ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+_WARM_UP_SECONDS = 600
+
+
+@dataclass(frozen=True)
+class Order:
+    """All that a run needs, so that workers share no disk."""
+
+    problem: Problem
+    label: str
+    method: Contender
+    seed: int
+    settings: Settings
+    patience: float  # seconds after which the run counts as hung
+
+
+class Runner:
+    def __init__(self, cores: Sequence[int] = ()) -> None:
+        self._cores = cores
+        self._child: Child | None = None
+
+    def run(self, order: Order, stop: threading.Event | None = None) -> Finished:
+        if self._child is None:
+            self._child = Child(_ONE_THREAD)
+            if self._cores:
+                os.sched_setaffinity(self._child.process.pid, self._cores)
+        began = time.monotonic()
+        deadline = began + _WARM_UP_SECONDS
+        finished: Finished | None = None
+
+        def goes_on() -> bool:
+            return time.monotonic() < deadline and not (stop and stop.is_set())
+
+        try:
+            for message in self._child.call(f"{__name__}:_work", (order,), goes_on):
+                if message is None:
+                    began = time.monotonic()
+                    deadline = began + order.patience
+                finished = message
+            failure = RunRecord("hung", error=f"no answer after {order.patience:g} s")
+        except ChildDied as death:
+            failure = RunRecord("crashed", error=str(death))
+        if self._child.is_busy:
+            self.close()
+        return finished or (failure.replace(seconds=round(time.monotonic() - began, 3)), b"")
+
+    def close(self) -> None:
+        if self._child:
+            self._child.close()
+        self._child = None
+
+
+def _work(post: Post, order: Order) -> None:
+    """The child's side. It posts None when the clock starts, and then the outcome."""
+    try:
+        if isinstance(order.method, str):
+            choice = choose(order.method)
+            function, parameters = choice.method.load(warm=True), choice.parameters
+        else:
+            function, parameters = partial(_call_users, order.method), None
+        import moocore  # noqa: F401  (off the clock)
+
+        post(None)
+        settings = order.settings
+        budget = Budget.from_settings(
+            settings.time_limit, settings.iterations, order.seed, settings.workers
+        )
+        task = new_task(order.problem, settings.objectives, budget, None, parameters)
+        result = answer(task, order.label, function)
+        post((_record_of(task, result), result_to_json(result)))
+    except Exception:
+        post((RunRecord("crashed", error=traceback.format_exc(limit=-3)), b""))
+
+
+def _call_users(function: Callable[..., Any], task: Task) -> Outcome:
+    budget, names = task.budget, [objective.name for objective in task.objectives]
+    time_limit = budget.remaining if budget.seconds < math.inf else None
+    found = function(
+        task.problem, names, time_limit=time_limit, seed=budget.seed, workers=budget.workers
+    )
+    if isinstance(found, Result):
+        found = found.solutions
+    return Outcome([found] if isinstance(found, Schedule) else list(found or ()))
+
+
+def _record_of(task: Task, result: Result) -> RunRecord:
+    names = list(result.objectives)
+    points = [[solution.values[name] for name in names] for solution in result.solutions]
+    history = [
+        (round(max(0, moment - task.budget.started), 3), names.index(name), float(value))
+        for moment, name, value in task.scoreboard.history
+    ]
+    history += [
+        (result.seconds, k, min(column)) for k, column in enumerate(zip(*points, strict=True))
+    ]
+    return RunRecord(
+        result.status, result.seconds, points, [result.lower_bounds[n] for n in names], history
+    )

@@ -1,0 +1,35 @@
+"""PyJobShop, for the makespan. It has no batches, so an oven takes one job at a time."""
+
+from itertools import pairwise
+
+from pyjobshop import Model
+
+from batchshop import Batch, Schedule
+
+
+def solve(problem, objectives, *, time_limit, seed, workers, threads=None):
+    is_plain = not any(m.maintenance for m in problem.machines) and not any(
+        j.deterioration for j in problem.jobs
+    )
+    if objectives != ["makespan"] or not is_plain:
+        raise ValueError("PyJobShop takes only the makespan, without maintenance or deterioration")
+    model, steps = Model(), []
+    machines = {machine.name: (machine, model.add_machine()) for machine in problem.machines}
+    for job in problem.jobs:
+        handle = model.add_job(release_date=job.release)
+        tasks = [model.add_task(handle) for _ in job.operations]
+        for step, (task, operation) in enumerate(zip(tasks, job.operations, strict=True), 1):
+            steps.append((job.name, step))
+            for name, time in operation.times.items():
+                if machines[name][0].holds(job.size_at(operation)):
+                    model.add_mode(task, machines[name][1], time)
+        for earlier, later in pairwise(tasks):
+            model.add_end_before_start(earlier, later)
+    result = model.solve(
+        time_limit=time_limit, display=False, num_workers=threads or workers, random_seed=seed
+    )
+    batches = [
+        Batch(problem.machines[task.resources[0]].name, task.start, task.end, [step])
+        for task, step in zip(result.best.tasks, steps, strict=False)
+    ]
+    return Schedule(batches) if batches else None

@@ -1,0 +1,1 @@
+"""The five papers' methods, as published. Each docs page lists its departures."""

@@ -1,0 +1,1 @@
+"""AMOEA/D: Liu, Li, Lu and Gong."""

@@ -1,0 +1,114 @@
+"""The main loop of Algorithm 1."""
+
+import numpy as np
+
+from batchshop.core.flat import Floats
+from batchshop.core.task import Task
+from batchshop.heuristics.kernels.table import Table
+from batchshop.heuristics.papers.amoead.decomposition import Subproblems
+from batchshop.heuristics.papers.amoead.graph import decode, new_graph
+from batchshop.heuristics.papers.amoead.learning import EffortLearner
+from batchshop.heuristics.papers.amoead.neighbourhoods import (
+    Standing,
+    Walk,
+    mutate,
+    shorten,
+    split_batches,
+)
+from batchshop.heuristics.papers.amoead.starts import (
+    MRBF,
+    RULES,
+    clustered_order,
+    initialise,
+    new_dispatch,
+)
+from batchshop.heuristics.papers.base import Chromosome, PaperMethod
+from batchshop.heuristics.papers.batch_lists import genes_of
+from batchshop.heuristics.papers.parameters import Amoead
+from batchshop.heuristics.search.listings import Listing
+
+
+class Method(PaperMethod[Amoead]):
+    ENTRIES = (decode, initialise, mutate, shorten, split_batches)
+    objectives = ("makespan", "energy")
+
+    def __init__(self, task: Task) -> None:
+        super().__init__(task)
+        flat, width = self.flat, 2 * self.flat.operation_count
+        self.walk = Walk(
+            new_graph(flat, self.shop), Table(int, width), Table(int, width), Table(Standing, 1)
+        )
+        self._dispatch, self._learner = (
+            new_dispatch(flat, self.shop),
+            EffortLearner(self.settings, self.rng),
+        )
+
+    def random_chromosome(self) -> Chromosome:
+        return self.initial(int(self.rng.integers(2 * len(RULES))))
+
+    def initial(self, strategy: int) -> Chromosome:
+        """Strategies 0 to 4 take the rules on a random order, and 5 to 9 on a clustered one."""
+        is_clustered, rule = divmod(strategy if self.settings.hybrid_start else MRBF, len(RULES))
+        jobs = self.flat.jobs.first
+        order = (
+            clustered_order(self.flat, self.settings.clusters, self.rng)
+            if is_clustered
+            else self.rng.permutation(len(jobs))
+        )
+        self._dispatch.order.array[:] = jobs[order] + 1
+        initialise(self.shop, self._dispatch, self.walk.genes, rule, self.dice)
+        return self.walk.genes.array.copy()
+
+    def encode(self, listing: Listing) -> Chromosome:
+        return genes_of(listing)
+
+    def decode(self, chromosome: Chromosome) -> None:
+        self.walk.genes.array[:] = chromosome
+        if not decode(self.judge, self.walk.graph, self.walk.genes):
+            raise ValueError(
+                "the chromosome overfills a batch, or uses a machine that is not eligible"
+            )
+        self.walk.standing.fill(point=self.judge.verdict.array["point"])
+
+    def _values(self) -> Floats:
+        point = self.walk.standing.array["point"][0]
+        return np.array([point["first"], point["second"]])
+
+    def begin(self, starts: list[Chromosome]) -> None:
+        chromosomes, values = [], []
+        for index in range(self.settings.population):
+            self.decode(starts.pop() if starts else self.initial(index % (2 * len(RULES))))
+            chromosomes.append(self.walk.genes.array.copy())
+            values.append(self._values())
+            if self.halted:
+                return
+        self._subproblems = Subproblems(self.settings, np.array(values))
+        self._chromosomes = np.array(chromosomes)[self._subproblems.match()]
+
+    def evolve(self) -> None:
+        subproblems = self._subproblems
+        for index in range(self.settings.population):
+            if self.halted:
+                return
+            self.walk.genes.array[:] = self._chromosomes[
+                self.rng.choice(subproblems.neighbours[index])
+            ]
+            mutate(self.judge, self.walk)
+            if self.settings.critical_search:
+                self._search_neighbourhoods()
+            self._chromosomes[subproblems.offer(index, self._values())] = self.walk.genes.array
+        if self.settings.improved_update:
+            subproblems.turn_vectors()
+        subproblems.refresh()
+
+    def _search_neighbourhoods(self) -> None:
+        before = self._values()
+        # NeiTime = θ × S × N × M, counted in moves so that runs repeat.
+        effort = (
+            self._learner.choose(self.progress)
+            * self.flat.operation_count
+            * self.flat.machine_count
+        )
+        shorten(self.judge, self.walk, min(10**9, 1 + int(effort * self.settings.moves_per_effort)))
+        self._learner.learn(self._values() - before)
+        split_batches(self.judge, self.walk)

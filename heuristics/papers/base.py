@@ -1,0 +1,163 @@
+"""What the five methods share in Python: the judge, the clock, progress, Ctrl-C and starts."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Any, ClassVar, Generic, TypeVar
+
+import numpy as np
+
+from batchshop.core.numbers import NOISE
+from batchshop.core.objectives import parse_objectives
+from batchshop.core.pareto import Archive
+from batchshop.core.result import Solution
+from batchshop.core.task import Outcome, Task
+from batchshop.heuristics.kernels.compiling import Entry, prepare
+from batchshop.heuristics.kernels.elite import elite_listing, elite_values, rescale
+from batchshop.heuristics.kernels.randomness import Dice
+from batchshop.heuristics.kernels.shop import build_shop
+from batchshop.heuristics.kernels.table import Table
+from batchshop.heuristics.papers.evaluator import Judge, new_judge
+from batchshop.heuristics.papers.parameters import Evolution
+from batchshop.heuristics.search.listings import Found, Listing, to_listing, to_schedule
+
+Settings = TypeVar("Settings", bound=Evolution)
+Island = TypeVar("Island")
+Chromosome = np.ndarray[Any, Any]
+
+
+class PaperMethod(ABC, Generic[Settings]):
+    """One run. It pursues the paper's objectives, and keeps the best by the user's."""
+
+    ENTRIES: ClassVar[Sequence[Entry[..., Any]]]
+    objectives: ClassVar[Sequence[str]]
+
+    def __init__(self, task: Task) -> None:
+        prepare(self.ENTRIES, task)
+        self.task, self.flat = task, task.flat
+        self.settings: Settings = task.parameters
+        self.rng = np.random.default_rng(task.budget.seed)
+        self.shop = build_shop(task.flat, parse_objectives(self.objectives))
+        self._judges: list[Judge] = []
+        self.judge = self.add_judge()
+        self.dice = Table(Dice, 1).fill(state=self.rng.integers(2**63))
+        self.generation = 0
+        self._generations = self.settings.generations or math.inf
+        if task.budget.iterations is not None:
+            self._generations = task.budget.iterations
+        self._seconds = math.inf
+
+    @abstractmethod
+    def random_chromosome(self) -> Chromosome: ...
+
+    @abstractmethod
+    def encode(self, listing: Listing) -> Chromosome:
+        """Return the chromosome that comes closest to a given plan."""
+
+    @abstractmethod
+    def decode(self, chromosome: Chromosome) -> None:
+        """Fill the judge's listing and verdict."""
+
+    @abstractmethod
+    def begin(self, starts: list[Chromosome]) -> None:
+        """Build the first population. Even when halted, score at least one chromosome."""
+
+    @abstractmethod
+    def evolve(self) -> None:
+        """Run one generation."""
+
+    @classmethod
+    def solve(cls, task: Task) -> Outcome:
+        return cls(task).run()
+
+    def add_judge(self) -> Judge:
+        """Each population that evolves apart needs its own, with its own random stream."""
+        self._judges.append(
+            judge := new_judge(self.shop, self.task.objectives, 2 * self.task.most_solutions)
+        )
+        judge.verdict.array["dice"]["state"] = self.rng.integers(2**63)
+        return judge
+
+    def side_by_side(self, work: Callable[[Island], None], islands: Sequence[Island]) -> None:
+        """Work on populations that share nothing, on two cores if there are. The result is the same."""
+        helpers = [
+            self._pool.submit(work, other) for other in islands[1:] if self.task.budget.workers > 1
+        ]
+        for island in islands[: len(islands) - len(helpers)]:
+            work(island)
+        for helper in helpers:
+            helper.result()
+
+    @property
+    def halted(self) -> bool:
+        return bool(self.judge.verdict.array["halted"][0])
+
+    @property
+    def progress(self) -> float:
+        """From 0 to 1, by generations if they are limited, and otherwise by the clock."""
+        if self._generations < math.inf:
+            return self.generation / max(1, self._generations)
+        return min(1.0, self.task.budget.elapsed / self._seconds)
+
+    def solution(self, chromosome: Chromosome) -> Solution:
+        """Decode one chromosome, and report the evaluator's own values with it."""
+        self.decode(chromosome)
+        schedule, point = (
+            to_schedule(self.flat, self.judge.listing.array),
+            self.judge.verdict[0].point,
+        )
+        values = {
+            "makespan": point.first,
+            "energy": point.second,
+            "earliness_tardiness": point.third,
+        }
+        claimed = {name: float(values[name]) for name in self.objectives}
+        return Solution(schedule.batches, schedule.maintenance, values=claimed)
+
+    def run(self) -> Outcome:
+        budget, reserve = self.task.budget, self.task.seconds_to_finish
+        self._seconds = max(budget.seconds - reserve, NOISE)
+        # The main thread must stay in Python to see Ctrl-C, and tells the kernels through a flag.
+        with ThreadPoolExecutor(2, "batchshop-paper") as self._pool:
+            work = self._pool.submit(self._run_generations)
+            try:
+                while wait([work], timeout=0.01).not_done and budget.remaining > reserve:
+                    self._report()
+            finally:
+                for judge in self._judges:
+                    judge.verdict.array["halted"] = True
+            work.result()
+        return self.outcome()
+
+    def outcome(self) -> Outcome:
+        self._report()
+        count, size = len(self.task.objectives), self.flat.operation_count
+        archive: Archive[Found] = Archive(lambda found: found.values, self.task.most_solutions)
+        archive.extend(
+            Found(tuple(values), elite_listing(judge.elite, index, size))
+            for judge in self._judges
+            for index, values in enumerate(elite_values(judge.elite, count).tolist())
+        )
+        schedules = [to_schedule(self.flat, found.listing) for found in archive.items]
+        evaluations = sum(float(judge.verdict[0].evaluations) for judge in self._judges)
+        return Outcome(
+            schedules, statistics={"generations": self.generation, "evaluations": evaluations}
+        )
+
+    def _run_generations(self) -> None:
+        listings = (to_listing(self.flat, schedule) for schedule in self.task.starts)
+        self.begin([self.encode(listing) for listing in listings if listing is not None])
+        while self.generation < self._generations and not self.halted:
+            for judge in self._judges if len(self.task.objectives) > 1 else ():
+                rescale(judge.elite)
+            self.evolve()
+            self.generation += not self.halted
+
+    def _report(self) -> None:
+        # The kernels may be writing, but a row is only ever overwritten with another real point.
+        values = np.vstack([elite_values(j.elite, len(self.task.objectives)) for j in self._judges])
+        if len(values) and (least := values.min(axis=0)).any():
+            self.task.scoreboard.found(
+                dict(zip(self.task.scoreboard.best, least.tolist(), strict=True))
+            )

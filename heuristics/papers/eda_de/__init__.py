@@ -1,0 +1,1 @@
+"""EDA-DE: Liu, Pei, Cheng, Liu and Pardalos 2019."""

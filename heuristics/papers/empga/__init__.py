@@ -1,0 +1,1 @@
+"""eMPGA: Xue, Zhao, Mahmoudi and Feylizadeh 2024."""

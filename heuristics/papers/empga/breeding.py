@@ -1,0 +1,132 @@
+"""Selection, crossover, mutation and the variable neighbourhood search."""
+
+from typing import NamedTuple
+
+from batchshop.heuristics.kernels.compiling import entry, inlined, kernel
+from batchshop.heuristics.kernels.randomness import Dice, below, chance
+from batchshop.heuristics.kernels.table import Table, part
+from batchshop.heuristics.papers.empga.decoding import Floor, chosen_machine, makespan_of
+from batchshop.heuristics.papers.evaluator import Judge
+from batchshop.heuristics.papers.operators import roulette, swap
+from batchshop.heuristics.papers.population import Genes, Population, copy_genes, member
+
+
+class Nursery(NamedTuple):
+    fitness: Table[float]
+    in_first_set: Table[bool]
+    sibling: Table[int]
+
+
+@inlined
+def pox(keeper: Genes, donor: Genes, child: Genes, in_first_set: Table[bool]) -> None:
+    """The first set's jobs keep their places, and the others come in the donor's order."""
+    size, count = len(child) // 2, 0
+    for place in range(size):  # The machine layer is free for now, and no branch is mispredicted.
+        child[size + count] = donor[place]
+        count += not in_first_set[donor[place]]
+    count = 0
+    for place in range(size):
+        is_kept = in_first_set[keeper[place]]
+        child[place] = is_kept * keeper[place] + (1 - is_kept) * child[size + count]
+        count += not is_kept
+
+
+@kernel
+def _cross(
+    judge: Judge, floor: Floor, nursery: Nursery, mother: Genes, father: Genes, child: Genes
+) -> float:
+    """Breed two children by POX and uniform crossover, and keep the better."""
+    dice, sibling = judge.verdict[0].dice, nursery.sibling
+    for job in range(len(nursery.in_first_set)):
+        nursery.in_first_set[job] = chance(dice, 0.5)
+    pox(mother, father, child, nursery.in_first_set)
+    pox(father, mother, sibling, nursery.in_first_set)
+    for place in range(len(child) // 2, len(child)):
+        shift = below(dice, 2) * (father[place] - mother[place])
+        child[place], sibling[place] = mother[place] + shift, father[place] - shift
+    makespan, other = makespan_of(judge, floor, child), makespan_of(judge, floor, sibling)
+    if other < makespan:
+        copy_genes(sibling, child)
+    return min(makespan, other)
+
+
+@inlined
+def _mutate(genes: Genes, dice: Dice) -> None:
+    size = len(genes) // 2
+    for layer in range(2):
+        swap(part(genes, layer, size), below(dice, size), below(dice, size))
+
+
+@entry
+def breed(
+    judge: Judge,
+    floor: Floor,
+    nursery: Nursery,
+    parents: Population,
+    children: Population,
+    crossover: float,
+    mutation: float,
+) -> None:
+    """Fill every child but the first, which the caller keeps for the best parent."""
+    dice, size = judge.verdict[0].dice, len(parents.points)
+    for index in range(1, size):
+        mother, child = roulette(nursery.fitness, size, dice), member(children, index)
+        makespan, is_halted = parents.points[mother].first, judge.verdict[0].halted
+        if not is_halted and chance(dice, crossover):
+            father = member(parents, roulette(nursery.fitness, size, dice))
+            makespan = _cross(judge, floor, nursery, member(parents, mother), father, child)
+        else:
+            copy_genes(member(parents, mother), child)
+        if not is_halted and chance(dice, mutation):
+            _mutate(child, dice)
+            makespan = makespan_of(judge, floor, child)
+        children.points[index].first = makespan
+
+
+@inlined
+def _same_machine(judge: Judge, layer: Genes, place: int, other: int) -> bool:
+    shop = judge.shop
+    return chosen_machine(shop, place + 1, layer[place]) == chosen_machine(
+        shop, place + 1, layer[other]
+    )
+
+
+@kernel
+def _search_layer(
+    judge: Judge, floor: Floor, genes: Genes, number: int, makespan: float, keeps_ties: bool
+) -> float:
+    """Swap each place in turn with a random different gene. A gain goes back to the first place."""
+    layer, by_operation = (
+        part(genes, number, len(genes) // 2),
+        number == 1 and not floor.genes_by_place,
+    )
+    place, dice = 0, judge.verdict[0].dice
+    while place < len(layer) and not judge.verdict[0].halted:
+        other = below(dice, len(layer))
+        for _ in range(8):
+            other = other if layer[other] != layer[place] else below(dice, len(layer))
+        is_idle = layer[other] == layer[place] or (
+            by_operation
+            and _same_machine(judge, layer, place, other)
+            and _same_machine(judge, layer, other, place)
+        )
+        swap(layer, place, other)
+        found = makespan if is_idle else makespan_of(judge, floor, genes)
+        if found > makespan or (found == makespan and not keeps_ties):
+            swap(layer, place, other)
+        place = 0 if found < makespan else place + 1
+        makespan = min(makespan, found)
+    return makespan
+
+
+@entry
+def search_neighbourhoods(
+    judge: Judge, floor: Floor, population: Population, index: int, keeps_ties: bool
+) -> None:
+    """Algorithm BVNS: search the two layers by turns, until neither improves."""
+    genes, point = member(population, index), population.points[index]
+    before = point.first + 1
+    while point.first < before:
+        before = point.first
+        for layer in range(2):
+            point.first = _search_layer(judge, floor, genes, layer, point.first, keeps_ties)

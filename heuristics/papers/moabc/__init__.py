@@ -1,0 +1,1 @@
+"""MOABC: Chen, Xu, Rauf, Li and Mumtaz 2025."""

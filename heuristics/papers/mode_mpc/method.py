@@ -1,0 +1,119 @@
+"""The main loop of Algorithm 5."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from batchshop.core.flat import Ints
+from batchshop.core.task import Task
+from batchshop.heuristics.kernels.elite import Point, elite_values, rescale
+from batchshop.heuristics.kernels.table import Table
+from batchshop.heuristics.papers.base import Chromosome, PaperMethod
+from batchshop.heuristics.papers.evaluator import Judge
+from batchshop.heuristics.papers.mode_mpc.decoding import (
+    LEAST_ENERGY,
+    LEAST_TIME,
+    LEAST_WASTE,
+    Bay,
+    decode,
+    new_bay,
+)
+from batchshop.heuristics.papers.mode_mpc.variation import Tribe, breed, search_neighbourhoods
+from batchshop.heuristics.papers.parameters import ModeMpc
+from batchshop.heuristics.papers.population import (
+    archive_all,
+    gene_rows,
+    members_of,
+    new_archive,
+    new_population,
+    values_of,
+)
+from batchshop.heuristics.search.listings import Listing
+
+_FIRST_RULES = {"both": (LEAST_WASTE, LEAST_TIME), "12": (LEAST_WASTE,), "34": (LEAST_TIME,)}
+
+
+class Island(NamedTuple):
+    judge: Judge
+    bay: Bay
+    tribe: Tribe
+
+
+class Method(PaperMethod[ModeMpc]):
+    ENTRIES = (decode, breed, search_neighbourhoods, archive_all)
+    objectives = ("makespan", "energy")
+
+    def __init__(self, task: Task) -> None:
+        super().__init__(task)
+        self._size = self.flat.operation_count
+        self._bay, self._genes = new_bay(self.shop), Table(int, 2 * self._size)
+        self._islands = [
+            Island(self.add_judge(), new_bay(self.shop), self._new_tribe(first_rule))
+            for first_rule in _FIRST_RULES[self.settings.rules]
+        ]
+
+    def _new_tribe(self, first_rule: int) -> Tribe:
+        settings, width = self.settings, 2 * self._size
+        population, archive = (
+            new_population(settings.population, width),
+            new_archive(settings.archive, width),
+        )
+        scratch, is_taken = new_population(3, width), Table(bool, self._size + 1)
+        return Tribe(population, archive, first_rule, scratch, is_taken, Table(Point, 2))
+
+    def random_chromosome(self) -> Chromosome:
+        return self._with_random_machines(self.rng.permutation(self._size))
+
+    def _with_random_machines(self, jobs: Ints) -> Chromosome:
+        operations = self.flat.operations
+        options = operations.first_option[jobs] + self.rng.integers(operations.option_count[jobs])
+        return np.concatenate([jobs + 1, self.flat.options.machine[options]])
+
+    def encode(self, listing: Listing) -> Chromosome:
+        return np.concatenate([listing["operation"], listing["machine"]])
+
+    def decode(self, chromosome: Chromosome) -> None:
+        rule = self.rng.choice(_FIRST_RULES[self.settings.rules]) + self.rng.integers(2)
+        self.decode_by(chromosome, int(rule))
+
+    def decode_by(self, chromosome: Chromosome, rule: int) -> None:
+        self._genes.array[:] = chromosome
+        decode(self.judge, self._bay, self._genes, rule)
+
+    def begin(self, starts: list[Chromosome]) -> None:
+        settings = self.settings
+        by_arrival = np.argsort(self.flat.jobs.release, kind="stable")  # AFGF
+        by_size = np.argsort(-self.flat.operations.size, kind="stable")  # LSPB
+        seeds = [
+            (self._with_random_machines(order), rule)
+            for order in (by_arrival, by_size) * settings.heuristic_start
+            for rule in (LEAST_TIME, LEAST_ENERGY)
+        ]
+        for _, _, tribe in self._islands:
+            given = [*seeds, *((start, tribe.first_rule + 1) for start in starts)]
+            for index in self.rng.permutation(settings.population).tolist():
+                rule = tribe.first_rule + int(self.rng.integers(2))
+                self.decode_by(*(given.pop() if given else (self.random_chromosome(), rule)))
+                gene_rows(tribe.population)[index] = self._genes.array
+                tribe.population.points.array[index] = self.judge.verdict.array["point"][0]
+                if self.halted:
+                    return
+            archive_all(self.judge, tribe.archive, tribe.population)
+
+    def evolve(self) -> None:
+        self.side_by_side(self._evolve_apart, self._islands)
+        if (self.generation + 1) % self.settings.exchange_every == 0:
+            fronts = [members_of(island.tribe.archive) for island in self._islands]
+            for island, front in zip(self._islands, reversed(fronts), strict=True):
+                archive_all(island.judge, island.tribe.archive, front)
+
+    def _evolve_apart(self, island: Island) -> None:
+        (judge, bay, tribe), settings = island, self.settings
+        values = np.vstack([values_of(tribe.population), elite_values(tribe.archive.elite, 3)])
+        ideal, scale = values.min(axis=0), 1 / np.maximum(np.ptp(values, axis=0), 1e-9)
+        tribe.frame.fill(first=[ideal[0], scale[0]], second=[ideal[1], scale[1]])
+        breed(judge, bay, tribe, settings.scale_factor, settings.neighbours)
+        rescale(tribe.archive.elite)
+        archive_all(judge, tribe.archive, tribe.population)
+        if settings.vns:
+            search_neighbourhoods(judge, bay, tribe, members_of(tribe.archive), settings.vns_tries)

@@ -1,0 +1,63 @@
+import networkx as nx
+import pytest
+
+import batchshop
+from batchshop import Batch, Schedule
+from batchshop.heuristics.kernels.annealing import anneal
+from batchshop.heuristics.search.listings import to_schedule
+from tests.heuristics.test_kernels import worker_on
+from tests.support.mixtures import mixture
+from tests.support.papers import method_on, problem_for
+from tests.support.shops import saw_and_oven
+
+
+def steps_of(problem):
+    return [(job.name, step + 1) for job in problem.jobs for step in range(len(job.operations))]
+
+
+def test_path_blocks_slack_and_arcs():
+    sawing = [Batch("Saw", 0, 6, [("J1", 1)]), Batch("Saw", 6, 12, [("J2", 1)])]
+    baking = Batch("Oven", 15, 40, [("J1", 2), ("J2", 2)])
+    found = batchshop.disjunctive_graph(saw_and_oven(), Schedule([*sawing, baking]))
+    assert (found.makespan, found.blocks) == (37, (tuple(sawing), (baking,)))
+    assert found.critical_path[:2] == (("J1", 1), ("J2", 1))
+    assert found.graph.edges[("J2", 1), ("J1", 2)]["kind"] == "batch"
+    assert nx.is_directed_acyclic_graph(found.graph)
+    apart = [Batch("Oven", 6, 31, [("J1", 2)]), Batch("Oven", 31, 56, [("J2", 2)])]
+    slack = batchshop.disjunctive_graph(saw_and_oven(), Schedule(sawing + apart)).slack
+    assert slack == {("J1", 1): 0, ("J2", 1): 19, ("J1", 2): 0, ("J2", 2): 0}
+
+
+def test_refuses_an_invalid_schedule():
+    with pytest.raises(batchshop.InputError, match="is not scheduled"):
+        batchshop.disjunctive_graph(saw_and_oven(), Schedule([]))
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_searchs_heads_and_tails_are_the_graphs(seed):
+    problem = mixture(seed, 40, routes=True, zeros=False, deterioration=False)
+    worker = worker_on(problem, ["makespan"], seed, heat=0.05)
+    anneal(worker.shop, worker.plan, worker.aim, worker.annealer, 3000)
+    batches = worker.plan.batches.array[
+        worker.plan.seats.array["batch"][1:]
+    ]  # as the moves left them
+    worker.forget()
+    worker.refresh()
+    nodes = batchshop.disjunctive_graph(
+        problem, to_schedule(worker.terrain.flat, worker.listing(0))
+    ).graph.nodes
+    assert [nodes[s]["head"] for s in steps_of(problem)] == pytest.approx(
+        batches["end"] - batches["length"]
+    )
+    assert [nodes[s]["tail"] for s in steps_of(problem)] == pytest.approx(batches["tail"])
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_amoeads_heads_and_tails_are_the_graphs(seed):
+    problem = problem_for("amoead", seed=seed)
+    method = method_on(problem, "amoead", seed)
+    nodes = batchshop.disjunctive_graph(problem, method.solution(method.initial(seed))).graph.nodes
+    own = method.walk.graph.nodes.array[method.walk.graph.node_of.array[1:]]
+    assert [(nodes[s]["head"], nodes[s]["tail"]) for s in steps_of(problem)] == own[
+        ["head", "tail"]
+    ].tolist()
