@@ -10,7 +10,7 @@ from batchshop.core.budget import Budget
 from batchshop.core.checker import check_schedule
 from batchshop.core.errors import InputError, brief, listing
 from batchshop.core.measures import measure_schedule
-from batchshop.core.numbers import NOISE, Number, close, tidy
+from batchshop.core.numbers import Number, close, meets, tidy
 from batchshop.core.objectives import measures_used, parse_objectives
 from batchshop.core.pareto import Archive
 from batchshop.core.problem import Problem
@@ -155,7 +155,7 @@ def _final_bounds(task: Task, solutions: list[Solution], outcome: Outcome) -> di
         least = min((solution.values[name] for solution in solutions), default=bound)
         if bound > least and not close(bound, least):
             raise RuntimeError(f"bug: the bound {bound} on {name} exceeds a checked value, {least}")
-        is_reached = outcome.proven or least <= bound + NOISE * (1 + bound)
+        is_reached = outcome.proven or meets(least, bound)
         bounds[name] = tidy(least if is_reached else bound)
     return bounds
 

@@ -133,7 +133,8 @@ def overhead(options: Namespace) -> None:
         )
     seconds, runs = time.perf_counter() - began, sum(run["seconds"] for run in report.rows) / 2
     print(
-        f"{len(report.rows)} runs, two at a time, took {runs:.1f} s, and the campaign {seconds:.1f} s: {seconds / runs - 1:.1%} more."
+        f"{len(report.rows)} runs, two at a time, took {runs:.1f} s, "
+        f"and the campaign {seconds:.1f} s: {seconds / runs - 1:.1%} more."
     )
 
 

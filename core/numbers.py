@@ -14,6 +14,11 @@ def close(a: float, b: float) -> bool:
     return abs(a - b) <= TOLERANCE * max(1.0, abs(a), abs(b))
 
 
+def meets(value: float, bound: float) -> bool:
+    """Whether a value is as low as its bound, but for binary noise."""
+    return value <= bound + NOISE * (1 + bound)
+
+
 def tidy(value: float) -> Number:
     """Drop binary noise, so that 0.1 + 0.2 is saved as 0.3 and 4.0 as 4."""
     rounded = round(float(value), 10)

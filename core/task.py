@@ -4,12 +4,13 @@ import math
 import threading
 import time
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from batchshop.core.budget import Budget
 from batchshop.core.flat import FlatProblem, flatten
+from batchshop.core.numbers import meets
 from batchshop.core.objectives import Objective
 from batchshop.core.problem import Problem
 from batchshop.core.schedule import Schedule
@@ -41,8 +42,9 @@ class Scoreboard:
                 self.bounds[name] = max(self.bounds[name], bound)
 
     @property
-    def has_schedule(self) -> bool:
-        return min(self.best.values()) < math.inf
+    def is_closed(self) -> bool:
+        """Whether each objective's best meets its bound."""
+        return all(meets(best, self.bounds[name]) for name, best in self.best.items())
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,17 @@ class Task:
     @cached_property
     def flat(self) -> FlatProblem:
         return flatten(self.problem)
+
+    def part(self, seconds: float, starts: Sequence[Schedule]) -> "Task":
+        """Return the same task for one phase of a method, which ends so many seconds from now."""
+        whole = self.budget
+        is_last = seconds >= whole.remaining
+        budget = replace(
+            whole,
+            seconds=min(whole.seconds, whole.elapsed + seconds),
+            reserve=whole.reserve * is_last,
+        )
+        return replace(self, budget=budget, starts=starts)
 
     @property
     def most_solutions(self) -> int:

@@ -95,7 +95,7 @@ def _snapped(time: float) -> float:
 
 
 def unbatched_arrangement(flat: FlatProblem) -> Arrangement:
-    """Run each operation alone, where it ends first. That narrows the windows, and gives solvers a start."""
+    """Run each operation alone, where it ends first. That gives solvers a cutoff and a start."""
     lanes: list[list[Run]] = [[] for _ in range(flat.machine_count)]
     age, machines = [0.0] * flat.machine_count, flat.machines
     waiting = list(zip(flat.jobs.release.tolist(), flat.jobs.first.tolist(), strict=True))

@@ -46,6 +46,12 @@ class Finished(NamedTuple):
     caveat: str = ""
 
 
+def can_complete(flat: FlatProblem, objectives: Sequence[Objective]) -> bool:
+    """Whether a search to the end proves the answer: a front must be finite and on a grid."""
+    on_grid = all(objective_step(flat, objective) for objective in objectives)
+    return len(objectives) == 1 or (on_grid and not Frame(flat, objectives).waits)
+
+
 class Driver:
     def __init__(
         self,
@@ -172,7 +178,7 @@ class Driver:
         if not all(self._steps):
             return f"points within {_GRIDLESS_STEP:.2%} of one another were not told apart"
         if self._frame.waits:
-            return "waiting trades earliness continuously, so only points on the data's grid are listed"
+            return "waiting makes it continuous, and only points on the data's grid are listed"
         return ""
 
 

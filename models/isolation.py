@@ -12,12 +12,14 @@ import sys
 import tempfile
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import closing, suppress
+from contextlib import closing, contextmanager, suppress
 from importlib import import_module
 from typing import IO, Any
 
 from batchshop.core.budget import Budget
+from batchshop.core.errors import Notice
 
 Post = Callable[[Any], None]
 _GRACE_SECONDS = 0.15
@@ -86,12 +88,21 @@ def messages_from(function: str, budget: Budget, *arguments: object) -> Iterator
     settings = {"iterations": budget.iterations, "seed": budget.seed, "workers": budget.workers}
     order = function, time.time() + seconds, settings, arguments
     deadline = time.monotonic() + seconds + _GRACE_SECONDS
-    with closing(Child()) as child:
+    with closing(Child()) as child, _death_as_notice():
         yield from child.call(
             f"{__name__}:_with_budget",
             order,
             lambda: time.monotonic() < deadline and not budget.stop.is_set(),
         )
+
+
+@contextmanager
+def _death_as_notice() -> Iterator[None]:
+    """Most often the memory ran out. What the solver had posted is still good."""
+    try:
+        yield
+    except ChildDied as death:
+        warnings.warn(f"the solver ended early: {death}", Notice, stacklevel=1)
 
 
 def _with_budget(

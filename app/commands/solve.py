@@ -35,7 +35,7 @@ def solve(
         int | None,
         typer.Option(
             metavar="N",
-            help="Stop after N moves per worker (a paper's method: generations), for a repeatable result.",
+            help="Moves per worker, or a paper's generations. The result is then repeatable.",
         ),
     ] = None,
     seed: Seed = 0,

@@ -25,7 +25,7 @@ _FEWEST_BLOCKS = 6  # with fewer pairs, Wilcoxon's test cannot reach 5%
 def rows_of(
     campaign: Campaign, records: Mapping[Run, RunRecord], best_known: BestKnown
 ) -> list[Row]:
-    """`value` is the least of the first objective. Bounds and references are the best of any run."""
+    """`value` is the least of the first objective. Bounds are the best of any run."""
     rows = []
     for problem in campaign.problems:
         names = campaign.objectives_of(problem)

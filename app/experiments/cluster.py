@@ -53,8 +53,8 @@ def run_on_cluster(
                 raise InputError(
                     f"{address} has no workers, or is gone. Start them, and repeat the command."
                 )
-            # A few at a time: the order holds, and a large campaign does not flood the scheduler.
-            for run in islice(waiting, max(0, 2 * max(threads, 1) - len(running))):
+            # One run per thread: Dask would blame a waiting run for its neighbour's crash.
+            for run in islice(waiting, max(0, max(threads, 1) - len(running))):
                 running[client.submit(run_on_worker, orders[run], pure=False)] = run
             if not running:
                 return
@@ -65,7 +65,7 @@ def run_on_cluster(
                         f"{address} cancelled the runs, or is gone. Repeat the command."
                     )
                 yield running.pop(future), _outcome(future, dask)
-            time.sleep(0 if done else 0.05)
+            time.sleep(0 if done else 0.02)
 
 
 def _outcome(future: Any, dask: Any) -> Finished:

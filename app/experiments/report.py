@@ -107,8 +107,9 @@ def markdown(
     limits += [f"{settings.iterations} iterations"] if settings.iterations is not None else []
     parts = [
         "# Benchmark report",
-        f"batchshop {settings.version}; {len(campaign.problems)} problem(s), {campaign.seeds} seed(s); "
-        f"{' or '.join(limits)} and {settings.workers} worker(s) per run. Figures are means over runs.",
+        f"batchshop {settings.version}; {len(campaign.problems)} problem(s), "
+        f"{campaign.seeds} seed(s); "
+        f"{' or '.join(limits)} and {settings.workers} worker(s) per run. Figures are means.",
         overview(rows),
     ]
     for kind in _kinds(rows):
@@ -141,7 +142,7 @@ def _tests(rows: Sequence[Row]) -> list[str]:
     )
     return [
         f"## Tests on the {'hypervolume' if is_front(rows[0]) else 'value'}",
-        f"Over {comparison.blocks}. Friedman's test {friedman}. Wilcoxon's signed-rank test, two-sided:",
+        f"Over {comparison.blocks}. Friedman's test {friedman}. Wilcoxon's, two-sided:",
         table(["First", "Second", "First wins", "First loses", "p", "Holm's p"], comparison.pairs),
     ]
 

@@ -80,7 +80,7 @@ class PaperMethod(ABC, Generic[Settings]):
         return judge
 
     def side_by_side(self, work: Callable[[Island], None], islands: Sequence[Island]) -> None:
-        """Work on populations that share nothing, on two cores if there are. The result is the same."""
+        """Work on populations that share nothing, on two cores if the budget has them."""
         helpers = [
             self._pool.submit(work, other) for other in islands[1:] if self.task.budget.workers > 1
         ]

@@ -112,7 +112,7 @@ def _run_batch(judge: Judge, first: int, stop: int) -> None:
 
 @kernel
 def score(judge: Judge) -> None:
-    """Time the listing, with stops where they are due. Set the verdict, and offer it to the elite."""
+    """Time the listing, with the stops that are due. Set the verdict, and offer it to the elite."""
     shop, verdict = judge.shop, judge.verdict[0]
     measures = verdict.measures
     measures.makespan = measures.energy = measures.earliness = measures.tardiness = 0.0

@@ -1,4 +1,4 @@
-"""Every parameter and ablation switch of the five methods. Defaults are the papers' tuned values."""
+"""Every parameter and ablation switch of the five methods. Defaults are the papers' own."""
 
 from typing import Annotated, Any, ClassVar, Literal
 

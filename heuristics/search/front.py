@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from batchshop.core.numbers import NOISE
+from batchshop.core.numbers import NOISE, meets
 from batchshop.core.pareto import Archive
 from batchshop.heuristics.kernels.elite import rescale
 from batchshop.heuristics.search.crew import Crew
@@ -46,7 +46,7 @@ def find_front(crew: Crew, starts: Sequence[Listing], stint: Stint, most: int) -
 
 def _is_ideal(crew: Crew, values: Sequence[float]) -> bool:
     bounds = crew.task.scoreboard.bounds.values()
-    return all(v <= bound * (1 + NOISE) + NOISE for v, bound in zip(values, bounds, strict=True))
+    return all(map(meets, values, bounds))
 
 
 def _fill_gaps(crew: Crew, known: Sequence[Found], worker: Worker, stint: Stint) -> None:

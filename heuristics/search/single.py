@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from batchshop.core.numbers import NOISE
+from batchshop.core.numbers import meets
 from batchshop.core.objectives import Objective
 from batchshop.heuristics.search.crew import Crew
 from batchshop.heuristics.search.listings import Found, Listing
@@ -61,7 +61,7 @@ def _report_and_judge(crew: Crew, objective: Objective, worker: Worker) -> bool:
     board.found({objective.name: value})
     if crew.task.budget.iterations is None:
         value = board.best[objective.name]
-    return value <= board.bounds[objective.name] * (1 + NOISE) + NOISE
+    return meets(value, board.bounds[objective.name])
 
 
 def _work(

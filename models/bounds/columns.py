@@ -12,8 +12,6 @@ from batchshop.core.objectives import Objective
 from batchshop.models.bounds.bound import Bound
 from batchshop.models.bounds.master import Master
 
-PRICED_MEASURES = frozenset({"makespan", "energy", "busy_time"})
-_MOST_OPTIONS = 60_000  # past this, even one round of pricing takes seconds
 _CLOSE_ENOUGH = 1e-6
 
 
@@ -21,8 +19,6 @@ def column_bounds(
     flat: FlatProblem, objective: Objective, least_span: float, remaining: Callable[[], float]
 ) -> Iterator[Bound]:
     """Yield ever better bounds on an objective's makespan, energy and busy time together."""
-    if len(flat.options.time) > _MOST_OPTIONS or not PRICED_MEASURES & dict(objective.terms).keys():
-        return
     for mirrored in (False, True)[: 1 + (not flat.one_step and not flat.deteriorates)]:
         if remaining():
             yield from _branch_on_stops(

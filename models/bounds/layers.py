@@ -15,7 +15,7 @@ _SLOP = 1e-7  # in every rounding, on the side of the smaller bound
 
 
 class Layers(NamedTuple):
-    """At least `batches[k]` batches last longer than the time below layer k, which is `depth[k]` deep."""
+    """At least `batches[k]` batches reach through layer k, which is `depth[k]` deep."""
 
     depth: Floats
     batches: Floats

@@ -43,7 +43,7 @@ def stage_makespan_bounds(flat: FlatProblem, stage: Stage) -> Iterator[Bound]:
 
 
 def _around(flat: FlatProblem, operations: Ints, busy: float, machine_count: int) -> float:
-    """Each machine in use has a first and a last operation of its own, and any number may be in use."""
+    """Each machine in use has a first and a last operation of its own, however many are."""
     heads, tails = (np.sort(times[operations])[:machine_count] for times in (flat.head, flat.tail))
     return float(((np.cumsum(heads + tails) + busy) / np.arange(1, len(heads) + 1)).min())
 

@@ -164,13 +164,13 @@ class Master:
         ratios, losses, added = zip(
             *(self._price_lane(lane, prices) for lane in self.lanes), strict=True
         )
-        # Either shrink the operations' prices until no batch pays (Farley 1990), or charge for the best.
+        # Shrink the operations' prices until no batch pays (Farley 1990), or charge for the best.
         cover = prices[:count].sum()
         bound = fixed + max(cover / max(1, *ratios), cover - sum(losses))
         return float(bound - NOISE * (abs(fixed) + cover)), sum(added)
 
     def _price_lane(self, lane: Lane, prices: Floats) -> tuple[float, float, int]:
-        """Return the best ratio of profit to cost, the most that all its batches gain, and the count added."""
+        """Return the best ratio of profit to cost, the greatest total gain, and the count added."""
         knapsack, flat = lane.knapsack, self.flat
         per_time = (
             lane.time_cost + np.cumsum(prices[lane.windows]) + (prices[lane.age] if lane.age else 0)

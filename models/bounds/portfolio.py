@@ -1,6 +1,6 @@
 """Every bound that the time allows: the quick ones, column generation, then CP-SAT's own."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from batchshop.core.budget import Budget
 from batchshop.core.flat import FlatProblem, flatten
@@ -13,6 +13,8 @@ from batchshop.models.isolation import Post, messages_from
 from batchshop.models.size import constraint_count
 
 _CONSTRAINTS_PER_SECOND = 8000  # that CP-SAT can build, presolve and still prove something with
+_PRICED_MEASURES = frozenset({"makespan", "energy", "busy_time"})
+_MOST_PRICED_OPTIONS = 60_000  # past this, even one round of pricing takes seconds
 
 
 def all_bounds(
@@ -20,58 +22,61 @@ def all_bounds(
 ) -> dict[str, list[Bound]]:
     found = list(quick_bounds(flat, measures_used(objectives)))
     if budget.remaining > budget.reserve:
-        found += messages_from(
-            f"{__name__}:work_on_bounds", budget, flat.problem, objectives, found
-        )
+        found += messages_from(f"{__name__}:_work", budget, flat.problem, objectives, True)
     return {objective.name: ranked(flat, objective, found) for objective in objectives}
 
 
-def work_on_bounds(
-    post: Post,
-    budget: Budget,
-    problem: Problem,
-    objectives: Sequence[Objective],
-    known: list[Bound],
+def can_price(flat: FlatProblem, objectives: Sequence[Objective]) -> bool:
+    return len(flat.options.time) <= _MOST_PRICED_OPTIONS and bool(
+        _PRICED_MEASURES & measures_used(objectives)
+    )
+
+
+def priced_bounds(
+    flat: FlatProblem, objectives: Sequence[Objective], budget: Budget
+) -> Iterator[Bound]:
+    """Yield column generation's bounds as they improve."""
+    return messages_from(f"{__name__}:_work", budget, flat.problem, objectives, False)
+
+
+def _work(
+    post: Post, budget: Budget, problem: Problem, objectives: Sequence[Objective], with_cpsat: bool
 ) -> None:
-    """The child's work."""
+    """The child's side."""
     from batchshop.models.bounds.columns import column_bounds
 
     flat = flatten(problem)
-    fits_cpsat = constraint_count(flat, "cpsat") < _CONSTRAINTS_PER_SECOND * budget.remaining
-
-    def note(bound: Bound) -> None:
-        known.append(bound)
-        post(bound)
-
-    for done, objective in enumerate(objectives):
-        remaining = _share_of(budget, (0.6 if fits_cpsat else 1) / (len(objectives) - done))
-        least_span = ranked(flat, parse_objective("makespan"), known)[0].value
-        for bound in column_bounds(flat, objective, least_span, remaining):
-            note(bound)
-    for done, objective in enumerate(objectives if fits_cpsat else ()):
-        share = Budget(
+    known = list(quick_bounds(flat, measures_used(objectives)))
+    with_cpsat &= constraint_count(flat, "cpsat") < _CONSTRAINTS_PER_SECOND * budget.remaining
+    least_span = ranked(flat, parse_objective("makespan"), known)[0].value
+    priced = [objective for objective in objectives if can_price(flat, [objective])]
+    for done, objective in enumerate(priced):
+        highest, share = 0.0, (0.6 if with_cpsat else 1) / (len(priced) - done)
+        for bound in column_bounds(flat, objective, least_span, _clock(share * budget.remaining)):
+            if bound.value > highest:
+                highest = bound.value
+                known.append(bound)
+                post(bound)
+    for done, objective in enumerate(objectives if with_cpsat else ()):
+        part = Budget(
             budget.remaining / (len(objectives) - done), None, budget.seed, budget.workers
         )
-        _ask_cpsat(note, share, flat, objective, known)
+        _ask_cpsat(post, part, flat, objective, known)
 
 
-def _share_of(budget: Budget, share: float) -> Callable[[], float]:
-    part = Budget(budget.remaining * share)
-    return lambda: part.remaining
+def _clock(seconds: float) -> Callable[[], float]:
+    budget = Budget(seconds)
+    return lambda: budget.remaining
 
 
 def _ask_cpsat(
-    note: Callable[[Bound], None],
-    budget: Budget,
-    flat: FlatProblem,
-    objective: Objective,
-    known: list[Bound],
+    post: Post, budget: Budget, flat: FlatProblem, objective: Objective, known: list[Bound]
 ) -> None:
     from batchshop.models.cpsat.solver import ModelSolver
 
     def relay(message: object) -> None:
         if isinstance(message, Proved):
-            note(Bound(objective.name, message.bound, "CP-SAT's search"))
+            post(Bound(objective.name, message.bound, "CP-SAT's search"))
 
     Driver(relay, budget, flat, [objective], strongest(flat, [objective], known), []).run(
         ModelSolver

@@ -10,7 +10,9 @@ from typing import Any, NamedTuple
 from batchshop.models.frame import Frame
 from batchshop.models.grid import DATED_MEASURES, decimals, time_decimals
 
-_MOST_TICKS = 1e10  # in a horizon
+# Ticks in a horizon. Where earliness or idling pulls against time, propagation creeps one tick
+# at a step, and on a fine clock runs out of memory.
+_MOST_TICKS, _MOST_OPPOSED_TICKS = 1e9, 1e6
 _FINEST_PLACES = 8
 _LARGEST_SUM = 1e17
 
@@ -23,12 +25,17 @@ def floor(value: float) -> int:
 class Clock(NamedTuple):
     ticks: float  # per unit of time
     is_exact: bool
+    is_opposed: bool
 
     @classmethod
     def of(cls, frame: Frame) -> "Clock":
         needed = time_decimals(frame.flat, bool(frame.measures & DATED_MEASURES))
-        finest = min(_FINEST_PLACES, math.floor(math.log10(_MOST_TICKS / max(frame.horizon, 1))))
-        return cls(10.0 ** min(needed, finest), needed <= finest)
+        is_opposed = frame.waits or (
+            "energy" in frame.measures and frame.flat.machines.idle_power.any()
+        )
+        most = _MOST_OPPOSED_TICKS if is_opposed else _MOST_TICKS
+        finest = min(_FINEST_PLACES, math.floor(math.log10(most / max(frame.horizon, 1))))
+        return cls(10.0 ** min(needed, finest), needed <= finest, bool(is_opposed))
 
     def down(self, time: float) -> int:
         return floor(time * self.ticks)

@@ -3,7 +3,6 @@
 import math
 import time
 from collections.abc import Callable
-from itertools import pairwise
 from typing import Any
 
 from ortools.sat.python import cp_model
@@ -17,6 +16,9 @@ from batchshop.models.cpsat.objectives import scaled_objectives
 from batchshop.models.cpsat.variables import Variables
 from batchshop.models.frame import Frame
 from batchshop.models.solver import Query
+
+_ROUNDING_TICKS = 2
+_UNHELPFUL = ("graph*", "r*_lns", "rins*", "ls*", "feasibility_pump")  # on scheduling models
 
 
 class ModelSolver:
@@ -33,7 +35,7 @@ class ModelSolver:
     def minimise(self, query: Query) -> bool:
         deadline, chosen = time.monotonic() + query.seconds, self.sums[query.objective]
         model = self.model_for(query)
-        solver = self._new_solver(deadline - time.monotonic())
+        solver = self._new_solver(deadline - time.monotonic(), self._budget.workers)
         solver.best_bound_callback = lambda bound: query.on_bound(
             bound / chosen.scale - chosen.slack
         )
@@ -64,21 +66,32 @@ class ModelSolver:
                 model.add_hint(model.get_int_var_from_proto_index(index), value)
         return model
 
-    def _new_solver(self, seconds: float) -> cp_model.CpSolver:
+    def _new_solver(self, seconds: float, workers: int) -> cp_model.CpSolver:
         solver, budget = cp_model.CpSolver(), self._budget
         parameters = solver.parameters
         parameters.max_time_in_seconds = max(seconds, 0.001)
         parameters.random_seed = budget.seed % 2**31
         parameters.catch_sigint_signal = False
         parameters.absolute_gap_limit = 0
-        parameters.num_workers = budget.workers
+        parameters.num_workers = workers
+        # Only the full linear relaxation keeps opposed terms from creeping.
+        is_opposed = self.variables.clock.is_opposed
+        parameters.linearization_level = 1 + is_opposed
         if budget.iterations is not None:
-            parameters.num_workers = 1
-            parameters.max_number_of_conflicts = budget.iterations
+            # Only one worker repeats itself.
+            parameters.num_workers, parameters.max_number_of_conflicts = 1, budget.iterations
+        elif 1 < workers < 8:
+            # By default few workers run one complete search. Add one that climbs from the bound.
+            parameters.num_workers = workers + 2
+            parameters.subsolvers.extend(
+                ["max_lp" if is_opposed else "default_lp", "objective_lb_search_no_lp"]
+            )
+            parameters.num_full_subsolvers = 2
+            parameters.ignore_subsolvers.extend(_UNHELPFUL)
         return solver
 
     def _completed(self, model: cp_model.CpModel, start: Arrangement, seconds: float) -> list[int]:
-        """Return a value for every variable: fix the start's decisions, and solve for the rest."""
+        """Return a value for every variable: fix the start, and solve for the rest."""
         fixed = model.clone()
         for machine, lane in self.variables.lanes.items():
             slots = lane.slots
@@ -87,15 +100,15 @@ class ModelSolver:
                 slots = [
                     slots[min(map(rank.__getitem__, run.operations))] for run in start[machine]
                 ]
-                for earlier, later in pairwise(slots):
-                    fixed.add(later.start >= earlier.start + earlier.length)
             for slot, run in zip(slots, start[machine], strict=False):
                 fixed.add_bool_and(slot.members.get(o, False) for o in run.operations)
+                end = self.variables.clock.down(run.end)
+                fixed.add_linear_constraint(
+                    slot.start + slot.length, end - _ROUNDING_TICKS, end + _ROUNDING_TICKS
+                )
                 if slot.stop is not None:
                     fixed.add(slot.stop == run.after_stop)
-        solver = self._new_solver(seconds)
-        solver.parameters.num_workers = 1
-        solver.parameters.linearization_level = 2
+        solver = self._new_solver(seconds, workers=1)
         solver.solve(fixed)
         return list(solver.response_proto.solution)[: len(model.proto.variables)]
 

@@ -35,7 +35,8 @@ _LIU_LI_LU_GONG = (
     Equation(
         "(5)",
         "no_overlap",
-        "The print limits size to 1, and means one job. Discrete machines order pairs instead of filling positions, which halves the binaries.",
+        "The print limits size to 1, and means one job. "
+        "Discrete machines order pairs instead of filling positions, which needs fewer binaries.",
     ),
     Equation("(6)", "sequence longest_member", "The max becomes one inequality per member."),
     Equation("(7)", "batch_waits", "Holds at every stage; the print skips the last ones."),
@@ -63,7 +64,8 @@ _XUE = (
     Equation(
         "(5)",
         "before no_overlap sequence",
-        "The print has no machine disjunctions, so jobs could overlap. Y now orders operations that share a machine.",
+        "The print has no machine disjunctions, so jobs could overlap. "
+        "Y now orders operations that share a machine.",
     ),
     Equation("(6)", "start end", "Bounds come from each job's heads and tails."),
     Equation(
@@ -79,7 +81,7 @@ _XUE = (
     Equation(
         "(9), (11)",
         "assigned_once",
-        "One sum over all machines and batches; the printed four-term form fails for more than two.",
+        "One sum over all machines and batches; the printed four terms fail for more than two.",
     ),
     Equation(
         "(10)",
@@ -143,7 +145,8 @@ _SONG = (
     Equation(
         "(3), (9)",
         "assigned_once",
-        "The batch count is a variable in print; here unused positions stay empty. (9) follows from (3).",
+        "The batch count is a variable in print; here unused positions stay empty. "
+        "(9) follows from (3).",
     ),
     Equation(
         "(4)",

@@ -143,7 +143,7 @@ def test_a_folder_of_format_1_opens_whole(tmp_path, monkeypatch):
     monkeypatch.setattr(batchshop, "__version__", "9.9", raising=False)
     before = stamps(tmp_path)
     (row,) = bench(tmp_path, "search").rows
-    assert (row["value"], row["status"], stamps(tmp_path)) == (37, "feasible", before)
+    assert (row["value"], row["status"], stamps(tmp_path)) == (37, "optimal", before)
     with pytest.raises(InputError, match=r"version was 0\.1\.0"):
         bench(tmp_path, "search", seeds=2)
 

@@ -20,7 +20,7 @@ from tests.support.mixtures import OBJECTIVES, REGULAR, mixture
 def exactly(problem, objectives, method, starts=()):
     """Run a solver in this process, with no outside bounds to hide behind."""
     task, messages = new_task(problem, objectives, Budget()), []
-    drive(messages.append, Budget(seconds=200), method, problem, task.objectives, {}, starts)
+    drive(messages.append, Budget(seconds=60), method, problem, task.objectives, {}, starts)
     found, proved, finished = (
         [m for m in messages if isinstance(m, k)] for k in (Checked, Proved, Finished)
     )

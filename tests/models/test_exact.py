@@ -137,7 +137,9 @@ def test_stopping_returns_the_best_so_far(method):
     task = new_task(problem, "energy", Budget(seconds=9999, workers=2), start)
 
     def stop_on_news():
-        while not task.scoreboard.has_schedule and not task.budget.stop.wait(0.05):
+        while not task.scoreboard.best["energy"] < start.values[
+            "energy"
+        ] and not task.budget.stop.wait(0.05):
             pass
         task.budget.stop.set()
 
@@ -166,7 +168,7 @@ def test_a_solver_that_hangs_is_killed_and_its_news_kept():
 
 
 def test_a_solver_that_dies_is_reported():
-    with pytest.raises(RuntimeError, match="no room"):
+    with pytest.warns(Notice, match="no room"):
         list(messages_from(f"{__name__}:crash", Budget(seconds=9999)))
 
 
@@ -174,7 +176,8 @@ def test_a_solver_that_dies_is_reported():
     "order", ["highspy, ortools.sat.python.cp_model", "ortools.sat.python.cp_model, highspy"]
 )
 def test_the_solvers_share_a_process_in_either_order(order):
-    code = f"import {order}; highspy.Highs().run(); c = ortools.sat.python.cp_model; c.CpSolver().solve(c.CpModel())"
+    code = f"import {order}; highspy.Highs().run(); "
+    code += "c = ortools.sat.python.cp_model; c.CpSolver().solve(c.CpModel())"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True).returncode == 0
 
 

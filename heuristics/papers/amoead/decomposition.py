@@ -7,7 +7,7 @@ from batchshop.heuristics.papers.parameters import Amoead
 
 
 class Subproblems:
-    """Each vector is an angle in normalised objectives, from the makespan axis to the energy axis."""
+    """Each vector is an angle in normalised objectives, from the makespan axis."""
 
     def __init__(self, settings: Amoead, values: Floats) -> None:
         self._settings, size = settings, len(values)

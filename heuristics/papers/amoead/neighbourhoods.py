@@ -263,7 +263,7 @@ def split_batches(judge: Judge, walk: Walk) -> None:
 
 @entry
 def mutate(judge: Judge, walk: Walk) -> None:
-    """The evolution operation: an operation joins, swaps with, or goes before another of its stage."""
+    """Evolution: an operation joins, swaps with, or goes before another of its stage."""
     shop, dice, stages = judge.shop, judge.verdict[0].dice, judge.shop.operations[1].steps
     while True:
         copy_genes(walk.genes, walk.trial)

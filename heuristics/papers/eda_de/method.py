@@ -105,7 +105,7 @@ class Method(PaperMethod[EdaDe]):
         self._vectors, self._values = vectors[kept], values[kept]
 
     def _mutate_and_cross(self) -> None:
-        """Equations (4.3) to (4.5): current-to-pbest, binomial crossover, and the better survives."""
+        """Equations (4.3) to (4.5): current-to-pbest, binomial crossover and selection."""
         settings, vectors, rng = self.settings, self._vectors, self.rng
         size = len(vectors)
         leaders = vectors[rng.choice(self._best(settings.best_share), size)]

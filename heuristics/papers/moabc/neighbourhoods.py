@@ -49,7 +49,7 @@ class Colony(NamedTuple):
 
 @inlined
 def _random_neighbour(genes: Genes, structure: int, dice: Dice) -> bool:
-    """Structures 0 to 5: swap jobs, insert a job, swap batches; each on one machine, then on two."""
+    """Structures 0 to 5: swap jobs, insert a job, swap batches; on one machine, then two."""
     a = 1 + below(dice, len(genes) // 2)
     for _ in range(_TRIES):
         b = 1 + below(dice, len(genes) // 2)
@@ -76,7 +76,7 @@ def forage(
     stagnation: Table[int],
     searches: int,
 ) -> None:
-    """Algorithms 3 and 4: search round each visited source, and change structure unless it gains."""
+    """Algorithms 3 and 4: search round each source, and change structure unless it gains."""
     verdict, structure = judge.verdict[0], 0
     for visit in range(len(visits) * searches):
         source, is_feasible = visits[visit // searches], False

@@ -63,7 +63,7 @@ def mutate(
 def cross(
     shop: Shop, is_taken: Table[bool], outer: Genes, inner: Genes, low: int, high: int, child: Genes
 ) -> None:
-    """Take places low to high from `inner`. The other jobs keep `outer`'s order, and machines their places."""
+    """Take places low to high from `inner`. The other jobs keep `outer`'s order."""
     size = len(child) // 2
     for place in range(size):
         is_taken[inner[place]] = low <= place <= high

@@ -175,7 +175,7 @@ def shorten(judge, walk):
 def test_amoead_n6_reorders_a_critical_block():
     problem = flow_shop([Machine("A"), Machine("B")], [{"A": 5}, {"B": 1}], [{"A": 1}, {"B": 5}])
     before, after = amoead_after(shorten, problem, (1, 1), (2, 2), (1, 2), (2, 1))
-    assert (before[0], after[0]) == (12, 11)
+    assert (before[0], after[0]) == (12, 7)
 
 
 def test_amoead_inserts_a_critical_operation_into_a_batch():
