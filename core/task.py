@@ -78,11 +78,12 @@ class Task:
             return 1
         return max(len(self.objectives), min(_LARGEST_FRONT, 60_000 // self.flat.operation_count))
 
-    @property
-    def seconds_to_finish(self) -> float:
-        """What a method should leave of the time limit for building and checking its schedules."""
-        seconds = self.most_solutions * self.flat.operation_count * _SECONDS_PER_CHECKED_OPERATION
-        return min(seconds + self.budget.reserve, self.budget.remaining / 2)
+    def seconds_to_finish(self, solutions: int) -> float:
+        """What a method should leave of the time limit to build and check so many schedules."""
+        count = min(solutions, self.most_solutions) * self.flat.operation_count
+        return min(
+            count * _SECONDS_PER_CHECKED_OPERATION + self.budget.reserve, self.budget.seconds / 2
+        )
 
 
 @dataclass(frozen=True)

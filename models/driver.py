@@ -104,7 +104,10 @@ class Driver:
 
         def on_bound(bound: float) -> None:
             nonlocal reached
-            reached = max(reached, rounded_up(bound, self._steps[index]))
+            bound, known = rounded_up(bound, self._steps[index]), self._best_within(index, ceilings)
+            if known and not _covers([bound], [known.values[index]]):
+                return  # A checked schedule refutes it: the solver's numerics have failed.
+            reached = max(reached, bound)
             if min(box) == math.inf and self._floors[index] < reached < math.inf:
                 self._floors[index] = reached
                 self._post(Proved(self._objectives[index].name, reached))

@@ -73,7 +73,7 @@ def solve(problem, objectives, *, time_limit, seed, workers, decoder, version=2)
     choice.method.load(warm=True)
     task = new_task(problem, objectives, Budget(time_limit, seed=seed), None, choice.parameters)
     method, size = import_module(choice.method.module).Method(task), _POPULATION[decoder]
-    keys, reserve = Keys(method, decoder), task.seconds_to_finish
+    keys = Keys(method, decoder)
     if version == 2:
         algorithm = NSGA2(size, eliminate_duplicates=False)
     else:
@@ -82,6 +82,6 @@ def solve(problem, objectives, *, time_limit, seed, workers, decoder, version=2)
         algorithm = NSGA3(directions, size, eliminate_duplicates=False)
     algorithm.setup(keys, termination=("n_gen", 10**9), seed=seed)
     algorithm.next()
-    while task.budget.remaining > reserve:
+    while method.has_time():
         algorithm.next()
     return method.outcome().schedules

@@ -46,7 +46,6 @@ class PaperMethod(ABC, Generic[Settings]):
         self._generations = self.settings.generations or math.inf
         if task.budget.iterations is not None:
             self._generations = task.budget.iterations
-        self._seconds = math.inf
 
     @abstractmethod
     def random_chromosome(self) -> Chromosome: ...
@@ -98,7 +97,7 @@ class PaperMethod(ABC, Generic[Settings]):
         """From 0 to 1, by generations if they are limited, and otherwise by the clock."""
         if self._generations < math.inf:
             return self.generation / max(1, self._generations)
-        return min(1.0, self.task.budget.elapsed / self._seconds)
+        return min(1.0, self.task.budget.elapsed / max(self.task.budget.seconds, NOISE))
 
     def solution(self, chromosome: Chromosome) -> Solution:
         """Decode one chromosome, and report the evaluator's own values with it."""
@@ -115,15 +114,17 @@ class PaperMethod(ABC, Generic[Settings]):
         claimed = {name: float(values[name]) for name in self.objectives}
         return Solution(schedule.batches, schedule.maintenance, values=claimed)
 
+    def has_time(self) -> bool:
+        found = sum(int(judge.elite.tally.array["count"][0]) for judge in self._judges)
+        return self.task.budget.remaining > self.task.seconds_to_finish(found)
+
     def run(self) -> Outcome:
-        budget, reserve = self.task.budget, self.task.seconds_to_finish
-        self._seconds = max(budget.seconds - reserve, NOISE)
         # The main thread must stay in Python to see Ctrl-C, and tells the kernels through a flag.
         with ThreadPoolExecutor(2, "batchshop-paper") as self._pool:
             work = self._pool.submit(self._run_generations)
             try:
-                while wait([work], timeout=0.01).not_done and budget.remaining > reserve:
-                    self._report()
+                while wait([work], timeout=0.01).not_done and self.has_time():
+                    pass
             finally:
                 for judge in self._judges:
                     judge.verdict.array["halted"] = True
@@ -131,7 +132,6 @@ class PaperMethod(ABC, Generic[Settings]):
         return self.outcome()
 
     def outcome(self) -> Outcome:
-        self._report()
         count, size = len(self.task.objectives), self.flat.operation_count
         archive: Archive[Found] = Archive(lambda found: found.values, self.task.most_solutions)
         archive.extend(
@@ -149,15 +149,14 @@ class PaperMethod(ABC, Generic[Settings]):
         listings = (to_listing(self.flat, schedule) for schedule in self.task.starts)
         self.begin([self.encode(listing) for listing in listings if listing is not None])
         while self.generation < self._generations and not self.halted:
+            self._report()
             for judge in self._judges if len(self.task.objectives) > 1 else ():
                 rescale(judge.elite)
             self.evolve()
             self.generation += not self.halted
+        self._report()
 
     def _report(self) -> None:
-        # The kernels may be writing, but a row is only ever overwritten with another real point.
         values = np.vstack([elite_values(j.elite, len(self.task.objectives)) for j in self._judges])
-        if len(values) and (least := values.min(axis=0)).any():
-            self.task.scoreboard.found(
-                dict(zip(self.task.scoreboard.best, least.tolist(), strict=True))
-            )
+        least = values.min(axis=0).tolist()
+        self.task.scoreboard.found(dict(zip(self.task.scoreboard.best, least, strict=True)))

@@ -33,7 +33,9 @@ def find_front(crew: Crew, starts: Sequence[Listing], stint: Stint, most: int) -
         for listing in listings:
             workers[0].load(listing)
     archive.extend(workers[0].finds())
+    deadline = stint.deadline + crew.task.seconds_to_finish(1)
     for rounds_left in range(_ROUNDS, 0, -1):
+        stint.deadline = deadline - crew.task.seconds_to_finish(len(archive.items))
         if not archive.items or stint.is_over or _is_ideal(crew, archive.items[0].values):
             break
         crew.run(workers, stint.take(1 / rounds_left), partial(_fill_gaps, crew, archive.items))

@@ -18,7 +18,7 @@ def search(task: Task) -> Outcome:
     crew = Crew(task, np.random.SeedSequence(task.budget.seed))
     listings = (to_listing(flat, schedule) for schedule in task.starts)
     starts = [listing for listing in listings if listing is not None]
-    stint = Stint.whole(task.budget, reserve=task.seconds_to_finish)
+    stint = Stint.whole(task.budget, reserve=task.seconds_to_finish(1))
     if len(task.objectives) == 1:
         best = minimise(crew, task.objectives[0], starts, stint)
         finds = [best] if best else []

@@ -15,6 +15,7 @@ from batchshop.core.budget import Budget
 from batchshop.methods import choose
 from batchshop.models.arrangement import arrangement_of
 from batchshop.models.cpsat import solver as cpsat
+from batchshop.models.driver import Checked, Driver
 from batchshop.models.frame import Frame
 from batchshop.models.isolation import messages_from
 from batchshop.models.mip import solver as mip
@@ -228,3 +229,18 @@ def test_every_equation_is_in_its_papers_model_and_in_the_docs(paper):
             f"| {equation.number} | {', '.join(f'`{n}`' for n in names)} | {equation.correction} |"
             in page
         )
+
+
+@pytest.mark.parametrize("claim", [1000, math.inf])
+def test_a_bound_that_a_checked_schedule_refutes_is_not_believed(claim):
+    class Liar:
+        def __init__(self, frame, budget):
+            pass
+
+        def minimise(self, query):
+            query.on_bound(claim)
+            return True
+
+    task, messages = new_task(saw_and_oven(), None, Budget()), []
+    Driver(messages.append, task.budget, task.flat, task.objectives, {}, []).run(Liar)
+    assert [type(message) for message in messages] == [Checked]
