@@ -1,7 +1,9 @@
 """The table of methods. A method never ignores a feature: it supports it, or is refused."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -22,7 +24,7 @@ class Method:
     module: str
     function: str = ""
     """A function of a Task. Without one, the module's class `Method` is a PaperMethod."""
-    features: frozenset[str] = FEATURES - {"available", "setups", "max_time"}
+    features: frozenset[str] = FEATURES
     measures: Sequence[str] = MEASURES
     parameters: type[Parameters] = Parameters
     needs: Mapping[str, Callable[[Problem], bool]] = field(default_factory=dict)
@@ -64,7 +66,7 @@ def _paper(
 METHODS = {
     "auto": Method("The default, for any shop", "batchshop.hybrid.auto", "auto"),
     "search": Method(
-        "Annealing on every core, for any shop", "batchshop.heuristics.search.method", "search"
+        "Annealing and tabu search on every core, for any shop", "batchshop.heuristics.search.method", "search"
     ),
     "mip": Method("Pyomo and HiGHS, exact, for small shops", "batchshop.models.exact", "mip"),
     "cpsat": Method("CP-SAT, exact, for small shops", "batchshop.models.exact", "cpsat"),
@@ -107,6 +109,9 @@ METHODS = {
 }
 
 
+EXACT_METHODS = ("mip", "cpsat")
+
+
 @dataclass(frozen=True)
 class Choice:
     """A method with its parameters. `label` is the text that would choose the same again."""
@@ -114,13 +119,33 @@ class Choice:
     name: str
     parameters: Parameters
     label: str
+    warm_start: "Choice | None" = None
 
     @property
     def method(self) -> Method:
         return METHODS[self.name]
 
+    def load(self, warm: bool = False) -> "Callable[[Task], Outcome]":
+        """Return the whole method: any repair of the start, any warm start, then itself."""
+        from batchshop.hybrid.warm_starts import after_repair, after_warm_start
+
+        function = self.method.load(warm)
+        if first := self.warm_start:
+            return partial(after_warm_start, first.load(warm), first.parameters, first.label, function)
+        return function if self.name in ("auto", "search") else partial(after_repair, function)
+
 
 def choose(text: str, more: Mapping[str, object] | None = None) -> Choice:
+    """`A+B` is B, warm-started by A. Further parameters go to the last method."""
+    *earlier, text = re.split(r"\+(?=\s*[a-z])", str(text))
+    if earlier:
+        first, last = choose("+".join(earlier)), choose(text, more)
+        if last.name not in EXACT_METHODS or first.name in EXACT_METHODS:
+            raise InputError(
+                f"the method {brief(f'{first.label}+{last.label}')} is no warm start. "
+                "Give a heuristic and then mip or cpsat, as in search+cpsat."
+            )
+        return Choice(last.name, last.parameters, f"{first.label}+{last.label}", first)
     name, given = split_method(text, more)
     if name not in METHODS:
         raise InputError(f"unknown method {brief(name)}. {suggest(name, METHODS)}")
@@ -128,6 +153,14 @@ def choose(text: str, more: Mapping[str, object] | None = None) -> Choice:
         return Choice(name, METHODS[name].parameters.from_mapping(given), join_method(name, given))
     except InputError as error:
         raise InputError(f"method {name!r}: {error}") from None
+
+
+def require_fit(choice: Choice, task: "Task") -> None:
+    if choice.warm_start:
+        require_fit(choice.warm_start, task)
+    require_supported(choice.name, task.problem, task.objectives)
+    if task.freeze and not choice.method.function:
+        raise UnsupportedProblem(f"method {choice.name!r} cannot freeze a plan. Use method 'auto'.")
 
 
 def require_supported(name: str, problem: Problem, objectives: Sequence[Objective]) -> None:
@@ -138,11 +171,7 @@ def require_supported(name: str, problem: Problem, objectives: Sequence[Objectiv
             if not any(method.objections(problem, objectives))
         ]
         named = [key for key in fitting if key == "auto" or not METHODS[key].function]
-        cure = (
-            f"Use method {' or '.join(map(repr, named))}."
-            if named
-            else "No method does yet: remove the field."
-        )
+        cure = f"Use method {' or '.join(map(repr, named))}."
         raise UnsupportedProblem(
             "\n".join(f"{place}: method {name!r} {why}. {cure}" for place, why in objections)
         )

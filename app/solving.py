@@ -10,20 +10,24 @@ from batchshop.core.budget import Budget
 from batchshop.core.checker import check_schedule
 from batchshop.core.errors import InputError, brief, listing
 from batchshop.core.measures import measure_schedule
-from batchshop.core.numbers import Number, close, meets, tidy
+from batchshop.core.numbers import Number, close, meets, show, tidy
 from batchshop.core.objectives import measures_used, parse_objectives
 from batchshop.core.pareto import Archive
 from batchshop.core.problem import Problem
 from batchshop.core.result import Solution, Status
 from batchshop.core.schedule import Schedule
-from batchshop.core.task import Outcome, Scoreboard, Task
-from batchshop.methods import Choice, choose, require_supported
-from batchshop.models.bounds.bound import strongest
+from batchshop.core.task import Outcome, Task
+from batchshop.core.scoreboard import Scoreboard
+from batchshop.core.replanning import changes
+from batchshop.core.freeze_checker import check_freeze
+from batchshop.starts import Moment, Start, with_start
+from numbers import Real
+from batchshop.methods import Choice, choose, require_fit
+from batchshop.models.bounds.bound import post_bounds
+from batchshop.models.bounds.hours import impossibilities
 from batchshop.models.bounds.quick import quick_bounds
 from batchshop.progress import reporting
 from batchshop.results import Result
-
-Start = Result | Schedule | Iterable[Schedule] | None
 
 
 def solve(
@@ -37,18 +41,24 @@ def solve(
     seed: int = 0,
     workers: int | None = None,
     start: Start = None,
+    freeze_until: Moment = None,
+    gap: float = 0,
     progress: bool = False,
 ) -> Result:
     """Return the best schedule found, or a Pareto front for two or three objectives.
 
     `objectives` default to the problem's. `parameters` are the method's: see `batchshop methods`.
-    `time_limit` is in seconds: 10, or none if `iterations`
-    is given. The same `iterations`, `seed` and `workers` (default: all cores) give the same
-    result. It is never worse than `start`. Ctrl-C returns the best so far.
+    `time_limit` is in seconds: 10, or none if `iterations` is given. The same `iterations`, `seed`
+    and `workers` (default: all cores) give the same result. The solve ends early once it is proven
+    within `gap` (0.01 is 1%), and Ctrl-C returns the best so far.
+
+    The result is never worse than a valid `start`, and an invalid one is repaired. With
+    `freeze_until`, what the start had begun by then stays, and nothing else starts earlier.
     """
     budget = Budget.from_settings(time_limit, iterations, seed, workers)
     choice = choose(method, parameters)
-    return run(new_task(problem, objectives, budget, start, choice.parameters), choice, progress)
+    task = new_task(problem, objectives, budget, None, choice.parameters, gap)
+    return run(with_start(task, start, freeze_until), choice, progress)
 
 
 def new_task(
@@ -57,6 +67,7 @@ def new_task(
     budget: Budget,
     start: Start = None,
     parameters: object = None,
+    gap: float = 0,
 ) -> Task:
     if not isinstance(problem, Problem):
         cure = (
@@ -66,39 +77,29 @@ def new_task(
         )
         raise InputError(f"{brief(problem)} is not a Problem. {cure}.")
     parsed = parse_objectives(problem.objectives if objectives is None else objectives)
-    return Task(
-        problem, parsed, budget, Scoreboard(parsed), valid_starts(problem, start), parameters
-    )
-
-
-def valid_starts(problem: Problem, start: Start) -> list[Schedule]:
-    if isinstance(start, Result):
-        start = start.solutions
-    schedules = [start] if isinstance(start, Schedule) else list(start or ())
-    for schedule in schedules:
-        if not isinstance(schedule, Schedule):
-            raise InputError(f"the start is {brief(start)}. Give a Result or a Schedule.")
-        if violations := check_schedule(problem, schedule):
-            raise InputError(
-                f"the start does not fit the problem: {listing(violations, most=3)}. "
-                "Give a result of this very problem, or no start."
-            )
-    return schedules
+    if not isinstance(gap, Real) or not 0 <= gap < 1:
+        raise InputError(f"the gap is {brief(gap)}. Give a share below 1: 0.02 is 2%.")
+    if gap and len(parsed) > 1:
+        raise InputError("a front has no one gap to stop at. Give one objective, or no gap.")
+    return with_start(Task(problem, parsed, budget, Scoreboard(parsed, gap), (), parameters), start)
 
 
 def run(task: Task, choice: Choice, progress: bool = False) -> Result:
-    require_supported(choice.name, task.problem, task.objectives)
-    return answer(task, choice.label, choice.method.load(), progress)
+    require_fit(choice, task)
+    return answer(task, choice.label, choice.load(), progress)
 
 
 def answer(
     task: Task, label: str, method: Callable[[Task], Outcome], progress: bool = False
 ) -> Result:
     with ctrl_c_stops(task), reporting(task, progress):
-        quick = quick_bounds(task.flat, measures_used(task.objectives))
-        task.scoreboard.proved(strongest(task.flat, task.objectives, quick))
-        outcome = method(task)
-        solutions = _checked_front(task, [*outcome.schedules, *task.starts], label)
+        post_bounds(task, quick_bounds(task.flat, measures_used(task.objectives)))
+        for solution in (starts := _checked_front(task, task.starts, label)):
+            task.scoreboard.found(solution.values, "the start")
+        reasons = [] if starts else impossibilities(task.flat)
+        outcome = Outcome([], proven=True, notes=reasons) if reasons else method(task)
+        solutions = _checked_front(task, [*starts, *outcome.schedules], label)
+        notes = list(_notes(task, solutions, outcome))
     bounds = _final_bounds(task, solutions, outcome)
     return Result(
         problem=task.problem,
@@ -110,7 +111,28 @@ def answer(
         objectives=[objective.name for objective in task.objectives],
         lower_bounds=bounds,
         solutions=solutions,
+        found_by={name: task.scoreboard.finders.get(name) or label for name in bounds if solutions},
+        proved_by=task.scoreboard.provers,
+        frozen_until=tidy(task.freeze.until) if task.freeze else None,
+        notes=notes,
     )
+
+
+def _notes(task: Task, solutions: list[Solution], outcome: Outcome) -> Iterator[str]:
+    yield from outcome.notes
+    if outcome.proven and not solutions and not outcome.notes:
+        from batchshop.hybrid.culprits import explain
+
+        yield explain(task)
+    if task.freeze:
+        kept, until = task.freeze.kept, show(task.freeze.until)
+        yield f"Frozen until {until}: {len(kept.batches)} batch(es), {len(kept.maintenance)} stop(s)."
+    if solutions and (task.drafts or task.freeze):
+        before = [*task.drafts, *task.starts][0]
+        if task.drafts:
+            faults = check_schedule(task.problem, before) or check_freeze(task.problem, task.freeze, before)
+            yield f"The start needed repair: {listing(faults, most=2)}."
+        yield from changes(before, solutions[0])
 
 
 @contextmanager
@@ -137,7 +159,8 @@ def ctrl_c_stops(task: Task) -> Iterator[None]:
 def _checked_front(task: Task, schedules: Sequence[Schedule], method: str) -> list[Solution]:
     solutions = []
     for schedule in schedules:
-        if violations := check_schedule(task.problem, schedule):
+        violations = check_schedule(task.problem, schedule)
+        if violations := violations or check_freeze(task.problem, task.freeze, schedule):
             raise RuntimeError(
                 f"method {method!r} has a bug, and broke a rule: {listing(violations)}"
             )

@@ -27,7 +27,7 @@ def check_schedule(problem: Problem, schedule: Schedule) -> list[str]:
         batches = sequences.pop(machine.name, [])
         contents = [members_of(batch, jobs) for batch in batches]
         for position, (batch, members) in enumerate(zip(batches, contents, strict=True), 1):
-            for fault in _batch_violations(machine, batch, position, members):
+            for fault in batch_violations(machine, batch, position, members):
                 violations.append(f"{_describe(batch)} {fault}")
         setups = setups_before(machine, contents)
         violations += _timeline_violations(machine, batches, setups, stops.pop(machine.name, []))
@@ -86,7 +86,7 @@ def _job_violations(problem: Problem, schedule: Schedule, jobs: dict[str, Job]) 
             yield f"job {job.name!r} changes companions between steps, but batches must be kept"
 
 
-def _batch_violations(
+def batch_violations(
     machine: Machine, batch: Batch, position: int, members: list[Member]
 ) -> Violations:
     if not batch.operations:

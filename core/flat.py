@@ -1,15 +1,15 @@
 """A problem as numpy columns, for whatever has to scale: kernels, bounds and models."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
 
 from batchshop.core.numbers import NOISE
-from batchshop.core.problem import Maintenance, Problem
+from batchshop.core.problem import Problem
+from batchshop.core.timetable import Freeze, Timetable
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -49,6 +49,9 @@ class Operations:
     step: Ints
     size: Floats
     family: Ints
+    release: Floats  # the job's at its first step; under a freeze, its end or the kept start
+    max_time: Floats
+    is_frozen: NDArray[np.bool_]
     first_option: Ints
     option_count: Ints
 
@@ -70,6 +73,8 @@ class FlatProblem:
     jobs: Jobs
     operations: Operations
     options: Options
+    timetables: Sequence[Timetable]
+    freeze: Freeze | None
 
     @property
     def machine_count(self) -> int:
@@ -90,6 +95,23 @@ class FlatProblem:
     @property
     def has_maintenance(self) -> bool:
         return bool(np.isfinite(self.machines.after).any())
+
+    @cached_property
+    def has_windows(self) -> bool:
+        return any(timetable.windows is not None for timetable in self.timetables)
+
+    @cached_property
+    def has_setups(self) -> bool:
+        return any(timetable.changeovers for timetable in self.timetables)
+
+    @property
+    def has_max_times(self) -> bool:
+        return bool(np.isfinite(self.operations.max_time).any())
+
+    @property
+    def is_timetabled(self) -> bool:
+        """Whether machines have more to say about a batch's start than when they are free."""
+        return self.has_windows or self.has_setups or self.freeze is not None
 
     def least(self, per_option: Floats) -> Floats:
         """Return, for each operation, the least of its options' values."""
@@ -127,7 +149,12 @@ class FlatProblem:
     @cached_property
     def head(self) -> Floats:
         """Per operation, the earliest start that its own job allows."""
-        return self.jobs.release[self.operations.job] + self._work_before
+        if self.freeze is None:
+            return self.jobs.release[self.operations.job] + self._work_before
+        head, times = self.operations.release.tolist(), self.shortest_time.tolist()
+        for operation in np.flatnonzero(self.operations.step).tolist():
+            head[operation] = max(head[operation], head[operation - 1] + times[operation - 1])
+        return np.array(head)
 
     @cached_property
     def tail(self) -> Floats:
@@ -142,74 +169,3 @@ class FlatProblem:
         for operation in np.flatnonzero(self.operations.step).tolist():
             work[operation] = work[operation - 1] + times[operation - 1]
         return np.array(work)
-
-
-def flatten(problem: Problem) -> FlatProblem:
-    machines, jobs = _machines(problem), _jobs(problem)
-    steps = [(job, operation) for job in problem.jobs for operation in job.operations]
-    size = np.array([job.size_at(operation) for job, operation in steps], float)
-    options = _options(problem, machines, size)
-    family_number: dict[str | None, int] = {}
-    families = [family_number.setdefault(j.family_at(o), len(family_number)) for j, o in steps]
-    job = np.repeat(np.arange(len(problem.jobs)), jobs.last - jobs.first + 1)
-    option_count = np.bincount(options.operation)
-    operations = Operations(
-        job=job,
-        step=np.arange(len(steps)) - jobs.first[job],
-        size=size,
-        family=np.array(families),
-        first_option=np.cumsum(option_count) - option_count,
-        option_count=option_count,
-    )
-    return FlatProblem(problem, machines, jobs, operations, options)
-
-
-def _column(items: Iterable[object], field: str) -> Floats:
-    values = (getattr(item, field) for item in items)
-    return np.array([np.inf if value is None else value for value in values], float)
-
-
-def _machines(problem: Problem) -> Machines:
-    rules = [machine.maintenance or Maintenance(np.inf, 0) for machine in problem.machines]
-    capacity = _column(problem.machines, "capacity")
-    return Machines(
-        batching=np.isfinite(capacity),
-        capacity=capacity,
-        power=_column(problem.machines, "power"),
-        power_per_job=_column(problem.machines, "power_per_job"),
-        idle_power=_column(problem.machines, "idle_power"),
-        after=_column(rules, "after"),
-        stop_duration=_column(rules, "duration"),
-        stop_power=_column(rules, "power"),
-    )
-
-
-def _jobs(problem: Problem) -> Jobs:
-    steps = np.array([len(job.operations) for job in problem.jobs])
-    return Jobs(
-        first=np.cumsum(steps) - steps,
-        last=np.cumsum(steps) - 1,
-        release=_column(problem.jobs, "release"),
-        due=_column(problem.jobs, "due"),
-        weight=_column(problem.jobs, "weight"),
-        deterioration=_column(problem.jobs, "deterioration"),
-    )
-
-
-def _options(problem: Problem, machines: Machines, size: Floats) -> Options:
-    number = {machine.name: index for index, machine in enumerate(problem.machines)}
-    steps = [operation for job in problem.jobs for operation in job.operations]
-    counts = np.array([len(step.times) for step in steps])
-    operation = np.repeat(np.arange(len(steps)), counts)
-    names = chain.from_iterable(step.times for step in steps)
-    machine = np.fromiter(map(number.__getitem__, names), np.int64)
-    time = np.fromiter(chain.from_iterable(step.times.values() for step in steps), float)
-    power = machines.power[machine]
-    for step, first in zip(steps, (np.cumsum(counts) - counts).tolist(), strict=True):
-        if step.power:
-            for option, name in enumerate(step.times, first):
-                power[option] = step.power.get(name, power[option])
-    fits = size[operation] <= machines.capacity[machine] + NOISE
-    usable = np.flatnonzero(fits & (time <= machines.after[machine] + NOISE))
-    usable = usable[np.argsort(operation[usable] * len(number) + machine[usable], kind="stable")]
-    return Options(operation[usable], machine[usable], time[usable], power[usable])

@@ -36,11 +36,18 @@ class ResultData(Record, frozen=True, kw_only=True):
     objectives: Sequence[str]
     lower_bounds: Mapping[str, Number]
     solutions: Sequence[Solution]
+    found_by: Mapping[str, str] = {}
+    proved_by: Mapping[str, str] = {}
+    frozen_until: Number | None = None
+    notes: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         self._freeze_list("objectives")
         self._freeze_map("lower_bounds")
         self._freeze_list("solutions")
+        self._freeze_map("found_by")
+        self._freeze_map("proved_by")
+        self._freeze_list("notes")
 
     @property
     def best(self) -> Solution | None:
@@ -60,6 +67,14 @@ class ResultData(Record, frozen=True, kw_only=True):
     def gap(self) -> float | None:
         """The gap of the first objective; None if there is no schedule."""
         return self.gaps.get(self.objectives[0])
+
+    @property
+    def knee(self) -> int:
+        """The index of the solution nearest to the ideal point, with each range scaled to 1."""
+        columns = [[s.values[name] for s in self.solutions] for name in self.objectives]
+        scaled = [[(v - min(c)) / (max(c) - min(c) or 1) for v in c] for c in columns]
+        distances = [sum(value**2 for value in point) for point in zip(*scaled, strict=True)]
+        return distances.index(min(distances)) if distances else 0
 
 
 def relative_gap(value: float, bound: float) -> float:

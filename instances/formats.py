@@ -12,6 +12,7 @@ from batchshop.core.result import ResultData
 from batchshop.instances.examples import example_paths
 from batchshop.instances.files import blaming, read_text, write_atomically
 from batchshop.instances.json_files import parse_problem, parse_result, problem_to_json
+from batchshop.instances.oven_files import parse_oven_problem
 from batchshop.instances.text_shops import job_shop_to_text, parse_text_shop
 
 Location = str | os.PathLike[str]
@@ -21,6 +22,7 @@ _READERS: dict[str, Callable[[str, str], Problem]] = {
     ".json": parse_problem,
     ".fjs": parse_text_shop,
     ".txt": parse_text_shop,
+    ".dzn": parse_oven_problem,
 }
 _WRITERS: dict[str, Callable[[Problem], bytes]] = {
     ".json": problem_to_json,

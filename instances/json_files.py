@@ -13,6 +13,8 @@ from batchshop.core.result import ResultData, Solution
 from batchshop.core.schedule import Batch, Stop
 from batchshop.instances.json_decoding import convert, format_tag, parse_document
 
+_OPTIONAL = ("found_by", "proved_by", "frozen_until", "notes")
+
 
 def parse_problem(text: str, name: str) -> Problem:
     # Counting is far quicker than parsing, and quotes inside a name are escaped.
@@ -41,7 +43,8 @@ def problem_to_json(problem: Problem) -> bytes:
 def result_to_json(result: ResultData) -> bytes:
     head: dict[str, Any] = {"format": format_tag("result")}
     for field in msgspec.structs.fields(ResultData):
-        if field.name != "solutions":
+        is_unset = field.name in _OPTIONAL and getattr(result, field.name) in ({}, (), None)
+        if field.name != "solutions" and not is_unset:
             head[field.encode_name] = getattr(result, field.name)
     return _object(head, solutions=_lines(map(_solution_to_json, result.solutions))) + b"\n"
 

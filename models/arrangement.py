@@ -14,6 +14,7 @@ from batchshop.core.schedule import (
     stops_by_machine,
     stops_by_position,
 )
+from batchshop.core.timetable import Timetable
 
 
 class Run(NamedTuple):
@@ -56,6 +57,7 @@ def schedule_of(flat: FlatProblem, arrangement: Arrangement, waits: bool) -> Sch
     """Compute exact times. With `waits`, no batch ends before the solver's time for it."""
     problem = flat.problem
     job_of, step_of = flat.operations.job.tolist(), flat.operations.step.tolist()
+    family_of = flat.operations.family.tolist()
     places = [(m, p) for m, lane in enumerate(arrangement) for p in range(len(lane))]
     places.sort(key=lambda place: arrangement[place[0]][place[1]][2:])
     batches: dict[tuple[int, int], Batch] = {}
@@ -70,13 +72,19 @@ def schedule_of(flat: FlatProblem, arrangement: Arrangement, waits: bool) -> Sch
             time = max(job.operations[step].times[machine.name] for job, step in members)
             length = time * (position + 1) ** max(job.deterioration for job, _ in members)
             free = batches[number, position - 1].end if (number, position - 1) in batches else 0
-            if run.after_stop and machine.maintenance:
-                stop = Stop(machine.name, free, tidy(free + machine.maintenance.duration))
+            timetable = flat.timetables[number]
+            if run.after_stop and (stop := timetable.stop_before(position, free)):
                 stops[number, position], free = stop, stop.end
+            earlier = arrangement[number][position - 1].operations[0]
+            setup = timetable.changeover(
+                family_of[earlier] if position else timetable.initial_family,
+                family_of[run.operations[0]],
+            )
             ready = [end_of[o - 1] for o in run.operations if step_of[o]]
-            start = max(free, *ready, *(job.release for job, _ in members))
+            ready += [job.release for job, _ in members]
+            start = timetable.start_of(position, free, max(ready), setup.time, length)
             if waits and run.end - length > start + TOLERANCE / 10:
-                start = _snapped(run.end) - length
+                start = _held(timetable, position, start, _snapped(run.end), setup.time, length)
             names = [(job.name, step + 1) for job, step in members]
             batch = Batch(machine.name, tidy(start), tidy(start + length), names)
             batches[number, position] = batch
@@ -86,6 +94,23 @@ def schedule_of(flat: FlatProblem, arrangement: Arrangement, waits: bool) -> Sch
             break
     in_order = sorted((batches[place] for place in sorted(batches)), key=lambda b: (b.start, b.end))
     return Schedule(in_order, [stops[place] for place in sorted(stops)])
+
+
+def _held(
+    timetable: Timetable, position: int, earliest: float, end: float, setup: float, length: float
+) -> float:
+    """Return the start for a wished end, unless rounding has put that end past its window's."""
+    if position < len(timetable.kept):
+        return earliest
+    if timetable.windows is None:
+        return end - length
+    starts = [
+        min(max(opens + setup, end - length), closes - length)
+        for opens, closes in timetable.windows
+        if opens + setup + length <= closes + NOISE
+    ]
+    later = [start for start in starts if start >= earliest]
+    return min(later, key=lambda start: abs(start + length - end), default=earliest)
 
 
 def _snapped(time: float) -> float:

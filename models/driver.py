@@ -11,6 +11,7 @@ from typing import NamedTuple
 from batchshop.core.budget import Budget
 from batchshop.core.checker import check_schedule
 from batchshop.core.flat import FlatProblem
+from batchshop.core.freeze_checker import check_freeze
 from batchshop.core.measures import measure_schedule
 from batchshop.core.numbers import TOLERANCE
 from batchshop.core.objectives import Objective
@@ -68,7 +69,8 @@ class Driver:
         self._archive: Archive[Checked] = Archive(lambda checked: checked.values)
         self._archive.extend(filter(None, map(self._checked, starts)))
         self._empty: list[Point] = []  # nothing lies strictly below any of these
-        self._keep(schedule_of(flat, unbatched_arrangement(flat), waits=False))
+        if flat.freeze is None:
+            self._keep(schedule_of(flat, unbatched_arrangement(flat), waits=False))
         is_cut = len(objectives) == 1 and self._archive.items
         self._frame = Frame(flat, objectives, self._archive.points[0][0] if is_cut else math.inf)
 
@@ -88,7 +90,8 @@ class Driver:
                 self._post(checked)
 
     def _checked(self, schedule: Schedule) -> Checked | None:
-        if check_schedule(self._flat.problem, schedule):
+        problem, freeze = self._flat.problem, self._flat.freeze
+        if check_schedule(problem, schedule) or check_freeze(problem, freeze, schedule):
             return None
         measures = measure_schedule(self._flat.problem, schedule)
         return Checked(tuple(o.value(measures) for o in self._objectives), schedule)

@@ -6,15 +6,16 @@ from importlib import import_module
 
 from batchshop.core.budget import Budget
 from batchshop.core.errors import Notice
-from batchshop.core.flat import flatten
+from batchshop.core.flat import FlatProblem
 from batchshop.core.objectives import Objective
 from batchshop.core.pareto import Archive
-from batchshop.core.problem import Problem
 from batchshop.core.schedule import Schedule
 from batchshop.core.task import Outcome, Task
 from batchshop.models.driver import Checked, Driver, Finished, Proved
 from batchshop.models.isolation import Post, messages_from
 from batchshop.models.size import require_buildable
+
+_SOLVERS = {"mip": "HiGHS", "cpsat": "CP-SAT"}
 
 
 def mip(task: Task) -> Outcome:
@@ -27,26 +28,28 @@ def cpsat(task: Task) -> Outcome:
 
 def solve_exactly(task: Task, method: str) -> Outcome:
     require_buildable(task.flat, method)
-    work = method, task.problem, task.objectives, dict(task.scoreboard.bounds), task.starts
-    return gather(task, messages_from(f"{__name__}:drive", task.budget, *work))
+    work = method, task.flat, task.objectives, dict(task.scoreboard.bounds), task.starts
+    return gather(task, messages_from(f"{__name__}:drive", task.budget, *work), _SOLVERS[method])
 
 
-def gather(task: Task, messages: Iterable[Checked | Proved | Finished]) -> Outcome:
+def gather(task: Task, messages: Iterable[Checked | Proved | Finished], solver: str) -> Outcome:
     names = [objective.name for objective in task.objectives]
     archive: Archive[Checked] = Archive(lambda checked: checked.values)
     found, proven = [], False
     for message in messages:
         if isinstance(message, Checked):
-            task.scoreboard.found(dict(zip(names, message.values, strict=True)))
+            task.scoreboard.found(dict(zip(names, message.values, strict=True)), solver)
             found.append(message)
         elif isinstance(message, Proved):
-            task.scoreboard.proved({message.objective: message.bound})
+            task.scoreboard.proved(message.objective, message.bound, f"{solver}'s search")
         elif message.caveat:
             warnings.warn(
                 f"the front is not called complete: {message.caveat}.", Notice, stacklevel=1
             )
         else:
             proven = True
+        if task.scoreboard.gap and task.scoreboard.is_closed:
+            break
     archive.extend(found)
     return Outcome([checked.schedule for checked in archive.items], proven)
 
@@ -55,11 +58,11 @@ def drive(
     post: Post,
     budget: Budget,
     method: str,
-    problem: Problem,
+    flat: FlatProblem,
     objectives: Sequence[Objective],
     bounds: Mapping[str, float],
     starts: Sequence[Schedule],
 ) -> None:
     """The child's work."""
     solver_class = import_module(f"batchshop.models.{method}.solver").ModelSolver
-    Driver(post, budget, flatten(problem), objectives, bounds, starts).run(solver_class)
+    Driver(post, budget, flat, objectives, bounds, starts).run(solver_class)

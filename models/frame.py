@@ -10,7 +10,7 @@ import numpy as np
 
 from batchshop.core.flat import FlatProblem, Floats
 from batchshop.core.numbers import NOISE, TOLERANCE
-from batchshop.core.objectives import Objective, measures_used
+from batchshop.core.objectives import JOB_MEASURES, Objective, measures_used
 
 
 class Choice(NamedTuple):
@@ -22,6 +22,7 @@ class Choice(NamedTuple):
     size: float
     family: int
     rate: float
+    max_time: float
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,7 @@ class Frame:
             flat.operations.size[operation],
             flat.operations.family[operation],
             flat.jobs.deterioration[flat.operations.job[operation]],
+            flat.operations.max_time[operation],
         )
         lanes: list[list[Choice]] = [[] for _ in range(flat.machine_count)]
         rows = zip(*(column.tolist() for column in columns), strict=True)
@@ -64,6 +66,18 @@ class Frame:
     def wears(self, machine: int) -> bool:
         """Whether a batch's position on the machine matters, through stops or deterioration."""
         return self.is_serviced(machine) or any(choice.rate for choice in self.choices[machine])
+
+    @cached_property
+    def only_packs(self) -> bool:
+        """Whether start times decide nothing, so that only batches and their stretches count."""
+        flat, machines = self.flat, self.flat.machines
+        stops_pay = (
+            "energy" in self.measures
+            and flat.problem.idle_until == "makespan"
+            and (np.isfinite(machines.after) & (machines.stop_power < machines.idle_power)).any()
+        )
+        is_timed = flat.is_timetabled or flat.jobs.release.any() or self.measures & JOB_MEASURES
+        return flat.one_step and not (is_timed or flat.deteriorates or stops_pay)
 
     def is_serviced(self, machine: int) -> bool:
         return bool(np.isfinite(self.flat.machines.after[machine]))
@@ -121,6 +135,9 @@ class Frame:
         counts = np.bincount(machine, minlength=flat.machine_count)
         stretch = counts[machine] ** np.array([rate for _, rate in self._extremes])[machine]
         length = np.minimum(flat.options.time * stretch, flat.machines.after[machine])
-        work = -flat.least(-length - flat.machines.stop_duration[machine]).sum()
+        setups = [max((c.time for c in t.changeovers.values()), default=0) for t in flat.timetables]
+        work = -flat.least(-length - (flat.machines.stop_duration + setups)[machine]).sum()
+        openings = [t.windows[-1][0] for t in flat.timetables if t.windows]
+        openings += [stop.end for t in flat.timetables for stop in t.kept_stops.values()]
         dates = flat.jobs.due[np.isfinite(flat.jobs.due)] if self.waits else np.zeros(0)
-        return float(max(flat.jobs.release.max(), *dates, 0) + work)
+        return float(max(flat.operations.release.max(), *dates, *openings, 0) + work)

@@ -31,7 +31,12 @@ def time_decimals(flat: FlatProblem, with_due_dates: bool) -> float:
     if flat.deteriorates:
         return math.inf
     due = flat.jobs.due if with_due_dates else np.zeros(0)
-    return decimals(flat.options.time, flat.jobs.release, flat.machines.stop_duration, due)
+    marks = [time for t in flat.timetables for window in t.windows or () for time in window]
+    marks += [changeover.time for t in flat.timetables for changeover in t.changeovers.values()]
+    if flat.freeze:
+        marks += [flat.freeze.until, *(stop.start for stop in flat.freeze.kept.maintenance)]
+    releases = flat.jobs.release, flat.operations.release
+    return decimals(flat.options.time, *releases, flat.machines.stop_duration, due, marks)
 
 
 def objective_step(flat: FlatProblem, objective: Objective) -> float:
@@ -39,14 +44,14 @@ def objective_step(flat: FlatProblem, objective: Objective) -> float:
     machines, places = flat.machines, 0.0
     is_dated = any(measure in DATED_MEASURES for measure, _ in objective.terms)
     for measure, factor in objective.terms:
-        if measure == "setup_cost":
-            continue
         needed = decimals([factor])
-        if measure != "tardy_jobs":
+        if measure not in ("tardy_jobs", "setup_cost"):
             needed += time_decimals(flat, is_dated)
         if measure == "energy":
             powers = machines.power_per_job, machines.idle_power, machines.stop_power
             needed += decimals(flat.options.power, *powers)
+        elif measure == "setup_cost":
+            needed += decimals([c.cost for t in flat.timetables for c in t.changeovers.values()])
         elif measure not in ("makespan", "busy_time"):
             needed += decimals(flat.jobs.weight)
         places = max(places, needed)

@@ -11,6 +11,7 @@ MOST_CONSTRAINTS = 2_000_000
 def constraint_count(flat: FlatProblem, method: str) -> float:
     count = np.bincount(flat.options.machine, minlength=flat.machine_count).astype(float)
     wears = np.isfinite(flat.machines.after) | flat.deteriorates
+    wears |= np.array([not timetable.is_plain for timetable in flat.timetables])
     batching, pairs = flat.machines.batching, count**2
     if method == "mip":
         rows = np.where(batching | wears, 5 * pairs, pairs)
@@ -18,6 +19,7 @@ def constraint_count(flat: FlatProblem, method: str) -> float:
     else:
         rows = np.where(wears, 3 * pairs, np.where(batching, pairs, count))
         rows += flat.deteriorates * pairs * min(count.max(), len(set(flat.jobs.deterioration))) / 10
+    rows += count * [len(t.windows or ()) + len(t.changeovers) for t in flat.timetables]
     if flat.problem.keep_batches and not flat.one_step:
         rows += batching * pairs * count
     return float(rows.sum())

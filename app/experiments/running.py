@@ -80,7 +80,7 @@ def _work(post: Post, order: Order) -> None:
     try:
         if isinstance(order.method, str):
             choice = choose(order.method)
-            function, parameters = choice.method.load(warm=True), choice.parameters
+            function, parameters = choice.load(warm=True), choice.parameters
         else:
             function, parameters = partial(_call_users, order.method), None
         import moocore  # noqa: F401  (off the clock)

@@ -10,7 +10,7 @@ from itertools import product
 
 from ortools.sat.python import cp_model
 
-from batchshop.core.flat import flatten
+from batchshop.core.flattening import flatten
 from batchshop.core.objectives import parse_objectives
 from batchshop.models.arrangement import Run, schedule_of
 from batchshop.models.frame import Frame

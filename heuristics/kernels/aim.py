@@ -30,6 +30,7 @@ class Tactics(Row):
     screening: float  # the share of moves that an estimate may reject
     typical_time: float
     local: float  # the share of moves in an uncoupled shop that stay near their time
+    kinship: float  # the share of moves that look along the machine for a batch that may suit
     ordered: bool  # whether the order on a machine matters
     exact_timing: bool
 

@@ -8,7 +8,7 @@ from batchshop.heuristics.kernels.compiling import entry, inlined, kernel
 from batchshop.heuristics.kernels.drafting import Desk, clear_desk, complete_drafts
 from batchshop.heuristics.kernels.editing import apply_move, keep_move, undo_move
 from batchshop.heuristics.kernels.elite import Elite, claim_shelf
-from batchshop.heuristics.kernels.evaluation import evaluate_move, refresh, update_tails
+from batchshop.heuristics.kernels.evaluation import evaluate_move, keep_times, refresh, update_tails
 from batchshop.heuristics.kernels.listing import save_plan
 from batchshop.heuristics.kernels.moves import draft_move
 from batchshop.heuristics.kernels.plan import Plan, Status
@@ -92,6 +92,7 @@ def _try_move(shop: Shop, plan: Plan, aim: Aim, annealer: Annealer) -> None:
         undo_move(shop, plan, desk)
         plan.status[0] = log.before_move
         return
+    keep_times(shop, plan, desk)
     keep_move(plan, desk)
     log.accepted += 1
     if tactics.ordered and tactics.span_price > 0:
@@ -108,7 +109,7 @@ def anneal(shop: Shop, plan: Plan, aim: Aim, annealer: Annealer, moves: int) -> 
     if moves == 0:
         refresh(shop, plan, aim, annealer.desk, annealer.scratch, uniform(log.dice))
         _offer(shop, plan, aim, annealer)
-    for _ in range(moves):
+    for _ in range(moves if len(shop.movable) else 0):
         if status.changes >= refresh_after:
             refresh(shop, plan, aim, annealer.desk, annealer.scratch, uniform(log.dice))
         # A run of moves of one kind spares the processor many mispredicted branches.

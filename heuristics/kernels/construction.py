@@ -6,6 +6,7 @@ from batchshop.heuristics.kernels.accounting import power_drawn
 from batchshop.heuristics.kernels.aim import Tactics
 from batchshop.heuristics.kernels.compiling import entry, inlined, kernel
 from batchshop.heuristics.kernels.heap import HeapItem, heap_pop, heap_push
+from batchshop.heuristics.kernels.hours import changeover, family_before, fit, tolerated_time, window_at
 from batchshop.heuristics.kernels.plan import (
     Plan,
     admits,
@@ -28,10 +29,35 @@ def _ready(shop: Shop, plan: Plan, operation: int) -> float:
     return max(row.release, batch_of(plan, row.previous).end)
 
 
+@inlined
+def _has_room(shop: Shop, plan: Plan, operation: int, batch: int) -> bool:
+    row = plan.batches[batch]
+    option = option_on(shop, operation, row.machine)
+    if option < 0 or not admits(shop, row.contents, row.machine, operation):
+        return False
+    time = max(row.contents.time, shop.options[option].time)
+    return not shop.has_max_times or time <= min(
+        shop.max_times[operation], tolerated_time(shop, plan, batch)
+    )
+
+
+@kernel
+def _timed(
+    shop: Shop, plan: Plan, machine: int, slot: int, family: int, ready: float, length: float
+) -> tuple[float, float]:
+    """Return the end of a batch in this slot, and the cost of its setup."""
+    free, hours = plan.batches[plan.sequence[slot - 1]].end, shop.hours[machine]
+    if not shop.is_timetabled:
+        return max(free, ready) + length, 0.0
+    setup, cost = changeover(shop, machine, family_before(shop, plan, machine, slot), family)
+    begin = max(free, ready - setup)
+    return fit(shop, hours, window_at(shop, hours, begin), begin, setup + length)[1], cost
+
+
 @kernel
 def _may_join(shop: Shop, plan: Plan, operation: int, batch: int) -> bool:
     row, own = plan.batches[batch], shop.operations[operation]
-    if not admits(shop, row.contents, row.machine, operation):
+    if not _has_room(shop, plan, operation, batch):
         return False
     if not shop.keeps_batches:
         return not own.previous or batch_of(plan, own.previous).key < row.key
@@ -39,10 +65,7 @@ def _may_join(shop: Shop, plan: Plan, operation: int, batch: int) -> bool:
     if host.step != 0 or host.steps != own.steps:
         return False
     for step in range(1, own.steps):
-        later = batch_of(plan, row.first_member + step)
-        if option_on(shop, operation + step, later.machine) < 0:
-            return False
-        if not admits(shop, later.contents, later.machine, operation + step):
+        if not _has_room(shop, plan, operation + step, plan.seats[row.first_member + step].batch):
             return False
     return True
 
@@ -55,6 +78,8 @@ def _best_place(
     row, ready = shop.operations[operation], _ready(shop, plan, operation)
     prices = tactics.prices
     urgency = tactics.span_price + prices.tardiness + prices.flow_time
+    if shop.is_timetabled:
+        urgency += 0.1 * (prices.busy_time + prices.energy + prices.tardy_jobs / tactics.typical_time)
     best, best_option, best_batch = math.inf, 0, 0
     for option in range(row.first_option, row.first_option + row.option_count):
         choice = shop.options[option]
@@ -63,7 +88,11 @@ def _best_place(
         work_price = time_price + prices.energy * (choice.power + machine.power_per_job)
         # A new batch is charged for half its empty room, as others will fill some of it.
         share = 1.0 if machine.seats == 1 else 0.5 + 0.5 * row.size / machine.capacity
-        cost = urgency * (max(free, ready) + choice.time) + work_price * choice.time * share
+        slot = machine.first_slot + plan.lanes[choice.machine].count
+        end, setup_cost = _timed(shop, plan, choice.machine, slot, row.family, ready, choice.time)
+        cost = urgency * end + work_price * choice.time * share + prices.setup_cost * setup_cost
+        closes = shop.windows[shop.hours[choice.machine].last_window].closes
+        cost += tactics.overrun_price * max(0.0, end - closes)
         if cost < best:
             best, best_option, best_batch = cost, option, 0
         if machine.seats == 1 or (shop.keeps_batches and row.step):
@@ -87,12 +116,12 @@ def _place(shop: Shop, plan: Plan, operation: int, option: int, batch: int) -> N
     row = plan.batches[batch]
     seat(plan, operation, batch, option)
     include(shop, row.contents, operation, option)
-    plan.seats[operation].may_be_late = False
+    plan.seats[operation].may_be_late, plan.seats[operation].window = False, 0
     # These times only steer the later choices, so stops and other machines' delays are left out.
     start = max(row.end - row.length, _ready(shop, plan, operation))
     position = row.slot - shop.machines[machine].first_slot
     row.length = row.contents.time * math.exp(row.contents.rate * shop.log_position[position])
-    row.end = max(start, plan.batches[plan.sequence[row.slot - 1]].end) + row.length
+    row.end = _timed(shop, plan, machine, row.slot, row.contents.family, start, row.length)[0]
     while plan.sequence[row.slot + 1]:
         following = plan.batches[plan.sequence[row.slot + 1]]
         following.end = max(following.end, row.end + following.length)

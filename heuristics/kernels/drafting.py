@@ -6,7 +6,8 @@ timed, and then kept or undone: see editing.py.
 
 from typing import NamedTuple
 
-from batchshop.heuristics.kernels.compiling import inlined
+from batchshop.heuristics.kernels.compiling import inlined, kernel
+from batchshop.heuristics.kernels.hours import tolerated_time
 from batchshop.heuristics.kernels.plan import (
     Contents,
     Lane,
@@ -53,6 +54,8 @@ class Move(Row):
     end_count: int
     stop_switch: int  # a batch whose wish for a stop is reversed
     lateness_switch: int  # an operation whose permission to be late is reversed
+    window_switch: int  # an operation whose window is exchanged with the one below
+    window: int
     deadline: float  # exchanged with the plan's; negative if the move leaves it
     first_changed: int  # the batch just before the first changed one, by key
     last_changed: int
@@ -119,6 +122,29 @@ def _keeps_job_order(shop: Shop, plan: Plan, operation: int) -> bool:
     return not row.following or key < plan.batches[plan.seats[row.following].bound_for].key
 
 
+@kernel
+def _spares_the_past(shop: Shop, plan: Plan, desk: Desk) -> bool:
+    for index in range(1, desk.move[0].draft_count + 1):
+        batch = plan.batches[desk.drafts[index].batch]
+        is_new = desk.drafts[index].is_new
+        slot = slot_for_key(shop, plan, batch.machine, batch.key) if is_new else batch.slot
+        if slot - shop.machines[batch.machine].first_slot < shop.hours[batch.machine].frozen:
+            return False
+    return True
+
+
+@inlined
+def _is_tolerated(shop: Shop, plan: Plan, desk: Desk) -> bool:
+    for index in range(desk.move[0].transfer_count):
+        transfer = desk.transfers[index]
+        time = desk.drafts[plan.batches[transfer.target].draft].contents.time
+        if time > shop.max_times[transfer.operation]:
+            return False
+        if time > tolerated_time(shop, plan, transfer.target):
+            return False
+    return True
+
+
 @inlined
 def complete_drafts(shop: Shop, plan: Plan, desk: Desk) -> bool:
     """Work out each touched batch's new contents. Return whether they break no rule."""
@@ -148,6 +174,10 @@ def complete_drafts(shop: Shop, plan: Plan, desk: Desk) -> bool:
         if not admits(shop, contents, target.machine, transfer.operation):
             return False
         include(shop, contents, transfer.operation, transfer.option)
+    if shop.has_max_times and not _is_tolerated(shop, plan, desk):
+        return False
+    if shop.is_frozen and not _spares_the_past(shop, plan, desk):
+        return False
     return move.draft_count > 0 or move.deadline >= 0
 
 
@@ -161,7 +191,7 @@ def clear_desk(plan: Plan, desk: Desk) -> None:
         plan.batches[desk.drafts[index].batch].draft = 0
     move.transfer_count = move.draft_count = move.opened_count = 0
     move.lane_count = move.end_count = move.stop_switch = move.lateness_switch = 0
-    move.deadline, move.whole_jobs = -1.0, False
+    move.deadline, move.whole_jobs, move.window_switch = -1.0, False, 0
 
 
 @inlined

@@ -55,6 +55,9 @@ def _flip(plan: Plan, desk: Desk, forwards: bool) -> None:
         plan.batches[move.stop_switch].wants_stop ^= True
     if move.lateness_switch:
         plan.seats[move.lateness_switch].may_be_late ^= True
+    if move.window_switch:
+        place = plan.seats[move.window_switch]
+        move.window, place.window = place.window, move.window
     if move.deadline >= 0:
         move.deadline, status.deadline = status.deadline, move.deadline
 

@@ -7,6 +7,7 @@ from batchshop.heuristics.kernels.aim import Aim
 from batchshop.heuristics.kernels.compiling import inlined, kernel
 from batchshop.heuristics.kernels.drafting import Desk
 from batchshop.heuristics.kernels.exact_waiting import hold_shop_exactly
+from batchshop.heuristics.kernels.local_timing import AFRESH, KEEP, TRY, time_locally
 from batchshop.heuristics.kernels.plan import Plan, last_batch
 from batchshop.heuristics.kernels.scoring import actual_end, score_jobs, score_plan
 from batchshop.heuristics.kernels.shop import Shop
@@ -47,7 +48,9 @@ def evaluate_move(
     else:
         for index in range(desk.move[0].lane_count):
             machine = desk.saved_lanes[index].machine
-            if tactics.ordered:
+            if shop.is_local:
+                time_locally(shop, plan, desk, machine, TRY if desk.move[0].draft_count else AFRESH)
+            elif tactics.ordered:
                 time_machine(shop, plan, desk, machine)
                 if shop.waits:
                     hold_machine(shop, plan, tactics.prices, scratch, machine)
@@ -55,6 +58,12 @@ def evaluate_move(
             else:
                 plan.lanes[machine].sums.makespan = plan.lanes[machine].sums.busy_time
     score_plan(shop, plan, aim)
+
+
+@inlined
+def keep_times(shop: Shop, plan: Plan, desk: Desk) -> None:
+    for index in range(desk.move[0].lane_count if shop.is_local else 0):
+        time_locally(shop, plan, desk, desk.saved_lanes[index].machine, KEEP)
 
 
 @inlined

@@ -9,6 +9,7 @@ from batchshop.heuristics.kernels.table import Row, Table
 class Listed(Row):
     operation: int
     machine: int
+    window: int
     opens_batch: bool
     wants_stop: bool
     has_stop: bool
@@ -25,8 +26,9 @@ def _list_batch(shop: Shop, plan: Plan, listing: Table[Listed], index: int, batc
         item.operation, item.machine = member, row.machine
         item.opens_batch = member == row.first_member
         item.wants_stop, item.has_stop = row.wants_stop, row.has_stop
-        item.may_be_late = plan.seats[member].may_be_late
-        item.held_end = row.held_end if shop.waits and row.held_end > row.end else 0.0
+        item.may_be_late, item.window = plan.seats[member].may_be_late, plan.seats[member].window
+        is_held = shop.waits and (row.held_end > row.end or shop.is_timetabled)
+        item.held_end = row.held_end if is_held else 0.0
         index += 1
         member = plan.seats[member].next_member
     return index
@@ -59,4 +61,5 @@ def load_plan(shop: Shop, plan: Plan, listing: Table[Listed]) -> None:
         option = option_on(shop, item.operation, item.machine)
         seat(plan, item.operation, batch, option)
         include(shop, plan.batches[batch].contents, item.operation, option)
-        plan.seats[item.operation].may_be_late = item.may_be_late
+        place = plan.seats[item.operation]
+        place.may_be_late, place.window = item.may_be_late, item.window

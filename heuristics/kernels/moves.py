@@ -5,8 +5,10 @@ import math
 from batchshop.heuristics.kernels.aim import Tactics
 from batchshop.heuristics.kernels.compiling import inlined, kernel
 from batchshop.heuristics.kernels.drafting import Desk, open_batch, send, touch
+from batchshop.heuristics.kernels.hours import window_at
 from batchshop.heuristics.kernels.picking import (
     batch_beside,
+    nearest_kin,
     pick_key,
     pick_machine,
     pick_member,
@@ -30,8 +32,9 @@ from batchshop.heuristics.kernels.shop import Shop
     SPLIT,
     SWITCH_STOP,  # These move no operation.
     SWITCH_LATENESS,
+    SWITCH_WINDOW,
     SHIFT_DEADLINE,
-) = range(14)
+) = range(15)
 
 _TRIES_FOR_ROOM = 6
 
@@ -164,6 +167,12 @@ def _change_timing(
     elif kind == SWITCH_LATENESS:
         move.lateness_switch = operation
         touch(plan, desk, batch)
+    elif kind == SWITCH_WINDOW:
+        hours = shop.hours[plan.batches[batch].machine]
+        aim = shop.operations[operation].due if chance(dice, 0.5) else plan.batches[batch].end
+        near = window_at(shop, hours, aim) - hours.first_window + below(dice, 3) - 1
+        move.window_switch, move.window = operation, 0 if chance(dice, 0.3) else near
+        touch(plan, desk, batch)
     elif shop.machines[plan.batches[batch].machine].after < math.inf:
         move.stop_switch = batch
         touch(plan, desk, batch)
@@ -190,6 +199,8 @@ def draft_move(shop: Shop, plan: Plan, tactics: Tactics, desk: Desk, dice: Dice,
             send(plan, desk, operation, target)
     else:
         target = batch_beside(shop, plan, dice, machine, key)
+        if shop.family_count > 1 and kind <= EJECT and chance(dice, tactics.kinship):
+            target = nearest_kin(shop, plan, dice, target, operation)
         if not target or target == source:
             return False
         other = pick_member(plan, dice, plan.batches[target])

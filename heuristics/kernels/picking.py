@@ -11,16 +11,23 @@ from batchshop.heuristics.kernels.screening import is_critical
 from batchshop.heuristics.kernels.shop import Shop
 
 _TRIES_FOR_CRITICAL = 12
+_TRIES_FOR_KIN = 10
+
+
+@inlined
+def _any_operation(shop: Shop, dice: Dice) -> int:
+    index = below(dice, len(shop.movable))
+    return shop.movable[index] if shop.is_frozen else index + 1
 
 
 @inlined
 def pick_operation(shop: Shop, plan: Plan, tactics: Tactics, dice: Dice) -> int:
-    operation = 1 + below(dice, len(shop.operations) - 1)
+    operation = _any_operation(shop, dice)
     if tactics.focus > 0 and chance(dice, tactics.focus):
         for _ in range(_TRIES_FOR_CRITICAL):
             if is_critical(plan, tactics, batch_of(plan, operation)):
                 break
-            operation = 1 + below(dice, len(shop.operations) - 1)
+            operation = _any_operation(shop, dice)
     return operation
 
 
@@ -74,7 +81,8 @@ def pick_key(
         return _key_near(shop, plan, dice, operation)
     if tactics.local > 0 and chance(dice, tactics.local):
         return _position_near(shop, plan, dice, operation, machine)
-    return below(dice, plan.lanes[machine].count + 1)
+    frozen = shop.hours[machine].frozen if shop.is_frozen else 0
+    return frozen + below(dice, plan.lanes[machine].count + 1 - frozen)
 
 
 @inlined
@@ -82,3 +90,16 @@ def batch_beside(shop: Shop, plan: Plan, dice: Dice, machine: int, key: float) -
     """Return the batch just before or just after a place; 0 on an empty machine."""
     slot, side = slot_for_key(shop, plan, machine, key), below(dice, 2)
     return plan.sequence[slot - side] or plan.sequence[slot - 1 + side]
+
+
+@inlined
+def nearest_kin(shop: Shop, plan: Plan, dice: Dice, batch: int, operation: int) -> int:
+    """Walk from a batch to one of the operation's family that is not too long for it, or to 0."""
+    direction, family = 2 * below(dice, 2) - 1, shop.operations[operation].family
+    for _ in range(_TRIES_FOR_KIN):
+        row = plan.batches[batch]
+        suits = row.contents.family == family and row.contents.time <= shop.max_times[operation]
+        if not batch or (suits and batch != plan.seats[operation].batch):
+            break
+        batch = plan.sequence[row.slot + direction]
+    return batch

@@ -20,6 +20,7 @@ class Seat(Row):
     next_member: int
     previous_member: int
     option: int
+    window: int  # where waiting pays, its batch skips so many of the machine's windows
     may_be_late: bool  # waiting may make the job late although tardy jobs count
 
 
@@ -63,6 +64,18 @@ class Measures(Row):
     tardiness: float
     tardy_jobs: float
     flow_time: float
+    setup_cost: float
+
+
+class Standing(Row):
+    """What a batch adds to its lane's sums. Only local timing keeps it."""
+
+    setup_cost: float
+    weight: float
+    late_weight: float
+    late_dues: float  # the late members' weighted due dates
+    steady_from: float  # the same members are late for any end between these two
+    steady_to: float
 
 
 class Lane(Row):
@@ -72,7 +85,7 @@ class Lane(Row):
     count: int
     stops: int
     last_age: float
-    overrun: float  # by how much batches are too long for any maintenance to help
+    overrun: float  # by how much batches are too long for maintenance or their members
 
 
 class Status(Row):
@@ -87,6 +100,7 @@ class Status(Row):
 class Plan(NamedTuple):
     seats: Table[Seat]
     batches: Table[Batch]
+    standings: Table[Standing]
     sequence: Table[int]
     lanes: Table[Lane]
     spare: Table[int]  # unused batches
@@ -101,6 +115,7 @@ def new_plan(shop: Shop) -> Plan:
     return Plan(
         seats=Table(Seat, len(shop.operations)),
         batches=Table(Batch, batch_room(shop)),
+        standings=Table(Standing, batch_room(shop) * shop.is_local),
         sequence=Table(int, shop.slot_count),
         lanes=Table(Lane, len(shop.machines)),
         spare=Table(int, batch_room(shop)),

@@ -5,6 +5,7 @@ import math
 from batchshop.core.numbers import TOLERANCE
 from batchshop.heuristics.kernels.aim import Aim, Tactics
 from batchshop.heuristics.kernels.compiling import inlined, kernel
+from batchshop.heuristics.kernels.hours import hours_overrun
 from batchshop.heuristics.kernels.plan import Batch, Lane, Measures, Plan
 from batchshop.heuristics.kernels.shop import Machine, Shop
 
@@ -19,6 +20,7 @@ def weigh(prices: Measures, measures: Measures) -> float:
         + prices.tardiness * measures.tardiness
         + prices.tardy_jobs * measures.tardy_jobs
         + prices.flow_time * measures.flow_time
+        + prices.setup_cost * measures.setup_cost
     )
 
 
@@ -91,6 +93,11 @@ def score_plan(shop: Shop, plan: Plan, aim: Aim) -> None:
             measures.tardiness += sums.tardiness
             measures.tardy_jobs += sums.tardy_jobs
             measures.flow_time += sums.flow_time
+    if shop.is_timetabled:
+        measures.setup_cost = 0.0
+        for index in range(len(shop.machines)):
+            measures.setup_cost += plan.lanes[index].sums.setup_cost
+            overrun += hours_overrun(shop, plan, index)
     guidance += tactics.prices.makespan * (eased_makespan - makespan)
     status.overrun = overrun
     status.cost = weigh(tactics.prices, measures) + guidance + tactics.overrun_price * overrun

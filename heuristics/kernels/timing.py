@@ -2,6 +2,7 @@
 
 from batchshop.heuristics.kernels.compiling import inlined, kernel
 from batchshop.heuristics.kernels.drafting import Desk
+from batchshop.heuristics.kernels.hours import timetabled_end
 from batchshop.heuristics.kernels.plan import Batch, Plan, batch_of, last_batch
 from batchshop.heuristics.kernels.shop import Shop
 
@@ -29,7 +30,10 @@ def time_machine(shop: Shop, plan: Plan, desk: Desk, machine: int) -> None:
         batch = plan.batches[plan.sequence[slot]]
         desk.saved_ends[saved].batch, desk.saved_ends[saved].end = plan.sequence[slot], batch.end
         saved += 1
-        end = max(end + (batch.pause + batch.length), batch.contents.release + batch.length)
+        if shop.is_timetabled:
+            end = timetabled_end(shop, plan, batch, end, batch.contents.release)
+        else:
+            end = max(end + (batch.pause + batch.length), batch.contents.release + batch.length)
         batch.end = end
     desk.move[0].end_count = saved
     lane.sums.makespan = end
@@ -48,8 +52,11 @@ def time_shop(shop: Shop, plan: Plan, desk: Desk, longest_allowed: float) -> boo
         batch = plan.batches[current]
         desk.saved_ends[saved].batch, desk.saved_ends[saved].end = current, batch.end
         saved += 1
-        free = plan.batches[plan.sequence[batch.slot - 1]].end + batch.pause
-        batch.end = max(free, members_ready(shop, plan, batch)) + batch.length
+        free, ready = plan.batches[plan.sequence[batch.slot - 1]].end, members_ready(shop, plan, batch)
+        if shop.is_timetabled:
+            batch.end = timetabled_end(shop, plan, batch, free, ready)
+        else:
+            batch.end = max(free + batch.pause, ready) + batch.length
         tails_hold |= current == last_changed
         if tails_hold & (batch.end + batch.tail > longest_allowed):
             break

@@ -10,11 +10,13 @@ from typing import NamedTuple
 from batchshop.core.numbers import NOISE, TOLERANCE
 from batchshop.heuristics.kernels.compiling import inlined, kernel
 from batchshop.heuristics.kernels.heap import HeapItem, heap_pop, heap_push
+from batchshop.heuristics.kernels.hours import latest_end
 from batchshop.heuristics.kernels.plan import Batch, Measures, Plan, batch_of, batch_room
 from batchshop.heuristics.kernels.shop import Shop
 from batchshop.heuristics.kernels.table import Row, Table
 
 _WALL = 1e5  # a slope, relative to earliness, that no group of early jobs overcomes
+_WINDOW_WALL = 1e9
 
 
 class Node(Row):
@@ -80,6 +82,11 @@ def slope_after(
             slope -= row.weight * prices.earliness
             next_due = min(next_due, row.due)
         member = plan.seats[member].next_member
+    if shop.is_timetabled:
+        latest = latest_end(shop, batch)
+        if latest <= end + NOISE * (1 + 1e-5 * end):
+            return slope + _WINDOW_WALL * prices.earliness, next_due
+        next_due = min(next_due, latest)
     return slope, next_due
 
 
@@ -105,6 +112,17 @@ def hold_machine(shop: Shop, plan: Plan, prices: Measures, scratch: Scratch, mac
                 heap_push(heap, corners, work - row.due, late + row.weight * prices.earliness)
                 corners += 1
             member = plan.seats[member].next_member
+        latest = latest_end(shop, batch) if shop.is_timetabled else math.inf
+        if latest < math.inf:
+            # No corner past the window's end matters any more, so they all gather there.
+            gathered = 0.0
+            while corners and heap[0].priority < work - latest:
+                gathered += heap[0].value
+                heap_pop(heap, corners)
+                corners -= 1
+            if gathered:
+                heap_push(heap, corners, work - latest, gathered)
+                corners += 1
         while corners and heap[0].value <= slope:
             slope -= heap[0].value
             heap_pop(heap, corners)
@@ -127,6 +145,8 @@ def hold_shop(shop: Shop, plan: Plan, prices: Measures, scratch: Scratch) -> Non
     while current:
         batch = plan.batches[current]
         latest, member, ends_a_job = plan.status[0].deadline, batch.first_member, False
+        if shop.is_timetabled:
+            latest = min(latest, latest_end(shop, batch))
         successor = plan.sequence[batch.slot + 1]
         if successor:
             row = plan.batches[successor]

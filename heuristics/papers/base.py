@@ -116,6 +116,9 @@ class PaperMethod(ABC, Generic[Settings]):
 
     def has_time(self) -> bool:
         found = sum(int(judge.elite.tally.array["count"][0]) for judge in self._judges)
+        board = self.task.scoreboard
+        if board.gap and board.is_closed:
+            return False
         return self.task.budget.remaining > self.task.seconds_to_finish(found)
 
     def run(self) -> Outcome:

@@ -1,5 +1,6 @@
 """Converts between the kernels' listings and schedules."""
 
+from bisect import bisect_left
 from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
@@ -13,7 +14,6 @@ from batchshop.core.numbers import NOISE, tidy
 from batchshop.core.schedule import (
     Batch,
     Schedule,
-    Stop,
     batches_by_machine,
     stops_by_machine,
     stops_by_position,
@@ -45,28 +45,38 @@ def to_schedule(flat: FlatProblem, listing: Listing) -> Schedule:
     times = np.maximum.reduceat(flat.options.time[options_of(flat, listing)], firsts)
     rates = np.maximum.reduceat(flat.jobs.deterioration[job_of], firsts)
     members = list(zip(job_of.tolist(), step_of.tolist(), strict=True))
+    families = flat.operations.family[operations[firsts]].tolist()
     ready = flat.jobs.release.tolist()
     free, position = [0.0] * flat.machine_count, [0] * flat.machine_count
-    batches, stops = [], []
-    for (first, last), time, rate, (machine, has_stop, held_end) in zip(
+    last_family = [timetable.initial_family for timetable in flat.timetables]
+    batches, stops, is_timetabled = [], [], flat.is_timetabled
+    for (first, last), time, rate, family, (machine, has_stop, held_end) in zip(
         pairwise([*firsts.tolist(), len(listing)]),
         times.tolist(),
         rates.tolist(),
+        families,
         listing[firsts][["machine", "has_stop", "held_end"]].tolist(),
         strict=True,
     ):
-        name, rule = problem.machines[machine].name, problem.machines[machine].maintenance
-        if has_stop and rule:
-            stops.append(Stop(name, free[machine], tidy(free[machine] + rule.duration)))
-            free[machine] = stops[-1].end
-        position[machine] += 1
-        length, group = time * position[machine] ** rate, sorted(members[first:last])
-        start = max(free[machine], *[ready[job] for job, _ in group])
-        start = tidy(held_end - length if held_end - length > start + NOISE else start)
+        timetable, place = flat.timetables[machine], position[machine]
+        if has_stop and (stop := timetable.stop_before(place, free[machine])):
+            stops.append(stop)
+            free[machine] = stop.end
+        length, group = time * (place + 1) ** rate, sorted(members[first:last])
+        start = max([ready[job] for job, _ in group])
+        if is_timetabled:
+            setup = timetable.changeover(last_family[machine], family).time
+            start = max(start, held_end - length - NOISE)
+            start = timetable.start_of(place, free[machine], start, setup, length)
+        else:
+            start = max(start, free[machine])
+        start = tidy(held_end - length if held_end - length > start + NOISE / 2 else start)
         free[machine] = end = tidy(start + length)
+        position[machine], last_family[machine] = place + 1, family
         for job, _ in group:
             ready[job] = end
-        batches.append(Batch(name, start, end, [(problem.jobs[j].name, s) for j, s in group]))
+        names = [(problem.jobs[job].name, step) for job, step in group]
+        batches.append(Batch(timetable.machine.name, start, end, names))
     batches.sort(key=lambda batch: (batch.start, batch.end))
     return Schedule(batches, stops)
 
@@ -78,20 +88,26 @@ def to_listing(flat: FlatProblem, schedule: Schedule) -> Listing | None:
         for job, first in zip(flat.problem.jobs, flat.jobs.first.tolist(), strict=True)
     }
     machine_number = {machine.name: index for index, machine in enumerate(flat.problem.machines)}
+
+    def window_of(batch: Batch) -> int:
+        windows = flat.timetables[machine_number[batch.machine]].windows or ()
+        return bisect_left(windows, batch.end - NOISE, key=lambda window: window[1])
+
     try:
         rows = [
-            (first_operation[job] + step - 1, machine_number[batch.machine], index == 0, has_stop)
-            for batch, has_stop in _in_precedence_order(schedule)
+            (first_operation[job] + step - 1, machine_number[batch.machine], index == 0, *wishes)
+            for batch, has_stop in in_precedence_order(schedule)
+            for wishes in [(has_stop, window_of(batch))]
             for index, (job, step) in enumerate(batch.operations)
         ]
     except CycleError:
         return None
     listing = np.zeros(len(rows), dtype_of(Listed))
-    listing[["operation", "machine", "opens_batch", "wants_stop"]] = rows
+    listing[["operation", "machine", "opens_batch", "wants_stop", "window"]] = rows
     return listing if options_of(flat, listing).min() >= 0 else None
 
 
-def _in_precedence_order(schedule: Schedule) -> Iterator[tuple[Batch, bool]]:
+def in_precedence_order(schedule: Schedule) -> Iterator[tuple[Batch, bool]]:
     stops = stops_by_machine(schedule)
     entries: list[tuple[Batch, bool]] = []
     order: TopologicalSorter[int] = TopologicalSorter()

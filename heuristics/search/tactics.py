@@ -42,6 +42,8 @@ class Terrain:
         self._machine_count = np.count_nonzero(np.bincount(flat.options.machine))
         self._time = _typical(flat.shortest_time) or _typical(flat.options.time) or 1.0
         self._weight = _typical(flat.jobs.weight)
+        costs = [changeover.cost for t in flat.timetables for changeover in t.changeovers.values()]
+        self._setup_cost = _typical(np.array(costs))
         draw = flat.options.power + flat.machines.power_per_job[flat.options.machine]
         energy = flat.options.time * draw
         self._energy = _typical(flat.least(energy)) or _typical(energy)
@@ -50,7 +52,7 @@ class Terrain:
             self._energy += self._time * _typical(flat.machines.idle_power)
         times_matter = self._idles or "makespan" in self._measures
         self._is_ordered = (
-            shop.coupled or shop.wears or shop.scores_jobs or (shop.has_releases and times_matter)
+            shop.coupled or shop.wears or shop.scores_jobs or shop.is_local or shop.is_timetabled or (shop.has_releases and times_matter)
         )
 
     def new_aim(self) -> Aim:
@@ -60,6 +62,7 @@ class Terrain:
             ordered=self._is_ordered,
             exact_timing=self.flat.operation_count <= EXACT_TIMING_OPERATIONS,
             local=0.7 * (self._is_ordered and (self.shop.has_releases or self.shop.scores_jobs)),
+            kinship=0.8,
             screening=self._screening(),
         )
         return Aim(new_goals(self.objectives), tactics, Table.of(int, kinds))
@@ -84,6 +87,7 @@ class Terrain:
             habits.span_heat * time * (span_price if shop.coupled else per_machine)
             + habits.energy_heat * prices.energy * self._energy
             + 1.5 * prices.busy_time * time
+            + prices.setup_cost * self._setup_cost
             + 2 * self._weight * (job_price * time + prices.tardy_jobs)
         ) or 1.0
         tactics.overrun_price = 1000 * step / time
@@ -92,7 +96,8 @@ class Terrain:
     def _screening(self) -> float:
         """Estimates know lengths, energy and the makespan, and nothing of stops or due dates."""
         flat, shop = self.flat, self.shop
-        if shop.scores_jobs or flat.deteriorates or flat.operation_count <= _UNSCREENED_OPERATIONS:
+        is_beyond = shop.scores_jobs or flat.deteriorates or flat.has_windows or flat.has_setups
+        if is_beyond or flat.operation_count <= _UNSCREENED_OPERATIONS:
             return 0.0
         ends_cost = self._idles and not shop.idles_to_makespan and self._is_ordered
         return 0.8 if shop.wears or ends_cost else 0.995
@@ -116,6 +121,7 @@ class Terrain:
             moves.SPLIT: 2 * batching,
             moves.SWITCH_STOP: 2 * flat.has_maintenance,
             moves.SWITCH_LATENESS: 4 * (shop.waits and "tardy_jobs" in self._measures),
+            moves.SWITCH_WINDOW: 6 * (shop.waits and flat.has_windows),
             moves.SHIFT_DEADLINE: 1 * (is_roughly_timed and spans),
         }
 

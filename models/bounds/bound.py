@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from batchshop.core.flat import FlatProblem
 from batchshop.core.objectives import Objective, parse_objective
+from batchshop.core.task import Task
 from batchshop.models.grid import objective_step, rounded_up
 
 
@@ -31,6 +32,13 @@ def ranked(flat: FlatProblem, objective: Objective, bounds: Iterable[Bound]) -> 
         if bound.value > 0 and kind not in best:
             best[kind] = Bound(objective.name, rounded_up(bound.value, step), bound.argument)
     return list(best.values()) or [Bound(objective.name, 0.0, "no value is negative")]
+
+
+def post_bounds(task: Task, bounds: Iterable[Bound]) -> None:
+    bounds = list(bounds)
+    for objective in task.objectives:
+        best = ranked(task.flat, objective, bounds)[0]
+        task.scoreboard.proved(objective.name, best.value, best.argument)
 
 
 def strongest(

@@ -29,7 +29,7 @@ def stage_makespan_bounds(flat: FlatProblem, stage: Stage) -> Iterator[Bound]:
         yield bound(_around(flat, operations, split, count), "split jobs by time layer")
         yield bound(_around(flat, operations, layers.busy_time, count), "bin packing by time layer")
         busy = max(busy, layers.busy_time)
-    if is_batching and flat.jobs.release.any() and stage.is_separate:
+    if is_batching and flat.operations.release.any() and stage.is_separate:
         yield bound(_by_release(flat, operations, count), "batches after each release time")
     if rate := flat.jobs.deterioration[flat.operations.job[operations]].min():
         busy = max(busy, layers.deteriorated_time(rate, count))

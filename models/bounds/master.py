@@ -17,6 +17,7 @@ import numpy as np
 from batchshop.core.flat import FlatProblem, Floats
 from batchshop.core.numbers import NOISE
 from batchshop.core.objectives import Objective
+from batchshop.models.bounds.hours import cheapest_entries
 from batchshop.models.bounds.pricing import Knapsack
 
 _POSITIONS = 60  # the last stands for all later ones too
@@ -34,6 +35,7 @@ class Lane(NamedTuple):
     positions: range
     time_cost: float  # per unit of batch time, before the batch's own power
     seat_cost: float
+    setup_costs: dict[int, float]  # the least that a batch of each family pays
 
 
 class Master:
@@ -68,6 +70,7 @@ class Master:
                 self._stop_costs[m],
                 {lane.windows[0]: -machines.stop_duration[m], lane.age: machines.after[m]},
             )
+        self.batches: list[tuple[int, tuple[int, ...]]] = []  # each one's machine and members
         self._add_first_columns()
 
     def _rows(self, limits: Any) -> range:
@@ -95,6 +98,10 @@ class Master:
             positions=self._rows([-1.0] * (min(len(own), _POSITIONS) - 1) * flat.deteriorates),
             time_cost=objective.factor("busy_time") - self._energy_price * self._base[machine],
             seat_cost=self._energy_price * flat.machines.power_per_job[machine],
+            setup_costs={
+                family: objective.factor("setup_cost") * entry.each.cost
+                for family, entry in cheapest_entries(flat, machine).items()
+            },
         )
 
     def _add(self, cost: float, entries: dict[Any, float], least: float = 0.0) -> None:
@@ -117,7 +124,9 @@ class Master:
             entries[lane.positions[position]] = -1.0
         power = knapsack.powers[knapsack.power_level[items].max()]
         rate = lane.time_cost + self._energy_price * power + lane.seat_cost
-        self._add(length * rate + time * lane.seat_cost * (len(items) - 1), entries)
+        setup = lane.setup_costs.get(knapsack.family[items[0]], 0.0)
+        self._add(length * rate + time * lane.seat_cost * (len(items) - 1) + setup, entries)
+        self.batches.append((lane.machine, tuple(sorted(knapsack.operations[items].tolist()))))
 
     def _add_first_columns(self) -> None:
         """Each operation alone, and a dear way out for when a branch allows too few stops."""
@@ -191,7 +200,8 @@ class Master:
                 np.maximum(lengths[knapsack.class_of, knapsack.time_level] * rate[:, None], 0)
                 + position_prices
             )
-            cost, profit = alone.min(axis=1), prices[knapsack.operations]
+            setups = [lane.setup_costs.get(family, 0.0) for family in knapsack.family.tolist()]
+            cost, profit = alone.min(axis=1) + setups, prices[knapsack.operations]
             ratio, gain = (profit / np.maximum(cost, 1e-100)).max(), max(0, (profit - cost).max())
             for item in np.flatnonzero(profit - cost > 1e-7 * np.maximum(profit, 1e-3)).tolist():
                 self._add_batch(lane, [item], alone[item].argmin())
@@ -200,6 +210,7 @@ class Master:
             # The first member's power is charged to the batch, so that no cost is negative.
             rate = per_time + self._energy_price * harvest.power + lane.seat_cost
             costs = np.maximum(lengths * rate[:, None, None], 0) + position_prices
+            costs += lane.setup_costs.get(harvest.family, 0.0)
             cost, position = costs.min(axis=2), costs.argmin(axis=2)
             profit = np.where(harvest.profit > 0, harvest.profit + seat_costs, 0)
             ratio = max(ratio, (profit / np.maximum(cost, 1e-100)).max())

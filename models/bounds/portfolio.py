@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from batchshop.core.budget import Budget
-from batchshop.core.flat import FlatProblem, flatten
+from batchshop.core.flat import FlatProblem
+from batchshop.core.flattening import flatten
 from batchshop.core.objectives import Objective, measures_used, parse_objective
 from batchshop.core.problem import Problem
 from batchshop.models.bounds.bound import Bound, ranked, strongest

@@ -25,6 +25,7 @@ def _levelled(values: Floats, most: int) -> tuple[Floats, Ints]:
 class Harvest(NamedTuple):
     """For one family and power: the most profit by class and time level, and how to get it."""
 
+    family: int
     power: float
     profit: Floats
     items: Ints
@@ -42,6 +43,8 @@ class Knapsack:
         self.classes, self.class_of = _levelled(
             class_values[operations], _CLASSES * (1 + flat.deteriorates)
         )
+        limits = flat.operations.max_time[operations] + NOISE
+        self.level_stop = np.searchsorted(self.times, limits, "right")  # the first intolerable
         self.family = flat.operations.family[operations]
         self.sizes, self.capacity = np.ones(len(options), np.int64), 1
         if flat.machines.batching[machine]:
@@ -72,14 +75,13 @@ class Knapsack:
         best = np.zeros((len(self.times), self.capacity + 1))
         profit, taken = np.zeros((len(self.classes), len(self.times))), []
         for item in items.tolist():
-            level, size = self.time_level[item], self.sizes[item]
-            with_it = best[level:, : self.capacity + 1 - size] + (
-                gains[item] - seat_costs[level:, None]
-            )
-            taken.append(with_it > best[level:, size:])
-            np.maximum(best[level:, size:], with_it, out=best[level:, size:])
+            levels, size = slice(self.time_level[item], self.level_stop[item]), self.sizes[item]
+            without_it = best[levels, size:]
+            with_it = best[levels, : self.capacity + 1 - size] + (gains[item] - seat_costs[levels, None])
+            taken.append(with_it > without_it)
+            np.maximum(without_it, with_it, out=without_it)
             profit[self.class_of[item]] = best[:, -1]
-        return Harvest(power, np.maximum.accumulate(profit), items, taken)
+        return Harvest(int(self.family[items[0]]), power, np.maximum.accumulate(profit), items, taken)
 
     def members(self, harvest: Harvest, class_: int, level: int) -> list[int]:
         room, chosen = self.capacity, []
@@ -90,7 +92,7 @@ class Knapsack:
         )
         for index, (item, own_level, size) in reversed(list(enumerate(rows))):
             if (
-                own_level <= level
+                0 <= level - own_level < len(harvest.taken[index])
                 and size <= room
                 and harvest.taken[index][level - own_level, room - size]
             ):

@@ -7,6 +7,7 @@ import numpy as np
 from batchshop.core.flat import FlatProblem, Floats
 from batchshop.core.numbers import TOLERANCE
 from batchshop.models.bounds.bound import Bound
+from batchshop.models.bounds.hours import ends_alone, hours_bounds
 from batchshop.models.bounds.layers import layers_of
 from batchshop.models.bounds.makespan import stage_makespan_bounds
 from batchshop.models.bounds.stages import Stage, stages_of
@@ -18,6 +19,8 @@ def quick_bounds(flat: FlatProblem, measures: Collection[str]) -> Iterator[Bound
     yield from _job_bounds(flat)
     spans = list(_span_bounds(flat, stages, measures))
     yield from spans
+    if flat.has_windows or flat.has_setups:
+        yield from hours_bounds(flat, stages, "makespan" in measures)
     if {"energy", "busy_time"} & set(measures):
         yield from _work_bounds(flat, stages, max((bound.value for bound in spans), default=0.0))
     if {"flow_time", "tardiness", "earliness_tardiness"} & set(measures):
@@ -27,11 +30,12 @@ def quick_bounds(flat: FlatProblem, measures: Collection[str]) -> Iterator[Bound
 
 def _job_bounds(flat: FlatProblem) -> Iterator[Bound]:
     jobs = flat.jobs
-    end = (flat.head + flat.shortest_time)[jobs.last]
+    end = ends_alone(flat)[jobs.last]
+    end = np.where(np.isfinite(end), end, (flat.head + flat.shortest_time)[jobs.last])
     late = np.maximum(end - jobs.due, 0)
     argument = "each job alone in the shop"
     yield Bound("makespan", end.max(), "longest job")
-    yield Bound("busy_time", (end - jobs.release).max(), "longest job")
+    yield Bound("busy_time", (flat.shortest_time + flat.tail).max(), "longest job")
     yield Bound("flow_time", float(jobs.weight @ (end - jobs.release)), argument)
     yield Bound("tardiness", float(jobs.weight @ late), argument)
     yield Bound("earliness_tardiness", float(jobs.weight @ late), argument)

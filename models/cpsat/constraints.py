@@ -10,13 +10,16 @@ from batchshop.models.cpsat.variables import Variables
 
 def add_routes(v: Variables) -> None:
     model = v.model
+    for machines in v.uses:
+        model.add_exactly_one(machines.values())
+    if v.frame.only_packs:
+        return
     lengths: dict[int, list[Any]] = defaultdict(list)
     for lane in v.lanes.values():
         for slot in lane.slots:
             for o, seat in slot.members.items():
                 lengths[o].append(None if lane.has_positions else slot.length * seat)
     for o, step in enumerate(v.flat.operations.step.tolist()):
-        model.add_exactly_one(v.uses[o].values())
         model.add(v.end[o] == v.start[o] + v.length[o])
         if not any(length is None for length in lengths[o]):
             model.add(v.length[o] == sum(lengths[o]))
@@ -55,6 +58,8 @@ def add_machine_loads(v: Variables) -> None:
         choices = v.frame.choices[machine]
         margin = v.margin([choice.operation for choice in choices])
         v.model.add(lane.busy + lane.stopped + margin <= v.makespan)
+        if v.flat.timetables[machine].changeovers:
+            v.model.add(lane.busy + lane.stopped + lane.setup_time <= v.makespan)
         size, capacity = whole_sizes(v, machine)
         if v.flat.machines.batching[machine] and 0 < capacity * v.horizon < 1e15:
             work = (
@@ -67,7 +72,7 @@ def add_machine_loads(v: Variables) -> None:
 def add_stage_capacities(v: Variables) -> None:
     """Whichever machines they take, a stage's operations share its total room."""
     machines = v.flat.machines
-    if v.flat.one_step and not v.flat.jobs.release.any():
+    if v.flat.one_step and not v.flat.operations.release.any():
         return
     for stage in stages_of(v.flat):
         group, operations = stage.machines.tolist(), stage.operations.tolist()

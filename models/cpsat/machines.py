@@ -6,12 +6,20 @@ from typing import Any
 
 from batchshop.core.numbers import NOISE
 from batchshop.models.cpsat.scaling import Term, floor, size_scale
+from batchshop.models.cpsat.stretches import add_stretches
+from batchshop.models.cpsat.timetables import add_timetable
 from batchshop.models.cpsat.variables import Lane, Slot, Variables
 from batchshop.models.frame import Choice
 
 
 def add_machine(v: Variables, machine: int) -> Lane:
-    lane = _positions(v, machine) if v.frame.wears(machine) else _leaders(v, machine)
+    if v.frame.only_packs:
+        lane = add_stretches(v, machine, _leaders(v, machine))
+    elif v.frame.wears(machine) or v.flat.timetables[machine].kept:
+        lane = _positions(v, machine)
+    else:
+        lane = _leaders(v, machine)
+    add_timetable(v, machine, lane)
     if "energy" in v.frame.measures:
         lane.energy = _energy(v, machine, lane)
     return lane
@@ -41,24 +49,28 @@ def _leaders(v: Variables, machine: int) -> Lane:
             if _may_share(v, leader, other) and size[o] + size[p] <= capacity:
                 slot.members[p] = joins = model.new_bool_var("")
                 model.add_implication(joins, leads)
-                model.add(v.start[p] == v.start[o]).only_enforce_if(joins)
         if len(slot.members) > 1:
             model.add(sum(size[p] * seat for p, seat in slot.members.items()) <= capacity * leads)
         for p, seat in slot.members.items():
             seats[p].append(seat)
-            model.add(v.length[p] == time).only_enforce_if(seat)
+            if not v.frame.only_packs:
+                model.add(v.length[p] == time).only_enforce_if(seat)
+                if p != o:
+                    model.add(v.start[p] == v.start[o]).only_enforce_if(seat)
     if v.flat.machines.batching[machine]:
         for o, own in seats.items():
             model.add_exactly_one([*own, ~v.uses[o][machine]])
-    model.add_no_overlap(
-        model.new_optional_fixed_size_interval_var(s.start, s.length, s.used, "") for s in slots
-    )
+    if not v.frame.only_packs:
+        model.add_no_overlap(
+            model.new_optional_fixed_size_interval_var(s.start, s.length, s.used, "") for s in slots
+        )
     return Lane(slots)
 
 
 def _may_share(v: Variables, leader: Choice, other: Choice) -> bool:
     same_job = v.flat.operations.job[leader.operation] == v.flat.operations.job[other.operation]
-    return leader.family == other.family and not (same_job and leader.time)
+    is_tolerated = leader.time <= other.max_time + NOISE
+    return leader.family == other.family and is_tolerated and not (same_job and leader.time)
 
 
 def _positions(v: Variables, machine: int) -> Lane:
@@ -77,6 +89,10 @@ def _positions(v: Variables, machine: int) -> Lane:
         for o, seat in members.items():
             model.add(v.start[o] == start).only_enforce_if(seat)
             model.add(v.length[o] == length).only_enforce_if(seat)
+        for c in choices:
+            if c.max_time < v.frame.longest_batch(machine, position):
+                limit = v.clock.down(c.max_time + NOISE)
+                model.add(length <= limit).only_enforce_if(members[c.operation])
         if 0 < capacity * longest < 1e15:
             area = sum(
                 size[c.operation] * v.clock.down(c.time) * members[c.operation] for c in choices

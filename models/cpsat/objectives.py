@@ -8,6 +8,8 @@ from batchshop.core.objectives import Objective
 from batchshop.models.cpsat.scaling import ScaledSum, Term, scaled_sum
 from batchshop.models.cpsat.variables import Variables
 
+_TIMELESS = ("tardy_jobs", "setup_cost")
+
 
 def scaled_objectives(v: Variables) -> list[ScaledSum]:
     terms = {measure: list(_MEASURES[measure](v)) for measure in sorted(v.frame.measures)}
@@ -15,7 +17,7 @@ def scaled_objectives(v: Variables) -> list[ScaledSum]:
     def scaled(objective: Objective) -> ScaledSum:
         priced = [
             term._replace(
-                price=factor * term.price / (1 if measure == "tardy_jobs" else v.clock.ticks)
+                price=factor * term.price / (1 if measure in _TIMELESS else v.clock.ticks)
             )
             for measure, factor in objective.terms
             for term in terms[measure]
@@ -54,6 +56,8 @@ def _switched_off(v: Variables, machine: int) -> Any:
     lane = v.lanes.get(machine)
     if not lane or not lane.slots:
         return 0
+    if v.frame.only_packs:
+        return lane.busy + lane.stopped
     if lane.has_positions:
         return lane.slots[-1].start + lane.slots[-1].length
     end = v.model.new_int_var(0, v.horizon, "")
@@ -111,5 +115,5 @@ _MEASURES: dict[str, Callable[[Variables], Iterator[Term] | list[Term]]] = {
     "tardy_jobs": _tardy_jobs,
     "flow_time": _flow_time,
     "busy_time": lambda v: [Term(1, lane.busy, v.horizon) for lane in v.lanes.values()],
-    "setup_cost": lambda v: [],  # shops with setups are refused
+    "setup_cost": lambda v: [term for lane in v.lanes.values() for term in lane.setup_costs],
 }

@@ -9,10 +9,11 @@ from ortools.sat.python import cp_model
 
 from batchshop.core.budget import Budget
 from batchshop.core.numbers import NOISE
-from batchshop.models.arrangement import Arrangement, Run
+from batchshop.models.arrangement import Arrangement
 from batchshop.models.cpsat import constraints
 from batchshop.models.cpsat.machines import add_machine
 from batchshop.models.cpsat.objectives import scaled_objectives
+from batchshop.models.cpsat.reading import read
 from batchshop.models.cpsat.variables import Variables
 from batchshop.models.frame import Frame
 from batchshop.models.solver import Query
@@ -39,7 +40,7 @@ class ModelSolver:
         solver.best_bound_callback = lambda bound: query.on_bound(
             bound / chosen.scale - chosen.slack
         )
-        status = solver.solve(model, _Listener(lambda value: query.on_found(self._read(value))))
+        status = solver.solve(model, _Listener(lambda value: query.on_found(read(self.variables, value))))
         if status == cp_model.MODEL_INVALID:
             raise RuntimeError(f"bug: CP-SAT refuses the model: {model.validate()}")
         if status == cp_model.INFEASIBLE:
@@ -102,6 +103,8 @@ class ModelSolver:
                 ]
             for slot, run in zip(slots, start[machine], strict=False):
                 fixed.add_bool_and(slot.members.get(o, False) for o in run.operations)
+                if self.variables.frame.only_packs:
+                    continue
                 end = self.variables.clock.down(run.end)
                 fixed.add_linear_constraint(
                     slot.start + slot.length, end - _ROUNDING_TICKS, end + _ROUNDING_TICKS
@@ -111,22 +114,6 @@ class ModelSolver:
         solver = self._new_solver(seconds, workers=1)
         solver.solve(fixed)
         return list(solver.response_proto.solution)[: len(model.proto.variables)]
-
-    def _read(self, value: Callable[[Any], int]) -> Arrangement:
-        v = self.variables
-        lanes: list[list[Run]] = [[] for _ in v.frame.choices]
-        for machine, lane in v.lanes.items():
-            for slot in lane.slots:
-                if value(slot.used):
-                    members = tuple(o for o, seat in slot.members.items() if value(seat))
-                    start, end = value(slot.start), value(slot.start + slot.length)
-                    after_stop = slot.stop is not None and bool(value(slot.stop))
-                    lanes[machine].append(
-                        Run(members, after_stop, start / v.clock.ticks, end / v.clock.ticks)
-                    )
-            if not lane.has_positions:
-                lanes[machine].sort(key=lambda run: (run.start, run.end, min(run.operations)))
-        return lanes
 
 
 class _Listener(cp_model.CpSolverSolutionCallback):

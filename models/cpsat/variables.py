@@ -18,6 +18,9 @@ class Slot:
     length: Any
     members: dict[int, Any]  # each possible member's literal
     stop: Any = None  # whether a maintenance stop precedes it
+    setup: Any = 0  # the time of the setup before it
+    followers: dict[int, Any] = field(default_factory=dict)  # where a circuit orders the slots
+    stretches: list[Any] = field(default_factory=list)  # where only the packing counts
 
 
 @dataclass
@@ -28,6 +31,9 @@ class Lane:
     has_positions: bool = False
     stopped: Any = 0
     energy: list[Term] = field(default_factory=list)
+    setup_costs: list[Term] = field(default_factory=list)
+    setup_time: Any = 0
+    openers: dict[int, Any] = field(default_factory=dict)  # the circuit's first slot
 
     @property
     def busy(self) -> Any:
@@ -45,12 +51,10 @@ class Variables:
         self.shortest = [clock.down(time) for time in flat.shortest_time.tolist()]
         # Summed after rounding, as the model's own times are.
         self.head, self.tail = [0] * flat.operation_count, [0] * flat.operation_count
-        for first, last, release in zip(
-            flat.jobs.first, flat.jobs.last, flat.jobs.release, strict=True
-        ):
-            self.head[first] = clock.down(release)
-            for o in range(first, last):
-                self.head[o + 1] = self.head[o] + self.shortest[o]
+        for first, last in zip(flat.jobs.first, flat.jobs.last, strict=True):
+            for o in range(first, last + 1):
+                ready = self.head[o - 1] + self.shortest[o - 1] if o > first else 0
+                self.head[o] = max(ready, clock.down(flat.operations.release[o]))
             for o in range(last, first, -1):
                 self.tail[o - 1] = self.tail[o] + self.shortest[o]
         self.latest = [

@@ -7,6 +7,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from batchshop.models.mip.sheet import Rows, Sheet
+from batchshop.models.mip.timetables import setup_cost
 
 
 def add_objectives(sheet: Sheet) -> None:
@@ -178,5 +179,5 @@ _MEASURES: dict[str, Callable[[Sheet], Any]] = {
     "tardy_jobs": _tardy_jobs,
     "flow_time": _flow_time,
     "busy_time": lambda sheet: pyo.quicksum(map(sheet.busy, sheet.machines)),
-    "setup_cost": lambda sheet: 0,  # shops with setups are refused
+    "setup_cost": setup_cost,
 }

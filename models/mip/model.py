@@ -5,7 +5,7 @@ from typing import Any
 
 from batchshop.models.arrangement import Arrangement, Run
 from batchshop.models.frame import Frame
-from batchshop.models.mip import batching, measures, timing
+from batchshop.models.mip import batching, measures, timetables, timing
 from batchshop.models.mip.papers import citations
 from batchshop.models.mip.sheet import Sheet
 from batchshop.models.mip.symmetry import add_symmetry_breaking
@@ -17,7 +17,11 @@ _BLOCKS = (
     batching.add_kept_batches,
     timing.add_operation_times,
     timing.add_maintenance,
+    timetables.add_max_times,
+    timetables.add_setups,
     timing.add_batch_times,
+    timetables.add_windows,
+    timetables.add_past,
     timing.add_disjunctions,
     measures.add_objectives,
 )

@@ -21,7 +21,7 @@ def _twin_machines(sheet: Sheet) -> list[list[int]]:
 
 
 def _twin_jobs(sheet: Sheet) -> list[list[int]]:
-    jobs = sheet.flat.problem.jobs if sheet.times_operations else ()
+    jobs = sheet.flat.problem.jobs if sheet.times_operations and not sheet.flat.freeze else ()
     return _twins(job.replace(name="") for job in jobs)
 
 

@@ -63,7 +63,7 @@ def add_batch_times(sheet: Sheet) -> None:
         for m, r in sheet.slots:
             if r:
                 stop = pause[m] * model.stop[m, r] if (m, r) in model.stop else 0
-                yield (m, r), start[m, r] >= sheet.batch_end(m, r - 1) + stop
+                yield (m, r), start[m, r] >= sheet.batch_end(m, r - 1) + stop + model.setup[m, r]
 
     sheet.require("sequence", sequence())
     sheet.require(

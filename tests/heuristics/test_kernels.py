@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from batchshop.core.checker import check_schedule
-from batchshop.core.flat import flatten
+from batchshop.core.flattening import flatten
 from batchshop.core.measures import measure_schedule
 from batchshop.core.objectives import parse_objectives
 from batchshop.heuristics.kernels.annealing import anneal

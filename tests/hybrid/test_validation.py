@@ -2,7 +2,7 @@ import pytest
 
 import batchshop
 from batchshop import Batch, Schedule, Solution
-from batchshop.core.flat import flatten
+from batchshop.core.flattening import flatten
 from batchshop.core.measures import measure_schedule
 from batchshop.core.objectives import MEASURES, parse_objective
 from batchshop.models.mip.pinning import values_when_pinned

@@ -4,7 +4,7 @@ import pytest
 
 import batchshop
 from batchshop import Job, Machine, Maintenance, Operation, Problem
-from batchshop.core.flat import flatten
+from batchshop.core.flattening import flatten
 from batchshop.core.objectives import parse_objective
 from batchshop.models.bounds.columns import column_bounds
 from tests.models.test_agreement import solverless_bounds

@@ -1,0 +1,34 @@
+"""Between a problem's times and dates."""
+
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from batchshop.core.numbers import Number, tidy
+from batchshop.core.problem import Problem
+
+SECONDS_IN = {"s": 1, "min": 60, "h": 3600, "d": 86_400}
+
+
+class Calendar(NamedTuple):
+    """Dates are those of a clock that never changes for the summer."""
+
+    zero: datetime
+    unit: str
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Calendar | None":
+        if problem.starts_at and problem.time_unit:
+            return cls(datetime.fromisoformat(problem.starts_at), problem.time_unit)
+        return None
+
+    def time_of(self, date: datetime) -> Number:
+        if not (date.tzinfo and self.zero.tzinfo):
+            date = date.replace(tzinfo=self.zero.tzinfo)
+        return tidy((date - self.zero).total_seconds() / SECONDS_IN[self.unit])
+
+    def date_of(self, time: float) -> datetime:
+        """To the second. Raises OverflowError past the year 9999."""
+        return self.zero.replace(tzinfo=None) + timedelta(seconds=round(time * SECONDS_IN[self.unit]))
+
+    def reaches(self, time: float) -> bool:
+        return time * SECONDS_IN[self.unit] < (9990 - self.zero.year) * 365 * SECONDS_IN["d"]

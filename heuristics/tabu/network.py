@@ -1,0 +1,194 @@
+"""The disjunctive graph as the tabu search sees it. A node is a batch with fixed members.
+
+Nodes count from 1. Node 0 stands for none: it ends at 0, and no work follows it.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from batchshop.core.flat import FlatProblem, Floats, Ints
+from batchshop.core.numbers import NOISE
+from batchshop.heuristics.kernels.randomness import Dice
+from batchshop.heuristics.kernels.table import Row, Table
+from batchshop.heuristics.search.listings import Listing
+
+ARC_MEMORY = 1 << 14
+
+
+class Node(Row):
+    end: float
+    work: float  # from its start to the end of the schedule
+    length: float
+    release: float
+    previous: int  # by a job; any others are among the links
+    following: int
+    before: int  # on its machine
+    after: int
+    first_link: int  # further previous nodes, and from `middle_link` on further following ones
+    middle_link: int
+    last_link: int
+    rank: int  # in Network.order
+    slot: int
+    machine: int
+    option: int
+    first_option: int
+    option_count: int
+    is_carried: bool
+
+
+class Option(Row):
+    time: float
+    machine: int
+    tabu_until: int
+
+
+class Lane(Row):
+    first_slot: int  # the slots before and after its nodes hold 0
+    count: int
+
+
+class Place(Row):
+    """A node's part of a saved schedule."""
+
+    middle: float
+    option: int
+
+
+class Candidate(Row):
+    score: float
+    node: int
+    option: int
+    before: int  # the node that it would follow
+    ties: int
+
+
+class Progress(Row):
+    dice: Dice
+    free: Candidate
+    tabu: Candidate
+    makespan: float
+    load: float
+    best: float
+    best_load: float
+    load_price: float
+    knob1: float
+    knob2: float
+    knob3: float
+    knob4: float
+    knob5: float
+    step: int
+    improved_at: int
+    path_length: int
+
+
+class Network(NamedTuple):
+    nodes: Table[Node]
+    options: Table[Option]
+    links: Table[int]
+    lanes: Table[Lane]
+    sequence: Table[int]
+    order: Table[int]  # every node after all that it waits for
+    path: Table[int]
+    arcs: Table[int]  # until when an order of two nodes is tabu, by a hash of the pair
+    best: Table[Place]
+    progress: Table[Progress]
+
+
+class Route(NamedTuple):
+    """A schedule of a network's nodes."""
+
+    makespan: float
+    load: float
+    middles: Floats
+    options: Ints
+
+
+@dataclass(frozen=True)
+class Grouping:
+    """A listing's batches, as a network whose routes turn into listings again."""
+
+    network: Network
+    listing: Listing
+    node_of: Ints  # per listed operation, counted from 0
+    first_options: Ints
+
+    def listing_of(self, route: Route) -> Listing:
+        listing = self.listing.copy()
+        listing["machine"] = self.network.options.array["machine"][route.options][self.node_of]
+        return listing[np.argsort(route.middles[self.node_of], kind="stable")]
+
+
+def group(flat: FlatProblem, listing: Listing) -> Grouping:
+    operations = listing["operation"].astype(np.int64) - 1
+    listed_node = np.cumsum(listing["opens_batch"]) - 1
+    count, node_of = int(listed_node[-1]) + 1, np.empty_like(operations)
+    node_of[operations] = listed_node
+    firsts = np.flatnonzero(listing["opens_batch"])
+    owner, machine, time = _options(flat, node_of, count)
+    option_count = np.bincount(owner)
+    nodes = Table(Node, count + 1).fill(
+        1,
+        release=np.maximum.reduceat(flat.operations.release[operations], firsts),
+        first_option=np.cumsum(option_count) - option_count,
+        option_count=option_count,
+    )
+    room = np.bincount(machine, minlength=flat.machine_count) + 2
+    network = Network(
+        nodes=nodes,
+        # The tests for deadlock compare times strictly, so nothing may take no time at all.
+        options=Table(Option, len(time)).fill(
+            machine=machine, time=np.maximum(time, 1e-9 * (time.max() + flat.head.max()) + 1e-12)
+        ),
+        links=_link(flat, nodes, node_of),
+        lanes=Table(Lane, len(room)).fill(first_slot=np.cumsum(room) - room + 1),
+        sequence=Table(int, int(room.sum())),
+        order=Table(int, count),
+        path=Table(int, count),
+        arcs=Table(int, ARC_MEMORY),
+        best=Table(Place, count),
+        progress=Table(Progress, 1),
+    )
+    own = np.arange(count) * flat.machine_count + listing["machine"][firsts]
+    chosen = np.searchsorted(owner * flat.machine_count + machine, own)
+    return Grouping(network, listing, listed_node, chosen)
+
+
+def _options(flat: FlatProblem, node_of: Ints, count: int) -> tuple[Ints, Ints, Floats]:
+    """Return each pair of node and machine that can take all its members, with the time."""
+    options, operations = flat.options, flat.operations
+    keys, pair = np.unique(
+        node_of[options.operation] * flat.machine_count + options.machine, return_inverse=True
+    )
+    owner, machine = np.divmod(keys, flat.machine_count)
+    time, limit = np.zeros(len(keys)), np.full(count, np.inf)
+    np.maximum.at(time, pair, options.time)
+    np.minimum.at(limit, node_of, operations.max_time)
+    members, load = np.bincount(node_of)[owner], np.bincount(node_of, operations.size)[owner]
+    fits = (np.bincount(pair) == members) & (time <= limit[owner] + NOISE)
+    fits &= np.where(
+        flat.machines.batching[machine],
+        load <= flat.machines.capacity[machine] + 2 * NOISE,
+        members == 1,
+    )
+    return owner[fits], machine[fits], time[fits]
+
+
+def _link(flat: FlatProblem, nodes: Table[Node], node_of: Ints) -> Table[int]:
+    """Give each node its first neighbour by a job in either direction, and list the others."""
+    later = np.flatnonzero(flat.operations.step)
+    keys = np.unique((node_of[later - 1] + 1) * len(nodes) + node_of[later] + 1)
+    sources, targets = np.divmod(keys, len(nodes))
+    owners, others = [], []
+    for side, (name, own, other) in enumerate(
+        (("previous", targets, sources), ("following", sources, targets))
+    ):
+        nodes.array[name][own] = other
+        is_further = nodes.array[name][own] != other
+        owners.append(2 * own[is_further] + side)
+        others.append(other[is_further])
+    owner = np.concatenate(owners)
+    ends = np.cumsum(np.bincount(owner, minlength=2 * len(nodes)))
+    nodes.fill(first_link=np.append(0, ends[1:-1:2]), middle_link=ends[::2], last_link=ends[1::2])
+    return Table.of(int, np.concatenate(others)[np.argsort(owner, kind="stable")])
