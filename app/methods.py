@@ -66,7 +66,9 @@ def _paper(
 METHODS = {
     "auto": Method("The default, for any shop", "batchshop.hybrid.auto", "auto"),
     "search": Method(
-        "Annealing and tabu search on every core, for any shop", "batchshop.heuristics.search.method", "search"
+        "Annealing and tabu search on every core, for any shop",
+        "batchshop.heuristics.search.method",
+        "search",
     ),
     "mip": Method("Pyomo and HiGHS, exact, for small shops", "batchshop.models.exact", "mip"),
     "cpsat": Method("CP-SAT, exact, for small shops", "batchshop.models.exact", "cpsat"),
@@ -131,7 +133,9 @@ class Choice:
 
         function = self.method.load(warm)
         if first := self.warm_start:
-            return partial(after_warm_start, first.load(warm), first.parameters, first.label, function)
+            return partial(
+                after_warm_start, first.load(warm), first.parameters, first.label, function
+            )
         return function if self.name in ("auto", "search") else partial(after_repair, function)
 
 

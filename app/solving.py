@@ -3,31 +3,31 @@
 import os
 import signal
 import threading
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from numbers import Real
 
 from batchshop.core.budget import Budget
 from batchshop.core.checker import check_schedule
 from batchshop.core.errors import InputError, brief, listing
+from batchshop.core.freeze_checker import check_freeze
 from batchshop.core.measures import measure_schedule
 from batchshop.core.numbers import Number, close, meets, show, tidy
 from batchshop.core.objectives import measures_used, parse_objectives
 from batchshop.core.pareto import Archive
 from batchshop.core.problem import Problem
+from batchshop.core.replanning import changes
 from batchshop.core.result import Solution, Status
 from batchshop.core.schedule import Schedule
-from batchshop.core.task import Outcome, Task
 from batchshop.core.scoreboard import Scoreboard
-from batchshop.core.replanning import changes
-from batchshop.core.freeze_checker import check_freeze
-from batchshop.starts import Moment, Start, with_start
-from numbers import Real
+from batchshop.core.task import Outcome, Task
 from batchshop.methods import Choice, choose, require_fit
 from batchshop.models.bounds.bound import post_bounds
 from batchshop.models.bounds.hours import impossibilities
 from batchshop.models.bounds.quick import quick_bounds
 from batchshop.progress import reporting
 from batchshop.results import Result
+from batchshop.starts import Moment, Start, with_start
 
 
 def solve(
@@ -126,11 +126,13 @@ def _notes(task: Task, solutions: list[Solution], outcome: Outcome) -> Iterator[
         yield explain(task)
     if task.freeze:
         kept, until = task.freeze.kept, show(task.freeze.until)
-        yield f"Frozen until {until}: {len(kept.batches)} batch(es), {len(kept.maintenance)} stop(s)."
+        yield f"Frozen until {until}: {len(kept.batches)} batches, {len(kept.maintenance)} stops."
     if solutions and (task.drafts or task.freeze):
         before = [*task.drafts, *task.starts][0]
         if task.drafts:
-            faults = check_schedule(task.problem, before) or check_freeze(task.problem, task.freeze, before)
+            faults = check_schedule(task.problem, before) or check_freeze(
+                task.problem, task.freeze, before
+            )
             yield f"The start needed repair: {listing(faults, most=2)}."
         yield from changes(before, solutions[0])
 

@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 from numbers import Real
@@ -27,7 +28,9 @@ def with_start(task: Task, start: Start, freeze_until: Moment = None) -> Task:
     names = {job.name for job in problem.jobs}
     for plan in plans:
         if not any(name in names for batch in plan.batches for name, _ in batch.operations):
-            raise InputError("the start has no job of this problem. Give a plan of it, or no start.")
+            raise InputError(
+                "the start has no job of this problem. Give a plan of it, or no start."
+            )
     if freeze_until is not None:
         if len(plans) != 1:
             raise InputError(
@@ -62,15 +65,11 @@ def _plans(start: Start) -> list[Schedule]:
 
 def _time_of(problem: Problem, moment: Moment) -> float:
     time, calendar = math.nan, Calendar.of(problem)
-    try:
+    with suppress(ValueError):
         time = float(moment) if isinstance(moment, str | Real) else time
-    except ValueError:
-        pass
     if math.isnan(time) and calendar:
-        try:
+        with suppress(ValueError):
             time = calendar.time_of(datetime.fromisoformat(str(moment)))
-        except ValueError:
-            pass
     if not 0 <= time <= MAX_NUMBER:
         dates = f", or a date from {problem.starts_at} on, written that way" if calendar else ""
         raise InputError(f"the freeze is until {brief(moment)}. Give a time of 0 or more{dates}.")

@@ -28,7 +28,9 @@ class Calendar(NamedTuple):
 
     def date_of(self, time: float) -> datetime:
         """To the second. Raises OverflowError past the year 9999."""
-        return self.zero.replace(tzinfo=None) + timedelta(seconds=round(time * SECONDS_IN[self.unit]))
+        return self.zero.replace(tzinfo=None) + timedelta(
+            seconds=round(time * SECONDS_IN[self.unit])
+        )
 
     def reaches(self, time: float) -> bool:
         return time * SECONDS_IN[self.unit] < (9990 - self.zero.year) * 365 * SECONDS_IN["d"]

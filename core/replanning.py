@@ -114,7 +114,11 @@ class _Freezer:
                 return f"needs job {name!r} step {step - 1}, which is not kept"
             if batch.start < (earlier.end if earlier else self.jobs[name].release) - TOLERANCE:
                 return f"starts before job {name!r} is ready"
-            if self.problem.keep_batches and earlier and {n for n, _ in earlier.operations} != names:
+            if (
+                self.problem.keep_batches
+                and earlier
+                and {n for n, _ in earlier.operations} != names
+            ):
                 return f"changes the companions of job {name!r}"
         return ""
 
@@ -164,5 +168,8 @@ def changes(before: Schedule, after: Schedule) -> Iterator[str]:
     if elsewhere:
         yield f"{len(elsewhere)} moved to another machine: {named(elsewhere)}."
     for word, sign in (("later", 1), ("earlier", -1)):
-        if steps := sorted((s for s in shifts if sign * shifts[s] > 0), key=lambda s: -abs(shifts[s])):
-            yield f"{len(steps)} moved {word}, by up to {show(abs(shifts[steps[0]]), 6)}: {named(steps)}."
+        if steps := sorted(
+            (s for s in shifts if sign * shifts[s] > 0), key=lambda s: -abs(shifts[s])
+        ):
+            most = show(abs(shifts[steps[0]]), 6)
+            yield f"{len(steps)} moved {word}, by up to {most}: {named(steps)}."

@@ -10,7 +10,7 @@ from batchshop.core.task import Outcome, Task
 from batchshop.heuristics.kernels.compiling import prepare
 from batchshop.heuristics.search.method import search
 from batchshop.heuristics.search.worker import ENTRIES
-from batchshop.models.bounds.bound import strongest
+from batchshop.models.bounds.bound import post_bounds
 from batchshop.models.bounds.portfolio import can_price, priced_bounds
 from batchshop.models.driver import can_complete
 from batchshop.models.exact import cpsat
@@ -54,7 +54,7 @@ def _bounds_beside(task: Task) -> Iterator[None]:
 
     def raise_bounds() -> None:
         for bound in priced_bounds(task.flat, task.objectives, budget):
-            task.scoreboard.proved(strongest(task.flat, task.objectives, [bound]))
+            post_bounds(task, [bound])
 
     with ThreadPoolExecutor(1, "batchshop-bounds") as pool:
         work = pool.submit(raise_bounds) if can_price(task.flat, task.objectives) else None

@@ -41,14 +41,17 @@ def explain(task: Task) -> str:
         left = [job.name for job, is_done in zip(jobs, done, strict=True) if not is_done]
         return _sentence(left, rules, f" from {show(task.freeze.until)} on")
     reason = _sentence([job.name for job in problem.jobs], rules)
-    budget = replace(task.budget, seconds=min(task.budget.seconds, task.budget.elapsed + _MOST_SECONDS))
+    budget = replace(
+        task.budget, seconds=min(task.budget.seconds, task.budget.elapsed + _MOST_SECONDS)
+    )
     return [reason, *messages_from(f"{__name__}:_narrow", budget, problem)][-1]
 
 
 def _sentence(jobs: Sequence[str], rules: Sequence[str], when: str = "") -> str:
     return (
         f"jobs {listing(map(repr, jobs), 12)}: they cannot all be placed{when} under the "
-        f"rule{'s' * (len(rules) > 1)} {listing(map(repr, rules), 6)}. Loosen that, or take a job out."
+        f"rule{'s' * (len(rules) > 1)} {listing(map(repr, rules), 6)}. "
+        "Loosen that, or take a job out."
     )
 
 
@@ -74,6 +77,9 @@ def _simplifications(problem: Problem) -> Iterator[Callable[[Problem], Problem |
 
 def _is_impossible(problem: Problem, budget: Budget) -> bool:
     messages: list[object] = []
-    part, nothing = Budget(budget.remaining / 4, workers=budget.workers), parse_objectives("0*makespan")
+    part, nothing = (
+        Budget(budget.remaining / 4, workers=budget.workers),
+        parse_objectives("0*makespan"),
+    )
     drive(messages.append, part, "cpsat", flatten(problem), nothing, {}, [])
     return Finished() in messages and not any(isinstance(m, Checked) for m in messages)

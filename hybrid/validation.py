@@ -10,7 +10,8 @@ from batchshop.core.numbers import show, tidy
 from batchshop.core.objectives import Objective, parse_objectives
 from batchshop.core.result import Solution, relative_gap
 from batchshop.core.schedule import Schedule
-from batchshop.core.task import Scoreboard, Task
+from batchshop.core.scoreboard import Scoreboard
+from batchshop.core.task import Task
 from batchshop.models.exact import cpsat
 from batchshop.models.mip.pinning import values_when_pinned
 

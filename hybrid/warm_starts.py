@@ -9,7 +9,9 @@ Method = Callable[[Task], Outcome]
 _WARM_SHARE = 0.2
 
 
-def after_warm_start(first: Method, parameters: object, label: str, then: Method, task: Task) -> Outcome:
+def after_warm_start(
+    first: Method, parameters: object, label: str, then: Method, task: Task
+) -> Outcome:
     """The first method gets a fifth of the time, and the second whatever it leaves."""
     part = task.part(_WARM_SHARE * task.budget.remaining, task.starts)
     began = part.budget.started

@@ -25,7 +25,9 @@ class _Data:
             own_line = line + name.rstrip().count("\n")
             line += statement.count("\n")
             if statement.strip() and not (equals and name.strip().isidentifier()):
-                raise InputError(f"line {own_line}: {brief(name.strip())} is no assignment. Write name = value;")
+                raise InputError(
+                    f"line {own_line}: {brief(name.strip())} is no assignment. Write name = value;"
+                )
             if equals and name.strip() in self._values:
                 raise InputError(f"line {own_line}: {name.strip()} is given twice. Keep one.")
             self._values[name.strip()] = own_line, value
@@ -38,7 +40,9 @@ class _Data:
 
     def _text(self, name: str) -> str:
         if name not in self:
-            raise InputError(f"{name} is missing. Add it; if the file was cut short, copy it again.")
+            raise InputError(
+                f"{name} is missing. Add it; if the file was cut short, copy it again."
+            )
         text = self._values[name][1].strip()
         if text.count("[") != text.count("]"):
             raise self.error(name, "lacks a bracket. If the file was cut short, copy it again.")
@@ -48,7 +52,9 @@ class _Data:
         words = re.findall(r"[^\s,|]+", text)
         for word in words:
             if not word.isascii() or not word.isdecimal() or len(word) > 13 or int(word) > most:
-                raise self.error(name, f"holds {brief(word)}. Give a whole number from 0 to {most:,}.")
+                raise self.error(
+                    name, f"holds {brief(word)}. Give a whole number from 0 to {most:,}."
+                )
         return list(map(int, words))
 
     def numbers(self, name: str, *counts: int, most: int = 10**12) -> list[int]:
@@ -112,7 +118,9 @@ def _machines(data: _Data, count: int, families: int) -> list[Machine]:
     shifts = data.number("s")
     opens, closes = (data.numbers(table, count * shifts) for table in ("m_a_s", "m_a_e"))
     windows = list(zip(opens, closes, strict=True))
-    rows = zip(data.numbers("max_cap", count), data.numbers("initState", count, most=families), strict=True)
+    rows = zip(
+        data.numbers("max_cap", count), data.numbers("initState", count, most=families), strict=True
+    )
     return [
         Machine(
             f"M{m + 1}",

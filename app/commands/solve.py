@@ -9,7 +9,7 @@ import typer
 
 from batchshop.commands.options import Objectives, ProblemArgument, Seed, Workers, joined
 from batchshop.core.budget import Budget
-from batchshop.core.errors import InputError, UnsupportedProblem
+from batchshop.core.errors import InputError, UnsupportedProblem, brief
 from batchshop.methods import METHODS, choose
 
 if TYPE_CHECKING:
@@ -24,7 +24,8 @@ def solve(
         typer.Option(
             metavar="M",
             help=", ".join(METHODS)
-            + ". Parameters follow as M:NAME=VALUE; see the command methods.",
+            + ". Parameters follow as M:NAME=VALUE; see the command methods. "
+            "A+B warm-starts mip or cpsat from a heuristic.",
         ),
     ] = "auto",
     time_limit: Annotated[
@@ -41,8 +42,16 @@ def solve(
     seed: Seed = 0,
     workers: Workers = None,
     start: Annotated[
-        Path | None, typer.Option(metavar="RESULT", help="A saved result to improve on.")
+        Path | None,
+        typer.Option(metavar="RESULT", help="A plan to improve on. It is repaired if need be."),
     ] = None,
+    freeze_until: Annotated[
+        str | None,
+        typer.Option(metavar="T", help="Keep what the start had begun before this time or date."),
+    ] = None,
+    gap: Annotated[
+        str, typer.Option(metavar="G", help="Stop once proven this close to optimal: 0.02 or 2%.")
+    ] = "0",
     output: Annotated[
         list[Path] | None,
         typer.Option(
@@ -62,7 +71,8 @@ def solve(
     from batchshop.instances.files import blaming, require_distinct
     from batchshop.instances.formats import read
     from batchshop.results import prepare_output, read_result, seconds_to_write
-    from batchshop.solving import new_task, run, valid_starts
+    from batchshop.solving import new_task, run
+    from batchshop.starts import with_start
 
     destinations = output or []
     for destination in destinations:
@@ -70,15 +80,12 @@ def solve(
         prepare_output(destination)
     shop = read(problem)
     saved = read_result(start, shop) if start else None
-    with blaming(start):
-        starts = valid_starts(shop, saved)
+    task = new_task(shop, joined(objective), budget, None, choice.parameters, _share(gap))
+    with blaming(start or "--freeze-until"):
+        task = with_start(task, saved, freeze_until)
     budget.reserve = sum(seconds_to_write(shop, destination) for destination in destinations)
     with blaming(problem, only=UnsupportedProblem):
-        result = run(
-            new_task(shop, joined(objective), budget, starts, choice.parameters),
-            choice,
-            progress=True,
-        )
+        result = run(task, choice, progress=True)
     if budget.stop.is_set():
         print("Stopped early: this is the best so far.", file=sys.stderr)
     failures = _write_all(result, destinations)
@@ -87,6 +94,13 @@ def solve(
         raise InputError("\n".join(failures.values()))
     if not result.solutions:
         raise typer.Exit(1)
+
+
+def _share(text: str) -> float:
+    try:
+        return float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        raise InputError(f"the gap is {brief(text)}. Write it as 0.02 or 2%.") from None
 
 
 def _write_all(result: "Result", destinations: list[Path]) -> dict[Path, str]:

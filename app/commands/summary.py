@@ -1,6 +1,6 @@
 """The few lines that a solve prints."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from batchshop.core.errors import printable
@@ -38,6 +38,10 @@ def summarise(result: Result, written: Sequence[Path]) -> str:
         lines += f"{result.status}: {found} ({how})", "", *_bounds_table(result)
     if len(result.solutions) > 1:
         lines += "", *_front_table(result)
+    if result.found_by:
+        lines += "", *_credits(result)
+    if result.notes:
+        lines += "", *map(printable, result.notes)
     if written:
         lines += "", f"Wrote {', '.join(map(str, written))}"
     elif result.solutions:
@@ -56,6 +60,12 @@ def _bounds_table(result: Result) -> list[str]:
         best = min(solution.values[name] for solution in result.solutions)
         rows.append([name, show(best, 7), show(result.lower_bounds[name], 7), f"{gap:.2%}"])
     return aligned(rows)
+
+
+def _credits(result: Result) -> Iterator[str]:
+    for name, finder in result.found_by.items():
+        subject = f"{name}: found" if len(result.objectives) > 1 else "Found"
+        yield printable(f"{subject} by {finder}; bound by {result.proved_by.get(name, 'nothing')}.")
 
 
 def _front_table(result: Result) -> list[str]:

@@ -59,7 +59,8 @@ class Campaign:
         return [objective.name for objective in parse_objectives(texts)]
 
     def require_fitting_methods(self) -> None:
-        names = {choose(method).name for method in self.methods.values() if isinstance(method, str)}
+        choices = [choose(method) for method in self.methods.values() if isinstance(method, str)]
+        names = {part.name for choice in choices for part in (choice, choice.warm_start) if part}
         for label, problem in self.problems.items():
             for name in sorted(names):
                 with blaming(label, only=UnsupportedProblem):

@@ -6,7 +6,13 @@ from batchshop.heuristics.kernels.accounting import power_drawn
 from batchshop.heuristics.kernels.aim import Tactics
 from batchshop.heuristics.kernels.compiling import entry, inlined, kernel
 from batchshop.heuristics.kernels.heap import HeapItem, heap_pop, heap_push
-from batchshop.heuristics.kernels.hours import changeover, family_before, fit, tolerated_time, window_at
+from batchshop.heuristics.kernels.hours import (
+    changeover,
+    family_before,
+    fit,
+    tolerated_time,
+    window_at,
+)
 from batchshop.heuristics.kernels.plan import (
     Plan,
     admits,
@@ -79,7 +85,9 @@ def _best_place(
     prices = tactics.prices
     urgency = tactics.span_price + prices.tardiness + prices.flow_time
     if shop.is_timetabled:
-        urgency += 0.1 * (prices.busy_time + prices.energy + prices.tardy_jobs / tactics.typical_time)
+        urgency += 0.1 * (
+            prices.busy_time + prices.energy + prices.tardy_jobs / tactics.typical_time
+        )
     best, best_option, best_batch = math.inf, 0, 0
     for option in range(row.first_option, row.first_option + row.option_count):
         choice = shop.options[option]

@@ -63,3 +63,8 @@ def load_plan(shop: Shop, plan: Plan, listing: Table[Listed]) -> None:
         include(shop, plan.batches[batch].contents, item.operation, option)
         place = plan.seats[item.operation]
         place.may_be_late, place.window = item.may_be_late, item.window
+
+
+@entry
+def copy_plan(shop: Shop, plan: Plan, listing: Table[Listed]) -> None:
+    save_plan(shop, plan, listing, 0)

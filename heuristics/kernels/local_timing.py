@@ -61,7 +61,11 @@ def _next_change(plan: Plan, desk: Desk, machine: int, slot: int) -> tuple[int, 
 
 @kernel
 def time_locally(shop: Shop, plan: Plan, desk: Desk, machine: int, mode: int) -> None:
-    hours, lane, first_slot = shop.hours[machine], plan.lanes[machine], shop.machines[machine].first_slot
+    hours, lane, first_slot = (
+        shop.hours[machine],
+        plan.lanes[machine],
+        shop.machines[machine].first_slot,
+    )
     sums, fresh, past_last = lane.sums, plan.standings[0], first_slot + lane.count
     slot, last_changed = _next_change(plan, desk, machine, first_slot)
     if mode == AFRESH:
@@ -81,7 +85,10 @@ def time_locally(shop: Shop, plan: Plan, desk: Desk, machine: int, mode: int) ->
             setup, cost = 0.0, 0.0
             if shop.has_setups:
                 setup, cost = changeover(shop, machine, family, batch.contents.family)
-            begin, family = max(end, hours.resumes, batch.contents.release - setup), batch.contents.family
+            begin, family = (
+                max(end, hours.resumes, batch.contents.release - setup),
+                batch.contents.family,
+            )
             if slot - first_slot < hours.frozen:
                 end = batch.contents.release + batch.length
             else:

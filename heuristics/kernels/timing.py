@@ -52,7 +52,10 @@ def time_shop(shop: Shop, plan: Plan, desk: Desk, longest_allowed: float) -> boo
         batch = plan.batches[current]
         desk.saved_ends[saved].batch, desk.saved_ends[saved].end = current, batch.end
         saved += 1
-        free, ready = plan.batches[plan.sequence[batch.slot - 1]].end, members_ready(shop, plan, batch)
+        free, ready = (
+            plan.batches[plan.sequence[batch.slot - 1]].end,
+            members_ready(shop, plan, batch),
+        )
         if shop.is_timetabled:
             batch.end = timetabled_end(shop, plan, batch, free, ready)
         else:

@@ -27,19 +27,25 @@ def find_front(crew: Crew, starts: Sequence[Listing], stint: Stint, most: int) -
             listings.append(best.listing)
     workers = crew.hire(objectives, elite_size=2 * most)
     archive: Archive[Found] = Archive(lambda found: found.values, 2 * most)
-    # How a plan waits depends on the prices, so each is timed for each objective.
-    for weights in np.eye(len(objectives)) + 1e-6:
-        workers[0].terrain.point(workers[0].aim, weights, guidance=0.0)
-        for listing in listings:
-            workers[0].load(listing)
-    archive.extend(workers[0].finds())
+
+    def take_in(listings: Sequence[Listing]) -> None:
+        # How a plan waits depends on the prices, so each is timed for each objective.
+        for weights in np.eye(len(objectives)) + 1e-6:
+            workers[0].terrain.point(workers[0].aim, weights, guidance=0.0)
+            for listing in listings:
+                workers[0].load(listing)
+        archive.extend(workers[0].finds())
+
+    take_in(listings)
     deadline = stint.deadline + crew.task.seconds_to_finish(1)
     for rounds_left in range(_ROUNDS, 0, -1):
         stint.deadline = deadline - crew.task.seconds_to_finish(len(archive.items))
         if not archive.items or stint.is_over or _is_ideal(crew, archive.items[0].values):
             break
-        crew.run(workers, stint.take(1 / rounds_left), partial(_fill_gaps, crew, archive.items))
-        archive.extend(found for worker in workers for found in worker.finds())
+        busy = crew.on_duty(workers)
+        crew.run(busy, stint.take(1 / rounds_left), partial(_fill_gaps, crew, archive.items))
+        archive.extend(found for worker in busy for found in worker.finds())
+        take_in([found.listing for found in crew.exchange.best.values()])
     crew.dismiss(workers)
     final: Archive[Found] = Archive(lambda found: found.values, most)
     final.extend(archive.items)
@@ -57,7 +63,7 @@ def _fill_gaps(crew: Crew, known: Sequence[Found], worker: Worker, stint: Stint)
 
     def report(_: Worker) -> bool:
         crew.task.scoreboard.found(
-            dict(zip(names, worker.values().min(axis=0).tolist(), strict=True))
+            dict(zip(names, worker.values().min(axis=0).tolist(), strict=True)), "annealing"
         )
         return False
 

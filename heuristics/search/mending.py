@@ -89,9 +89,13 @@ class _Mender:
         if max(members) >= flat.operation_count or len(set(operations.family[members])) > 1:
             return {}
         times: dict[int, list[float]] = {}
-        for first, count in zip(operations.first_option[members], operations.option_count[members], strict=True):
+        for first, count in zip(
+            operations.first_option[members], operations.option_count[members], strict=True
+        ):
             for option in range(first, first + count):
-                times.setdefault(int(flat.options.machine[option]), []).append(flat.options.time[option])
+                times.setdefault(int(flat.options.machine[option]), []).append(
+                    flat.options.time[option]
+                )
         load, limit = operations.size[members].sum(), operations.max_time[members].min()
         return {
             machine: max(own)

@@ -1,17 +1,18 @@
 """Minimises one objective: a short round for an early answer, a long one, and a polish."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
-from batchshop.core.numbers import meets
+from batchshop.core.knobs import K
 from batchshop.core.objectives import Objective
 from batchshop.heuristics.search.crew import Crew
 from batchshop.heuristics.search.listings import Found, Listing
-from batchshop.heuristics.search.starts import build_starts
+from batchshop.heuristics.search.starts import build_starts, work_off_overruns
 from batchshop.heuristics.search.stint import Stint
 from batchshop.heuristics.search.worker import Cooling, Worker
+from batchshop.heuristics.tabu.evolution import can_walk, evolve
 
 
 class _Round(NamedTuple):
@@ -19,75 +20,114 @@ class _Round(NamedTuple):
     hot: float  # in typical bad moves
     cold: float
     stop_ramp: float
+    legs: int  # the workers meet after each
 
 
-_ROUNDS = (
-    _Round(0.03, 0.05, 0.005, 1.0),
-    _Round(0.88, 0.1, 0.007, 1.0),
-    _Round(1, 0.02, 0.002, 0.1),
-)
 _EXACT_POLISH_OPERATIONS = 3000
 
 
 def minimise(
     crew: Crew, objective: Objective, starts: Sequence[Listing], stint: Stint
 ) -> Found | None:
-    """Return the best plan found; None if every one breaks a maintenance threshold."""
-    workers = crew.hire([objective], elite_size=1)
-    for worker in workers:
-        worker.terrain.point(worker.aim, [1.0])
+    """Return the best plan found; None if every one overruns a window or a threshold."""
+    search, flat = _Search(crew, objective), crew.task.flat
+    for worker in search.workers:
         for listing in starts:
             worker.load(listing)
-    crew.run(workers, stint.take(0.1) if stint.moves is None else stint, build_starts)
-    is_done = partial(_report_and_judge, crew, objective)
-    for round_ in _ROUNDS:
-        best = _best_of(workers)
-        if sum(map(is_done, workers)) or stint.is_over:
-            break
-        crew.run(workers, stint.take(round_.share), partial(_work, best, round_, is_done))
-    _time_exactly(workers[0], _best_of(workers))
-    crew.dismiss(workers)
-    return _best_of(workers)
+    if flat.freeze is None:
+        crew.run(search.workers, stint.take(0.1) if stint.moves is None else stint, build_starts)
+    work_off_overruns(crew, search.workers, stint)
+    search.anneal(_Round(0.03, 0.05, 0.005, 1.0, 1), stint)
+    walks = can_walk(flat, objective) and not search.workers[0].terrain.is_small
+    if walks and not flat.machines.batching[flat.options.machine].any():
+        search.walk(stint.take(K("ts", 1)))
+    search.anneal(_Round(K("sh", 0.88), K("hot", 0.1), K("cold", 0.007), K("ramp", 1.0), 16), stint)
+    if walks:
+        search.walk(stint.take(K("tb", 0.4)))
+    for polishes_left in (3, 2, 1):
+        search.anneal(_Round(1 / polishes_left, K("phot", 0.02), K("pcold", 0.002), 0.1, 1), stint)
+    search.time_exactly()
+    crew.dismiss(search.workers)
+    return search.best()
 
 
-def _best_of(workers: Sequence[Worker]) -> Found | None:
-    finds = [found for worker in workers for found in worker.finds()]
-    return min(finds, key=lambda found: found.values, default=None)
+class _Search:
+    def __init__(self, crew: Crew, objective: Objective) -> None:
+        self.crew, self.objective = crew, objective
+        self.workers = crew.hire([objective], elite_size=1)
 
+    def best(self) -> Found | None:
+        finds = [found for worker in self.workers for found in worker.finds()]
+        return self.crew.exchange.offer(self.objective.name, finds)
 
-def _report_and_judge(crew: Crew, objective: Objective, worker: Worker) -> bool:
-    """Post the worker's best value, and return whether nothing better can exist."""
-    board, value = crew.task.scoreboard, float(worker.values().min(initial=math.inf))
-    board.found({objective.name: value})
-    if crew.task.budget.iterations is None:
-        value = board.best[objective.name]
-    return meets(value, board.bounds[objective.name])
+    def is_done(self, worker: Worker) -> bool:
+        value = float(worker.values().min(initial=math.inf))
+        return self.crew.is_enough(self.objective, value, "annealing")
 
+    def is_over(self, stint: Stint) -> bool:
+        return bool(sum(map(self.is_done, self.workers))) or stint.is_over
 
-def _work(
-    start: Found | None,
-    round_: _Round,
-    is_done: Callable[[Worker], bool],
-    worker: Worker,
-    stint: Stint,
-) -> None:
-    """Anneal from the start. A small shop cools long before the time is up, and tries again."""
-    terrain, rng = worker.terrain, worker.rng
-    enough = 30 * terrain.flat.operation_count**3 + 4000
-    heat, guidance = round_.hot, 1.0
-    while not stint.is_over and not is_done(worker):
-        step = terrain.point(worker.aim, [1.0], guidance)
-        if start:
-            worker.load(start.listing, keep_deadline=True)
-        cooling = Cooling(step * heat, step * round_.cold, enough, round_.stop_ramp)
-        worker.cool(cooling, stint, is_done)
-        if terrain.is_small:
+    def walk(self, stint: Stint) -> None:
+        if (best := self.best()) and not self.is_over(stint):
+            self.workers[0].load(evolve(self.crew, self.objective, best.listing, stint))
+
+    def anneal(self, round_: _Round, whole: Stint) -> None:
+        if not (best := self.best()) or self.is_over(whole):
+            return
+        stint, start, busy = whole.take(round_.share), best.listing, 0
+        for leg in range(round_.legs):
+            workers = self.crew.on_duty(self.workers)
+            if self.workers[0].terrain.is_small:
+                work = partial(self._cool_again_and_again, start, round_)
+            else:
+                # Workers part ways for the whole round, unless one was away or has fallen behind.
+                newcomers = workers[busy * (leg < K("gw", 1) * round_.legs) :]
+                work = partial(self._cool_one_leg, start, newcomers, round_, leg)
+            self.crew.run(workers, stint.take(1 / (round_.legs - leg)), work)
+            best, busy = self.best() or best, len(workers)
+            if self.is_over(stint):
+                break
+            if self.workers[0].terrain.is_small:
+                start = best.listing
+            else:
+                start = min(workers, key=lambda worker: worker.cost).current()
+                self.crew.exchange.samples.extend(worker.current() for worker in workers)
+
+    def _cool_one_leg(
+        self,
+        start: Listing,
+        newcomers: Sequence[Worker],
+        round_: _Round,
+        leg: int,
+        worker: Worker,
+        stint: Stint,
+    ) -> None:
+        step = worker.terrain.point(worker.aim, [1.0])
+        if worker in newcomers:
+            worker.load(start, keep_deadline=True)
+        cooling = Cooling(step * round_.hot, step * round_.cold, 10**15, round_.stop_ramp)
+        worker.cool(cooling.leg(leg, round_.legs), stint, self.is_done)
+
+    def _cool_again_and_again(
+        self, start: Listing, round_: _Round, worker: Worker, stint: Stint
+    ) -> None:
+        """A small shop cools within moments, so there is time to vary the tactics."""
+        terrain, rng = worker.terrain, worker.rng
+        enough = 30 * terrain.flat.operation_count**3 + 4000
+        heat, guidance = round_.hot, 1.0
+        while not stint.is_over and not self.is_done(worker):
+            if round_.legs > 1:
+                heat, guidance = 0.05 * 40 ** rng.random(), rng.choice([0.0, 0.3, 1.0])
+            step = terrain.point(worker.aim, [1.0], guidance)
+            worker.load(start, keep_deadline=True)
+            cooling = Cooling(step * heat, step * round_.cold, enough, round_.stop_ramp)
+            worker.cool(cooling, stint, self.is_done)
             heat, guidance = 0.05 * 40 ** rng.random(), rng.choice([0.0, 0.3, 1.0])
 
-
-def _time_exactly(worker: Worker, best: Found | None) -> None:
-    size = worker.terrain.flat.operation_count
-    if best and worker.shop.waits and worker.shop.coupled and size <= _EXACT_POLISH_OPERATIONS:
-        worker.terrain.point(worker.aim, [1.0], guidance=0.0)
-        worker.aim.tactics[0].exact_timing = True
-        worker.load(best.listing)
+    def time_exactly(self) -> None:
+        worker, best = self.workers[0], self.best()
+        size = worker.terrain.flat.operation_count
+        if best and worker.shop.waits and worker.shop.coupled and size <= _EXACT_POLISH_OPERATIONS:
+            worker.terrain.point(worker.aim, [1.0], guidance=0.0)
+            worker.aim.tactics[0].exact_timing = True
+            worker.load(best.listing)

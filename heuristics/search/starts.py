@@ -1,12 +1,14 @@
-"""First plans, from a few dispatching orders."""
+"""First plans, from a few dispatching orders, and the way from one that overruns to a valid one."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
 from batchshop.core.flat import Ints
+from batchshop.heuristics.search.crew import Crew
 from batchshop.heuristics.search.stint import Stint
-from batchshop.heuristics.search.worker import Worker
+from batchshop.heuristics.search.worker import Cooling, Worker
 
 
 def _job_orders(worker: Worker) -> Iterator[Ints]:
@@ -37,3 +39,20 @@ def build_starts(worker: Worker, stint: Stint) -> None:
             worker.construct(order, thrift)
             if not stint.seconds or stint.budget.stop.is_set():
                 return
+
+
+def work_off_overruns(crew: Crew, workers: Sequence[Worker], stint: Stint) -> None:
+    """Anneal the overrun alone, in ever longer and warmer runs, until some plan has none."""
+    moves, warmth = 200 * crew.task.flat.operation_count + 2000, 0.02
+    while not stint.is_over and not any(len(worker.values()) for worker in workers):
+        crew.run(workers, stint, partial(_ease, moves, warmth))
+        stint.spend(min(moves, stint.moves or 0))
+        moves, warmth = int(1.3 * moves), warmth * 2.5 if warmth < 1 else 0.05
+
+
+def _ease(moves: int, warmth: float, worker: Worker, stint: Stint) -> None:
+    step = worker.terrain.point_at_overruns(worker.aim)
+    worker.refresh()
+    worker.cool(
+        Cooling(step * warmth, step * 0.003, moves, 0.1), stint, lambda w: len(w.values()) > 0
+    )

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from batchshop.core.flat import FlatProblem, Floats
+from batchshop.core.knobs import K
 from batchshop.core.objectives import Objective, measures_used
 from batchshop.heuristics.kernels import moves
 from batchshop.heuristics.kernels.aim import Aim, Tactics, factors_of, new_goals
@@ -52,7 +53,12 @@ class Terrain:
             self._energy += self._time * _typical(flat.machines.idle_power)
         times_matter = self._idles or "makespan" in self._measures
         self._is_ordered = (
-            shop.coupled or shop.wears or shop.scores_jobs or shop.is_local or shop.is_timetabled or (shop.has_releases and times_matter)
+            shop.coupled
+            or shop.wears
+            or shop.scores_jobs
+            or shop.is_local
+            or shop.is_timetabled
+            or (shop.has_releases and times_matter)
         )
 
     def new_aim(self) -> Aim:
@@ -65,7 +71,9 @@ class Terrain:
             kinship=0.8,
             screening=self._screening(),
         )
-        return Aim(new_goals(self.objectives), tactics, Table.of(int, kinds))
+        aim = Aim(new_goals(self.objectives), tactics, Table.of(int, kinds))
+        self.point(aim, np.ones(len(self.objectives)))
+        return aim
 
     def point(self, aim: Aim, weights: Sequence[float] | Floats, guidance: float = 1.0) -> float:
         """Aim at a weighted sum of the objectives. Return the cost of a typical bad move."""
@@ -75,7 +83,7 @@ class Terrain:
         prices = tactics.prices
         if not shop.waits:
             # Counting late jobs alone gives no slope towards bringing one in on time.
-            prices.tardiness += guidance * 0.05 * prices.tardy_jobs / time
+            prices.tardiness += guidance * K("tg", 0.05) * prices.tardy_jobs / time
         idle_power = self.flat.machines.idle_power.sum() * shop.idles_to_makespan
         tactics.span_price = span_price = prices.makespan + prices.energy * idle_power
         per_machine = span_price / self._machine_count
@@ -90,8 +98,17 @@ class Terrain:
             + prices.setup_cost * self._setup_cost
             + 2 * self._weight * (job_price * time + prices.tardy_jobs)
         ) or 1.0
-        tactics.overrun_price = 1000 * step / time
+        tactics.overrun_price = K("op", 1000) * step / time
         return float(step)
+
+    def point_at_overruns(self, aim: Aim) -> float:
+        """Aim at any valid plan. Return the cost of a typical bad move."""
+        self.point(aim, np.zeros(len(self.objectives)))
+        # Most moves leave the overrun as it is, so some slope leads to plans with time to spare.
+        aim.tactics.fill(
+            overrun_price=1 / self._time, load_price=0.05 / self._time, end_price=0.02 / self._time
+        )
+        return 1.0
 
     def _screening(self) -> float:
         """Estimates know lengths, energy and the makespan, and nothing of stops or due dates."""

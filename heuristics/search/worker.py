@@ -13,7 +13,7 @@ from batchshop.heuristics.kernels.construction import construct
 from batchshop.heuristics.kernels.drafting import new_desk
 from batchshop.heuristics.kernels.elite import elite_listing, elite_values, new_elite
 from batchshop.heuristics.kernels.heap import HeapItem
-from batchshop.heuristics.kernels.listing import Listed, load_plan
+from batchshop.heuristics.kernels.listing import Listed, copy_plan, load_plan
 from batchshop.heuristics.kernels.plan import new_plan
 from batchshop.heuristics.kernels.table import Table
 from batchshop.heuristics.kernels.waiting import new_scratch
@@ -21,7 +21,7 @@ from batchshop.heuristics.search.listings import Found, Listing
 from batchshop.heuristics.search.stint import Stint
 from batchshop.heuristics.search.tactics import Terrain
 
-ENTRIES = (load_plan, construct, anneal)
+ENTRIES = (load_plan, copy_plan, construct, anneal)
 _SLICE_SECONDS = 0.02
 _TEMPERATURE_STEPS = 100
 _LEAST_STEP_MOVES = 2000
@@ -36,6 +36,18 @@ class Cooling:
     cold: float
     most_moves: int
     first_ramp: float
+    last_ramp: float = _LAST_RAMP
+
+    def at(self, progress: float) -> tuple[float, float]:
+        """Return the temperature and the ramp."""
+        return (
+            self.hot * (self.cold / self.hot) ** progress,
+            self.first_ramp * (self.last_ramp / self.first_ramp) ** progress,
+        )
+
+    def leg(self, index: int, count: int) -> "Cooling":
+        (hot, first_ramp), (cold, last_ramp) = self.at(index / count), self.at((index + 1) / count)
+        return Cooling(hot, cold, self.most_moves, first_ramp, last_ramp)
 
 
 class Worker:
@@ -68,6 +80,10 @@ class Worker:
         self._listing.array[:] = listing
         load_plan(self.shop, self.plan, self._listing)
         self._take_stock(listing["held_end"].max() if is_kept else math.inf)
+
+    def current(self) -> Listing:
+        copy_plan(self.shop, self.plan, self._listing)
+        return self._listing.array.copy()
 
     def values(self) -> Floats:
         """Return a row of objective values for each plan in the elite."""
@@ -123,8 +139,7 @@ class Worker:
 
     def _set_heat(self, cooling: Cooling, progress: float) -> None:
         tactics = self.aim.tactics[0]
-        tactics.temperature = cooling.hot * (cooling.cold / cooling.hot) ** progress
-        tactics.stop_ramp = cooling.first_ramp * (_LAST_RAMP / cooling.first_ramp) ** progress
+        tactics.temperature, tactics.stop_ramp = cooling.at(progress)
         if self.shop.wears:
             self.refresh()
 

@@ -113,6 +113,7 @@ class Grouping:
     listing: Listing
     node_of: Ints  # per listed operation, counted from 0
     first_options: Ints
+    parts: Ints  # per node, a number that it shares with all that its jobs tie it to
 
     def listing_of(self, route: Route) -> Listing:
         listing = self.listing.copy()
@@ -152,7 +153,9 @@ def group(flat: FlatProblem, listing: Listing) -> Grouping:
     )
     own = np.arange(count) * flat.machine_count + listing["machine"][firsts]
     chosen = np.searchsorted(owner * flat.machine_count + machine, own)
-    return Grouping(network, listing, listed_node, chosen)
+    # Batches tie most jobs together, and then all nodes count as one part.
+    parts = flat.operations.job[operations[firsts]] * (count == flat.operation_count)
+    return Grouping(network, listing, listed_node, chosen, parts)
 
 
 def _options(flat: FlatProblem, node_of: Ints, count: int) -> tuple[Ints, Ints, Floats]:

@@ -42,7 +42,9 @@ def _trace_critical_path(net: Network) -> None:
 
 
 @inlined
-def _nominate(net: Network, best: Candidate, score: float, node: int, option: int, before: int) -> None:
+def _nominate(
+    net: Network, best: Candidate, score: float, node: int, option: int, before: int
+) -> None:
     if score <= best.score:
         best.ties = best.ties + 1 if score == best.score else 1
         if below(net.progress[0].dice, best.ties) == 0:
@@ -57,7 +59,11 @@ def _consider(
     score = path + progress.load_price * (net.options[option].time - net.nodes[node].length)
     if score > progress.free.score:
         return
-    if is_tabu and (progress.knob3 < 1 or path >= progress.best or (progress.knob3 < 2 and option != net.nodes[node].option)):
+    if is_tabu and (
+        progress.knob3 < 1
+        or path >= progress.best
+        or (progress.knob3 < 2 and option != net.nodes[node].option)
+    ):
         _nominate(net, progress.tabu, uniform(progress.dice), node, option, before)
     else:
         _nominate(net, progress.free, score, node, option, before)
@@ -132,7 +138,9 @@ def _survey(net: Network) -> None:
     progress.free.ties = progress.tabu.ties = 0
     while first < progress.path_length:
         last = first
-        while last + 1 < progress.path_length and nodes[net.path[last]].before == net.path[last + 1]:
+        while (
+            last + 1 < progress.path_length and nodes[net.path[last]].before == net.path[last + 1]
+        ):
             last += 1
         for index in range(first, last + 1):
             number = net.path[index]
@@ -141,7 +149,11 @@ def _survey(net: Network) -> None:
             # Reordering the inside of a block shortens nothing, so a move must touch one of its ends.
             if index > first and (first > 0 or index == last):
                 _try_later(net, number, head, tail, 1 if index == last else index - first)
-            if index < last and (last + 1 < progress.path_length or index == first or head > 0 or node.end > 0):
+            if index < last and (
+                last + 1 < progress.path_length
+                or index == first
+                or nodes[net.path[last]].release > 0
+            ):
                 _try_earlier(net, number, head, tail, 1 if index == first else last - index)
             for option in range(node.first_option, node.first_option + node.option_count):
                 if option != node.option:
@@ -153,7 +165,9 @@ def _survey(net: Network) -> None:
 def _forbid_return(net: Network, move: Candidate) -> None:
     nodes, progress, node = net.nodes, net.progress[0], net.nodes[move.node]
     if move.option != node.option:
-        tenure = progress.knob1 * (1 + uniform(progress.dice)) + progress.knob4 * progress.path_length
+        tenure = (
+            progress.knob1 * (1 + uniform(progress.dice)) + progress.knob4 * progress.path_length
+        )
         net.options[node.option].tabu_until = progress.step + int(tenure)
         net.options[move.option].tabu_until = 0
         return

@@ -34,13 +34,17 @@ def cheapest_entries(flat: FlatProblem, machine: int) -> dict[int, Entry]:
     families = set(flat.operations.family[options.operation[options.machine == machine]].tolist())
     listed: dict[int, list[Changeover]] = {}
     for (before, after), changeover in timetable.changeovers.items():
-        if after in families and (before == timetable.initial_family or before in families - {after}):
+        if after in families and (
+            before == timetable.initial_family or before in families - {after}
+        ):
             listed.setdefault(after, []).append(changeover)
     found = {}
     for family, ways in listed.items():
         if len(ways) == len(families - {family} | {timetable.initial_family}):
             first = Changeover(*map(min, zip(*ways, strict=True)))
-            found[family] = Entry(Changeover(*map(min, first, timetable.changeover(family, family))), first)
+            found[family] = Entry(
+                Changeover(*map(min, first, timetable.changeover(family, family))), first
+            )
     return found
 
 
@@ -49,11 +53,16 @@ def ends_alone(flat: FlatProblem) -> Floats:
     ends = flat.head + flat.shortest_time
     if not (flat.has_windows or flat.has_setups):
         return ends
-    least, operations = [cheapest_entries(flat, m) for m in range(flat.machine_count)], flat.operations
+    least, operations = (
+        [cheapest_entries(flat, m) for m in range(flat.machine_count)],
+        flat.operations,
+    )
     options = iter(zip(flat.options.machine.tolist(), flat.options.time.tolist(), strict=True))
     columns = operations.step, operations.release, operations.family, operations.option_count
     end = 0.0
-    for o, (step, release, family, count) in enumerate(zip(*(c.tolist() for c in columns), strict=True)):
+    for o, (step, release, family, count) in enumerate(
+        zip(*(c.tolist() for c in columns), strict=True)
+    ):
         ready, end = max(release, end if step else 0.0), math.inf
         for machine, time in (next(options) for _ in range(count)):
             setup = least[machine].get(family, _FREE).each.time
@@ -67,9 +76,16 @@ def _least_setups(flat: FlatProblem, stage: Stage) -> Changeover:
     """Each family has so many batches at least, and one of them is its first on some machine."""
     least = [cheapest_entries(flat, machine) for machine in stage.machines.tolist()]
     family, total = flat.operations.family[stage.operations], np.zeros(2)
-    can_run = [set(flat.operations.family[flat.options.operation[flat.options.machine == m]].tolist()) for m in stage.machines]
+    can_run = [
+        set(flat.operations.family[flat.options.operation[flat.options.machine == m]].tolist())
+        for m in stage.machines
+    ]
     for number in set().union(*least) & set(family.tolist()):
-        ways = [own.get(number, _FREE) for own, kinds in zip(least, can_run, strict=True) if number in kinds]
+        ways = [
+            own.get(number, _FREE)
+            for own, kinds in zip(least, can_run, strict=True)
+            if number in kinds
+        ]
         each, first = np.min(ways, axis=0)
         batches = layers_of(flat, stage.operations[family == number], pack=True).batches.max()
         total += first + (batches - 1) * each
@@ -98,7 +114,11 @@ def _crowds(flat: FlatProblem, stage: Stage) -> Iterator[tuple[float, float, Int
     """Yield a time, the least machine time that is needed after it, and for which operations."""
     operations = stage.operations
     if flat.has_setups and stage.is_separate:
-        yield 0.0, layers_of(flat, operations, True).busy_time + _least_setups(flat, stage).time, operations
+        yield (
+            0.0,
+            layers_of(flat, operations, True).busy_time + _least_setups(flat, stage).time,
+            operations,
+        )
     for time in thresholds(flat.head[operations], min(12, 2 + 10_000 // len(operations))).tolist():
         later = operations[flat.head[operations] >= time]
         yield time, layers_of(flat, later, pack=True).busy_time, later

@@ -77,11 +77,15 @@ class Knapsack:
         for item in items.tolist():
             levels, size = slice(self.time_level[item], self.level_stop[item]), self.sizes[item]
             without_it = best[levels, size:]
-            with_it = best[levels, : self.capacity + 1 - size] + (gains[item] - seat_costs[levels, None])
+            with_it = best[levels, : self.capacity + 1 - size] + (
+                gains[item] - seat_costs[levels, None]
+            )
             taken.append(with_it > without_it)
             np.maximum(without_it, with_it, out=without_it)
             profit[self.class_of[item]] = best[:, -1]
-        return Harvest(int(self.family[items[0]]), power, np.maximum.accumulate(profit), items, taken)
+        return Harvest(
+            int(self.family[items[0]]), power, np.maximum.accumulate(profit), items, taken
+        )
 
     def members(self, harvest: Harvest, class_: int, level: int) -> list[int]:
         room, chosen = self.capacity, []

@@ -40,7 +40,9 @@ class ModelSolver:
         solver.best_bound_callback = lambda bound: query.on_bound(
             bound / chosen.scale - chosen.slack
         )
-        status = solver.solve(model, _Listener(lambda value: query.on_found(read(self.variables, value))))
+        status = solver.solve(
+            model, _Listener(lambda value: query.on_found(read(self.variables, value)))
+        )
         if status == cp_model.MODEL_INVALID:
             raise RuntimeError(f"bug: CP-SAT refuses the model: {model.validate()}")
         if status == cp_model.INFEASIBLE:

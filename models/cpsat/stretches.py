@@ -2,6 +2,7 @@
 
 import math
 from itertools import pairwise
+from typing import Any
 
 from batchshop.core.numbers import NOISE
 from batchshop.models.cpsat.variables import Lane, Variables
@@ -17,7 +18,7 @@ def add_stretches(v: Variables, machine: int, lane: Lane) -> Lane:
     work = min(sum(slot.length for slot in slots), v.horizon)
     count = min(len(slots), 2 * math.floor(work / max(after, 1)) + 1)
     count = min(count, 2 * (v.horizon // max(after + 2 * pause, 1)) + 2)
-    is_used = [True, *(model.new_bool_var("") for _ in range(1, count))]
+    is_used: list[Any] = [True, *(model.new_bool_var("") for _ in range(1, count))]
     for earlier, later in pairwise(is_used[1:]):
         model.add_implication(later, earlier)
     # Stretches are ranked by their longest batch, so the k-th holds none of the first k - 1 slots.
@@ -25,7 +26,9 @@ def add_stretches(v: Variables, machine: int, lane: Lane) -> Lane:
         slot.stretches = [model.new_bool_var("") for _ in range(min(count, rank + 1))]
         model.add_exactly_one([*slot.stretches, ~slot.used])
     for index, used in enumerate(is_used):
-        model.add(sum(slot.length * slot.stretches[index] for slot in slots[index:]) <= after * used)
+        model.add(
+            sum(slot.length * slot.stretches[index] for slot in slots[index:]) <= after * used
+        )
         for slot in slots[index:] if index else ():
             model.add_implication(slot.stretches[index], used)
     stops = model.new_int_var(0, count - 1, "")

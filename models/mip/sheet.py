@@ -38,7 +38,9 @@ class Sheet:
         self.positions = {
             m: frame.positions(m) if pinned is None else len(pinned[m])
             for m in self.machines
-            if frame.flat.machines.batching[m] or frame.wears(m) or not self.flat.timetables[m].is_plain
+            if frame.flat.machines.batching[m]
+            or frame.wears(m)
+            or not self.flat.timetables[m].is_plain
         }
         self.plain = [m for m in self.machines if m not in self.positions]
         self.slots = [(m, r) for m, count in self.positions.items() for r in range(count)]
@@ -61,7 +63,9 @@ class Sheet:
 
     @cached_property
     def order_is_free(self) -> bool:
-        return not (self.times_operations or self.flat.jobs.release.any() or self.flat.is_timetabled)
+        return not (
+            self.times_operations or self.flat.jobs.release.any() or self.flat.is_timetabled
+        )
 
     def seats(self) -> Iterator[tuple[Choice, int, int]]:
         """Yield each operation with each position of each machine that has positions."""

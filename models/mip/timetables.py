@@ -62,7 +62,9 @@ def _is_of(sheet: Sheet, family: int, machine: int, position: int) -> Any:
 
 def setup_cost(sheet: Sheet) -> Any:
     timetables, change = sheet.flat.timetables, sheet.model.change
-    return pyo.quicksum(timetables[m].changeover(a, b).cost * change[a, b, m, r] for a, b, m, r in change)
+    return pyo.quicksum(
+        timetables[m].changeover(a, b).cost * change[a, b, m, r] for a, b, m, r in change
+    )
 
 
 def add_windows(sheet: Sheet) -> None:

@@ -19,7 +19,7 @@ from batchshop.heuristics.search.listings import to_listing, to_schedule
 from batchshop.heuristics.search.tactics import Terrain
 from batchshop.heuristics.search.worker import Worker
 from tests.support.enumeration import Arrangement
-from tests.support.mixtures import OBJECTIVES, SUMS, mixture
+from tests.support.mixtures import OBJECTIVES, SUMS, mixture, with_hours
 
 
 def worker_on(problem, names, seed, heat):
@@ -40,10 +40,12 @@ def checked_values(worker, listing):
     return [objective.value(measures) for objective in worker.terrain.objectives]
 
 
-@pytest.mark.parametrize("seed", range(400))
+@pytest.mark.parametrize("seed", range(600))
 def test_values_equal_the_checkers_after_any_moves(seed):
     rng = np.random.default_rng(seed)
     problem = mixture(seed, int(rng.choice([1, 3, 8, 20, 45, 90])), most_machines=5)
+    if seed % 2:
+        problem = with_hours(problem, seed, tightness=0.3)
     names = rng.choice(OBJECTIVES, rng.choice([1, 1, 2, 3]), replace=False).tolist()
     worker = worker_on(problem, names, seed, heat=rng.choice([0.01, 0.3, 50]))
     for moves in rng.integers(1, 400, 12).tolist():

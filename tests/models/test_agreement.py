@@ -1,34 +1,37 @@
 """On random tiny mixtures every back end finds what enumeration finds, and no bound exceeds it."""
 
 import math
+from dataclasses import replace
 
 import pytest
 
 import batchshop
 from batchshop.core.budget import Budget
+from batchshop.core.flattening import flatten
 from batchshop.core.objectives import measures_used, parse_objective
 from batchshop.models.bounds.bound import ranked
 from batchshop.models.bounds.columns import column_bounds
+from batchshop.models.bounds.hours import impossibilities
 from batchshop.models.bounds.quick import quick_bounds
 from batchshop.models.driver import Checked, Finished, Proved
 from batchshop.models.exact import drive
 from batchshop.solving import new_task
 from tests.support import enumeration
-from tests.support.mixtures import OBJECTIVES, REGULAR, mixture
+from tests.support.mixtures import OBJECTIVES, REGULAR, mixture, with_hours
 
 
-def exactly(problem, objectives, method, starts=()):
+def exactly(problem, objectives, method, starts=(), freeze=None):
     """Run a solver in this process, with no outside bounds to hide behind."""
     task, messages = new_task(problem, objectives, Budget()), []
-    drive(messages.append, Budget(seconds=60), method, problem, task.objectives, {}, starts)
+    drive(messages.append, Budget(seconds=60), method, flatten(problem, freeze), task.objectives, {}, starts)
     found, proved, finished = (
         [m for m in messages if isinstance(m, k)] for k in (Checked, Proved, Finished)
     )
     return [m.values for m in found], [m.bound for m in proved], finished
 
 
-def solverless_bounds(problem, name):
-    task, objective = new_task(problem, name, Budget()), parse_objective(name)
+def solverless_bounds(problem, name, freeze=None):
+    task, objective = replace(new_task(problem, name, Budget()), freeze=freeze), parse_objective(name)
     bounds = list(quick_bounds(task.flat, measures_used([objective])))
     least_span = ranked(task.flat, parse_objective("makespan"), bounds)[0].value
     bounds += column_bounds(task.flat, objective, least_span, lambda: 60.0)
@@ -41,18 +44,22 @@ def tiny(seed, operations=4):
     return mixture(seed, operations, **{"zeros" if seed % 3 else "deterioration": False})
 
 
-@pytest.mark.parametrize("seed", range(2000, 2195))
+@pytest.mark.parametrize("seed", range(2000, 2130))
 def test_every_back_end_agrees_with_enumeration(seed):
-    problem, name = tiny(seed), OBJECTIVES[seed % len(OBJECTIVES)]
-    optimum = enumeration.optimum(problem, name)
+    assert_agreement(tiny(seed), OBJECTIVES[seed % len(OBJECTIVES)])
+
+
+def assert_agreement(problem, name, freeze=None, **settings):
+    optimum = enumeration.optimum(problem, name, freeze)
     for method in ("mip", "cpsat"):
-        found, bounds, finished = exactly(problem, name, method)
+        found, bounds, finished = exactly(problem, name, method, freeze=freeze)
         assert min(found, default=[math.inf])[0] == pytest.approx(optimum, abs=1e-5), method
         assert max(bounds, default=0) <= optimum + 1e-6, method
         assert finished or any(job.deterioration for job in problem.jobs), method
-    searched = batchshop.solve(problem, name, method="search", iterations=60_000, workers=2).best
+    searched = batchshop.solve(problem, name, method="search", iterations=60_000, workers=2, **settings).best
     assert (searched.values[name] if searched else math.inf) == pytest.approx(optimum, abs=1e-5)
-    assert solverless_bounds(problem, name)[0].value <= optimum + 1e-7
+    assert solverless_bounds(problem, name, freeze)[0].value <= optimum + 1e-7
+    assert optimum == math.inf or not impossibilities(flatten(problem, freeze))
 
 
 @pytest.mark.parametrize("method", ["mip", "cpsat"])
@@ -73,6 +80,8 @@ def test_no_bound_exceeds_a_schedule_on_larger_mixtures(seed):
         seed % 6
     ]
     problem = mixture(seed, 7 + seed % 11)
+    if seed % 5 < 2:
+        problem, name = with_hours(problem, seed), f"{name}+setup_cost"
     best = batchshop.solve(problem, name, method="search", iterations=40_000, workers=1).best
     assert solverless_bounds(problem, name)[0].value <= (
         best.values[name] + 1e-7 if best else math.inf

@@ -2,7 +2,7 @@
 
 import random
 
-from batchshop import Job, Machine, Maintenance, Operation, Problem
+from batchshop import Job, Machine, Maintenance, Operation, Problem, Setup
 
 SINGLE_MEASURES = [
     "makespan",
@@ -91,3 +91,36 @@ def mixture(seed, operations, most_machines=3, **forced):
     return Problem(
         machines, jobs, f"mixture-{seed}", idle_until=idle_until, keep_batches=has["kept"]
     )
+
+
+def with_hours(problem, seed, tightness=1.0):
+    """Add any of windows, setups and max_time. The tighter, the likelier there is no schedule."""
+    rng = random.Random(f"hours {seed}")
+    has_windows, has_setups, has_limits = (bool((seed % 7 + 1) >> bit & 1) for bit in range(3))
+    is_whole = rng.random() < 0.7
+
+    def amount(low, high):
+        return rng.randint(low, high) if is_whole else round(rng.uniform(low, high), 1)
+
+    def windows():
+        spans, now = [], amount(0, 4)
+        for _ in range(round((1 + 0.6 * problem.operation_count) / tightness)):
+            spans.append((now, round(now + amount(6, 22), 1)))
+            now = round(spans[-1][1] + rng.choice([-3, 0, amount(1, 9), amount(1, 9)]), 1)
+        return rng.sample(spans, len(spans))
+
+    def machine(plain):
+        families = [None, "a", "b"]
+        pairs = [(a, b) for a in families for b in families if has_setups and rng.random() < 0.7]
+        return plain.replace(
+            available=windows() if has_windows and rng.random() < 0.8 else None,
+            setups=[Setup(a, b, amount(0, 4), amount(0, 9)) for a, b in pairs],
+            initial_family=rng.choice(families),
+        )
+
+    def operation(plain):
+        limit = min(plain.times.values()) + amount(0, 4)
+        return plain.replace(max_time=limit) if has_limits and rng.random() < 0.7 else plain
+
+    jobs = [job.replace(operations=list(map(operation, job.operations))) for job in problem.jobs]
+    return problem.replace(machines=list(map(machine, problem.machines)), jobs=jobs)
