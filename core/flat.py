@@ -92,6 +92,10 @@ class FlatProblem:
     def deteriorates(self) -> bool:
         return bool(self.jobs.deterioration.any())
 
+    @cached_property
+    def has_batches(self) -> bool:
+        return bool(self.machines.batching[self.options.machine].any())
+
     @property
     def has_maintenance(self) -> bool:
         return bool(np.isfinite(self.machines.after).any())

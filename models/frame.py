@@ -33,6 +33,7 @@ class Frame:
     objectives: Sequence[Objective]
     cutoff: float = math.inf
     least_horizon: float = 0.0
+    is_timed: bool = False  # the caller will add constraints on start times
 
     @cached_property
     def measures(self) -> frozenset[str]:
@@ -77,7 +78,7 @@ class Frame:
             and (np.isfinite(machines.after) & (machines.stop_power < machines.idle_power)).any()
         )
         is_timed = flat.is_timetabled or flat.jobs.release.any() or self.measures & JOB_MEASURES
-        return flat.one_step and not (is_timed or flat.deteriorates or stops_pay)
+        return flat.one_step and not (self.is_timed or is_timed or flat.deteriorates or stops_pay)
 
     def is_serviced(self, machine: int) -> bool:
         return bool(np.isfinite(self.flat.machines.after[machine]))

@@ -14,7 +14,7 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager, nullcontext, suppress
 from importlib import import_module
 from typing import IO, Any
 
@@ -82,14 +82,19 @@ class Child:
             self._inbox.put(("lost", None))
 
 
-def messages_from(function: str, budget: Budget, *arguments: object) -> Iterator[Any]:
-    """Run `module:function`(post, budget, *arguments) in a new child, until the budget is spent."""
+def messages_from(
+    function: str, budget: Budget, *arguments: object, child: Child | None = None
+) -> Iterator[Any]:
+    """Run `module:function`(post, budget, *arguments) until the budget is spent.
+
+    Without a child it runs in a new one. A child that is still busy afterwards is of no more use.
+    """
     seconds = budget.remaining - budget.reserve
     settings = {"iterations": budget.iterations, "seed": budget.seed, "workers": budget.workers}
     order = function, time.time() + seconds, settings, arguments
     deadline = time.monotonic() + seconds + _GRACE_SECONDS
-    with closing(Child()) as child, _death_as_notice():
-        yield from child.call(
+    with nullcontext(child) if child else closing(Child()) as process, _death_as_notice():
+        yield from process.call(
             f"{__name__}:_with_budget",
             order,
             lambda: time.monotonic() < deadline and not budget.stop.is_set(),

@@ -56,7 +56,9 @@ def _values(
             )
         row = cells + [""] * width
         if row[problem] and row[value]:
-            name = re.sub(r"(?i)\.(json|fjs|txt|dzn|csv|xlsx)$", "", re.split(r"[/\\]", row[problem])[-1])
+            name = re.sub(
+                r"(?i)\.(json|fjs|txt|dzn|csv|xlsx)$", "", re.split(r"[/\\]", row[problem])[-1]
+            )
             key = (
                 name,
                 "".join(row[objective].lower().split()) or None if objective is not None else None,

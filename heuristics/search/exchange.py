@@ -18,6 +18,7 @@ class Exchange:
         self.best: dict[str, Found] = {}  # per objective, with that objective's value alone
         self.samples: deque[Listing] = deque(maxlen=_MOST_SAMPLES)  # plans met on the way
         self.borrowed_cores = 0
+        self.is_hopeless = False  # it is proven that no schedule exists
         self._lock = threading.Lock()
 
     def offer(self, objective: str, finds: Iterable[Found]) -> Found | None:

@@ -4,6 +4,7 @@ import numpy as np
 
 from batchshop.core.schedule import Schedule
 from batchshop.core.task import Outcome, Task
+from batchshop.heuristics.flow.dispatching import anneal_order
 from batchshop.heuristics.kernels.compiling import prepare
 from batchshop.heuristics.search import worker
 from batchshop.heuristics.search.crew import Crew
@@ -16,7 +17,7 @@ from batchshop.heuristics.search.starts import work_off_overruns
 from batchshop.heuristics.search.stint import Stint
 from batchshop.heuristics.tabu.walking import walk
 
-ENTRIES = (*worker.ENTRIES, walk)
+ENTRIES = (*worker.ENTRIES, walk, anneal_order)
 
 
 def search(task: Task, exchange: Exchange | None = None) -> Outcome:
@@ -25,7 +26,7 @@ def search(task: Task, exchange: Exchange | None = None) -> Outcome:
     stint = Stint.whole(task.budget, reserve=task.seconds_to_finish(1))
     listings = (to_listing(task.flat, schedule) for schedule in task.starts)
     starts = [listing for listing in listings if listing is not None] or _repaired(crew, stint)
-    if task.freeze and not starts:
+    if task.freeze and not starts and not crew.exchange.best:
         return Outcome([])
     if len(task.objectives) == 1:
         best = minimise(crew, task.objectives[0], starts, stint)

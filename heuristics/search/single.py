@@ -5,12 +5,18 @@ from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
+from batchshop.core.flat import FlatProblem
 from batchshop.core.knobs import K
+from batchshop.core.numbers import meets
 from batchshop.core.objectives import Objective
+from batchshop.heuristics.flow.ordering import is_flow_line, order_jobs
 from batchshop.heuristics.search.crew import Crew
 from batchshop.heuristics.search.listings import Found, Listing
 from batchshop.heuristics.search.starts import build_starts, work_off_overruns
 from batchshop.heuristics.search.stint import Stint
+from batchshop.heuristics.search.tactics import Terrain
 from batchshop.heuristics.search.worker import Cooling, Worker
 from batchshop.heuristics.tabu.evolution import can_walk, evolve
 
@@ -39,7 +45,9 @@ def minimise(
     work_off_overruns(crew, search.workers, stint)
     search.anneal(_Round(0.03, 0.05, 0.005, 1.0, 1), stint)
     walks = can_walk(flat, objective) and not search.workers[0].terrain.is_small
-    if walks and not flat.machines.batching[flat.options.machine].any():
+    if walks and is_flow_line(flat):
+        search.order(stint.take(K("fo", 0.7)))
+    if walks and not flat.has_batches:
         search.walk(stint.take(K("ts", 1)))
     search.anneal(_Round(K("sh", 0.88), K("hot", 0.1), K("cold", 0.007), K("ramp", 1.0), 16), stint)
     if walks:
@@ -49,6 +57,19 @@ def minimise(
     search.time_exactly()
     crew.dismiss(search.workers)
     return search.best()
+
+
+def polish(
+    flat: FlatProblem, objective: Objective, start: Listing, rng: np.random.Generator, stint: Stint
+) -> Found | None:
+    """Anneal a plan from elsewhere on one core, too cold to lose what is good in it."""
+    worker = Worker(Terrain(flat, [objective]), rng, elite_size=1)
+    step = worker.terrain.point(worker.aim, [1.0])
+    worker.load(start)
+    if K("dbg", 0):
+        print("raw", worker.values())
+    worker.cool(Cooling(step * K("qh", 0.008), step * 0.001, 10**15, 0.5), stint, lambda _: False)
+    return next(worker.finds(), None)
 
 
 class _Search:
@@ -67,9 +88,26 @@ class _Search:
     def is_over(self, stint: Stint) -> bool:
         return bool(sum(map(self.is_done, self.workers))) or stint.is_over
 
+    def is_short_enough(self, by: str, makespan: float) -> bool:
+        value = self.objective.factor("makespan") * float(makespan)
+        return self.crew.is_enough(self.objective, value, by)
+
+    def order(self, stint: Stint) -> None:
+        if not self.is_over(stint):
+            is_enough = partial(self.is_short_enough, "annealing of job orders")
+            self.workers[0].load(order_jobs(self.crew, is_enough, stint)[0])
+
     def walk(self, stint: Stint) -> None:
         if (best := self.best()) and not self.is_over(stint):
-            self.workers[0].load(evolve(self.crew, self.objective, best.listing, stint))
+            is_enough = partial(self.is_short_enough, "tabu search")
+            evolve(self.crew, best.listing, is_enough, self._trade, stint)
+
+    def _trade(self, listing: Listing) -> Listing | None:
+        """Hand a plan in, and return a better one if an assistant has any."""
+        self.workers[0].load(listing)
+        best = self.best()
+        is_better = best and not meets(self.workers[0].values().min(), best.values[0])
+        return best.listing if best and is_better else None
 
     def anneal(self, round_: _Round, whole: Stint) -> None:
         if not (best := self.best()) or self.is_over(whole):
@@ -105,7 +143,8 @@ class _Search:
         step = worker.terrain.point(worker.aim, [1.0])
         if worker in newcomers:
             worker.load(start, keep_deadline=True)
-        cooling = Cooling(step * round_.hot, step * round_.cold, 10**15, round_.stop_ramp)
+        cold = round_.cold * worker.terrain.fineness(worker.aim)
+        cooling = Cooling(step * round_.hot, step * cold, 10**15, round_.stop_ramp)
         worker.cool(cooling.leg(leg, round_.legs), stint, self.is_done)
 
     def _cool_again_and_again(
@@ -120,7 +159,8 @@ class _Search:
                 heat, guidance = 0.05 * 40 ** rng.random(), rng.choice([0.0, 0.3, 1.0])
             step = terrain.point(worker.aim, [1.0], guidance)
             worker.load(start, keep_deadline=True)
-            cooling = Cooling(step * heat, step * round_.cold, enough, round_.stop_ramp)
+            cold = round_.cold * terrain.fineness(worker.aim)
+            cooling = Cooling(step * heat, step * cold, enough, round_.stop_ramp)
             worker.cool(cooling, stint, self.is_done)
             heat, guidance = 0.05 * 40 ** rng.random(), rng.choice([0.0, 0.3, 1.0])
 

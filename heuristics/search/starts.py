@@ -44,15 +44,18 @@ def build_starts(worker: Worker, stint: Stint) -> None:
 def work_off_overruns(crew: Crew, workers: Sequence[Worker], stint: Stint) -> None:
     """Anneal the overrun alone, in ever longer and warmer runs, until some plan has none."""
     moves, warmth = 200 * crew.task.flat.operation_count + 2000, 0.02
-    while not stint.is_over and not any(len(worker.values()) for worker in workers):
-        crew.run(workers, stint, partial(_ease, moves, warmth))
+    while not (stint.is_over or _is_settled(crew) or any(len(w.values()) for w in workers)):
+        crew.run(crew.on_duty(workers), stint, partial(_ease, crew, moves, warmth))
         stint.spend(min(moves, stint.moves or 0))
         moves, warmth = int(1.3 * moves), warmth * 2.5 if warmth < 1 else 0.05
 
 
-def _ease(moves: int, warmth: float, worker: Worker, stint: Stint) -> None:
+def _is_settled(crew: Crew) -> bool:
+    return crew.exchange.is_hopeless or bool(crew.exchange.best)
+
+
+def _ease(crew: Crew, moves: int, warmth: float, worker: Worker, stint: Stint) -> None:
     step = worker.terrain.point_at_overruns(worker.aim)
     worker.refresh()
-    worker.cool(
-        Cooling(step * warmth, step * 0.003, moves, 0.1), stint, lambda w: len(w.values()) > 0
-    )
+    cooling = Cooling(step * warmth, step * 0.003, moves, 0.1)
+    worker.cool(cooling, stint, lambda _: len(worker.values()) > 0 or _is_settled(crew))

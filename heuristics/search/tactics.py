@@ -81,25 +81,37 @@ class Terrain:
         habits = _COUPLED if shop.coupled else _UNCOUPLED
         tactics = aim.tactics.fill(prices=[tuple(np.array(weights) @ self._factors)])[0]
         prices = tactics.prices
-        if not shop.waits:
-            # Counting late jobs alone gives no slope towards bringing one in on time.
-            prices.tardiness += guidance * K("tg", 0.05) * prices.tardy_jobs / time
         idle_power = self.flat.machines.idle_power.sum() * shop.idles_to_makespan
         tactics.span_price = span_price = prices.makespan + prices.energy * idle_power
         per_machine = span_price / self._machine_count
         tactics.load_price = guidance * habits.load * per_machine
         tactics.end_price = guidance * habits.end * per_machine
         tactics.focus = habits.focus * (span_price > 0)
-        job_price = prices.earliness + prices.tardiness + prices.flow_time
-        step = (
-            habits.span_heat * time * (span_price if shop.coupled else per_machine)
-            + habits.energy_heat * prices.energy * self._energy
-            + 1.5 * prices.busy_time * time
-            + prices.setup_cost * self._setup_cost
-            + 2 * self._weight * (job_price * time + prices.tardy_jobs)
-        ) or 1.0
+        step = sum(self._steps(aim)) or 1.0
         tactics.overrun_price = K("op", 1000) * step / time
         return float(step)
+
+    def fineness(self, aim: Aim) -> float:
+        """Return how much colder a run must end for the cheapest measure to settle too."""
+        steps = [step for step in self._steps(aim) if step > 0] or [1.0]
+        return max(min(steps) / sum(steps), K("fine", 0.01))
+
+    def _steps(self, aim: Aim) -> list[float]:
+        """Return what each kind of measure adds to the cost of a typical bad move."""
+        tactics, time, is_coupled = aim.tactics[0], self._time, self.shop.coupled
+        prices, habits = tactics.prices, _COUPLED if is_coupled else _UNCOUPLED
+        job_price = prices.earliness + prices.tardiness + prices.flow_time
+        return [
+            habits.span_heat
+            * time
+            * tactics.span_price
+            / (1 if is_coupled else self._machine_count)
+            + habits.energy_heat * prices.energy * self._energy,
+            1.5 * prices.busy_time * time,
+            prices.setup_cost * self._setup_cost,
+            2 * self._weight * job_price * time,
+            K("th", 2) * self._weight * prices.tardy_jobs,
+        ]
 
     def point_at_overruns(self, aim: Aim) -> float:
         """Aim at any valid plan. Return the cost of a typical bad move."""
@@ -121,7 +133,7 @@ class Terrain:
 
     def _move_mix(self) -> dict[int, int]:
         flat, shop = self.flat, self.shop
-        batching = bool(flat.machines.batching[flat.options.machine].any())
+        batching = flat.has_batches
         spans = "makespan" in self._measures or (self._idles and shop.idles_to_makespan)
         is_roughly_timed = shop.waits and flat.operation_count > EXACT_TIMING_OPERATIONS
         return {

@@ -39,12 +39,9 @@ class _Walker:
         )
         self.net.progress.array["dice"]["state"] = rng.integers(2**63)
         self.net.progress.fill(
-            knob1=K("k1", 5),
-            knob2=K("k2", 5),
-            knob3=K("k3", 1),
-            knob4=K("k4", 0.3),
-            knob5=K("k5", 0.1),
-            load_price=K("lp", 0.1),
+            machine_tenure=[(K("k1", 3), K("k4", 0.2))],
+            order_tenure=[(K("k2", 5), K("k5", 0.1))],
+            load_price=K("lp", 0.3),
         )
 
     def walk_from(self, start: Route, steps: int, stint: Stint) -> Route:
@@ -89,14 +86,14 @@ class _Walker:
         return Route(0, 0, route.middles + drift[self.grouping.parts], options)
 
 
-def evolve(crew: Crew, objective: Objective, start: Listing, stint: Stint) -> Listing:
-    """Return the start's batches on the best machines, in the best order, that were found."""
-
-    def is_enough(makespan: float) -> bool:
-        return crew.is_enough(
-            objective, objective.factor("makespan") * float(makespan), "tabu search"
-        )
-
+def evolve(
+    crew: Crew,
+    start: Listing,
+    is_enough: Callable[[float], bool],
+    trade: Callable[[Listing], Listing | None],
+    stint: Stint,
+) -> None:
+    """Move the start's batches. `trade` takes each new best plan, and may return a better one."""
     walkers = [
         _Walker(group(crew.task.flat, start), np.random.default_rng(seed), is_enough)
         for seed in crew.seeds.spawn(crew.task.budget.workers)
@@ -125,8 +122,9 @@ def evolve(crew: Crew, objective: Objective, start: Listing, stint: Stint) -> Li
         )
         elite = _survivors([*children, *elite], size, K("sp", 0.3) * max(left, 0.0))
         born += len(children)
-    crew.statistics["walks"] += born
-    return grouping.listing_of(elite[0])
+        better = trade(grouping.listing_of(elite[0]))
+        if better is not None and (route := grouping.route_of(better)):
+            elite.insert(0, walkers[0].walk_from(route, 0, stint))
 
 
 def _child(

@@ -64,6 +64,13 @@ class Candidate(Row):
     ties: int
 
 
+class Tenure(Row):
+    """For how many steps a move may not be undone: up to twice `least`, and more on long paths."""
+
+    least: float
+    per_node: float
+
+
 class Progress(Row):
     dice: Dice
     free: Candidate
@@ -73,11 +80,8 @@ class Progress(Row):
     best: float
     best_load: float
     load_price: float
-    knob1: float
-    knob2: float
-    knob3: float
-    knob4: float
-    knob5: float
+    machine_tenure: Tenure
+    order_tenure: Tenure
     step: int
     improved_at: int
     path_length: int
@@ -119,6 +123,20 @@ class Grouping:
         listing = self.listing.copy()
         listing["machine"] = self.network.options.array["machine"][route.options][self.node_of]
         return listing[np.argsort(route.middles[self.node_of], kind="stable")]
+
+    def route_of(self, listing: Listing) -> Route | None:
+        """Return another listing's order and machines, untimed; None if its batches differ."""
+        node_of = np.empty(len(listing) + 1, np.int64)
+        node_of[self.listing["operation"]] = self.node_of
+        nodes, opens = node_of[listing["operation"]], listing["opens_batch"]
+        if not np.array_equal(np.diff(nodes, prepend=-1) != 0, opens) or opens.sum() != len(
+            self.parts
+        ):
+            return None
+        ranks, machines = np.argsort(nodes[opens]), listing["machine"][opens]
+        counts = self.network.nodes.array["option_count"][1:]
+        is_chosen = self.network.options.array["machine"] == np.repeat(machines[ranks], counts)
+        return Route(0, 0, ranks.astype(float), np.flatnonzero(is_chosen))
 
 
 def group(flat: FlatProblem, listing: Listing) -> Grouping:

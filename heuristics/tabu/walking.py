@@ -9,7 +9,7 @@ import math
 from batchshop.heuristics.kernels.compiling import entry, inlined, kernel
 from batchshop.heuristics.kernels.randomness import below, uniform
 from batchshop.heuristics.kernels.table import Table
-from batchshop.heuristics.tabu.network import ARC_MEMORY, Candidate, Network
+from batchshop.heuristics.tabu.network import ARC_MEMORY, Candidate, Network, Progress, Tenure
 from batchshop.heuristics.tabu.rewiring import job_head, job_tail, put_in, relocate, retime
 
 
@@ -59,11 +59,7 @@ def _consider(
     score = path + progress.load_price * (net.options[option].time - net.nodes[node].length)
     if score > progress.free.score:
         return
-    if is_tabu and (
-        progress.knob3 < 1
-        or path >= progress.best
-        or (progress.knob3 < 2 and option != net.nodes[node].option)
-    ):
+    if is_tabu and path >= progress.best:
         _nominate(net, progress.tabu, uniform(progress.dice), node, option, before)
     else:
         _nominate(net, progress.free, score, node, option, before)
@@ -74,7 +70,7 @@ def _try_other_machine(net: Network, number: int, option: int, head: float, tail
     nodes, choice, progress = net.nodes, net.options[option], net.progress[0]
     is_tabu = choice.tabu_until > progress.step
     least = head + choice.time + tail + progress.load_price * (choice.time - nodes[number].length)
-    if least > progress.free.score or (is_tabu and progress.knob3 < 2 and progress.tabu.ties):
+    if least > progress.free.score:
         return
     slot, count = int(net.lanes[choice.machine].first_slot), int(net.lanes[choice.machine].count)
     while count > 0:
@@ -146,7 +142,7 @@ def _survey(net: Network) -> None:
             number = net.path[index]
             node = nodes[number]
             head, tail = job_head(net, node), job_tail(net, node)
-            # Reordering the inside of a block shortens nothing, so a move must touch one of its ends.
+            # Reordering a block's inside shortens nothing, so a move must touch one of its ends.
             if index > first and (first > 0 or index == last):
                 _try_later(net, number, head, tail, 1 if index == last else index - first)
             if index < last and (
@@ -162,17 +158,19 @@ def _survey(net: Network) -> None:
 
 
 @inlined
+def _expiry(progress: Progress, tenure: Tenure) -> int:
+    steps = tenure.least * (1 + uniform(progress.dice)) + tenure.per_node * progress.path_length
+    return progress.step + int(steps)
+
+
+@inlined
 def _forbid_return(net: Network, move: Candidate) -> None:
     nodes, progress, node = net.nodes, net.progress[0], net.nodes[move.node]
     if move.option != node.option:
-        tenure = (
-            progress.knob1 * (1 + uniform(progress.dice)) + progress.knob4 * progress.path_length
-        )
-        net.options[node.option].tabu_until = progress.step + int(tenure)
+        net.options[node.option].tabu_until = _expiry(progress, progress.machine_tenure)
         net.options[move.option].tabu_until = 0
         return
-    tenure = progress.knob2 * (1 + uniform(progress.dice)) + progress.knob5 * progress.path_length
-    until = progress.step + int(tenure)
+    until = _expiry(progress, progress.order_tenure)
     slot = nodes[move.before].slot if move.before else net.lanes[node.machine].first_slot - 1
     for passed in range(node.slot + 1, slot + 1):
         net.arcs[_arc(move.node, net.sequence[passed])] = until

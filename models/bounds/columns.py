@@ -16,14 +16,19 @@ _CLOSE_ENOUGH = 1e-6
 
 
 def column_bounds(
-    flat: FlatProblem, objective: Objective, least_span: float, remaining: Callable[[], float]
+    flat: FlatProblem,
+    objective: Objective,
+    least_span: float,
+    remaining: Callable[[], float],
+    batches: list[tuple[int, tuple[int, ...]]] | None = None,
 ) -> Iterator[Bound]:
-    """Yield ever better bounds on an objective's makespan, energy and busy time together."""
+    """Yield ever better bounds on the objective's terms that batches decide, and collect those."""
     for mirrored in (False, True)[: 1 + (not flat.one_step and not flat.deteriorates)]:
         if remaining():
-            yield from _branch_on_stops(
-                Master(flat, objective, least_span, mirrored), objective, remaining
-            )
+            master = Master(flat, objective, least_span, mirrored)
+            yield from _branch_on_stops(master, objective, remaining)
+            if batches is not None:
+                batches += master.batches
 
 
 def _branch_on_stops(

@@ -49,7 +49,7 @@ def cheapest_entries(flat: FlatProblem, machine: int) -> dict[int, Entry]:
 
 
 def ends_alone(flat: FlatProblem) -> Floats:
-    """Per operation, its earliest end in an otherwise empty shop; infinite if no window has room."""
+    """Per operation, its earliest end in an empty shop; infinite if no window has room."""
     ends = flat.head + flat.shortest_time
     if not (flat.has_windows or flat.has_setups):
         return ends

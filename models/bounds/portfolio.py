@@ -1,12 +1,11 @@
 """Every bound that the time allows: the quick ones, column generation, then CP-SAT's own."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 from batchshop.core.budget import Budget
 from batchshop.core.flat import FlatProblem
-from batchshop.core.flattening import flatten
-from batchshop.core.objectives import Objective, measures_used, parse_objective
-from batchshop.core.problem import Problem
+from batchshop.core.objectives import JOB_MEASURES, Objective, measures_used, parse_objective
 from batchshop.models.bounds.bound import Bound, ranked, strongest
 from batchshop.models.bounds.quick import quick_bounds
 from batchshop.models.driver import Driver, Proved
@@ -23,7 +22,7 @@ def all_bounds(
 ) -> dict[str, list[Bound]]:
     found = list(quick_bounds(flat, measures_used(objectives)))
     if budget.remaining > budget.reserve:
-        found += messages_from(f"{__name__}:_work", budget, flat.problem, objectives, True)
+        found += messages_from(f"{__name__}:_work", budget, flat, objectives)
     return {objective.name: ranked(flat, objective, found) for objective in objectives}
 
 
@@ -34,30 +33,38 @@ def can_price(flat: FlatProblem, objectives: Sequence[Objective]) -> bool:
 
 
 def priced_bounds(
-    flat: FlatProblem, objectives: Sequence[Objective], budget: Budget
+    flat: FlatProblem,
+    objectives: Sequence[Objective],
+    budget: Budget,
+    batches: list[tuple[int, tuple[int, ...]]] | None = None,
 ) -> Iterator[Bound]:
-    """Yield column generation's bounds as they improve."""
-    return messages_from(f"{__name__}:_work", budget, flat.problem, objectives, False)
-
-
-def _work(
-    post: Post, budget: Budget, problem: Problem, objectives: Sequence[Objective], with_cpsat: bool
-) -> None:
-    """The child's side."""
+    """Yield column generation's bounds as they improve, and collect its batches."""
     from batchshop.models.bounds.columns import column_bounds
 
-    flat = flatten(problem)
-    known = list(quick_bounds(flat, measures_used(objectives)))
-    with_cpsat &= constraint_count(flat, "cpsat") < _CONSTRAINTS_PER_SECOND * budget.remaining
-    least_span = ranked(flat, parse_objective("makespan"), known)[0].value
+    quick = list(quick_bounds(flat, measures_used(objectives)))
+
+    def least(measure: str) -> float:
+        return ranked(flat, parse_objective(measure), quick)[0].value
+
     priced = [objective for objective in objectives if can_price(flat, [objective])]
     for done, objective in enumerate(priced):
-        highest, share = 0.0, (0.6 if with_cpsat else 1) / (len(priced) - done)
-        for bound in column_bounds(flat, objective, least_span, _clock(share * budget.remaining)):
+        highest, clock = 0.0, _clock(budget.remaining / (len(priced) - done))
+        rest = sum(factor * least(name) for name, factor in objective.terms if name in JOB_MEASURES)
+        for bound in column_bounds(flat, objective, least("makespan"), clock, batches):
             if bound.value > highest:
                 highest = bound.value
-                known.append(bound)
-                post(bound)
+                yield replace(bound, value=bound.value + rest)
+
+
+def _work(post: Post, budget: Budget, flat: FlatProblem, objectives: Sequence[Objective]) -> None:
+    """The child's side."""
+    known = list(quick_bounds(flat, measures_used(objectives)))
+    with_cpsat = constraint_count(flat, "cpsat") < _CONSTRAINTS_PER_SECOND * budget.remaining
+    for bound in priced_bounds(
+        flat, objectives, Budget(budget.remaining * (0.6 if with_cpsat else 1))
+    ):
+        known.append(bound)
+        post(bound)
     for done, objective in enumerate(objectives if with_cpsat else ()):
         part = Budget(
             budget.remaining / (len(objectives) - done), None, budget.seed, budget.workers

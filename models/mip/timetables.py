@@ -100,8 +100,9 @@ def add_windows(sheet: Sheet) -> None:
 def add_past(sheet: Sheet) -> None:
     """Fix the frozen batches and stops. The first free position waits for time 0 or the freeze."""
     model, kept_rows, free_rows = sheet.model, [], []
+    stops = dict(model.stop.items())
     for m, r in sheet.slots:
-        timetable, stop = sheet.flat.timetables[m], model.stop[m, r] if (m, r) in model.stop else 0
+        timetable, stop = sheet.flat.timetables[m], stops.get((m, r), 0)
         if r < len(timetable.kept):
             kept = timetable.kept[r]
             for c in sheet.members[m, r]:

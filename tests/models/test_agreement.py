@@ -23,7 +23,15 @@ from tests.support.mixtures import OBJECTIVES, REGULAR, mixture, with_hours
 def exactly(problem, objectives, method, starts=(), freeze=None):
     """Run a solver in this process, with no outside bounds to hide behind."""
     task, messages = new_task(problem, objectives, Budget()), []
-    drive(messages.append, Budget(seconds=60), method, flatten(problem, freeze), task.objectives, {}, starts)
+    drive(
+        messages.append,
+        Budget(seconds=60),
+        method,
+        flatten(problem, freeze),
+        task.objectives,
+        {},
+        starts,
+    )
     found, proved, finished = (
         [m for m in messages if isinstance(m, k)] for k in (Checked, Proved, Finished)
     )
@@ -31,7 +39,10 @@ def exactly(problem, objectives, method, starts=(), freeze=None):
 
 
 def solverless_bounds(problem, name, freeze=None):
-    task, objective = replace(new_task(problem, name, Budget()), freeze=freeze), parse_objective(name)
+    task, objective = (
+        replace(new_task(problem, name, Budget()), freeze=freeze),
+        parse_objective(name),
+    )
     bounds = list(quick_bounds(task.flat, measures_used([objective])))
     least_span = ranked(task.flat, parse_objective("makespan"), bounds)[0].value
     bounds += column_bounds(task.flat, objective, least_span, lambda: 60.0)
@@ -56,7 +67,9 @@ def assert_agreement(problem, name, freeze=None, **settings):
         assert min(found, default=[math.inf])[0] == pytest.approx(optimum, abs=1e-5), method
         assert max(bounds, default=0) <= optimum + 1e-6, method
         assert finished or any(job.deterioration for job in problem.jobs), method
-    searched = batchshop.solve(problem, name, method="search", iterations=60_000, workers=2, **settings).best
+    searched = batchshop.solve(
+        problem, name, method="search", iterations=60_000, workers=2, **settings
+    ).best
     assert (searched.values[name] if searched else math.inf) == pytest.approx(optimum, abs=1e-5)
     assert solverless_bounds(problem, name, freeze)[0].value <= optimum + 1e-7
     assert optimum == math.inf or not impossibilities(flatten(problem, freeze))

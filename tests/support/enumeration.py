@@ -57,7 +57,9 @@ class Arrangement:
                 self.home |= {(job.name, step): node for job, step in members}
                 before = _family(self.nodes[node - 1][2]) if position else machine.initial_family
                 pair = before, _family(members)
-                self.setups.append(sum(s.time for s in machine.setups if (s.from_family, s.to_family) == pair))
+                self.setups.append(
+                    sum(s.time for s in machine.setups if (s.from_family, s.to_family) == pair)
+                )
                 if position:
                     stop = (machine.name, position) in stops and machine.maintenance.duration
                     self.arcs.append((node - 1, node, stop + self.setups[node]))
@@ -157,7 +159,9 @@ def valid_arrangements(problem, freeze=None):
                 schedule = arrangement.schedule(arrangement.earliest_ends())
             except CycleError:
                 break
-            if not check_schedule(problem, schedule) and not check_freeze(problem, freeze, schedule):
+            if not check_schedule(problem, schedule) and not check_freeze(
+                problem, freeze, schedule
+            ):
                 yield arrangement, measure_schedule(problem, schedule)
 
 
@@ -178,7 +182,9 @@ def optimum(problem, name, freeze=None):
             break
         choices = [
             [window for window in _windows(machine) if window[1] >= end - 1e-9]
-            for (machine, _, _), end in zip(arrangement.nodes, arrangement.earliest_ends(), strict=True)
+            for (machine, _, _), end in zip(
+                arrangement.nodes, arrangement.earliest_ends(), strict=True
+            )
         ]
         for windows in product(*choices):
             if (ends := arrangement.best_ends(objective, on_time, windows)) is not None:

@@ -1,0 +1,1 @@
+"""Annealing over job orders, for the makespan of flow shops without batches."""

@@ -1,0 +1,108 @@
+"""Anneals job orders with time running forwards and backwards, then in the better direction."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from batchshop.core.features import features_used
+from batchshop.core.flat import FlatProblem
+from batchshop.core.knobs import K
+from batchshop.heuristics.flow.dispatching import (
+    Arrival,
+    Dispatched,
+    Line,
+    Run,
+    Seat,
+    Visit,
+    anneal_order,
+)
+from batchshop.heuristics.kernels.listing import Listed
+from batchshop.heuristics.kernels.table import Table, dtype_of
+from batchshop.heuristics.search.crew import Crew
+from batchshop.heuristics.search.listings import Listing
+from batchshop.heuristics.search.stint import Stint
+
+_VISITS_PER_SLICE = 500_000
+_MOVES_PER_ORDER = 20  # about what timing an order costs, in the annealer's moves
+_HOT, _COLD = 0.1, 0.01  # in typical times
+
+
+def is_flow_line(flat: FlatProblem) -> bool:
+    return not flat.has_batches and not features_used(flat.problem, frozenset({"job shop routes"}))
+
+
+class _Orderer:
+    def __init__(self, flat: FlatProblem, is_mirrored: bool, rng: np.random.Generator) -> None:
+        self.is_mirrored, count = is_mirrored, len(flat.jobs.first)
+        by_stage = np.arange(flat.operation_count).reshape(count, -1).T
+        self.operations = by_stage[::-1] if is_mirrored else by_stage
+        visited, first = self.operations.ravel(), flat.operations.first_option
+        self.line = Line(
+            visits=Table(Visit, len(visited)).fill(
+                first_option=first[visited],
+                last_option=(first + flat.operations.option_count)[visited],
+                tail=(flat.head if is_mirrored else flat.tail)[visited],
+            ),
+            seats=Table(Seat, len(flat.options.time)).fill(
+                machine=flat.options.machine, time=flat.options.time
+            ),
+            releases=Table.of(float, flat.jobs.release * (not is_mirrored)),
+            order=Table(int, count),
+            best_order=Table(int, count),
+            queue=Table(Arrival, count),
+            free=Table(float, flat.machine_count),
+            dispatched=Table(Dispatched, len(visited)),
+            run=Table(Run, 1).fill(best=math.inf, end_price=K("ep", 1) / flat.machine_count),
+        )
+        self.line.run.array["dice"]["state"] = rng.integers(2**63)
+        self._typical_time = flat.shortest_time.mean()
+        # Palmer's slope: jobs that are short at first and long at last go first.
+        slope = np.linspace(1, -1, len(by_stage)) @ flat.shortest_time[self.operations]
+        order = np.lexsort((slope, flat.jobs.release * (-1 if is_mirrored else 1)))
+        self.line.order.array[:] = self.line.best_order.array[:] = order
+
+    @property
+    def best(self) -> float:
+        return float(self.line.run[0].best)
+
+    def listing(self) -> Listing:
+        line = self.line
+        line.order.array[:] = line.best_order.array
+        anneal_order(line, 0)
+        jobs = line.dispatched.array["job"].reshape(self.operations.shape)
+        listing = np.zeros(jobs.size, dtype_of(Listed))
+        listing["operation"] = np.take_along_axis(self.operations, jobs, axis=1).ravel() + 1
+        listing["machine"], listing["opens_batch"] = line.dispatched.array["machine"], True
+        return listing[::-1].copy() if self.is_mirrored else listing
+
+    def cool(self, hot: float, is_enough: Callable[[float], bool], stint: Stint) -> None:
+        whole = stint.moves or stint.seconds
+        size = _VISITS_PER_SLICE // self.operations.size + 1
+        while not stint.is_over and not is_enough(self.best):
+            left = (stint.moves or stint.seconds) / whole
+            cold = K("fc", _COLD)
+            self.line.run[0].temperature = self._typical_time * cold * (hot / cold) ** left
+            moves = min(size * _MOVES_PER_ORDER, stint.moves or size * _MOVES_PER_ORDER)
+            anneal_order(self.line, moves // _MOVES_PER_ORDER + 1)
+            stint.spend(moves)
+
+
+def order_jobs(crew: Crew, is_enough: Callable[[float], bool], stint: Stint) -> list[Listing]:
+    flat, count = crew.task.flat, crew.task.budget.workers
+    rngs = [np.random.default_rng(seed) for seed in crew.seeds.spawn(count + 2)]
+
+    def cool(hot: float, orderer: _Orderer, part: Stint) -> None:
+        orderer.cool(hot, is_enough, part)
+
+    scouts = [_Orderer(flat, is_mirrored, rngs.pop()) for is_mirrored in (False, True)]
+    groups = [scouts] if count > 1 else [[scout] for scout in scouts]
+    for group in groups:
+        crew.run(group, stint.take(K("fs", 0.15)), partial(cool, K("fh", _HOT)))
+    leader = min(scouts, key=lambda scout: scout.best)
+    orderers = [_Orderer(flat, leader.is_mirrored, rng) for rng in rngs]
+    for orderer in orderers:
+        orderer.line.order.array[:] = leader.line.best_order.array
+    crew.run(crew.on_duty(orderers), stint, partial(cool, K("fh", _HOT)))
+    return [min([leader, *orderers], key=lambda orderer: orderer.best).listing()]
