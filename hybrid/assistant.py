@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
+from itertools import count, pairwise
 from threading import Event
 from typing import Any
 
@@ -13,8 +13,10 @@ from batchshop.core.flat import FlatProblem
 from batchshop.core.knobs import K
 from batchshop.core.numbers import meets
 from batchshop.core.objectives import Objective
+from batchshop.core.result import relative_gap
 from batchshop.core.schedule import Schedule
 from batchshop.core.task import Task
+from batchshop.heuristics.flow.ordering import is_flow_line
 from batchshop.heuristics.kernels.listing import Listed
 from batchshop.heuristics.kernels.table import dtype_of
 from batchshop.heuristics.search.exchange import Exchange
@@ -22,10 +24,9 @@ from batchshop.heuristics.search.listings import Found, Listing, to_listing, to_
 from batchshop.heuristics.search.single import polish
 from batchshop.heuristics.search.stint import Stint
 from batchshop.heuristics.tabu.evolution import can_walk
-from batchshop.hybrid import errands
-from batchshop.hybrid.errands import Group
-from batchshop.models import exact
+from batchshop.models.arrangement import Group
 from batchshop.models.bounds.bound import Bound, post_bounds
+from batchshop.models.bounds.pool import Pool, can_recombine
 from batchshop.models.bounds.portfolio import can_price
 from batchshop.models.driver import Checked, Finished, Proved
 from batchshop.models.isolation import Child, messages_from
@@ -33,6 +34,7 @@ from batchshop.models.size import constraint_count
 
 _CONSTRAINTS_PER_SECOND = 400  # that one CP-SAT worker can hope to prove something about
 _MOST_CONSTRAINTS = 200_000
+_GAP_WORTH_A_DIVE = 0.05
 _MOST_SLICED_OPERATIONS = 3000
 _LEAST_SECONDS = 0.4
 
@@ -43,7 +45,6 @@ class Assistant:
         self.schedules: list[Schedule] = []
         self._rng = np.random.default_rng(task.budget.seed)
         self._child: Child | None = None
-        self._priced: list[Group] = []
 
     def work(self) -> None:
         try:
@@ -53,29 +54,26 @@ class Assistant:
                 self._child.close()
 
     def _plan(self, seconds: float) -> None:
-        from batchshop.models.recombination import can_recombine
-
         flat, objectives = self.task.flat, self.task.objectives
         if not self._best(objectives[0], patience=min(0.15 * seconds, 2)):
             self._look_for_any_schedule(0.8 * seconds)
-        if can_price(flat, objectives):
-            self._price(K("ap", 0.25) * seconds)
-        for objective in objectives:
-            share = seconds / len(objectives)
-            if can_recombine(flat, objective) and self._priced and K("ar", 1):
-                self._recombine_while_it_pays(objective, K("as", 0.2) * share)
+        share = seconds / len(objectives)
+        pools = [self._price(objective, K("ap", 0.45) * share) for objective in objectives]
+        for objective, pool in zip(objectives, pools, strict=True):
             if constraint_count(flat, "cpsat") < K("cs", _CONSTRAINTS_PER_SECOND) * share:
                 self._prove(objective, K("pv", 0.3) * share)
+            if pool and can_recombine(flat, objective):
+                self._recombine_while_it_pays(objective, pool, share)
         is_sliceable = (
             flat.operation_count <= _MOST_SLICED_OPERATIONS and not flat.problem.keep_batches
         )
-        if len(objectives) == 1 and can_walk(flat, objectives[0]) and is_sliceable and K("al", 1):
+        if len(objectives) == 1 and can_walk(flat, objectives[0]) and is_sliceable and (flat.has_batches or is_flow_line(flat)):
             # The search gains fast at first, and would overtake any slice.
-            self.dismissed.wait(max(0.0, self.task.budget.remaining - K("lw", 0.2) * seconds))
-            while self._resolve_slices(objectives[0], 0.1 * seconds):
+            self.dismissed.wait(max(0.0, self.task.budget.remaining - 0.2 * seconds))
+            while self._resolve_slices(objectives[0], 0.15 * seconds):
                 pass
 
-    def _errand(self, function: Any, seconds: float, *arguments: object) -> Iterator[Any]:
+    def _errand(self, name: str, seconds: float, *arguments: object) -> Iterator[Any]:
         whole = self.task.budget
         seconds = min(seconds, whole.remaining - self.task.seconds_to_finish(1))
         if seconds < _LEAST_SECONDS or self.dismissed.is_set():
@@ -93,9 +91,9 @@ class Assistant:
             reserve=0,
             stop=self.dismissed,
         )
-        name = f"{function.__module__}:{function.__name__}"
+        function = f"batchshop.hybrid.errands:{name}"
         with self.exchange.borrowing_a_core():
-            yield from messages_from(name, budget, *arguments, child=self._child)
+            yield from messages_from(function, budget, *arguments, child=self._child)
 
     def _offer(self, objective: Objective, found: Found | None, by: str) -> bool:
         """Return whether the plan beats all others."""
@@ -124,53 +122,76 @@ class Assistant:
         flat, objective = self.task.flat, self.task.objectives[0]
         if constraint_count(flat, "cpsat") > _MOST_CONSTRAINTS or not _may_be_impossible(flat):
             return
-        work: tuple[object, ...] = "cpsat", flat, [objective], {}, []
-        for message in self._errand(exact.drive, seconds, *work):
+        for message in self._errand("prove", seconds, flat, objective, {}, []):
             if isinstance(message, Checked):
                 self._offer_schedule(objective, message.values[0], message.schedule, "CP-SAT")
                 return
             if isinstance(message, Finished):
                 self.exchange.is_hopeless = True
 
-    def _price(self, seconds: float) -> None:
-        for message in self._errand(errands.price, seconds, self.task.flat, self.task.objectives):
+    def _price(self, objective: Objective, seconds: float) -> Pool | None:
+        if not can_price(self.task.flat, [objective]):
+            return None
+        pool, work = None, (self.task.flat, objective, Pool(self._batches_met()))
+        for message in self._errand("price", seconds, *work):
             if isinstance(message, Bound):
                 post_bounds(self.task, [message])
             else:
-                self._priced = message
+                pool = message
+        return pool
 
-    def _recombine_while_it_pays(self, objective: Objective, seconds: float) -> None:
-        failures = 0
-        while (
-            failures < K("af", 2)
-            and (best := self._best(objective))
-            and not self.dismissed.is_set()
-        ):
-            met = [group for sample in self.exchange.samples.copy() for group in _groups(sample)]
-            work = self.task.flat, objective, _groups(best.listing), [*met, *self._priced]
-            failures += 1
-            for groups in list(self._errand(errands.recombine, seconds, *work))[-1:]:
-                stint = Stint.whole(replace(self.task.budget, stop=self.dismissed))
-                stint = stint.take(min(1, K("po", 0.25) * seconds / (stint.seconds + 1e-9)))
-                with self.exchange.borrowing_a_core():
-                    found = polish(self.task.flat, objective, _listing(groups), self._rng, stint)
-                if K("dbg", 0):
-                    print(
-                        "recombined",
-                        best.values,
-                        found and found.values,
-                        self.task.scoreboard.best,
-                        self.task.budget.elapsed,
-                    )
-                if found:
-                    self.exchange.samples.append(found.listing)
-                failures -= self._offer(objective, found, "set partitioning")
+    def _batches_met(self) -> list[Group]:
+        listings = [
+            *self.exchange.samples.copy(),
+            *(f.listing for f in self.exchange.best.copy().values()),
+        ]
+        return [group for listing in listings for group in _groups(listing)]
+
+    def _recombine_while_it_pays(self, objective: Objective, pool: Pool, seconds: float) -> None:
+        flat, board, failures = self.task.flat, self.task.scoreboard, 0
+        for number in count() if len(self.task.objectives) == 1 else range(1):
+            best = self._best(objective, patience=seconds)
+            if not best or not self.task.budget.remaining > _LEAST_SECONDS or failures >= K("af", 6) or self.dismissed.is_set():
+                return
+            gap = relative_gap(board.best[objective.name], board.bounds[objective.name])
+            pool.batches += self._batches_met()
+            if number % 4 != 3 and gap > K("dv", _GAP_WORTH_A_DIVE):
+                messages = list(
+                    self._errand("dive", K("ds", 0.35) * seconds, flat, objective, pool)
+                )
+                pool = messages.pop(0) if messages else pool
+            else:
+                work = flat, objective, _groups(best.listing), pool
+                messages = list(self._errand("recombine", K("as", 0.2) * seconds, *work))
+            found = (
+                self._polished(objective, messages[-1], K("po", 0.04) * seconds)
+                if messages
+                else None
+            )
+            if K("dbg", 0):
+                print(
+                    "recombined",
+                    number,
+                    best.values,
+                    found and found.values,
+                    board.best,
+                    board.bounds,
+                    round(self.task.budget.elapsed, 1),
+                )
+            failures = 0 if self._offer(objective, found, "set partitioning") else failures + 1
+
+    def _polished(self, objective: Objective, groups: list[Group], seconds: float) -> Found | None:
+        stint = Stint.whole(replace(self.task.budget, stop=self.dismissed))
+        with self.exchange.borrowing_a_core():
+            part = stint.take(min(1, seconds / (stint.seconds + 1e-9)))
+            found = polish(self.task.flat, objective, _listing(groups), self._rng, part)
+        self.exchange.samples.extend([found.listing] if found else [])
+        return found
 
     def _prove(self, objective: Objective, seconds: float) -> None:
         flat, board, best = self.task.flat, self.task.scoreboard, self._best(objective)
         starts = [to_schedule(flat, best.listing)] if best else []
-        work = "cpsat", flat, [objective], dict(board.bounds), starts
-        for message in self._errand(exact.drive, seconds, *work):
+        for message in self._errand("prove", seconds, flat, objective, dict(board.bounds), starts):
             if isinstance(message, Checked):
                 self._offer_schedule(objective, message.values[0], message.schedule, "CP-SAT")
             elif isinstance(message, Proved):
@@ -179,7 +200,7 @@ class Assistant:
     def _resolve_slices(self, objective: Objective, seconds: float) -> bool:
         flat, best, has_paid = self.task.flat, self._best(objective), False
         start = to_schedule(flat, best.listing) if best else None
-        for shorter in self._errand(errands.resolve_slices, seconds, flat, start) if start else ():
+        for shorter in self._errand("resolve_slices", seconds, flat, start) if start else ():
             value = objective.factor("makespan") * max(batch.end for batch in shorter.batches)
             has_paid |= self._offer_schedule(
                 objective, value, shorter, "CP-SAT on the critical path"

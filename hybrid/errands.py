@@ -1,23 +1,34 @@
 """The solvers' work for `auto`. It runs in the assistant's process, which loads no kernels."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from batchshop.core.budget import Budget
 from batchshop.core.flat import FlatProblem
 from batchshop.core.objectives import Objective
 from batchshop.core.schedule import Schedule
+from batchshop.models import diving, recombination
+from batchshop.models.arrangement import Group
+from batchshop.models.bounds.pool import Pool
 from batchshop.models.bounds.portfolio import priced_bounds
+from batchshop.models.exact import drive
 from batchshop.models.isolation import Post
 
-Group = tuple[int, tuple[int, ...]]
 
-
-def price(post: Post, budget: Budget, flat: FlatProblem, objectives: Sequence[Objective]) -> None:
-    """Post each bound, and at last the list of batches that pricing has found."""
-    batches: list[Group] = []
-    for bound in priced_bounds(flat, objectives, Budget(0.9 * budget.remaining), batches):
+def price(post: Post, budget: Budget, flat: FlatProblem, objective: Objective, pool: Pool) -> None:
+    """Post each bound, and at last the pool."""
+    for bound in priced_bounds(flat, [objective], Budget(0.95 * budget.remaining), [pool]):
         post(bound)
-    post(batches)
+    post(pool)
+
+
+def dive(post: Post, budget: Budget, flat: FlatProblem, objective: Objective, pool: Pool) -> None:
+    """Post the pool, and then ever better plans."""
+    part = Budget(0.65 * budget.remaining, seed=budget.seed)
+    kept, rest = diving.dive(flat, objective, pool, part)
+    post(pool)
+    if rest:
+        start, budget.seconds = [*kept, *rest], min(budget.seconds, 1.5 * budget.elapsed + 0.3)
+        recombination.recombine(flat, objective, start, pool, budget, post, len(kept))
 
 
 def recombine(
@@ -26,11 +37,9 @@ def recombine(
     flat: FlatProblem,
     objective: Objective,
     best: Sequence[Group],
-    others: Sequence[Group],
+    pool: Pool,
 ) -> None:
-    from batchshop.models import recombination
-
-    recombination.recombine(flat, objective, best, others, budget, post)
+    recombination.recombine(flat, objective, best, pool, budget, post)
 
 
 def resolve_slices(post: Post, budget: Budget, flat: FlatProblem, schedule: Schedule) -> None:
@@ -38,3 +47,14 @@ def resolve_slices(post: Post, budget: Budget, flat: FlatProblem, schedule: Sche
 
     for shorter in improvements(flat, schedule, budget):
         post(shorter)
+
+
+def prove(
+    post: Post,
+    budget: Budget,
+    flat: FlatProblem,
+    objective: Objective,
+    bounds: Mapping[str, float],
+    starts: Sequence[Schedule],
+) -> None:
+    drive(post, budget, "cpsat", flat, [objective], bounds, starts)

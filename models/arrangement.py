@@ -26,6 +26,9 @@ class Run(NamedTuple):
     end: float
 
 
+Group = tuple[int, tuple[int, ...]]
+"""A machine, and a batch's operations in rising order."""
+
 Arrangement = Sequence[Sequence[Run]]
 """Each machine's batches in running order."""
 

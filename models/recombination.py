@@ -8,7 +8,8 @@
 Its answers are drafts: the search fits them between the stops, and the checker has the last word.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import highspy
@@ -19,16 +20,10 @@ from batchshop.core.flat import FlatProblem, Floats
 from batchshop.core.knobs import K
 from batchshop.core.numbers import NOISE
 from batchshop.core.objectives import Objective
+from batchshop.models.arrangement import Group
+from batchshop.models.bounds.pool import Pool
 
-Group = tuple[int, tuple[int, ...]]
-"""A machine, and a batch's operations in rising order."""
-
-_MEASURES = frozenset({"makespan", "energy", "busy_time"})
-
-
-def can_recombine(flat: FlatProblem, objective: Objective) -> bool:
-    is_plain = flat.one_step and not (flat.deteriorates or flat.is_timetabled)
-    return is_plain and flat.has_batches and {name for name, _ in objective.terms} <= _MEASURES
+_STRETCH_LEVELS = 500
 
 
 class _Column(NamedTuple):
@@ -118,45 +113,83 @@ class _Program:
 def recombine(
     flat: FlatProblem,
     objective: Objective,
-    best: Sequence[Group],
-    others: Iterable[Group],
+    start: Sequence[Group],
+    pool: Pool,
     budget: Budget,
     on_found: Callable[[list[Group]], None],
+    kept: int = 0,
 ) -> None:
-    """Report ever better sets of batches, each in the order of its releases."""
-    program = _Program(flat, objective)
-    columns = program.columns([*best, *others])
-    highs = program.build(columns)
-    highs.setOptionValue("time_limit", max(budget.remaining, 0.001))
-    highs.run()
-    # The MIP only has time for the batches that the linear program likes.
-    losses = np.array(highs.getSolution().col_dual[: len(columns)])
-    losses[: len(best)] = -np.inf
-    chosen = np.sort(
-        np.argsort(losses, kind="stable")[: int(K("mc", 4) * flat.operation_count) + 200]
-    )
-    columns = [columns[index] for index in chosen]
-    highs, whole = program.build(columns), len(columns) + flat.machine_count
-    highs.changeColsIntegrality(
-        whole, np.arange(whole), np.full(whole, highspy.HighsVarType.kInteger)
-    )
-    highs.setSolution(len(columns), np.arange(len(columns)), 1.0 * (chosen < len(best)))
-    highs.setOptionValue("time_limit", max(budget.remaining, 0.001))
+    """Report ever better plans, as batches in running order. The start's first `kept` stay."""
+    program, placed = _Program(flat, objective), {o for _, own in start[:kept] for o in own}
+    rests = ((m, tuple(o for o in own if o not in placed)) for m, own in pool.batches)
+    first = program.columns(start)
+    columns = [*first, *program.columns(rest for rest in rests if rest[1])]
+
+    def build() -> Any:
+        highs = program.build(columns)
+        highs.changeColsBounds(kept, np.arange(kept), np.ones(kept), np.ones(kept))
+        highs.setOptionValue("time_limit", max(budget.remaining, 0.001))
+        return highs
+
+    relaxed, serviced = build(), len(columns) + np.flatnonzero(np.isfinite(flat.machines.after))
+    rng = np.random.default_rng(budget.seed)
+    if len(pool.stops) and rng.random() < K("fx", 0.7):
+        # With parts of stops allowed, the program would like batches that suit no real plan.
+        stops = np.ceil(pool.stops - 1e-5)
+        relaxed.changeColsBounds(len(stops), serviced, stops, stops)
+    relaxed.run()
+    # The MIP has time only for batches that the linear program likes. Their number varies, so
+    # that another try is another problem.
+    losses = relaxed.getSolution().col_dual
+    count = int((flat.operation_count - len(placed) + 50) * rng.uniform(K("m1", 2.5), K("m2", 5)))
+    liked = np.argsort(losses[len(first) : len(columns)], kind="stable")[:count]
+    columns = [*first, *(columns[len(first) + index] for index in liked)]
+    highs, whole = build(), len(columns) + flat.machine_count
+    kinds = np.full(whole, highspy.HighsVarType.kInteger)
+    highs.changeColsIntegrality(whole, np.arange(whole), kinds)
+    indices = np.arange(len(columns))
+    highs.setSolution(len(columns), indices, 1.0 * (indices < len(first)))
     highs.setOptionValue("random_seed", budget.seed % 2**31)
     highs.setOptionValue("mip_heuristic_effort", 0.5)
 
     def report(event: Any) -> None:
         taken = np.flatnonzero(np.array(event.data_out.mip_solution[: len(columns)]) > 0.5)
-        on_found(_partition(flat, [columns[index] for index in taken]))
+        parts = program.columns(_partition([columns[index].group for index in taken]))
+        on_found([column.group for column in _in_running_order(flat, parts)])
 
     highs.cbMipImprovingSolution.subscribe(report)
     highs.run()
 
 
-def _partition(flat: FlatProblem, cover: Sequence[_Column]) -> list[Group]:
-    groups, placed = [], set[int]()
-    for (machine, members), *_ in sorted(cover, key=lambda column: column.length, reverse=True):
+def _partition(cover: Sequence[Group]) -> Iterator[Group]:
+    placed: set[int] = set()
+    for machine, members in cover:
         if rest := tuple(operation for operation in members if operation not in placed):
-            groups.append((machine, rest))
+            yield machine, rest
             placed.update(rest)
-    return sorted(groups, key=lambda group: flat.operations.release[list(group[1])].max())
+
+
+def _in_running_order(flat: FlatProblem, columns: list[_Column]) -> Iterator[_Column]:
+    """By release; without releases, in stretches between stops that are as full as can be."""
+    if flat.operations.release.any() or not flat.has_maintenance:
+        yield from sorted(columns, key=lambda column: column.release)
+        return
+    for machine, after in enumerate(flat.machines.after.tolist()):
+        left = sorted((c for c in columns if c.group[0] == machine), key=lambda c: -c.length)
+        while left:
+            stretch = _fullest([column.length for column in left], after)
+            yield from (left[index] for index in stretch)
+            left = [column for index, column in enumerate(left) if index not in stretch]
+
+
+def _fullest(lengths: list[float], room: float) -> tuple[int, ...]:
+    """Return the subset, with the first length in it, that fills the room best."""
+    if sum(lengths) <= room:
+        return tuple(range(len(lengths)))
+    subsets: dict[int, tuple[float, tuple[int, ...]]] = {0: (lengths[0], (0,))}
+    for index, length in list(enumerate(lengths))[1:]:
+        for total, subset in list(subsets.values()):
+            if total + length <= room + NOISE:
+                level = math.ceil((total + length) / room * _STRETCH_LEVELS)
+                subsets.setdefault(level, (total + length, (*subset, index)))
+    return max(subsets.values())[1]

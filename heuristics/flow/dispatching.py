@@ -108,6 +108,12 @@ def anneal_order(line: Line, moves: int) -> None:
     for _ in range(moves):
         source, target = below(run.dice, count), below(run.dice, count)
         if chance(run.dice, 0.5):
+            # How soon the busiest stage fills, and how soon it empties, is decided at the ends.
+            source = min(below(run.dice, 2 << below(run.dice, 5)), count - 1)
+            source = count - 1 - source if chance(run.dice, 0.5) else source
+            if chance(run.dice, 0.5):
+                source, target = target, source
+        if chance(run.dice, 0.7):
             reach = 2 << below(run.dice, 4)
             target = min(max(source + below(run.dice, 2 * reach + 1) - reach, 0), count - 1)
         if source == target:

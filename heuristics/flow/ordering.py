@@ -26,7 +26,7 @@ from batchshop.heuristics.search.stint import Stint
 
 _VISITS_PER_SLICE = 500_000
 _MOVES_PER_ORDER = 20  # about what timing an order costs, in the annealer's moves
-_HOT, _COLD = 0.1, 0.01  # in typical times
+_HOT, _COLD = 0.06, 0.012  # in typical times
 
 
 def is_flow_line(flat: FlatProblem) -> bool:
@@ -54,7 +54,7 @@ class _Orderer:
             queue=Table(Arrival, count),
             free=Table(float, flat.machine_count),
             dispatched=Table(Dispatched, len(visited)),
-            run=Table(Run, 1).fill(best=math.inf, end_price=K("ep", 1) / flat.machine_count),
+            run=Table(Run, 1).fill(best=math.inf, end_price=0.7 / flat.machine_count),
         )
         self.line.run.array["dice"]["state"] = rng.integers(2**63)
         self._typical_time = flat.shortest_time.mean()
@@ -77,32 +77,31 @@ class _Orderer:
         listing["machine"], listing["opens_batch"] = line.dispatched.array["machine"], True
         return listing[::-1].copy() if self.is_mirrored else listing
 
-    def cool(self, hot: float, is_enough: Callable[[float], bool], stint: Stint) -> None:
+    def cool(self, is_enough: Callable[[float], bool], stint: Stint) -> None:
         whole = stint.moves or stint.seconds
         size = _VISITS_PER_SLICE // self.operations.size + 1
         while not stint.is_over and not is_enough(self.best):
             left = (stint.moves or stint.seconds) / whole
-            cold = K("fc", _COLD)
-            self.line.run[0].temperature = self._typical_time * cold * (hot / cold) ** left
+            self.line.run[0].temperature = self._typical_time * _COLD * (_HOT / _COLD) ** left
             moves = min(size * _MOVES_PER_ORDER, stint.moves or size * _MOVES_PER_ORDER)
             anneal_order(self.line, moves // _MOVES_PER_ORDER + 1)
             stint.spend(moves)
 
 
-def order_jobs(crew: Crew, is_enough: Callable[[float], bool], stint: Stint) -> list[Listing]:
+def order_jobs(crew: Crew, is_enough: Callable[[float], bool], stint: Stint) -> Listing:
     flat, count = crew.task.flat, crew.task.budget.workers
     rngs = [np.random.default_rng(seed) for seed in crew.seeds.spawn(count + 2)]
 
-    def cool(hot: float, orderer: _Orderer, part: Stint) -> None:
-        orderer.cool(hot, is_enough, part)
+    def cool(orderer: _Orderer, part: Stint) -> None:
+        orderer.cool(is_enough, part)
 
     scouts = [_Orderer(flat, is_mirrored, rngs.pop()) for is_mirrored in (False, True)]
     groups = [scouts] if count > 1 else [[scout] for scout in scouts]
     for group in groups:
-        crew.run(group, stint.take(K("fs", 0.15)), partial(cool, K("fh", _HOT)))
+        crew.run(group, stint.take(0.12), cool)
     leader = min(scouts, key=lambda scout: scout.best)
     orderers = [_Orderer(flat, leader.is_mirrored, rng) for rng in rngs]
     for orderer in orderers:
         orderer.line.order.array[:] = leader.line.best_order.array
-    crew.run(crew.on_duty(orderers), stint, partial(cool, K("fh", _HOT)))
-    return [min([leader, *orderers], key=lambda orderer: orderer.best).listing()]
+    crew.run(crew.on_duty(orderers), stint, cool)
+    return min([leader, *orderers], key=lambda orderer: orderer.best).listing()

@@ -30,6 +30,7 @@ class _Round(NamedTuple):
 
 
 _EXACT_POLISH_OPERATIONS = 3000
+_MOVES_PER_SECOND = 2e6  # only to plan the runs before anything is measured
 
 
 def minimise(
@@ -46,10 +47,14 @@ def minimise(
     search.anneal(_Round(0.03, 0.05, 0.005, 1.0, 1), stint)
     walks = can_walk(flat, objective) and not search.workers[0].terrain.is_small
     if walks and is_flow_line(flat):
-        search.order(stint.take(K("fo", 0.7)))
+        search.order(stint.take(0.85))
     if walks and not flat.has_batches:
         search.walk(stint.take(K("ts", 1)))
-    search.anneal(_Round(K("sh", 0.88), K("hot", 0.1), K("cold", 0.007), K("ramp", 1.0), 16), stint)
+    main = stint.take(K("sh", 0.88))
+    runs = _run_count(flat, main)
+    for run in range(runs):
+        ramp = (1.0, 3.0)[run % 2]
+        search.anneal(_Round(1 / (runs - run), K("hot", 0.1), K("cold", 0.007), ramp, max(2, 16 // runs)), main)
     if walks:
         search.walk(stint.take(K("tb", 0.4)))
     for polishes_left in (3, 2, 1):
@@ -57,6 +62,13 @@ def minimise(
     search.time_exactly()
     crew.dismiss(search.workers)
     return search.best()
+
+
+def _run_count(flat: FlatProblem, stint: Stint) -> int:
+    """A run settles early on its numbers of stops, so there several beat one that is longer."""
+    moves = stint.seconds * _MOVES_PER_SECOND if stint.moves is None else stint.moves
+    affordable = moves / (K("rn", 300) * flat.operation_count**2)
+    return int(min(max(affordable, 1), 12)) if flat.has_maintenance and flat.one_step else 1
 
 
 def polish(
@@ -95,7 +107,7 @@ class _Search:
     def order(self, stint: Stint) -> None:
         if not self.is_over(stint):
             is_enough = partial(self.is_short_enough, "annealing of job orders")
-            self.workers[0].load(order_jobs(self.crew, is_enough, stint)[0])
+            self.workers[0].load(order_jobs(self.crew, is_enough, stint))
 
     def walk(self, stint: Stint) -> None:
         if (best := self.best()) and not self.is_over(stint):

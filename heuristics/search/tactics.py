@@ -41,7 +41,7 @@ class Terrain:
         self._measures = measures_used(objectives)
         self._factors = np.array([factors_of(objective) for objective in objectives])
         self._machine_count = np.count_nonzero(np.bincount(flat.options.machine))
-        self._time = _typical(flat.shortest_time) or _typical(flat.options.time) or 1.0
+        self.typical_time = _typical(flat.shortest_time) or _typical(flat.options.time) or 1.0
         self._weight = _typical(flat.jobs.weight)
         costs = [changeover.cost for t in flat.timetables for changeover in t.changeovers.values()]
         self._setup_cost = _typical(np.array(costs))
@@ -50,7 +50,7 @@ class Terrain:
         self._energy = _typical(flat.least(energy)) or _typical(energy)
         self._idles = "energy" in self._measures and bool(flat.machines.idle_power.any())
         if not shop.idles_to_makespan:
-            self._energy += self._time * _typical(flat.machines.idle_power)
+            self._energy += self.typical_time * _typical(flat.machines.idle_power)
         times_matter = self._idles or "makespan" in self._measures
         self._is_ordered = (
             shop.coupled
@@ -64,7 +64,7 @@ class Terrain:
     def new_aim(self) -> Aim:
         kinds = [kind for kind, count in self._move_mix().items() for _ in range(count)]
         tactics = Table(Tactics, 1).fill(
-            typical_time=self._time,
+            typical_time=self.typical_time,
             ordered=self._is_ordered,
             exact_timing=self.flat.operation_count <= EXACT_TIMING_OPERATIONS,
             local=0.7 * (self._is_ordered and (self.shop.has_releases or self.shop.scores_jobs)),
@@ -77,7 +77,7 @@ class Terrain:
 
     def point(self, aim: Aim, weights: Sequence[float] | Floats, guidance: float = 1.0) -> float:
         """Aim at a weighted sum of the objectives. Return the cost of a typical bad move."""
-        shop, time = self.shop, self._time
+        shop, time = self.shop, self.typical_time
         habits = _COUPLED if shop.coupled else _UNCOUPLED
         tactics = aim.tactics.fill(prices=[tuple(np.array(weights) @ self._factors)])[0]
         prices = tactics.prices
@@ -98,7 +98,7 @@ class Terrain:
 
     def _steps(self, aim: Aim) -> list[float]:
         """Return what each kind of measure adds to the cost of a typical bad move."""
-        tactics, time, is_coupled = aim.tactics[0], self._time, self.shop.coupled
+        tactics, time, is_coupled = aim.tactics[0], self.typical_time, self.shop.coupled
         prices, habits = tactics.prices, _COUPLED if is_coupled else _UNCOUPLED
         job_price = prices.earliness + prices.tardiness + prices.flow_time
         return [
@@ -118,7 +118,7 @@ class Terrain:
         self.point(aim, np.zeros(len(self.objectives)))
         # Most moves leave the overrun as it is, so some slope leads to plans with time to spare.
         aim.tactics.fill(
-            overrun_price=1 / self._time, load_price=0.05 / self._time, end_price=0.02 / self._time
+            overrun_price=1 / self.typical_time, load_price=0.05 / self.typical_time, end_price=0.02 / self.typical_time
         )
         return 1.0
 

@@ -9,6 +9,7 @@
 The bound is recomputed from the prices, so it holds however roughly or briefly HiGHS has worked.
 """
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import highspy
@@ -17,6 +18,7 @@ import numpy as np
 from batchshop.core.flat import FlatProblem, Floats
 from batchshop.core.numbers import NOISE
 from batchshop.core.objectives import Objective
+from batchshop.models.arrangement import Group
 from batchshop.models.bounds.hours import cheapest_entries
 from batchshop.models.bounds.pricing import Knapsack
 
@@ -70,7 +72,9 @@ class Master:
                 self._stop_costs[m],
                 {lane.windows[0]: -machines.stop_duration[m], lane.age: machines.after[m]},
             )
-        self.batches: list[tuple[int, tuple[int, ...]]] = []  # each one's machine and members
+        self.batches: list[Group] = []
+        self.columns: list[int] = []  # per batch
+        self.lengths: list[float] = []
         self._add_first_columns()
 
     def _rows(self, limits: Any) -> range:
@@ -125,6 +129,8 @@ class Master:
         power = knapsack.powers[knapsack.power_level[items].max()]
         rate = lane.time_cost + self._energy_price * power + lane.seat_cost
         setup = lane.setup_costs.get(knapsack.family[items[0]], 0.0)
+        self.columns.append(self.highs.getNumCol())
+        self.lengths.append(length)
         self._add(length * rate + time * lane.seat_cost * (len(items) - 1) + setup, entries)
         self.batches.append((lane.machine, tuple(sorted(knapsack.operations[items].tolist()))))
 
@@ -136,6 +142,12 @@ class Master:
         dearest = max(np.max(self.highs.getLp().col_cost_), 1.0)
         for lane in self.serviced:
             self._add(1e3 * dearest, {lane.age: 1.0})
+
+    def add_batches(self, groups: Iterable[Group]) -> None:
+        lanes, known = {lane.machine: lane for lane in self.lanes}, set(self.batches)
+        for machine, members in dict.fromkeys(group for group in groups if group not in known):
+            items = np.searchsorted(lanes[machine].knapsack.operations, members).tolist()
+            self._add_batch(lanes[machine], items, len(lanes[machine].positions))
 
     def limit_stops(self, least: Floats, most: Floats) -> None:
         columns = np.arange(1, len(self.serviced) + 1, dtype=np.int32)

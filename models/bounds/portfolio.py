@@ -7,13 +7,13 @@ from batchshop.core.budget import Budget
 from batchshop.core.flat import FlatProblem
 from batchshop.core.objectives import JOB_MEASURES, Objective, measures_used, parse_objective
 from batchshop.models.bounds.bound import Bound, ranked, strongest
+from batchshop.models.bounds.pool import PRICED_MEASURES, Pool
 from batchshop.models.bounds.quick import quick_bounds
 from batchshop.models.driver import Driver, Proved
 from batchshop.models.isolation import Post, messages_from
 from batchshop.models.size import constraint_count
 
 _CONSTRAINTS_PER_SECOND = 8000  # that CP-SAT can build, presolve and still prove something with
-_PRICED_MEASURES = frozenset({"makespan", "energy", "busy_time"})
 _MOST_PRICED_OPTIONS = 60_000  # past this, even one round of pricing takes seconds
 
 
@@ -28,7 +28,7 @@ def all_bounds(
 
 def can_price(flat: FlatProblem, objectives: Sequence[Objective]) -> bool:
     return len(flat.options.time) <= _MOST_PRICED_OPTIONS and bool(
-        _PRICED_MEASURES & measures_used(objectives)
+        PRICED_MEASURES & measures_used(objectives)
     )
 
 
@@ -36,9 +36,9 @@ def priced_bounds(
     flat: FlatProblem,
     objectives: Sequence[Objective],
     budget: Budget,
-    batches: list[tuple[int, tuple[int, ...]]] | None = None,
+    pools: Sequence[Pool] = (),
 ) -> Iterator[Bound]:
-    """Yield column generation's bounds as they improve, and collect its batches."""
+    """Yield column generation's bounds as they improve, and fill each objective's pool."""
     from batchshop.models.bounds.columns import column_bounds
 
     quick = list(quick_bounds(flat, measures_used(objectives)))
@@ -46,11 +46,12 @@ def priced_bounds(
     def least(measure: str) -> float:
         return ranked(flat, parse_objective(measure), quick)[0].value
 
-    priced = [objective for objective in objectives if can_price(flat, [objective])]
-    for done, objective in enumerate(priced):
+    pairs = zip(objectives, pools or [Pool() for _ in objectives], strict=True)
+    priced = [(objective, pool) for objective, pool in pairs if can_price(flat, [objective])]
+    for done, (objective, pool) in enumerate(priced):
         highest, clock = 0.0, _clock(budget.remaining / (len(priced) - done))
         rest = sum(factor * least(name) for name, factor in objective.terms if name in JOB_MEASURES)
-        for bound in column_bounds(flat, objective, least("makespan"), clock, batches):
+        for bound in column_bounds(flat, objective, least("makespan"), clock, pool):
             if bound.value > highest:
                 highest = bound.value
                 yield replace(bound, value=bound.value + rest)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from batchshop.core.flat import FlatProblem, Floats, Ints
+from batchshop.core.knobs import K
 from batchshop.core.numbers import NOISE
 from batchshop.models.bounds.makespan import thresholds
 from batchshop.models.grid import decimals
@@ -20,6 +21,13 @@ _TIME_LEVELS, _SIZE_LEVELS, _POWER_LEVELS, _CLASSES = 104, 160, 4, 14
 def _levelled(values: Floats, most: int) -> tuple[Floats, Ints]:
     levels = thresholds(values, most)
     return levels, np.searchsorted(levels, values, "right") - 1
+
+
+def _classes(values: Floats, flat: FlatProblem) -> Floats:
+    """Releases bind at the start, where few jobs are there to fill a batch, or at the very end."""
+    if flat.deteriorates or not flat.one_step:
+        return thresholds(values, _CLASSES * (1 + flat.deteriorates))
+    return np.union1d(thresholds(values, _CLASSES), -thresholds(-values, int(K("cl", 28))))
 
 
 class Harvest(NamedTuple):
@@ -40,9 +48,8 @@ class Knapsack:
         self.operations = operations = flat.options.operation[options]
         self.times, self.time_level = _levelled(flat.options.time[options], _TIME_LEVELS)
         self.powers, self.power_level = _levelled(flat.options.power[options], _POWER_LEVELS)
-        self.classes, self.class_of = _levelled(
-            class_values[operations], _CLASSES * (1 + flat.deteriorates)
-        )
+        self.classes = _classes(class_values[operations], flat)
+        self.class_of = np.searchsorted(self.classes, class_values[operations], "right") - 1
         limits = flat.operations.max_time[operations] + NOISE
         self.level_stop = np.searchsorted(self.times, limits, "right")  # the first intolerable
         self.family = flat.operations.family[operations]

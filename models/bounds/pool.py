@@ -1,0 +1,25 @@
+"""The batches that column generation and the search have met."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from batchshop.core.flat import FlatProblem, Floats
+from batchshop.core.objectives import Objective, measures_used
+from batchshop.models.arrangement import Group
+
+PRICED_MEASURES = frozenset({"makespan", "energy", "busy_time"})
+
+
+@dataclass
+class Pool:
+    """`stops` are those of the most promising branch, per machine with maintenance."""
+
+    batches: list[Group] = field(default_factory=list)
+    stops: Floats = field(default_factory=lambda: np.empty(0))
+
+
+def can_recombine(flat: FlatProblem, objective: Objective) -> bool:
+    """Whether any batches that hold every operation make a plan, whose value they alone decide."""
+    is_plain = flat.one_step and not (flat.deteriorates or flat.is_timetabled)
+    return is_plain and flat.has_batches and measures_used([objective]) <= PRICED_MEASURES
