@@ -57,6 +57,25 @@ def stops_by_machine(schedule: Schedule) -> dict[str, list[Stop]]:
     return stops
 
 
+def with_stops_as_read(schedule: Schedule) -> Schedule:
+    """Move each stop of no length to the gap in which a reader of the schedule will see it.
+
+    Behind a batch of no length it is taken to come before that batch, and so before its setup.
+    """
+    if all(stop.end > stop.start for stop in schedule.maintenance):
+        return schedule
+    sequences, stops = batches_by_machine(schedule), []
+    for machine, own in stops_by_machine(schedule).items():
+        batches = sequences.get(machine, [])
+        placed = stops_by_position(batches, own)
+        for index, stop in placed.items():
+            is_swallowed = stop.start == stop.end == batches[index].end == batches[index].start
+            free = batches[index - 1].end
+            stops.append(stop.replace(start=free, end=free) if is_swallowed else stop)
+        stops += own[len(placed) :]
+    return Schedule(schedule.batches, stops)
+
+
 def stops_by_position(batches: Sequence[Batch], stops: Sequence[Stop]) -> dict[int, Stop]:
     """Map the index of each batch on a machine to the stop before it. Stray stops are left out."""
     placed: dict[int, Stop] = {}

@@ -1,11 +1,13 @@
 """The default method: the search, with as much proof as is worth its time."""
 
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 from batchshop.core.task import Outcome, Task
 from batchshop.heuristics.kernels.compiling import prepare
 from batchshop.heuristics.search.exchange import Exchange
 from batchshop.heuristics.search.method import ENTRIES, search
+from batchshop.hybrid.agenda import assist
 from batchshop.hybrid.assistant import Assistant
 from batchshop.models.driver import can_complete
 from batchshop.models.exact import cpsat
@@ -44,12 +46,12 @@ def _assisted_search(task: Task) -> Outcome:
     """The search watches the scoreboard, and stops when a bound comes close enough."""
     exchange = Exchange()
     assistant = Assistant(task, exchange)
-    with ThreadPoolExecutor(1, "batchshop-assistant") as pool:
-        work = pool.submit(assistant.work)
+    with closing(assistant), ThreadPoolExecutor(1, "batchshop-assistant") as pool:
+        work = pool.submit(assist, assistant)
         try:
             outcome = search(task, exchange)
         finally:
             assistant.dismissed.set()
         work.result()
-    schedules = [*outcome.schedules, *assistant.schedules]
+    schedules = [*outcome.schedules, *assistant.schedules()]
     return Outcome(schedules, exchange.is_hopeless and not schedules, outcome.statistics)

@@ -13,6 +13,7 @@ from batchshop.core.schedule import (
     batches_by_machine,
     stops_by_machine,
     stops_by_position,
+    with_stops_as_read,
 )
 from batchshop.core.timetable import Timetable
 
@@ -96,7 +97,8 @@ def schedule_of(flat: FlatProblem, arrangement: Arrangement, waits: bool) -> Sch
         if batches == settled:
             break
     in_order = sorted((batches[place] for place in sorted(batches)), key=lambda b: (b.start, b.end))
-    return Schedule(in_order, [stops[place] for place in sorted(stops)])
+    schedule = Schedule(in_order, [stops[place] for place in sorted(stops)])
+    return with_stops_as_read(schedule) if flat.has_setups and not flat.freeze else schedule
 
 
 def _held(

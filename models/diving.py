@@ -7,7 +7,6 @@ import numpy as np
 
 from batchshop.core.budget import Budget
 from batchshop.core.flat import FlatProblem
-from batchshop.core.knobs import K
 from batchshop.core.objectives import Objective
 from batchshop.models.arrangement import Group
 from batchshop.models.bounds.master import Master
@@ -33,10 +32,10 @@ def dive(
     placed: set[int] = set()
     kept, count = 0, flat.operation_count
     while left := count - len(placed):
-        kept = len(cover) if left >= K("dr", _LAST_OPERATIONS) else kept
+        kept = len(cover) if left >= _LAST_OPERATIONS else kept
         # Pricing gives way to the clock, so that the dive always ends.
         is_on_time = budget.remaining > budget.seconds * max(0, left / count - 0.5)
-        for _ in range(int(K("dn", _ROUNDS_PER_STEP)) * is_on_time):
+        for _ in range(_ROUNDS_PER_STEP * is_on_time):
             if not master.price(master.solve(budget.seconds), stops, stops)[1]:
                 break
         master.solve(budget.seconds)
@@ -46,7 +45,7 @@ def dive(
                 master.highs.changeColBounds(master.columns[index], 1, np.inf)
                 cover.append(master.batches[index])
                 placed.update(members)
-            if count - len(placed) < (1 - K("dg", _SHARE_PER_STEP)) * left - 3:
+            if count - len(placed) < (1 - _SHARE_PER_STEP) * left - 3:
                 break
         if left == count - len(placed):
             return [], []
@@ -58,5 +57,5 @@ def _by_merit(master: Master, rng: np.random.Generator) -> list[int]:
     """Rank the batches in use. Long ones go first: short ones are left to even machines out."""
     shares = np.array(master.highs.getSolution().col_value)[master.columns]
     lengths = np.array(master.lengths) / (max(master.lengths) + 1e-9)
-    ranking = np.argsort(-(shares + K("dl", 0.3) * lengths + 0.1 * rng.random(len(shares))))
+    ranking = np.argsort(-(shares + 0.3 * lengths + 0.1 * rng.random(len(shares))))
     return [int(index) for index in ranking if shares[index] > 1e-6]

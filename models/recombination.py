@@ -17,7 +17,6 @@ import numpy as np
 
 from batchshop.core.budget import Budget
 from batchshop.core.flat import FlatProblem, Floats
-from batchshop.core.knobs import K
 from batchshop.core.numbers import NOISE
 from batchshop.core.objectives import Objective
 from batchshop.models.arrangement import Group
@@ -133,7 +132,7 @@ def recombine(
 
     relaxed, serviced = build(), len(columns) + np.flatnonzero(np.isfinite(flat.machines.after))
     rng = np.random.default_rng(budget.seed)
-    if len(pool.stops) and rng.random() < K("fx", 0.7):
+    if len(pool.stops) and rng.random() < 0.7:
         # With parts of stops allowed, the program would like batches that suit no real plan.
         stops = np.ceil(pool.stops - 1e-5)
         relaxed.changeColsBounds(len(stops), serviced, stops, stops)
@@ -141,7 +140,7 @@ def recombine(
     # The MIP has time only for batches that the linear program likes. Their number varies, so
     # that another try is another problem.
     losses = relaxed.getSolution().col_dual
-    count = int((flat.operation_count - len(placed) + 50) * rng.uniform(K("m1", 2.5), K("m2", 5)))
+    count = int((flat.operation_count - len(placed) + 50) * rng.uniform(2.5, 5))
     liked = np.argsort(losses[len(first) : len(columns)], kind="stable")[:count]
     columns = [*first, *(columns[len(first) + index] for index in liked)]
     highs, whole = build(), len(columns) + flat.machine_count

@@ -2,13 +2,11 @@
 
 import math
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
 from batchshop.core.features import features_used
 from batchshop.core.flat import FlatProblem
-from batchshop.core.knobs import K
 from batchshop.heuristics.flow.dispatching import (
     Arrival,
     Dispatched,

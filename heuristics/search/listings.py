@@ -17,6 +17,7 @@ from batchshop.core.schedule import (
     batches_by_machine,
     stops_by_machine,
     stops_by_position,
+    with_stops_as_read,
 )
 from batchshop.heuristics.kernels.listing import Listed
 from batchshop.heuristics.kernels.table import dtype_of
@@ -35,6 +36,20 @@ def options_of(flat: FlatProblem, listing: Listing) -> Ints:
     wanted = (listing["operation"].astype(np.int64) - 1) * flat.machine_count + listing["machine"]
     options = np.minimum(np.searchsorted(known, wanted), len(known) - 1)
     return np.where(known[options] == wanted, options, -1)
+
+
+def batches_of(listing: Listing) -> list[tuple[int, tuple[int, ...]]]:
+    """Return each batch's machine and operations, numbered as in the flat problem."""
+    operations, machines = (listing["operation"] - 1).tolist(), listing["machine"].tolist()
+    cuts = [*np.flatnonzero(listing["opens_batch"]).tolist(), len(listing)]
+    return [(machines[a], tuple(sorted(operations[a:b]))) for a, b in pairwise(cuts)]
+
+
+def listing_of(batches: list[tuple[int, tuple[int, ...]]]) -> Listing:
+    rows = [(o + 1, machine, o == members[0]) for machine, members in batches for o in members]
+    listing = np.zeros(len(rows), dtype_of(Listed))
+    listing[["operation", "machine", "opens_batch"]] = rows
+    return listing
 
 
 def to_schedule(flat: FlatProblem, listing: Listing) -> Schedule:
@@ -78,7 +93,8 @@ def to_schedule(flat: FlatProblem, listing: Listing) -> Schedule:
         names = [(problem.jobs[job].name, step) for job, step in group]
         batches.append(Batch(timetable.machine.name, start, end, names))
     batches.sort(key=lambda batch: (batch.start, batch.end))
-    return Schedule(batches, stops)
+    schedule = Schedule(batches, stops)
+    return with_stops_as_read(schedule) if flat.has_setups and not flat.freeze else schedule
 
 
 def to_listing(flat: FlatProblem, schedule: Schedule) -> Listing | None:

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from batchshop.core.flat import FlatProblem
-from batchshop.core.knobs import K
 from batchshop.core.numbers import meets
 from batchshop.core.objectives import Objective
 from batchshop.heuristics.flow.ordering import is_flow_line, order_jobs
@@ -47,18 +46,18 @@ def minimise(
     search.anneal(_Round(0.03, 0.05, 0.005, 1.0, 1), stint)
     walks = can_walk(flat, objective) and not search.workers[0].terrain.is_small
     if walks and is_flow_line(flat):
-        search.order(stint.take(0.85))
+        search.order(stint.take(0.8))
     if walks and not flat.has_batches:
-        search.walk(stint.take(K("ts", 1)))
-    main = stint.take(K("sh", 0.88))
+        search.walk(stint.take(1))
+    main = stint.take(0.88)
     runs = _run_count(flat, main)
     for run in range(runs):
-        ramp = (1.0, 3.0)[run % 2]
-        search.anneal(_Round(1 / (runs - run), K("hot", 0.1), K("cold", 0.007), ramp, max(2, 16 // runs)), main)
+        ramp = 3.0 if run % 2 else 1.0
+        search.anneal(_Round(1 / (runs - run), 0.1, 0.007, ramp, max(2, 16 // runs)), main)
     if walks:
-        search.walk(stint.take(K("tb", 0.4)))
+        search.walk(stint.take(0.4))
     for polishes_left in (3, 2, 1):
-        search.anneal(_Round(1 / polishes_left, K("phot", 0.02), K("pcold", 0.002), 0.1, 1), stint)
+        search.anneal(_Round(1 / polishes_left, 0.02, 0.002, 0.1, 1), stint)
     search.time_exactly()
     crew.dismiss(search.workers)
     return search.best()
@@ -67,7 +66,7 @@ def minimise(
 def _run_count(flat: FlatProblem, stint: Stint) -> int:
     """A run settles early on its numbers of stops, so there several beat one that is longer."""
     moves = stint.seconds * _MOVES_PER_SECOND if stint.moves is None else stint.moves
-    affordable = moves / (K("rn", 300) * flat.operation_count**2)
+    affordable = moves / (300 * flat.operation_count**2)
     return int(min(max(affordable, 1), 12)) if flat.has_maintenance and flat.one_step else 1
 
 
@@ -78,9 +77,7 @@ def polish(
     worker = Worker(Terrain(flat, [objective]), rng, elite_size=1)
     step = worker.terrain.point(worker.aim, [1.0])
     worker.load(start)
-    if K("dbg", 0):
-        print("raw", worker.values())
-    worker.cool(Cooling(step * K("qh", 0.008), step * 0.001, 10**15, 0.5), stint, lambda _: False)
+    worker.cool(Cooling(step * 0.008, step * 0.001, 10**15, 0.5), stint, lambda _: False)
     return next(worker.finds(), None)
 
 
@@ -130,8 +127,8 @@ class _Search:
             if self.workers[0].terrain.is_small:
                 work = partial(self._cool_again_and_again, start, round_)
             else:
-                # Workers part ways for the whole round, unless one was away or has fallen behind.
-                newcomers = workers[busy * (leg < K("gw", 1) * round_.legs) :]
+                # Workers part ways for the whole round, and one that was away joins the leader.
+                newcomers = workers[busy:]
                 work = partial(self._cool_one_leg, start, newcomers, round_, leg)
             self.crew.run(workers, stint.take(1 / (round_.legs - leg)), work)
             best, busy = self.best() or best, len(workers)

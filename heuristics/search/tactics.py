@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from batchshop.core.flat import FlatProblem, Floats
-from batchshop.core.knobs import K
 from batchshop.core.objectives import Objective, measures_used
 from batchshop.heuristics.kernels import moves
 from batchshop.heuristics.kernels.aim import Aim, Tactics, factors_of, new_goals
@@ -14,6 +13,7 @@ from batchshop.heuristics.kernels.shop import EXACT_TIMING_OPERATIONS, build_sho
 from batchshop.heuristics.kernels.table import Table
 
 _UNSCREENED_OPERATIONS = 16  # so few that no move may be lost to a wrong estimate
+_FINEST = 0.005
 _SMALL_OPERATIONS = 40  # a run cools within moments, so there is time to vary the tactics
 
 
@@ -88,13 +88,13 @@ class Terrain:
         tactics.end_price = guidance * habits.end * per_machine
         tactics.focus = habits.focus * (span_price > 0)
         step = sum(self._steps(aim)) or 1.0
-        tactics.overrun_price = K("op", 1000) * step / time
+        tactics.overrun_price = 1000 * step / time
         return float(step)
 
     def fineness(self, aim: Aim) -> float:
         """Return how much colder a run must end for the cheapest measure to settle too."""
         steps = [step for step in self._steps(aim) if step > 0] or [1.0]
-        return max(min(steps) / sum(steps), K("fine", 0.01))
+        return max(min(steps) / sum(steps), _FINEST)
 
     def _steps(self, aim: Aim) -> list[float]:
         """Return what each kind of measure adds to the cost of a typical bad move."""
@@ -110,7 +110,7 @@ class Terrain:
             1.5 * prices.busy_time * time,
             prices.setup_cost * self._setup_cost,
             2 * self._weight * job_price * time,
-            K("th", 2) * self._weight * prices.tardy_jobs,
+            6 * self._weight * prices.tardy_jobs,
         ]
 
     def point_at_overruns(self, aim: Aim) -> float:
@@ -118,7 +118,9 @@ class Terrain:
         self.point(aim, np.zeros(len(self.objectives)))
         # Most moves leave the overrun as it is, so some slope leads to plans with time to spare.
         aim.tactics.fill(
-            overrun_price=1 / self.typical_time, load_price=0.05 / self.typical_time, end_price=0.02 / self.typical_time
+            overrun_price=1 / self.typical_time,
+            load_price=0.05 / self.typical_time,
+            end_price=0.02 / self.typical_time,
         )
         return 1.0
 

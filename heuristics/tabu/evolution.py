@@ -7,7 +7,6 @@ from functools import partial
 import numpy as np
 
 from batchshop.core.flat import FlatProblem
-from batchshop.core.knobs import K
 from batchshop.core.objectives import Objective
 from batchshop.heuristics.kernels.table import Table
 from batchshop.heuristics.search.crew import Crew
@@ -18,6 +17,7 @@ from batchshop.heuristics.tabu.walking import walk
 
 _NODE_VISITS_PER_SECOND = 6e7  # only to size the population before anything is measured
 _NODE_VISITS_PER_SLICE = 1e6
+_MOST_WALKS, _LEAST_STEPS_PER_NODE = 600, 20
 _MOVES_PER_STEP = 20  # about what a step costs, in the annealer's moves
 
 
@@ -39,9 +39,9 @@ class _Walker:
         )
         self.net.progress.array["dice"]["state"] = rng.integers(2**63)
         self.net.progress.fill(
-            machine_tenure=[(K("k1", 3), K("k4", 0.2))],
-            order_tenure=[(K("k2", 5), K("k5", 0.1))],
-            load_price=K("lp", 0.3),
+            machine_tenure=[(3, 0.2)],
+            order_tenure=[(5, 0.1)],
+            load_price=0.45,
         )
 
     def walk_from(self, start: Route, steps: int, stint: Stint) -> Route:
@@ -80,9 +80,7 @@ class _Walker:
         picks = nodes["first_option"] + rng.integers(nodes["option_count"], size=(2, len(nodes)))
         quicker = np.where(np.less(*self.net.options.array["time"][picks]), *picks)
         options = np.where(rng.random(len(nodes)) < share, quicker, route.options)
-        drift = rng.normal(
-            0, share * K("dr", 0.2) * route.middles.max(), self.grouping.parts.max() + 1
-        )
+        drift = rng.normal(0, share * 0.2 * route.middles.max(), self.grouping.parts.max() + 1)
         return Route(0, 0, route.middles + drift[self.grouping.parts], options)
 
 
@@ -104,8 +102,8 @@ def evolve(
         if stint.moves is None
         else stint.moves / _MOVES_PER_STEP
     )
-    steps = int(max(K("ls", 20) * count, affordable / K("ch", 600)))
-    size = int(np.clip(round((affordable / steps) ** 0.5 * K("ps", 0.6)), 1, 24))
+    steps = int(max(_LEAST_STEPS_PER_NODE * count, affordable / _MOST_WALKS))
+    size = int(np.clip(round((affordable / steps) ** 0.5 * 0.45), 1, 24))
     elite = [Route(np.inf, 0, np.arange(count, dtype=float), grouping.first_options)]
     began, seconds, moves = time.monotonic(), stint.seconds, stint.moves
     elite = [walkers[0].walk_from(elite[0], 0, stint)]
@@ -120,7 +118,7 @@ def evolve(
             if moves and stint.moves is not None
             else 1 - (time.monotonic() - began) / seconds
         )
-        elite = _survivors([*children, *elite], size, K("sp", 0.3) * max(left, 0.0))
+        elite = _survivors([*children, *elite], size, 0.3 * max(left, 0.0))
         born += len(children)
         better = trade(grouping.listing_of(elite[0]))
         if better is not None and (route := grouping.route_of(better)):
@@ -138,12 +136,12 @@ def _child(
     if walker is heir:
         start = elite[0]
     elif len(elite) == 1:
-        start = walker.away_from(elite[0], K("aw1", 0.01))
+        start = walker.away_from(elite[0], 0.01)
     elif is_founder:
-        start = walker.away_from(elite[0], K("aw", 0.5))
+        start = walker.away_from(elite[0], 0.5)
     else:
         first, second = walker.rng.choice(len(elite), 2, replace=False)
-        start = walker.away_from(walker.between(elite[first], elite[second]), K("mu", 0.01))
+        start = walker.away_from(walker.between(elite[first], elite[second]), 0.01)
     if stint.moves is not None:
         steps = min(steps, stint.moves // _MOVES_PER_STEP + 1)
     return walker.walk_from(start, steps, stint)

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from batchshop.core.flat import FlatProblem, Floats, Ints
-from batchshop.core.knobs import K
 from batchshop.core.numbers import NOISE
 from batchshop.models.bounds.makespan import thresholds
 from batchshop.models.grid import decimals
@@ -27,7 +26,7 @@ def _classes(values: Floats, flat: FlatProblem) -> Floats:
     """Releases bind at the start, where few jobs are there to fill a batch, or at the very end."""
     if flat.deteriorates or not flat.one_step:
         return thresholds(values, _CLASSES * (1 + flat.deteriorates))
-    return np.union1d(thresholds(values, _CLASSES), -thresholds(-values, int(K("cl", 28))))
+    return np.union1d(thresholds(values, _CLASSES), -thresholds(-values, 2 * _CLASSES))
 
 
 class Harvest(NamedTuple):

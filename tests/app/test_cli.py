@@ -52,20 +52,18 @@ ENDLESS = ("--time-limit", 9999)
         (["foundry", "--objective", "enrgy"], "Did you mean 'energy'?"),
         (["foundry", "--time-limit", "-1"], "Give 0 or more seconds"),
         (["foundry", *ENDLESS, "-o", "absent/plan.json"], "absent/plan.json: cannot be written"),
-        (["foundry", *ENDLESS, "-o", "plan.doc"], "Use .json or .png or .svg"),
+        (["foundry", *ENDLESS, "-o", "plan.doc"], "Use .json or .html or"),
         (
             ["foundry", "--start", DATA / "format-1" / "result.json"],
-            "result.json: the start does not fit",
+            "result.json: the start has no job of this problem",
         ),
         (
-            [DATA / "format-1" / "problem.json"],
-            "problem.json: machine 'Öfen': method 'auto' does not support 'available'",
+            [DATA / "format-1" / "problem.json", "--method", "moabc"],
+            "problem.json: machine 'Öfen': method 'moabc' does not support 'available'",
         ),
-        (
-            [DATA / "format-1" / "problem.json"],
-            "job 'J1', step 2: method 'auto' does not support 'max_time'",
-        ),
-        ([DATA / "format-1" / "problem.json"], "does not support 'setups'"),
+        (["foundry", "--gap", "much"], "Write it as 0.02 or 2%"),
+        (["foundry", "--freeze-until", "5"], "freezing needs one plan as the start"),
+        (["foundry", "--method", "cpsat+search"], "Give a heuristic and then mip or cpsat"),
     ],
 )
 def test_bad_input_exits_with_2(cli, arguments, message):

@@ -1,7 +1,7 @@
 import pytest
 
 import batchshop
-from tests.support.shops import SMALL_FRONTS, points, small
+from tests.support.shops import OPTIMA, SMALL_FRONTS, points, small
 
 
 def test_proves_a_small_optimum_and_stops():
@@ -24,3 +24,17 @@ def test_stops_when_column_generation_closes_the_gap():
     quick = batchshop.solve(problem, iterations=20_000)
     result = batchshop.solve(problem, time_limit=9999)
     assert (quick.status, result.status, points(result)) == ("feasible", "optimal", [(84,)])
+
+
+def test_stops_at_the_gap_asked_for_and_credits_both_sides():
+    result = batchshop.solve(batchshop.read("arrivals-100x3"), "energy", time_limit=9999, gap=0.03)
+    assert 0 < result.gap <= 0.03
+    assert result.found_by["energy"] in ("annealing", "set partitioning")
+    assert result.proved_by["energy"] == "column generation over batches"
+
+
+@pytest.mark.parametrize("method", ["search+cpsat", "moabc+mip"])
+def test_a_heuristic_warm_starts_a_solver(method):
+    result = batchshop.solve(small("maintenance-6x2"), "makespan", method=method, time_limit=15)
+    optimum = OPTIMA["maintenance-6x2"]["optimum"]["makespan"]
+    assert (result.method, result.status, points(result)) == (method, "optimal", [(optimum,)])

@@ -12,6 +12,7 @@ from batchshop.core.objectives import measures_used, parse_objective
 from batchshop.models.bounds.bound import ranked
 from batchshop.models.bounds.columns import column_bounds
 from batchshop.models.bounds.hours import impossibilities
+from batchshop.models.bounds.pool import Pool
 from batchshop.models.bounds.quick import quick_bounds
 from batchshop.models.driver import Checked, Finished, Proved
 from batchshop.models.exact import drive
@@ -45,7 +46,7 @@ def solverless_bounds(problem, name, freeze=None):
     )
     bounds = list(quick_bounds(task.flat, measures_used([objective])))
     least_span = ranked(task.flat, parse_objective("makespan"), bounds)[0].value
-    bounds += column_bounds(task.flat, objective, least_span, lambda: 60.0)
+    bounds += column_bounds(task.flat, objective, least_span, lambda: 60.0, Pool())
     return ranked(task.flat, objective, bounds)
 
 

@@ -7,6 +7,7 @@ from batchshop import Job, Machine, Maintenance, Operation, Problem
 from batchshop.core.flattening import flatten
 from batchshop.core.objectives import parse_objective
 from batchshop.models.bounds.columns import column_bounds
+from batchshop.models.bounds.pool import Pool
 from tests.models.test_agreement import solverless_bounds
 
 
@@ -66,7 +67,9 @@ def test_a_queue_bounds_flow_time_and_tardiness():
 
 def test_column_generation_is_valid_after_every_round_and_reaches_the_known_value():
     flat = flatten(batchshop.read("arrivals-100x3"))
-    values = [b.value for b in column_bounds(flat, parse_objective("energy"), 0, lambda: 60.0)]
+    values = [
+        b.value for b in column_bounds(flat, parse_objective("energy"), 0, lambda: 60.0, Pool())
+    ]
     assert len(values) > 3
     assert max(values) == pytest.approx(11723, abs=0.1)
 
