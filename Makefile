@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 SOURCE := app core heuristics hybrid instances models
 
 # A strict editable install links each file, so a new or removed file needs a reinstall.
-FILES := $(shell find $(SOURCE) -name '*.py' -o -name '*.json' | sort | cksum | cut -d' ' -f1)
+FILES := $(shell find $(SOURCE) -type f ! -name '*.pyc' | sort | cksum | cut -d' ' -f1)
 INSTALLED := build/installed-$(FILES)
 
 .PHONY: run test lint install clean

@@ -11,13 +11,15 @@ if TYPE_CHECKING:
     from batchshop.core.result import Solution
     from batchshop.core.schedule import Batch, Schedule, Stop
     from batchshop.experiments.bench import BenchReport, bench
+    from batchshop.frames import from_frames, to_frames
     from batchshop.heuristics.graph import DisjunctiveGraph, disjunctive_graph
     from batchshop.hybrid.validation import Validation
     from batchshop.instances.formats import read, write
     from batchshop.instances.generators.designs import generate, generate_all
     from batchshop.modelling import pyomo_model, schedule_from_model, write_model
     from batchshop.models.bounds.bound import Bound
-    from batchshop.results import Result, read_result
+    from batchshop.results import Result
+    from batchshop.saved_plans import read_result
     from batchshop.solving import solve
     from batchshop.validating import validate
 
@@ -44,6 +46,7 @@ __all__ = [
     "bench",
     "check",
     "disjunctive_graph",
+    "from_frames",
     "generate",
     "generate_all",
     "lower_bounds",
@@ -52,6 +55,7 @@ __all__ = [
     "read_result",
     "schedule_from_model",
     "solve",
+    "to_frames",
     "validate",
     "write",
     "write_model",
@@ -66,13 +70,15 @@ _HOMES = {
     "core.result": "Solution",
     "core.schedule": "Batch Schedule Stop",
     "experiments.bench": "BenchReport bench",
+    "frames": "from_frames to_frames",
     "heuristics.graph": "DisjunctiveGraph disjunctive_graph",
     "hybrid.validation": "Validation",
     "instances.formats": "read write",
     "instances.generators.designs": "generate generate_all",
     "modelling": "pyomo_model schedule_from_model write_model",
     "models.bounds.bound": "Bound",
-    "results": "Result read_result",
+    "results": "Result",
+    "saved_plans": "read_result",
     "solving": "solve",
     "validating": "validate",
 }

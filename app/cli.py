@@ -11,22 +11,34 @@ import typer
 import batchshop
 from batchshop.commands.bench import bench
 from batchshop.commands.bound import bound, export
-from batchshop.commands.files import check, convert
+from batchshop.commands.files import check, convert, report, template
 from batchshop.commands.generate import generate
 from batchshop.commands.methods import methods, validate
 from batchshop.commands.solve import solve
-from batchshop.core.errors import InputError
+from batchshop.core.errors import InputError, printable
 
 app = typer.Typer(
     help="Checked schedules with proven gaps for shops with batch machines.",
-    epilog="Try: batchshop solve foundry -o plan.png",
+    epilog="Try: batchshop solve foundry -o plan.html",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (solve, check, bound, convert, export, generate, validate, bench, methods):
+for command in (
+    solve,
+    template,
+    report,
+    check,
+    bound,
+    convert,
+    export,
+    generate,
+    validate,
+    bench,
+    methods,
+):
     app.command()(command)
 
 
@@ -47,7 +59,7 @@ def _options(
 
 
 def _print_notice(message: Warning | str, *details: Any, **more: Any) -> None:
-    print(f"notice: {message}", file=sys.stderr)
+    print(f"notice: {printable(str(message))}", file=sys.stderr)
 
 
 def main() -> None:
@@ -58,7 +70,7 @@ def main() -> None:
         app(prog_name="batchshop")
     except InputError as error:
         for line in str(error).split("\n"):
-            print(f"error: {line}", file=sys.stderr)
+            print(f"error: {printable(line)}", file=sys.stderr)
         sys.exit(2)
     finally:
         # Collecting numba's and matplotlib's objects on the way out would take half a second.

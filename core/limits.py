@@ -3,6 +3,7 @@
 from batchshop.core.errors import InputError
 
 MAX_FILE_BYTES = 200_000_000
+MAX_UNPACKED_BYTES = 400_000_000  # of a workbook
 MAX_OPERATIONS = 250_000
 MAX_MACHINES = 10_000
 MAX_OPTIONS = 10_000_000

@@ -1,15 +1,16 @@
 """The one place where bytes become text, and where files are replaced."""
 
-import json
 import os
 import secrets
 import shutil
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from batchshop.core.errors import InputError
+from batchshop.core.errors import InputError, Notice
 from batchshop.core.limits import MAX_FILE_BYTES
+from batchshop.instances.encodings import decode
 
 
 @contextmanager
@@ -22,8 +23,22 @@ def blaming(path: object, only: type[InputError] = InputError) -> Iterator[None]
         raise InputError("\n".join(f"{path}: {line}" for line in lines)) from None
 
 
-def read_text(path: Path) -> str:
-    """Return a file's text, from UTF-8, -16 or -32 with or without a byte-order mark."""
+@contextmanager
+def reading(path: object) -> Iterator[None]:
+    """Put a file's name before any input error, and before each notice."""
+    notices: list[warnings.WarningMessage] = []
+    try:
+        with blaming(path), warnings.catch_warnings(record=True) as notices:
+            warnings.simplefilter("ignore")
+            warnings.simplefilter("always", Notice)
+            yield
+    finally:
+        # Even beside an error: an unknown column may be its cause.
+        for notice in notices:
+            warnings.warn(f"{path}: {notice.message}", notice.category, stacklevel=4)
+
+
+def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             too_large = os.fstat(file.fileno()).st_size > MAX_FILE_BYTES
@@ -33,15 +48,15 @@ def read_text(path: Path) -> str:
         raise InputError(f"cannot be read ({error.strerror}). Check the path.") from None
     if too_large or len(data) > MAX_FILE_BYTES:
         raise InputError(f"the file is over the limit of {MAX_FILE_BYTES // 10**6} MB. Split it.")
-    encoding = json.detect_encoding(data)
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"line {line} is not {encoding.upper().removesuffix('-SIG')} text. "
-            "Save the file as UTF-8; if it was cut short, copy it again."
-        ) from None
+    return data
+
+
+def read_text(path: Path) -> str:
+    return text_of(read_bytes(path))
+
+
+def text_of(data: bytes) -> str:
+    text = decode(data)
     # Old Windows tools end a file with Ctrl-Z.
     text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
     if not text or text.isspace():
@@ -64,12 +79,10 @@ def make_folder(path: Path) -> None:
         ) from None
 
 
-def require_distinct(source: Path, destination: Path) -> None:
+def require_distinct(source: Path, destination: Path, what: str = "the problem") -> None:
     with suppress(OSError):
         if source.samefile(destination):
-            raise InputError(
-                f"{destination}: this would overwrite the problem. Choose another name."
-            )
+            raise InputError(f"{destination}: this would overwrite {what}. Choose another name.")
 
 
 def write_atomically(path: Path, content: bytes) -> None:

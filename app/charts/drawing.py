@@ -13,8 +13,7 @@ from matplotlib.figure import Figure
 from batchshop.charts.fonts import font_families
 from batchshop.charts.front import draw_front
 from batchshop.charts.gantt import draw_gantt
-from batchshop.core.audit import check_result
-from batchshop.core.errors import InputError, listing, printable
+from batchshop.core.errors import printable
 from batchshop.core.numbers import show
 from batchshop.core.problem import Problem
 from batchshop.core.result import ResultData
@@ -59,9 +58,7 @@ def draw(problem: Problem, result: ResultData, file_format: str) -> bytes:
         if len(result.solutions) > 1:
             draw_front(figure, result)
         elif result.best:
-            if violations := check_result(problem, result):
-                raise InputError(f"the result is invalid: {listing(violations, 3)}. Mend it first.")
-            draw_gantt(figure, problem, result.best)
+            draw_gantt(figure, problem, result.best, result.frozen_until)
         width, height = figure.get_size_inches()
         figure.text(0.15 / width, 1 - 0.15 / height, _title(problem, result), size=12, va="top")
         return encoded(figure, file_format)
@@ -74,6 +71,10 @@ def _title(problem: Problem, result: ResultData) -> str:
     if len(result.solutions) > 1:
         kind = "the complete front" if result.status == "optimal" else "a front"
         return f"{name}{kind} of {len(result.solutions)} schedules"
+    if len(result.objectives) > 1:
+        return name + ", ".join(
+            f"{key} {show(value, 7)}" for key, value in result.best.values.items()
+        )
     return name + "; ".join(
         f"{objective} {show(result.best.values[objective], 7)}, "
         + (f"at most {gap:.1%} from optimal" if gap else "optimal")

@@ -2,26 +2,42 @@
 
 import unicodedata
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib import colormaps
+from matplotlib import colormaps, dates
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from batchshop.core.checker import members_of
+from batchshop.core.dates import Calendar
 from batchshop.core.errors import printable
 from batchshop.core.numbers import show
 from batchshop.core.problem import Problem
 from batchshop.core.schedule import Schedule, batches_by_machine
+from batchshop.reports.timeline import Timeline, closed_hours
+from batchshop.reports.wording import calendar_for
 
 _LABEL_POINTS = 7
 _MOST_LABELS = 700
 _MOST_MACHINE_NAMES = 80
 _TALLEST_INCHES = 22
-_STOP_STYLE = {"facecolor": "#4a4a4a", "edgecolor": "white", "hatch": "////", "linewidth": 0}
+_CLOSED_STYLE: dict[str, Any] = {"facecolor": "#dedede", "linewidth": 0}
+_SETUP_STYLE: dict[str, Any] = {
+    "facecolor": "#e9b020",
+    "edgecolor": "white",
+    "hatch": "....",
+    "linewidth": 0,
+}
+_STOP_STYLE: dict[str, Any] = {
+    "facecolor": "#4a4a4a",
+    "edgecolor": "white",
+    "hatch": "////",
+    "linewidth": 0,
+}
 _FRAME_STYLE = {"facecolor": "none", "edgecolor": "#222222"}
 # Pale enough for black text; grey is left to the stops.
 _PALETTE = np.delete(0.3 + 0.7 * colormaps["tab20"](range(20)), [14, 15], axis=0).clip(0, 1)
@@ -36,7 +52,9 @@ class Box(NamedTuple):
     bottom: float
 
 
-def draw_gantt(figure: Figure, problem: Problem, schedule: Schedule) -> None:
+def draw_gantt(
+    figure: Figure, problem: Problem, schedule: Schedule, frozen_until: float | None
+) -> None:
     sequences = batches_by_machine(schedule)
     rows = _rows(problem, schedule)
     longest = max(len(batches) for batches in sequences.values())
@@ -46,9 +64,9 @@ def draw_gantt(figure: Figure, problem: Problem, schedule: Schedule) -> None:
     )
     names = [_machine_label(machine.name, machine.capacity) for machine in problem.machines]
     left = 0.35 + max(_inches(line, 9) for name in names for line in name.split("\n"))
-    figure.set_size_inches(left + width + 0.3, height + 1.3)
+    figure.set_size_inches(left + width + 0.3, height + 1.45)
     across, down = figure.get_size_inches()
-    axes = figure.add_axes((left / across, 0.75 / down, width / across, height / down))
+    axes = figure.add_axes((left / across, 0.9 / down, width / across, height / down))
     span = 1.005 * max(batch.end for batch in schedule.batches) or 1
     axes.set(xlim=(0, span), ylim=(height, -0.05), xlabel=_time_label(problem))
     stride = -(-len(names) // _MOST_MACHINE_NAMES)
@@ -57,6 +75,26 @@ def draw_gantt(figure: Figure, problem: Problem, schedule: Schedule) -> None:
     axes.grid(axis="x", color="#eeeeee")
     axes.set_axisbelow(True)
 
+    timeline = Timeline(problem, schedule)
+    if calendar := calendar_for(problem, timeline.makespan):
+        _show_dates(axes, calendar, span)
+    setups = [
+        Box(run.batch.start - run.setup_time, run.batch.start, *rows[machine])
+        for machine, lane in timeline.lanes.items()
+        for run in lane
+        if run.setup_time
+    ]
+    closed = [
+        Box(*hours, *rows[m.name]) for m in problem.machines for hours in closed_hours(m, span)
+    ]
+    stops = [Box(stop.start, stop.end, *rows[stop.machine]) for stop in schedule.maintenance]
+    extras = [
+        ("not available", closed, _CLOSED_STYLE),
+        ("setup", setups, _SETUP_STYLE),
+        ("maintenance stop", stops, _STOP_STYLE),
+    ]
+    for _, boxes, style in extras:
+        _add_boxes(axes, boxes, **style)
     frames = [Box(batch.start, batch.end, *rows[batch.machine]) for batch in schedule.batches]
     members = list(_member_boxes(problem, schedule, rows))
     colours = _PALETTE[[job % len(_PALETTE) for _, job in members]]
@@ -65,11 +103,23 @@ def draw_gantt(figure: Figure, problem: Problem, schedule: Schedule) -> None:
         axes, [box for box, _ in members], facecolor=colours, edgecolor="white", linewidth=line
     )
     _add_boxes(axes, frames, linewidth=line, **_FRAME_STYLE)
-    _add_boxes(
-        axes, [Box(s.start, s.end, *rows[s.machine]) for s in schedule.maintenance], **_STOP_STYLE
-    )
     _label_members(axes, problem, members, width / span)
-    _add_legend(figure, problem, schedule)
+    keys: list[Artist] = [Patch(label=label, **style) for label, boxes, style in extras if boxes]
+    if frozen_until:
+        keys.append(axes.axvline(frozen_until, color="#7a1fa8", label="frozen until here"))
+    _add_legend(figure, problem, keys)
+
+
+def _show_dates(axes: Axes, calendar: Calendar, span: float) -> None:
+    locator = dates.AutoDateLocator()  # type: ignore[no-untyped-call]
+    first, last = (dates.date2num(calendar.date_of(time)) for time in (0, span))  # type: ignore[no-untyped-call]
+    if last > first:
+        stamps = locator.tick_values(*dates.num2date([first, last]))  # type: ignore[no-untyped-call]
+        stamps = [stamp for stamp in stamps if first <= stamp <= last]
+        labels = dates.ConciseDateFormatter(locator).format_ticks(stamps)  # type: ignore[no-untyped-call]
+        times = [calendar.time_of(dates.num2date(stamp).replace(tzinfo=None)) for stamp in stamps]  # type: ignore[no-untyped-call]
+        axes.set_xticks(times, labels)
+        axes.set_xlabel(f"from {calendar.date_of(0):%a %d %b %Y, %H:%M}")
 
 
 def _rows(problem: Problem, schedule: Schedule) -> dict[str, tuple[float, float]]:
@@ -137,13 +187,11 @@ def _label_members(
                 axes.text(*middle, short, size=5.5, ha="center", va="center")
 
 
-def _add_legend(figure: Figure, problem: Problem, schedule: Schedule) -> None:
+def _add_legend(figure: Figure, problem: Problem, more: list[Artist]) -> None:
     handles = [Patch(facecolor=_PALETTE[1], label="a job's step, coloured by job")]
     if any(machine.capacity for machine in problem.machines):
         handles.append(Patch(label="a batch; white is unused capacity", **_FRAME_STYLE))  # type: ignore[arg-type]
-    if schedule.maintenance:
-        handles.append(Patch(label="maintenance stop", **_STOP_STYLE))  # type: ignore[arg-type]
-    figure.legend(handles=handles, loc="lower right", ncols=3, frameon=False, fontsize=8)
+    figure.legend(handles=[*handles, *more], loc="lower right", ncols=6, frameon=False, fontsize=8)
 
 
 def _inches(text: str, points: float) -> float:

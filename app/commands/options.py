@@ -1,5 +1,6 @@
 """Arguments and options that several commands share."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -8,8 +9,8 @@ ProblemArgument = Annotated[
     str,
     typer.Argument(
         metavar="PROBLEM",
-        help="A .json, .fjs or .txt file, or a bundled example: foundry, maintenance-example, "
-        "hybrid-flow-20x3, arrivals-100x3 or deteriorating-30x3x2.",
+        help="An .xlsx, .csv, .json, .fjs or .dzn file, or a bundled example: foundry, "
+        "maintenance-example, hybrid-flow-20x3, arrivals-100x3 or deteriorating-30x3x2.",
     ),
 ]
 Objectives = Annotated[
@@ -20,6 +21,23 @@ Objectives = Annotated[
         help="makespan, energy, earliness_tardiness, tardiness, tardy_jobs, flow_time, busy_time, "
         "setup_cost, or a sum such as 'makespan+0.1*energy'. Two or three give a Pareto front. "
         "Default: the problem's.",
+    ),
+]
+Outputs = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--output",
+        "-o",
+        metavar="FILE",
+        help="Write a page (.html), a plan (.xlsx, .csv), the result (.json) or a chart "
+        "(.png, .svg). May be repeated.",
+    ),
+]
+PickOption = Annotated[
+    str | None,
+    typer.Option(
+        metavar="P",
+        help="The plan of a front to write: its number, an objective to be best in, or knee.",
     ),
 ]
 Seed = Annotated[int, typer.Option(metavar="N", help="Seeds the random choices.")]

@@ -1,13 +1,22 @@
 """`batchshop solve`."""
 
 import gc
+import re
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from batchshop.commands.options import Objectives, ProblemArgument, Seed, Workers, joined
+from batchshop.commands.options import (
+    Objectives,
+    Outputs,
+    PickOption,
+    ProblemArgument,
+    Seed,
+    Workers,
+    joined,
+)
 from batchshop.core.budget import Budget
 from batchshop.core.errors import InputError, UnsupportedProblem, brief
 from batchshop.methods import METHODS, choose
@@ -52,15 +61,8 @@ def solve(
     gap: Annotated[
         str, typer.Option(metavar="G", help="Stop once proven this close to optimal: 0.02 or 2%.")
     ] = "0",
-    output: Annotated[
-        list[Path] | None,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help="Write the result (.json) or a chart (.png, .svg). May be repeated.",
-        ),
-    ] = None,
+    output: Outputs = None,
+    pick: PickOption = None,
 ) -> None:
     """Find a schedule, or a Pareto front of them. Ctrl-C returns the best so far."""
     budget = Budget.from_settings(time_limit, iterations, seed, workers)
@@ -70,7 +72,8 @@ def solve(
     from batchshop.commands.summary import summarise
     from batchshop.instances.files import blaming, require_distinct
     from batchshop.instances.formats import read
-    from batchshop.results import prepare_output, read_result, seconds_to_write
+    from batchshop.results import prepare_output, seconds_to_write
+    from batchshop.saved_plans import read_result
     from batchshop.solving import new_task, run
     from batchshop.starts import with_start
 
@@ -83,17 +86,34 @@ def solve(
     task = new_task(shop, joined(objective), budget, None, choice.parameters, _share(gap))
     with blaming(start or "--freeze-until"):
         task = with_start(task, saved, freeze_until)
+    _require_pickable(pick, [objective.name for objective in task.objectives])
     budget.reserve = sum(seconds_to_write(shop, destination) for destination in destinations)
     with blaming(problem, only=UnsupportedProblem):
         result = run(task, choice, progress=True)
     if budget.stop.is_set():
         print("Stopped early: this is the best so far.", file=sys.stderr)
-    failures = _write_all(result, destinations)
+    if pick and pick.isdecimal() and 0 < len(result.solutions) < int(pick):
+        print(
+            f"notice: there are only {len(result.solutions)} plans, so the last is picked.",
+            file=sys.stderr,
+        )
+        pick = str(len(result.solutions))
+    if not result.solutions:
+        destinations = [path for path in destinations if path.suffix.lower() == ".json"]
+    failures = _write_all(result, destinations, pick)
     print(summarise(result, [path for path in destinations if path not in failures]))
     if failures:
         raise InputError("\n".join(failures.values()))
     if not result.solutions:
         raise typer.Exit(1)
+
+
+def _require_pickable(pick: str | None, objectives: list[str]) -> None:
+    names, text = ["knee", *objectives], "knee" if pick is None else "".join(pick.split())
+    if text not in names and not re.fullmatch(r"[1-9]\d{0,8}", text):
+        raise InputError(
+            f"the pick is {brief(pick)}. Give a number from 1, or {' or '.join(names)}."
+        )
 
 
 def _share(text: str) -> float:
@@ -103,12 +123,12 @@ def _share(text: str) -> float:
         raise InputError(f"the gap is {brief(text)}. Write it as 0.02 or 2%.") from None
 
 
-def _write_all(result: "Result", destinations: list[Path]) -> dict[Path, str]:
+def _write_all(result: "Result", destinations: list[Path], pick: str | None) -> dict[Path, str]:
     """Write what can be written, the result file first. Return what went wrong with the rest."""
     failures = {}
     for destination in sorted(destinations, key=lambda path: path.suffix.lower() != ".json"):
         try:
-            result.write(destination)
+            result.write(destination, pick)
         except InputError as error:
             failures[destination] = str(error)
     return failures

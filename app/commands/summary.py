@@ -45,7 +45,7 @@ def summarise(result: Result, written: Sequence[Path]) -> str:
     if written:
         lines += "", f"Wrote {', '.join(map(str, written))}"
     elif result.solutions:
-        lines += "", "To keep or see it, add -o plan.json or -o plan.png."
+        lines += "", "To see or keep it, add -o plan.html, -o plan.xlsx or -o plan.json."
     return "\n".join(lines)
 
 

@@ -65,7 +65,11 @@ def assert_agreement(problem, name, freeze=None, **settings):
     optimum = enumeration.optimum(problem, name, freeze)
     for method in ("mip", "cpsat"):
         found, bounds, finished = exactly(problem, name, method, freeze=freeze)
-        assert min(found, default=[math.inf])[0] == pytest.approx(optimum, abs=1e-5), method
+        least = min(found, default=[math.inf])[0]
+        # Where CP-SAT's clock must round deteriorated times, it claims no proof, and its last
+        # digits may be off. Its bound must still hold.
+        slack = 1e-5 if finished else 1e-4 * min(optimum, 1e9)
+        assert least == pytest.approx(optimum, abs=max(slack, 1e-5)), method
         assert max(bounds, default=0) <= optimum + 1e-6, method
         assert finished or any(job.deterioration for job in problem.jobs), method
     searched = batchshop.solve(

@@ -133,7 +133,7 @@ def test_cpsats_hint_is_complete_and_feasible(seed):
 
 @BOTH
 def test_stopping_returns_the_best_so_far(method):
-    problem = batchshop.generate("maintenance", jobs=16)
+    problem = batchshop.generate("maintenance", jobs=40)
     start = batchshop.solve(problem, "energy", method="search", iterations=0).best
     task = new_task(problem, "energy", Budget(seconds=9999, workers=2), start)
 

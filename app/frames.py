@@ -1,0 +1,68 @@
+"""Problems and plans as pandas data frames, with the columns of the workbook's sheets."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from batchshop.core.errors import InputError, brief
+from batchshop.core.problem import Problem
+from batchshop.instances.tables.grids import Grid
+from batchshop.instances.tables.problem_reading import problem_in
+from batchshop.instances.tables.problem_writing import tables_of
+from batchshop.reports.spreadsheets import plan_tables
+from batchshop.results import Pick, Result, index_of, require_valid
+
+
+def from_frames(
+    orders: Any,
+    machines: Any = None,
+    maintenance: Any = None,
+    windows: Any = None,
+    setups: Any = None,
+    settings: Any = None,
+) -> Problem:
+    """Build a problem. `settings` may be a dictionary. Errors count the header as row 1."""
+    if isinstance(settings, Mapping):
+        rows = [
+            (k, ", ".join(v) if isinstance(v, list | tuple) else v) for k, v in settings.items()
+        ]
+        settings = pd.DataFrame(rows, columns=["setting", "value"], dtype=object)
+    others = {
+        "machines": machines,
+        "maintenance": maintenance,
+        "windows": windows,
+        "setups": setups,
+        "settings": settings,
+    }
+    frames = {"orders": orders} | {
+        name: frame for name, frame in others.items() if frame is not None
+    }
+    return problem_in([_grid(name, frame) for name, frame in frames.items()], "")
+
+
+def to_frames(source: Problem | Result, pick: Pick = None) -> dict[str, Any]:
+    """Return a problem's or a plan's sheets, by their names in lower case."""
+    if isinstance(source, Problem):
+        tables = tables_of(source)
+    elif isinstance(source, Result):
+        require_valid(source)
+        tables = plan_tables(source.problem, source, index_of(source, pick))
+    else:
+        raise InputError(f"{brief(source)} has no tables. Give a Problem or a Result.")
+    return {table.name.lower(): pd.DataFrame(table.rows, columns=table.header) for table in tables}
+
+
+def _grid(name: str, frame: Any) -> Grid:
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(f"{name} is {brief(frame)}. Give a pandas DataFrame.")
+    if levels := [level for level in frame.index.names if level is not None and level not in frame]:
+        frame = frame.reset_index(levels)
+    rows = [[_cell(cell) for cell in row] for row in frame.astype(object).itertuples(index=False)]
+    return Grid(name, [list(frame.columns), *rows], has_points=True)
+
+
+def _cell(cell: Any) -> object:
+    if pd.isna(cell) is True:
+        return None
+    return cell.to_pydatetime() if isinstance(cell, pd.Timestamp) else cell

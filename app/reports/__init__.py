@@ -1,0 +1,1 @@
+"""Plans for people: spreadsheets and a web page."""

@@ -1,0 +1,62 @@
+"""Turns a file's bytes into text, and says so where it has to guess."""
+
+import json
+import re
+import warnings
+from contextlib import suppress
+
+from batchshop.core.errors import InputError, Notice, brief
+
+_CODE_PAGES = [
+    f"cp{page}"
+    for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 874, 932, 936, 949, 950)
+]
+_FOREIGN_WORD = re.compile(rb"[^\s,;\"]*[\x80-\xff][^\s,;\"]*")
+# Other code pages, read as the Western one, show signs inside words or long runs of accents.
+_UNLIKE_WESTERN = re.compile(
+    r"[À-ÿ]{3}|[^\x00-\x7f]{4}|[£¥¦¨ª¬¯¹¼½¾¿ŸðþÐÞ]\w|\w[£¥¦¨¬¯¹¼½¾¿Ÿðþ]|[^\W\d]³[^\W\d]"
+)
+
+
+def decode(data: bytes) -> str:
+    encoding = json.detect_encoding(data)
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        if encoding == "utf-8" and not _is_damaged_utf8(data) and (page := _code_page(data)):
+            text = data.decode(page)
+            word = re.findall(r"[^\s,;\"]*[^\x00-\x7f][^\s,;\"]*", text)[0]
+            warnings.warn(
+                f"the file is not UTF-8, and was read in the Windows code page {page[2:]}. "
+                f"If {brief(word)} looks wrong, save it as UTF-8.",
+                Notice,
+                stacklevel=1,
+            )
+            return text
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"line {line} is not {encoding.upper().removesuffix('-SIG')} text. "
+            "Save the file as UTF-8; if it was cut short, copy it again."
+        ) from None
+
+
+def _is_damaged_utf8(data: bytes) -> bool:
+    text = data.decode(errors="replace")
+    bad = text.count("\ufffd")
+    return b"\0" in data or len(text) - len(text.encode("ascii", "ignore")) - bad > bad
+
+
+def _code_page(data: bytes) -> str | None:
+    lines = [line[:2000] for line in data.splitlines() if not line.isascii()][:500]
+    sample = b" ".join(dict.fromkeys(_FOREIGN_WORD.findall(b" ".join(lines))))
+    with suppress(UnicodeDecodeError):
+        if data.decode("cp1252") and not _UNLIKE_WESTERN.search(sample.decode("cp1252")):
+            return "cp1252"
+    from charset_normalizer import from_bytes
+
+    matches = from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=1.0)
+    for page in [*(match.encoding.replace("gbk", "cp936") for match in matches), "cp1252"]:
+        with suppress(UnicodeDecodeError):
+            data.decode(page)
+            return page
+    return None

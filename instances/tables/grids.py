@@ -1,0 +1,107 @@
+"""A table as it lies in a file: rows of cells, before any has a meaning."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+from typing import NamedTuple
+
+from batchshop.core.errors import InputError
+
+_FORMULA = re.compile(r"'*[=+\-@]")
+_UNWRITABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ufffe\uffff]|_x[0-9A-Fa-f]{4}_")
+
+
+class Broken(NamedTuple):
+    """A cell that holds no value, and why."""
+
+    reason: str
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`name` is a sheet's; a CSV file has none. With `has_points`, 1.234 is a decimal."""
+
+    name: str
+    rows: Sequence[Sequence[object]]
+    has_points: bool = False
+
+
+class Table(NamedTuple):
+    """A table to write. In a workbook, a page ends where the first column changes if `is_paged`."""
+
+    name: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[object]]
+    is_paged: bool = False
+
+
+def table_of(
+    name: str, header: Sequence[str], rows: Iterable[Sequence[object]], needed: int
+) -> Table:
+    """Leave out the empty columns after the first few."""
+    every = list(rows)
+    kept = [k for k in range(len(header)) if k < needed or any(row[k] is not None for row in every)]
+    return Table(name, [header[k] for k in kept], [[row[k] for k in kept] for row in every])
+
+
+def quoted(name: str | None) -> str | None:
+    """A name that a cell could not hold exactly is written as a JSON string."""
+    if name is None or not _is_awkward(name):
+        return name
+    return re.sub("_(?=x)", r"\\u005f", json.dumps(name)).replace("\x7f", r"\u007f")
+
+
+def unquoted(text: str) -> str:
+    if text.startswith('"'):
+        with suppress(ValueError):
+            if isinstance(name := json.loads(text), str) and _is_awkward(name):
+                return name
+    return text
+
+
+def _is_awkward(name: str) -> bool:
+    return (
+        not name or name != name.strip() or bool(_UNWRITABLE.search(name)) or unquoted(name) != name
+    )
+
+
+def parse_csv(text: str, is_header: Callable[[Sequence[object]], int]) -> Grid:
+    """Take the delimiter under which some early row looks most like a header."""
+
+    def merit(delimiter: str) -> int:
+        lines = text[:200_000].split("\n")[:200]
+        with suppress(csv.Error):
+            return max(is_header(_cells(line, delimiter)[0]) for line in lines if line)
+        return 0
+
+    delimiter = max(",;\t|", key=merit)
+    try:
+        return Grid("", _cells(text, delimiter), has_points=delimiter == ",")
+    except csv.Error as error:
+        raise InputError(f"this is no table ({error}). Save it as CSV again.") from None
+
+
+def _cells(text: str, delimiter: str) -> list[list[str]]:
+    rows = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    return [
+        [cell.removeprefix("'") if _FORMULA.match(cell) else cell for cell in row] for row in rows
+    ]
+
+
+def to_csv(table: Table) -> bytes:
+    """With the mark by which Excel knows UTF-8, and an apostrophe before what it would compute."""
+
+    def plain(cell: object) -> object:
+        if isinstance(cell, datetime):
+            return cell.isoformat(" ")
+        return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+    csv.writer(text := io.StringIO()).writerows(
+        map(plain, row) for row in [table.header, *table.rows]
+    )
+    return text.getvalue().encode("utf-8-sig")
