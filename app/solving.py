@@ -86,7 +86,9 @@ def new_task(
 
 def run(task: Task, choice: Choice, progress: bool = False) -> Result:
     require_fit(choice, task)
-    return answer(task, choice.label, choice.load(), progress)
+    method = choice.load()
+    task.budget.excuse_start_up()
+    return answer(task, choice.label, method, progress)
 
 
 def answer(

@@ -3,6 +3,10 @@
 import argparse
 import csv
 import json
+import os
+import subprocess
+import sys
+import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -18,10 +22,12 @@ def main(*sections: Section) -> None:
     named = {section.__name__: section for section in sections}
     parser = argparse.ArgumentParser()
     parser.add_argument("sections", nargs="*", help=", ".join(named))
-    parser.add_argument("--mk", type=Path, help="a folder with the MK and Fattahi job shop files")
+    parser.add_argument("--data", type=Path, help="holds fjsp/, hybrid-flow-shop/ and oven/")
+    parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--only", default="", help="only problems with this in their name")
     parser.add_argument("--keep", type=Path, help="a folder for the problem and result files")
     options = parser.parse_args()
+    options.mk = options.data and options.data / "fjsp"
     for name in options.sections or named:
         print(f"\n### {named[name].__doc__}\n")
         named[name](options)
@@ -79,3 +85,14 @@ def small_cases(
 
 def points(result: batchshop.Result) -> list[tuple[float, ...]]:
     return [tuple(round(value, 3) for value in s.values.values()) for s in result.solutions]
+
+
+def from_outside(*arguments: object, **environment: str) -> tuple[float, float]:
+    """Return a command's seconds and peak megabytes."""
+    command = [sys.executable, "-m", "batchshop", *map(str, arguments)]
+    began = time.perf_counter()
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=os.environ | environment)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise RuntimeError(f"{command} failed")
+    return time.perf_counter() - began, usage.ru_maxrss / 1024

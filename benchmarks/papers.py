@@ -11,7 +11,7 @@ from batchshop.experiments.analysis import compare
 from benchmarks.common import SUITE, header, main, row, suite_problem
 from benchmarks.peers import nsga
 
-SECONDS, SEEDS = 2, 2
+SECONDS = 2
 
 
 def _study(
@@ -21,7 +21,11 @@ def _study(
     with tempfile.TemporaryDirectory() as scratch:
         folder = f"{options.keep or scratch}/{name}"
         report = batchshop.bench(
-            problems, methods | {"search": "search"}, folder, seeds=SEEDS, time_limit=SECONDS
+            problems,
+            methods | {"search": "search"},
+            folder,
+            seeds=options.seeds,
+            time_limit=SECONDS,
         )
     print(f"{report}\n")
     header("Claim", "Problems won", "Lost", "Wilcoxon's p", "Verdict")

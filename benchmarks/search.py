@@ -1,10 +1,6 @@
 """The figures of the `search` method: python -m benchmarks.search [SECTION...]"""
 
-import os
-import subprocess
-import sys
 import tempfile
-import time
 from argparse import Namespace
 from pathlib import Path
 from statistics import mean
@@ -15,6 +11,7 @@ from batchshop.heuristics.search.method import search
 from batchshop.solving import new_task
 from benchmarks.common import (
     SUITE,
+    from_outside,
     header,
     keep,
     main,
@@ -70,23 +67,12 @@ def moves(options: Namespace) -> None:
         row(problem.name, objective, *rates)
 
 
-def _from_outside(*arguments: object, **environment: str) -> tuple[float, float]:
-    """Return a command's seconds and peak megabytes."""
-    command = [sys.executable, "-m", "batchshop", *map(str, arguments)]
-    began = time.perf_counter()
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=os.environ | environment)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError(f"{command} failed")
-    return time.perf_counter() - began, usage.ru_maxrss / 1024
-
-
 def latency(options: Namespace) -> None:
     """Seconds from outside, the slowest of three runs"""
     header("Command", "Seconds")
     with tempfile.TemporaryDirectory() as folder:
         solve = ["solve", "--method", "search", "--time-limit"]
-        first, _ = _from_outside(*solve, 2, "foundry", BATCHSHOP_CACHE_DIR=folder)
+        first, _ = from_outside(*solve, 2, "foundry", BATCHSHOP_CACHE_DIR=folder)
         row("The first `solve`, 2 s, with compiling (one run)", f"{first:.1f}")
         outputs = ["-o", f"{folder}/plan.json", "-o", f"{folder}/plan.png"]
         for label, arguments in {
@@ -99,7 +85,7 @@ def latency(options: Namespace) -> None:
                 *outputs,
             ],
         }.items():
-            runs = [_from_outside(*arguments, BATCHSHOP_CACHE_DIR=folder)[0] for _ in range(3)]
+            runs = [from_outside(*arguments, BATCHSHOP_CACHE_DIR=folder)[0] for _ in range(3)]
             row(label, f"{max(runs):.2f}")
 
 
@@ -119,7 +105,7 @@ def scale(options: Namespace) -> None:
             problem = batchshop.generate(family, source=None, **sizes)
             batchshop.write(problem, problem_file)
             settings = ["--method", "search", "--objective", objectives, "--time-limit", 5]
-            seconds, peak = _from_outside("solve", problem_file, *settings, "-o", result_file)
+            seconds, peak = from_outside("solve", problem_file, *settings, "-o", result_file)
             keep(options, result := batchshop.read_result(result_file, problem))
             best = result.solutions[0].values["makespan"]
             row(problem.name, objectives, f"{seconds:.1f}", round(peak), best, f"{result.gap:.1%}")

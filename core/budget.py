@@ -11,6 +11,7 @@ from batchshop.core.errors import InputError, brief
 from batchshop.core.limits import MAX_WORKERS
 
 DEFAULT_SECONDS = 10.0
+_MOST_EXCUSED_SECONDS = 0.8
 
 
 def available_cores() -> int:
@@ -57,6 +58,11 @@ class Budget:
     @property
     def remaining(self) -> float:
         return 0.0 if self.stop.is_set() else max(0.0, self.seconds - self.elapsed)
+
+    def excuse_start_up(self) -> None:
+        """Loading the program would eat a short limit whole, so most of that is not charged."""
+        if self.elapsed < 2 * _MOST_EXCUSED_SECONDS:
+            self.refund(min(max(self.elapsed - 0.1 * self.seconds, 0), _MOST_EXCUSED_SECONDS))
 
     def refund(self, seconds: float) -> None:
         """Take time that is not the solve's own, such as compiling, off the clock."""

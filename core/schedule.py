@@ -1,6 +1,7 @@
 """Who runs where and when."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from msgspec.structs import force_setattr
 
@@ -66,14 +67,17 @@ def with_stops_as_read(schedule: Schedule) -> Schedule:
         return schedule
     sequences, stops = batches_by_machine(schedule), []
     for machine, own in stops_by_machine(schedule).items():
-        batches = sequences.get(machine, [])
-        placed = stops_by_position(batches, own)
-        for index, stop in placed.items():
-            is_swallowed = stop.start == stop.end == batches[index].end == batches[index].start
-            free = batches[index - 1].end
-            stops.append(stop.replace(start=free, end=free) if is_swallowed else stop)
-        stops += own[len(placed) :]
-    return Schedule(schedule.batches, stops)
+        earlier = {
+            batch.start: before.end
+            for before, batch in pairwise(sequences[machine])
+            if before.end < batch.start == batch.end
+        }
+        for stop in own:
+            while stop.start == stop.end and stop.start in earlier:
+                stop = stop.replace(start=earlier[stop.start], end=earlier[stop.start])
+            stops.append(stop)
+    # With no batch time between them, two stops do no more than one.
+    return Schedule(schedule.batches, list(dict.fromkeys(stops)))
 
 
 def stops_by_position(batches: Sequence[Batch], stops: Sequence[Stop]) -> dict[int, Stop]:

@@ -65,7 +65,7 @@ def _bounds_table(result: Result) -> list[str]:
 def _credits(result: Result) -> Iterator[str]:
     for name, finder in result.found_by.items():
         subject = f"{name}: found" if len(result.objectives) > 1 else "Found"
-        yield printable(f"{subject} by {finder}; bound by {result.proved_by.get(name, 'nothing')}.")
+        yield printable(f"{subject} by {finder}. Why the bound holds: {result.proved_by[name]}.")
 
 
 def _front_table(result: Result) -> list[str]:

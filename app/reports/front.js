@@ -26,11 +26,9 @@ function plotOf(across, up, choose) {
   const text = (content, attributes) => shape("text", { "text-anchor": "middle", ...attributes }, content);
   const dots = data.plans.map(({ values }, index) => {
     const title = shape("title", {}, `Plan ${index + 1}: ${values.map(number).join("; ")}`);
-    const dot = shape("circle", { cx: x.at(values[across]), cy: y.at(values[up]), r: data.plans.length > 40 ? 4.5 : 6, "data-plan": index }, title);
-    dot.onclick = () => choose(index);
-    return dot;
+    return shape("circle", { cx: x.at(values[across]), cy: y.at(values[up]), r: data.plans.length > 40 ? 4.5 : 6, "data-plan": index }, title);
   });
-  return shape(
+  const plot = shape(
     "svg", { viewBox: `0 0 ${width} ${height}` },
     ...x.ticks.flatMap((tick) => [shape("line", { x1: x.at(tick), x2: x.at(tick), y1: margin, y2: floor }), text(NUMBERS.format(tick), { x: x.at(tick), y: floor + 15 })]),
     ...y.ticks.flatMap((tick) => [shape("line", { x1: left, x2: width - margin, y1: y.at(tick), y2: y.at(tick) }), text(NUMBERS.format(tick), { x: left - 5, y: y.at(tick) + 4, "text-anchor": "end" })]),
@@ -38,6 +36,13 @@ function plotOf(across, up, choose) {
     text(y.title, { transform: `translate(11 ${height / 2}) rotate(-90)`, "font-size": y.title.length > 36 ? 10 : 12 }),
     ...dots,
   );
+  // Points of a dense front overlap, so a click takes the nearest.
+  plot.onclick = (event) => {
+    const at = new DOMPoint(event.clientX, event.clientY).matrixTransform(plot.getScreenCTM().inverse());
+    const distances = dots.map((dot) => Math.hypot(dot.cx.baseVal.value - at.x, dot.cy.baseVal.value - at.y));
+    choose(distances.indexOf(Math.min(...distances)));
+  };
+  return plot;
 }
 
 function wireFront(choose) {

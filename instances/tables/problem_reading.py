@@ -56,7 +56,7 @@ def problem_in(grids: Sequence[Grid], name: str) -> Problem:
         raise InputError(
             "there are no orders under the header. Add a row per job, step and machine."
         )
-    settings = {"name": name} | _settings(rows["Settings"], notation)
+    settings: dict[str, Any] = {"name": name} | _settings(rows["Settings"], notation)
     zero = _zero(settings, rows["Orders"])
     zero, unit = settle_times(sheets.values(), zero, settings.get("time_unit"))
     settings["time_unit"] = unit
