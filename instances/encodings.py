@@ -1,6 +1,7 @@
 """Turns a file's bytes into text, and says so where it has to guess."""
 
 import json
+import locale
 import re
 import warnings
 from contextlib import suppress
@@ -46,12 +47,26 @@ def _is_damaged_utf8(data: bytes) -> bool:
     return b"\0" in data or len(text) - len(text.encode("ascii", "ignore")) - bad > bad
 
 
+def _is_cyrillic(text: str) -> bool:
+    """A few short names are too little for statistics, but their capitals give them away."""
+    words = re.findall(r"[A-Za-z]*[^\x00-\x7f]+[A-Za-z]*", text)
+    is_word = re.compile(r"[А-ЯЁІЇЄ]?[а-яёіїє]+|[А-ЯЁІЇЄ]{1,4}|№").fullmatch
+    return all(map(is_word, words)) and any(word.istitle() and len(word) > 2 for word in words)
+
+
 def _code_page(data: bytes) -> str | None:
     lines = [line[:2000] for line in data.splitlines() if not line.isascii()][:500]
     sample = b" ".join(dict.fromkeys(_FOREIGN_WORD.findall(b" ".join(lines))))
     with suppress(UnicodeDecodeError):
+        # On Windows, the file was most likely saved in this computer's own code page.
+        if (own := locale.getencoding().lower()) in _CODE_PAGES[1:] and data.decode(own):
+            return own
+    with suppress(UnicodeDecodeError):
         if data.decode("cp1252") and not _UNLIKE_WESTERN.search(sample.decode("cp1252")):
             return "cp1252"
+    with suppress(UnicodeDecodeError):
+        if data.decode("cp1251") and _is_cyrillic(sample.decode("cp1251")):
+            return "cp1251"
     from charset_normalizer import from_bytes
 
     matches = from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=1.0)

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -53,7 +54,7 @@ def quoted(name: str | None) -> str | None:
     """A name that a cell could not hold exactly is written as a JSON string."""
     if name is None or not _is_awkward(name):
         return name
-    return re.sub("_(?=x)", r"\\u005f", json.dumps(name)).replace("\x7f", r"\u007f")
+    return re.sub("_(?=x)|\x7f|(?<= ) ", lambda match: f"\\u{ord(match[0]):04x}", json.dumps(name))
 
 
 def unquoted(text: str) -> str:
@@ -64,9 +65,14 @@ def unquoted(text: str) -> str:
     return text
 
 
+def tidied(text: str) -> str:
+    """Make alike what looks alike: any run of spaces, and the two ways to write an accent."""
+    return " ".join(unicodedata.normalize("NFC", text.replace("\0", "")).split())
+
+
 def _is_awkward(name: str) -> bool:
     return (
-        not name or name != name.strip() or bool(_UNWRITABLE.search(name)) or unquoted(name) != name
+        not name or name != tidied(name) or bool(_UNWRITABLE.search(name)) or unquoted(name) != name
     )
 
 

@@ -19,7 +19,7 @@ def squeezed(title: object) -> str:
 
 def split_unit(title: object) -> tuple[str, str]:
     """'Time (min)' is the column 'time' in 'min'."""
-    text = " ".join(str(title).casefold().split())
+    text = " ".join(unicodedata.normalize("NFKC", str(title)).casefold().split())
     match = _BRACKETS.search(text)
     return squeezed(_BRACKETS.sub("", text)), (match[1] or match[2] or "").strip(
         " ."

@@ -1,5 +1,7 @@
 """Builds jobs and machines from parsed rows. A fact may be repeated, but never differently."""
 
+import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
@@ -59,6 +61,7 @@ def jobs_in(rows: Rows) -> list[Job]:
     ]
     groups = _grouped(complete, "job")
     _notify_of_twins("job", groups)
+    _notify_of_twins("family", _grouped((r for r in complete if r.get("family")), "family"))
     skipping = [name for name, own in groups.items() if _skips_steps(own)]
     if skipping:
         notify(
@@ -179,7 +182,11 @@ def _setups(rows: Rows, owner: str) -> list[Setup]:
 def _notify_of_twins(kind: str, groups: Mapping[str, Rows]) -> None:
     seen: dict[str, str] = {}
     for name, rows in groups.items():
-        if (twin := seen.setdefault("".join(name.casefold().split()), name)) != name:
+        if (
+            twin := seen.setdefault(
+                re.sub(r"\s|\.$", "", unicodedata.normalize("NFKC", name).casefold()), name
+            )
+        ) != name:
             notify(
                 f"{rows[0].place(kind)}: {name!r} and {twin!r} count as two. If they are one "
                 f"{kind}, spell them alike."

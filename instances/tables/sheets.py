@@ -9,9 +9,9 @@ from difflib import get_close_matches
 from typing import Any
 
 from batchshop.core.errors import InputError, Notice, brief, listing
-from batchshop.instances.tables.grids import Broken, Grid, unquoted
+from batchshop.instances.tables.grids import Broken, Grid, tidied, unquoted
 from batchshop.instances.tables.layouts import Kind, Layout, split_unit
-from batchshop.instances.tables.notation import Notation
+from batchshop.instances.tables.notation import UNITS, Notation
 
 _MOST_FAULTS = 50
 _MOST_TITLE_ROWS = 200
@@ -123,6 +123,19 @@ class Sheet:
             names = listing((_with_guess(title, unused) for title in extra), most=30)
             notify(f"{self.within('the header')}: these columns are not used: {names}.")
 
+    def _take_units(self, cells: Sequence[object]) -> bool:
+        """Return whether the row only gives the columns' units."""
+        words = [str(cell or "").strip(" ()[]").lower() for cell in cells]
+        named = {column: words[k] for column, k in self.columns.items() if k < len(words)}
+        kinds = self.layout.columns
+        if any(map(str.isdigit, "".join(words))) or not any(
+            word in UNITS and kinds[column][0] in ("duration", "moment")
+            for column, word in named.items()
+        ):
+            return False
+        self.units |= {column: word for column, word in named.items() if word}
+        return True
+
     def _body(self, top: int) -> Iterator[Row]:
         header, kinds = self.grid.rows[top], self.layout.columns
         rows = [
@@ -137,6 +150,8 @@ class Sheet:
             and _is_footer(rows[-1][1])
         ):
             notify(f"{self.within(f'row {rows.pop()[0]}')} is taken for a footer, and is not used.")
+        if rows and self._take_units(rows[0][1]):
+            rows.pop(0)
         untitled = [k for k, title in enumerate(header) if _is_blank(title)]
         strays: set[int] = set()
         for number, cells in rows:
@@ -192,7 +207,11 @@ def parse_cell(cell: object, kind: Kind, notation: Notation) -> object:
             f"the name has become the date or time {cell}. Format the column as text, and "
             "type it again."
         )
-    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else unquoted(str(cell))
+    return (
+        str(int(cell))
+        if isinstance(cell, float) and cell.is_integer()
+        else unquoted(tidied(str(cell)))
+    )
 
 
 def _is_blank(cell: object) -> bool:

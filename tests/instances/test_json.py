@@ -74,9 +74,15 @@ def test_reads_any_unicode_form(tmp_path, encoding, newline):
     assert batchshop.read(path).jobs[1].operations[0].times == {name: 7.5}
 
 
-def test_does_not_guess_a_code_page(tmp_path):
+def test_says_when_it_guesses_a_code_page(tmp_path):
     (path := tmp_path / "shop.json").write_bytes(TEXT.replace("J2", "Jö").encode("cp1252"))
-    with pytest.raises(InputError, match=r"line 4 is not UTF-8 text. Save the file as UTF-8"):
+    with pytest.warns(batchshop.Notice, match="code page 1252. If 'Jö' looks wrong"):
+        assert batchshop.read(path).jobs[1].name == "Jö"
+
+
+def test_does_not_take_damaged_utf8_for_a_code_page(tmp_path):
+    (path := tmp_path / "shop.json").write_bytes(TEXT.replace("J2", "炉炉").encode() + b"\xe7")
+    with pytest.raises(InputError, match=r"is not UTF-8 text. Save the file as UTF-8"):
         batchshop.read(path)
 
 

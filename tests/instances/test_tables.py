@@ -65,6 +65,7 @@ SAVED_AS = {
     "totals": ORDERS + "Total,,,565,,,,\n",
     "spaces": ORDERS.replace(",", " , "),
     "merged cells": ORDERS.replace("Gear 101,2,Furnace B", ",,Furnace B"),
+    "hard space": ORDERS.replace("Gear 101", "Gear\u00a0101", 1),
     "no value": ORDERS.replace(",,", ",n/a,"),
     "column order": "\n".join(",".join(line.split(",")[::-1]) for line in ORDERS.splitlines()),
 }
@@ -83,6 +84,7 @@ def test_a_table_may_be_a_txt_file(read):
     ("page", "name"),
     [
         ("cp1251", "Шестерня большая"),
+        ("cp1251", "Вева Вулину"),
         ("cp1250", "Wał główny łożyska"),
         ("cp932", "歯車の熱処理をしてから、これを研磨してください"),
     ],
@@ -123,8 +125,16 @@ def test_times_and_dates(read, cell):
     assert "read as 'min'" in read.notices
 
 
-def test_a_title_gives_the_unit(read):
-    problem = read(f"{HEAD} (h),max time [min]\na,1,M,1.5,120")
+def test_families_that_differ_only_in_spelling_are_named(read):
+    read(ORDERS.replace("anneal", "Anneal.", 1))
+    assert "'anneal' and 'Anneal.' count as two" in read.notices
+
+
+@pytest.mark.parametrize(
+    "units", [" (h),max time [min]", "（h）,max_time_min", ",max time\n,,,h,(min)"]
+)
+def test_a_title_gives_the_unit(read, units):
+    problem = read(f"{HEAD}{units}\na,1,M,1.5,120")
     assert (problem.time_unit, problem.jobs[0].operations[0].max_time) == ("h", 2)
 
 
