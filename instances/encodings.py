@@ -12,6 +12,8 @@ _CODE_PAGES = [
     f"cp{page}"
     for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 874, 932, 936, 949, 950)
 ]
+# Almost any bytes are text in these two, but not in their common parts.
+_CORES = {"cp936": "gb2312", "cp949": "euc_kr"}
 _FOREIGN_WORD = re.compile(rb"[^\s,;\"]*[\x80-\xff][^\s,;\"]*")
 # Other code pages, read as the Western one, show signs inside words or long runs of accents.
 _UNLIKE_WESTERN = re.compile(
@@ -69,8 +71,11 @@ def _code_page(data: bytes) -> str | None:
             return "cp1251"
     from charset_normalizer import from_bytes
 
-    matches = from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=1.0)
-    for page in [*(match.encoding.replace("gbk", "cp936") for match in matches), "cp1252"]:
+    matches = from_bytes(
+        sample, cp_isolation=[_CORES.get(p, p) for p in _CODE_PAGES], threshold=1.0
+    )
+    pages = {core: page for page, core in _CORES.items()}
+    for page in [*(pages.get(match.encoding, match.encoding) for match in matches), "cp1252"]:
         with suppress(UnicodeDecodeError):
             data.decode(page)
             return page

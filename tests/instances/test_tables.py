@@ -203,6 +203,8 @@ def awkward():
         " padded ",
         "007",
         "a\nb",
+        "a  b",
+        "e\u0301",
         '"q"',
         '" q"',
         "#N/A",
