@@ -10,7 +10,7 @@ INSTALLED := build/installed-$(FILES)
 .PHONY: run test lint install clean
 
 run: install
-	$(BIN)/batchshop solve foundry -o plan.json -o plan.png
+	$(BIN)/batchshop solve foundry -o plan.html -o plan.json
 
 test: install
 	$(BIN)/pytest -q -n auto --dist loadfile

@@ -1,6 +1,7 @@
 """The docs' examples run, their links lead somewhere, and they name every parameter."""
 
 import re
+import shlex
 from pathlib import Path
 
 import pytest
@@ -50,3 +51,17 @@ def test_a_methods_page_names_every_parameter(method):
 def test_every_public_name_is_documented():
     page = PAGES[ROOT / "docs" / "usage.md"]
     assert [name for name in batchshop.__all__ if not re.search(f"`{name}[`(]", page)] == []
+
+
+def test_the_planners_commands_run(cli):
+    blocks = re.findall(r"```sh\n(.*?)```", PAGES[ROOT / "docs" / "planning.md"], re.DOTALL)
+    commands = [shlex.split(line)[1:] for block in blocks for line in block.splitlines()]
+    assert len(commands) > 5
+    assert [command for command in commands if cli(*command).returncode] == []
+
+
+def test_every_command_and_option_of_solve_is_documented(cli):
+    page = PAGES[ROOT / "docs" / "usage.md"]
+    commands = re.findall(r"^  (\w+)  ", cli("--help").stdout, re.MULTILINE)
+    options = set(re.findall(r"--[a-z-]+", cli("solve", "--help").stdout)) - {"--output"}
+    assert [name for name in [*commands, *options] if f"`{name}" not in page] == []
