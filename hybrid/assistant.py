@@ -25,7 +25,7 @@ _POLL_SECONDS = 0.02
 class Assistant:
     def __init__(self, task: Task, exchange: Exchange) -> None:
         self.task, self.exchange, self.dismissed = task, exchange, Event()
-        self._finds: dict[str, Listing] = {}
+        self.finds: dict[str, Schedule] = {}  # they may come too late for the search
         self._rng = np.random.default_rng(task.budget.seed)
         self._child: Child | None = None
 
@@ -36,10 +36,6 @@ class Assistant:
     @property
     def _seconds_left(self) -> float:
         return self.task.budget.remaining - self.task.seconds_to_finish(1)
-
-    def schedules(self) -> list[Schedule]:
-        """Return its own best finds, which may have come too late for the search to take in."""
-        return [to_schedule(self.task.flat, listing) for listing in self._finds.values()]
 
     def close(self) -> None:
         if self._child:
@@ -76,16 +72,25 @@ class Assistant:
 
     def offer(self, objective: Objective, found: Found, by: str) -> bool:
         """Return whether the plan beats all others."""
-        board = self.task.scoreboard
-        if board.best[objective.name] < math.inf and meets(
-            board.best[objective.name], found.values[0]
-        ):
+        if not self._is_best(objective, found.values[0]):
             return False
         self.exchange.offer(objective.name, [found])
-        self._finds[objective.name] = found.listing
-        board.found({objective.name: found.values[0]}, by)
+        self._keep(objective, found.values[0], to_schedule(self.task.flat, found.listing), by)
         return True
 
     def offer_schedule(self, objective: Objective, value: float, plan: Schedule, by: str) -> bool:
+        if not self._is_best(objective, value):
+            return False
+        self._keep(objective, value, plan, by)
+        # A listing does not say how long to wait, so the search must value it for itself.
         listing = to_listing(self.task.flat, plan)
-        return listing is not None and self.offer(objective, Found((value,), listing), by)
+        if listing is not None and (found := self.polished(objective, listing, 0)):
+            self.exchange.offer(objective.name, [found])
+        return True
+
+    def _is_best(self, objective: Objective, value: float) -> bool:
+        return not meets(self.task.scoreboard.best[objective.name], value)
+
+    def _keep(self, objective: Objective, value: float, plan: Schedule, by: str) -> None:
+        self.finds[objective.name] = plan
+        self.task.scoreboard.found({objective.name: value}, by)

@@ -53,5 +53,5 @@ def _assisted_search(task: Task) -> Outcome:
         finally:
             assistant.dismissed.set()
         work.result()
-    schedules = [*outcome.schedules, *assistant.schedules()]
+    schedules = [*outcome.schedules, *assistant.finds.values()]
     return Outcome(schedules, exchange.is_hopeless and not schedules, outcome.statistics)

@@ -1,6 +1,12 @@
 import pytest
 
 import batchshop
+from batchshop.core.budget import Budget
+from batchshop.heuristics.search.exchange import Exchange
+from batchshop.heuristics.search.listings import to_schedule
+from batchshop.hybrid.assistant import Assistant
+from batchshop.solving import new_task
+from tests.support.mixtures import OBJECTIVES, mixture, with_hours
 from tests.support.shops import OPTIMA, SMALL_FRONTS, points, small
 
 
@@ -38,3 +44,20 @@ def test_a_heuristic_warm_starts_a_solver(method):
     result = batchshop.solve(small("maintenance-6x2"), "makespan", method=method, time_limit=15)
     optimum = OPTIMA["maintenance-6x2"]["optimum"]["makespan"]
     assert (result.method, result.status, points(result)) == (method, "optimal", [(optimum,)])
+
+
+@pytest.mark.filterwarnings("error::batchshop.Notice")
+@pytest.mark.parametrize("seed", range(6))
+def test_the_assistant_copes_with_any_mixture(seed):
+    problem = with_hours(mixture(seed, 24), seed, 0.1) if seed % 2 else mixture(seed, 24)
+    result = batchshop.solve(problem, OBJECTIVES[seed % len(OBJECTIVES)], time_limit=3.5)
+    assert batchshop.check(problem, result) == []
+
+
+def test_a_solvers_waiting_is_not_lost_on_the_way_to_the_search():
+    job = batchshop.Job("J", [batchshop.Operation({"M": 5})], due=30)
+    task = new_task(batchshop.Problem([batchshop.Machine("M")], [job]), "earliness_tardiness", Budget())
+    assistant = Assistant(task, Exchange())
+    plan = batchshop.Schedule([batchshop.Batch("M", 25, 30, [("J", 1)])])
+    assert assistant.offer_schedule(task.objectives[0], 0, plan, "CP-SAT")
+    assert to_schedule(task.flat, assistant.best(task.objectives[0]).listing) == plan

@@ -13,6 +13,7 @@ from batchshop.models.bounds.bound import ranked
 from batchshop.models.bounds.columns import column_bounds
 from batchshop.models.bounds.hours import impossibilities
 from batchshop.models.bounds.pool import Pool
+from batchshop.models.bounds.portfolio import priced_bounds
 from batchshop.models.bounds.quick import quick_bounds
 from batchshop.models.driver import Checked, Finished, Proved
 from batchshop.models.exact import drive
@@ -47,6 +48,8 @@ def solverless_bounds(problem, name, freeze=None):
     bounds = list(quick_bounds(task.flat, measures_used([objective])))
     least_span = ranked(task.flat, parse_objective("makespan"), bounds)[0].value
     bounds += column_bounds(task.flat, objective, least_span, lambda: 60.0, Pool())
+    if len(objective.terms) > 1:
+        bounds += priced_bounds(task.flat, [objective], Budget(seconds=60))
     return ranked(task.flat, objective, bounds)
 
 
