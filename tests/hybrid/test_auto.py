@@ -56,7 +56,9 @@ def test_the_assistant_copes_with_any_mixture(seed):
 
 def test_a_solvers_waiting_is_not_lost_on_the_way_to_the_search():
     job = batchshop.Job("J", [batchshop.Operation({"M": 5})], due=30)
-    task = new_task(batchshop.Problem([batchshop.Machine("M")], [job]), "earliness_tardiness", Budget())
+    task = new_task(
+        batchshop.Problem([batchshop.Machine("M")], [job]), "earliness_tardiness", Budget()
+    )
     assistant = Assistant(task, Exchange())
     plan = batchshop.Schedule([batchshop.Batch("M", 25, 30, [("J", 1)])])
     assert assistant.offer_schedule(task.objectives[0], 0, plan, "CP-SAT")
