@@ -49,7 +49,10 @@ def test_a_heuristic_warm_starts_a_solver(method):
 @pytest.mark.filterwarnings("error::batchshop.Notice")
 @pytest.mark.parametrize("seed", range(6))
 def test_the_assistant_copes_with_any_mixture(seed):
-    problem = with_hours(mixture(seed, 24), seed, 0.1) if seed % 2 else mixture(seed, 24)
+    problem = mixture(seed, 24)
+    if seed % 2:
+        # Deterioration would carry a late batch past its max_time, and leave no schedule.
+        problem = with_hours(mixture(seed, 24, deterioration=False), seed, 0.1)
     result = batchshop.solve(problem, OBJECTIVES[seed % len(OBJECTIVES)], time_limit=3.5)
     assert batchshop.check(problem, result) == []
 

@@ -2,6 +2,7 @@ import math
 import subprocess
 import sys
 import threading
+import time
 from pathlib import Path
 
 import highspy
@@ -131,17 +132,17 @@ def test_cpsats_hint_is_complete_and_feasible(seed):
     assert judge.objective_value / solver.sums[0].scale <= value + 1e-5
 
 
-@BOTH
-def test_stopping_returns_the_best_so_far(method):
-    problem = batchshop.generate("maintenance", jobs=40)
-    start = batchshop.solve(problem, "energy", method="search", iterations=0).best
+@pytest.mark.parametrize(("method", "jobs"), [("mip", 12), ("cpsat", 40)])
+def test_stopping_returns_the_best_so_far(method, jobs):
+    problem = batchshop.generate("arrivals", jobs=jobs)
+    # With each job alone, the start is easy to beat and the optimum far off.
+    alone = problem.replace(jobs=[job.replace(family=job.name) for job in problem.jobs])
+    start = batchshop.solve(alone, "energy", method="search", iterations=0).best
     task = new_task(problem, "energy", Budget(seconds=9999, workers=2), start)
 
     def stop_on_news():
-        while not task.scoreboard.best["energy"] < start.values[
-            "energy"
-        ] and not task.budget.stop.wait(0.05):
-            pass
+        while task.scoreboard.best["energy"] >= start.values["energy"]:
+            time.sleep(0.05)
         task.budget.stop.set()
 
     threading.Thread(target=stop_on_news, daemon=True).start()
