@@ -130,7 +130,10 @@ def own_settings(options: Namespace) -> None:
 
 def overhead(options: Namespace) -> None:
     """What the harness adds to a campaign of 2 s runs, report included"""
-    problems, began = _sample("hybrid-flow", 8)[-4:], time.perf_counter()
+    problems = _sample("hybrid-flow", 8)[-4:]
+    for method in ("search", "amoead"):  # compiles, which is done once and not per campaign
+        batchshop.solve(problems[0], method=method, time_limit=0.1)
+    began = time.perf_counter()
     with tempfile.TemporaryDirectory() as folder:
         report = batchshop.bench(
             problems, "search,amoead", folder, seeds=10, time_limit=2, parallel=2
