@@ -8,6 +8,7 @@ from statistics import mean
 
 import batchshop
 from batchshop.experiments.analysis import compare
+from batchshop.methods import choose
 from benchmarks.common import SUITE, header, main, row, suite_problem
 from benchmarks.peers import nsga
 
@@ -132,7 +133,7 @@ def overhead(options: Namespace) -> None:
     """What the harness adds to a campaign of 2 s runs, report included"""
     problems = _sample("hybrid-flow", 8)[-4:]
     for method in ("search", "amoead"):  # compiles, which is done once and not per campaign
-        batchshop.solve(problems[0], method=method, time_limit=0.1)
+        choose(method).load(warm=True)
     began = time.perf_counter()
     with tempfile.TemporaryDirectory() as folder:
         report = batchshop.bench(
