@@ -7,21 +7,21 @@ if TYPE_CHECKING:
     from batchshop.bounding import lower_bounds
     from batchshop.checking import check
     from batchshop.core.errors import InputError, Notice
-    from batchshop.core.problem import Job, Machine, Maintenance, Operation, Problem, Setup
+    from batchshop.core.problem.shop import Job, Machine, Maintenance, Operation, Problem, Setup
     from batchshop.core.result import Solution
     from batchshop.core.schedule import Batch, Schedule, Stop
+    from batchshop.decoders import validate
     from batchshop.experiments.bench import BenchReport, bench
     from batchshop.frames import from_frames, to_frames
     from batchshop.heuristics.graph import DisjunctiveGraph, disjunctive_graph
-    from batchshop.hybrid.validation import Validation
+    from batchshop.hybrid.confirmation import Validation
     from batchshop.instances.formats import read, write
     from batchshop.instances.generators.designs import generate, generate_all
     from batchshop.modelling import pyomo_model, schedule_from_model, write_model
     from batchshop.models.bounds.bound import Bound
-    from batchshop.results import Result
+    from batchshop.outputs import Result
     from batchshop.saved_plans import read_result
     from batchshop.solving import solve
-    from batchshop.validating import validate
 
     __version__: str
 
@@ -66,21 +66,21 @@ _HOMES = {
     "bounding": "lower_bounds",
     "checking": "check",
     "core.errors": "InputError Notice",
-    "core.problem": "Job Machine Maintenance Operation Problem Setup",
+    "core.problem.shop": "Job Machine Maintenance Operation Problem Setup",
     "core.result": "Solution",
     "core.schedule": "Batch Schedule Stop",
     "experiments.bench": "BenchReport bench",
     "frames": "from_frames to_frames",
     "heuristics.graph": "DisjunctiveGraph disjunctive_graph",
-    "hybrid.validation": "Validation",
+    "hybrid.confirmation": "Validation",
     "instances.formats": "read write",
     "instances.generators.designs": "generate generate_all",
     "modelling": "pyomo_model schedule_from_model write_model",
     "models.bounds.bound": "Bound",
-    "results": "Result",
+    "outputs": "Result",
     "saved_plans": "read_result",
     "solving": "solve",
-    "validating": "validate",
+    "decoders": "validate",
 }
 
 if not TYPE_CHECKING:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from batchshop.core.budget import Budget
-from batchshop.core.problem import Problem
+from batchshop.core.problem.shop import Problem
 from batchshop.core.task import Task
 from batchshop.methods import require_supported
 from batchshop.models.bounds.bound import Bound

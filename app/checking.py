@@ -1,10 +1,10 @@
 """The public checker."""
 
-from batchshop.core.audit import check_result
-from batchshop.core.checker import check_schedule
-from batchshop.core.problem import Problem
+from batchshop.core.checker.claims import check_result
+from batchshop.core.checker.schedules import check_schedule
+from batchshop.core.problem.shop import Problem
 from batchshop.core.schedule import Schedule
-from batchshop.results import Result
+from batchshop.outputs import Result
 
 
 def check(problem: Problem, answer: Result | Schedule) -> list[str]:

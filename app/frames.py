@@ -6,12 +6,12 @@ from typing import Any
 import pandas as pd
 
 from batchshop.core.errors import InputError, brief
-from batchshop.core.problem import Problem
+from batchshop.core.problem.shop import Problem
 from batchshop.instances.tables.grids import Grid
 from batchshop.instances.tables.problem_reading import problem_in
 from batchshop.instances.tables.problem_writing import tables_of
+from batchshop.outputs import Pick, Result, index_of, require_valid
 from batchshop.reports.spreadsheets import plan_tables
-from batchshop.results import Pick, Result, index_of, require_valid
 
 
 def from_frames(

@@ -8,10 +8,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from batchshop.core.errors import InputError, UnsupportedProblem, brief, suggest
-from batchshop.core.features import FEATURES, features_used, is_two_identical_stages
 from batchshop.core.objectives import MEASURES, Objective, measures_used
 from batchshop.core.parameters import Parameters, join_method, split_method
-from batchshop.core.problem import Problem
+from batchshop.core.problem.rules import FEATURES, features_used, is_two_identical_stages
+from batchshop.core.problem.shop import Problem
 from batchshop.heuristics.papers import parameters as papers
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ class Method:
         module: Any = import_module(self.module)
         holder = module if self.function else module.Method
         if warm and hasattr(holder, "ENTRIES"):
-            import_module("batchshop.heuristics.kernels.compiling").prepare(holder.ENTRIES)
+            import_module("batchshop.heuristics.kernels.runtime.compiling").prepare(holder.ENTRIES)
         function: Callable[[Task], Outcome] = getattr(holder, self.function or "solve")
         return function
 

@@ -9,14 +9,14 @@ import pyomo.environ as pyo
 
 from batchshop.core.budget import Budget
 from batchshop.core.errors import InputError
-from batchshop.core.problem import Problem
+from batchshop.core.problem.shop import Problem
 from batchshop.core.schedule import Schedule
 from batchshop.instances.files import blaming, require_writable, write_atomically
 from batchshop.instances.formats import Location, handler_for
 from batchshop.methods import require_supported
 from batchshop.models.arrangement import schedule_of
-from batchshop.models.frame import Frame
 from batchshop.models.mip.model import build, read_arrangement
+from batchshop.models.model_data import ModelData
 from batchshop.models.size import require_buildable
 from batchshop.solving import new_task
 
@@ -32,19 +32,19 @@ def pyomo_model(
     task = new_task(problem, objectives, Budget())
     require_supported("mip", problem, task.objectives)
     require_buildable(task.flat, "mip")
-    sheet = build(Frame(task.flat, task.objectives, least_horizon=horizon), tight=False)
-    sheet.model._batchshop_sheet = sheet
-    return sheet.model
+    v = build(ModelData(task.flat, task.objectives, least_horizon=horizon), tight=False)
+    v.model._batchshop_variables = v
+    return v.model
 
 
 def schedule_from_model(model: Any) -> Schedule:
     """Return the schedule in a solved `pyomo_model`, at the solver's times."""
-    sheet = getattr(model, "_batchshop_sheet", None)
-    if sheet is None or model.end[0].value is None:
+    v = getattr(model, "_batchshop_variables", None)
+    if v is None or model.end[0].value is None:
         raise InputError(
             "this is no solved model. Give one from pyomo_model, with a solution loaded."
         )
-    return schedule_of(sheet.flat, read_arrangement(sheet, pyo.value), waits=True)
+    return schedule_of(v.flat, read_arrangement(v, pyo.value), waits=True)
 
 
 def write_model(

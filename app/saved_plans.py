@@ -6,12 +6,12 @@ from pathlib import Path
 
 from msgspec.structs import asdict
 
-from batchshop.core.checker import check_schedule
-from batchshop.core.flattening import flatten
-from batchshop.core.measures import measure_schedule
+from batchshop.core.checker.schedules import check_schedule
+from batchshop.core.checker.values import measure_schedule
+from batchshop.core.flat.flattening import flatten
 from batchshop.core.numbers import tidy
 from batchshop.core.objectives import measures_used, parse_objectives
-from batchshop.core.problem import Problem
+from batchshop.core.problem.shop import Problem
 from batchshop.core.result import ResultData, Solution
 from batchshop.instances.files import read_bytes, reading, text_of
 from batchshop.instances.formats import Location, handler_for
@@ -21,7 +21,7 @@ from batchshop.instances.tables.layouts import DISPATCH
 from batchshop.instances.tables.plan_reading import plan_in
 from batchshop.models.bounds.bound import strongest
 from batchshop.models.bounds.quick import quick_bounds
-from batchshop.results import Result
+from batchshop.outputs import Result
 
 
 def read_result(source: Location, problem: Problem) -> Result:

@@ -8,15 +8,15 @@ from contextlib import contextmanager
 from numbers import Real
 
 from batchshop.core.budget import Budget
-from batchshop.core.checker import check_schedule
+from batchshop.core.checker.freeze import check_freeze
+from batchshop.core.checker.schedules import check_schedule
+from batchshop.core.checker.values import measure_schedule
 from batchshop.core.errors import InputError, brief, listing
-from batchshop.core.freeze_checker import check_freeze
-from batchshop.core.measures import measure_schedule
 from batchshop.core.numbers import Number, close, meets, show, tidy
 from batchshop.core.objectives import measures_used, parse_objectives
 from batchshop.core.pareto import Archive
-from batchshop.core.problem import Problem
-from batchshop.core.replanning import changes
+from batchshop.core.problem.shop import Problem
+from batchshop.core.replanning.freezing import changes
 from batchshop.core.result import Solution, Status
 from batchshop.core.schedule import Schedule
 from batchshop.core.scoreboard import Scoreboard
@@ -25,8 +25,8 @@ from batchshop.methods import Choice, choose, require_fit
 from batchshop.models.bounds.bound import post_bounds
 from batchshop.models.bounds.hours import impossibilities
 from batchshop.models.bounds.quick import quick_bounds
+from batchshop.outputs import Result
 from batchshop.progress import reporting
-from batchshop.results import Result
 from batchshop.starts import Moment, Start, with_start
 
 
@@ -123,7 +123,7 @@ def answer(
 def _notes(task: Task, solutions: list[Solution], outcome: Outcome) -> Iterator[str]:
     yield from outcome.notes
     if outcome.proven and not solutions and not outcome.notes:
-        from batchshop.hybrid.culprits import explain
+        from batchshop.hybrid.conflicts import explain
 
         yield explain(task)
     if task.freeze:

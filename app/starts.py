@@ -8,13 +8,13 @@ from dataclasses import replace
 from datetime import datetime
 from numbers import Real
 
-from batchshop.core.checker import check_schedule
+from batchshop.core.checker.freeze import check_freeze
+from batchshop.core.checker.schedules import check_schedule
 from batchshop.core.dates import Calendar
 from batchshop.core.errors import InputError, Notice, brief, listing
-from batchshop.core.freeze_checker import check_freeze
-from batchshop.core.limits import MAX_NUMBER
-from batchshop.core.problem import Problem
-from batchshop.core.replanning import freeze_plan
+from batchshop.core.problem.limits import MAX_NUMBER
+from batchshop.core.problem.shop import Problem
+from batchshop.core.replanning.freezing import freeze_plan
 from batchshop.core.result import ResultData
 from batchshop.core.schedule import Schedule
 from batchshop.core.task import Task

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from numbers import Integral, Real
 
 from batchshop.core.errors import InputError, brief
-from batchshop.core.limits import MAX_WORKERS
+from batchshop.core.problem.limits import MAX_WORKERS
 
 DEFAULT_SECONDS = 10.0
 _MOST_EXCUSED_SECONDS = 0.8

@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from batchshop.core.numbers import Number, tidy
-from batchshop.core.problem import Problem
+from batchshop.core.problem.shop import Problem
 
 SECONDS_IN = {"s": 1, "min": 60, "h": 3600, "d": 86_400}
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from batchshop.core.errors import InputError, brief, suggest
-from batchshop.core.limits import MAX_NUMBER, MAX_OBJECTIVES
+from batchshop.core.problem.limits import MAX_NUMBER, MAX_OBJECTIVES
 
 MEASURES = (
     "makespan",

@@ -6,13 +6,13 @@ from functools import cached_property
 from typing import Any
 
 from batchshop.core.budget import Budget
-from batchshop.core.flat import FlatProblem
-from batchshop.core.flattening import flatten
+from batchshop.core.flat.columns import FlatProblem
+from batchshop.core.flat.flattening import flatten
+from batchshop.core.flat.timetable import Freeze
 from batchshop.core.objectives import Objective
-from batchshop.core.problem import Problem
+from batchshop.core.problem.shop import Problem
 from batchshop.core.schedule import Schedule
 from batchshop.core.scoreboard import Scoreboard
-from batchshop.core.timetable import Freeze
 
 _LARGEST_FRONT = 100
 _SECONDS_PER_CHECKED_OPERATION = 15e-6

@@ -6,10 +6,10 @@ from typing import Any
 
 import networkx as nx
 
-from batchshop.core.checker import check_schedule, members_of, setups_before
+from batchshop.core.checker.schedules import check_schedule, members_of, setups_before
 from batchshop.core.errors import InputError, listing
 from batchshop.core.numbers import Number, tidy
-from batchshop.core.problem import Problem
+from batchshop.core.problem.shop import Problem
 from batchshop.core.schedule import (
     Batch,
     Schedule,

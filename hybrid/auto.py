@@ -4,11 +4,11 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 from batchshop.core.task import Outcome, Task
-from batchshop.heuristics.kernels.compiling import prepare
+from batchshop.heuristics.kernels.runtime.compiling import prepare
 from batchshop.heuristics.search.exchange import Exchange
 from batchshop.heuristics.search.method import ENTRIES, search
-from batchshop.hybrid.agenda import assist
-from batchshop.hybrid.assistant import Assistant
+from batchshop.hybrid.solver_strategy import run_solvers
+from batchshop.hybrid.solver_thread import SolverThread
 from batchshop.models.driver import can_complete
 from batchshop.models.exact import cpsat
 
@@ -45,13 +45,13 @@ def _search_then_prove(task: Task) -> Outcome:
 def _assisted_search(task: Task) -> Outcome:
     """The search watches the scoreboard, and stops when a bound comes close enough."""
     exchange = Exchange()
-    assistant = Assistant(task, exchange)
-    with closing(assistant), ThreadPoolExecutor(1, "batchshop-assistant") as pool:
-        work = pool.submit(assist, assistant)
+    solver = SolverThread(task, exchange)
+    with closing(solver), ThreadPoolExecutor(1, "batchshop-solver") as executor:
+        work = executor.submit(run_solvers, solver)
         try:
             outcome = search(task, exchange)
         finally:
-            assistant.dismissed.set()
+            solver.stopped.set()
         work.result()
-    schedules = [*outcome.schedules, *assistant.finds.values()]
+    schedules = [*outcome.schedules, *solver.finds.values()]
     return Outcome(schedules, exchange.is_hopeless and not schedules, outcome.statistics)

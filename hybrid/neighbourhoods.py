@@ -5,14 +5,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from batchshop.core.budget import Budget
-from batchshop.core.checker import check_schedule
-from batchshop.core.flat import FlatProblem
-from batchshop.core.flattening import flatten
-from batchshop.core.problem import Job, Problem
+from batchshop.core.checker.schedules import check_schedule
+from batchshop.core.flat.columns import FlatProblem
+from batchshop.core.flat.flattening import flatten
+from batchshop.core.problem.shop import Job, Problem
 from batchshop.core.schedule import Batch, Schedule
 from batchshop.heuristics.graph import DisjunctiveGraph, disjunctive_graph
 from batchshop.models.arrangement import arrangement_of, schedule_of
-from batchshop.models.cpsat.window import solve_window
+from batchshop.models.cpsat.fixing import solve_window
 
 _SLICE_SECONDS = 0.2
 _FIRST_SIZE = 20  # operations
@@ -97,7 +97,7 @@ def _resolved(
     number = {job.name: index for index, job in enumerate(problem.jobs)}
     firsts = flat.jobs.first[[number[job.name] for job in jobs]] + np.array(first_steps) - 1
     whole = (firsts[part.operations.job] + part.operations.step).tolist()
-    lanes = [
+    machines = [
         [
             *earlier,
             *(run._replace(operations=tuple(whole[o] for o in run.operations)) for run in runs),
@@ -110,4 +110,4 @@ def _resolved(
             strict=True,
         )
     ]
-    return schedule_of(flat, lanes, waits=False), is_proven
+    return schedule_of(flat, machines, waits=False), is_proven

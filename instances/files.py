@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from batchshop.core.errors import InputError, Notice
-from batchshop.core.limits import MAX_FILE_BYTES
+from batchshop.core.problem.limits import MAX_FILE_BYTES
 from batchshop.instances.encodings import decode
 
 

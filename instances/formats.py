@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from batchshop.core.errors import InputError, suggest
-from batchshop.core.problem import Problem
+from batchshop.core.problem.shop import Problem
 from batchshop.core.result import ResultData
 from batchshop.instances.examples import example_paths
 from batchshop.instances.files import (

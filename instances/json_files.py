@@ -6,9 +6,9 @@ from typing import Any
 import msgspec
 
 from batchshop.core.errors import InputError
-from batchshop.core.limits import require_within_limits
 from batchshop.core.objectives import parse_objectives
-from batchshop.core.problem import Problem
+from batchshop.core.problem.limits import require_within_limits
+from batchshop.core.problem.shop import Problem
 from batchshop.core.result import ResultData, Solution
 from batchshop.core.schedule import Batch, Stop
 from batchshop.instances.json_decoding import convert, format_tag, parse_document

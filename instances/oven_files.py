@@ -3,8 +3,8 @@
 import re
 
 from batchshop.core.errors import InputError, brief
-from batchshop.core.limits import require_within_limits
-from batchshop.core.problem import Job, Machine, Operation, Problem, Setup
+from batchshop.core.problem.limits import require_within_limits
+from batchshop.core.problem.shop import Job, Machine, Operation, Problem, Setup
 
 _WEIGHTS = {
     "busy_time": "mult_factor_total_runtime",

@@ -5,9 +5,9 @@ import warnings
 from collections.abc import Iterator
 
 from batchshop.core.errors import InputError, Notice, brief
-from batchshop.core.limits import MAX_NUMBER, require_within_limits
 from batchshop.core.numbers import Number, tidy
-from batchshop.core.problem import Job, Machine, Operation, Problem
+from batchshop.core.problem.limits import MAX_NUMBER, require_within_limits
+from batchshop.core.problem.shop import Job, Machine, Operation, Problem
 
 Route = list[dict[int, Number]]
 _NUMBER = re.compile(r"\+?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")

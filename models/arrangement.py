@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from heapq import heapify, heappop, heappush
 from typing import NamedTuple
 
-from batchshop.core.flat import FlatProblem
+from batchshop.core.flat.columns import FlatProblem
+from batchshop.core.flat.timetable import Timetable
 from batchshop.core.numbers import NOISE, TOLERANCE, tidy
 from batchshop.core.schedule import (
     Batch,
@@ -15,7 +16,6 @@ from batchshop.core.schedule import (
     stops_by_position,
     with_stops_as_read,
 )
-from batchshop.core.timetable import Timetable
 
 
 class Run(NamedTuple):
@@ -39,11 +39,11 @@ def arrangement_of(flat: FlatProblem, schedule: Schedule) -> Arrangement:
         zip((job.name for job in flat.problem.jobs), flat.jobs.first.tolist(), strict=True)
     )
     sequences, stops = batches_by_machine(schedule), stops_by_machine(schedule)
-    lanes = []
+    by_machine = []
     for machine in flat.problem.machines:
         batches = sequences.get(machine.name, [])
         stop_before = stops_by_position(batches, stops.get(machine.name, []))
-        lanes.append(
+        by_machine.append(
             [
                 Run(
                     tuple(first[j] + s - 1 for j, s in b.operations),
@@ -54,7 +54,7 @@ def arrangement_of(flat: FlatProblem, schedule: Schedule) -> Arrangement:
                 for i, b in enumerate(batches)
             ]
         )
-    return lanes
+    return by_machine
 
 
 def schedule_of(flat: FlatProblem, arrangement: Arrangement, waits: bool) -> Schedule:
@@ -62,7 +62,7 @@ def schedule_of(flat: FlatProblem, arrangement: Arrangement, waits: bool) -> Sch
     problem = flat.problem
     job_of, step_of = flat.operations.job.tolist(), flat.operations.step.tolist()
     family_of = flat.operations.family.tolist()
-    places = [(m, p) for m, lane in enumerate(arrangement) for p in range(len(lane))]
+    places = [(m, p) for m, sequence in enumerate(arrangement) for p in range(len(sequence))]
     places.sort(key=lambda place: arrangement[place[0]][place[1]][2:])
     batches: dict[tuple[int, int], Batch] = {}
     stops: dict[tuple[int, int], Stop] = {}
@@ -126,7 +126,7 @@ def _snapped(time: float) -> float:
 
 def unbatched_arrangement(flat: FlatProblem) -> Arrangement:
     """Run each operation alone, where it ends first. That gives solvers a cutoff and a start."""
-    lanes: list[list[Run]] = [[] for _ in range(flat.machine_count)]
+    by_machine: list[list[Run]] = [[] for _ in range(flat.machine_count)]
     age, machines = [0.0] * flat.machine_count, flat.machines
     waiting = list(zip(flat.jobs.release.tolist(), flat.jobs.first.tolist(), strict=True))
     heapify(waiting)
@@ -139,13 +139,15 @@ def unbatched_arrangement(flat: FlatProblem) -> Arrangement:
         )
         for option in range(first, first + flat.operations.option_count[operation]):
             m = flat.options.machine[option]
-            length = flat.options.time[option] * (len(lanes[m]) + 1) ** flat.jobs.deterioration[job]
+            length = (
+                flat.options.time[option] * (len(by_machine[m]) + 1) ** flat.jobs.deterioration[job]
+            )
             stops = bool(age[m] + length > machines.after[m] + NOISE)
-            free = lanes[m][-1].end + stops * machines.stop_duration[m] if lanes[m] else 0
+            free = by_machine[m][-1].end + stops * machines.stop_duration[m] if by_machine[m] else 0
             runs.append((Run((operation,), stops, max(free, ready), max(free, ready) + length), m))
         run, m = min(runs, key=lambda pair: pair[0].end)
-        lanes[m].append(run)
+        by_machine[m].append(run)
         age[m] = age[m] * (not run.after_stop) + run.end - run.start
         if operation != flat.jobs.last[job]:
             heappush(waiting, (run.end, operation + 1))
-    return lanes
+    return by_machine

@@ -6,7 +6,7 @@ Known batches rarely fit together exactly. This finds those that complete one an
 import numpy as np
 
 from batchshop.core.budget import Budget
-from batchshop.core.flat import FlatProblem
+from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.objectives import Objective
 from batchshop.models.arrangement import Group
 from batchshop.models.bounds.master import Master

@@ -9,10 +9,11 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from batchshop.core.budget import Budget
-from batchshop.core.checker import check_schedule
-from batchshop.core.flat import FlatProblem
-from batchshop.core.freeze_checker import check_freeze
-from batchshop.core.measures import measure_schedule
+from batchshop.core.checker.freeze import check_freeze
+from batchshop.core.checker.schedules import check_schedule
+from batchshop.core.checker.values import measure_schedule
+from batchshop.core.flat.columns import FlatProblem
+from batchshop.core.flat.steps import objective_step, rounded_up
 from batchshop.core.numbers import TOLERANCE
 from batchshop.core.objectives import Objective
 from batchshop.core.pareto import Archive, Point
@@ -23,9 +24,8 @@ from batchshop.models.arrangement import (
     schedule_of,
     unbatched_arrangement,
 )
-from batchshop.models.frame import Frame
-from batchshop.models.grid import objective_step, rounded_up
 from batchshop.models.isolation import Post
+from batchshop.models.model_data import ModelData
 from batchshop.models.solver import Query, Solver
 
 _GRIDLESS_STEP = 1e-4  # relative: how far apart points must be where no grid separates them
@@ -50,7 +50,7 @@ class Finished(NamedTuple):
 def can_complete(flat: FlatProblem, objectives: Sequence[Objective]) -> bool:
     """Whether a search to the end proves the answer: a front must be finite and on a grid."""
     on_grid = all(objective_step(flat, objective) for objective in objectives)
-    return len(objectives) == 1 or (on_grid and not Frame(flat, objectives).waits)
+    return len(objectives) == 1 or (on_grid and not ModelData(flat, objectives).waits)
 
 
 class Driver:
@@ -72,7 +72,9 @@ class Driver:
         if flat.freeze is None:
             self._keep(schedule_of(flat, unbatched_arrangement(flat), waits=False))
         is_cut = len(objectives) == 1 and self._archive.items
-        self._frame = Frame(flat, objectives, self._archive.points[0][0] if is_cut else math.inf)
+        self._frame = ModelData(
+            flat, objectives, self._archive.points[0][0] if is_cut else math.inf
+        )
 
     def run(self, solver_class: type[Solver]) -> None:
         self._solver = solver_class(self._frame, self._budget)

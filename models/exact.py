@@ -6,7 +6,7 @@ from importlib import import_module
 
 from batchshop.core.budget import Budget
 from batchshop.core.errors import Notice
-from batchshop.core.flat import FlatProblem
+from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.objectives import Objective
 from batchshop.core.pareto import Archive
 from batchshop.core.schedule import Schedule

@@ -16,7 +16,7 @@ import highspy
 import numpy as np
 
 from batchshop.core.budget import Budget
-from batchshop.core.flat import FlatProblem, Floats
+from batchshop.core.flat.columns import FlatProblem, Floats
 from batchshop.core.numbers import NOISE
 from batchshop.core.objectives import Objective
 from batchshop.models.arrangement import Group
@@ -83,27 +83,27 @@ class _Program:
         stops = variables(np.maximum(stop_prices, 0) * machines.stop_duration)
         ends, (span,) = variables(self._end_prices), variables([self._span_price])
         covers: list[dict[int, float]] = [{} for _ in range(flat.operation_count)]
-        lanes: list[dict[float, dict[int, float]]] = [{} for _ in ends]
+        sequences: list[dict[float, dict[int, float]]] = [{} for _ in ends]
         for index, ((m, members), length, release, _) in enumerate(columns):
-            lanes[m].setdefault(release, {})[index] = -length
+            sequences[m].setdefault(release, {})[index] = -length
             for operation in members:
                 covers[operation][index] = 1
         for cover in covers:
             at_least(1, cover)
-        for m, lane in enumerate(lanes):
-            loads = {index: load for own in lane.values() for index, load in own.items()}
+        for m, sequence in enumerate(sequences):
+            loads = {index: load for own in sequence.values() for index, load in own.items()}
             if np.isfinite(machines.after[m]):
                 at_least(-machines.after[m], {**loads, stops[m]: machines.after[m]})
             if not (self._span_price or self._end_prices[m]):
                 continue
             at_least(0, {span: 1, ends[m]: -1})
             at_least(0, {**loads, ends[m]: 1, stops[m]: -machines.stop_duration[m]})
-            if any(lane):
+            if any(sequence):
                 later: dict[int, float] = {}
                 for release, work in zip(
-                    sorted(lane, reverse=True), variables([0] * len(lane)), strict=True
+                    sorted(sequence, reverse=True), variables([0] * len(sequence)), strict=True
                 ):
-                    at_least(0, {**lane[release], **later, work: 1})
+                    at_least(0, {**sequence[release], **later, work: 1})
                     at_least(release, {ends[m]: 1, work: -1})
                     later = {work: -1}
         return highs

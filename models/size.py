@@ -3,7 +3,7 @@
 import numpy as np
 
 from batchshop.core.errors import UnsupportedProblem
-from batchshop.core.flat import FlatProblem
+from batchshop.core.flat.columns import FlatProblem
 
 MOST_CONSTRAINTS = 2_000_000
 

@@ -6,7 +6,7 @@ from typing import Protocol
 
 from batchshop.core.budget import Budget
 from batchshop.models.arrangement import Arrangement
-from batchshop.models.frame import Frame
+from batchshop.models.model_data import ModelData
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Query:
 
 
 class Solver(Protocol):
-    def __init__(self, frame: Frame, budget: Budget) -> None: ...
+    def __init__(self, data: ModelData, budget: Budget) -> None: ...
 
     def minimise(self, query: Query) -> bool:
         """Return whether the solver ran to its end."""

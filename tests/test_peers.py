@@ -5,7 +5,7 @@ from functools import partial
 import pytest
 
 import batchshop
-from batchshop.core.measures import measure_schedule
+from batchshop.core.checker.values import measure_schedule
 from benchmarks.peers import nsga, plain_cpsat, pyjobshop_peer
 from tests.support.papers import FAMILY_OF, problem_for
 from tests.support.shops import OPTIMA, saw_and_oven, small

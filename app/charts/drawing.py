@@ -15,7 +15,7 @@ from batchshop.charts.front import draw_front
 from batchshop.charts.gantt import draw_gantt
 from batchshop.core.errors import printable
 from batchshop.core.numbers import show
-from batchshop.core.problem import Problem
+from batchshop.core.problem.shop import Problem
 from batchshop.core.result import ResultData
 
 _STYLE = {

@@ -12,11 +12,11 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from batchshop.core.checker import members_of
+from batchshop.core.checker.schedules import members_of
 from batchshop.core.dates import Calendar
 from batchshop.core.errors import printable
 from batchshop.core.numbers import show
-from batchshop.core.problem import Problem
+from batchshop.core.problem.shop import Problem
 from batchshop.core.schedule import Schedule, batches_by_machine
 from batchshop.reports.timeline import Timeline, closed_hours
 from batchshop.reports.wording import calendar_for

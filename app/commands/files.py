@@ -38,7 +38,7 @@ def report(
 ) -> None:
     """Write a saved result as a page, a spreadsheet or a chart."""
     from batchshop.instances.files import blaming, require_distinct
-    from batchshop.results import prepare_output, require_valid
+    from batchshop.outputs import prepare_output, require_valid
 
     if not output:
         raise InputError("there is nothing to write. Add -o plan.html or -o plan.xlsx.")

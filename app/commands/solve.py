@@ -22,7 +22,7 @@ from batchshop.core.errors import InputError, UnsupportedProblem, brief
 from batchshop.methods import METHODS, choose
 
 if TYPE_CHECKING:
-    from batchshop.results import Result
+    from batchshop.outputs import Result
 
 
 def solve(
@@ -72,7 +72,7 @@ def solve(
     from batchshop.commands.summary import summarise
     from batchshop.instances.files import blaming, require_distinct
     from batchshop.instances.formats import read
-    from batchshop.results import prepare_output, seconds_to_write
+    from batchshop.outputs import prepare_output, seconds_to_write
     from batchshop.saved_plans import read_result
     from batchshop.solving import new_task, run
     from batchshop.starts import with_start

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from batchshop.core.errors import printable
 from batchshop.core.numbers import show
-from batchshop.core.problem import Problem
-from batchshop.results import Result
+from batchshop.core.problem.shop import Problem
+from batchshop.outputs import Result
 
 _FRONT_ROWS = 9
 _NO_SCHEDULE = {

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from batchshop.core.flat import Floats
+from batchshop.core.flat.columns import Floats
 from batchshop.core.result import relative_gap
 from batchshop.experiments.best_known import BestKnown
 from batchshop.experiments.campaign import Campaign, Run

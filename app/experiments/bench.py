@@ -12,7 +12,7 @@ import batchshop
 from batchshop.core.budget import Budget, whole_number
 from batchshop.core.errors import InputError, Notice, listing
 from batchshop.core.objectives import parse_objectives
-from batchshop.core.problem import Problem
+from batchshop.core.problem.shop import Problem
 from batchshop.experiments import report
 from batchshop.experiments.analysis import rows_of
 from batchshop.experiments.best_known import read_best_known

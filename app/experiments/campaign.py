@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from batchshop.core.errors import InputError, UnsupportedProblem, brief
 from batchshop.core.numbers import Number
 from batchshop.core.objectives import parse_objectives
-from batchshop.core.problem import Problem
+from batchshop.core.problem.shop import Problem
 from batchshop.core.record import Record
 from batchshop.instances.files import blaming
 from batchshop.instances.formats import Location, read

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import moocore
 import numpy as np
 
-from batchshop.core.flat import Floats
+from batchshop.core.flat.columns import Floats
 
 INDICATORS = ("hypervolume", "igd", "gd", "spread", "non_dominated")
 _REFERENCE = 1.1

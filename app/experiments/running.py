@@ -11,7 +11,7 @@ from functools import partial
 from typing import Any
 
 from batchshop.core.budget import Budget
-from batchshop.core.problem import Problem
+from batchshop.core.problem.shop import Problem
 from batchshop.core.schedule import Schedule
 from batchshop.core.task import Outcome, Task
 from batchshop.experiments.campaign import Contender, Settings
@@ -19,7 +19,7 @@ from batchshop.experiments.store import RunRecord
 from batchshop.instances.json_files import result_to_json
 from batchshop.methods import choose
 from batchshop.models.isolation import Child, ChildDied, Post
-from batchshop.results import Result
+from batchshop.outputs import Result
 from batchshop.solving import answer, new_task
 
 Finished = tuple[RunRecord, bytes]

@@ -4,10 +4,10 @@ import json
 from datetime import datetime
 from importlib.resources import files
 
+from batchshop.core.checker.values import machine_accounts
 from batchshop.core.dates import SECONDS_IN
 from batchshop.core.errors import printable
-from batchshop.core.measures import machine_accounts
-from batchshop.core.problem import Problem
+from batchshop.core.problem.shop import Problem
 from batchshop.core.result import ResultData, Solution
 from batchshop.reports.timeline import Timeline, closed_hours
 from batchshop.reports.wording import calendar_for, label_of, unit_of, verdicts

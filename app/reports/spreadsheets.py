@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from batchshop.core.measures import machine_accounts, measure_schedule
+from batchshop.core.checker.values import machine_accounts, measure_schedule
 from batchshop.core.numbers import tidy
-from batchshop.core.problem import Problem
+from batchshop.core.problem.shop import Problem
 from batchshop.core.result import ResultData
 from batchshop.instances.tables.grids import Table, quoted, table_of, to_csv
 from batchshop.reports.timeline import Timeline

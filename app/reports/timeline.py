@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from batchshop.core.checker import members_of, setups_before
+from batchshop.core.checker.schedules import members_of, setups_before
+from batchshop.core.flat.timetable import useful_windows
 from batchshop.core.numbers import TOLERANCE, Number, tidy
-from batchshop.core.problem import Job, Machine, Problem
+from batchshop.core.problem.shop import Job, Machine, Problem
 from batchshop.core.schedule import (
     Batch,
     Schedule,
@@ -16,7 +17,6 @@ from batchshop.core.schedule import (
     stops_by_machine,
     stops_by_position,
 )
-from batchshop.core.timetable import useful_windows
 
 
 @dataclass

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from batchshop.core.dates import Calendar
 from batchshop.core.numbers import show
-from batchshop.core.problem import Problem
+from batchshop.core.problem.shop import Problem
 from batchshop.core.result import ResultData, Solution, relative_gap
 
 _LABELS = {

@@ -10,7 +10,7 @@ from pymoo.core.problem import Problem
 from pymoo.util.ref_dirs import get_reference_directions
 
 from batchshop.core.budget import Budget
-from batchshop.heuristics.kernels.elite import rescale
+from batchshop.heuristics.kernels.state.elite import rescale
 from batchshop.methods import choose
 from batchshop.solving import new_task
 

@@ -10,10 +10,10 @@ from itertools import product
 
 from ortools.sat.python import cp_model
 
-from batchshop.core.flattening import flatten
+from batchshop.core.flat.flattening import flatten
 from batchshop.core.objectives import parse_objectives
 from batchshop.models.arrangement import Run, schedule_of
-from batchshop.models.frame import Frame
+from batchshop.models.model_data import Frame
 
 
 class PlainModel:

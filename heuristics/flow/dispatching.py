@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from batchshop.heuristics.kernels.compiling import entry, inlined, kernel
-from batchshop.heuristics.kernels.randomness import Dice, below, chance, uniform
-from batchshop.heuristics.kernels.table import Row, Table, part
+from batchshop.heuristics.kernels.runtime.compiling import entry, inlined, kernel
+from batchshop.heuristics.kernels.runtime.randomness import RandomStream, below, chance, uniform
+from batchshop.heuristics.kernels.runtime.table import Row, Table, part
 
 
 class Visit(Row):
@@ -16,7 +16,7 @@ class Visit(Row):
     tail: float
 
 
-class Seat(Row):
+class Option(Row):
     machine: int
     time: float
 
@@ -32,7 +32,7 @@ class Dispatched(Row):
 
 
 class Run(Row):
-    dice: Dice
+    stream: RandomStream
     temperature: float
     end_price: float  # of a unit of any machine's end, which gives the makespan a slope
     cost: float
@@ -42,7 +42,7 @@ class Run(Row):
 
 class Line(NamedTuple):
     visits: Table[Visit]  # stage after stage
-    seats: Table[Seat]
+    options: Table[Option]
     releases: Table[float]
     order: Table[int]
     best_order: Table[int]
@@ -60,9 +60,9 @@ def _serve_stage(line: Line, stage: int) -> float:
     for rank in range(count):
         ready, job, end, machine = queue[rank].time, queue[rank].job, math.inf, 0
         for option in range(visits[job].first_option, visits[job].last_option):
-            seat = line.seats[option]
-            own = max(ready, free[seat.machine]) + seat.time
-            machine, end = seat.machine if own < end else machine, min(own, end)
+            choice = line.options[option]
+            own = max(ready, free[choice.machine]) + choice.time
+            machine, end = choice.machine if own < end else machine, min(own, end)
         free[machine], bound = end, max(bound, end + visits[job].tail)
         dispatched[rank].job, dispatched[rank].machine = job, machine
         place = rank
@@ -106,26 +106,26 @@ def anneal_order(line: Line, moves: int) -> None:
     run, count = line.run[0], len(line.order)
     run.cost = _dispatch(line)
     for _ in range(moves):
-        source, target = below(run.dice, count), below(run.dice, count)
-        if chance(run.dice, 0.5):
+        source, target = below(run.stream, count), below(run.stream, count)
+        if chance(run.stream, 0.5):
             # How soon the busiest stage fills, and how soon it empties, is decided at the ends.
-            source = min(below(run.dice, 2 << below(run.dice, 5)), count - 1)
-            source = count - 1 - source if chance(run.dice, 0.5) else source
-            if chance(run.dice, 0.5):
+            source = min(below(run.stream, 2 << below(run.stream, 5)), count - 1)
+            source = count - 1 - source if chance(run.stream, 0.5) else source
+            if chance(run.stream, 0.5):
                 source, target = target, source
-        if chance(run.dice, 0.7):
-            reach = 2 << below(run.dice, 4)
-            target = min(max(source + below(run.dice, 2 * reach + 1) - reach, 0), count - 1)
+        if chance(run.stream, 0.7):
+            reach = 2 << below(run.stream, 4)
+            target = min(max(source + below(run.stream, 2 * reach + 1) - reach, 0), count - 1)
         if source == target:
             continue
-        is_swap = chance(run.dice, 0.5)
+        is_swap = chance(run.stream, 0.5)
         _rearrange(line.order, source, target, is_swap)
         cost = _dispatch(line)
         if run.makespan < run.best:
             run.best = run.makespan
             for rank in range(count):
                 line.best_order[rank] = line.order[rank]
-        if cost <= run.cost - run.temperature * math.log(uniform(run.dice)):
+        if cost <= run.cost - run.temperature * math.log(uniform(run.stream)):
             run.cost = cost
         else:
             _rearrange(line.order, target, source, is_swap)

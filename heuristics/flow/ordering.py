@@ -5,22 +5,22 @@ from collections.abc import Callable
 
 import numpy as np
 
-from batchshop.core.features import features_used
-from batchshop.core.flat import FlatProblem
+from batchshop.core.flat.columns import FlatProblem
+from batchshop.core.problem.rules import features_used
 from batchshop.heuristics.flow.dispatching import (
     Arrival,
     Dispatched,
     Line,
+    Option,
     Run,
-    Seat,
     Visit,
     anneal_order,
 )
-from batchshop.heuristics.kernels.listing import Listed
-from batchshop.heuristics.kernels.table import Table, dtype_of
-from batchshop.heuristics.search.crew import Crew
+from batchshop.heuristics.kernels.runtime.table import Table, dtype_of
+from batchshop.heuristics.kernels.state.listing import Listed
+from batchshop.heuristics.search.limit import RunLimit
 from batchshop.heuristics.search.listings import Listing
-from batchshop.heuristics.search.stint import Stint
+from batchshop.heuristics.search.pool import WorkerPool
 
 _VISITS_PER_SLICE = 500_000
 _MOVES_PER_ORDER = 20  # about what timing an order costs, in the annealer's moves
@@ -43,7 +43,7 @@ class _Orderer:
                 last_option=(first + flat.operations.option_count)[visited],
                 tail=(flat.head if is_mirrored else flat.tail)[visited],
             ),
-            seats=Table(Seat, len(flat.options.time)).fill(
+            options=Table(Option, len(flat.options.time)).fill(
                 machine=flat.options.machine, time=flat.options.time
             ),
             releases=Table.of(float, flat.jobs.release * (not is_mirrored)),
@@ -54,7 +54,7 @@ class _Orderer:
             dispatched=Table(Dispatched, len(visited)),
             run=Table(Run, 1).fill(best=math.inf, end_price=0.7 / flat.machine_count),
         )
-        self.line.run.array["dice"]["state"] = rng.integers(2**63)
+        self.line.run.array["stream"]["state"] = rng.integers(2**63)
         self._typical_time = flat.shortest_time.mean()
         # Palmer's slope: jobs that are short at first and long at last go first.
         slope = np.linspace(1, -1, len(by_stage)) @ flat.shortest_time[self.operations]
@@ -75,31 +75,31 @@ class _Orderer:
         listing["machine"], listing["opens_batch"] = line.dispatched.array["machine"], True
         return listing[::-1].copy() if self.is_mirrored else listing
 
-    def cool(self, is_enough: Callable[[float], bool], stint: Stint) -> None:
-        whole = stint.moves or stint.seconds
+    def cool(self, is_enough: Callable[[float], bool], limit: RunLimit) -> None:
+        whole = limit.moves or limit.seconds
         size = _VISITS_PER_SLICE // self.operations.size + 1
-        while not stint.is_over and not is_enough(self.best):
-            left = (stint.moves or stint.seconds) / whole
+        while not limit.is_over and not is_enough(self.best):
+            left = (limit.moves or limit.seconds) / whole
             self.line.run[0].temperature = self._typical_time * _COLD * (_HOT / _COLD) ** left
-            moves = min(size * _MOVES_PER_ORDER, stint.moves or size * _MOVES_PER_ORDER)
+            moves = min(size * _MOVES_PER_ORDER, limit.moves or size * _MOVES_PER_ORDER)
             anneal_order(self.line, moves // _MOVES_PER_ORDER + 1)
-            stint.spend(moves)
+            limit.spend(moves)
 
 
-def order_jobs(crew: Crew, is_enough: Callable[[float], bool], stint: Stint) -> Listing:
-    flat, count = crew.task.flat, crew.task.budget.workers
-    rngs = [np.random.default_rng(seed) for seed in crew.seeds.spawn(count + 2)]
+def order_jobs(pool: WorkerPool, is_enough: Callable[[float], bool], limit: RunLimit) -> Listing:
+    flat, count = pool.task.flat, pool.task.budget.workers
+    rngs = [np.random.default_rng(seed) for seed in pool.seeds.spawn(count + 2)]
 
-    def cool(orderer: _Orderer, part: Stint) -> None:
+    def cool(orderer: _Orderer, part: RunLimit) -> None:
         orderer.cool(is_enough, part)
 
     scouts = [_Orderer(flat, is_mirrored, rngs.pop()) for is_mirrored in (False, True)]
     groups = [scouts] if count > 1 else [[scout] for scout in scouts]
     for group in groups:
-        crew.run(group, stint.take(0.12), cool)
+        pool.run(group, limit.take(0.12), cool)
     leader = min(scouts, key=lambda scout: scout.best)
     orderers = [_Orderer(flat, leader.is_mirrored, rng) for rng in rngs]
     for orderer in orderers:
         orderer.line.order.array[:] = leader.line.best_order.array
-    crew.run(crew.on_duty(orderers), stint, cool)
+    pool.run(pool.available(orderers), limit, cool)
     return min([leader, *orderers], key=lambda orderer: orderer.best).listing()

@@ -13,11 +13,11 @@ from batchshop.core.objectives import parse_objectives
 from batchshop.core.pareto import Archive
 from batchshop.core.result import Solution
 from batchshop.core.task import Outcome, Task
-from batchshop.heuristics.kernels.compiling import Entry, prepare
-from batchshop.heuristics.kernels.elite import elite_listing, elite_values, rescale
-from batchshop.heuristics.kernels.randomness import Dice
-from batchshop.heuristics.kernels.shop import build_shop
-from batchshop.heuristics.kernels.table import Table
+from batchshop.heuristics.kernels.runtime.compiling import Entry, prepare
+from batchshop.heuristics.kernels.runtime.randomness import RandomStream
+from batchshop.heuristics.kernels.runtime.table import Table
+from batchshop.heuristics.kernels.state.elite import elite_listing, elite_values, rescale
+from batchshop.heuristics.kernels.state.shop import build_shop
 from batchshop.heuristics.papers.evaluator import Judge, new_judge
 from batchshop.heuristics.papers.parameters import Evolution
 from batchshop.heuristics.search.listings import Found, Listing, to_listing, to_schedule
@@ -41,7 +41,7 @@ class PaperMethod(ABC, Generic[Settings]):
         self.shop = build_shop(task.flat, parse_objectives(self.objectives))
         self._judges: list[Judge] = []
         self.judge = self.add_judge()
-        self.dice = Table(Dice, 1).fill(state=self.rng.integers(2**63))
+        self.stream = Table(RandomStream, 1).fill(state=self.rng.integers(2**63))
         self.generation = 0
         self._generations = self.settings.generations or math.inf
         if task.budget.iterations is not None:
@@ -75,7 +75,7 @@ class PaperMethod(ABC, Generic[Settings]):
         self._judges.append(
             judge := new_judge(self.shop, self.task.objectives, 2 * self.task.most_solutions)
         )
-        judge.verdict.array["dice"]["state"] = self.rng.integers(2**63)
+        judge.verdict.array["stream"]["state"] = self.rng.integers(2**63)
         return judge
 
     def side_by_side(self, work: Callable[[Island], None], islands: Sequence[Island]) -> None:

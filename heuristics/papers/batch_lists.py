@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from batchshop.core.flat import FlatProblem, Ints
-from batchshop.heuristics.kernels.compiling import inlined, kernel
-from batchshop.heuristics.kernels.shop import Shop, option_on
-from batchshop.heuristics.kernels.table import Table
+from batchshop.core.flat.columns import FlatProblem, Ints
+from batchshop.heuristics.kernels.runtime.compiling import inlined, kernel
+from batchshop.heuristics.kernels.runtime.table import Table
+from batchshop.heuristics.kernels.state.shop import Shop, option_on
 from batchshop.heuristics.papers.evaluator import Judge, list_operation
 from batchshop.heuristics.papers.population import Genes
 from batchshop.heuristics.search.listings import Listing
@@ -112,5 +112,5 @@ def arrange(judge: Judge, lists: Lists, genes: Genes) -> bool:
                 count, load = count + 1, load + shop.operations[operation].size
                 operation = lists.next_member[operation]
             label += 2 * (count > first)
-            is_allowed &= load <= limits.capacity and count - first <= limits.seats
+            is_allowed &= load <= limits.capacity and count - first <= limits.max_members
     return is_allowed

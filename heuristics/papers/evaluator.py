@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from batchshop.core.objectives import Objective
-from batchshop.heuristics.kernels.aim import Goal, new_goals
-from batchshop.heuristics.kernels.compiling import inlined, kernel
-from batchshop.heuristics.kernels.elite import Elite, Point, claim_shelf, new_elite
-from batchshop.heuristics.kernels.listing import Listed
-from batchshop.heuristics.kernels.plan import Measures
-from batchshop.heuristics.kernels.randomness import Dice
-from batchshop.heuristics.kernels.shop import Shop, option_on
-from batchshop.heuristics.kernels.table import Row, Table, part
+from batchshop.heuristics.kernels.runtime.compiling import inlined, kernel
+from batchshop.heuristics.kernels.runtime.randomness import RandomStream
+from batchshop.heuristics.kernels.runtime.table import Row, Table, part
+from batchshop.heuristics.kernels.state.config import Goal, new_goals
+from batchshop.heuristics.kernels.state.elite import Elite, Point, claim_shelf, new_elite
+from batchshop.heuristics.kernels.state.listing import Listed
+from batchshop.heuristics.kernels.state.plan import Measures
+from batchshop.heuristics.kernels.state.shop import Shop, option_on
 
 
 class Clock(Row):
@@ -27,7 +27,7 @@ class Clock(Row):
 class Verdict(Row):
     measures: Measures
     point: Point  # the makespan, energy, and earliness plus tardiness
-    dice: Dice
+    stream: RandomStream
     evaluations: float
     halted: bool  # set from another thread when time is up; long loops must look at it
 
@@ -138,7 +138,7 @@ def score(judge: Judge) -> None:
     verdict.point.first, verdict.point.second = measures.makespan, measures.energy
     verdict.point.third = measures.earliness + measures.tardiness if shop.waits else 0.0
     verdict.evaluations += 1
-    shelf = claim_shelf(measures, judge.goals, judge.elite, verdict.dice)
+    shelf = claim_shelf(measures, judge.goals, judge.elite, verdict.stream)
     if shelf >= 0:
         saved = part(judge.elite.listings, shelf, len(judge.listing))
         for index in range(len(saved)):

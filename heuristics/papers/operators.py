@@ -1,8 +1,8 @@
 """Operators that the papers share."""
 
-from batchshop.heuristics.kernels.compiling import inlined, kernel
-from batchshop.heuristics.kernels.randomness import Dice, below, uniform
-from batchshop.heuristics.kernels.table import Table
+from batchshop.heuristics.kernels.runtime.compiling import inlined, kernel
+from batchshop.heuristics.kernels.runtime.randomness import RandomStream, below, uniform
+from batchshop.heuristics.kernels.runtime.table import Table
 
 
 @inlined
@@ -25,20 +25,20 @@ def move(genes: Table[int], source: int, target: int) -> None:
 
 
 @inlined
-def shuffle(genes: Table[int], dice: Dice) -> None:
+def shuffle(genes: Table[int], stream: RandomStream) -> None:
     for index in range(len(genes) - 1, 0, -1):
-        swap(genes, index, below(dice, index + 1))
+        swap(genes, index, below(stream, index + 1))
 
 
 @kernel
-def roulette(weights: Table[float], count: int, dice: Dice) -> int:
+def roulette(weights: Table[float], count: int, stream: RandomStream) -> int:
     """Draw an index in proportion to the first `count` weights; evenly if all are zero."""
     total = 0.0
     for index in range(count):
         total += weights[index]
     if total <= 0:
-        return below(dice, count)
-    mark, chosen = uniform(dice) * total, 0
+        return below(stream, count)
+    mark, chosen = uniform(stream) * total, 0
     for index in range(count):
         if weights[index] > 0:
             chosen, mark = index, mark - weights[index]

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from batchshop.core.flat import Floats
-from batchshop.heuristics.kernels.compiling import entry, inlined, kernel
-from batchshop.heuristics.kernels.elite import Elite, Point, covers, enter, new_elite
-from batchshop.heuristics.kernels.randomness import Dice
-from batchshop.heuristics.kernels.table import Table, part
+from batchshop.core.flat.columns import Floats
+from batchshop.heuristics.kernels.runtime.compiling import entry, inlined, kernel
+from batchshop.heuristics.kernels.runtime.randomness import RandomStream
+from batchshop.heuristics.kernels.runtime.table import Table, part
+from batchshop.heuristics.kernels.state.elite import Elite, Point, covers, enter, new_elite
 from batchshop.heuristics.papers.evaluator import Judge
 
 Genes = Table[int]
@@ -74,9 +74,9 @@ def dominates(a: Point, b: Point) -> bool:
 
 
 @kernel
-def archive_genes(archive: GeneArchive, genes: Genes, point: Point, dice: Dice) -> bool:
+def archive_genes(archive: GeneArchive, genes: Genes, point: Point, stream: RandomStream) -> bool:
     """Return whether the chromosome was new and non-dominated."""
-    shelf = enter(archive.elite, point.first, point.second, point.third, dice)
+    shelf = enter(archive.elite, point.first, point.second, point.third, stream)
     if shelf >= 0:
         copy_genes(genes, part(archive.genes, shelf, archive.width))
     return shelf >= 0
@@ -84,6 +84,6 @@ def archive_genes(archive: GeneArchive, genes: Genes, point: Point, dice: Dice) 
 
 @entry
 def archive_all(judge: Judge, archive: GeneArchive, population: Population) -> None:
-    dice = judge.verdict[0].dice
+    stream = judge.verdict[0].stream
     for index in range(len(population.points)):
-        archive_genes(archive, member(population, index), population.points[index], dice)
+        archive_genes(archive, member(population, index), population.points[index], stream)

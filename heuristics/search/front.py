@@ -7,11 +7,11 @@ import numpy as np
 
 from batchshop.core.numbers import NOISE, meets
 from batchshop.core.pareto import Archive
-from batchshop.heuristics.kernels.elite import rescale
-from batchshop.heuristics.search.crew import Crew
+from batchshop.heuristics.kernels.state.elite import rescale
+from batchshop.heuristics.search.limit import RunLimit
 from batchshop.heuristics.search.listings import Found, Listing
+from batchshop.heuristics.search.pool import WorkerPool
 from batchshop.heuristics.search.single import minimise
-from batchshop.heuristics.search.stint import Stint
 from batchshop.heuristics.search.worker import Cooling, Worker
 
 _EXTREMES_SHARE = 0.4
@@ -19,50 +19,52 @@ _ROUNDS = 6
 _RUNS_PER_ROUND = 4
 
 
-def find_front(crew: Crew, starts: Sequence[Listing], stint: Stint, most: int) -> list[Found]:
-    objectives = crew.task.objectives
-    opening, listings = stint.take(_EXTREMES_SHARE), list(starts)
+def find_front(
+    pool: WorkerPool, starts: Sequence[Listing], limit: RunLimit, most: int
+) -> list[Found]:
+    objectives = pool.task.objectives
+    opening, listings = limit.take(_EXTREMES_SHARE), list(starts)
     for index, objective in enumerate(objectives):
-        if best := minimise(crew, objective, listings, opening.take(1 / (len(objectives) - index))):
+        if best := minimise(pool, objective, listings, opening.take(1 / (len(objectives) - index))):
             listings.append(best.listing)
-    workers = crew.hire(objectives, elite_size=2 * most)
+    workers = pool.new_workers(objectives, elite_size=2 * most)
     archive: Archive[Found] = Archive(lambda found: found.values, 2 * most)
 
     def take_in(listings: Sequence[Listing]) -> None:
         # How a plan waits depends on the prices, so each is timed for each objective.
         for weights in np.eye(len(objectives)) + 1e-6:
-            workers[0].terrain.point(workers[0].aim, weights, guidance=0.0)
+            workers[0].calibration.set_weights(workers[0].config, weights, guidance=0.0)
             for listing in listings:
                 workers[0].load(listing)
         archive.extend(workers[0].finds())
 
     take_in(listings)
-    deadline = stint.deadline + crew.task.seconds_to_finish(1)
+    deadline = limit.deadline + pool.task.seconds_to_finish(1)
     for rounds_left in range(_ROUNDS, 0, -1):
-        stint.deadline = deadline - crew.task.seconds_to_finish(len(archive.items))
-        if not archive.items or stint.is_over or _is_ideal(crew, archive.items[0].values):
+        limit.deadline = deadline - pool.task.seconds_to_finish(len(archive.items))
+        if not archive.items or limit.is_over or _is_ideal(pool, archive.items[0].values):
             break
-        busy = crew.on_duty(workers)
-        crew.run(busy, stint.take(1 / rounds_left), partial(_fill_gaps, crew, archive.items))
+        busy = pool.available(workers)
+        pool.run(busy, limit.take(1 / rounds_left), partial(_fill_gaps, pool, archive.items))
         archive.extend(found for worker in busy for found in worker.finds())
-        take_in([found.listing for found in crew.exchange.best.values()])
-    crew.dismiss(workers)
+        take_in([found.listing for found in pool.exchange.best.values()])
+    pool.record_statistics(workers)
     final: Archive[Found] = Archive(lambda found: found.values, most)
     final.extend(archive.items)
     return final.items
 
 
-def _is_ideal(crew: Crew, values: Sequence[float]) -> bool:
-    bounds = crew.task.scoreboard.bounds.values()
+def _is_ideal(pool: WorkerPool, values: Sequence[float]) -> bool:
+    bounds = pool.task.scoreboard.bounds.values()
     return all(map(meets, values, bounds))
 
 
-def _fill_gaps(crew: Crew, known: Sequence[Found], worker: Worker, stint: Stint) -> None:
-    names = [objective.name for objective in crew.task.objectives]
-    enough = 10 * worker.terrain.flat.operation_count**3 + 4000
+def _fill_gaps(pool: WorkerPool, known: Sequence[Found], worker: Worker, limit: RunLimit) -> None:
+    names = [objective.name for objective in pool.task.objectives]
+    enough = 10 * worker.calibration.flat.operation_count**3 + 4000
 
     def report(_: Worker) -> bool:
-        crew.task.scoreboard.found(
+        pool.task.scoreboard.found(
             dict(zip(names, worker.values().min(axis=0).tolist(), strict=True)), "annealing"
         )
         return False
@@ -71,10 +73,10 @@ def _fill_gaps(crew: Crew, known: Sequence[Found], worker: Worker, stint: Stint)
     for found in known:
         worker.adopt(found)
     for runs_left in range(_RUNS_PER_ROUND, 0, -1):
-        part = stint.take(1 / runs_left)
+        part = limit.take(1 / runs_left)
         while not part.is_over:
             step = _aim_at_a_gap(worker)
-            heat = 0.03 * 30 ** worker.rng.random() if worker.terrain.is_small else 0.04
+            heat = 0.03 * 30 ** worker.rng.random() if worker.calibration.is_small else 0.04
             worker.cool(Cooling(step * heat, step * 0.008, enough, 0.2), part, report)
 
 
@@ -97,8 +99,8 @@ def _aim_at_a_gap(worker: Worker) -> float:
     aspiration = values[index] + spread * rng.random(count) * 0.3
     aspiration[gain] = values[index, gain] - spread[gain] * 0.2 * rng.random() ** 2 - 1e-6
     weights = (direction + 0.1 * (np.arange(count) == gain)) / spread
-    worker.aim.goals.fill(aspiration=aspiration, penalty=1.0 / spread)
-    guidance = rng.choice([0.0, 1.0]) if worker.terrain.is_small else 1.0
-    step = worker.terrain.point(worker.aim, weights, guidance)
+    worker.config.goals.fill(aspiration=aspiration, penalty=1.0 / spread)
+    guidance = rng.choice([0.0, 1.0]) if worker.calibration.is_small else 1.0
+    step = worker.calibration.set_weights(worker.config, weights, guidance)
     worker.load(worker.listing(index), keep_deadline=True)
     return step

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from batchshop.core.flat import FlatProblem, Ints
+from batchshop.core.flat.columns import FlatProblem, Ints
 from batchshop.core.numbers import NOISE, tidy
 from batchshop.core.schedule import (
     Batch,
@@ -19,8 +19,8 @@ from batchshop.core.schedule import (
     stops_by_position,
     with_stops_as_read,
 )
-from batchshop.heuristics.kernels.listing import Listed
-from batchshop.heuristics.kernels.table import dtype_of
+from batchshop.heuristics.kernels.runtime.table import dtype_of
+from batchshop.heuristics.kernels.state.listing import Listed
 
 Listing = NDArray[Any]
 

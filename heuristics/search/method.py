@@ -5,55 +5,55 @@ import numpy as np
 from batchshop.core.schedule import Schedule
 from batchshop.core.task import Outcome, Task
 from batchshop.heuristics.flow.dispatching import anneal_order
-from batchshop.heuristics.kernels.compiling import prepare
-from batchshop.heuristics.search import worker
-from batchshop.heuristics.search.crew import Crew
+from batchshop.heuristics.kernels.runtime.compiling import prepare
 from batchshop.heuristics.search.exchange import Exchange
 from batchshop.heuristics.search.front import find_front
+from batchshop.heuristics.search.limit import RunLimit
 from batchshop.heuristics.search.listings import Listing, to_listing, to_schedule
-from batchshop.heuristics.search.mending import mend
+from batchshop.heuristics.search.pool import WorkerPool
+from batchshop.heuristics.search.repair import mend
 from batchshop.heuristics.search.single import minimise
 from batchshop.heuristics.search.starts import work_off_overruns
-from batchshop.heuristics.search.stint import Stint
-from batchshop.heuristics.tabu.walking import walk
+from batchshop.heuristics.search.worker import ENTRIES as WORKER_ENTRIES
+from batchshop.heuristics.tabu.tabu_search import tabu_search
 
-ENTRIES = (*worker.ENTRIES, walk, anneal_order)
+ENTRIES = (*WORKER_ENTRIES, tabu_search, anneal_order)
 
 
 def search(task: Task, exchange: Exchange | None = None) -> Outcome:
     prepare(ENTRIES, task)
-    crew = Crew(task, np.random.SeedSequence(task.budget.seed), exchange or Exchange())
-    stint = Stint.whole(task.budget, reserve=task.seconds_to_finish(1))
+    pool = WorkerPool(task, np.random.SeedSequence(task.budget.seed), exchange or Exchange())
+    limit = RunLimit.whole(task.budget, reserve=task.seconds_to_finish(1))
     listings = (to_listing(task.flat, schedule) for schedule in task.starts)
-    starts = [listing for listing in listings if listing is not None] or _repaired(crew, stint)
-    if task.freeze and not starts and not crew.exchange.best:
+    starts = [listing for listing in listings if listing is not None] or _repaired(pool, limit)
+    if task.freeze and not starts and not pool.exchange.best:
         return Outcome([])
     if len(task.objectives) == 1:
-        best = minimise(crew, task.objectives[0], starts, stint)
+        best = minimise(pool, task.objectives[0], starts, limit)
         finds = [best] if best else []
     else:
-        finds = find_front(crew, starts, stint, task.most_solutions)
+        finds = find_front(pool, starts, limit, task.most_solutions)
     schedules = [to_schedule(task.flat, found.listing) for found in finds]
-    return Outcome(schedules, statistics=crew.statistics)
+    return Outcome(schedules, statistics=pool.statistics)
 
 
 def repair(task: Task) -> Outcome:
     """Return valid schedules close to the task's drafts, and search no further."""
     prepare(ENTRIES, task)
-    crew = Crew(task, np.random.SeedSequence(task.budget.seed), Exchange())
-    listings = _repaired(crew, Stint.whole(task.budget))
+    pool = WorkerPool(task, np.random.SeedSequence(task.budget.seed), Exchange())
+    listings = _repaired(pool, RunLimit.whole(task.budget))
     return Outcome([to_schedule(task.flat, listing) for listing in listings])
 
 
-def _repaired(crew: Crew, stint: Stint) -> list[Listing]:
-    task, repaired = crew.task, []
+def _repaired(pool: WorkerPool, limit: RunLimit) -> list[Listing]:
+    task, repaired = pool.task, []
     drafts = task.drafts or [Schedule([])] * bool(task.freeze)
     for draft in drafts[: task.most_solutions]:
         if (listing := mend(task.flat, draft)) is not None:
-            workers = crew.hire(task.objectives[:1], elite_size=1)
-            for hand in workers:
-                hand.load(listing)
+            workers = pool.new_workers(task.objectives[:1], elite_size=1)
+            for worker in workers:
+                worker.load(listing)
             # Without a freeze, a fresh start may still succeed where this draft does not.
-            work_off_overruns(crew, workers, stint.take(0.9 if task.freeze else 0.3))
-            repaired += [found.listing for hand in workers for found in hand.finds()][:1]
+            work_off_overruns(pool, workers, limit.take(0.9 if task.freeze else 0.3))
+            repaired += [found.listing for worker in workers for found in worker.finds()][:1]
     return repaired

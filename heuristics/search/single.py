@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from batchshop.core.flat import FlatProblem
+from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.numbers import meets
 from batchshop.core.objectives import Objective
 from batchshop.heuristics.flow.ordering import is_flow_line, order_jobs
-from batchshop.heuristics.search.crew import Crew
+from batchshop.heuristics.search.calibration import Calibration
+from batchshop.heuristics.search.limit import RunLimit
 from batchshop.heuristics.search.listings import Found, Listing
+from batchshop.heuristics.search.pool import WorkerPool
 from batchshop.heuristics.search.starts import build_starts, work_off_overruns
-from batchshop.heuristics.search.stint import Stint
-from batchshop.heuristics.search.tactics import Terrain
 from batchshop.heuristics.search.worker import Cooling, Worker
 from batchshop.heuristics.tabu.evolution import can_walk, evolve
 
@@ -33,112 +33,116 @@ _MOVES_PER_SECOND = 2e6  # only to plan the runs before anything is measured
 
 
 def minimise(
-    crew: Crew, objective: Objective, starts: Sequence[Listing], stint: Stint
+    pool: WorkerPool, objective: Objective, starts: Sequence[Listing], limit: RunLimit
 ) -> Found | None:
     """Return the best plan found; None if every one overruns a window or a threshold."""
-    search, flat = _Search(crew, objective), crew.task.flat
+    search, flat = _Search(pool, objective), pool.task.flat
     for worker in search.workers:
         for listing in starts:
             worker.load(listing)
     if flat.freeze is None:
-        crew.run(search.workers, stint.take(0.1) if stint.moves is None else stint, build_starts)
-    work_off_overruns(crew, search.workers, stint)
-    search.anneal(_Round(0.03, 0.05, 0.005, 1.0, 1), stint)
-    walks = can_walk(flat, objective) and not search.workers[0].terrain.is_small
+        pool.run(search.workers, limit.take(0.1) if limit.moves is None else limit, build_starts)
+    work_off_overruns(pool, search.workers, limit)
+    search.anneal(_Round(0.03, 0.05, 0.005, 1.0, 1), limit)
+    walks = can_walk(flat, objective) and not search.workers[0].calibration.is_small
     if walks and is_flow_line(flat):
-        search.order(stint.take(0.8))
+        search.order(limit.take(0.8))
     if walks and not flat.has_batches:
-        search.walk(stint.take(1))
-    main = stint.take(0.88)
+        search.walk(limit.take(1))
+    main = limit.take(0.88)
     runs = _run_count(flat, main)
     for run in range(runs):
         ramp = 3.0 if run % 2 else 1.0
         search.anneal(_Round(1 / (runs - run), 0.1, 0.007, ramp, max(2, 16 // runs)), main)
     if walks:
-        search.walk(stint.take(0.4))
+        search.walk(limit.take(0.4))
     for polishes_left in (3, 2, 1):
-        search.anneal(_Round(1 / polishes_left, 0.02, 0.002, 0.1, 1), stint)
+        search.anneal(_Round(1 / polishes_left, 0.02, 0.002, 0.1, 1), limit)
     search.time_exactly()
-    crew.dismiss(search.workers)
+    pool.record_statistics(search.workers)
     return search.best()
 
 
-def _run_count(flat: FlatProblem, stint: Stint) -> int:
+def _run_count(flat: FlatProblem, limit: RunLimit) -> int:
     """A run settles early on its numbers of stops, so there several beat one that is longer."""
-    moves = stint.seconds * _MOVES_PER_SECOND if stint.moves is None else stint.moves
+    moves = limit.seconds * _MOVES_PER_SECOND if limit.moves is None else limit.moves
     affordable = moves / (300 * flat.operation_count**2)
     return int(min(max(affordable, 1), 12)) if flat.has_maintenance and flat.one_step else 1
 
 
 def polish(
-    flat: FlatProblem, objective: Objective, start: Listing, rng: np.random.Generator, stint: Stint
+    flat: FlatProblem,
+    objective: Objective,
+    start: Listing,
+    rng: np.random.Generator,
+    limit: RunLimit,
 ) -> Found | None:
     """Anneal a plan from elsewhere on one core, too cold to lose what is good in it."""
-    worker = Worker(Terrain(flat, [objective]), rng, elite_size=1)
-    step = worker.terrain.point(worker.aim, [1.0])
+    worker = Worker(Calibration(flat, [objective]), rng, elite_size=1)
+    step = worker.calibration.set_weights(worker.config, [1.0])
     worker.load(start)
-    worker.cool(Cooling(step * 0.008, step * 0.001, 10**15, 0.5), stint, lambda _: False)
+    worker.cool(Cooling(step * 0.008, step * 0.001, 10**15, 0.5), limit, lambda _: False)
     return next(worker.finds(), None)
 
 
 class _Search:
-    def __init__(self, crew: Crew, objective: Objective) -> None:
-        self.crew, self.objective = crew, objective
-        self.workers = crew.hire([objective], elite_size=1)
+    def __init__(self, pool: WorkerPool, objective: Objective) -> None:
+        self.pool, self.objective = pool, objective
+        self.workers = pool.new_workers([objective], elite_size=1)
 
     def best(self) -> Found | None:
         finds = [found for worker in self.workers for found in worker.finds()]
-        return self.crew.exchange.offer(self.objective.name, finds)
+        return self.pool.exchange.offer(self.objective.name, finds)
 
     def is_done(self, worker: Worker) -> bool:
         value = float(worker.values().min(initial=math.inf))
-        return self.crew.is_enough(self.objective, value, "annealing")
+        return self.pool.is_enough(self.objective, value, "annealing")
 
-    def is_over(self, stint: Stint) -> bool:
-        return bool(sum(map(self.is_done, self.workers))) or stint.is_over
+    def is_over(self, limit: RunLimit) -> bool:
+        return bool(sum(map(self.is_done, self.workers))) or limit.is_over
 
     def is_short_enough(self, by: str, makespan: float) -> bool:
         value = self.objective.factor("makespan") * float(makespan)
-        return self.crew.is_enough(self.objective, value, by)
+        return self.pool.is_enough(self.objective, value, by)
 
-    def order(self, stint: Stint) -> None:
-        if not self.is_over(stint):
+    def order(self, limit: RunLimit) -> None:
+        if not self.is_over(limit):
             is_enough = partial(self.is_short_enough, "annealing of job orders")
-            self.workers[0].load(order_jobs(self.crew, is_enough, stint))
+            self.workers[0].load(order_jobs(self.pool, is_enough, limit))
 
-    def walk(self, stint: Stint) -> None:
-        if (best := self.best()) and not self.is_over(stint):
+    def walk(self, limit: RunLimit) -> None:
+        if (best := self.best()) and not self.is_over(limit):
             is_enough = partial(self.is_short_enough, "tabu search")
-            evolve(self.crew, best.listing, is_enough, self._trade, stint)
+            evolve(self.pool, best.listing, is_enough, self._trade, limit)
 
     def _trade(self, listing: Listing) -> Listing | None:
-        """Hand a plan in, and return a better one if an assistant has any."""
+        """Hand a plan in, and return a better one if an solver thread has any."""
         self.workers[0].load(listing)
         best = self.best()
         is_better = best and not meets(self.workers[0].values().min(), best.values[0])
         return best.listing if best and is_better else None
 
-    def anneal(self, round_: _Round, whole: Stint) -> None:
+    def anneal(self, round_: _Round, whole: RunLimit) -> None:
         if not (best := self.best()) or self.is_over(whole):
             return
-        stint, start, busy = whole.take(round_.share), best.listing, 0
+        limit, start, busy = whole.take(round_.share), best.listing, 0
         for leg in range(round_.legs):
-            workers = self.crew.on_duty(self.workers)
-            if self.workers[0].terrain.is_small:
+            workers = self.pool.available(self.workers)
+            if self.workers[0].calibration.is_small:
                 work = partial(self._cool_again_and_again, start, round_)
             else:
                 # Workers part ways for the whole round, and one that was away joins the leader.
                 newcomers = workers[busy:]
                 work = partial(self._cool_one_leg, start, newcomers, round_, leg)
-            self.crew.run(workers, stint.take(1 / (round_.legs - leg)), work)
+            self.pool.run(workers, limit.take(1 / (round_.legs - leg)), work)
             best, busy = self.best() or best, len(workers)
-            if self.is_over(stint):
+            if self.is_over(limit):
                 break
-            if self.workers[0].terrain.is_small:
+            if self.workers[0].calibration.is_small:
                 start = best.listing
             else:
                 start = min(workers, key=lambda worker: worker.cost).current()
-                self.crew.exchange.samples.extend(worker.current() for worker in workers)
+                self.pool.exchange.samples.extend(worker.current() for worker in workers)
 
     def _cool_one_leg(
         self,
@@ -147,36 +151,36 @@ class _Search:
         round_: _Round,
         leg: int,
         worker: Worker,
-        stint: Stint,
+        limit: RunLimit,
     ) -> None:
-        step = worker.terrain.point(worker.aim, [1.0])
+        step = worker.calibration.set_weights(worker.config, [1.0])
         if worker in newcomers:
             worker.load(start, keep_deadline=True)
-        cold = round_.cold * worker.terrain.fineness(worker.aim)
+        cold = round_.cold * worker.calibration.fineness(worker.config)
         cooling = Cooling(step * round_.hot, step * cold, 10**15, round_.stop_ramp)
-        worker.cool(cooling.leg(leg, round_.legs), stint, self.is_done)
+        worker.cool(cooling.leg(leg, round_.legs), limit, self.is_done)
 
     def _cool_again_and_again(
-        self, start: Listing, round_: _Round, worker: Worker, stint: Stint
+        self, start: Listing, round_: _Round, worker: Worker, limit: RunLimit
     ) -> None:
-        """A small shop cools within moments, so there is time to vary the tactics."""
-        terrain, rng = worker.terrain, worker.rng
-        enough = 30 * terrain.flat.operation_count**3 + 4000
+        """A small shop cools within moments, so there is time to vary the settings."""
+        calibration, rng = worker.calibration, worker.rng
+        enough = 30 * calibration.flat.operation_count**3 + 4000
         heat, guidance = round_.hot, 1.0
-        while not stint.is_over and not self.is_done(worker):
+        while not limit.is_over and not self.is_done(worker):
             if round_.legs > 1:
                 heat, guidance = 0.05 * 40 ** rng.random(), rng.choice([0.0, 0.3, 1.0])
-            step = terrain.point(worker.aim, [1.0], guidance)
+            step = calibration.set_weights(worker.config, [1.0], guidance)
             worker.load(start, keep_deadline=True)
-            cold = round_.cold * terrain.fineness(worker.aim)
+            cold = round_.cold * calibration.fineness(worker.config)
             cooling = Cooling(step * heat, step * cold, enough, round_.stop_ramp)
-            worker.cool(cooling, stint, self.is_done)
+            worker.cool(cooling, limit, self.is_done)
             heat, guidance = 0.05 * 40 ** rng.random(), rng.choice([0.0, 0.3, 1.0])
 
     def time_exactly(self) -> None:
         worker, best = self.workers[0], self.best()
-        size = worker.terrain.flat.operation_count
+        size = worker.calibration.flat.operation_count
         if best and worker.shop.waits and worker.shop.coupled and size <= _EXACT_POLISH_OPERATIONS:
-            worker.terrain.point(worker.aim, [1.0], guidance=0.0)
-            worker.aim.tactics[0].exact_timing = True
+            worker.calibration.set_weights(worker.config, [1.0], guidance=0.0)
+            worker.config.settings[0].exact_timing = True
             worker.load(best.listing)

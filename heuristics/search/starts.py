@@ -5,14 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from batchshop.core.flat import Ints
-from batchshop.heuristics.search.crew import Crew
-from batchshop.heuristics.search.stint import Stint
+from batchshop.core.flat.columns import Ints
+from batchshop.heuristics.search.limit import RunLimit
+from batchshop.heuristics.search.pool import WorkerPool
 from batchshop.heuristics.search.worker import Cooling, Worker
 
 
 def _job_orders(worker: Worker) -> Iterator[Ints]:
-    flat = worker.terrain.flat
+    flat = worker.calibration.flat
     jobs = flat.jobs
     work = flat.tail[jobs.first] + flat.shortest_time[jobs.first]
     if worker.shop.scores_jobs:
@@ -32,30 +32,30 @@ def _job_orders(worker: Worker) -> Iterator[Ints]:
         )
 
 
-def build_starts(worker: Worker, stint: Stint) -> None:
-    """Offer the worker's elite at least one plan, and more while the stint has time."""
+def build_starts(worker: Worker, limit: RunLimit) -> None:
+    """Offer the worker's elite at least one plan, and more while the run limit has time."""
     for thrift in (3.0, 0.5, 20.0):
         for order in _job_orders(worker):
             worker.construct(order, thrift)
-            if not stint.seconds or stint.budget.stop.is_set():
+            if not limit.seconds or limit.budget.stop.is_set():
                 return
 
 
-def work_off_overruns(crew: Crew, workers: Sequence[Worker], stint: Stint) -> None:
+def work_off_overruns(pool: WorkerPool, workers: Sequence[Worker], limit: RunLimit) -> None:
     """Anneal the overrun alone, in ever longer and warmer runs, until some plan has none."""
-    moves, warmth = 200 * crew.task.flat.operation_count + 2000, 0.02
-    while not (stint.is_over or _is_settled(crew) or any(len(w.values()) for w in workers)):
-        crew.run(crew.on_duty(workers), stint, partial(_ease, crew, moves, warmth))
-        stint.spend(min(moves, stint.moves or 0))
+    moves, warmth = 200 * pool.task.flat.operation_count + 2000, 0.02
+    while not (limit.is_over or _is_settled(pool) or any(len(w.values()) for w in workers)):
+        pool.run(pool.available(workers), limit, partial(_ease, pool, moves, warmth))
+        limit.spend(min(moves, limit.moves or 0))
         moves, warmth = int(1.3 * moves), warmth * 2.5 if warmth < 1 else 0.05
 
 
-def _is_settled(crew: Crew) -> bool:
-    return crew.exchange.is_hopeless or bool(crew.exchange.best)
+def _is_settled(pool: WorkerPool) -> bool:
+    return pool.exchange.is_hopeless or bool(pool.exchange.best)
 
 
-def _ease(crew: Crew, moves: int, warmth: float, worker: Worker, stint: Stint) -> None:
-    step = worker.terrain.point_at_overruns(worker.aim)
+def _ease(pool: WorkerPool, moves: int, warmth: float, worker: Worker, limit: RunLimit) -> None:
+    step = worker.calibration.aim_at_overruns(worker.config)
     worker.refresh()
     cooling = Cooling(step * warmth, step * 0.003, moves, 0.1)
-    worker.cool(cooling, stint, lambda _: len(worker.values()) > 0 or _is_settled(crew))
+    worker.cool(cooling, limit, lambda _: len(worker.values()) > 0 or _is_settled(pool))

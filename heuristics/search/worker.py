@@ -7,19 +7,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from batchshop.core.flat import Floats, Ints
-from batchshop.heuristics.kernels.annealing import Annealer, Log, anneal
-from batchshop.heuristics.kernels.construction import construct
-from batchshop.heuristics.kernels.drafting import new_desk
-from batchshop.heuristics.kernels.elite import elite_listing, elite_values, new_elite
-from batchshop.heuristics.kernels.heap import HeapItem
-from batchshop.heuristics.kernels.listing import Listed, copy_plan, load_plan
-from batchshop.heuristics.kernels.plan import new_plan
-from batchshop.heuristics.kernels.table import Table
-from batchshop.heuristics.kernels.waiting import new_scratch
+from batchshop.core.flat.columns import Floats, Ints
+from batchshop.heuristics.kernels.annealing.construction import construct
+from batchshop.heuristics.kernels.annealing.drafting import new_pending_move
+from batchshop.heuristics.kernels.annealing.loop import Annealer, Log, anneal
+from batchshop.heuristics.kernels.evaluation.waiting import new_scratch
+from batchshop.heuristics.kernels.runtime.heap import HeapItem
+from batchshop.heuristics.kernels.runtime.table import Table
+from batchshop.heuristics.kernels.state.elite import elite_listing, elite_values, new_elite
+from batchshop.heuristics.kernels.state.listing import Listed, copy_plan, load_plan
+from batchshop.heuristics.kernels.state.plan import new_plan
+from batchshop.heuristics.search.calibration import Calibration
+from batchshop.heuristics.search.limit import RunLimit
 from batchshop.heuristics.search.listings import Found, Listing
-from batchshop.heuristics.search.stint import Stint
-from batchshop.heuristics.search.tactics import Terrain
 
 ENTRIES = (load_plan, copy_plan, construct, anneal)
 _SLICE_SECONDS = 0.02
@@ -30,7 +30,7 @@ _LAST_RAMP = 0.02
 
 @dataclass(frozen=True)
 class Cooling:
-    """One run: temperature and stop ramp fall geometrically, over a stint or `most_moves`."""
+    """One run: temperature and stop ramp fall geometrically, over a run limit or `most_moves`."""
 
     hot: float
     cold: float
@@ -51,17 +51,17 @@ class Cooling:
 
 
 class Worker:
-    def __init__(self, terrain: Terrain, rng: np.random.Generator, elite_size: int) -> None:
-        self.terrain, self.rng, self.shop = terrain, rng, terrain.shop
-        self.plan, self.aim = new_plan(self.shop), terrain.new_aim()
+    def __init__(self, calibration: Calibration, rng: np.random.Generator, elite_size: int) -> None:
+        self.calibration, self.rng, self.shop = calibration, rng, calibration.shop
+        self.plan, self.config = new_plan(self.shop), calibration.new_config()
         self.annealer = Annealer(
-            new_desk(self.shop),
+            new_pending_move(self.shop),
             new_scratch(self.shop),
-            new_elite(elite_size, terrain.flat.operation_count),
+            new_elite(elite_size, calibration.flat.operation_count),
             Table(Log, 1),
         )
-        self.annealer.log.array["dice"]["state"] = rng.integers(2**63)
-        self._listing = Table(Listed, terrain.flat.operation_count)
+        self.annealer.log.array["stream"]["state"] = rng.integers(2**63)
+        self._listing = Table(Listed, calibration.flat.operation_count)
         self._moves_per_second = 100.0
 
     @property
@@ -69,14 +69,14 @@ class Worker:
         return float(self.plan.status[0].cost)
 
     def construct(self, job_order: Ints, thrift: float) -> None:
-        firsts = Table.of(int, self.terrain.flat.jobs.first[job_order] + 1)
+        firsts = Table.of(int, self.calibration.flat.jobs.first[job_order] + 1)
         heap = Table(HeapItem, len(firsts) + 1)
-        construct(self.shop, self.plan, self.aim.tactics, heap, firsts, thrift)
+        construct(self.shop, self.plan, self.config.settings, heap, firsts, thrift)
         self._take_stock(math.inf)
 
     def load(self, listing: Listing, keep_deadline: bool = False) -> None:
         """With `keep_deadline`, waiting goes no further than it did where the makespan counts."""
-        is_kept = keep_deadline and self.aim.tactics[0].span_price > 0
+        is_kept = keep_deadline and self.config.settings[0].span_price > 0
         self._listing.array[:] = listing
         load_plan(self.shop, self.plan, self._listing)
         self._take_stock(listing["held_end"].max() if is_kept else math.inf)
@@ -87,7 +87,7 @@ class Worker:
 
     def values(self) -> Floats:
         """Return a row of objective values for each plan in the elite."""
-        return elite_values(self.annealer.elite, len(self.terrain.objectives))
+        return elite_values(self.annealer.elite, len(self.calibration.objectives))
 
     def listing(self, index: int) -> Listing:
         return elite_listing(self.annealer.elite, index, self._listing.size)
@@ -108,14 +108,14 @@ class Worker:
         elite.listings.array[first : first + size] = found.listing
         elite.tally[0].count += 1
 
-    def cool(self, cooling: Cooling, stint: Stint, is_done: Callable[["Worker"], bool]) -> None:
+    def cool(self, cooling: Cooling, limit: RunLimit, is_done: Callable[["Worker"], bool]) -> None:
         """Anneal. Where moves are counted, nothing depends on how the clock slices the run."""
-        total = min(cooling.most_moves, stint.moves or cooling.most_moves)
+        total = min(cooling.most_moves, limit.moves or cooling.most_moves)
         step = max(total // _TEMPERATURE_STEPS, _LEAST_STEP_MOVES)
-        seconds = stint.seconds if stint.moves is None else math.inf
+        seconds = limit.seconds if limit.moves is None else math.inf
         tried, began = 0, time.monotonic()
-        while tried < total and not stint.is_over:
-            if tried % step == 0 or stint.moves is None:
+        while tried < total and not limit.is_over:
+            if tried % step == 0 or limit.moves is None:
                 if is_done(self):
                     return
                 self._set_heat(cooling, max(tried / total, (time.monotonic() - began) / seconds))
@@ -123,28 +123,28 @@ class Worker:
             moves = min(int(self._moves_per_second * slice_seconds) + 1, step - tried % step)
             moves = min(moves, total - tried)
             self._anneal(moves)
-            stint.spend(moves)
+            limit.spend(moves)
             tried += moves
         self.refresh()
 
     def refresh(self) -> None:
-        anneal(self.shop, self.plan, self.aim, self.annealer, 0)
+        anneal(self.shop, self.plan, self.config, self.annealer, 0)
 
     def _anneal(self, moves: int) -> None:
         began = time.perf_counter()
-        anneal(self.shop, self.plan, self.aim, self.annealer, moves)
+        anneal(self.shop, self.plan, self.config, self.annealer, moves)
         measured = moves / max(time.perf_counter() - began, 1e-6)
         # A few cheap moves say little about the next ones, so the estimate rises slowly.
         self._moves_per_second = min(measured, 2 * self._moves_per_second)
 
     def _set_heat(self, cooling: Cooling, progress: float) -> None:
-        tactics = self.aim.tactics[0]
-        tactics.temperature, tactics.stop_ramp = cooling.at(progress)
+        settings = self.config.settings[0]
+        settings.temperature, settings.stop_ramp = cooling.at(progress)
         if self.shop.wears:
             self.refresh()
 
     def _take_stock(self, deadline: float) -> None:
-        self.aim.tactics[0].stop_ramp = _LAST_RAMP
+        self.config.settings[0].stop_ramp = _LAST_RAMP
         self.plan.status[0].deadline = deadline
         self.refresh()
 

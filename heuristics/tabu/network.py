@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from batchshop.core.flat import FlatProblem, Floats, Ints
+from batchshop.core.flat.columns import FlatProblem, Floats, Ints
 from batchshop.core.numbers import NOISE
-from batchshop.heuristics.kernels.randomness import Dice
-from batchshop.heuristics.kernels.table import Row, Table
+from batchshop.heuristics.kernels.runtime.randomness import RandomStream
+from batchshop.heuristics.kernels.runtime.table import Row, Table
 from batchshop.heuristics.search.listings import Listing
 
 ARC_MEMORY = 1 << 14
@@ -44,7 +44,7 @@ class Option(Row):
     tabu_until: int
 
 
-class Lane(Row):
+class Machine(Row):
     first_slot: int  # the slots before and after its nodes hold 0
     count: int
 
@@ -72,7 +72,7 @@ class Tenure(Row):
 
 
 class Progress(Row):
-    dice: Dice
+    stream: RandomStream
     free: Candidate
     tabu: Candidate
     makespan: float
@@ -91,7 +91,7 @@ class Network(NamedTuple):
     nodes: Table[Node]
     options: Table[Option]
     links: Table[int]
-    lanes: Table[Lane]
+    machines: Table[Machine]
     sequence: Table[int]
     order: Table[int]  # every node after all that it waits for
     path: Table[int]
@@ -100,7 +100,7 @@ class Network(NamedTuple):
     progress: Table[Progress]
 
 
-class Route(NamedTuple):
+class Individual(NamedTuple):
     """A schedule of a network's nodes."""
 
     makespan: float
@@ -111,7 +111,7 @@ class Route(NamedTuple):
 
 @dataclass(frozen=True)
 class Grouping:
-    """A listing's batches, as a network whose routes turn into listings again."""
+    """A listing's batches, as a network whose individuals turn into listings again."""
 
     network: Network
     listing: Listing
@@ -119,12 +119,12 @@ class Grouping:
     first_options: Ints
     parts: Ints  # per node, a number that it shares with all that its jobs tie it to
 
-    def listing_of(self, route: Route) -> Listing:
+    def listing_of(self, individual: Individual) -> Listing:
         listing = self.listing.copy()
-        listing["machine"] = self.network.options.array["machine"][route.options][self.node_of]
-        return listing[np.argsort(route.middles[self.node_of], kind="stable")]
+        listing["machine"] = self.network.options.array["machine"][individual.options][self.node_of]
+        return listing[np.argsort(individual.middles[self.node_of], kind="stable")]
 
-    def route_of(self, listing: Listing) -> Route | None:
+    def individual_of(self, listing: Listing) -> Individual | None:
         """Return another listing's order and machines, untimed; None if its batches differ."""
         node_of = np.empty(len(listing) + 1, np.int64)
         node_of[self.listing["operation"]] = self.node_of
@@ -136,7 +136,7 @@ class Grouping:
         ranks, machines = np.argsort(nodes[opens]), listing["machine"][opens]
         counts = self.network.nodes.array["option_count"][1:]
         is_chosen = self.network.options.array["machine"] == np.repeat(machines[ranks], counts)
-        return Route(0, 0, ranks.astype(float), np.flatnonzero(is_chosen))
+        return Individual(0, 0, ranks.astype(float), np.flatnonzero(is_chosen))
 
 
 def group(flat: FlatProblem, listing: Listing) -> Grouping:
@@ -161,7 +161,7 @@ def group(flat: FlatProblem, listing: Listing) -> Grouping:
             machine=machine, time=np.maximum(time, 1e-9 * (time.max() + flat.head.max()) + 1e-12)
         ),
         links=_link(flat, nodes, node_of),
-        lanes=Table(Lane, len(room)).fill(first_slot=np.cumsum(room) - room + 1),
+        machines=Table(Machine, len(room)).fill(first_slot=np.cumsum(room) - room + 1),
         sequence=Table(int, int(room.sum())),
         order=Table(int, count),
         path=Table(int, count),

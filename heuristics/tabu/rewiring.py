@@ -1,6 +1,6 @@
 """Moves a node, and brings the order, heads and tails up to date."""
 
-from batchshop.heuristics.kernels.compiling import inlined, kernel
+from batchshop.heuristics.kernels.runtime.compiling import inlined, kernel
 from batchshop.heuristics.tabu.network import Network, Node
 
 
@@ -30,19 +30,19 @@ def retime(net: Network, first_rank: int, last_rank: int) -> None:
     for rank in range(last_rank, -1, -1):
         node = nodes[net.order[rank]]
         node.work = max(job_tail(net, node), nodes[node.after].work) + node.length
-    for machine in range(len(net.lanes)):
-        lane = net.lanes[machine]
-        makespan = max(makespan, nodes[net.sequence[lane.first_slot + lane.count - 1]].end)
+    for machine in range(len(net.machines)):
+        row = net.machines[machine]
+        makespan = max(makespan, nodes[net.sequence[row.first_slot + row.count - 1]].end)
     net.progress[0].makespan = makespan
 
 
 @inlined
 def _take_out(net: Network, number: int) -> None:
     node = net.nodes[number]
-    lane = net.lanes[node.machine]
+    row = net.machines[node.machine]
     net.nodes[node.before].after, net.nodes[node.after].before = node.after, node.before
-    lane.count -= 1
-    for slot in range(node.slot, lane.first_slot + lane.count + 1):
+    row.count -= 1
+    for slot in range(node.slot, row.first_slot + row.count + 1):
         net.sequence[slot] = net.sequence[slot + 1]
         net.nodes[net.sequence[slot]].slot = slot
     net.progress[0].load -= node.length
@@ -51,13 +51,13 @@ def _take_out(net: Network, number: int) -> None:
 @inlined
 def put_in(net: Network, number: int, option: int, before: int) -> None:
     node, machine = net.nodes[number], net.options[option].machine
-    lane = net.lanes[machine]
-    own_slot = net.nodes[before].slot + 1 if before else int(lane.first_slot)
-    for slot in range(lane.first_slot + lane.count, own_slot, -1):
+    row = net.machines[machine]
+    own_slot = net.nodes[before].slot + 1 if before else int(row.first_slot)
+    for slot in range(row.first_slot + row.count, own_slot, -1):
         net.sequence[slot] = net.sequence[slot - 1]
         net.nodes[net.sequence[slot]].slot = slot
     net.sequence[own_slot] = number
-    lane.count += 1
+    row.count += 1
     node.option, node.machine, node.length = option, machine, net.options[option].time
     node.slot, node.before, node.after = own_slot, before, net.sequence[own_slot + 1]
     net.nodes[before].after = net.nodes[node.after].before = number

@@ -9,8 +9,8 @@ from random import Random
 
 from batchshop.core.budget import whole_number
 from batchshop.core.errors import InputError, brief, suggest
-from batchshop.core.limits import MAX_MACHINES, MAX_OPERATIONS, require_within_limits
-from batchshop.core.problem import Problem
+from batchshop.core.problem.limits import MAX_MACHINES, MAX_OPERATIONS, require_within_limits
+from batchshop.core.problem.shop import Problem
 from batchshop.instances.files import blaming
 from batchshop.instances.formats import Location, read
 from batchshop.instances.generators import families

@@ -3,7 +3,7 @@
 import re
 
 from batchshop.core.errors import InputError
-from batchshop.core.problem import Machine, Operation, Problem
+from batchshop.core.problem.shop import Machine, Operation, Problem
 
 # Per file, as job-step. The paper does not define e-MK02.
 _OVEN_STEPS = {

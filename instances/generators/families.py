@@ -7,7 +7,7 @@ from bisect import bisect
 from itertools import accumulate
 from random import Random
 
-from batchshop.core.problem import Job, Machine, Maintenance, Operation, Problem
+from batchshop.core.problem.shop import Job, Machine, Maintenance, Operation, Problem
 
 
 def _whole(rng: Random, low: int, high: int) -> int:

@@ -14,8 +14,8 @@ from typing import NamedTuple
 from dateutil import parser
 
 from batchshop.core.errors import InputError, brief
-from batchshop.core.limits import MAX_NUMBER
 from batchshop.core.numbers import Number
+from batchshop.core.problem.limits import MAX_NUMBER
 
 UNITS = {
     word: unit

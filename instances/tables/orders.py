@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Any
 
 from batchshop.core.errors import brief, listing, suggest
-from batchshop.core.problem import Job, Machine, Maintenance, Operation, Setup
+from batchshop.core.problem.shop import Job, Machine, Maintenance, Operation, Setup
 from batchshop.instances.tables.sheets import Row, notify
 
 Rows = Sequence[Row]

@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from batchshop.core.checker import Member, members_of, setups_before
+from batchshop.core.checker.schedules import Member, members_of, setups_before
 from batchshop.core.dates import SECONDS_IN, Calendar
 from batchshop.core.errors import InputError, brief, suggest
 from batchshop.core.numbers import tidy
-from batchshop.core.problem import Machine, Problem
+from batchshop.core.problem.shop import Machine, Problem
 from batchshop.core.schedule import Batch, Schedule, Stop
 from batchshop.instances.tables.clocks import settle_times
 from batchshop.instances.tables.grids import Grid

@@ -7,8 +7,8 @@ from datetime import datetime
 from typing import Any
 
 from batchshop.core.errors import InputError, brief, listing, suggest
-from batchshop.core.limits import require_within_limits
-from batchshop.core.problem import Problem
+from batchshop.core.problem.limits import require_within_limits
+from batchshop.core.problem.shop import Problem
 from batchshop.instances.files import text_of
 from batchshop.instances.tables.clocks import settle_times
 from batchshop.instances.tables.grids import Grid, parse_csv

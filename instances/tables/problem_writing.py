@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from batchshop.core.dates import Calendar
 from batchshop.core.errors import InputError
-from batchshop.core.problem import Problem
+from batchshop.core.problem.shop import Problem
 from batchshop.instances.tables.grids import Table, quoted, table_of, to_csv
 from batchshop.instances.tables.layouts import MACHINES, MAINTENANCE, SETTINGS, SETUPS, WINDOWS
 from batchshop.instances.tables.problem_reading import parse_csv_problem

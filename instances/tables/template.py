@@ -1,6 +1,6 @@
 """The workbook that a planner starts from: a small shop with every sheet in use, explained."""
 
-from batchshop.core.problem import Job, Machine, Maintenance, Operation, Problem, Setup
+from batchshop.core.problem.shop import Job, Machine, Maintenance, Operation, Problem, Setup
 from batchshop.instances.tables.grids import Table, to_csv
 from batchshop.instances.tables.layouts import READ_ME
 from batchshop.instances.tables.problem_writing import tables_of

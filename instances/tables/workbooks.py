@@ -16,7 +16,7 @@ from openpyxl.worksheet.pagebreak import Break
 from openpyxl.worksheet.properties import PageSetupProperties
 
 from batchshop.core.errors import InputError, brief
-from batchshop.core.limits import MAX_UNPACKED_BYTES
+from batchshop.core.problem.limits import MAX_UNPACKED_BYTES
 from batchshop.instances.tables.grids import Broken, Grid, Table
 
 _MOST_ROWS, _MOST_LETTERS, _MOST_PAGES = 1_048_576, 32_767, 1000  # Excel's limits

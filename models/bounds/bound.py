@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from batchshop.core.flat import FlatProblem
+from batchshop.core.flat.columns import FlatProblem
+from batchshop.core.flat.steps import objective_step, rounded_up
 from batchshop.core.objectives import Objective, parse_objective
 from batchshop.core.task import Task
-from batchshop.models.grid import objective_step, rounded_up
 
 
 @dataclass(frozen=True)

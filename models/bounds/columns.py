@@ -7,7 +7,7 @@ from itertools import count
 
 import numpy as np
 
-from batchshop.core.flat import FlatProblem, Floats
+from batchshop.core.flat.columns import FlatProblem, Floats
 from batchshop.core.objectives import Objective
 from batchshop.models.bounds.bound import Bound
 from batchshop.models.bounds.master import Master
@@ -36,7 +36,7 @@ def column_bounds(
 def _branch_on_stops(
     master: Master, objective: Objective, remaining: Callable[[], float], pool: Pool
 ) -> Iterator[Bound]:
-    most = np.array([len(lane.knapsack.operations) - 1.0 for lane in master.serviced])
+    most = np.array([len(rows.knapsack.operations) - 1.0 for rows in master.serviced])
     ticket, argument = count(), "column generation over batches"
     branches: list[tuple[float, int, Floats, Floats]] = [
         (0.0, next(ticket), np.zeros(len(most)), most)

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from batchshop.core.errors import listing
-from batchshop.core.flat import FlatProblem, Floats, Ints
+from batchshop.core.flat.columns import FlatProblem, Floats, Ints
+from batchshop.core.flat.timetable import Changeover
 from batchshop.core.numbers import TOLERANCE, show
-from batchshop.core.timetable import Changeover
 from batchshop.models.bounds.bound import Bound
 from batchshop.models.bounds.layers import layers_of
 from batchshop.models.bounds.makespan import thresholds

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from batchshop.core.flat import FlatProblem, Floats, Ints
+from batchshop.core.flat.columns import FlatProblem, Floats, Ints
 
 _SLOP = 1e-7  # in every rounding, on the side of the smaller bound
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from batchshop.core.flat import FlatProblem, Floats, Ints
+from batchshop.core.flat.columns import FlatProblem, Floats, Ints
 from batchshop.core.numbers import TOLERANCE
 from batchshop.models.bounds.bound import Bound
 from batchshop.models.bounds.layers import layers_of

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
-from batchshop.core.flat import FlatProblem, Floats
+from batchshop.core.flat.columns import FlatProblem, Floats
 from batchshop.core.numbers import NOISE
 from batchshop.core.objectives import Objective
 from batchshop.models.arrangement import Group
@@ -26,7 +26,7 @@ _POSITIONS = 60  # the last stands for all later ones too
 _NEW_COLUMNS = 30  # per machine, family and round
 
 
-class Lane(NamedTuple):
+class MachineRows(NamedTuple):
     """A machine's part of the program. `windows`, `age` and `positions` are row numbers."""
 
     machine: int
@@ -36,7 +36,7 @@ class Lane(NamedTuple):
     age: int | None
     positions: range
     time_cost: float  # per unit of batch time, before the batch's own power
-    seat_cost: float
+    member_cost: float
     setup_costs: dict[int, float]  # the least that a batch of each family pays
 
 
@@ -57,20 +57,23 @@ class Master:
         self.highs.setOptionValue("presolve", "off")
         self.highs.setOptionValue("simplex_strategy", 4)  # primal, as new columns keep it feasible
         self._limits: list[float] = [1.0] * flat.operation_count  # every row is ≥ its limit
-        self.lanes = [
-            self._lane(m, objective, mirrored) for m in np.unique(flat.options.machine).tolist()
+        self.machines = [
+            self._machine_rows(m, objective, mirrored)
+            for m in np.unique(flat.options.machine).tolist()
         ]
         count = len(self._limits)
         self.highs.addRows(count, np.array(self._limits), np.full(count, np.inf), 0, [], [], [])
         self._add(
-            self._span_price, {row: 1.0 for lane in self.lanes for row in lane.windows}, least_span
+            self._span_price,
+            {row: 1.0 for rows in self.machines for row in rows.windows},
+            least_span,
         )
-        self.serviced = [lane for lane in self.lanes if lane.age is not None]
-        for lane in self.serviced:
-            m = lane.machine
+        self.serviced = [rows for rows in self.machines if rows.age is not None]
+        for rows in self.serviced:
+            m = rows.machine
             self._add(
                 self._stop_costs[m],
-                {lane.windows[0]: -machines.stop_duration[m], lane.age: machines.after[m]},
+                {rows.windows[0]: -machines.stop_duration[m], rows.age: machines.after[m]},
             )
         self.batches: list[Group] = []
         self.columns: list[int] = []  # per batch
@@ -81,7 +84,7 @@ class Master:
         self._limits += list(limits)
         return range(len(self._limits) - len(limits), len(self._limits))
 
-    def _lane(self, machine: int, objective: Objective, mirrored: bool) -> Lane:
+    def _machine_rows(self, machine: int, objective: Objective, mirrored: bool) -> MachineRows:
         flat = self.flat
         head, tail = (flat.tail, flat.head) if mirrored else (flat.head, flat.tail)
         by_head = not flat.deteriorates and self._span_price > 0
@@ -93,7 +96,7 @@ class Master:
         ]
         margins = np.array([head[group].min() + tail[group].min() for group in groups])
         after = flat.machines.after[machine]
-        return Lane(
+        return MachineRows(
             machine,
             knapsack,
             margins,
@@ -101,7 +104,7 @@ class Master:
             age=self._rows([-after])[0] if np.isfinite(after) else None,
             positions=self._rows([-1.0] * (min(len(own), _POSITIONS) - 1) * flat.deteriorates),
             time_cost=objective.factor("busy_time") - self._energy_price * self._base[machine],
-            seat_cost=self._energy_price * flat.machines.power_per_job[machine],
+            member_cost=self._energy_price * flat.machines.power_per_job[machine],
             setup_costs={
                 family: objective.factor("setup_cost") * entry.each.cost
                 for family, entry in cheapest_entries(flat, machine).items()
@@ -114,40 +117,40 @@ class Master:
             cost, least, np.inf, len(rows), rows, np.fromiter(entries.values(), float)
         )
 
-    def _add_batch(self, lane: Lane, items: list[int], position: int) -> None:
-        knapsack = lane.knapsack
+    def _add_batch(self, rows: MachineRows, items: list[int], position: int) -> None:
+        knapsack = rows.knapsack
         class_ = knapsack.class_of[items].max()
         length = time = knapsack.times[knapsack.time_level[items].max()]
         if self.flat.deteriorates:
             length *= (position + 1) ** knapsack.classes[class_]
         entries = dict.fromkeys(knapsack.operations[items].tolist(), 1.0)
-        entries |= dict.fromkeys(lane.windows[: class_ + 1], -length)
-        if lane.age is not None:
-            entries[lane.age] = -length
-        if position < len(lane.positions):
-            entries[lane.positions[position]] = -1.0
+        entries |= dict.fromkeys(rows.windows[: class_ + 1], -length)
+        if rows.age is not None:
+            entries[rows.age] = -length
+        if position < len(rows.positions):
+            entries[rows.positions[position]] = -1.0
         power = knapsack.powers[knapsack.power_level[items].max()]
-        rate = lane.time_cost + self._energy_price * power + lane.seat_cost
-        setup = lane.setup_costs.get(knapsack.family[items[0]], 0.0)
+        rate = rows.time_cost + self._energy_price * power + rows.member_cost
+        setup = rows.setup_costs.get(knapsack.family[items[0]], 0.0)
         self.columns.append(self.highs.getNumCol())
         self.lengths.append(length)
-        self._add(length * rate + time * lane.seat_cost * (len(items) - 1) + setup, entries)
-        self.batches.append((lane.machine, tuple(sorted(knapsack.operations[items].tolist()))))
+        self._add(length * rate + time * rows.member_cost * (len(items) - 1) + setup, entries)
+        self.batches.append((rows.machine, tuple(sorted(knapsack.operations[items].tolist()))))
 
     def _add_first_columns(self) -> None:
         """Each operation alone, and a dear way out for when a branch allows too few stops."""
-        for lane in self.lanes:
-            for item in range(len(lane.knapsack.operations)):
-                self._add_batch(lane, [item], len(lane.positions))
+        for rows in self.machines:
+            for item in range(len(rows.knapsack.operations)):
+                self._add_batch(rows, [item], len(rows.positions))
         dearest = max(np.max(self.highs.getLp().col_cost_), 1.0)
-        for lane in self.serviced:
-            self._add(1e3 * dearest, {lane.age: 1.0})
+        for rows in self.serviced:
+            self._add(1e3 * dearest, {rows.age: 1.0})
 
     def add_batches(self, groups: Iterable[Group]) -> None:
-        lanes, known = {lane.machine: lane for lane in self.lanes}, set(self.batches)
+        machines, known = {rows.machine: rows for rows in self.machines}, set(self.batches)
         for machine, members in dict.fromkeys(group for group in groups if group not in known):
-            items = np.searchsorted(lanes[machine].knapsack.operations, members).tolist()
-            self._add_batch(lanes[machine], items, len(lanes[machine].positions))
+            items = np.searchsorted(machines[machine].knapsack.operations, members).tolist()
+            self._add_batch(machines[machine], items, len(machines[machine].positions))
 
     def limit_stops(self, least: Floats, most: Floats) -> None:
         columns = np.arange(1, len(self.serviced) + 1, dtype=np.int32)
@@ -170,61 +173,61 @@ class Master:
     def price(self, prices: Floats, least: Floats, most: Floats) -> tuple[float, int]:
         """Add batches that pay at these prices. Return the bound that they prove, and the count."""
         flat, prices = self.flat, prices.copy()
-        windows = [row for lane in self.lanes for row in lane.windows]
+        windows = [row for rows in self.machines for row in rows.windows]
         prices[windows] *= min(1, self._span_price / max(prices[windows].sum(), 1e-300))
         count = flat.operation_count
         fixed = (
             prices[count:] @ self._limits[count:]
             + (self._span_price - prices[windows].sum()) * self._least_span
         )
-        for lane, low, high in zip(self.serviced, least, most, strict=True):
-            m = lane.machine
-            each = self._stop_costs[m] + prices[lane.windows[0]] * flat.machines.stop_duration[m]
-            each -= prices[lane.age] * flat.machines.after[m]
+        for rows, low, high in zip(self.serviced, least, most, strict=True):
+            m = rows.machine
+            each = self._stop_costs[m] + prices[rows.windows[0]] * flat.machines.stop_duration[m]
+            each -= prices[rows.age] * flat.machines.after[m]
             fixed += each * (low if each >= 0 else high)
         ratios, losses, added = zip(
-            *(self._price_lane(lane, prices) for lane in self.lanes), strict=True
+            *(self._price_machine(rows, prices) for rows in self.machines), strict=True
         )
         # Shrink the operations' prices until no batch pays (Farley 1990), or charge for the best.
         cover = prices[:count].sum()
         bound = fixed + max(cover / max(1, *ratios), cover - sum(losses))
         return float(bound - NOISE * (abs(fixed) + cover)), sum(added)
 
-    def _price_lane(self, lane: Lane, prices: Floats) -> tuple[float, float, int]:
+    def _price_machine(self, rows: MachineRows, prices: Floats) -> tuple[float, float, int]:
         """Return the best ratio of profit to cost, the greatest total gain, and the count added."""
-        knapsack, flat = lane.knapsack, self.flat
+        knapsack, flat = rows.knapsack, self.flat
         per_time = (
-            lane.time_cost + np.cumsum(prices[lane.windows]) + (prices[lane.age] if lane.age else 0)
+            rows.time_cost + np.cumsum(prices[rows.windows]) + (prices[rows.age] if rows.age else 0)
         )
-        position_prices = np.append(prices[lane.positions], 0)
+        position_prices = np.append(prices[rows.positions], 0)
         stretch = (
             np.arange(1, len(position_prices) + 1)
             ** (knapsack.classes * flat.deteriorates)[:, None]
         )
         lengths = knapsack.times[None, :, None] * stretch[:, None, :]
-        seat_costs = lane.seat_cost * knapsack.times
+        member_costs = rows.member_cost * knapsack.times
         ratio, gain, added = 0.0, 0.0, 0
-        if lane.seat_cost:
-            # The sweep skips operations that do not pay for a seat, yet one may pay alone.
-            rate = np.broadcast_to(per_time, len(stretch))[knapsack.class_of] + lane.seat_cost
+        if rows.member_cost:
+            # The sweep skips operations that do not pay for a place, yet one may pay alone.
+            rate = np.broadcast_to(per_time, len(stretch))[knapsack.class_of] + rows.member_cost
             rate += self._energy_price * knapsack.powers[knapsack.power_level]
             alone = (
                 np.maximum(lengths[knapsack.class_of, knapsack.time_level] * rate[:, None], 0)
                 + position_prices
             )
-            setups = [lane.setup_costs.get(family, 0.0) for family in knapsack.family.tolist()]
+            setups = [rows.setup_costs.get(family, 0.0) for family in knapsack.family.tolist()]
             cost, profit = alone.min(axis=1) + setups, prices[knapsack.operations]
             ratio, gain = (profit / np.maximum(cost, 1e-100)).max(), max(0, (profit - cost).max())
             for item in np.flatnonzero(profit - cost > 1e-7 * np.maximum(profit, 1e-3)).tolist():
-                self._add_batch(lane, [item], alone[item].argmin())
+                self._add_batch(rows, [item], alone[item].argmin())
                 added += 1
-        for harvest in knapsack.sweep(prices, seat_costs):
+        for best_batches in knapsack.sweep(prices, member_costs):
             # The first member's power is charged to the batch, so that no cost is negative.
-            rate = per_time + self._energy_price * harvest.power + lane.seat_cost
+            rate = per_time + self._energy_price * best_batches.power + rows.member_cost
             costs = np.maximum(lengths * rate[:, None, None], 0) + position_prices
-            costs += lane.setup_costs.get(harvest.family, 0.0)
+            costs += rows.setup_costs.get(best_batches.family, 0.0)
             cost, position = costs.min(axis=2), costs.argmin(axis=2)
-            profit = np.where(harvest.profit > 0, harvest.profit + seat_costs, 0)
+            profit = np.where(best_batches.profit > 0, best_batches.profit + member_costs, 0)
             ratio = max(ratio, (profit / np.maximum(cost, 1e-100)).max())
             surplus = profit - cost
             gain = max(gain, surplus.max())
@@ -236,9 +239,9 @@ class Master:
             for k, t in sorted(cells, key=lambda cell: -surplus[cell])[:_NEW_COLUMNS]:
                 if surplus[k, t] <= 1e-7 * max(profit[k, t], 1e-3):
                     break
-                items = knapsack.members(harvest, k, t)
+                items = knapsack.members(best_batches, k, t)
                 if items and (key := (*items, position[k, t])) not in seen:
                     seen.add(key)
-                    self._add_batch(lane, items, position[k, t])
+                    self._add_batch(rows, items, position[k, t])
             added += len(seen)
         return ratio, gain * len(knapsack.operations), added

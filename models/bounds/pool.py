@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from batchshop.core.flat import FlatProblem, Floats
+from batchshop.core.flat.columns import FlatProblem, Floats
 from batchshop.core.objectives import Objective, measures_used
 from batchshop.models.arrangement import Group
 

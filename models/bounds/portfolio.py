@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from batchshop.core.budget import Budget
-from batchshop.core.flat import FlatProblem
+from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.objectives import JOB_MEASURES, Objective, measures_used, parse_objective
 from batchshop.models.bounds.bound import Bound, ranked, strongest
 from batchshop.models.bounds.pool import PRICED_MEASURES, Pool

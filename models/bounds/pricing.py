@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from batchshop.core.flat import FlatProblem, Floats, Ints
+from batchshop.core.flat.columns import FlatProblem, Floats, Ints
+from batchshop.core.flat.steps import decimals
 from batchshop.core.numbers import NOISE
 from batchshop.models.bounds.makespan import thresholds
-from batchshop.models.grid import decimals
 
 _TIME_LEVELS, _SIZE_LEVELS, _POWER_LEVELS, _CLASSES = 104, 160, 4, 14
 
@@ -29,7 +29,7 @@ def _classes(values: Floats, flat: FlatProblem) -> Floats:
     return np.union1d(thresholds(values, _CLASSES), -thresholds(-values, 2 * _CLASSES))
 
 
-class Harvest(NamedTuple):
+class BestBatches(NamedTuple):
     """For one family and power: the most profit by class and time level, and how to get it."""
 
     family: int
@@ -66,45 +66,45 @@ class Knapsack:
                 int(capacity * scale * (1 + 1e-13)),
             )
 
-    def sweep(self, prices: Floats, seat_costs: Floats) -> Iterator[Harvest]:
+    def sweep(self, prices: Floats, member_costs: Floats) -> Iterator[BestBatches]:
         """`prices` are per operation of the shop, and `seat_costs` per time level."""
         gains = prices[self.operations]
-        paying = np.flatnonzero(gains > seat_costs[self.time_level] + 1e-12)
+        paying = np.flatnonzero(gains > member_costs[self.time_level] + 1e-12)
         paying = paying[np.argsort(self.class_of[paying], kind="stable")]
         for family in np.unique(self.family[paying]):
             kin = paying[self.family[paying] == family]
             for level in np.unique(self.power_level[kin]):
                 items = kin[self.power_level[kin] <= level]
-                yield self._fill(items, gains, seat_costs, float(self.powers[level]))
+                yield self._fill(items, gains, member_costs, float(self.powers[level]))
 
-    def _fill(self, items: Ints, gains: Floats, seat_costs: Floats, power: float) -> Harvest:
+    def _fill(self, items: Ints, gains: Floats, member_costs: Floats, power: float) -> BestBatches:
         best = np.zeros((len(self.times), self.capacity + 1))
         profit, taken = np.zeros((len(self.classes), len(self.times))), []
         for item in items.tolist():
             levels, size = slice(self.time_level[item], self.level_stop[item]), self.sizes[item]
             without_it = best[levels, size:]
             with_it = best[levels, : self.capacity + 1 - size] + (
-                gains[item] - seat_costs[levels, None]
+                gains[item] - member_costs[levels, None]
             )
             taken.append(with_it > without_it)
             np.maximum(without_it, with_it, out=without_it)
             profit[self.class_of[item]] = best[:, -1]
-        return Harvest(
+        return BestBatches(
             int(self.family[items[0]]), power, np.maximum.accumulate(profit), items, taken
         )
 
-    def members(self, harvest: Harvest, class_: int, level: int) -> list[int]:
+    def members(self, best_batches: BestBatches, class_: int, level: int) -> list[int]:
         room, chosen = self.capacity, []
-        count = np.searchsorted(self.class_of[harvest.items], class_, "right")
-        items = harvest.items[:count]
+        count = np.searchsorted(self.class_of[best_batches.items], class_, "right")
+        items = best_batches.items[:count]
         rows = zip(
             items.tolist(), self.time_level[items].tolist(), self.sizes[items].tolist(), strict=True
         )
         for index, (item, own_level, size) in reversed(list(enumerate(rows))):
             if (
-                0 <= level - own_level < len(harvest.taken[index])
+                0 <= level - own_level < len(best_batches.taken[index])
                 and size <= room
-                and harvest.taken[index][level - own_level, room - size]
+                and best_batches.taken[index][level - own_level, room - size]
             ):
                 chosen.append(item)
                 room -= size

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from batchshop.core.flat import FlatProblem, Floats
+from batchshop.core.flat.columns import FlatProblem, Floats
 from batchshop.core.numbers import TOLERANCE
 from batchshop.models.bounds.bound import Bound
 from batchshop.models.bounds.hours import ends_alone, hours_bounds

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from batchshop.core.errors import listing
-from batchshop.core.flat import FlatProblem, Ints
+from batchshop.core.flat.columns import FlatProblem, Ints
 
 # So that the bounds of a huge shop still take moments.
 _MOST_STAGES = 200

@@ -10,12 +10,12 @@ from ortools.sat.python import cp_model
 from batchshop.core.budget import Budget
 from batchshop.core.numbers import NOISE
 from batchshop.models.arrangement import Arrangement
-from batchshop.models.cpsat import constraints
-from batchshop.models.cpsat.machines import add_machine
-from batchshop.models.cpsat.objectives import scaled_objectives
-from batchshop.models.cpsat.reading import read
+from batchshop.models.cpsat import strengthening
+from batchshop.models.cpsat.batches import add_machine
+from batchshop.models.cpsat.measures import scaled_objectives
+from batchshop.models.cpsat.model import read
 from batchshop.models.cpsat.variables import Variables
-from batchshop.models.frame import Frame
+from batchshop.models.model_data import ModelData
 from batchshop.models.solver import Query
 
 _ROUNDING_TICKS = 2
@@ -23,14 +23,14 @@ _UNHELPFUL = ("graph*", "r*_lns", "rins*", "ls*", "feasibility_pump")  # on sche
 
 
 class ModelSolver:
-    def __init__(self, frame: Frame, budget: Budget) -> None:
+    def __init__(self, data: ModelData, budget: Budget) -> None:
         self._budget = budget
-        self.variables = v = Variables(frame)
-        v.lanes = {m: add_machine(v, m) for m, choices in enumerate(frame.choices) if choices}
-        constraints.add_routes(v)
-        constraints.add_kept_batches(v)
-        constraints.add_machine_loads(v)
-        constraints.add_stage_capacities(v)
+        self.variables = v = Variables(data)
+        v.machines = {m: add_machine(v, m) for m, choices in enumerate(data.choices) if choices}
+        strengthening.add_routes(v)
+        strengthening.add_kept_batches(v)
+        strengthening.add_machine_loads(v)
+        strengthening.add_stage_capacities(v)
         self.sums = scaled_objectives(v)
 
     def minimise(self, query: Query) -> bool:
@@ -96,16 +96,16 @@ class ModelSolver:
     def _completed(self, model: cp_model.CpModel, start: Arrangement, seconds: float) -> list[int]:
         """Return a value for every variable: fix the start, and solve for the rest."""
         fixed = model.clone()
-        for machine, lane in self.variables.lanes.items():
-            slots = lane.slots
-            if not lane.has_positions:
+        for machine, unit in self.variables.machines.items():
+            slots = unit.slots
+            if not unit.has_positions:
                 rank = {next(iter(slot.members)): index for index, slot in enumerate(slots)}
                 slots = [
                     slots[min(map(rank.__getitem__, run.operations))] for run in start[machine]
                 ]
             for slot, run in zip(slots, start[machine], strict=False):
                 fixed.add_bool_and(slot.members.get(o, False) for o in run.operations)
-                if self.variables.frame.only_packs:
+                if self.variables.data.only_packs:
                     continue
                 end = self.variables.clock.down(run.end)
                 fixed.add_linear_constraint(

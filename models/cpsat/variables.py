@@ -5,8 +5,8 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from batchshop.models.cpsat.scaling import Clock, Term
-from batchshop.models.frame import Frame
+from batchshop.models.cpsat.backend import Clock, Term
+from batchshop.models.model_data import ModelData
 
 
 @dataclass
@@ -24,7 +24,7 @@ class Slot:
 
 
 @dataclass
-class Lane:
+class MachineModel:
     """One machine. If it `has_positions`, its slots run in the order listed."""
 
     slots: list[Slot]
@@ -43,11 +43,11 @@ class Lane:
 
 
 class Variables:
-    def __init__(self, frame: Frame) -> None:
-        self.frame, self.flat = frame, frame.flat
+    def __init__(self, data: ModelData) -> None:
+        self.data, self.flat = data, data.flat
         self.model = model = cp_model.CpModel()
-        self.clock = clock = Clock.of(frame)
-        flat = frame.flat
+        self.clock = clock = Clock.of(data)
+        flat = data.flat
         self.shortest = [clock.down(time) for time in flat.shortest_time.tolist()]
         # Summed after rounding, as the model's own times are.
         self.head, self.tail = [0] * flat.operation_count, [0] * flat.operation_count
@@ -57,9 +57,7 @@ class Variables:
                 self.head[o] = max(ready, clock.down(flat.operations.release[o]))
             for o in range(last, first, -1):
                 self.tail[o - 1] = self.tail[o] + self.shortest[o]
-        self.latest = [
-            clock.down(time) + (not clock.is_exact) for time in frame.latest_end.tolist()
-        ]
+        self.latest = [clock.down(time) + (not clock.is_exact) for time in data.latest_end.tolist()]
         self.horizon = max(self.latest)
         windows = list(zip(self.head, self.shortest, self.latest, strict=True))
         self.start = [model.new_int_var(head, latest - time, "") for head, time, latest in windows]
@@ -71,7 +69,7 @@ class Variables:
             flat.options.operation.tolist(), flat.options.machine.tolist(), strict=True
         ):
             self.uses[o][m] = model.new_bool_var("")
-        self.lanes: dict[int, Lane] = {}
+        self.machines: dict[int, MachineModel] = {}
 
     def margin(self, operations: list[int]) -> int:
         return min(self.head[o] for o in operations) + min(self.tail[o] for o in operations)

@@ -3,9 +3,9 @@ import pytest
 
 import batchshop
 from batchshop import Batch, Schedule
-from batchshop.heuristics.kernels.annealing import anneal
+from batchshop.heuristics.kernels.annealing.loop import anneal
 from batchshop.heuristics.search.listings import to_schedule
-from tests.heuristics.test_kernels import worker_on
+from tests.heuristics.kernels.test_kernels import worker_on
 from tests.support.mixtures import mixture
 from tests.support.papers import method_on, problem_for
 from tests.support.shops import saw_and_oven
@@ -37,14 +37,14 @@ def test_refuses_an_invalid_schedule():
 def test_the_searchs_heads_and_tails_are_the_graphs(seed):
     problem = mixture(seed, 40, routes=True, zeros=False, deterioration=False)
     worker = worker_on(problem, ["makespan"], seed, heat=0.05)
-    anneal(worker.shop, worker.plan, worker.aim, worker.annealer, 3000)
+    anneal(worker.shop, worker.plan, worker.config, worker.annealer, 3000)
     batches = worker.plan.batches.array[
-        worker.plan.seats.array["batch"][1:]
+        worker.plan.assigned.array["batch"][1:]
     ]  # as the moves left them
     worker.forget()
     worker.refresh()
     nodes = batchshop.disjunctive_graph(
-        problem, to_schedule(worker.terrain.flat, worker.listing(0))
+        problem, to_schedule(worker.calibration.flat, worker.listing(0))
     ).graph.nodes
     assert [nodes[s]["head"] for s in steps_of(problem)] == pytest.approx(
         batches["end"] - batches["length"]

@@ -4,7 +4,7 @@ import batchshop
 from batchshop.core.budget import Budget
 from batchshop.heuristics.search.exchange import Exchange
 from batchshop.heuristics.search.listings import to_schedule
-from batchshop.hybrid.assistant import Assistant
+from batchshop.hybrid.solver_thread import SolverThread
 from batchshop.solving import new_task
 from tests.support.mixtures import OBJECTIVES, mixture, with_hours
 from tests.support.shops import OPTIMA, SMALL_FRONTS, points, small
@@ -62,7 +62,7 @@ def test_a_solvers_waiting_is_not_lost_on_the_way_to_the_search():
     task = new_task(
         batchshop.Problem([batchshop.Machine("M")], [job]), "earliness_tardiness", Budget()
     )
-    assistant = Assistant(task, Exchange())
+    solver = SolverThread(task, Exchange())
     plan = batchshop.Schedule([batchshop.Batch("M", 25, 30, [("J", 1)])])
-    assert assistant.offer_schedule(task.objectives[0], 0, plan, "CP-SAT")
-    assert to_schedule(task.flat, assistant.best(task.objectives[0]).listing) == plan
+    assert solver.offer_schedule(task.objectives[0], 0, plan, "CP-SAT")
+    assert to_schedule(task.flat, solver.best(task.objectives[0]).listing) == plan

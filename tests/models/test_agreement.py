@@ -7,7 +7,7 @@ import pytest
 
 import batchshop
 from batchshop.core.budget import Budget
-from batchshop.core.flattening import flatten
+from batchshop.core.flat.flattening import flatten
 from batchshop.core.objectives import measures_used, parse_objective
 from batchshop.models.bounds.bound import ranked
 from batchshop.models.bounds.columns import column_bounds

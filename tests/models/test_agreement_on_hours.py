@@ -3,7 +3,7 @@
 import pytest
 
 import batchshop
-from batchshop.core.replanning import freeze_plan
+from batchshop.core.replanning.freezing import freeze_plan
 from tests.models.test_agreement import assert_agreement, tiny
 from tests.support.mixtures import OBJECTIVES, mixture, with_hours
 

@@ -17,10 +17,10 @@ from batchshop.methods import choose
 from batchshop.models.arrangement import arrangement_of
 from batchshop.models.cpsat import solver as cpsat
 from batchshop.models.driver import Checked, Driver
-from batchshop.models.frame import Frame
+from batchshop.models.equations import PAPERS
 from batchshop.models.isolation import messages_from
 from batchshop.models.mip import solver as mip
-from batchshop.models.mip.papers import PAPERS
+from batchshop.models.model_data import ModelData
 from batchshop.models.solver import Query
 from batchshop.solving import new_task, run
 from tests.support.mixtures import OBJECTIVES, mixture
@@ -94,7 +94,7 @@ def started(seed, solver_module, problem=None):
     start = batchshop.solve(problem, name, method="search", iterations=0).best
     task = new_task(problem, name, Budget())
     solver = solver_module.ModelSolver(
-        Frame(task.flat, task.objectives, start.values[name]), task.budget
+        ModelData(task.flat, task.objectives, start.values[name]), task.budget
     )
     return (
         solver,
@@ -235,7 +235,7 @@ def test_every_equation_is_in_its_papers_model_and_in_the_docs(paper):
 @pytest.mark.parametrize("claim", [1000, math.inf])
 def test_a_bound_that_a_checked_schedule_refutes_is_not_believed(claim):
     class Liar:
-        def __init__(self, frame, budget):
+        def __init__(self, data, budget):
             pass
 
         def minimise(self, query):

@@ -8,9 +8,9 @@ import numpy as np
 from scipy.optimize import linprog
 
 from batchshop import Batch, Schedule, Stop
-from batchshop.core.checker import check_schedule
-from batchshop.core.freeze_checker import check_freeze
-from batchshop.core.measures import measure_schedule
+from batchshop.core.checker.freeze import check_freeze
+from batchshop.core.checker.schedules import check_schedule
+from batchshop.core.checker.values import measure_schedule
 from batchshop.core.objectives import parse_objective
 
 

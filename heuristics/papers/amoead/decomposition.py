@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from batchshop.core.flat import Floats, Ints
+from batchshop.core.flat.columns import Floats, Ints
 from batchshop.heuristics.papers.parameters import Amoead
 
 

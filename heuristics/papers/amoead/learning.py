@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from batchshop.core.flat import Floats
+from batchshop.core.flat.columns import Floats
 from batchshop.heuristics.papers.parameters import Amoead
 
 _ACTIONS = 5

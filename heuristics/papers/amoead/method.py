@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from batchshop.core.flat import Floats
+from batchshop.core.flat.columns import Floats
 from batchshop.core.task import Task
-from batchshop.heuristics.kernels.table import Table
+from batchshop.heuristics.kernels.runtime.table import Table
 from batchshop.heuristics.papers.amoead.decomposition import Subproblems
 from batchshop.heuristics.papers.amoead.graph import decode, new_graph
 from batchshop.heuristics.papers.amoead.learning import EffortLearner
 from batchshop.heuristics.papers.amoead.neighbourhoods import (
-    Standing,
+    BatchCost,
     Walk,
     mutate,
     shorten,
@@ -36,7 +36,7 @@ class Method(PaperMethod[Amoead]):
         super().__init__(task)
         flat, width = self.flat, 2 * self.flat.operation_count
         self.walk = Walk(
-            new_graph(flat, self.shop), Table(int, width), Table(int, width), Table(Standing, 1)
+            new_graph(flat, self.shop), Table(int, width), Table(int, width), Table(BatchCost, 1)
         )
         self._dispatch, self._learner = (
             new_dispatch(flat, self.shop),
@@ -56,7 +56,7 @@ class Method(PaperMethod[Amoead]):
             else self.rng.permutation(len(jobs))
         )
         self._dispatch.order.array[:] = jobs[order] + 1
-        initialise(self.shop, self._dispatch, self.walk.genes, rule, self.dice)
+        initialise(self.shop, self._dispatch, self.walk.genes, rule, self.stream)
         return self.walk.genes.array.copy()
 
     def encode(self, listing: Listing) -> Chromosome:

@@ -7,11 +7,11 @@ dominates it. By Theorem 1 no trial can deadlock.
 import math
 from typing import NamedTuple
 
-from batchshop.heuristics.kernels.compiling import entry, inlined, kernel
-from batchshop.heuristics.kernels.elite import Point
-from batchshop.heuristics.kernels.randomness import below, chance
-from batchshop.heuristics.kernels.shop import Shop
-from batchshop.heuristics.kernels.table import Row, Table
+from batchshop.heuristics.kernels.runtime.compiling import entry, inlined, kernel
+from batchshop.heuristics.kernels.runtime.randomness import below, chance
+from batchshop.heuristics.kernels.runtime.table import Row, Table
+from batchshop.heuristics.kernels.state.elite import Point
+from batchshop.heuristics.kernels.state.shop import Shop
 from batchshop.heuristics.papers.amoead.graph import (
     Graph,
     is_on,
@@ -34,7 +34,7 @@ from batchshop.heuristics.papers.evaluator import Judge, score
 from batchshop.heuristics.papers.population import copy_genes, dominates
 
 
-class Standing(Row):
+class BatchCost(Row):
     point: Point
     moves_left: int
 
@@ -43,7 +43,7 @@ class Walk(NamedTuple):
     graph: Graph
     genes: Table[int]
     trial: Table[int]
-    standing: Table[Standing]
+    standing: Table[BatchCost]
 
 
 @kernel
@@ -99,7 +99,7 @@ def _critical_operation(judge: Judge, walk: Walk, stage: int) -> int:
     for operation in range(stage + 1, len(graph.node_of), judge.shop.operations[1].steps):
         if slack(graph.nodes[graph.node_of[operation]], walk.standing[0].point.first) <= 0:
             seen += 1
-            chosen = chosen if below(judge.verdict[0].dice, seen) else operation
+            chosen = chosen if below(judge.verdict[0].stream, seen) else operation
     return chosen or stage + 1
 
 
@@ -113,7 +113,7 @@ def _insert_into_batch(judge: Judge, walk: Walk, operation: int) -> None:
     for option in range(row.first_option, row.first_option + row.option_count):
         machine, time = shop.options[option].machine, shop.options[option].time
         limits, number = shop.machines[machine], graph.first_node[machine]
-        while limits.seats > 1 and is_on(graph, number, machine):
+        while limits.max_members > 1 and is_on(graph, number, machine):
             node = graph.nodes[number]
             value = (
                 time + max(0.0, node.head - head) + max(0.0, node.length - time, node.tail - tail)
@@ -206,7 +206,7 @@ def _recombine(judge: Judge, walk: Walk, operation: int) -> None:
         return
     copy_genes(walk.genes, walk.trial)
     assign(walk.trial, operation, machine, label)
-    if _trial_wins(judge, walk) or shop.machines[machine].seats == 1:
+    if _trial_wins(judge, walk) or shop.machines[machine].max_members == 1:
         return
     copy_genes(walk.genes, walk.trial)
     assign(walk.trial, operation, machine, label)
@@ -264,19 +264,21 @@ def split_batches(judge: Judge, walk: Walk) -> None:
 @entry
 def mutate(judge: Judge, walk: Walk) -> None:
     """Evolution: an operation joins, swaps with, or goes before another of its stage."""
-    shop, dice, stages = judge.shop, judge.verdict[0].dice, judge.shop.operations[1].steps
+    shop, stream, stages = judge.shop, judge.verdict[0].stream, judge.shop.operations[1].steps
     while True:
         copy_genes(walk.genes, walk.trial)
-        a = 1 + below(dice, len(judge.listing))
-        b = 1 + shop.operations[a].step + stages * below(dice, len(judge.listing) // stages)
-        if chance(dice, 0.5):
+        a = 1 + below(stream, len(judge.listing))
+        b = 1 + shop.operations[a].step + stages * below(stream, len(judge.listing) // stages)
+        if chance(stream, 0.5):
             swap_operations(walk.trial, a, b)
         elif a == b:
-            option = shop.operations[a].first_option + below(dice, shop.operations[a].option_count)
+            option = shop.operations[a].first_option + below(
+                stream, shop.operations[a].option_count
+            )
             assign(walk.trial, a, shop.options[option].machine, 0)
         else:
             assign(
-                walk.trial, a, machine_of(walk.genes, b), label_of(walk.genes, b) - below(dice, 2)
+                walk.trial, a, machine_of(walk.genes, b), label_of(walk.genes, b) - below(stream, 2)
             )
         if arrange(judge, walk.graph.lists, walk.trial):
             score(judge)

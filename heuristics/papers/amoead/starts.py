@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from batchshop.core.flat import FlatProblem, Ints
-from batchshop.heuristics.kernels.compiling import entry, inlined
-from batchshop.heuristics.kernels.plan import Contents, admits, clear_contents, include
-from batchshop.heuristics.kernels.randomness import Dice, uniform
-from batchshop.heuristics.kernels.shop import Shop
-from batchshop.heuristics.kernels.table import Row, Table
+from batchshop.core.flat.columns import FlatProblem, Ints
+from batchshop.heuristics.kernels.runtime.compiling import entry, inlined
+from batchshop.heuristics.kernels.runtime.randomness import RandomStream, uniform
+from batchshop.heuristics.kernels.runtime.table import Row, Table
+from batchshop.heuristics.kernels.state.plan import Contents, admits, clear_contents, include
+from batchshop.heuristics.kernels.state.shop import Shop
 from batchshop.heuristics.papers.batch_lists import assign, label_of, machine_of
 from batchshop.heuristics.papers.operators import sort_by
 from batchshop.heuristics.papers.population import Genes
@@ -69,7 +69,7 @@ def _placement(shop: Shop, dispatch: Dispatch, operation: int, machine: int) -> 
 
 @inlined
 def _rule_value(
-    shop: Shop, dispatch: Dispatch, operation: int, option: int, rule: int, dice: Dice
+    shop: Shop, dispatch: Dispatch, operation: int, option: int, rule: int, stream: RandomStream
 ) -> float:
     choice = shop.options[option]
     joins, start = _placement(shop, dispatch, operation, choice.machine)
@@ -80,12 +80,14 @@ def _rule_value(
         energy = (length - time) * (choice.power - machine.idle_power)
         return energy + machine.power_per_job * (length * (count + 1) - time * count)
     if rule == MRBF:
-        return uniform(dice)
+        return uniform(stream)
     return start if rule == MFBF else start + length if rule == MCBF else choice.time
 
 
 @entry
-def initialise(shop: Shop, dispatch: Dispatch, genes: Genes, rule: int, dice: Table[Dice]) -> None:
+def initialise(
+    shop: Shop, dispatch: Dispatch, genes: Genes, rule: int, stream: Table[RandomStream]
+) -> None:
     """Stage by stage. After the first, jobs go in the order in which they left the stage before."""
     order = dispatch.order
     for machine in range(len(dispatch.last)):
@@ -98,7 +100,7 @@ def initialise(shop: Shop, dispatch: Dispatch, genes: Genes, rule: int, dice: Ta
             operation, least, best = order[place], math.inf, 0
             row = shop.operations[operation]
             for option in range(row.first_option, row.first_option + row.option_count):
-                value = _rule_value(shop, dispatch, operation, option, rule, dice[0])
+                value = _rule_value(shop, dispatch, operation, option, rule, stream[0])
                 least, best = (value, option) if value < least else (least, best)
             machine = shop.options[best].machine
             last = dispatch.last[machine]

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from batchshop.core.flat import FlatProblem, Ints
-from batchshop.heuristics.kernels.compiling import entry, inlined, kernel
-from batchshop.heuristics.kernels.plan import Contents, admits, clear_contents, include
-from batchshop.heuristics.kernels.shop import Shop
-from batchshop.heuristics.kernels.table import Row, Table, part
+from batchshop.core.flat.columns import FlatProblem, Ints
+from batchshop.heuristics.kernels.runtime.compiling import entry, inlined, kernel
+from batchshop.heuristics.kernels.runtime.table import Row, Table, part
+from batchshop.heuristics.kernels.state.plan import Contents, admits, clear_contents, include
+from batchshop.heuristics.kernels.state.shop import Shop
 from batchshop.heuristics.papers.evaluator import Judge, list_operation, score
 from batchshop.heuristics.papers.operators import sort_by, swap
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from batchshop.core.flat import Floats, Ints
+from batchshop.core.flat.columns import Floats, Ints
 from batchshop.core.task import Task
-from batchshop.heuristics.kernels.table import Table
+from batchshop.heuristics.kernels.runtime.table import Table
 from batchshop.heuristics.papers.base import Chromosome, PaperMethod
 from batchshop.heuristics.papers.eda_de.decoding import decode_all, job_order, new_line
 from batchshop.heuristics.papers.parameters import EdaDe

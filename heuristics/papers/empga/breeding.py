@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from batchshop.heuristics.kernels.compiling import entry, inlined, kernel
-from batchshop.heuristics.kernels.randomness import Dice, below, chance
-from batchshop.heuristics.kernels.table import Table, part
+from batchshop.heuristics.kernels.runtime.compiling import entry, inlined, kernel
+from batchshop.heuristics.kernels.runtime.randomness import RandomStream, below, chance
+from batchshop.heuristics.kernels.runtime.table import Table, part
 from batchshop.heuristics.papers.empga.decoding import Floor, chosen_machine, makespan_of
 from batchshop.heuristics.papers.evaluator import Judge
 from batchshop.heuristics.papers.operators import roulette, swap
@@ -36,13 +36,13 @@ def _cross(
     judge: Judge, floor: Floor, nursery: Nursery, mother: Genes, father: Genes, child: Genes
 ) -> float:
     """Breed two children by POX and uniform crossover, and keep the better."""
-    dice, sibling = judge.verdict[0].dice, nursery.sibling
+    stream, sibling = judge.verdict[0].stream, nursery.sibling
     for job in range(len(nursery.in_first_set)):
-        nursery.in_first_set[job] = chance(dice, 0.5)
+        nursery.in_first_set[job] = chance(stream, 0.5)
     pox(mother, father, child, nursery.in_first_set)
     pox(father, mother, sibling, nursery.in_first_set)
     for place in range(len(child) // 2, len(child)):
-        shift = below(dice, 2) * (father[place] - mother[place])
+        shift = below(stream, 2) * (father[place] - mother[place])
         child[place], sibling[place] = mother[place] + shift, father[place] - shift
     makespan, other = makespan_of(judge, floor, child), makespan_of(judge, floor, sibling)
     if other < makespan:
@@ -51,10 +51,10 @@ def _cross(
 
 
 @inlined
-def _mutate(genes: Genes, dice: Dice) -> None:
+def _mutate(genes: Genes, stream: RandomStream) -> None:
     size = len(genes) // 2
     for layer in range(2):
-        swap(part(genes, layer, size), below(dice, size), below(dice, size))
+        swap(part(genes, layer, size), below(stream, size), below(stream, size))
 
 
 @entry
@@ -68,17 +68,17 @@ def breed(
     mutation: float,
 ) -> None:
     """Fill every child but the first, which the caller keeps for the best parent."""
-    dice, size = judge.verdict[0].dice, len(parents.points)
+    stream, size = judge.verdict[0].stream, len(parents.points)
     for index in range(1, size):
-        mother, child = roulette(nursery.fitness, size, dice), member(children, index)
+        mother, child = roulette(nursery.fitness, size, stream), member(children, index)
         makespan, is_halted = parents.points[mother].first, judge.verdict[0].halted
-        if not is_halted and chance(dice, crossover):
-            father = member(parents, roulette(nursery.fitness, size, dice))
+        if not is_halted and chance(stream, crossover):
+            father = member(parents, roulette(nursery.fitness, size, stream))
             makespan = _cross(judge, floor, nursery, member(parents, mother), father, child)
         else:
             copy_genes(member(parents, mother), child)
-        if not is_halted and chance(dice, mutation):
-            _mutate(child, dice)
+        if not is_halted and chance(stream, mutation):
+            _mutate(child, stream)
             makespan = makespan_of(judge, floor, child)
         children.points[index].first = makespan
 
@@ -100,11 +100,11 @@ def _search_layer(
         part(genes, number, len(genes) // 2),
         number == 1 and not floor.genes_by_place,
     )
-    place, dice = 0, judge.verdict[0].dice
+    place, stream = 0, judge.verdict[0].stream
     while place < len(layer) and not judge.verdict[0].halted:
-        other = below(dice, len(layer))
+        other = below(stream, len(layer))
         for _ in range(8):
-            other = other if layer[other] != layer[place] else below(dice, len(layer))
+            other = other if layer[other] != layer[place] else below(stream, len(layer))
         is_idle = layer[other] == layer[place] or (
             by_operation
             and _same_machine(judge, layer, place, other)

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from batchshop.core.flat import FlatProblem
+from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.numbers import NOISE
-from batchshop.heuristics.kernels.compiling import entry, inlined, kernel
-from batchshop.heuristics.kernels.shop import Shop
-from batchshop.heuristics.kernels.table import Row, Table
+from batchshop.heuristics.kernels.runtime.compiling import entry, inlined, kernel
+from batchshop.heuristics.kernels.runtime.table import Row, Table
+from batchshop.heuristics.kernels.state.shop import Shop
 from batchshop.heuristics.papers.evaluator import Judge, list_operation, score
 from batchshop.heuristics.papers.population import Genes
 
@@ -95,7 +95,7 @@ def _advance(judge: Judge, floor: Floor, job: int) -> None:
     while not state.is_queued and state.next_operation < state.read:
         operation = state.next_operation
         machine, state.next_operation = floor.machine_of[operation], operation + 1
-        if judge.shop.machines[machine].seats > 1:
+        if judge.shop.machines[machine].max_members > 1:
             _enqueue(judge, floor, job, operation, machine)
         else:
             list_operation(judge, cursor.listed, operation, machine, True)
@@ -122,7 +122,7 @@ def _choose_machines(judge: Judge, floor: Floor, genes: Genes) -> None:
             operation = floor.jobs[genes[place]].read
             floor.jobs[genes[place]].read += 1
         floor.machine_of[operation] = machine = chosen_machine(shop, operation, genes[size + place])
-        if shop.machines[machine].seats > 1:
+        if shop.machines[machine].max_members > 1:
             floor.queues[machine].still_to_come += 1
     for job in range(len(floor.jobs)):
         floor.jobs[job].read = floor.jobs[job].first_operation
@@ -141,7 +141,7 @@ def makespan_of(judge: Judge, floor: Floor, genes: Genes) -> float:
             state = floor.jobs[job]
             operation, state.read = state.read, state.read + 1
             machine = floor.machine_of[operation]
-            if not state.is_queued and judge.shop.machines[machine].seats == 1:
+            if not state.is_queued and judge.shop.machines[machine].max_members == 1:
                 list_operation(judge, cursor.listed, operation, machine, True)
                 cursor.listed, state.next_operation = cursor.listed + 1, operation + 1
                 continue

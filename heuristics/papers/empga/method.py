@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from batchshop.core.flat import Floats
+from batchshop.core.flat.columns import Floats
 from batchshop.core.task import Task
-from batchshop.heuristics.kernels.table import Table
+from batchshop.heuristics.kernels.runtime.table import Table
 from batchshop.heuristics.papers.base import Chromosome, PaperMethod
 from batchshop.heuristics.papers.empga.breeding import Nursery, breed, search_neighbourhoods
 from batchshop.heuristics.papers.empga.decoding import Floor, decode, new_floor

@@ -3,12 +3,12 @@
 import math
 from typing import NamedTuple
 
-from batchshop.core.flat import FlatProblem
+from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.numbers import NOISE
-from batchshop.heuristics.kernels.compiling import entry, inlined, kernel
-from batchshop.heuristics.kernels.randomness import chance
-from batchshop.heuristics.kernels.shop import Shop
-from batchshop.heuristics.kernels.table import Row, Table
+from batchshop.heuristics.kernels.runtime.compiling import entry, inlined, kernel
+from batchshop.heuristics.kernels.runtime.randomness import chance
+from batchshop.heuristics.kernels.runtime.table import Row, Table
+from batchshop.heuristics.kernels.state.shop import Shop
 from batchshop.heuristics.papers.batch_lists import Lists, arrange, new_lists, time_on
 from batchshop.heuristics.papers.evaluator import Judge, batch_stop, score
 from batchshop.heuristics.papers.population import Genes
@@ -89,7 +89,7 @@ def decode_genes(judge: Judge, hive: Hive, genes: Genes) -> bool:
             end, age = end + judge.shop.machines[machine].stop_duration, 0.0
         batch = hive.placed[position]
         batch.first, batch.stop, batch.wait, head.held_end = first, stop, 0.0, end
-        if chance(judge.verdict[0].dice, hive.shift_probability):
+        if chance(judge.verdict[0].stream, hive.shift_probability):
             due = _median_due(judge, first, stop)
             if end <= due:
                 batch.wait, head.held_end = due - end, due

@@ -3,10 +3,10 @@
 import moocore
 import numpy as np
 
-from batchshop.core.flat import Floats, Ints
+from batchshop.core.flat.columns import Floats, Ints
 from batchshop.core.task import Task
-from batchshop.heuristics.kernels.elite import rescale
-from batchshop.heuristics.kernels.table import Table
+from batchshop.heuristics.kernels.runtime.table import Table
+from batchshop.heuristics.kernels.state.elite import rescale
 from batchshop.heuristics.papers.base import Chromosome, PaperMethod
 from batchshop.heuristics.papers.batch_lists import genes_of
 from batchshop.heuristics.papers.moabc.decoding import decode, new_hive
@@ -60,7 +60,7 @@ class Method(PaperMethod[Moabc]):
 
     def _constructed(self, by_features: bool) -> Chromosome:
         heuristic = pp_fi if by_features and self.settings.pp_fi else first_fit
-        heuristic(self.shop, self._tray, self._genes, self.dice)
+        heuristic(self.shop, self._tray, self._genes, self.stream)
         return self._genes.array.copy()
 
     def encode(self, listing: Listing) -> Chromosome:

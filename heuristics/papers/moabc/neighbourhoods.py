@@ -3,10 +3,10 @@
 import math
 from typing import NamedTuple
 
-from batchshop.heuristics.kernels.compiling import entry, inlined, kernel
-from batchshop.heuristics.kernels.randomness import Dice, below, chance
-from batchshop.heuristics.kernels.shop import option_on
-from batchshop.heuristics.kernels.table import Row, Table
+from batchshop.heuristics.kernels.runtime.compiling import entry, inlined, kernel
+from batchshop.heuristics.kernels.runtime.randomness import RandomStream, below, chance
+from batchshop.heuristics.kernels.runtime.table import Row, Table
+from batchshop.heuristics.kernels.state.shop import option_on
 from batchshop.heuristics.papers.batch_lists import (
     assign,
     label_of,
@@ -48,11 +48,11 @@ class Colony(NamedTuple):
 
 
 @inlined
-def _random_neighbour(genes: Genes, structure: int, dice: Dice) -> bool:
+def _random_neighbour(genes: Genes, structure: int, stream: RandomStream) -> bool:
     """Structures 0 to 5: swap jobs, insert a job, swap batches; on one machine, then two."""
-    a = 1 + below(dice, len(genes) // 2)
+    a = 1 + below(stream, len(genes) // 2)
     for _ in range(_TRIES):
-        b = 1 + below(dice, len(genes) // 2)
+        b = 1 + below(stream, len(genes) // 2)
         machine, label = machine_of(genes, b), label_of(genes, b)
         is_apart = machine != machine_of(genes, a)
         if is_apart == (structure % 2 == 1) and (is_apart or label != label_of(genes, a)):
@@ -84,13 +84,13 @@ def forage(
             if is_feasible or verdict.halted:
                 break
             copy_genes(member(bees, source), colony.trial)
-            is_feasible = _random_neighbour(colony.trial, structure, verdict.dice)
+            is_feasible = _random_neighbour(colony.trial, structure, verdict.stream)
             is_feasible = is_feasible and decode_genes(judge, hive, colony.trial)
         gains = is_feasible and dominates(verdict.point, bees.points[source])
         if gains or (
             is_feasible
             and not dominates(bees.points[source], verdict.point)
-            and chance(verdict.dice, 0.5)
+            and chance(verdict.stream, 0.5)
         ):
             put(bees, source, colony.trial, verdict.point)
             stagnation[source] = 0
@@ -172,7 +172,7 @@ def _try_swaps(
         else:
             swap_operations(colony.trial, job, other)
         if decode_genes(judge, hive, colony.trial):
-            archive_genes(colony.archive, colony.trial, verdict.point, verdict.dice)
+            archive_genes(colony.archive, colony.trial, verdict.point, verdict.stream)
             if not exhaustive:
                 return False
     return True

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from batchshop.core.flat import FlatProblem, Floats
-from batchshop.heuristics.kernels.compiling import entry, inlined, kernel
-from batchshop.heuristics.kernels.plan import Contents, admits, clear_contents, include
-from batchshop.heuristics.kernels.randomness import Dice, below, chance
-from batchshop.heuristics.kernels.shop import Shop, option_on
-from batchshop.heuristics.kernels.table import Table
+from batchshop.core.flat.columns import FlatProblem, Floats
+from batchshop.heuristics.kernels.runtime.compiling import entry, inlined, kernel
+from batchshop.heuristics.kernels.runtime.randomness import RandomStream, below, chance
+from batchshop.heuristics.kernels.runtime.table import Table
+from batchshop.heuristics.kernels.state.plan import Contents, admits, clear_contents, include
+from batchshop.heuristics.kernels.state.shop import Shop, option_on
 from batchshop.heuristics.papers.batch_lists import assign
 from batchshop.heuristics.papers.operators import roulette, shuffle, swap
 from batchshop.heuristics.papers.population import Genes
@@ -58,15 +58,15 @@ def new_tray(flat: FlatProblem, shop: Shop) -> Tray:
 
 
 @entry
-def first_fit(shop: Shop, tray: Tray, genes: Genes, dice: Table[Dice]) -> None:
+def first_fit(shop: Shop, tray: Tray, genes: Genes, stream: Table[RandomStream]) -> None:
     """In random order, each job takes the first batch with room on a random machine."""
-    shuffle(tray.jobs, dice[0])
+    shuffle(tray.jobs, stream[0])
     for machine in range(len(tray.counts)):
         tray.counts[machine] = 0
     for place in range(len(tray.jobs)):
         job, position = tray.jobs[place], 0
         option = shop.operations[job].first_option + below(
-            dice[0], shop.operations[job].option_count
+            stream[0], shop.operations[job].option_count
         )
         machine = shop.options[option].machine
         first = shop.machines[machine].first_slot
@@ -94,12 +94,12 @@ def _candidate_set(shop: Shop, tray: Tray, machine: int, job: int) -> int:
 
 
 @kernel
-def _draw_job(shop: Shop, tray: Tray, machine: int, left: int, dice: Dice) -> int:
+def _draw_job(shop: Shop, tray: Tray, machine: int, left: int, stream: RandomStream) -> int:
     """Return the place of a job from the innermost set that has any, or -1 to close the batch."""
     batch, innermost = tray.batches[0], 0
     for place in range(left):
         innermost = max(innermost, _candidate_set(shop, tray, machine, tray.jobs[place]))
-    if not innermost or (innermost == 1 and chance(dice, 0.5)):
+    if not innermost or (innermost == 1 and chance(stream, 0.5)):
         return -1
     for place in range(left):
         job, tray.odds[place] = tray.jobs[place], 0.0
@@ -107,25 +107,25 @@ def _draw_job(shop: Shop, tray: Tray, machine: int, left: int, dice: Dice) -> in
             option = option_on(shop, job, machine)
             distance = math.fabs(batch.time - shop.options[option].time) if batch.count else 0.0
             tray.odds[place] = tray.appeal[option] / (distance + 1)
-    return roulette(tray.odds, left, dice)
+    return roulette(tray.odds, left, stream)
 
 
 @entry
-def pp_fi(shop: Shop, tray: Tray, genes: Genes, dice: Table[Dice]) -> None:
+def pp_fi(shop: Shop, tray: Tray, genes: Genes, stream: Table[RandomStream]) -> None:
     """Algorithm 1: a machine by its power, then jobs for one batch by their features."""
     batch, left = tray.batches[0], len(tray.jobs)
     for machine in range(len(tray.counts)):
         tray.counts[machine], tray.ages[machine] = 0, 0.0
     while left:
-        machine = roulette(tray.machine_odds, len(tray.counts), dice[0])
+        machine = roulette(tray.machine_odds, len(tray.counts), stream[0])
         clear_contents(batch)
-        place = _draw_job(shop, tray, machine, left, dice[0])
+        place = _draw_job(shop, tray, machine, left, stream[0])
         while place >= 0:
             job, left = tray.jobs[place], left - 1
             swap(tray.jobs, place, left)
             include(shop, batch, job, option_on(shop, job, machine))
             assign(genes, job, machine, 2 * tray.counts[machine] + 1)
-            place = _draw_job(shop, tray, machine, left, dice[0])
+            place = _draw_job(shop, tray, machine, left, stream[0])
         if batch.count:
             is_due = tray.ages[machine] + batch.time > shop.machines[machine].after
             tray.ages[machine] = batch.time + (0.0 if is_due else tray.ages[machine])

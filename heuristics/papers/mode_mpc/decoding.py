@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from batchshop.heuristics.kernels.compiling import entry, inlined, kernel
-from batchshop.heuristics.kernels.shop import Option, Shop, option_on
-from batchshop.heuristics.kernels.table import Row, Table
+from batchshop.heuristics.kernels.runtime.compiling import entry, inlined, kernel
+from batchshop.heuristics.kernels.runtime.table import Row, Table
+from batchshop.heuristics.kernels.state.shop import Option, Shop, option_on
 from batchshop.heuristics.papers.evaluator import Judge, list_operation, score
 from batchshop.heuristics.papers.operators import sort_by
 from batchshop.heuristics.papers.population import Genes
@@ -107,7 +107,7 @@ def _put(shop: Shop, bay: Bay, job: int, option: Option, slot: int) -> None:
         slot = machine.first_slot + bay.counts[option.machine]
         bay.counts[option.machine] += 1
         load, bay.openings[slot].load = bay.loads[slot], slot
-        bay.openings[slot].room = machine.capacity if machine.seats > 1 else -1.0
+        bay.openings[slot].room = machine.capacity if machine.max_members > 1 else -1.0
         load.time = load.power = load.release = load.volume = 0.0
         load.family, load.first_member = row.family, 0
     number, room = bay.openings[slot].load, bay.openings[slot].room - row.size

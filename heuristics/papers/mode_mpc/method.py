@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from batchshop.core.flat import Ints
+from batchshop.core.flat.columns import Ints
 from batchshop.core.task import Task
-from batchshop.heuristics.kernels.elite import Point, elite_values, rescale
-from batchshop.heuristics.kernels.table import Table
+from batchshop.heuristics.kernels.runtime.table import Table
+from batchshop.heuristics.kernels.state.elite import Point, elite_values, rescale
 from batchshop.heuristics.papers.base import Chromosome, PaperMethod
 from batchshop.heuristics.papers.evaluator import Judge
 from batchshop.heuristics.papers.mode_mpc.decoding import (

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from batchshop.heuristics.kernels.compiling import entry, inlined, kernel
-from batchshop.heuristics.kernels.elite import Point
-from batchshop.heuristics.kernels.randomness import Dice, below
-from batchshop.heuristics.kernels.shop import Shop, option_on
-from batchshop.heuristics.kernels.table import Table, part
+from batchshop.heuristics.kernels.runtime.compiling import entry, inlined, kernel
+from batchshop.heuristics.kernels.runtime.randomness import RandomStream, below
+from batchshop.heuristics.kernels.runtime.table import Table, part
+from batchshop.heuristics.kernels.state.elite import Point
+from batchshop.heuristics.kernels.state.shop import Shop, option_on
 from batchshop.heuristics.papers.evaluator import Judge
 from batchshop.heuristics.papers.mode_mpc.decoding import Bay, decode_by
 from batchshop.heuristics.papers.operators import move, reverse, sort_by, swap
@@ -92,36 +92,40 @@ def _tchebycheff(tribe: Tribe, index: int, point: Point) -> float:
 
 
 @inlined
-def _three_parents(tribe: Tribe, dice: Dice) -> tuple[Genes, Genes, Genes]:
+def _three_parents(tribe: Tribe, stream: RandomStream) -> tuple[Genes, Genes, Genes]:
     """Three different members of the archive, made up from the population if it has fewer."""
     count = tribe.archive.elite.tally[0].count
     pool = max(count, 3)
-    a, b, c = below(dice, pool), below(dice, pool - 1), below(dice, pool - 2)
+    a, b, c = below(stream, pool), below(stream, pool - 1), below(stream, pool - 2)
     b += b >= a
     c += c >= min(a, b)
     c += c >= max(a, b)
-    return _parent(tribe, a, dice), _parent(tribe, b, dice), _parent(tribe, c, dice)
+    return _parent(tribe, a, stream), _parent(tribe, b, stream), _parent(tribe, c, stream)
 
 
 @inlined
-def _parent(tribe: Tribe, index: int, dice: Dice) -> Genes:
+def _parent(tribe: Tribe, index: int, stream: RandomStream) -> Genes:
     archive = tribe.archive
     if index < archive.elite.tally[0].count:
         return part(archive.genes, archive.elite.points[index].shelf, archive.width)
-    return member(tribe.population, below(dice, len(tribe.population.points)))
+    return member(tribe.population, below(stream, len(tribe.population.points)))
 
 
 @entry
 def breed(judge: Judge, bay: Bay, tribe: Tribe, factor: float, neighbours: int) -> None:
     """Algorithm 5, step 2.1: each member's two children may replace it and its neighbours."""
     population, verdict = tribe.population, judge.verdict[0]
-    dice, size, variant = verdict.dice, len(population.points), member(tribe.scratch, 0)
+    stream, size, variant = verdict.stream, len(population.points), member(tribe.scratch, 0)
     for index in range(size):
         if verdict.halted:
             return
-        base, plus, minus = _three_parents(tribe, dice)
+        base, plus, minus = _three_parents(tribe, stream)
         mutate(judge.shop, bay, base, plus, minus, factor, variant)
-        a, b, own = below(dice, len(variant)), below(dice, len(variant)), member(population, index)
+        a, b, own = (
+            below(stream, len(variant)),
+            below(stream, len(variant)),
+            member(population, index),
+        )
         cross(
             judge.shop, tribe.is_taken, own, variant, min(a, b), max(a, b), member(tribe.scratch, 1)
         )
@@ -130,7 +134,7 @@ def breed(judge: Judge, bay: Bay, tribe: Tribe, factor: float, neighbours: int) 
         )
         for number in range(1, 3):
             child, ideal = member(tribe.scratch, number), tribe.frame[0]
-            decode_by(judge, bay, child, tribe.first_rule + below(dice, 2))
+            decode_by(judge, bay, child, tribe.first_rule + below(stream, 2))
             ideal.first, ideal.second = (
                 min(ideal.first, verdict.point.first),
                 min(ideal.second, verdict.point.second),
@@ -144,10 +148,10 @@ def breed(judge: Judge, bay: Bay, tribe: Tribe, factor: float, neighbours: int) 
 
 
 @inlined
-def _disturb(genes: Genes, neighbourhood: int, dice: Dice) -> None:
+def _disturb(genes: Genes, neighbourhood: int, stream: RandomStream) -> None:
     """Swap, insert or reverse. Each job takes its machine along."""
     size = len(genes) // 2
-    a, b = below(dice, size), below(dice, size)
+    a, b = below(stream, size), below(stream, size)
     for half in range(2):
         layer = part(genes, half, size)
         if neighbourhood == 0:
@@ -170,9 +174,9 @@ def search_neighbourhoods(
                 if verdict.halted:
                     return
                 copy_genes(member(front, index), trial)
-                _disturb(trial, neighbourhood, verdict.dice)
-                decode_by(judge, bay, trial, tribe.first_rule + below(verdict.dice, 2))
-                is_new = archive_genes(tribe.archive, trial, verdict.point, verdict.dice)
+                _disturb(trial, neighbourhood, verdict.stream)
+                decode_by(judge, bay, trial, tribe.first_rule + below(verdict.stream, 2))
+                is_new = archive_genes(tribe.archive, trial, verdict.point, verdict.stream)
                 is_better = dominates(verdict.point, front.points[index])
                 if is_better:
                     put(front, index, trial, verdict.point)

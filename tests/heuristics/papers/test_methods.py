@@ -9,9 +9,9 @@ from msgspec.structs import asdict
 
 import batchshop
 from batchshop import InputError, Job, Machine, Operation, Problem
-from batchshop.core.measures import measure_schedule
+from batchshop.core.checker.values import measure_schedule
 from batchshop.core.objectives import parse_objectives
-from batchshop.heuristics.kernels.elite import elite_listing, elite_values
+from batchshop.heuristics.kernels.state.elite import elite_listing, elite_values
 from batchshop.heuristics.search.listings import to_listing, to_schedule
 from batchshop.methods import METHODS
 from tests.support.mixtures import mixture

@@ -1,0 +1,1 @@
+"""The judge of schedules and results. It shares no logic with the kernels or the models."""

@@ -1,0 +1,48 @@
+"""Checks a whole result: its schedules, and what it claims about them."""
+
+from collections.abc import Iterator
+from itertools import permutations
+
+from batchshop.core.checker.schedules import check_schedule
+from batchshop.core.checker.values import measure_schedule
+from batchshop.core.numbers import close, show
+from batchshop.core.objectives import parse_objective
+from batchshop.core.problem.shop import Problem
+from batchshop.core.result import ResultData, Solution
+
+
+def check_result(problem: Problem, result: ResultData) -> list[str]:
+    """Return every broken rule, wrong value, impossible bound and dominated solution."""
+    if not result.solutions:
+        return ["the result holds no schedule"]
+    violations = [
+        f"lower_bounds has no entry for {name}"
+        for name in result.objectives
+        if name not in result.lower_bounds
+    ]
+    points = {}
+    for number, solution in enumerate(result.solutions, 1):
+        faults = check_schedule(problem, solution)
+        if not faults:
+            measures = measure_schedule(problem, solution)
+            points[number] = [parse_objective(name).value(measures) for name in result.objectives]
+            faults = list(_false_claims(result, solution, points[number]))
+        prefix = f"solution {number}: " if len(result.solutions) > 1 else ""
+        violations += (prefix + fault for fault in faults)
+    for (a, first), (b, second) in permutations(points.items(), 2):
+        if first == second:
+            violations += [f"solution {b} repeats the values of solution {a}"] * (a < b)
+        elif all(x <= y for x, y in zip(first, second, strict=True)):
+            violations.append(f"solution {b} is dominated by solution {a}")
+    return violations
+
+
+def _false_claims(result: ResultData, solution: Solution, values: list[float]) -> Iterator[str]:
+    for name, value in zip(result.objectives, values, strict=True):
+        said, bound = solution.values.get(name), result.lower_bounds.get(name, 0)
+        if said is None:
+            yield f"values has no entry for {name}, which is {show(value)}"
+        elif not close(said, value):
+            yield f"{name} is {show(value)}, but is reported as {show(said)}"
+        if bound > value and not close(bound, value):
+            yield f"the lower bound {show(bound)} exceeds the {name} {show(value)}"

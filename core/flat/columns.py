@@ -1,0 +1,175 @@
+"""A problem as numpy columns, for whatever has to scale: kernels, bounds and models."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from batchshop.core.flat.timetable import Freeze, Timetable
+from batchshop.core.numbers import NOISE
+from batchshop.core.problem.shop import Problem
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class Machines:
+    """`capacity` is infinite where `batching` is false, and `after` where no stop is ever due."""
+
+    batching: NDArray[np.bool_]
+    capacity: Floats
+    power: Floats
+    power_per_job: Floats
+    idle_power: Floats
+    after: Floats
+    stop_duration: Floats
+    stop_power: Floats
+
+
+@dataclass(frozen=True)
+class Jobs:
+    """`due` is infinite for a job without one. `first` and `last` are operations."""
+
+    first: Ints
+    last: Ints
+    release: Floats
+    due: Floats
+    weight: Floats
+    deterioration: Floats
+
+
+@dataclass(frozen=True)
+class Operations:
+    """Job after job, in step order. Steps and families count from 0."""
+
+    job: Ints
+    step: Ints
+    size: Floats
+    family: Ints
+    release: Floats  # the job's at its first step; under a freeze, its end or the kept start
+    max_time: Floats
+    is_frozen: NDArray[np.bool_]
+    first_option: Ints
+    option_count: Ints
+
+
+@dataclass(frozen=True)
+class Options:
+    """The machines that can really take each operation, sorted by operation, then machine."""
+
+    operation: Ints
+    machine: Ints
+    time: Floats
+    power: Floats
+
+
+@dataclass(frozen=True)
+class FlatProblem:
+    problem: Problem
+    machines: Machines
+    jobs: Jobs
+    operations: Operations
+    options: Options
+    timetables: Sequence[Timetable]
+    freeze: Freeze | None
+
+    @property
+    def machine_count(self) -> int:
+        return len(self.problem.machines)
+
+    @property
+    def operation_count(self) -> int:
+        return len(self.operations.job)
+
+    @property
+    def one_step(self) -> bool:
+        return self.operation_count == len(self.problem.jobs)
+
+    @property
+    def deteriorates(self) -> bool:
+        return bool(self.jobs.deterioration.any())
+
+    @cached_property
+    def has_batches(self) -> bool:
+        return bool(self.machines.batching[self.options.machine].any())
+
+    @property
+    def has_maintenance(self) -> bool:
+        return bool(np.isfinite(self.machines.after).any())
+
+    @cached_property
+    def has_windows(self) -> bool:
+        return any(timetable.windows is not None for timetable in self.timetables)
+
+    @cached_property
+    def has_setups(self) -> bool:
+        return any(timetable.changeovers for timetable in self.timetables)
+
+    @property
+    def has_max_times(self) -> bool:
+        return bool(np.isfinite(self.operations.max_time).any())
+
+    @property
+    def is_timetabled(self) -> bool:
+        """Whether machines have more to say about a batch's start than when they are free."""
+        return self.has_windows or self.has_setups or self.freeze is not None
+
+    def least(self, per_option: Floats) -> Floats:
+        """Return, for each operation, the least of its options' values."""
+        return np.minimum.reduceat(per_option, self.operations.first_option)
+
+    @cached_property
+    def shortest_time(self) -> Floats:
+        return self.least(self.options.time)
+
+    @cached_property
+    def share(self) -> Floats:
+        """Per option, the part of the machine that the operation fills."""
+        machine, size = self.options.machine, self.operations.size[self.options.operation]
+        filled = np.minimum(size / np.maximum(self.machines.capacity[machine], NOISE), 1.0)
+        return np.where(self.machines.batching[machine], filled, 1.0)
+
+    @cached_property
+    def least_share(self) -> Floats:
+        return self.least(self.share)
+
+    @cached_property
+    def least_work(self) -> Floats:
+        """Per operation, the least machine time that it takes when every batch is full."""
+        return self.least(self.options.time * self.share)
+
+    @cached_property
+    def base_power(self) -> Floats:
+        """Per machine, the least that it draws at any moment: idle, stopped or working."""
+        machines, machine = self.machines, self.options.machine
+        stopped = np.where(np.isfinite(machines.after), machines.stop_power, np.inf)
+        power: Floats = np.minimum(machines.idle_power, stopped)
+        np.minimum.at(power, machine, self.options.power + machines.power_per_job[machine])
+        return power
+
+    @cached_property
+    def head(self) -> Floats:
+        """Per operation, the earliest start that its own job allows."""
+        if self.freeze is None:
+            return self.jobs.release[self.operations.job] + self._work_before
+        head, times = self.operations.release.tolist(), self.shortest_time.tolist()
+        for operation in np.flatnonzero(self.operations.step).tolist():
+            head[operation] = max(head[operation], head[operation - 1] + times[operation - 1])
+        return np.array(head)
+
+    @cached_property
+    def tail(self) -> Floats:
+        """Per operation, the least time that its job needs after it."""
+        done = self._work_before + self.shortest_time
+        return done[self.jobs.last][self.operations.job] - done
+
+    @cached_property
+    def _work_before(self) -> Floats:
+        # Summed within each job: differences of one running total would lose digits.
+        times, work = self.shortest_time.tolist(), [0.0] * self.operation_count
+        for operation in np.flatnonzero(self.operations.step).tolist():
+            work[operation] = work[operation - 1] + times[operation - 1]
+        return np.array(work)

@@ -1,0 +1,1 @@
+"""Simulated annealing: first plans, moves and the inner loop."""

@@ -1,0 +1,1 @@
+"""From a plan's sequences to its times, measures and cost."""

@@ -1,0 +1,109 @@
+"""From times and accounts to measures, and from measures to the one cost that is annealed."""
+
+import math
+
+from batchshop.core.numbers import TOLERANCE
+from batchshop.heuristics.kernels.evaluation.hours import hours_overrun
+from batchshop.heuristics.kernels.runtime.compiling import inlined, kernel
+from batchshop.heuristics.kernels.state.config import Config, Settings
+from batchshop.heuristics.kernels.state.plan import Batch, MachineState, Measures, Plan
+from batchshop.heuristics.kernels.state.shop import Machine, Shop
+
+
+@inlined
+def weigh(prices: Measures, measures: Measures) -> float:
+    return (
+        prices.makespan * measures.makespan
+        + prices.energy * measures.energy
+        + prices.busy_time * measures.busy_time
+        + prices.earliness * measures.earliness
+        + prices.tardiness * measures.tardiness
+        + prices.tardy_jobs * measures.tardy_jobs
+        + prices.flow_time * measures.flow_time
+        + prices.setup_cost * measures.setup_cost
+    )
+
+
+@inlined
+def actual_end(shop: Shop, batch: Batch) -> float:
+    return batch.held_end if shop.waits else batch.end
+
+
+@kernel
+def score_jobs(shop: Shop, plan: Plan, machine: int) -> None:
+    """Sum the measures of the jobs that end on a machine. Releases are taken off later."""
+    first_slot, state = shop.machines[machine].first_slot, plan.machines[machine]
+    earliness = tardiness = tardy_jobs = flow_time = 0.0
+    for slot in range(first_slot, first_slot + state.count):
+        batch = plan.batches[plan.sequence[slot]]
+        end, member = actual_end(shop, batch), batch.first_member
+        while member:
+            row = shop.operations[member]
+            flow_time += row.weight * end
+            if row.due < math.inf:
+                earliness += row.weight * max(0.0, row.due - end)
+                tardiness += row.weight * max(0.0, end - row.due)
+                tardy_jobs += row.weight * (end - row.due > TOLERANCE)
+            member = plan.assigned[member].next_member
+    sums = state.sums
+    sums.earliness, sums.tardiness = earliness, tardiness
+    sums.tardy_jobs, sums.flow_time = tardy_jobs, flow_time
+
+
+@inlined
+def stop_relief(settings: Settings, machine: Machine, state: MachineState) -> float:
+    """Return the part of the last stop's duration that the machine is not yet charged for."""
+    if not state.stops:
+        return 0.0
+    return machine.stop_duration * max(
+        0.0, 1 - state.last_age / (settings.stop_ramp * machine.after)
+    )
+
+
+@kernel
+def score_plan(shop: Shop, plan: Plan, config: Config) -> None:
+    """Set the plan's measures and cost from its machines."""
+    settings, status = config.settings[0], plan.status[0]
+    makespan = eased_makespan = energy = busy_time = idle_power = guidance = overrun = 0.0
+    for index in range(len(shop.machines)):
+        machine, state = shop.machines[index], plan.machines[index]
+        end, load, relief = state.sums.makespan, state.sums.busy_time, 0.0
+        busy_time += load
+        energy += state.sums.energy
+        if shop.wears:
+            stopped, relief = (
+                state.stops * machine.stop_duration,
+                stop_relief(settings, machine, state),
+            )
+            load += stopped
+            energy += stopped * machine.stop_power
+            guidance -= relief * machine.stop_power * settings.prices.energy
+            overrun += state.overrun
+        idle_power += machine.idle_power
+        energy += machine.idle_power * ((0.0 if shop.idles_to_makespan else end) - load)
+        makespan, eased_makespan = max(makespan, end), max(eased_makespan, end - relief)
+        guidance += settings.load_price * (load - relief) + settings.end_price * (end - relief)
+    measures = status.measures
+    measures.makespan, measures.busy_time = makespan, busy_time
+    measures.energy = energy + idle_power * makespan * shop.idles_to_makespan
+    if shop.scores_jobs:
+        measures.earliness = measures.tardiness = measures.tardy_jobs = 0.0
+        measures.flow_time = -shop.weighted_releases
+        for index in range(len(shop.machines)):
+            sums = plan.machines[index].sums
+            measures.earliness += sums.earliness
+            measures.tardiness += sums.tardiness
+            measures.tardy_jobs += sums.tardy_jobs
+            measures.flow_time += sums.flow_time
+    if shop.is_timetabled:
+        measures.setup_cost = 0.0
+        for index in range(len(shop.machines)):
+            measures.setup_cost += plan.machines[index].sums.setup_cost
+            overrun += hours_overrun(shop, plan, index)
+    guidance += settings.prices.makespan * (eased_makespan - makespan)
+    status.overrun = overrun
+    status.cost = weigh(settings.prices, measures) + guidance + settings.overrun_price * overrun
+    for index in range(len(config.goals)):
+        goal = config.goals[index]
+        if goal.penalty > 0:
+            status.cost += goal.penalty * max(0.0, weigh(goal.factors, measures) - goal.aspiration)

@@ -1,0 +1,1 @@
+"""What every kernel builds on: compiling and its cache, tables, a heap and random numbers."""

@@ -1,0 +1,1 @@
+"""The kernels' data: the shop, a plan, saved plans, and what is minimised."""

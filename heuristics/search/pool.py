@@ -1,0 +1,60 @@
+"""A worker per core. They meet only between rounds, so timing cannot change what they find."""
+
+import copy
+from collections import Counter
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+import numpy as np
+
+from batchshop.core.objectives import Objective
+from batchshop.core.task import Task
+from batchshop.heuristics.search.calibration import Calibration
+from batchshop.heuristics.search.exchange import Exchange
+from batchshop.heuristics.search.limit import RunLimit
+from batchshop.heuristics.search.worker import Worker, statistics
+
+Member = TypeVar("Member")
+Yield = TypeVar("Yield")
+
+
+@dataclass
+class WorkerPool:
+    task: Task
+    seeds: np.random.SeedSequence
+    exchange: Exchange
+    statistics: Counter[str] = field(default_factory=Counter)
+
+    def new_workers(self, objectives: Sequence[Objective], elite_size: int) -> list[Worker]:
+        calibration = Calibration(self.task.flat, objectives)
+        seeds = self.seeds.spawn(self.task.budget.workers)
+        return [Worker(calibration, np.random.default_rng(seed), elite_size) for seed in seeds]
+
+    def record_statistics(self, workers: Sequence[Worker]) -> None:
+        self.statistics.update(statistics(workers))
+
+    def available(self, workers: Sequence[Member]) -> Sequence[Member]:
+        """Leave out those whose cores an solver thread is using."""
+        return workers[: max(1, len(workers) - self.exchange.borrowed_cores)]
+
+    def is_enough(self, objective: Objective, value: float, by: str) -> bool:
+        """Post a value, and return whether the search for this objective can end."""
+        board = self.task.scoreboard
+        board.found({objective.name: value}, by)
+        if self.task.budget.iterations is None:
+            value = board.best[objective.name]
+        return board.is_enough(objective.name, value)
+
+    def run(
+        self, workers: Sequence[Member], limit: RunLimit, work: Callable[[Member, RunLimit], Yield]
+    ) -> list[Yield]:
+        """Give each worker the same run limit, and wait for all."""
+        with ThreadPoolExecutor(len(workers), "batchshop-search") as executor:
+            try:
+                futures = [executor.submit(work, worker, copy.copy(limit)) for worker in workers]
+                return [future.result() for future in futures]
+            except BaseException:
+                self.task.budget.stop.set()
+                raise

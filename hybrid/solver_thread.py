@@ -1,0 +1,96 @@
+"""Borrows a core from the search, and runs solvers on what the search has found so far."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from threading import Event
+from typing import Any
+
+import numpy as np
+
+from batchshop.core.numbers import meets
+from batchshop.core.objectives import Objective
+from batchshop.core.schedule import Schedule
+from batchshop.core.task import Task
+from batchshop.heuristics.search.exchange import Exchange
+from batchshop.heuristics.search.limit import RunLimit
+from batchshop.heuristics.search.listings import Found, Listing, to_listing, to_schedule
+from batchshop.heuristics.search.single import polish
+from batchshop.models.isolation import Child, messages_from
+
+_LEAST_SECONDS = 0.4
+_POLL_SECONDS = 0.02
+
+
+class SolverThread:
+    def __init__(self, task: Task, exchange: Exchange) -> None:
+        self.task, self.exchange, self.stopped = task, exchange, Event()
+        self.finds: dict[str, Schedule] = {}  # they may come too late for the search
+        self._rng = np.random.default_rng(task.budget.seed)
+        self._child: Child | None = None
+
+    @property
+    def has_time(self) -> bool:
+        return self._seconds_left > _LEAST_SECONDS and not self.stopped.is_set()
+
+    @property
+    def _seconds_left(self) -> float:
+        return self.task.budget.remaining - self.task.seconds_to_finish(1)
+
+    def close(self) -> None:
+        if self._child:
+            self._child.close()
+            self._child = None
+
+    def call(self, name: str, seconds: float, *arguments: object) -> Iterator[Any]:
+        """Run one of the solver calls on the flat problem, and yield what it posts."""
+        if not self.has_time:
+            return
+        if self._child and self._child.is_busy:
+            self.close()
+        self._child = self._child or Child()
+        whole, seconds = self.task.budget, min(max(seconds, _LEAST_SECONDS), self._seconds_left)
+        budget = replace(whole, seconds=whole.elapsed + seconds, reserve=0, stop=self.stopped)
+        budget.workers, budget.seed = 1, int(self._rng.integers(2**31))
+        function = f"batchshop.hybrid.solver_calls:{name}"
+        with self.exchange.borrowing_a_core():
+            yield from messages_from(
+                function, budget, self.task.flat, *arguments, child=self._child
+            )
+
+    def best(self, objective: Objective, patience: float = math.inf) -> Found | None:
+        """Wait for the search to have a plan."""
+        while objective.name not in self.exchange.best and patience > 0:
+            patience = 0 if self.stopped.wait(_POLL_SECONDS) else patience - _POLL_SECONDS
+        return self.exchange.best.get(objective.name)
+
+    def polished(self, objective: Objective, draft: Listing, seconds: float) -> Found | None:
+        limit = RunLimit.whole(replace(self.task.budget, stop=self.stopped))
+        with self.exchange.borrowing_a_core():
+            part = limit.take(min(1, seconds / (limit.seconds + 1e-9)))
+            return polish(self.task.flat, objective, draft, self._rng, part)
+
+    def offer(self, objective: Objective, found: Found, by: str) -> bool:
+        """Return whether the plan beats all others."""
+        if not self._is_best(objective, found.values[0]):
+            return False
+        self.exchange.offer(objective.name, [found])
+        self._keep(objective, found.values[0], to_schedule(self.task.flat, found.listing), by)
+        return True
+
+    def offer_schedule(self, objective: Objective, value: float, plan: Schedule, by: str) -> bool:
+        if not self._is_best(objective, value):
+            return False
+        self._keep(objective, value, plan, by)
+        # A listing does not say how long to wait, so the search must value it for itself.
+        listing = to_listing(self.task.flat, plan)
+        if listing is not None and (found := self.polished(objective, listing, 0)):
+            self.exchange.offer(objective.name, [found])
+        return True
+
+    def _is_best(self, objective: Objective, value: float) -> bool:
+        return not meets(self.task.scoreboard.best[objective.name], value)
+
+    def _keep(self, objective: Objective, value: float, plan: Schedule, by: str) -> None:
+        self.finds[objective.name] = plan
+        self.task.scoreboard.found({objective.name: value}, by)

@@ -1,0 +1,56 @@
+"""Turns CP-SAT's values into an arrangement."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from batchshop.models.arrangement import Arrangement, Run
+from batchshop.models.cpsat.variables import MachineModel, Slot, Variables
+
+Values = Callable[[Any], int]
+
+
+def read(v: Variables, value: Values) -> Arrangement:
+    machines: list[list[Run]] = [[] for _ in v.data.choices]
+    for machine, unit in v.machines.items():
+        machines[machine] = list((_packed if v.data.only_packs else _timed)(v, unit, value))
+    return machines
+
+
+def _members(slot: Slot, value: Values) -> tuple[int, ...]:
+    return tuple(o for o, joins in slot.members.items() if value(joins))
+
+
+def _timed(v: Variables, unit: MachineModel, value: Values) -> list[Run]:
+    runs = [
+        Run(
+            _members(slot, value),
+            slot.stop is not None and bool(value(slot.stop)),
+            value(slot.start) / v.clock.ticks,
+            value(slot.start + slot.length) / v.clock.ticks,
+        )
+        for slot in (_toured(unit, value) if unit.openers else unit.slots)
+        if value(slot.used)
+    ]
+    if not (unit.has_positions or unit.openers):
+        runs.sort(key=lambda run: (run.start, run.end, min(run.operations)))
+    return runs
+
+
+def _toured(unit: MachineModel, value: Values) -> Iterator[Slot]:
+    arcs = unit.openers
+    while chosen := [index for index, literal in arcs.items() if value(literal)]:
+        yield unit.slots[chosen[0]]
+        arcs = unit.slots[chosen[0]].followers
+
+
+def _packed(v: Variables, unit: MachineModel, value: Values) -> Iterator[Run]:
+    """Only the order of these times counts."""
+    stretches = [
+        (sum(index * value(literal) for index, literal in enumerate(slot.stretches)), rank)
+        for rank, slot in enumerate(unit.slots)
+        if value(slot.used)
+    ]
+    stretches.sort()
+    for position, (stretch, rank) in enumerate(stretches):
+        after_stop = position > 0 and stretch != stretches[position - 1][0]
+        yield Run(_members(unit.slots[rank], value), after_stop, position, position)

@@ -1,0 +1,165 @@
+"""Blocks that form batches: assignment, capacity, families, length and kept companions."""
+
+from collections import defaultdict
+from itertools import combinations, permutations
+from typing import Any
+
+import pyomo.environ as pyo
+
+from batchshop.models.mip.variables import Rows, Variables
+
+
+def add_assignment(v: Variables) -> None:
+    choices = v.choices
+    sits = v.binary("sits", ((c.operation, m, r) for c, m, r in v.assignments()))
+    v.binary("runs_on", ((c.operation, m) for m in v.plain for c in choices[m]))
+    used = v.binary("used", v.slots)
+    uses: dict[int, list[Any]] = {o: [] for o in range(v.flat.operation_count)}
+    for m in v.machines:
+        for choice in choices[m]:
+            uses[choice.operation].append(v.uses(choice.operation, m))
+    v.require("assigned_once", ((o, pyo.quicksum(terms) == 1) for o, terms in uses.items()))
+    v.require("opens_batch", (((o, m, r), sits[o, m, r] <= used[m, r]) for o, m, r in sits))
+    count = {
+        (m, r): pyo.quicksum(sits[c.operation, m, r] for c in v.members[m, r]) for m, r in v.slots
+    }
+    v.require("not_empty", ((slot, used[slot] <= count[slot]) for slot in count))
+    v.require("no_gaps", (((m, r), used[m, r] <= used[m, r - 1]) for m, r in count if r))
+    batching = v.flat.machines.batching
+    v.require("one_at_a_time", ((s, count[s] <= used[s]) for s in count if not batching[s[0]]))
+
+
+def add_capacity(v: Variables) -> None:
+    model, machines, choices = v.model, v.flat.machines, v.choices
+    slots = [(m, r) for m, r in v.slots if machines.batching[m]]
+    load = {
+        (m, r): pyo.quicksum(c.size * model.sits[c.operation, m, r] for c in v.members[m, r])
+        for m, r in slots
+    }
+    capacity = machines.capacity.tolist()
+    v.require("capacity", ((s, load[s] <= capacity[s[0]] * model.used[s]) for s in slots))
+    families = [{choice.family for choice in sequence} for sequence in choices]
+    mixed = [(m, r) for m, r in slots if len(families[m]) > 1]
+    family = v.binary("family", ((f, m, r) for m, r in mixed for f in sorted(families[m])))
+    v.require(
+        "one_family",
+        (((m, r), sum(family[f, m, r] for f in families[m]) == model.used[m, r]) for m, r in mixed),
+    )
+    v.require(
+        "own_family",
+        (
+            ((c.operation, m, r), model.sits[c.operation, m, r] <= family[c.family, m, r])
+            for m, r in mixed
+            for c in v.members[m, r]
+        ),
+    )
+
+
+def add_length(v: Variables) -> None:
+    data, sits = v.data, v.model.sits
+    length = v.real("length", {(m, r): (0, data.longest_batch(m, r)) for m, r in v.slots})
+    v.require(
+        "longest_member",
+        (
+            (
+                (c.operation, m, r),
+                length[m, r] >= c.time * (r + 1) ** c.rate * sits[c.operation, m, r],
+            )
+            for c, m, r in v.assignments()
+        ),
+    )
+    v.require("shared_rate", _shared_rate(v))
+    v.require("filled_area", _filled_area(v))
+    _add_exact_length(v)
+
+
+def _shared_rate(v: Variables) -> Rows:
+    """One member may bring the longest time, and another the largest deterioration."""
+    sits, length = v.model.sits, v.model.length
+    for m, r in v.slots:
+        if r and v.flat.machines.batching[m] and v.flat.deteriorates:
+            for a, b in permutations(v.members[m, r], 2):
+                if a.time > b.time and a.rate < b.rate and a.family == b.family:
+                    alone, together = a.time * (r + 1) ** a.rate, a.time * (r + 1) ** b.rate
+                    first, second = sits[a.operation, m, r], sits[b.operation, m, r]
+                    least = together * first - (together - alone) * (1 - second)
+                    yield (a.operation, b.operation, m, r), length[m, r] >= least
+
+
+def _filled_area(v: Variables) -> Rows:
+    """A cut: time × capacity covers each member's time × size."""
+    machines, model = v.flat.machines, v.model
+    for m, r in v.slots:
+        capacity = float(machines.capacity[m])
+        if capacity:
+            shares = (
+                (c, c.size / capacity if machines.batching[m] else 1) for c in v.members[m, r]
+            )
+            area = (
+                s * c.time * (r + 1) ** c.rate * model.sits[c.operation, m, r] for c, s in shares
+            )
+            yield (m, r), model.length[m, r] >= pyo.quicksum(area)
+
+
+def _add_exact_length(v: Variables) -> None:
+    """A padded batch is only waiting in disguise, and harmless, unless it saves idle energy."""
+    data, model, machines = v.data, v.model, v.flat.machines
+
+    def padding_pays(m: int) -> bool:
+        least = min(choice.power for choice in data.choices[m]) + machines.power_per_job[m]
+        return "energy" in data.measures and least < machines.idle_power[m]
+
+    slots = [(m, r) for m, r in v.slots if not v.tight or padding_pays(m)]
+    assignments = [(c, m, r) for m, r in slots for c in v.members[m, r]]
+    leads = v.binary("leads", ((c.operation, m, r) for c, m, r in assignments))
+    v.require(
+        "leader_is_member",
+        ((assignment, leads[assignment] <= model.sits[assignment]) for assignment in leads),
+    )
+    v.require(
+        "one_leader",
+        (
+            ((m, r), pyo.quicksum(leads[c.operation, m, r] for c in v.members[m, r]) <= 1)
+            for m, r in slots
+        ),
+    )
+
+    def no_padding() -> Rows:
+        # Each rate caps the length, unless some member deteriorates faster.
+        for m, r in slots:
+            time = pyo.quicksum(c.time * leads[c.operation, m, r] for c in v.members[m, r])
+            for level, rate in enumerate(sorted({c.rate for c in v.members[m, r]})):
+                faster = (model.sits[c.operation, m, r] for c in v.members[m, r] if c.rate > rate)
+                excuse = data.longest_batch(m, r) * pyo.quicksum(faster)
+                yield (level, m, r), model.length[m, r] <= (r + 1) ** rate * time + excuse
+
+    v.require("no_padding", no_padding())
+
+
+def add_kept_batches(v: Variables) -> None:
+    """Two jobs that meet in any batch meet in every batch that holds either."""
+    flat, sits = v.flat, v.model.sits
+    if not flat.problem.keep_batches or flat.one_step:
+        return
+    job_of, jobs = flat.operations.job.tolist(), range(len(flat.jobs.first))
+    together = v.real("together", dict.fromkeys(combinations(jobs, 2), (0, 1)))
+    meets, follows = [], []
+    alone = [(m, -1) for m in v.machines if not flat.machines.batching[m]]
+    for m, r in alone + [(m, r) for m, r in v.slots if flat.machines.batching[m]]:
+        by_job = defaultdict(list)
+        for choice in v.members.get((m, r), ()):
+            by_job[job_of[choice.operation]].append(choice.operation)
+        for o in (choice.operation for choice in v.members.get((m, r), v.choices[m])):
+            here = v.uses(o, m) if r < 0 else sits[o, m, r]
+            for other in (job for job in jobs if job != job_of[o]):
+                pair, assignments = (
+                    together[min(job_of[o], other), max(job_of[o], other)],
+                    by_job[other],
+                )
+                present = pyo.quicksum(sits[p, m, r] for p in assignments)
+                follows.append(((o, other, m, r), here + pair - 1 <= present))
+                meets += [
+                    ((o, p, m, r), here + sits[p, m, r] - 1 <= pair) for p in assignments if o < p
+                ]
+    v.require("companions_meet", meets)
+    v.require("companions_follow", follows)

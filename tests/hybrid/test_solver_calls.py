@@ -1,0 +1,62 @@
+"""Each of the solver thread's tools, on its own and in this process."""
+
+import pytest
+
+import batchshop
+from batchshop.core.budget import Budget
+from batchshop.core.checker.values import measure_schedule
+from batchshop.core.flat.flattening import flatten
+from batchshop.core.objectives import parse_objective
+from batchshop.heuristics.search.listings import batches_of, listing_of, to_listing, to_schedule
+from batchshop.hybrid import solver_calls
+from batchshop.hybrid.neighbourhoods import improvements
+from batchshop.models.bounds.pool import Pool
+from batchshop.models.recombination import _fullest
+
+ENERGY = parse_objective("energy")
+
+
+def posts(call, *arguments):
+    messages = []
+    call(messages.append, Budget(seconds=120), *arguments)
+    return messages
+
+
+@pytest.fixture(scope="module")
+def priced():
+    flat = flatten(batchshop.read("arrivals-100x3"))
+    *bounds, pool = posts(solver_calls.price, flat, ENERGY, Pool())
+    return flat, bounds[-1].value, pool
+
+
+def energy_of(flat, batches):
+    schedule = to_schedule(flat, listing_of(batches))
+    assert batchshop.check(flat.problem, schedule) == []
+    return measure_schedule(flat.problem, schedule)["energy"]
+
+
+def test_set_partitioning_comes_close_to_the_bound(priced):
+    flat, bound, pool = priced
+    rough = batchshop.solve(flat.problem, "energy", iterations=0).best
+    start = batches_of(to_listing(flat, rough))
+    best = energy_of(flat, posts(solver_calls.recombine, flat, ENERGY, start, pool)[-1])
+    assert bound <= best < 1.01 * bound < rough.values["energy"]
+
+
+def test_a_dive_needs_no_start(priced):
+    flat, bound, pool = priced
+    _, *plans = posts(solver_calls.dive, flat, ENERGY, pool)
+    assert bound <= energy_of(flat, plans[-1]) < 1.02 * bound
+
+
+def test_a_stretch_is_filled_to_the_brim():
+    assert _fullest([6, 5, 2, 2, 1.5], 10) == (0, 2, 3)
+
+
+@pytest.mark.parametrize("name", ["hybrid-flow-20x3", "foundry"])
+def test_slices_shorten_a_rough_plan(name):
+    problem = batchshop.read(name)
+    rough = batchshop.solve(problem, "makespan", iterations=0).best
+    shorter = next(improvements(flatten(problem), rough, Budget(seconds=200)))
+    assert batchshop.check(problem, shorter) == []
+    assert max(batch.end for batch in shorter.batches) < rough.values["makespan"]
