@@ -13,21 +13,21 @@ from ortools.sat.python import cp_model
 from batchshop.core.flat.flattening import flatten
 from batchshop.core.objectives import parse_objectives
 from batchshop.models.arrangement import Run, schedule_of
-from batchshop.models.model_data import Frame
+from batchshop.models.model_data import ModelData
 
 
 class PlainModel:
     def __init__(self, problem, objective):
         self.flat = flat = flatten(problem)
-        self.frame, self.model = Frame(flat, parse_objectives(objective)), cp_model.CpModel()
+        self.data, self.model = ModelData(flat, parse_objectives(objective)), cp_model.CpModel()
         self.ticks = 10_000 if flat.deteriorates or (flat.options.time % 1).any() else 1
-        self.horizon = self.up(self.frame.horizon) + flat.operation_count
+        self.horizon = self.up(self.data.horizon) + flat.operation_count
         self.start, self.end = ([self.time() for _ in flat.operations.job] for _ in range(2))
         self.makespan, self.energy = self.time(), []
         self.seats, self.batches = defaultdict(list), defaultdict(list)
-        for machine, choices in enumerate(self.frame.choices):
+        for machine, choices in enumerate(self.data.choices):
             if choices:
-                add = self.add_positions if self.frame.wears(machine) else self.add_leaders
+                add = self.add_positions if self.data.wears(machine) else self.add_leaders
                 add(machine, choices)
                 if objective == "energy":
                     self.add_energy(machine)
@@ -90,7 +90,7 @@ class PlainModel:
             seats = self.add_batch(machine, choices, start, length, stop)
             model.add_max_equality(used, seats.values())
             model.add(start >= free + self.up(machines.stop_duration[machine]) * stop)
-            model.add(stop <= (used if position > 1 and self.frame.is_serviced(machine) else 0))
+            model.add(stop <= (used if position > 1 and self.data.is_serviced(machine) else 0))
             if position > 1:
                 model.add(used <= sum(self.batches[machine][-2][0].values()))
             for a, b in product(choices, repeat=2):
@@ -100,7 +100,7 @@ class PlainModel:
                     )
                 if a.family < b.family:
                     model.add_implication(seats[a], ~seats[b])
-            if self.frame.is_serviced(machine):
+            if self.data.is_serviced(machine):
                 older, age = age, model.new_int_var(0, self.up(machines.after[machine]), "")
                 model.add(age >= length)
                 model.add(age >= older + length).only_enforce_if(~stop)
@@ -146,7 +146,7 @@ class PlainModel:
                     self.model.add(number[a] != number[b]).only_enforce_if(~together)
 
     def schedule(self, value):
-        lanes = [[] for _ in self.frame.choices]
+        lanes = [[] for _ in self.data.choices]
         for machine, batches in self.batches.items():
             for seats, start, length, stop in batches:
                 if members := tuple(

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import batchshop
 from batchshop import InputError, Job, Machine, Operation, Problem
-from batchshop.core import limits
+from batchshop.core.problem import limits
 from batchshop.instances.examples import example_paths
 from batchshop.instances.json_files import parse_problem
 from tests.support.mixtures import mixture
