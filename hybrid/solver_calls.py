@@ -6,10 +6,10 @@ from batchshop.core.budget import Budget
 from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.objectives import Objective
 from batchshop.core.schedule import Schedule
-from batchshop.models import diving, recombination
 from batchshop.models.arrangement import Group
-from batchshop.models.bounds.pool import Pool
 from batchshop.models.bounds.portfolio import priced_bounds
+from batchshop.models.column_generation import diving, set_partitioning
+from batchshop.models.column_generation.pool import Pool
 from batchshop.models.exact import drive
 from batchshop.models.isolation import Post
 
@@ -28,7 +28,7 @@ def dive(post: Post, budget: Budget, flat: FlatProblem, objective: Objective, po
     post(pool)
     if rest:
         start, budget.seconds = [*kept, *rest], min(budget.seconds, 1.5 * budget.elapsed + 0.3)
-        recombination.recombine(flat, objective, start, pool, budget, post, len(kept))
+        set_partitioning.recombine(flat, objective, start, pool, budget, post, len(kept))
 
 
 def recombine(
@@ -39,11 +39,11 @@ def recombine(
     best: Sequence[Group],
     pool: Pool,
 ) -> None:
-    recombination.recombine(flat, objective, best, pool, budget, post)
+    set_partitioning.recombine(flat, objective, best, pool, budget, post)
 
 
 def resolve_slices(post: Post, budget: Budget, flat: FlatProblem, schedule: Schedule) -> None:
-    from batchshop.hybrid.neighbourhoods import improvements
+    from batchshop.hybrid.slices import improvements
 
     for shorter in improvements(flat, schedule, budget):
         post(shorter)

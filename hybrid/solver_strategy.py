@@ -10,8 +10,8 @@ from batchshop.heuristics.tabu.evolution import can_walk
 from batchshop.hybrid.solver_thread import SolverThread
 from batchshop.models.arrangement import Group
 from batchshop.models.bounds.bound import Bound, post_bounds
-from batchshop.models.bounds.pool import Pool, can_recombine
 from batchshop.models.bounds.portfolio import can_price
+from batchshop.models.column_generation.pool import Pool, can_recombine
 from batchshop.models.driver import Checked, Finished, Proved
 from batchshop.models.size import constraint_count
 

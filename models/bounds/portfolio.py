@@ -7,8 +7,8 @@ from batchshop.core.budget import Budget
 from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.objectives import JOB_MEASURES, Objective, measures_used, parse_objective
 from batchshop.models.bounds.bound import Bound, ranked, strongest
-from batchshop.models.bounds.pool import PRICED_MEASURES, Pool
 from batchshop.models.bounds.quick import quick_bounds
+from batchshop.models.column_generation.pool import PRICED_MEASURES, Pool
 from batchshop.models.driver import Driver, Proved
 from batchshop.models.isolation import Post, messages_from
 from batchshop.models.size import constraint_count
@@ -39,7 +39,7 @@ def priced_bounds(
     pools: Sequence[Pool] = (),
 ) -> Iterator[Bound]:
     """Yield column generation's bounds as they improve, and fill each objective's pool."""
-    from batchshop.models.bounds.columns import column_bounds
+    from batchshop.models.column_generation.branching import column_bounds
 
     quick = list(quick_bounds(flat, measures_used(objectives)))
 

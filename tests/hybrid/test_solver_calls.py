@@ -9,9 +9,9 @@ from batchshop.core.flat.flattening import flatten
 from batchshop.core.objectives import parse_objective
 from batchshop.heuristics.search.listings import batches_of, listing_of, to_listing, to_schedule
 from batchshop.hybrid import solver_calls
-from batchshop.hybrid.neighbourhoods import improvements
-from batchshop.models.bounds.pool import Pool
-from batchshop.models.recombination import _fullest
+from batchshop.hybrid.slices import improvements
+from batchshop.models.column_generation.pool import Pool
+from batchshop.models.column_generation.set_partitioning import _fullest
 
 ENERGY = parse_objective("energy")
 

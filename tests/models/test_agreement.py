@@ -10,11 +10,11 @@ from batchshop.core.budget import Budget
 from batchshop.core.flat.flattening import flatten
 from batchshop.core.objectives import measures_used, parse_objective
 from batchshop.models.bounds.bound import ranked
-from batchshop.models.bounds.columns import column_bounds
 from batchshop.models.bounds.hours import impossibilities
-from batchshop.models.bounds.pool import Pool
 from batchshop.models.bounds.portfolio import priced_bounds
 from batchshop.models.bounds.quick import quick_bounds
+from batchshop.models.column_generation.branching import column_bounds
+from batchshop.models.column_generation.pool import Pool
 from batchshop.models.driver import Checked, Finished, Proved
 from batchshop.models.exact import drive
 from batchshop.solving import new_task

@@ -6,8 +6,8 @@ import batchshop
 from batchshop import Job, Machine, Maintenance, Operation, Problem
 from batchshop.core.flat.flattening import flatten
 from batchshop.core.objectives import parse_objective
-from batchshop.models.bounds.columns import column_bounds
-from batchshop.models.bounds.pool import Pool
+from batchshop.models.column_generation.branching import column_bounds
+from batchshop.models.column_generation.pool import Pool
 from tests.models.test_agreement import solverless_bounds
 
 

@@ -20,7 +20,7 @@ from batchshop.core.flat.columns import FlatProblem, Floats
 from batchshop.core.numbers import NOISE
 from batchshop.core.objectives import Objective
 from batchshop.models.arrangement import Group
-from batchshop.models.bounds.pool import Pool
+from batchshop.models.column_generation.pool import Pool
 
 _STRETCH_LEVELS = 500
 

@@ -20,7 +20,7 @@ from batchshop.core.numbers import NOISE
 from batchshop.core.objectives import Objective
 from batchshop.models.arrangement import Group
 from batchshop.models.bounds.hours import cheapest_entries
-from batchshop.models.bounds.pricing import Knapsack
+from batchshop.models.column_generation.pricing import Knapsack
 
 _POSITIONS = 60  # the last stands for all later ones too
 _NEW_COLUMNS = 30  # per machine, family and round

@@ -9,8 +9,8 @@ from batchshop.core.budget import Budget
 from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.objectives import Objective
 from batchshop.models.arrangement import Group
-from batchshop.models.bounds.master import Master
-from batchshop.models.bounds.pool import Pool
+from batchshop.models.column_generation.master import Master
+from batchshop.models.column_generation.pool import Pool
 
 _LAST_OPERATIONS = 60
 _ROUNDS_PER_STEP = 4

@@ -10,8 +10,8 @@ import numpy as np
 from batchshop.core.flat.columns import FlatProblem, Floats
 from batchshop.core.objectives import Objective
 from batchshop.models.bounds.bound import Bound
-from batchshop.models.bounds.master import Master
-from batchshop.models.bounds.pool import Pool
+from batchshop.models.column_generation.master import Master
+from batchshop.models.column_generation.pool import Pool
 
 _CLOSE_ENOUGH = 1e-6
 _CLOSE_ENOUGH_TO_BRANCH = 0.03
