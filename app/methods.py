@@ -13,6 +13,7 @@ from batchshop.core.parameters import Parameters, join_method, split_method
 from batchshop.core.problem.rules import FEATURES, features_used, is_two_identical_stages
 from batchshop.core.problem.shop import Problem
 from batchshop.heuristics.papers import parameters as papers
+from batchshop.heuristics.search.parameters import SearchParameters
 
 if TYPE_CHECKING:
     from batchshop.core.task import Outcome, Task
@@ -69,6 +70,7 @@ METHODS = {
         "Annealing and tabu search on every core, for any shop",
         "batchshop.heuristics.search.method",
         "search",
+        parameters=SearchParameters,
     ),
     "mip": Method("Pyomo and HiGHS, exact, for small shops", "batchshop.models.exact", "mip"),
     "cpsat": Method("CP-SAT, exact, for small shops", "batchshop.models.exact", "cpsat"),

@@ -173,3 +173,21 @@ class FlatProblem:
         for operation in np.flatnonzero(self.operations.step).tolist():
             work[operation] = work[operation - 1] + times[operation - 1]
         return np.array(work)
+
+    def batch_options(self, members: Ints, batch_of: Ints) -> tuple[Ints, Ints, Floats]:
+        """Return each pair of a batch and a machine that can take its members, with the time."""
+        operations, counts = self.operations, self.operations.option_count[members]
+        offsets = operations.first_option[members] - counts.cumsum() + counts
+        options = offsets.repeat(counts) + np.arange(counts.sum())
+        keys = batch_of.repeat(counts) * self.machine_count + self.options.machine[options]
+        keys, pair = np.unique(keys, return_inverse=True)
+        batch, machine = np.divmod(keys, self.machine_count)
+        time, count = np.zeros(len(keys)), np.bincount(batch_of)
+        limit = np.full(len(count), np.inf)
+        np.maximum.at(time, pair, self.options.time[options])
+        np.minimum.at(limit, batch_of, operations.max_time[members])
+        load = np.bincount(batch_of, operations.size[members])[batch]
+        fits = (np.bincount(pair) == count[batch]) & (time <= limit[batch] + NOISE)
+        has_room = load <= self.machines.capacity[machine] + 2 * NOISE
+        fits &= np.where(self.machines.batching[machine], has_room, count[batch] == 1)
+        return batch[fits], machine[fits], time[fits]

@@ -93,11 +93,11 @@ def order_jobs(pool: WorkerPool, is_enough: Callable[[float], bool], limit: RunL
     def cool(orderer: _Orderer, part: RunLimit) -> None:
         orderer.cool(is_enough, part)
 
-    scouts = [_Orderer(flat, is_mirrored, rngs.pop()) for is_mirrored in (False, True)]
-    groups = [scouts] if count > 1 else [[scout] for scout in scouts]
+    trials = [_Orderer(flat, is_mirrored, rngs.pop()) for is_mirrored in (False, True)]
+    groups = [trials] if count > 1 else [[trial] for trial in trials]
     for group in groups:
         pool.run(group, limit.take(0.12), cool)
-    leader = min(scouts, key=lambda scout: scout.best)
+    leader = min(trials, key=lambda trial: trial.best)
     orderers = [_Orderer(flat, leader.is_mirrored, rng) for rng in rngs]
     for orderer in orderers:
         orderer.line.order.array[:] = leader.line.best_order.array

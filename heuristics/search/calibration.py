@@ -14,10 +14,11 @@ from batchshop.heuristics.kernels.state.shop import EXACT_TIMING_OPERATIONS, bui
 
 _UNSCREENED_OPERATIONS = 16  # so few that no move may be lost to a wrong estimate
 _FINEST = 0.005
+_HASTE = 0.1
 _SMALL_OPERATIONS = 40  # a run cools within moments, so there is time to vary the settings
 
 
-class _Habits(NamedTuple):
+class _Guidance(NamedTuple):
     """Guidance per unit of makespan and machine, and how hot each kind of cost needs it."""
 
     load: float
@@ -27,8 +28,8 @@ class _Habits(NamedTuple):
     energy_heat: float
 
 
-_COUPLED = _Habits(load=0.3, end=0.1, focus=0.3, span_heat=1.3, energy_heat=0.5)
-_UNCOUPLED = _Habits(load=0.4, end=0.5, focus=0.2, span_heat=4.0, energy_heat=1.8)
+_COUPLED = _Guidance(load=0.3, end=0.1, focus=0.3, span_heat=1.3, energy_heat=0.5)
+_UNCOUPLED = _Guidance(load=0.4, end=0.5, focus=0.2, span_heat=4.0, energy_heat=1.8)
 
 
 class Calibration:
@@ -80,15 +81,21 @@ class Calibration:
     ) -> float:
         """Aim at a weighted sum of the objectives. Return the cost of a typical bad move."""
         shop, time = self.shop, self.typical_time
-        habits = _COUPLED if shop.coupled else _UNCOUPLED
+        usual = _COUPLED if shop.coupled else _UNCOUPLED
         settings = config.settings.fill(prices=[tuple(np.array(weights) @ self._factors)])[0]
         prices = settings.prices
         idle_power = self.flat.machines.idle_power.sum() * shop.idles_to_makespan
         settings.span_price = span_price = prices.makespan + prices.energy * idle_power
+        settings.urgency = span_price + prices.tardiness + prices.flow_time
+        if shop.is_timetabled:
+            # Work that ends early leaves room in the windows, whatever is minimised.
+            settings.urgency += _HASTE * (
+                prices.busy_time + prices.energy + prices.tardy_jobs / time
+            )
         per_machine = span_price / self._machine_count
-        settings.load_price = guidance * habits.load * per_machine
-        settings.end_price = guidance * habits.end * per_machine
-        settings.focus = habits.focus * (span_price > 0)
+        settings.load_price = guidance * usual.load * per_machine
+        settings.end_price = guidance * usual.end * per_machine
+        settings.focus = usual.focus * (span_price > 0)
         step = sum(self._steps(config)) or 1.0
         settings.overrun_price = 1000 * step / time
         return float(step)
@@ -101,14 +108,14 @@ class Calibration:
     def _steps(self, config: Config) -> list[float]:
         """Return what each kind of measure adds to the cost of a typical bad move."""
         settings, time, is_coupled = config.settings[0], self.typical_time, self.shop.coupled
-        prices, habits = settings.prices, _COUPLED if is_coupled else _UNCOUPLED
+        prices, usual = settings.prices, _COUPLED if is_coupled else _UNCOUPLED
         job_price = prices.earliness + prices.tardiness + prices.flow_time
         return [
-            habits.span_heat
+            usual.span_heat
             * time
             * settings.span_price
             / (1 if is_coupled else self._machine_count)
-            + habits.energy_heat * prices.energy * self._energy,
+            + usual.energy_heat * prices.energy * self._energy,
             1.5 * prices.busy_time * time,
             prices.setup_cost * self._setup_cost,
             2 * self._weight * job_price * time,

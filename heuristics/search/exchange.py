@@ -12,7 +12,7 @@ _MOST_SAMPLES = 60
 
 
 class Exchange:
-    """Any thread may use it. Without an solver thread, it only holds what the search has put in."""
+    """Any thread may use it. Without a solver thread, it only holds what the search has put in."""
 
     def __init__(self) -> None:
         self.best: dict[str, Found] = {}  # per objective, with that objective's value alone

@@ -14,7 +14,6 @@ from batchshop.heuristics.search.pool import WorkerPool
 from batchshop.heuristics.search.single import minimise
 from batchshop.heuristics.search.worker import Cooling, Worker
 
-_EXTREMES_SHARE = 0.4
 _ROUNDS = 6
 _RUNS_PER_ROUND = 4
 
@@ -23,7 +22,7 @@ def find_front(
     pool: WorkerPool, starts: Sequence[Listing], limit: RunLimit, most: int
 ) -> list[Found]:
     objectives = pool.task.objectives
-    opening, listings = limit.take(_EXTREMES_SHARE), list(starts)
+    opening, listings = limit.take(pool.parameters.extremes_share), list(starts)
     for index, objective in enumerate(objectives):
         if best := minimise(pool, objective, listings, opening.take(1 / (len(objectives) - index))):
             listings.append(best.listing)

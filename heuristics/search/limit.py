@@ -1,6 +1,7 @@
 """A share of the budget: a span of time, or a number of moves where results must repeat."""
 
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from batchshop.core.budget import Budget
@@ -31,6 +32,10 @@ class RunLimit:
         taken = min(self.moves, max(1, round(share * self.moves)))
         self.moves -= taken
         return RunLimit(self.budget, self.deadline, taken)
+
+    def split(self, count: int) -> Iterator["RunLimit"]:
+        """Yield equal parts. Time that one leaves unused goes to the others."""
+        return (self.take(1 / left) for left in range(count, 0, -1))
 
     def spend(self, moves: int) -> None:
         if self.moves is not None:

@@ -14,6 +14,7 @@ from batchshop.core.task import Task
 from batchshop.heuristics.search.calibration import Calibration
 from batchshop.heuristics.search.exchange import Exchange
 from batchshop.heuristics.search.limit import RunLimit
+from batchshop.heuristics.search.parameters import SearchParameters
 from batchshop.heuristics.search.worker import Worker, statistics
 
 Member = TypeVar("Member")
@@ -27,6 +28,12 @@ class WorkerPool:
     exchange: Exchange
     statistics: Counter[str] = field(default_factory=Counter)
 
+    @property
+    def parameters(self) -> SearchParameters:
+        """The task's, or the defaults where the search works for another method."""
+        given = self.task.parameters
+        return given if isinstance(given, SearchParameters) else SearchParameters()
+
     def new_workers(self, objectives: Sequence[Objective], elite_size: int) -> list[Worker]:
         calibration = Calibration(self.task.flat, objectives)
         seeds = self.seeds.spawn(self.task.budget.workers)
@@ -36,7 +43,7 @@ class WorkerPool:
         self.statistics.update(statistics(workers))
 
     def available(self, workers: Sequence[Member]) -> Sequence[Member]:
-        """Leave out those whose cores an solver thread is using."""
+        """Leave out those whose cores a solver thread is using."""
         return workers[: max(1, len(workers) - self.exchange.borrowed_cores)]
 
     def is_enough(self, objective: Objective, value: float, by: str) -> bool:
@@ -50,7 +57,7 @@ class WorkerPool:
     def run(
         self, workers: Sequence[Member], limit: RunLimit, work: Callable[[Member, RunLimit], Yield]
     ) -> list[Yield]:
-        """Give each worker the same run limit, and wait for all."""
+        """Give each worker the same limit, and wait for all."""
         with ThreadPoolExecutor(len(workers), "batchshop-search") as executor:
             try:
                 futures = [executor.submit(work, worker, copy.copy(limit)) for worker in workers]

@@ -6,14 +6,13 @@ Windows and thresholds may still be overrun: the annealer works that off.
 import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem
-from batchshop.core.numbers import NOISE
 from batchshop.core.schedule import Batch, Schedule
 from batchshop.heuristics.kernels.runtime.table import dtype_of
 from batchshop.heuristics.kernels.state.listing import Listed
 from batchshop.heuristics.search.listings import Listing, in_precedence_order
 
 
-class _Mender:
+class _Repair:
     def __init__(self, flat: FlatProblem) -> None:
         self.flat, problem = flat, flat.problem
         self.job_number = {job.name: index for index, job in enumerate(problem.jobs)}
@@ -40,7 +39,7 @@ class _Mender:
             self.next_operation[job] = operation + 1
             if self.flat.problem.keep_batches:
                 self.companions[job] = jobs
-        self.load[machine] += self._homes(members).get(machine, 0.0)
+        self.load[machine] += self._machines_for(members).get(machine, 0.0)
 
     def place(self, operations: list[int], wanted: int | None) -> None:
         """Keep the operations together and on their machine, as far as they fit."""
@@ -66,58 +65,50 @@ class _Mender:
         self._place_together([self.next_operation[other] for other in jobs], wanted)
 
     def _place_together(self, members: list[int], wanted: int | None) -> None:
-        if not (homes := self._homes(members)):
+        if not (machines := self._machines_for(members)):
             self.is_sound = False  # Frozen companions fit no machine at a later step.
-        elif wanted is not None and wanted in homes:
+        elif wanted is not None and wanted in machines:
             self.append(members, wanted)
         else:
-            self.append(members, min(homes, key=lambda m: self.load[m] + homes[m]))
+            self.append(members, min(machines, key=lambda m: self.load[m] + machines[m]))
 
     def _may_share(self, members: list[int], wanted: int | None) -> bool:
-        flat, homes = self.flat, self._homes(members)
-        if not (wanted in homes or (homes and wanted not in self._homes(members[:1]))):
+        flat, machines = self.flat, self._machines_for(members)
+        if not (wanted in machines or (machines and wanted not in self._machines_for(members[:1]))):
             return False
         left = set((flat.jobs.last[flat.operations.job[members]] - members).tolist())
         return not flat.problem.keep_batches or (
             len(left) == 1
-            and all(self._homes([o + step + 1 for o in members]) for step in range(left.pop()))
+            and all(
+                self._machines_for([o + step + 1 for o in members]) for step in range(left.pop())
+            )
         )
 
-    def _homes(self, members: list[int]) -> dict[int, float]:
+    def _machines_for(self, members: list[int]) -> dict[int, float]:
         """Return the machines that can take the members as one batch, with its time."""
         flat, operations = self.flat, self.flat.operations
         if max(members) >= flat.operation_count or len(set(operations.family[members])) > 1:
             return {}
-        times: dict[int, list[float]] = {}
-        for first, count in zip(
-            operations.first_option[members], operations.option_count[members], strict=True
-        ):
-            for option in range(first, first + count):
-                times.setdefault(int(flat.options.machine[option]), []).append(
-                    flat.options.time[option]
-                )
-        load, limit = operations.size[members].sum(), operations.max_time[members].min()
-        return {
-            machine: max(own)
-            for machine, own in times.items()
-            if len(own) == len(members)
-            and max(own) <= limit + NOISE
-            and (len(members) == 1 or flat.machines.batching[machine])
-            and load <= flat.machines.capacity[machine] + NOISE
-        }
+        if len(members) == 1:
+            first = operations.first_option[members[0]]
+            own = slice(first, first + operations.option_count[members[0]])
+            machines, times = flat.options.machine[own], flat.options.time[own]
+        else:
+            _, machines, times = flat.batch_options(np.array(members), np.zeros(len(members), int))
+        return dict(zip(machines.tolist(), times.tolist(), strict=True))
 
 
 def mend(flat: FlatProblem, draft: Schedule) -> Listing | None:
     """List the frozen past, then what is left of the draft, then whatever is new."""
-    mender = _Mender(flat)
+    repair = _Repair(flat)
     for batch, has_stop in in_precedence_order(flat.freeze.kept) if flat.freeze else ():
-        mender.append(mender.operations_of(batch), mender.machine_number[batch.machine], has_stop)
+        repair.append(repair.operations_of(batch), repair.machine_number[batch.machine], has_stop)
     for batch in sorted(draft.batches, key=lambda batch: (batch.start, batch.end)):
-        mender.place(mender.operations_of(batch), mender.machine_number.get(batch.machine))
+        repair.place(repair.operations_of(batch), repair.machine_number.get(batch.machine))
     for job in np.argsort(flat.jobs.release, kind="stable").tolist():
-        mender.place([int(flat.jobs.last[job])], None)
-    if not mender.is_sound or len(mender.rows) != flat.operation_count:
+        repair.place([int(flat.jobs.last[job])], None)
+    if not repair.is_sound or len(repair.rows) != flat.operation_count:
         return None
-    listing = np.zeros(len(mender.rows), dtype_of(Listed))
-    listing[["operation", "machine", "opens_batch", "wants_stop"]] = mender.rows
+    listing = np.zeros(len(repair.rows), dtype_of(Listed))
+    listing[["operation", "machine", "opens_batch", "wants_stop"]] = repair.rows
     return listing

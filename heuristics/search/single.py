@@ -21,13 +21,19 @@ from batchshop.heuristics.tabu.evolution import can_walk, evolve
 
 
 class _Round(NamedTuple):
-    share: float  # of what is left
     hot: float  # in typical bad moves
     cold: float
     stop_ramp: float
-    legs: int  # the workers meet after each
+    legs: int = 1  # the workers meet after each
 
 
+_OPENING = _Round(hot=0.05, cold=0.005, stop_ramp=1.0)
+_MAIN = _Round(hot=0.1, cold=0.007, stop_ramp=1.0, legs=16)
+_POLISH = _Round(hot=0.02, cold=0.002, stop_ramp=0.1)
+_POLISHES = 3
+_LONG_STOP_RAMP = 3.0
+_CONSTRUCTION_SHARE = 0.1
+_LATE_TABU_SHARE = 0.4
 _EXACT_POLISH_OPERATIONS = 3000
 _MOVES_PER_SECOND = 2e6  # only to plan the runs before anything is measured
 
@@ -36,28 +42,19 @@ def minimise(
     pool: WorkerPool, objective: Objective, starts: Sequence[Listing], limit: RunLimit
 ) -> Found | None:
     """Return the best plan found; None if every one overruns a window or a threshold."""
-    search, flat = _Search(pool, objective), pool.task.flat
-    for worker in search.workers:
-        for listing in starts:
-            worker.load(listing)
-    if flat.freeze is None:
-        pool.run(search.workers, limit.take(0.1) if limit.moves is None else limit, build_starts)
-    work_off_overruns(pool, search.workers, limit)
-    search.anneal(_Round(0.03, 0.05, 0.005, 1.0, 1), limit)
-    walks = can_walk(flat, objective) and not search.workers[0].calibration.is_small
-    if walks and is_flow_line(flat):
-        search.order(limit.take(0.8))
-    if walks and not flat.has_batches:
-        search.walk(limit.take(1))
-    main = limit.take(0.88)
-    runs = _run_count(flat, main)
-    for run in range(runs):
-        ramp = 3.0 if run % 2 else 1.0
-        search.anneal(_Round(1 / (runs - run), 0.1, 0.007, ramp, max(2, 16 // runs)), main)
-    if walks:
-        search.walk(limit.take(0.4))
-    for polishes_left in (3, 2, 1):
-        search.anneal(_Round(1 / polishes_left, 0.02, 0.002, 0.1, 1), limit)
+    search, flat, parameters = _Search(pool, objective), pool.task.flat, pool.parameters
+    search.find_first_plan(starts, limit)
+    search.anneal(_OPENING, limit.take(parameters.opening_share))
+    has_critical_path = can_walk(flat, objective) and not search.is_small
+    if has_critical_path and is_flow_line(flat):
+        search.anneal_job_orders(limit.take(parameters.job_order_share))
+    if has_critical_path and parameters.tabu and not flat.has_batches:
+        search.tabu_search(limit.take(1))
+    search.anneal_at_length(limit.take(parameters.main_share))
+    if has_critical_path and parameters.tabu:
+        search.tabu_search(limit.take(_LATE_TABU_SHARE))
+    for part in limit.split(_POLISHES):
+        search.anneal(_POLISH, part)
     search.time_exactly()
     pool.record_statistics(search.workers)
     return search.best()
@@ -89,6 +86,16 @@ class _Search:
     def __init__(self, pool: WorkerPool, objective: Objective) -> None:
         self.pool, self.objective = pool, objective
         self.workers = pool.new_workers([objective], elite_size=1)
+        self.is_small = self.workers[0].calibration.is_small
+
+    def find_first_plan(self, starts: Sequence[Listing], limit: RunLimit) -> None:
+        for worker in self.workers:
+            for listing in starts:
+                worker.load(listing)
+        if self.pool.task.freeze is None:
+            part = limit.take(_CONSTRUCTION_SHARE) if limit.moves is None else limit
+            self.pool.run(self.workers, part, build_starts)
+        work_off_overruns(self.pool, self.workers, limit)
 
     def best(self) -> Found | None:
         finds = [found for worker in self.workers for found in worker.finds()]
@@ -105,30 +112,38 @@ class _Search:
         value = self.objective.factor("makespan") * float(makespan)
         return self.pool.is_enough(self.objective, value, by)
 
-    def order(self, limit: RunLimit) -> None:
+    def anneal_job_orders(self, limit: RunLimit) -> None:
         if not self.is_over(limit):
             is_enough = partial(self.is_short_enough, "annealing of job orders")
             self.workers[0].load(order_jobs(self.pool, is_enough, limit))
 
-    def walk(self, limit: RunLimit) -> None:
+    def tabu_search(self, limit: RunLimit) -> None:
         if (best := self.best()) and not self.is_over(limit):
             is_enough = partial(self.is_short_enough, "tabu search")
             evolve(self.pool, best.listing, is_enough, self._trade, limit)
 
     def _trade(self, listing: Listing) -> Listing | None:
-        """Hand a plan in, and return a better one if an solver thread has any."""
+        """Hand a plan in, and return a better one if a solver thread has any."""
         self.workers[0].load(listing)
         best = self.best()
         is_better = best and not meets(self.workers[0].values().min(), best.values[0])
         return best.listing if best and is_better else None
 
-    def anneal(self, round_: _Round, whole: RunLimit) -> None:
-        if not (best := self.best()) or self.is_over(whole):
+    def anneal_at_length(self, limit: RunLimit) -> None:
+        runs = _run_count(self.pool.task.flat, limit)
+        round_ = _MAIN._replace(
+            hot=_MAIN.hot * self.pool.parameters.heat, legs=max(2, _MAIN.legs // runs)
+        )
+        for run, part in enumerate(limit.split(runs)):
+            self.anneal(round_._replace(stop_ramp=_LONG_STOP_RAMP) if run % 2 else round_, part)
+
+    def anneal(self, round_: _Round, limit: RunLimit) -> None:
+        if not (best := self.best()) or self.is_over(limit):
             return
-        limit, start, busy = whole.take(round_.share), best.listing, 0
+        start, busy = best.listing, 0
         for leg in range(round_.legs):
             workers = self.pool.available(self.workers)
-            if self.workers[0].calibration.is_small:
+            if self.is_small:
                 work = partial(self._cool_again_and_again, start, round_)
             else:
                 # Workers part ways for the whole round, and one that was away joins the leader.
@@ -138,7 +153,7 @@ class _Search:
             best, busy = self.best() or best, len(workers)
             if self.is_over(limit):
                 break
-            if self.workers[0].calibration.is_small:
+            if self.is_small:
                 start = best.listing
             else:
                 start = min(workers, key=lambda worker: worker.cost).current()

@@ -33,7 +33,7 @@ def _job_orders(worker: Worker) -> Iterator[Ints]:
 
 
 def build_starts(worker: Worker, limit: RunLimit) -> None:
-    """Offer the worker's elite at least one plan, and more while the run limit has time."""
+    """Offer the worker's elite at least one plan, and more while there is time."""
     for thrift in (3.0, 0.5, 20.0):
         for order in _job_orders(worker):
             worker.construct(order, thrift)

@@ -30,7 +30,7 @@ _LAST_RAMP = 0.02
 
 @dataclass(frozen=True)
 class Cooling:
-    """One run: temperature and stop ramp fall geometrically, over a run limit or `most_moves`."""
+    """One run: temperature and stop ramp fall geometrically, until the limit or `most_moves`."""
 
     hot: float
     cold: float

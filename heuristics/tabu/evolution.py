@@ -1,4 +1,4 @@
-"""A few elite individuals. A child starts on the path between two, and searches from there."""
+"""A small population. A child starts on the path between two, and searches from there."""
 
 import time
 from collections.abc import Callable, Sequence
@@ -17,7 +17,7 @@ from batchshop.heuristics.tabu.tabu_search import tabu_search
 
 _NODE_VISITS_PER_SECOND = 6e7  # only to size the population before anything is measured
 _NODE_VISITS_PER_SLICE = 1e6
-_MOST_WALKS, _LEAST_STEPS_PER_NODE = 600, 20
+_MOST_CHILDREN, _LEAST_STEPS_PER_NODE = 600, 20
 _MOVES_PER_STEP = 20  # about what a step costs, in the annealer's moves
 
 
@@ -102,16 +102,16 @@ def evolve(
         if limit.moves is None
         else limit.moves / _MOVES_PER_STEP
     )
-    steps = int(max(_LEAST_STEPS_PER_NODE * count, affordable / _MOST_WALKS))
+    steps = int(max(_LEAST_STEPS_PER_NODE * count, affordable / _MOST_CHILDREN))
     size = int(np.clip(round((affordable / steps) ** 0.5 * 0.45), 1, 24))
     elite = [Individual(np.inf, 0, np.arange(count, dtype=float), grouping.first_options)]
     began, seconds, moves = time.monotonic(), limit.seconds, limit.moves
     elite = [searches[0].run_from(elite[0], 0, limit)]
     born = 0
     while not limit.is_over and not is_enough(elite[0].makespan):
-        workers = pool.available(searches)
-        work = partial(_child, elite, born < size, born == 0 and workers[0], steps)
-        children = pool.run(workers, limit, work)
+        busy = pool.available(searches)
+        work = partial(_child, elite, born < size, born == 0 and busy[0], steps)
+        children = pool.run(busy, limit, work)
         limit.spend(min(steps * _MOVES_PER_STEP, limit.moves or 0))
         left = (
             limit.moves / moves

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem, Floats, Ints
-from batchshop.core.numbers import NOISE
 from batchshop.heuristics.kernels.runtime.randomness import RandomStream
 from batchshop.heuristics.kernels.runtime.table import Row, Table
 from batchshop.heuristics.search.listings import Listing
@@ -145,7 +144,7 @@ def group(flat: FlatProblem, listing: Listing) -> Grouping:
     count, node_of = int(listed_node[-1]) + 1, np.empty_like(operations)
     node_of[operations] = listed_node
     firsts = np.flatnonzero(listing["opens_batch"])
-    owner, machine, time = _options(flat, node_of, count)
+    owner, machine, time = flat.batch_options(operations, listed_node)
     option_count = np.bincount(owner)
     nodes = Table(Node, count + 1).fill(
         1,
@@ -174,26 +173,6 @@ def group(flat: FlatProblem, listing: Listing) -> Grouping:
     # Batches tie most jobs together, and then all nodes count as one part.
     parts = flat.operations.job[operations[firsts]] * (count == flat.operation_count)
     return Grouping(network, listing, listed_node, chosen, parts)
-
-
-def _options(flat: FlatProblem, node_of: Ints, count: int) -> tuple[Ints, Ints, Floats]:
-    """Return each pair of node and machine that can take all its members, with the time."""
-    options, operations = flat.options, flat.operations
-    keys, pair = np.unique(
-        node_of[options.operation] * flat.machine_count + options.machine, return_inverse=True
-    )
-    owner, machine = np.divmod(keys, flat.machine_count)
-    time, limit = np.zeros(len(keys)), np.full(count, np.inf)
-    np.maximum.at(time, pair, options.time)
-    np.minimum.at(limit, node_of, operations.max_time)
-    members, load = np.bincount(node_of)[owner], np.bincount(node_of, operations.size)[owner]
-    fits = (np.bincount(pair) == members) & (time <= limit[owner] + NOISE)
-    fits &= np.where(
-        flat.machines.batching[machine],
-        load <= flat.machines.capacity[machine] + 2 * NOISE,
-        members == 1,
-    )
-    return owner[fits], machine[fits], time[fits]
 
 
 def _link(flat: FlatProblem, nodes: Table[Node], node_of: Ints) -> Table[int]:

@@ -7,7 +7,6 @@ from batchshop.heuristics.kernels.evaluation.hours import (
     changeover,
     family_before,
     fit,
-    tolerated_time,
     window_at,
 )
 from batchshop.heuristics.kernels.runtime.compiling import entry, inlined, kernel
@@ -23,6 +22,7 @@ from batchshop.heuristics.kernels.state.plan import (
     clear_plan,
     include,
     last_batch,
+    tolerates,
 )
 from batchshop.heuristics.kernels.state.shop import Shop, option_on
 
@@ -41,10 +41,7 @@ def _has_room(shop: Shop, plan: Plan, operation: int, batch: int) -> bool:
     option = option_on(shop, operation, row.machine)
     if option < 0 or not admits(shop, row.contents, row.machine, operation):
         return False
-    time = max(row.contents.time, shop.options[option].time)
-    return not shop.has_max_times or time <= min(
-        shop.max_times[operation], tolerated_time(shop, plan, batch)
-    )
+    return tolerates(shop, row.contents, operation, shop.options[option].time)
 
 
 @kernel
@@ -84,12 +81,7 @@ def _best_place(
 ) -> tuple[int, int]:
     """Return the cheapest option, and a batch to join there or 0 to open one."""
     row, ready = shop.operations[operation], _ready(shop, plan, operation)
-    prices = settings.prices
-    urgency = settings.span_price + prices.tardiness + prices.flow_time
-    if shop.is_timetabled:
-        urgency += 0.1 * (
-            prices.busy_time + prices.energy + prices.tardy_jobs / settings.typical_time
-        )
+    prices, urgency = settings.prices, settings.urgency
     best, best_option, best_batch = math.inf, 0, 0
     for option in range(row.first_option, row.first_option + row.option_count):
         choice = shop.options[option]

@@ -6,7 +6,6 @@ timed, and then kept or undone: see editing.py.
 
 from typing import NamedTuple
 
-from batchshop.heuristics.kernels.evaluation.hours import tolerated_time
 from batchshop.heuristics.kernels.runtime.compiling import inlined, kernel
 from batchshop.heuristics.kernels.runtime.table import Row, Table
 from batchshop.heuristics.kernels.state.plan import (
@@ -134,18 +133,6 @@ def _spares_the_past(shop: Shop, plan: Plan, pending: PendingMove) -> bool:
 
 
 @inlined
-def _is_tolerated(shop: Shop, plan: Plan, pending: PendingMove) -> bool:
-    for index in range(pending.move[0].transfer_count):
-        transfer = pending.transfers[index]
-        time = pending.drafts[plan.batches[transfer.target].draft].contents.time
-        if time > shop.max_times[transfer.operation]:
-            return False
-        if time > tolerated_time(shop, plan, transfer.target):
-            return False
-    return True
-
-
-@inlined
 def complete_drafts(shop: Shop, plan: Plan, pending: PendingMove) -> bool:
     """Work out each touched batch's new contents. Return whether they break no rule."""
     move = pending.move[0]
@@ -174,8 +161,8 @@ def complete_drafts(shop: Shop, plan: Plan, pending: PendingMove) -> bool:
         if not admits(shop, contents, target.machine, transfer.operation):
             return False
         include(shop, contents, transfer.operation, transfer.option)
-    if shop.has_max_times and not _is_tolerated(shop, plan, pending):
-        return False
+        if contents.time > contents.time_limit:
+            return False
     if shop.is_frozen and not _spares_the_past(shop, plan, pending):
         return False
     return move.draft_count > 0 or move.deadline >= 0

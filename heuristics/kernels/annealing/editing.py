@@ -33,6 +33,7 @@ def _exchange(a: Contents, b: Contents) -> None:
     a.family, b.family = b.family, a.family
     a.load, b.load = b.load, a.load
     a.time, b.time = b.time, a.time
+    a.time_limit, b.time_limit = b.time_limit, a.time_limit
     a.power, b.power = b.power, a.power
     a.rate, b.rate = b.rate, a.rate
     a.release, b.release = b.release, a.release

@@ -7,7 +7,7 @@ from batchshop.heuristics.kernels.annealing.screening import is_critical
 from batchshop.heuristics.kernels.runtime.compiling import inlined
 from batchshop.heuristics.kernels.runtime.randomness import RandomStream, below, chance, uniform
 from batchshop.heuristics.kernels.state.config import Settings
-from batchshop.heuristics.kernels.state.plan import Batch, Plan, batch_of
+from batchshop.heuristics.kernels.state.plan import Batch, Plan, batch_of, tolerates
 from batchshop.heuristics.kernels.state.shop import Shop
 
 _TRIES_FOR_CRITICAL = 12
@@ -100,7 +100,7 @@ def nearest_kin(shop: Shop, plan: Plan, stream: RandomStream, batch: int, operat
     direction, family = 2 * below(stream, 2) - 1, shop.operations[operation].family
     for _ in range(_TRIES_FOR_KIN):
         row = plan.batches[batch]
-        suits = row.contents.family == family and row.contents.time <= shop.max_times[operation]
+        suits = row.contents.family == family and tolerates(shop, row.contents, operation, 0.0)
         if not batch or (suits and batch != plan.assigned[operation].batch):
             break
         batch = plan.sequence[row.slot + direction]

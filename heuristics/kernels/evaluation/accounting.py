@@ -2,7 +2,7 @@
 
 import math
 
-from batchshop.heuristics.kernels.evaluation.hours import changeover, tolerated_time
+from batchshop.heuristics.kernels.evaluation.hours import changeover
 from batchshop.heuristics.kernels.runtime.compiling import inlined, kernel
 from batchshop.heuristics.kernels.state.plan import Contents, Plan
 from batchshop.heuristics.kernels.state.shop import Machine, Shop
@@ -22,10 +22,6 @@ def _account_for_timetable(shop: Shop, plan: Plan, machine: int) -> None:
         time, cost = changeover(shop, machine, family, batch.contents.family)
         batch.pause += time
         family, costs = batch.contents.family, costs + cost
-        if shop.has_max_times and batch.contents.rate > 0:
-            state.overrun += max(
-                0.0, batch.length - tolerated_time(shop, plan, plan.sequence[slot])
-            )
     state.sums.setup_cost = costs
 
 
@@ -40,6 +36,7 @@ def account_for_machine(shop: Shop, plan: Plan, machine: int) -> None:
         length = batch.contents.time
         if batch.contents.rate > 0:
             length *= math.exp(batch.contents.rate * shop.log_position[position])
+            overrun += max(0.0, length - batch.contents.time_limit)
         stop_is_due = (age + length > rules.after) | (position == kept_stop)
         batch.has_stop = (position > 0) & (stop_is_due | batch.wants_stop)
         batch.length, batch.pause = length, rules.stop_duration * batch.has_stop
@@ -50,5 +47,5 @@ def account_for_machine(shop: Shop, plan: Plan, machine: int) -> None:
         energy += length * power_drawn(rules, batch.contents)
     state.sums.busy_time, state.sums.energy = busy, energy
     state.stops, state.last_age, state.overrun = stops, age, overrun
-    if shop.is_timetabled or shop.has_max_times:
+    if shop.is_timetabled:
         _account_for_timetable(shop, plan, machine)

@@ -1,7 +1,5 @@
 """Setups, working hours and the frozen past, as they bear on one batch."""
 
-import math
-
 from batchshop.heuristics.kernels.runtime.compiling import inlined, kernel
 from batchshop.heuristics.kernels.state.plan import Batch, Plan
 from batchshop.heuristics.kernels.state.shop import Hours, Shop
@@ -92,14 +90,3 @@ def hours_overrun(shop: Shop, plan: Plan, machine: int) -> float:
     if state.count == hours.frozen:
         return 1.0 * hours.ends_with_stop
     return max(0.0, state.sums.makespan - shop.windows[hours.last_window].closes)
-
-
-@inlined
-def tolerated_time(shop: Shop, plan: Plan, batch: int) -> float:
-    """Return the least max_time of the members, leaving out any that are drafted away."""
-    limit, member = math.inf, plan.batches[batch].first_member
-    while member:
-        if plan.assigned[member].bound_for == batch:
-            limit = min(limit, shop.max_times[member])
-        member = plan.assigned[member].next_member
-    return limit

@@ -6,8 +6,17 @@ from batchshop.core.numbers import TOLERANCE
 from batchshop.heuristics.kernels.evaluation.hours import hours_overrun
 from batchshop.heuristics.kernels.runtime.compiling import inlined, kernel
 from batchshop.heuristics.kernels.state.config import Config, Settings
-from batchshop.heuristics.kernels.state.plan import Batch, MachineState, Measures, Plan
+from batchshop.heuristics.kernels.state.plan import (
+    Batch,
+    BatchCost,
+    MachineState,
+    Measures,
+    Plan,
+    batch_of,
+)
 from batchshop.heuristics.kernels.state.shop import Machine, Shop
+
+_WALL = 1e5  # a slope, relative to earliness, that no group of early jobs overcomes
 
 
 @inlined
@@ -48,6 +57,46 @@ def score_jobs(shop: Shop, plan: Plan, machine: int) -> None:
     sums = state.sums
     sums.earliness, sums.tardiness = earliness, tardiness
     sums.tardy_jobs, sums.flow_time = tardy_jobs, flow_time
+
+
+@inlined
+def clear_batch_costs(sums: Measures) -> None:
+    sums.setup_cost = sums.flow_time = sums.tardy_jobs = sums.tardiness = 0.0
+
+
+@inlined
+def count_in(sums: Measures, batch_cost: BatchCost, end: float, sign: float) -> None:
+    sums.setup_cost += sign * batch_cost.setup_cost
+    sums.flow_time += sign * batch_cost.weight * end
+    sums.tardy_jobs += sign * batch_cost.late_weight
+    sums.tardiness += sign * (batch_cost.late_weight * end - batch_cost.late_dues)
+
+
+@inlined
+def score_members(shop: Shop, plan: Plan, batch: Batch, end: float, batch_cost: BatchCost) -> None:
+    weight = late_weight = late_dues = 0.0
+    steady_from, steady_to, member = -math.inf, math.inf, batch.first_member
+    while member:
+        row = shop.operations[member]
+        weight += row.weight
+        if end > row.due + TOLERANCE:
+            late_weight += row.weight
+            late_dues += row.weight * row.due
+            steady_from = max(steady_from, row.due + TOLERANCE)
+        else:
+            steady_to = min(steady_to, row.due + TOLERANCE)
+        member = plan.assigned[member].next_member
+    batch_cost.weight, batch_cost.late_weight, batch_cost.late_dues = weight, late_weight, late_dues
+    batch_cost.steady_from, batch_cost.steady_to = steady_from, steady_to
+
+
+@inlined
+def late_slope(shop: Shop, plan: Plan, prices: Measures, operation: int) -> float:
+    """Return the price per unit of weight and time of ending after the due date."""
+    is_guarded = prices.tardy_jobs > 0 and not plan.assigned[operation].may_be_late
+    if is_guarded and batch_of(plan, operation).end <= shop.operations[operation].due + TOLERANCE:
+        return prices.tardiness + _WALL * prices.earliness
+    return prices.tardiness
 
 
 @inlined

@@ -7,15 +7,15 @@ from exact_waiting.py where that is affordable.
 import math
 from typing import NamedTuple
 
-from batchshop.core.numbers import NOISE, TOLERANCE
+from batchshop.core.numbers import NOISE
 from batchshop.heuristics.kernels.evaluation.hours import latest_end
+from batchshop.heuristics.kernels.evaluation.scoring import late_slope
 from batchshop.heuristics.kernels.runtime.compiling import inlined, kernel
 from batchshop.heuristics.kernels.runtime.heap import HeapItem, heap_pop, heap_push
 from batchshop.heuristics.kernels.runtime.table import Row, Table
 from batchshop.heuristics.kernels.state.plan import Batch, Measures, Plan, batch_of, batch_room
 from batchshop.heuristics.kernels.state.shop import Shop
 
-_WALL = 1e5  # a slope, relative to earliness, that no group of early jobs overcomes
 _WINDOW_WALL = 1e9
 
 
@@ -52,15 +52,6 @@ def new_scratch(shop: Shop) -> Scratch:
 
 
 @inlined
-def _late_slope(shop: Shop, plan: Plan, prices: Measures, operation: int) -> float:
-    """Return the price per unit of weight and time of ending after the due date."""
-    is_guarded = prices.tardy_jobs > 0 and not plan.assigned[operation].may_be_late
-    if is_guarded and batch_of(plan, operation).end <= shop.operations[operation].due + TOLERANCE:
-        return prices.tardiness + _WALL * prices.earliness
-    return prices.tardiness
-
-
-@inlined
 def idle_slope(shop: Shop, plan: Plan, prices: Measures, batch: Batch) -> float:
     if shop.idles_to_makespan or plan.sequence[batch.slot + 1]:
         return 0.0
@@ -77,7 +68,7 @@ def slope_after(
         row = shop.operations[member]
         slope += row.weight * prices.flow_time
         if row.due <= end + NOISE * (1 + 1e-5 * end):
-            slope += row.weight * _late_slope(shop, plan, prices, member)
+            slope += row.weight * late_slope(shop, plan, prices, member)
         elif row.due < math.inf:
             slope -= row.weight * prices.earliness
             next_due = min(next_due, row.due)
@@ -111,7 +102,7 @@ def hold_machine(shop: Shop, plan: Plan, prices: Measures, scratch: Scratch, mac
             row = shop.operations[member]
             slope += row.weight * prices.flow_time
             if row.due < math.inf:
-                late = row.weight * _late_slope(shop, plan, prices, member)
+                late = row.weight * late_slope(shop, plan, prices, member)
                 slope += late
                 heap_push(heap, corners, work - row.due, late + row.weight * prices.earliness)
                 corners += 1

@@ -20,6 +20,7 @@ class Settings(Row):
     prices: Measures
     temperature: float
     span_price: float  # of a unit of makespan, with the idling that it causes
+    urgency: float  # what a first plan pays for each unit of time until an operation ends
     # The makespan is flat under most moves. These terms slope towards plans that can shorten it.
     load_price: float
     end_price: float

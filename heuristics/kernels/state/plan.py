@@ -5,6 +5,7 @@ also lie in one list sorted by `key`, in which each comes after everything that 
 move that respects the keys cannot deadlock, and one pass along the list times the schedule.
 """
 
+import math
 from typing import NamedTuple
 
 from batchshop.heuristics.kernels.runtime.compiling import inlined, kernel
@@ -31,6 +32,7 @@ class Contents(Row):
     family: int
     load: float
     time: float
+    time_limit: float  # the least that any member tolerates
     power: float
     rate: float
     release: float
@@ -125,7 +127,7 @@ def new_plan(shop: Shop) -> Plan:
 
 @inlined
 def clear_contents(contents: Contents) -> None:
-    contents.count = 0
+    contents.count, contents.time_limit = 0, math.inf
     contents.load = contents.time = contents.power = contents.rate = contents.release = 0.0
 
 
@@ -140,12 +142,19 @@ def admits(shop: Shop, contents: Contents, machine: int, operation: int) -> bool
 
 
 @inlined
+def tolerates(shop: Shop, contents: Contents, operation: int, time: float) -> bool:
+    """Whether the members and a newcomer that needs this time can all stay in equally long."""
+    return max(contents.time, time) <= min(contents.time_limit, shop.operations[operation].max_time)
+
+
+@inlined
 def include(shop: Shop, contents: Contents, operation: int, option: int) -> None:
     row = shop.operations[operation]
     contents.count += 1
     contents.family = row.family
     contents.load += row.size
     contents.time = max(contents.time, shop.options[option].time)
+    contents.time_limit = min(contents.time_limit, row.max_time)
     contents.power = max(contents.power, shop.options[option].power)
     contents.rate = max(contents.rate, row.rate)
     contents.release = max(contents.release, row.release)

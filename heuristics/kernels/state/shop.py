@@ -26,6 +26,7 @@ class Operation(Row):
     first_machine: int
     family: int
     size: float
+    max_time: float
     rate: float
     release: float
     due: float  # infinite except at the last step of a job with a due date
@@ -79,11 +80,9 @@ class Shop(NamedTuple):
     hours: Table[Hours]
     windows: Table[Window]
     changeovers: Table[Changeover]  # sorted by key
-    max_times: Table[float]  # per operation
     movable: Table[int]  # the operations that are not frozen
     family_count: int
     has_setups: bool
-    has_max_times: bool
     is_timetabled: bool
     is_frozen: bool
     is_local: bool  # a move is timed only as far along its machines as it changes anything
@@ -127,11 +126,9 @@ def build_shop(flat: FlatProblem, objectives: Sequence[Objective]) -> Shop:
         hours=hours,
         windows=windows,
         changeovers=_changeovers(flat, int(max(families)) + 1),
-        max_times=Table.of(float, np.append(np.inf, flat.operations.max_time + NOISE)),
         movable=Table.of(int, np.flatnonzero(~flat.operations.is_frozen) + 1),
         family_count=int(max(families)) + 1,
         has_setups=flat.has_setups,
-        has_max_times=flat.has_max_times,
         is_timetabled=flat.is_timetabled,
         is_frozen=flat.freeze is not None,
         is_local=is_local,
@@ -163,6 +160,7 @@ def _operations(flat: FlatProblem) -> Table[Operation]:
         first_machine=flat.options.machine[operations.first_option],
         family=operations.family,
         size=operations.size,
+        max_time=operations.max_time + NOISE,
         rate=jobs.deterioration[job],
         release=operations.release,
         due=np.where(is_last, jobs.due[job], np.inf),

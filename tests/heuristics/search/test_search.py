@@ -84,3 +84,11 @@ def test_memory_grows_in_proportion(routes):
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < 13 * peaks[0]
+
+
+def test_parameters_change_the_run_and_bad_ones_are_refused():
+    problem = batchshop.read("foundry")
+    usual, hot = (search(problem, None, 40_000, parameters={"heat": heat}) for heat in (1, 5))
+    assert usual.solutions == search(problem, None, 40_000).solutions != hot.solutions
+    with pytest.raises(batchshop.InputError, match="main_share"):
+        search(problem, parameters={"main_share": 2})

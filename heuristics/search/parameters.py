@@ -1,0 +1,20 @@
+"""The parameters of `search`. Each share is of the time, or of the iterations, that is left."""
+
+from typing import Annotated
+
+from msgspec import Meta
+
+from batchshop.core.parameters import Parameters
+
+Share = Annotated[float, Meta(ge=0, le=1)]
+
+
+class SearchParameters(Parameters, frozen=True):
+    """In the order in which the search spends its time: see docs/search.md."""
+
+    extremes_share: Share = 0.4  # of a front's time, for each objective alone
+    opening_share: Share = 0.03  # for a short annealing that gives an early answer
+    job_order_share: Share = 0.8  # for annealing job orders, in a flow shop without batches
+    main_share: Share = 0.88  # for the long annealing; the rest polishes
+    tabu: bool = True  # whether tabu search takes part, for the makespan of routes
+    heat: Annotated[float, Meta(ge=0.001, le=1000)] = 1.0  # multiplies the long annealing's
