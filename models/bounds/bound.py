@@ -3,10 +3,15 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from batchshop.core.flat.columns import FlatProblem
+import numpy as np
+
+from batchshop.core.flat.columns import FlatProblem, Floats
 from batchshop.core.flat.steps import objective_step, rounded_up
 from batchshop.core.objectives import Objective, parse_objective
 from batchshop.core.task import Task
+
+ROUNDING = 1e-12
+"""The share of a computed term that a bound gives up, because the floats' rounding may add it."""
 
 
 @dataclass(frozen=True)
@@ -16,6 +21,12 @@ class Bound:
     objective: str
     value: float
     argument: str
+
+
+def safe_sum(*terms: Floats | float) -> float:
+    """Return no more than the exact sum, even if large terms of both signs cancel."""
+    values = np.concatenate([np.ravel(term) for term in terms])
+    return float(values.sum() - ROUNDING * np.abs(values).sum())
 
 
 def ranked(flat: FlatProblem, objective: Objective, bounds: Iterable[Bound]) -> list[Bound]:

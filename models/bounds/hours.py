@@ -9,7 +9,7 @@ import numpy as np
 from batchshop.core.errors import listing
 from batchshop.core.flat.columns import FlatProblem, Floats, Ints
 from batchshop.core.flat.timetable import Changeover
-from batchshop.core.numbers import TOLERANCE, show
+from batchshop.core.numbers import NOISE, TOLERANCE, show
 from batchshop.models.bounds.bound import Bound
 from batchshop.models.bounds.layers import layers_of
 from batchshop.models.bounds.makespan import thresholds
@@ -23,6 +23,7 @@ class Entry(NamedTuple):
     first: Changeover
 
 
+_MOST_REASONS = 20
 _FREE = Entry(Changeover(), Changeover())
 
 
@@ -94,6 +95,9 @@ def _least_setups(flat: FlatProblem, stage: Stage) -> Changeover:
 
 def _filled_by(flat: FlatProblem, machines: Ints, begin: float, work: float) -> float:
     """Return when the machines' windows from `begin` on have first offered so much time."""
+    work -= TOLERANCE + NOISE * work
+    if work <= 0:
+        return begin
     edges = []
     for machine in machines.tolist():
         windows, covered = flat.timetables[machine].windows, begin
@@ -101,13 +105,13 @@ def _filled_by(flat: FlatProblem, machines: Ints, begin: float, work: float) -> 
             if closes > max(opens, covered):
                 edges += [(max(opens, covered), 1), (closes, -1)]
                 covered = closes
-    now, open_count, work = begin, 0, work - TOLERANCE * (1 + 1e-3 * work)
+    now, open_count = begin, 0
     for time, change in sorted(edges):
         if open_count and open_count * (time - now) >= work:
-            return now + max(work, 0) / open_count
+            return now + work / open_count
         work -= open_count * (time - now) if open_count else 0
         now, open_count = time, open_count + change
-    return math.inf if work > 0 else begin
+    return math.inf
 
 
 def _crowds(flat: FlatProblem, stage: Stage) -> Iterator[tuple[float, float, Ints]]:
@@ -151,7 +155,7 @@ def impossibilities(flat: FlatProblem) -> list[str]:
             f"{listing(repr(flat.problem.machines[m].name) for m in own)} is long enough for it"
             f"{' and its setup' * flat.has_setups}. Add or widen a window."
         )
-        if len(reasons) == 20:
+        if len(reasons) == _MOST_REASONS:
             break
     for stage in () if reasons else stages_of(flat):
         for begin, work, crowd in _crowds(flat, stage):

@@ -4,10 +4,11 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from batchshop.core.flat.columns import FlatProblem, Floats
+from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.numbers import TOLERANCE
-from batchshop.models.bounds.bound import Bound
+from batchshop.models.bounds.bound import ROUNDING, Bound, safe_sum
 from batchshop.models.bounds.hours import ends_alone, hours_bounds
+from batchshop.models.bounds.job_costs import LEAST_COSTS, Ending
 from batchshop.models.bounds.layers import layers_of
 from batchshop.models.bounds.makespan import stage_makespan_bounds
 from batchshop.models.bounds.stages import Stage, stages_of
@@ -32,14 +33,11 @@ def _job_bounds(flat: FlatProblem) -> Iterator[Bound]:
     jobs = flat.jobs
     end = ends_alone(flat)[jobs.last]
     end = np.where(np.isfinite(end), end, (flat.head + flat.shortest_time)[jobs.last])
-    late = np.maximum(end - jobs.due, 0)
-    argument = "each job alone in the shop"
     yield Bound("makespan", end.max(), "longest job")
     yield Bound("busy_time", (flat.shortest_time + flat.tail).max(), "longest job")
-    yield Bound("flow_time", float(jobs.weight @ (end - jobs.release)), argument)
-    yield Bound("tardiness", float(jobs.weight @ late), argument)
-    yield Bound("earliness_tardiness", float(jobs.weight @ late), argument)
-    yield Bound("tardy_jobs", float(jobs.weight @ (late > 2 * TOLERANCE)), argument)
+    ending = Ending(end, np.full(len(end), np.inf), jobs.release, jobs.due)
+    for measure, least_cost in LEAST_COSTS.items():
+        yield Bound(measure, float(jobs.weight @ least_cost(ending)), "each job alone in the shop")
 
 
 def _span_bounds(
@@ -75,10 +73,10 @@ def _work_bounds(flat: FlatProblem, stages: list[Stage], makespan: float) -> Ite
         )
     if flat.problem.idle_until == "makespan":
         base = flat.base_power
-        above = options.time * flat.share * (options.power - base[options.machine])
+        above = options.power - base[options.machine]
         # A batch's own power may be below the base, if its members' makes up for it.
-        above = np.where(above < 0, options.time * (options.power - base[options.machine]), above)
-        total = base.sum() * makespan + flat.least(above + per_job).sum()
+        above = np.minimum(above, flat.share * above) + machines.power_per_job[options.machine]
+        total = base.sum() * makespan + flat.least(options.time * above).sum()
         yield Bound("energy", total, "work, and idling until the makespan's bound")
 
 
@@ -101,17 +99,16 @@ def _queue_bounds(flat: FlatProblem, stage: Stage) -> Iterator[Bound]:
     opens, weight, due = flat.head[operations].min(), jobs.weight[members], jobs.due[members]
     argument = f"the queue at {stage.label}"
 
-    order = np.argsort(work / np.maximum(weight, 1e-300))
-    ends = (opens + np.cumsum(work[order])) + tail[order]
-    alone: Floats = (flat.head + flat.shortest_time)[jobs.last] - jobs.release
-    others = jobs.weight @ alone - weight @ alone[members]
-    yield Bound(
-        "flow_time", float(others + weight[order] @ (ends - jobs.release[members][order])), argument
-    )
+    order = np.argsort(np.divide(work, weight, out=np.full(len(work), np.inf), where=weight > 0))
+    flows = (flat.head + flat.shortest_time)[jobs.last] - jobs.release
+    flows[members] = opens - jobs.release[members] + tail
+    queueing = weight[order] * np.cumsum(work[order])
+    yield Bound("flow_time", safe_sum(jobs.weight * flows, queueing), argument)
 
     dated = np.isfinite(due) & (weight > 0)
     if dated.any():
         # The k-th job to finish meets the k-th due date at best.
-        late = np.maximum(opens + np.cumsum(np.sort(work[dated])) - np.sort((due - tail)[dated]), 0)
+        done = np.cumsum(np.sort(work[dated])) * (1 - ROUNDING)
+        late = np.maximum(done - np.sort((due - opens - tail)[dated]), 0)
         for measure in ("tardiness", "earliness_tardiness"):
             yield Bound(measure, weight[dated].min() * late.sum(), argument)

@@ -19,6 +19,7 @@ from batchshop.core.flat.columns import FlatProblem, Floats
 from batchshop.core.numbers import NOISE
 from batchshop.core.objectives import Objective
 from batchshop.models.arrangement import Group
+from batchshop.models.bounds.bound import safe_sum
 from batchshop.models.bounds.hours import cheapest_entries
 from batchshop.models.column_generation.pricing import Knapsack
 
@@ -176,14 +177,15 @@ class Master:
         windows = [row for rows in self.machines for row in rows.windows]
         prices[windows] *= min(1, self._span_price / max(prices[windows].sum(), 1e-300))
         count = flat.operation_count
-        fixed = (
-            prices[count:] @ self._limits[count:]
-            + (self._span_price - prices[windows].sum()) * self._least_span
-        )
+        span_prices = np.append(-prices[windows], self._span_price)
+        fixed = safe_sum(prices[count:] * self._limits[count:], span_prices * self._least_span)
         for rows, low, high in zip(self.serviced, least, most, strict=True):
             m = rows.machine
-            each = self._stop_costs[m] + prices[rows.windows[0]] * flat.machines.stop_duration[m]
-            each -= prices[rows.age] * flat.machines.after[m]
+            each = safe_sum(
+                self._stop_costs[m],
+                prices[rows.windows[0]] * flat.machines.stop_duration[m],
+                -prices[rows.age] * flat.machines.after[m],
+            )
             fixed += each * (low if each >= 0 else high)
         ratios, losses, added = zip(
             *(self._price_machine(rows, prices) for rows in self.machines), strict=True

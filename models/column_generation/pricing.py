@@ -12,6 +12,7 @@ import numpy as np
 from batchshop.core.flat.columns import FlatProblem, Floats, Ints
 from batchshop.core.flat.steps import decimals
 from batchshop.core.numbers import NOISE
+from batchshop.models.bounds.batching import longest_batches
 from batchshop.models.bounds.makespan import thresholds
 
 _TIME_LEVELS, _SIZE_LEVELS, _POWER_LEVELS, _CLASSES = 104, 160, 4, 14
@@ -49,7 +50,7 @@ class Knapsack:
         self.powers, self.power_level = _levelled(flat.options.power[options], _POWER_LEVELS)
         self.classes = _classes(class_values[operations], flat)
         self.class_of = np.searchsorted(self.classes, class_values[operations], "right") - 1
-        limits = flat.operations.max_time[operations] + NOISE
+        limits = longest_batches(flat)[options]
         self.level_stop = np.searchsorted(self.times, limits, "right")  # the first intolerable
         self.family = flat.operations.family[operations]
         self.sizes, self.capacity = np.ones(len(options), np.int64), 1
@@ -60,16 +61,16 @@ class Knapsack:
             )
             scale = 10.0 ** min(decimals(sizes), 7)
             scale /= max(1, np.gcd.reduce(np.round(sizes * scale).astype(np.int64)))
-            scale = min(scale, _SIZE_LEVELS / capacity)
+            scale = min(scale, _SIZE_LEVELS / capacity) if capacity else scale
             self.sizes, self.capacity = (
                 np.floor(sizes * scale * (1 + 1e-14)).astype(np.int64),
                 int(capacity * scale * (1 + 1e-13)),
             )
 
     def sweep(self, prices: Floats, member_costs: Floats) -> Iterator[BestBatches]:
-        """`prices` are per operation of the shop, and `seat_costs` per time level."""
+        """`prices` are per operation of the shop, and `member_costs` per time level."""
         gains = prices[self.operations]
-        paying = np.flatnonzero(gains > member_costs[self.time_level] + 1e-12)
+        paying = np.flatnonzero(gains > member_costs[self.time_level])
         paying = paying[np.argsort(self.class_of[paying], kind="stable")]
         for family in np.unique(self.family[paying]):
             kin = paying[self.family[paying] == family]

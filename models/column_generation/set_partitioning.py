@@ -20,6 +20,7 @@ from batchshop.core.flat.columns import FlatProblem, Floats
 from batchshop.core.numbers import NOISE
 from batchshop.core.objectives import Objective
 from batchshop.models.arrangement import Group
+from batchshop.models.bounds.batching import longest_batches
 from batchshop.models.column_generation.pool import Pool
 
 _STRETCH_LEVELS = 500
@@ -41,20 +42,18 @@ class _Program:
         self._span_price = objective.factor("makespan") + idle_prices.sum() * is_shared
         self._end_prices = idle_prices * (not is_shared)
         pairs = zip(options.machine.tolist(), options.operation.tolist(), strict=True)
-        draws = zip(options.time.tolist(), options.power.tolist(), strict=True)
-        self._options = dict(zip(pairs, draws, strict=True))
+        facts = np.column_stack([options.time, options.power, longest_batches(flat)]).tolist()
+        self._options = dict(zip(pairs, facts, strict=True))
 
     def columns(self, groups: Iterable[Group]) -> list[_Column]:
         """Leave out what breaks a rule: pricing rounds sizes and times down."""
         machines, columns = self._flat.machines, []
-        size, release, max_time = (
-            getattr(self._flat.operations, name).tolist()
-            for name in ("size", "release", "max_time")
-        )
+        size, release = self._flat.operations.size.tolist(), self._flat.operations.release.tolist()
         for m, members in dict.fromkeys(groups):
-            length, power = map(max, zip(*(self._options[m, o] for o in members), strict=True))
+            times, powers, limits = zip(*(self._options[m, o] for o in members), strict=True)
+            length, power = max(times), max(powers)
             fits = sum(size[o] for o in members) <= machines.capacity[m] + NOISE
-            if fits and length <= min(max_time[o] for o in members) + NOISE:
+            if fits and length <= min(limits):
                 power += machines.power_per_job[m] * len(members) - machines.idle_power[m]
                 cost = length * (self._energy_price * power + self._busy_price)
                 columns.append(
