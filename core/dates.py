@@ -33,4 +33,5 @@ class Calendar(NamedTuple):
         )
 
     def reaches(self, time: float) -> bool:
-        return time * SECONDS_IN[self.unit] < (9990 - self.zero.year) * 365 * SECONDS_IN["d"]
+        years = time * SECONDS_IN[self.unit] / (365 * SECONDS_IN["d"])
+        return 1 - self.zero.year <= years < 9990 - self.zero.year

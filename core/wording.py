@@ -1,0 +1,82 @@
+"""Times and amounts in the user's own dates and units."""
+
+import math
+from calendar import day_abbr, month_abbr
+
+from batchshop.core.dates import SECONDS_IN, Calendar
+from batchshop.core.numbers import show
+from batchshop.core.problem.shop import Problem
+
+_DIGITS = 7
+_DAYS_FROM = 2 * SECONDS_IN["d"]  # "36 h" is plainer than "1 d 12 h"
+_YEARLESS_DAYS = 300
+
+
+class Wording:
+    """Plain numbers where the problem has no unit. The user's time is origin + time / ticks."""
+
+    def __init__(self, problem: Problem, origin: float = 0, ticks: float = 1) -> None:
+        self._origin, self._ticks = origin, ticks
+        self._calendar, self.time_unit = Calendar.of(problem), problem.time_unit
+        self.size_unit: str | None = getattr(problem, "size_unit", None)
+        self.power_unit: str | None = getattr(problem, "power_unit", None)
+        self.currency: str | None = getattr(problem, "currency", None)
+        self.energy_unit = f"{self.power_unit}h" if self.power_unit and self.time_unit else None
+        hours = SECONDS_IN[self.time_unit or "h"] / SECONDS_IN["h"] / ticks
+        # Power times time counts in the problem's time unit, but meters and prices in hours.
+        self.energy_scale = hours if self.energy_unit else 1 / ticks
+        self.bill_scale = hours if self.energy_unit or self.currency else 1 / ticks
+
+    def moment(self, time: float) -> str:
+        """As in "Tue 5 Jan 14:00", with the year if it could be mistaken."""
+        time, calendar = self._origin + time / self._ticks, self._calendar
+        if not (calendar and calendar.reaches(time)):
+            return f"{show(time)} {self.time_unit}" if self.time_unit else show(time)
+        date = calendar.date_of(time)
+        is_far = abs((date - calendar.date_of(0)).days) > _YEARLESS_DAYS
+        day = f"{day_abbr[date.weekday()]} {date.day} {month_abbr[date.month]}"
+        return day + f" {date.year}" * is_far + f" {date:%H:%M}" + f":{date:%S}" * bool(date.second)
+
+    def duration(self, time: float) -> str:
+        """As in "2 h 30 min", to the second."""
+        time /= self._ticks
+        if not (self.time_unit and time and math.isfinite(time)):
+            return f"{show(time)} {self.time_unit}" if self.time_unit else show(time)
+        if (seconds := abs(time) * SECONDS_IN[self.time_unit]) < SECONDS_IN["min"]:
+            return f"{show(math.copysign(seconds, time), _DIGITS)} s"
+        rest, parts = round(seconds), []
+        for unit, length in reversed(SECONDS_IN.items()):
+            if rest >= (_DAYS_FROM if unit == "d" else length):
+                count, rest = divmod(rest, length)
+                parts.append(f"{count:,} {unit}")
+        return "-" * (time < 0) + " ".join(parts)
+
+    def size(self, size: float) -> str:
+        return _amount(size, self.size_unit)
+
+    def power(self, power: float) -> str:
+        return _amount(power, self.power_unit)
+
+    def energy(self, energy: float) -> str:
+        """Word the problem's power times time, as in "46,174.17 kWh"."""
+        return _amount(energy * self.energy_scale, self.energy_unit)
+
+    def bill(self, cost: float) -> str:
+        """Word the problem's price times power times time, as in "12,108.37 EUR"."""
+        return self.money(cost * self.bill_scale)
+
+    def money(self, amount: float) -> str:
+        return f"{amount:,.2f} {self.currency}" if self.currency else show(amount, _DIGITS)
+
+
+def counted(count: int, noun: str) -> str:
+    """As in "1 batch" and "1,200 batches"."""
+    plural = "" if count == 1 else "es" if noun.endswith("ch") else "s"
+    return f"{count:,} {noun}{plural}"
+
+
+def _amount(value: float, unit: str | None) -> str:
+    if not unit:
+        return show(value, _DIGITS)
+    whole_digits = len(f"{abs(value):.0f}")
+    return f"{value:,.{max(_DIGITS, whole_digits)}g} {unit}"

@@ -1,0 +1,54 @@
+import math
+
+import pytest
+
+from batchshop import Job, Machine, Operation, Problem
+from batchshop.core.wording import Wording, counted
+
+PLAIN = Problem([Machine("M")], [Job("J", [Operation({"M": 1})])])
+DATED = PLAIN.replace(starts_at="2027-01-04T00:00", time_unit="min")
+
+
+@pytest.mark.parametrize(
+    ("time", "words"),
+    [
+        (2280, "Tue 5 Jan 14:00"),
+        (0.5, "Mon 4 Jan 00:00:30"),
+        (-60, "Sun 3 Jan 23:00"),
+        (365 * 1440, "Tue 4 Jan 2028 00:00"),
+        (1e12, "1000000000000 min"),
+        (-math.inf, "-inf min"),
+    ],
+)
+def test_moments(time, words):
+    assert Wording(DATED).moment(time) == words
+
+
+@pytest.mark.parametrize(
+    ("time", "words"),
+    [
+        (150, "2 h 30 min"),
+        (0, "0 min"),
+        (0.005, "0.3 s"),
+        (-1.5, "-1 min 30 s"),
+        (2160, "36 h"),
+        (4325, "3 d 5 min"),
+    ],
+)
+def test_durations(time, words):
+    assert Wording(DATED).duration(time) == words
+
+
+def test_a_problem_without_units_keeps_plain_numbers():
+    words = Wording(PLAIN)
+    ways = words.moment, words.duration, words.size, words.energy, words.bill, words.money
+    assert {way(1234.5) for way in ways} == {"1234.5"}
+
+
+def test_scaled_times_are_brought_back():
+    words = Wording(DATED, origin=1440, ticks=10)
+    assert (words.moment(8400), words.duration(1500)) == ("Tue 5 Jan 14:00", "2 h 30 min")
+
+
+def test_counts():
+    assert (counted(1, "batch"), counted(1200, "batch")) == ("1 batch", "1,200 batches")
