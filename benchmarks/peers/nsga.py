@@ -63,8 +63,8 @@ class Keys(Problem):
         points = []
         for keys in population:
             self.method.decode(self.chromosome(keys))
-            points.append(self.method.judge.verdict.array["point"][0].tolist()[: self.n_obj])
-        rescale(self.method.judge.elite)
+            points.append(self.method.evaluator.evaluation.array["point"][0].tolist()[: self.n_obj])
+        rescale(self.method.evaluator.elite)
         out["F"] = np.array(points)
 
 

@@ -1,4 +1,4 @@
-"""What the five methods share in Python: the judge, the clock, progress, Ctrl-C and starts."""
+"""What the five methods share in Python: the evaluator, the clock, progress, Ctrl-C and starts."""
 
 import math
 from abc import ABC, abstractmethod
@@ -18,7 +18,7 @@ from batchshop.heuristics.kernels.runtime.randomness import RandomStream
 from batchshop.heuristics.kernels.runtime.table import Table
 from batchshop.heuristics.kernels.state.elite import elite_listing, elite_values, rescale
 from batchshop.heuristics.kernels.state.shop import build_shop
-from batchshop.heuristics.papers.evaluator import Judge, new_judge
+from batchshop.heuristics.papers.evaluator import Evaluator, new_evaluator
 from batchshop.heuristics.papers.parameters import Evolution
 from batchshop.heuristics.search.listings import Found, Listing, to_listing, to_schedule
 
@@ -39,8 +39,8 @@ class PaperMethod(ABC, Generic[Settings]):
         self.settings: Settings = task.parameters
         self.rng = np.random.default_rng(task.budget.seed)
         self.shop = build_shop(task.flat, parse_objectives(self.objectives))
-        self._judges: list[Judge] = []
-        self.judge = self.add_judge()
+        self._evaluators: list[Evaluator] = []
+        self.evaluator = self.add_evaluator()
         self.stream = Table(RandomStream, 1).fill(state=self.rng.integers(2**63))
         self.generation = 0
         self._generations = self.settings.generations or math.inf
@@ -56,11 +56,11 @@ class PaperMethod(ABC, Generic[Settings]):
 
     @abstractmethod
     def decode(self, chromosome: Chromosome) -> None:
-        """Fill the judge's listing and verdict."""
+        """Fill the evaluator's listing and evaluation."""
 
     @abstractmethod
     def begin(self, starts: list[Chromosome]) -> None:
-        """Build the first population. Even when halted, score at least one chromosome."""
+        """Build the first population. Even when halted, evaluate at least one chromosome."""
 
     @abstractmethod
     def evolve(self) -> None:
@@ -70,13 +70,15 @@ class PaperMethod(ABC, Generic[Settings]):
     def solve(cls, task: Task) -> Outcome:
         return cls(task).run()
 
-    def add_judge(self) -> Judge:
+    def add_evaluator(self) -> Evaluator:
         """Each population that evolves apart needs its own, with its own random stream."""
-        self._judges.append(
-            judge := new_judge(self.shop, self.task.objectives, 2 * self.task.most_solutions)
+        self._evaluators.append(
+            evaluator := new_evaluator(
+                self.shop, self.task.objectives, 2 * self.task.most_solutions
+            )
         )
-        judge.verdict.array["stream"]["state"] = self.rng.integers(2**63)
-        return judge
+        evaluator.evaluation.array["stream"]["state"] = self.rng.integers(2**63)
+        return evaluator
 
     def side_by_side(self, work: Callable[[Island], None], islands: Sequence[Island]) -> None:
         """Work on populations that share nothing, on two cores if the budget has them."""
@@ -89,8 +91,13 @@ class PaperMethod(ABC, Generic[Settings]):
             helper.result()
 
     @property
+    def point(self) -> Any:
+        """The values of the chromosome that was decoded last, as a row of Point."""
+        return self.evaluator.evaluation.array["point"][0]
+
+    @property
     def halted(self) -> bool:
-        return bool(self.judge.verdict.array["halted"][0])
+        return bool(self.evaluator.evaluation.array["halted"][0])
 
     @property
     def progress(self) -> float:
@@ -103,8 +110,8 @@ class PaperMethod(ABC, Generic[Settings]):
         """Decode one chromosome, and report the evaluator's own values with it."""
         self.decode(chromosome)
         schedule, point = (
-            to_schedule(self.flat, self.judge.listing.array),
-            self.judge.verdict[0].point,
+            to_schedule(self.flat, self.evaluator.listing.array),
+            self.evaluator.evaluation[0].point,
         )
         values = {
             "makespan": point.first,
@@ -115,7 +122,7 @@ class PaperMethod(ABC, Generic[Settings]):
         return Solution(schedule.batches, schedule.maintenance, values=claimed)
 
     def has_time(self) -> bool:
-        found = sum(int(judge.elite.tally.array["count"][0]) for judge in self._judges)
+        found = sum(int(evaluator.elite.tally.array["count"][0]) for evaluator in self._evaluators)
         board = self.task.scoreboard
         if board.gap and board.is_closed:
             return False
@@ -129,8 +136,8 @@ class PaperMethod(ABC, Generic[Settings]):
                 while wait([work], timeout=0.01).not_done and self.has_time():
                     pass
             finally:
-                for judge in self._judges:
-                    judge.verdict.array["halted"] = True
+                for evaluator in self._evaluators:
+                    evaluator.evaluation.array["halted"] = True
             work.result()
         return self.outcome()
 
@@ -138,12 +145,14 @@ class PaperMethod(ABC, Generic[Settings]):
         count, size = len(self.task.objectives), self.flat.operation_count
         archive: Archive[Found] = Archive(lambda found: found.values, self.task.most_solutions)
         archive.extend(
-            Found(tuple(values), elite_listing(judge.elite, index, size))
-            for judge in self._judges
-            for index, values in enumerate(elite_values(judge.elite, count).tolist())
+            Found(tuple(values), elite_listing(evaluator.elite, index, size))
+            for evaluator in self._evaluators
+            for index, values in enumerate(elite_values(evaluator.elite, count).tolist())
         )
         schedules = [to_schedule(self.flat, found.listing) for found in archive.items]
-        evaluations = sum(float(judge.verdict[0].evaluations) for judge in self._judges)
+        evaluations = sum(
+            float(evaluator.evaluation[0].evaluations) for evaluator in self._evaluators
+        )
         return Outcome(
             schedules, statistics={"generations": self.generation, "evaluations": evaluations}
         )
@@ -153,13 +162,15 @@ class PaperMethod(ABC, Generic[Settings]):
         self.begin([self.encode(listing) for listing in listings if listing is not None])
         while self.generation < self._generations and not self.halted:
             self._report()
-            for judge in self._judges if len(self.task.objectives) > 1 else ():
-                rescale(judge.elite)
+            for evaluator in self._evaluators if len(self.task.objectives) > 1 else ():
+                rescale(evaluator.elite)
             self.evolve()
             self.generation += not self.halted
         self._report()
 
     def _report(self) -> None:
-        values = np.vstack([elite_values(j.elite, len(self.task.objectives)) for j in self._judges])
+        values = np.vstack(
+            [elite_values(j.elite, len(self.task.objectives)) for j in self._evaluators]
+        )
         least = values.min(axis=0).tolist()
         self.task.scoreboard.found(dict(zip(self.task.scoreboard.best, least, strict=True)))

@@ -12,7 +12,7 @@ from batchshop.core.flat.columns import FlatProblem, Ints
 from batchshop.heuristics.kernels.runtime.compiling import inlined, kernel
 from batchshop.heuristics.kernels.runtime.table import Table
 from batchshop.heuristics.kernels.state.shop import Shop, option_on
-from batchshop.heuristics.papers.evaluator import Judge, list_operation
+from batchshop.heuristics.papers.evaluator import Evaluator, list_operation
 from batchshop.heuristics.papers.population import Genes
 from batchshop.heuristics.search.listings import Listing
 
@@ -42,6 +42,11 @@ def genes_of(listing: Listing) -> Ints:
         genes[2 * own["operation"] - 2] = machine
         genes[2 * own["operation"] - 1] = 2 * np.cumsum(own["opens_batch"]) - 1
     return genes
+
+
+def require_allowed(is_allowed: bool) -> None:
+    if not is_allowed:
+        raise ValueError("the chromosome overfills a batch, or uses a machine that is not eligible")
 
 
 @inlined
@@ -87,9 +92,9 @@ def swap_batches(
 
 
 @kernel
-def arrange(judge: Judge, lists: Lists, genes: Genes) -> bool:
+def arrange(evaluator: Evaluator, lists: Lists, genes: Genes) -> bool:
     """Fill the listing. Return whether every batch is allowed on its machine."""
-    shop, count, is_allowed = judge.shop, 0, True
+    shop, count, is_allowed = evaluator.shop, 0, True
     for machine in range(len(shop.machines)):
         lists.highest_label[machine] = -1
     for operation in range(len(genes) // 2, 0, -1):
@@ -107,7 +112,7 @@ def arrange(judge: Judge, lists: Lists, genes: Genes) -> bool:
             operation, first, load = lists.first_member[slot], count, 0.0
             lists.first_member[slot] = 0
             while operation:
-                list_operation(judge, count, operation, machine, count == first)
+                list_operation(evaluator, count, operation, machine, count == first)
                 assign(genes, operation, machine, label)
                 count, load = count + 1, load + shop.operations[operation].size
                 operation = lists.next_member[operation]

@@ -1,4 +1,4 @@
-"""The one evaluator of the papers' methods. Each decoder fills the listing, and calls `score`."""
+"""The one evaluator of the papers' methods. A decoder fills the listing and calls `evaluate`."""
 
 import math
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ from batchshop.heuristics.kernels.state.plan import Measures
 from batchshop.heuristics.kernels.state.shop import Shop, option_on
 
 
-class Clock(Row):
+class MachineState(Row):
     """A machine, as far as the listing has been read."""
 
     free: float
@@ -24,7 +24,7 @@ class Clock(Row):
     count: int
 
 
-class Verdict(Row):
+class Evaluation(Row):
     measures: Measures
     point: Point  # the makespan, energy, and earliness plus tardiness
     stream: RandomStream
@@ -32,114 +32,118 @@ class Verdict(Row):
     halted: bool  # set from another thread when time is up; long loops must look at it
 
 
-class Judge(NamedTuple):
+class Evaluator(NamedTuple):
     shop: Shop
     goals: Table[Goal]
-    elite: Elite  # the best by the user's objectives, of all that was ever scored
+    elite: Elite  # the best by the user's objectives, of all that was ever evaluated
     listing: Table[Listed]
-    clocks: Table[Clock]
+    machine_states: Table[MachineState]
     ends: Table[float]  # per operation
-    verdict: Table[Verdict]
+    evaluation: Table[Evaluation]
 
 
-def new_judge(shop: Shop, objectives: Sequence[Objective], elite_size: int) -> Judge:
+def new_evaluator(shop: Shop, objectives: Sequence[Objective], elite_size: int) -> Evaluator:
     count = len(shop.operations) - 1
-    return Judge(
+    return Evaluator(
         shop,
         new_goals(objectives),
         new_elite(elite_size, count),
         Table(Listed, count),
-        Table(Clock, len(shop.machines)),
+        Table(MachineState, len(shop.machines)),
         Table(float, count + 1),
-        Table(Verdict, 1),
+        Table(Evaluation, 1),
     )
 
 
 @inlined
 def list_operation(
-    judge: Judge, index: int, operation: int, machine: int, opens_batch: bool
+    evaluator: Evaluator, index: int, operation: int, machine: int, opens_batch: bool
 ) -> None:
-    item = judge.listing[index]
+    item = evaluator.listing[index]
     item.operation, item.machine, item.opens_batch = operation, machine, opens_batch
     item.held_end = 0.0
 
 
 @inlined
-def batch_stop(judge: Judge, first: int) -> int:
+def batch_stop(evaluator: Evaluator, first: int) -> int:
     """Return the index just past the batch that opens at `first`."""
     stop = first + 1
-    while stop < len(judge.listing) and not judge.listing[stop].opens_batch:
+    while stop < len(evaluator.listing) and not evaluator.listing[stop].opens_batch:
         stop += 1
     return stop
 
 
 @inlined
-def _run_batch(judge: Judge, first: int, stop: int) -> None:
-    shop, head, measures = judge.shop, judge.listing[first], judge.verdict[0].measures
-    machine, clock = shop.machines[head.machine], judge.clocks[head.machine]
+def _run_batch(evaluator: Evaluator, first: int, stop: int) -> None:
+    shop, head, measures = (
+        evaluator.shop,
+        evaluator.listing[first],
+        evaluator.evaluation[0].measures,
+    )
+    machine, state = shop.machines[head.machine], evaluator.machine_states[head.machine]
     ready = length = power = rate = 0.0
     for index in range(first, stop):
-        operation = judge.listing[index].operation
+        operation = evaluator.listing[index].operation
         row, option = (
             shop.operations[operation],
             shop.options[option_on(shop, operation, head.machine)],
         )
-        ready = max(ready, row.release, judge.ends[row.previous])
+        ready = max(ready, row.release, evaluator.ends[row.previous])
         length, power, rate = (
             max(length, option.time),
             max(power, option.power),
             max(rate, row.rate),
         )
     if rate > 0:
-        length *= math.exp(rate * shop.log_position[clock.count])
-    head.has_stop = (clock.age + length > machine.after) & (clock.count > 0)
+        length *= math.exp(rate * shop.log_position[state.count])
+    head.has_stop = (state.age + length > machine.after) & (state.count > 0)
     if head.has_stop:
-        clock.free, clock.age = clock.free + machine.stop_duration, 0.0
-        clock.working += machine.stop_duration
+        state.free, state.age = state.free + machine.stop_duration, 0.0
+        state.working += machine.stop_duration
         measures.energy += machine.stop_duration * machine.stop_power
-    clock.free = max(max(clock.free, ready) + length, head.held_end)
-    clock.age += length
-    clock.working += length
-    clock.count += 1
+    state.free = max(max(state.free, ready) + length, head.held_end)
+    state.age += length
+    state.working += length
+    state.count += 1
     measures.energy += length * (power + machine.power_per_job * (stop - first))
     for index in range(first, stop):
-        operation = judge.listing[index].operation
-        judge.ends[operation], row = clock.free, shop.operations[operation]
+        operation = evaluator.listing[index].operation
+        evaluator.ends[operation], row = state.free, shop.operations[operation]
         if row.due < math.inf:
-            measures.earliness += row.weight * max(0.0, row.due - clock.free)
-            measures.tardiness += row.weight * max(0.0, clock.free - row.due)
+            measures.earliness += row.weight * max(0.0, row.due - state.free)
+            measures.tardiness += row.weight * max(0.0, state.free - row.due)
 
 
 @kernel
-def score(judge: Judge) -> None:
-    """Time the listing, with the stops that are due. Set the verdict, and offer it to the elite."""
-    shop, verdict = judge.shop, judge.verdict[0]
-    measures = verdict.measures
+def evaluate(evaluator: Evaluator) -> None:
+    """Time the listing, with the stops that are due, and offer it to the elite."""
+    shop, evaluation = evaluator.shop, evaluator.evaluation[0]
+    measures = evaluation.measures
     measures.makespan = measures.energy = measures.earliness = measures.tardiness = 0.0
-    for machine in range(len(judge.clocks)):
-        clock = judge.clocks[machine]
-        clock.free = clock.age = clock.working = 0.0
-        clock.count = 0
+    for machine in range(len(evaluator.machine_states)):
+        state = evaluator.machine_states[machine]
+        state.free = state.age = state.working = 0.0
+        state.count = 0
     first = 0
-    while first < len(judge.listing):
-        stop = batch_stop(judge, first)
+    while first < len(evaluator.listing):
+        stop = batch_stop(evaluator, first)
         if stop == first + 1:
             # Told that the batch has one member, the compiler drops both loops.
-            _run_batch(judge, first, first + 1)
+            _run_batch(evaluator, first, first + 1)
         else:
-            _run_batch(judge, first, stop)
+            _run_batch(evaluator, first, stop)
         first = stop
-    for machine in range(len(judge.clocks)):
-        measures.makespan = max(measures.makespan, judge.clocks[machine].free)
-    for machine in range(len(judge.clocks)):
-        clock = judge.clocks[machine]
-        switched_off = measures.makespan if shop.idles_to_makespan else clock.free
-        measures.energy += shop.machines[machine].idle_power * (switched_off - clock.working)
-    verdict.point.first, verdict.point.second = measures.makespan, measures.energy
-    verdict.point.third = measures.earliness + measures.tardiness if shop.waits else 0.0
-    verdict.evaluations += 1
-    shelf = claim_shelf(measures, judge.goals, judge.elite, verdict.stream)
+    for machine in range(len(evaluator.machine_states)):
+        measures.makespan = max(measures.makespan, evaluator.machine_states[machine].free)
+    for machine in range(len(evaluator.machine_states)):
+        state = evaluator.machine_states[machine]
+        switched_off = measures.makespan if shop.idles_to_makespan else state.free
+        measures.energy += shop.machines[machine].idle_power * (switched_off - state.working)
+    evaluation.point.first, evaluation.point.second = measures.makespan, measures.energy
+    evaluation.point.third = measures.earliness + measures.tardiness if shop.waits else 0.0
+    evaluation.evaluations += 1
+    shelf = claim_shelf(measures, evaluator.goals, evaluator.elite, evaluation.stream)
     if shelf >= 0:
-        saved = part(judge.elite.listings, shelf, len(judge.listing))
+        saved = part(evaluator.elite.listings, shelf, len(evaluator.listing))
         for index in range(len(saved)):
-            saved[index] = judge.listing[index]
+            saved[index] = evaluator.listing[index]

@@ -9,7 +9,7 @@ from batchshop.heuristics.kernels.runtime.compiling import entry, inlined, kerne
 from batchshop.heuristics.kernels.runtime.randomness import RandomStream
 from batchshop.heuristics.kernels.runtime.table import Table, part
 from batchshop.heuristics.kernels.state.elite import Elite, Point, covers, enter, new_elite
-from batchshop.heuristics.papers.evaluator import Judge
+from batchshop.heuristics.papers.evaluator import Evaluator
 
 Genes = Table[int]
 
@@ -83,7 +83,7 @@ def archive_genes(archive: GeneArchive, genes: Genes, point: Point, stream: Rand
 
 
 @entry
-def archive_all(judge: Judge, archive: GeneArchive, population: Population) -> None:
-    stream = judge.verdict[0].stream
+def archive_all(evaluator: Evaluator, archive: GeneArchive, population: Population) -> None:
+    stream = evaluator.evaluation[0].stream
     for index in range(len(population.points)):
         archive_genes(archive, member(population, index), population.points[index], stream)

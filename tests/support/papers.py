@@ -30,7 +30,7 @@ def method_on(problem, text, seed=0):
     return import_module(choice.method.module).Method(task)
 
 
-def lanes(schedule):
+def sequences(schedule):
     """Return each machine's batches in order, as sets of job numbers, or of (job, step)."""
     several_steps = any(step > 1 for batch in schedule.batches for _, step in batch.operations)
     found = {}

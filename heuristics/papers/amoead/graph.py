@@ -11,7 +11,7 @@ from batchshop.heuristics.kernels.runtime.compiling import entry, inlined, kerne
 from batchshop.heuristics.kernels.runtime.table import Row, Table
 from batchshop.heuristics.kernels.state.shop import Shop
 from batchshop.heuristics.papers.batch_lists import Lists, arrange, label_of, new_lists, time_on
-from batchshop.heuristics.papers.evaluator import Judge, batch_stop, score
+from batchshop.heuristics.papers.evaluator import Evaluator, batch_stop, evaluate
 from batchshop.heuristics.papers.population import Genes
 
 
@@ -66,19 +66,19 @@ def is_on(graph: Graph, node: int, machine: int) -> bool:
 
 
 @kernel
-def read_graph(judge: Judge, graph: Graph, genes: Genes) -> None:
+def read_graph(evaluator: Evaluator, graph: Graph, genes: Genes) -> None:
     """Take the batches from the listing of the same genes."""
     first = count = 0
     for machine in range(len(graph.first_node)):
         graph.first_node[machine] = 0
-    while first < len(judge.listing):
+    while first < len(evaluator.listing):
         count += 1
-        node, machine = graph.nodes[count], judge.listing[first].machine
-        node.machine, node.first, node.stop = machine, first, batch_stop(judge, first)
-        node.label = label_of(genes, judge.listing[first].operation)
+        node, machine = graph.nodes[count], evaluator.listing[first].machine
+        node.machine, node.first, node.stop = machine, first, batch_stop(evaluator, first)
+        node.label = label_of(genes, evaluator.listing[first].operation)
         graph.first_node[machine] = graph.first_node[machine] or count
         for index in range(first, node.stop):
-            graph.members[index] = judge.listing[index].operation
+            graph.members[index] = evaluator.listing[index].operation
             graph.node_of[graph.members[index]] = count
         first = node.stop
     graph.nodes[0].count = count
@@ -121,11 +121,11 @@ def slack(node: Node, makespan: float) -> float:
 
 
 @entry
-def decode(judge: Judge, graph: Graph, genes: Genes) -> bool:
-    """Score the chromosome and build its graph, unless it breaks a capacity or an eligibility."""
-    if not arrange(judge, graph.lists, genes):
+def decode(evaluator: Evaluator, graph: Graph, genes: Genes) -> bool:
+    """Evaluate the chromosome and build its graph, unless it breaks a capacity or eligibility."""
+    if not arrange(evaluator, graph.lists, genes):
         return False
-    score(judge)
-    read_graph(judge, graph, genes)
-    time_graph(judge.shop, graph, 0)
+    evaluate(evaluator)
+    read_graph(evaluator, graph, genes)
+    time_graph(evaluator.shop, graph, 0)
     return True

@@ -9,8 +9,8 @@ from batchshop.heuristics.papers.amoead.decomposition import Subproblems
 from batchshop.heuristics.papers.amoead.graph import decode, new_graph
 from batchshop.heuristics.papers.amoead.learning import EffortLearner
 from batchshop.heuristics.papers.amoead.neighbourhoods import (
-    BatchCost,
-    Walk,
+    Incumbent,
+    LocalSearch,
     mutate,
     shorten,
     split_batches,
@@ -23,7 +23,7 @@ from batchshop.heuristics.papers.amoead.starts import (
     new_dispatch,
 )
 from batchshop.heuristics.papers.base import Chromosome, PaperMethod
-from batchshop.heuristics.papers.batch_lists import genes_of
+from batchshop.heuristics.papers.batch_lists import genes_of, require_allowed
 from batchshop.heuristics.papers.parameters import Amoead
 from batchshop.heuristics.search.listings import Listing
 
@@ -35,8 +35,8 @@ class Method(PaperMethod[Amoead]):
     def __init__(self, task: Task) -> None:
         super().__init__(task)
         flat, width = self.flat, 2 * self.flat.operation_count
-        self.walk = Walk(
-            new_graph(flat, self.shop), Table(int, width), Table(int, width), Table(BatchCost, 1)
+        self.search = LocalSearch(
+            new_graph(flat, self.shop), Table(int, width), Table(int, width), Table(Incumbent, 1)
         )
         self._dispatch, self._learner = (
             new_dispatch(flat, self.shop),
@@ -56,29 +56,26 @@ class Method(PaperMethod[Amoead]):
             else self.rng.permutation(len(jobs))
         )
         self._dispatch.order.array[:] = jobs[order] + 1
-        initialise(self.shop, self._dispatch, self.walk.genes, rule, self.stream)
-        return self.walk.genes.array.copy()
+        initialise(self.shop, self._dispatch, self.search.genes, rule, self.stream)
+        return self.search.genes.array.copy()
 
     def encode(self, listing: Listing) -> Chromosome:
         return genes_of(listing)
 
     def decode(self, chromosome: Chromosome) -> None:
-        self.walk.genes.array[:] = chromosome
-        if not decode(self.judge, self.walk.graph, self.walk.genes):
-            raise ValueError(
-                "the chromosome overfills a batch, or uses a machine that is not eligible"
-            )
-        self.walk.standing.fill(point=self.judge.verdict.array["point"])
+        self.search.genes.array[:] = chromosome
+        require_allowed(decode(self.evaluator, self.search.graph, self.search.genes))
+        self.search.incumbent.fill(point=self.point)
 
     def _values(self) -> Floats:
-        point = self.walk.standing.array["point"][0]
+        point = self.search.incumbent.array["point"][0]
         return np.array([point["first"], point["second"]])
 
     def begin(self, starts: list[Chromosome]) -> None:
         chromosomes, values = [], []
         for index in range(self.settings.population):
             self.decode(starts.pop() if starts else self.initial(index % (2 * len(RULES))))
-            chromosomes.append(self.walk.genes.array.copy())
+            chromosomes.append(self.search.genes.array.copy())
             values.append(self._values())
             if self.halted:
                 return
@@ -90,13 +87,13 @@ class Method(PaperMethod[Amoead]):
         for index in range(self.settings.population):
             if self.halted:
                 return
-            self.walk.genes.array[:] = self._chromosomes[
+            self.search.genes.array[:] = self._chromosomes[
                 self.rng.choice(subproblems.neighbours[index])
             ]
-            mutate(self.judge, self.walk)
+            mutate(self.evaluator, self.search)
             if self.settings.critical_search:
                 self._search_neighbourhoods()
-            self._chromosomes[subproblems.offer(index, self._values())] = self.walk.genes.array
+            self._chromosomes[subproblems.offer(index, self._values())] = self.search.genes.array
         if self.settings.improved_update:
             subproblems.turn_vectors()
         subproblems.refresh()
@@ -109,6 +106,10 @@ class Method(PaperMethod[Amoead]):
             * self.flat.operation_count
             * self.flat.machine_count
         )
-        shorten(self.judge, self.walk, min(10**9, 1 + int(effort * self.settings.moves_per_effort)))
+        shorten(
+            self.evaluator,
+            self.search,
+            min(10**9, 1 + int(effort * self.settings.moves_per_effort)),
+        )
         self._learner.learn(self._values() - before)
-        split_batches(self.judge, self.walk)
+        split_batches(self.evaluator, self.search)

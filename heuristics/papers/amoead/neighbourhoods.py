@@ -30,51 +30,51 @@ from batchshop.heuristics.papers.batch_lists import (
     swap_operations,
     time_on,
 )
-from batchshop.heuristics.papers.evaluator import Judge, score
+from batchshop.heuristics.papers.evaluator import Evaluator, evaluate
 from batchshop.heuristics.papers.population import copy_genes, dominates
 
 
-class BatchCost(Row):
+class Incumbent(Row):
     point: Point
     moves_left: int
 
 
-class Walk(NamedTuple):
+class LocalSearch(NamedTuple):
     graph: Graph
     genes: Table[int]
     trial: Table[int]
-    standing: Table[BatchCost]
+    incumbent: Table[Incumbent]
 
 
 @kernel
-def _adopt_trial(judge: Judge, walk: Walk) -> None:
-    copy_genes(walk.trial, walk.genes)
-    walk.standing[0].point = judge.verdict[0].point
-    read_graph(judge, walk.graph, walk.genes)
-    time_graph(judge.shop, walk.graph, 0)
+def _adopt_trial(evaluator: Evaluator, search: LocalSearch) -> None:
+    copy_genes(search.trial, search.genes)
+    search.incumbent[0].point = evaluator.evaluation[0].point
+    read_graph(evaluator, search.graph, search.genes)
+    time_graph(evaluator.shop, search.graph, 0)
 
 
 @kernel
-def _trial_wins(judge: Judge, walk: Walk) -> bool:
-    walk.standing[0].moves_left -= 1
-    if not arrange(judge, walk.graph.lists, walk.trial):
+def _trial_wins(evaluator: Evaluator, search: LocalSearch) -> bool:
+    search.incumbent[0].moves_left -= 1
+    if not arrange(evaluator, search.graph.lists, search.trial):
         return False
-    score(judge)
-    wins = dominates(judge.verdict[0].point, walk.standing[0].point)
+    evaluate(evaluator)
+    wins = dominates(evaluator.evaluation[0].point, search.incumbent[0].point)
     if wins:
-        _adopt_trial(judge, walk)
+        _adopt_trial(evaluator, search)
     return wins
 
 
 @inlined
-def _has_effort(judge: Judge, walk: Walk) -> bool:
-    return walk.standing[0].moves_left > 0 and not judge.verdict[0].halted
+def _has_effort(evaluator: Evaluator, search: LocalSearch) -> bool:
+    return search.incumbent[0].moves_left > 0 and not evaluator.evaluation[0].halted
 
 
 @kernel
-def _n6(judge: Judge, walk: Walk) -> bool:
+def _n6(evaluator: Evaluator, search: LocalSearch) -> bool:
     """In each critical block, move a batch to the head, or the head behind it. Stop at a gain."""
-    nodes, makespan, head = walk.graph.nodes, walk.standing[0].point.first, 0
+    nodes, makespan, head = search.graph.nodes, search.incumbent[0].point.first, 0
     for number in range(1, nodes[0].count + 1):
         node, before = nodes[number], nodes[number - 1]
         if slack(node, makespan) > 0:
@@ -86,27 +86,27 @@ def _n6(judge: Judge, walk: Walk) -> bool:
                 (node.label + 0, nodes[head].label - 1),
                 (nodes[head].label + 0, node.label + 1),
             ):
-                copy_genes(walk.genes, walk.trial)
-                swap_batches(walk.trial, node.machine, moved, node.machine, label)
-                if _has_effort(judge, walk) and _trial_wins(judge, walk):
+                copy_genes(search.genes, search.trial)
+                swap_batches(search.trial, node.machine, moved, node.machine, label)
+                if _has_effort(evaluator, search) and _trial_wins(evaluator, search):
                     return True
     return False
 
 
 @kernel
-def _critical_operation(judge: Judge, walk: Walk, stage: int) -> int:
-    graph, chosen, seen = walk.graph, 0, 0
-    for operation in range(stage + 1, len(graph.node_of), judge.shop.operations[1].steps):
-        if slack(graph.nodes[graph.node_of[operation]], walk.standing[0].point.first) <= 0:
+def _critical_operation(evaluator: Evaluator, search: LocalSearch, stage: int) -> int:
+    graph, chosen, seen = search.graph, 0, 0
+    for operation in range(stage + 1, len(graph.node_of), evaluator.shop.operations[1].steps):
+        if slack(graph.nodes[graph.node_of[operation]], search.incumbent[0].point.first) <= 0:
             seen += 1
-            chosen = chosen if below(judge.verdict[0].stream, seen) else operation
+            chosen = chosen if below(evaluator.evaluation[0].stream, seen) else operation
     return chosen or stage + 1
 
 
 @kernel
-def _insert_into_batch(judge: Judge, walk: Walk, operation: int) -> None:
+def _insert_into_batch(evaluator: Evaluator, search: LocalSearch, operation: int) -> None:
     """Theorem 2: join the batch with the least BV. Across machines, the own time counts too."""
-    shop, graph = judge.shop, walk.graph
+    shop, graph = evaluator.shop, search.graph
     row, least, best = shop.operations[operation], math.inf, 0
     time_graph(shop, graph, operation)
     head, tail = job_head(shop, graph, operation), job_tail(shop, graph, operation)
@@ -127,9 +127,9 @@ def _insert_into_batch(judge: Judge, walk: Walk, operation: int) -> None:
             number += 1
     time_graph(shop, graph, 0)
     if best:
-        copy_genes(walk.genes, walk.trial)
-        assign(walk.trial, operation, graph.nodes[best].machine, graph.nodes[best].label)
-        _trial_wins(judge, walk)
+        copy_genes(search.genes, search.trial)
+        assign(search.trial, operation, graph.nodes[best].machine, graph.nodes[best].label)
+        _trial_wins(evaluator, search)
 
 
 @kernel
@@ -163,9 +163,9 @@ def _best_gap(shop: Shop, graph: Graph, operation: int) -> tuple[int, int, int]:
 
 
 @kernel
-def _pull_forward(shop: Shop, walk: Walk, machine: int, label: int, source: int) -> bool:
+def _pull_forward(shop: Shop, search: LocalSearch, machine: int, label: int, source: int) -> bool:
     """Theorem 3: fill the trial's batch from the next one, by least RV, until one does not fit."""
-    graph, trial, node, has_pulled = walk.graph, walk.trial, walk.graph.nodes[source], False
+    graph, trial, node, has_pulled = search.graph, search.trial, search.graph.nodes[source], False
     head = length = load = 0.0
     for operation in range(1, len(graph.node_of)):
         if machine_of(trial, operation) == machine and label_of(trial, operation) == label:
@@ -196,52 +196,54 @@ def _pull_forward(shop: Shop, walk: Walk, machine: int, label: int, source: int)
 
 
 @kernel
-def _recombine(judge: Judge, walk: Walk, operation: int) -> None:
+def _recombine(evaluator: Evaluator, search: LocalSearch, operation: int) -> None:
     """Open a batch for the operation, and let each batch after it refill from the next."""
-    shop, graph = judge.shop, walk.graph
+    shop, graph = evaluator.shop, search.graph
     time_graph(shop, graph, operation)
     machine, label, following = _best_gap(shop, graph, operation)
     time_graph(shop, graph, 0)
     if machine < 0:
         return
-    copy_genes(walk.genes, walk.trial)
-    assign(walk.trial, operation, machine, label)
-    if _trial_wins(judge, walk) or shop.machines[machine].max_members == 1:
+    copy_genes(search.genes, search.trial)
+    assign(search.trial, operation, machine, label)
+    if _trial_wins(evaluator, search) or shop.machines[machine].max_members == 1:
         return
-    copy_genes(walk.genes, walk.trial)
-    assign(walk.trial, operation, machine, label)
+    copy_genes(search.genes, search.trial)
+    assign(search.trial, operation, machine, label)
     has_changed = False
-    while is_on(graph, following, machine) and _pull_forward(shop, walk, machine, label, following):
+    while is_on(graph, following, machine) and _pull_forward(
+        shop, search, machine, label, following
+    ):
         label, following, has_changed = graph.nodes[following].label, following + 1, True
     if has_changed:
-        _trial_wins(judge, walk)
+        _trial_wins(evaluator, search)
 
 
 @entry
-def shorten(judge: Judge, walk: Walk, moves: int) -> None:
+def shorten(evaluator: Evaluator, search: LocalSearch, moves: int) -> None:
     """Algorithm 2. Half of the effort at most goes to N6."""
-    standing, stages = walk.standing[0], judge.shop.operations[1].steps
-    standing.moves_left = (moves + 1) // 2
-    while _n6(judge, walk):
+    incumbent, stages = search.incumbent[0], evaluator.shop.operations[1].steps
+    incumbent.moves_left = (moves + 1) // 2
+    while _n6(evaluator, search):
         pass
-    standing.moves_left += moves // 2
-    while _has_effort(judge, walk):
-        standing.moves_left -= 1
+    incumbent.moves_left += moves // 2
+    while _has_effort(evaluator, search):
+        incumbent.moves_left -= 1
         for stage in range(stages):
-            _insert_into_batch(judge, walk, _critical_operation(judge, walk, stage))
+            _insert_into_batch(evaluator, search, _critical_operation(evaluator, search, stage))
         for stage in range(stages):
-            _recombine(judge, walk, _critical_operation(judge, walk, stage))
+            _recombine(evaluator, search, _critical_operation(evaluator, search, stage))
 
 
 @entry
-def split_batches(judge: Judge, walk: Walk) -> None:
+def split_batches(evaluator: Evaluator, search: LocalSearch) -> None:
     """Section IV.D.4: where there is slack, a batch's shorter members run on their own first."""
-    shop, graph, number = judge.shop, walk.graph, 1
-    while number <= graph.nodes[0].count and not judge.verdict[0].halted:
+    shop, graph, number = evaluator.shop, search.graph, 1
+    while number <= graph.nodes[0].count and not evaluator.evaluation[0].halted:
         node, most, limit = graph.nodes[number], 0.0, -1.0
         machine, room = (
             shop.machines[node.machine],
-            slack(node, walk.standing[0].point.first) + 1e-6,
+            slack(node, search.incumbent[0].point.first) + 1e-6,
         )
         for candidate in range(node.first, node.stop):
             time, count = time_on(shop, graph.members[candidate], node.machine), 0
@@ -253,34 +255,41 @@ def split_batches(judge: Judge, walk: Walk) -> None:
             if time < node.length and time <= room and saving > most:
                 most, limit = saving, time
         if limit >= 0:
-            copy_genes(walk.genes, walk.trial)
+            copy_genes(search.genes, search.trial)
             for index in range(node.first, node.stop):
                 if time_on(shop, graph.members[index], node.machine) <= limit:
-                    assign(walk.trial, graph.members[index], node.machine, node.label - 1)
-            _trial_wins(judge, walk)
+                    assign(search.trial, graph.members[index], node.machine, node.label - 1)
+            _trial_wins(evaluator, search)
         number += 1
 
 
 @entry
-def mutate(judge: Judge, walk: Walk) -> None:
+def mutate(evaluator: Evaluator, search: LocalSearch) -> None:
     """Evolution: an operation joins, swaps with, or goes before another of its stage."""
-    shop, stream, stages = judge.shop, judge.verdict[0].stream, judge.shop.operations[1].steps
+    shop, stream, stages = (
+        evaluator.shop,
+        evaluator.evaluation[0].stream,
+        evaluator.shop.operations[1].steps,
+    )
     while True:
-        copy_genes(walk.genes, walk.trial)
-        a = 1 + below(stream, len(judge.listing))
-        b = 1 + shop.operations[a].step + stages * below(stream, len(judge.listing) // stages)
+        copy_genes(search.genes, search.trial)
+        a = 1 + below(stream, len(evaluator.listing))
+        b = 1 + shop.operations[a].step + stages * below(stream, len(evaluator.listing) // stages)
         if chance(stream, 0.5):
-            swap_operations(walk.trial, a, b)
+            swap_operations(search.trial, a, b)
         elif a == b:
             option = shop.operations[a].first_option + below(
                 stream, shop.operations[a].option_count
             )
-            assign(walk.trial, a, shop.options[option].machine, 0)
+            assign(search.trial, a, shop.options[option].machine, 0)
         else:
             assign(
-                walk.trial, a, machine_of(walk.genes, b), label_of(walk.genes, b) - below(stream, 2)
+                search.trial,
+                a,
+                machine_of(search.genes, b),
+                label_of(search.genes, b) - below(stream, 2),
             )
-        if arrange(judge, walk.graph.lists, walk.trial):
-            score(judge)
-            _adopt_trial(judge, walk)
+        if arrange(evaluator, search.graph.lists, search.trial):
+            evaluate(evaluator)
+            _adopt_trial(evaluator, search)
             return

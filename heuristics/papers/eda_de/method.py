@@ -6,7 +6,7 @@ from batchshop.core.flat.columns import Floats, Ints
 from batchshop.core.task import Task
 from batchshop.heuristics.kernels.runtime.table import Table
 from batchshop.heuristics.papers.base import Chromosome, PaperMethod
-from batchshop.heuristics.papers.eda_de.decoding import decode_all, job_order, new_line
+from batchshop.heuristics.papers.eda_de.decoding import decode_all, job_order, new_decoder
 from batchshop.heuristics.papers.parameters import EdaDe
 from batchshop.heuristics.search.listings import Listing
 
@@ -37,8 +37,8 @@ class Method(PaperMethod[EdaDe]):
 
     def __init__(self, task: Task) -> None:
         super().__init__(task)
-        self._line = new_line(self.flat, job_order(self.flat, self.settings.order))
-        self._machines = len(self._line.first_stage)
+        self._decoder = new_decoder(self.flat, job_order(self.flat, self.settings.order))
+        self._machines = len(self._decoder.first_stage)
         self._width = len(self.flat.jobs.first) + self._machines - 1
 
     def random_chromosome(self) -> Chromosome:
@@ -46,7 +46,7 @@ class Method(PaperMethod[EdaDe]):
 
     def encode(self, listing: Listing) -> Chromosome:
         counts = np.bincount(listing["machine"], minlength=self.flat.machine_count)
-        flags = np.cumsum(counts[self._line.first_stage.array] + 1)[:-1] - 1
+        flags = np.cumsum(counts[self._decoder.first_stage.array] + 1)[:-1] - 1
         return self._with_flags(flags[None]).ravel()
 
     def decode(self, chromosome: Chromosome) -> None:
@@ -57,7 +57,7 @@ class Method(PaperMethod[EdaDe]):
             Table.of(int, cuts_of(vectors, self._machines).ravel()),
             Table(float, len(vectors)),
         )
-        decode_all(self.judge, self._line, cuts, makespans)
+        decode_all(self.evaluator, self._decoder, cuts, makespans)
         return makespans.array
 
     def _with_flags(self, flags: Ints) -> Floats:

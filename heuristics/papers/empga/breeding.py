@@ -5,13 +5,13 @@ from typing import NamedTuple
 from batchshop.heuristics.kernels.runtime.compiling import entry, inlined, kernel
 from batchshop.heuristics.kernels.runtime.randomness import RandomStream, below, chance
 from batchshop.heuristics.kernels.runtime.table import Table, part
-from batchshop.heuristics.papers.empga.decoding import Floor, chosen_machine, makespan_of
-from batchshop.heuristics.papers.evaluator import Judge
+from batchshop.heuristics.papers.empga.decoding import Decoder, chosen_machine, makespan_of
+from batchshop.heuristics.papers.evaluator import Evaluator
 from batchshop.heuristics.papers.operators import roulette, swap
 from batchshop.heuristics.papers.population import Genes, Population, copy_genes, member
 
 
-class Nursery(NamedTuple):
+class Mating(NamedTuple):
     fitness: Table[float]
     in_first_set: Table[bool]
     sibling: Table[int]
@@ -33,18 +33,26 @@ def pox(keeper: Genes, donor: Genes, child: Genes, in_first_set: Table[bool]) ->
 
 @kernel
 def _cross(
-    judge: Judge, floor: Floor, nursery: Nursery, mother: Genes, father: Genes, child: Genes
+    evaluator: Evaluator,
+    decoder: Decoder,
+    mating: Mating,
+    mother: Genes,
+    father: Genes,
+    child: Genes,
 ) -> float:
     """Breed two children by POX and uniform crossover, and keep the better."""
-    stream, sibling = judge.verdict[0].stream, nursery.sibling
-    for job in range(len(nursery.in_first_set)):
-        nursery.in_first_set[job] = chance(stream, 0.5)
-    pox(mother, father, child, nursery.in_first_set)
-    pox(father, mother, sibling, nursery.in_first_set)
+    stream, sibling = evaluator.evaluation[0].stream, mating.sibling
+    for job in range(len(mating.in_first_set)):
+        mating.in_first_set[job] = chance(stream, 0.5)
+    pox(mother, father, child, mating.in_first_set)
+    pox(father, mother, sibling, mating.in_first_set)
     for place in range(len(child) // 2, len(child)):
         shift = below(stream, 2) * (father[place] - mother[place])
         child[place], sibling[place] = mother[place] + shift, father[place] - shift
-    makespan, other = makespan_of(judge, floor, child), makespan_of(judge, floor, sibling)
+    makespan, other = (
+        makespan_of(evaluator, decoder, child),
+        makespan_of(evaluator, decoder, sibling),
+    )
     if other < makespan:
         copy_genes(sibling, child)
     return min(makespan, other)
@@ -59,33 +67,33 @@ def _mutate(genes: Genes, stream: RandomStream) -> None:
 
 @entry
 def breed(
-    judge: Judge,
-    floor: Floor,
-    nursery: Nursery,
+    evaluator: Evaluator,
+    decoder: Decoder,
+    mating: Mating,
     parents: Population,
     children: Population,
     crossover: float,
     mutation: float,
 ) -> None:
     """Fill every child but the first, which the caller keeps for the best parent."""
-    stream, size = judge.verdict[0].stream, len(parents.points)
+    stream, size = evaluator.evaluation[0].stream, len(parents.points)
     for index in range(1, size):
-        mother, child = roulette(nursery.fitness, size, stream), member(children, index)
-        makespan, is_halted = parents.points[mother].first, judge.verdict[0].halted
+        mother, child = roulette(mating.fitness, size, stream), member(children, index)
+        makespan, is_halted = parents.points[mother].first, evaluator.evaluation[0].halted
         if not is_halted and chance(stream, crossover):
-            father = member(parents, roulette(nursery.fitness, size, stream))
-            makespan = _cross(judge, floor, nursery, member(parents, mother), father, child)
+            father = member(parents, roulette(mating.fitness, size, stream))
+            makespan = _cross(evaluator, decoder, mating, member(parents, mother), father, child)
         else:
             copy_genes(member(parents, mother), child)
         if not is_halted and chance(stream, mutation):
             _mutate(child, stream)
-            makespan = makespan_of(judge, floor, child)
+            makespan = makespan_of(evaluator, decoder, child)
         children.points[index].first = makespan
 
 
 @inlined
-def _same_machine(judge: Judge, layer: Genes, place: int, other: int) -> bool:
-    shop = judge.shop
+def _same_machine(evaluator: Evaluator, layer: Genes, place: int, other: int) -> bool:
+    shop = evaluator.shop
     return chosen_machine(shop, place + 1, layer[place]) == chosen_machine(
         shop, place + 1, layer[other]
     )
@@ -93,25 +101,30 @@ def _same_machine(judge: Judge, layer: Genes, place: int, other: int) -> bool:
 
 @kernel
 def _search_layer(
-    judge: Judge, floor: Floor, genes: Genes, number: int, makespan: float, keeps_ties: bool
+    evaluator: Evaluator,
+    decoder: Decoder,
+    genes: Genes,
+    number: int,
+    makespan: float,
+    keeps_ties: bool,
 ) -> float:
     """Swap each place in turn with a random different gene. A gain goes back to the first place."""
     layer, by_operation = (
         part(genes, number, len(genes) // 2),
-        number == 1 and not floor.genes_by_place,
+        number == 1 and not decoder.genes_by_place,
     )
-    place, stream = 0, judge.verdict[0].stream
-    while place < len(layer) and not judge.verdict[0].halted:
+    place, stream = 0, evaluator.evaluation[0].stream
+    while place < len(layer) and not evaluator.evaluation[0].halted:
         other = below(stream, len(layer))
         for _ in range(8):
             other = other if layer[other] != layer[place] else below(stream, len(layer))
         is_idle = layer[other] == layer[place] or (
             by_operation
-            and _same_machine(judge, layer, place, other)
-            and _same_machine(judge, layer, other, place)
+            and _same_machine(evaluator, layer, place, other)
+            and _same_machine(evaluator, layer, other, place)
         )
         swap(layer, place, other)
-        found = makespan if is_idle else makespan_of(judge, floor, genes)
+        found = makespan if is_idle else makespan_of(evaluator, decoder, genes)
         if found > makespan or (found == makespan and not keeps_ties):
             swap(layer, place, other)
         place = 0 if found < makespan else place + 1
@@ -121,7 +134,7 @@ def _search_layer(
 
 @entry
 def search_neighbourhoods(
-    judge: Judge, floor: Floor, population: Population, index: int, keeps_ties: bool
+    evaluator: Evaluator, decoder: Decoder, population: Population, index: int, keeps_ties: bool
 ) -> None:
     """Algorithm BVNS: search the two layers by turns, until neither improves."""
     genes, point = member(population, index), population.points[index]
@@ -129,4 +142,4 @@ def search_neighbourhoods(
     while point.first < before:
         before = point.first
         for layer in range(2):
-            point.first = _search_layer(judge, floor, genes, layer, point.first, keeps_ties)
+            point.first = _search_layer(evaluator, decoder, genes, layer, point.first, keeps_ties)

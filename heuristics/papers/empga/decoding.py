@@ -13,7 +13,7 @@ from batchshop.core.numbers import NOISE
 from batchshop.heuristics.kernels.runtime.compiling import entry, inlined, kernel
 from batchshop.heuristics.kernels.runtime.table import Row, Table
 from batchshop.heuristics.kernels.state.shop import Shop
-from batchshop.heuristics.papers.evaluator import Judge, list_operation, score
+from batchshop.heuristics.papers.evaluator import Evaluator, evaluate, list_operation
 from batchshop.heuristics.papers.population import Genes
 
 
@@ -38,7 +38,7 @@ class Cursor(Row):
     woken: int
 
 
-class Floor(NamedTuple):
+class Decoder(NamedTuple):
     jobs: Table[JobState]
     queues: Table[Queue]
     machine_of: Table[int]
@@ -47,8 +47,8 @@ class Floor(NamedTuple):
     genes_by_place: bool
 
 
-def new_floor(flat: FlatProblem, genes_by_place: bool) -> Floor:
-    return Floor(
+def new_decoder(flat: FlatProblem, genes_by_place: bool) -> Decoder:
+    return Decoder(
         Table(JobState, len(flat.jobs.first)).fill(first_operation=flat.jobs.first + 1),
         Table(Queue, flat.machine_count),
         Table(int, flat.operation_count + 1),
@@ -59,46 +59,48 @@ def new_floor(flat: FlatProblem, genes_by_place: bool) -> Floor:
 
 
 @kernel
-def _launch(judge: Judge, floor: Floor, machine: int) -> None:
-    queue, cursor = floor.queues[machine], floor.cursor[0]
+def _launch(evaluator: Evaluator, decoder: Decoder, machine: int) -> None:
+    queue, cursor = decoder.queues[machine], decoder.cursor[0]
     job = queue.first_job
     for place in range(queue.count):
-        state = floor.jobs[job]
-        list_operation(judge, cursor.listed, state.next_operation - 1, machine, place == 0)
-        floor.woken[cursor.woken] = job
+        state = decoder.jobs[job]
+        list_operation(evaluator, cursor.listed, state.next_operation - 1, machine, place == 0)
+        decoder.woken[cursor.woken] = job
         cursor.listed, cursor.woken = cursor.listed + 1, cursor.woken + 1
         state.is_queued, job = False, state.next_in_queue
     queue.count, queue.load = 0, 0.0
 
 
 @kernel
-def _enqueue(judge: Judge, floor: Floor, job: int, operation: int, machine: int) -> None:
+def _enqueue(
+    evaluator: Evaluator, decoder: Decoder, job: int, operation: int, machine: int
+) -> None:
     """The batch leaves when it is full, when the next does not fit, or when no more will come."""
-    queue, size = floor.queues[machine], judge.shop.operations[operation].size
-    capacity = judge.shop.machines[machine].capacity
+    queue, size = decoder.queues[machine], evaluator.shop.operations[operation].size
+    capacity = evaluator.shop.machines[machine].capacity
     if queue.load + size > capacity:
-        _launch(judge, floor, machine)
+        _launch(evaluator, decoder, machine)
     if queue.count:
-        floor.jobs[queue.last_job].next_in_queue = job
+        decoder.jobs[queue.last_job].next_in_queue = job
     else:
         queue.first_job = job
-    floor.jobs[job].is_queued = True
+    decoder.jobs[job].is_queued = True
     queue.last_job, queue.count, queue.load = job, queue.count + 1, queue.load + size
     queue.still_to_come -= 1
     if queue.load >= capacity - 2 * NOISE or not queue.still_to_come:
-        _launch(judge, floor, machine)
+        _launch(evaluator, decoder, machine)
 
 
 @inlined
-def _advance(judge: Judge, floor: Floor, job: int) -> None:
-    state, cursor = floor.jobs[job], floor.cursor[0]
+def _advance(evaluator: Evaluator, decoder: Decoder, job: int) -> None:
+    state, cursor = decoder.jobs[job], decoder.cursor[0]
     while not state.is_queued and state.next_operation < state.read:
         operation = state.next_operation
-        machine, state.next_operation = floor.machine_of[operation], operation + 1
-        if judge.shop.machines[machine].max_members > 1:
-            _enqueue(judge, floor, job, operation, machine)
+        machine, state.next_operation = decoder.machine_of[operation], operation + 1
+        if evaluator.shop.machines[machine].max_members > 1:
+            _enqueue(evaluator, decoder, job, operation, machine)
         else:
-            list_operation(judge, cursor.listed, operation, machine, True)
+            list_operation(evaluator, cursor.listed, operation, machine, True)
             cursor.listed += 1
 
 
@@ -112,49 +114,53 @@ def chosen_machine(shop: Shop, operation: int, gene: int) -> int:
 
 
 @inlined
-def _choose_machines(judge: Judge, floor: Floor, genes: Genes) -> None:
-    shop, size = judge.shop, len(judge.listing)
-    for job in range(len(floor.jobs)):
-        floor.jobs[job].read = floor.jobs[job].next_operation = floor.jobs[job].first_operation
+def _choose_machines(evaluator: Evaluator, decoder: Decoder, genes: Genes) -> None:
+    shop, size = evaluator.shop, len(evaluator.listing)
+    for job in range(len(decoder.jobs)):
+        decoder.jobs[job].read = decoder.jobs[job].next_operation = decoder.jobs[
+            job
+        ].first_operation
     for place in range(size):
         operation = place + 1
-        if floor.genes_by_place:
-            operation = floor.jobs[genes[place]].read
-            floor.jobs[genes[place]].read += 1
-        floor.machine_of[operation] = machine = chosen_machine(shop, operation, genes[size + place])
+        if decoder.genes_by_place:
+            operation = decoder.jobs[genes[place]].read
+            decoder.jobs[genes[place]].read += 1
+        decoder.machine_of[operation] = machine = chosen_machine(
+            shop, operation, genes[size + place]
+        )
         if shop.machines[machine].max_members > 1:
-            floor.queues[machine].still_to_come += 1
-    for job in range(len(floor.jobs)):
-        floor.jobs[job].read = floor.jobs[job].first_operation
+            decoder.queues[machine].still_to_come += 1
+    for job in range(len(decoder.jobs)):
+        decoder.jobs[job].read = decoder.jobs[job].first_operation
 
 
 @kernel
-def makespan_of(judge: Judge, floor: Floor, genes: Genes) -> float:
-    _choose_machines(judge, floor, genes)
-    cursor, place, resumed, stuck = floor.cursor[0], 0, 0, 0
+def makespan_of(evaluator: Evaluator, decoder: Decoder, genes: Genes) -> float:
+    _choose_machines(evaluator, decoder, genes)
+    cursor, place, resumed, stuck = decoder.cursor[0], 0, 0, 0
     cursor.listed = cursor.woken = 0
-    while cursor.listed < len(judge.listing):
+    while cursor.listed < len(evaluator.listing):
         if resumed < cursor.woken:
-            job, resumed = floor.woken[resumed], resumed + 1
-        elif place < len(judge.listing):
+            job, resumed = decoder.woken[resumed], resumed + 1
+        elif place < len(evaluator.listing):
             job, place = genes[place], place + 1
-            state = floor.jobs[job]
+            state = decoder.jobs[job]
             operation, state.read = state.read, state.read + 1
-            machine = floor.machine_of[operation]
-            if not state.is_queued and judge.shop.machines[machine].max_members == 1:
-                list_operation(judge, cursor.listed, operation, machine, True)
+            machine = decoder.machine_of[operation]
+            if not state.is_queued and evaluator.shop.machines[machine].max_members == 1:
+                list_operation(evaluator, cursor.listed, operation, machine, True)
                 cursor.listed, state.next_operation = cursor.listed + 1, operation + 1
                 continue
         else:
             # Every queue waits for a job that is held in a queue, so one must leave part full.
-            _launch(judge, floor, stuck)
-            stuck = (stuck + 1) % len(floor.queues)
+            _launch(evaluator, decoder, stuck)
+            stuck = (stuck + 1) % len(decoder.queues)
             continue
-        _advance(judge, floor, job)
-    score(judge)
-    return judge.verdict[0].measures.makespan
+        _advance(evaluator, decoder, job)
+    evaluate(evaluator)
+    return evaluator.evaluation[0].measures.makespan
 
 
 @entry
-def decode(judge: Judge, floor: Floor, genes: Genes) -> float:
-    return makespan_of(judge, floor, genes)
+def decode(evaluator: Evaluator, decoder: Decoder, genes: Genes) -> float:
+    return makespan_of(evaluator, decoder, genes)

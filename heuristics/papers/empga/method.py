@@ -8,9 +8,9 @@ from batchshop.core.flat.columns import Floats
 from batchshop.core.task import Task
 from batchshop.heuristics.kernels.runtime.table import Table
 from batchshop.heuristics.papers.base import Chromosome, PaperMethod
-from batchshop.heuristics.papers.empga.breeding import Nursery, breed, search_neighbourhoods
-from batchshop.heuristics.papers.empga.decoding import Floor, decode, new_floor
-from batchshop.heuristics.papers.evaluator import Judge
+from batchshop.heuristics.papers.empga.breeding import Mating, breed, search_neighbourhoods
+from batchshop.heuristics.papers.empga.decoding import Decoder, decode, new_decoder
+from batchshop.heuristics.papers.evaluator import Evaluator
 from batchshop.heuristics.papers.parameters import Empga
 from batchshop.heuristics.papers.population import Population, gene_rows, new_population
 from batchshop.heuristics.search.listings import Listing, options_of
@@ -39,9 +39,9 @@ def split_by_hamming_distance(pool: Chromosome, size: int) -> tuple[list[int], l
 class Island:
     """A population with all that it needs to evolve apart."""
 
-    judge: Judge
-    floor: Floor
-    nursery: Nursery
+    evaluator: Evaluator
+    decoder: Decoder
+    mating: Mating
     parents: Population
     children: Population
     rates: tuple[float, float]  # of crossover and mutation
@@ -59,19 +59,19 @@ class Method(PaperMethod[Empga]):
         super().__init__(task)
         self._size, settings = self.flat.operation_count, self.settings
         self._genes = Table(int, 2 * self._size)
-        self._islands = [self._new_island(self.judge, settings.crossover, settings.mutation)]
+        self._islands = [self._new_island(self.evaluator, settings.crossover, settings.mutation)]
         if settings.two_populations:
             rates = settings.second_crossover, settings.second_mutation
-            self._islands.append(self._new_island(self.add_judge(), *rates))
+            self._islands.append(self._new_island(self.add_evaluator(), *rates))
 
-    def _new_island(self, judge: Judge, crossover: float, mutation: float) -> Island:
+    def _new_island(self, evaluator: Evaluator, crossover: float, mutation: float) -> Island:
         size, width = self.settings.population, 2 * self._size
-        nursery = Nursery(
+        mating = Mating(
             Table(float, size), Table(bool, len(self.flat.jobs.first)), Table(int, width)
         )
-        floor = new_floor(self.flat, self.settings.machine_genes_by_place)
+        decoder = new_decoder(self.flat, self.settings.machine_genes_by_place)
         populations = new_population(size, width), new_population(size, width)
-        return Island(judge, floor, nursery, *populations, (crossover, mutation))
+        return Island(evaluator, decoder, mating, *populations, (crossover, mutation))
 
     def random_chromosome(self) -> Chromosome:
         operations = self.flat.operations
@@ -90,7 +90,7 @@ class Method(PaperMethod[Empga]):
 
     def _makespan(self, chromosome: Chromosome) -> float:
         self._genes.array[:] = chromosome
-        return decode(self.judge, self._islands[0].floor, self._genes)
+        return decode(self.evaluator, self._islands[0].decoder, self._genes)
 
     def begin(self, starts: list[Chromosome]) -> None:
         settings, size = self.settings, self.settings.population
@@ -122,8 +122,8 @@ class Method(PaperMethod[Empga]):
         makespans, parents, children = island.makespans, island.parents, island.children
         is_rescaled = self.settings.rescaled_fitness
         fitness = rescaled_fitness(makespans) if is_rescaled else 1 / np.maximum(makespans, 1e-12)
-        island.nursery.fitness.array[:] = fitness
-        breed(island.judge, island.floor, island.nursery, parents, children, *island.rates)
+        island.mating.fitness.array[:] = fitness
+        breed(island.evaluator, island.decoder, island.mating, parents, children, *island.rates)
         best = int(makespans.argmin())
         gene_rows(children)[0], children.points.array[0] = (
             gene_rows(parents)[best],
@@ -133,7 +133,7 @@ class Method(PaperMethod[Empga]):
 
     def _improve_the_best(self, island: Island) -> None:
         best, keeps_ties = int(island.makespans.argmin()), self.settings.vns_keeps_ties
-        search_neighbourhoods(island.judge, island.floor, island.parents, best, keeps_ties)
+        search_neighbourhoods(island.evaluator, island.decoder, island.parents, best, keeps_ties)
 
     def _immigrate(self, source: Island, target: Island) -> None:
         """The worst takes the other best's machine layer if that helps; or plainly, all of it."""

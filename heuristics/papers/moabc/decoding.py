@@ -10,7 +10,7 @@ from batchshop.heuristics.kernels.runtime.randomness import chance
 from batchshop.heuristics.kernels.runtime.table import Row, Table
 from batchshop.heuristics.kernels.state.shop import Shop
 from batchshop.heuristics.papers.batch_lists import Lists, arrange, new_lists, time_on
-from batchshop.heuristics.papers.evaluator import Judge, batch_stop, score
+from batchshop.heuristics.papers.evaluator import Evaluator, batch_stop, evaluate
 from batchshop.heuristics.papers.population import Genes
 
 
@@ -20,86 +20,88 @@ class Placed(Row):
     wait: float  # the idle time before it
 
 
-class Hive(NamedTuple):
+class Decoder(NamedTuple):
     lists: Lists
     placed: Table[Placed]  # the batches of the machine in hand
     shift_probability: float
 
 
-def new_hive(flat: FlatProblem, shop: Shop, shift_probability: float) -> Hive:
-    return Hive(new_lists(flat, shop), Table(Placed, flat.operation_count), shift_probability)
+def new_decoder(flat: FlatProblem, shop: Shop, shift_probability: float) -> Decoder:
+    return Decoder(new_lists(flat, shop), Table(Placed, flat.operation_count), shift_probability)
 
 
 @inlined
-def _due(judge: Judge, index: int) -> float:
-    return judge.shop.operations[judge.listing[index].operation].due
+def _due(evaluator: Evaluator, index: int) -> float:
+    return evaluator.shop.operations[evaluator.listing[index].operation].due
 
 
 @inlined
-def _median_due(judge: Judge, first: int, stop: int) -> float:
+def _median_due(evaluator: Evaluator, first: int, stop: int) -> float:
     """Equation (28): the lower median of the members that have a due date; 0 if none has."""
     median = math.inf
     for candidate in range(first, stop):
         balance = 0
         for other in range(first, stop):
-            if _due(judge, other) < math.inf:
-                balance += 1 if _due(judge, other) <= _due(judge, candidate) else -1
+            if _due(evaluator, other) < math.inf:
+                balance += 1 if _due(evaluator, other) <= _due(evaluator, candidate) else -1
         if balance >= 0:
-            median = min(median, _due(judge, candidate))
+            median = min(median, _due(evaluator, candidate))
     return median if median < math.inf else 0.0
 
 
 @kernel
-def _shift_block_left(judge: Judge, hive: Hive, last: int) -> None:
+def _shift_block_left(evaluator: Evaluator, decoder: Decoder, last: int) -> None:
     """Move the last block earlier while at least half its jobs are late, up to the block before."""
     head = last
-    while head and hive.placed[head].wait <= NOISE:
+    while head and decoder.placed[head].wait <= NOISE:
         head -= 1
-    while hive.placed[head].wait > NOISE:
-        surplus, shift = 0, hive.placed[head].wait
+    while decoder.placed[head].wait > NOISE:
+        surplus, shift = 0, decoder.placed[head].wait
         for position in range(head, last + 1):
-            batch = hive.placed[position]
+            batch = decoder.placed[position]
             for index in range(batch.first, batch.stop):
-                lateness = judge.listing[batch.first].held_end - _due(judge, index)
+                lateness = evaluator.listing[batch.first].held_end - _due(evaluator, index)
                 surplus += 1 if lateness > NOISE else -1
                 shift = min(shift, lateness) if lateness > NOISE else shift
         if surplus < 0:
             return
-        hive.placed[head].wait -= shift
+        decoder.placed[head].wait -= shift
         for position in range(head, last + 1):
-            judge.listing[hive.placed[position].first].held_end -= shift
+            evaluator.listing[decoder.placed[position].first].held_end -= shift
 
 
 @kernel
-def decode_genes(judge: Judge, hive: Hive, genes: Genes) -> bool:
-    """Score the chromosome, unless it breaks a capacity or an eligibility."""
-    if not arrange(judge, hive.lists, genes):
+def decode_genes(evaluator: Evaluator, decoder: Decoder, genes: Genes) -> bool:
+    """Evaluate the chromosome, unless it breaks a capacity or an eligibility."""
+    if not arrange(evaluator, decoder.lists, genes):
         return False
     first, machine, position, age = 0, -1, 0, 0.0
-    while first < len(judge.listing):
-        head, stop, length = judge.listing[first], batch_stop(judge, first), 0.0
+    while first < len(evaluator.listing):
+        head, stop, length = evaluator.listing[first], batch_stop(evaluator, first), 0.0
         if head.machine != machine:
             machine, position, age = head.machine, 0, 0.0
         for index in range(first, stop):
-            length = max(length, time_on(judge.shop, judge.listing[index].operation, machine))
+            length = max(
+                length, time_on(evaluator.shop, evaluator.listing[index].operation, machine)
+            )
         end = length + (
-            judge.listing[hive.placed[position - 1].first].held_end if position else 0.0
+            evaluator.listing[decoder.placed[position - 1].first].held_end if position else 0.0
         )
-        if age + length > judge.shop.machines[machine].after:
-            end, age = end + judge.shop.machines[machine].stop_duration, 0.0
-        batch = hive.placed[position]
+        if age + length > evaluator.shop.machines[machine].after:
+            end, age = end + evaluator.shop.machines[machine].stop_duration, 0.0
+        batch = decoder.placed[position]
         batch.first, batch.stop, batch.wait, head.held_end = first, stop, 0.0, end
-        if chance(judge.verdict[0].stream, hive.shift_probability):
-            due = _median_due(judge, first, stop)
+        if chance(evaluator.evaluation[0].stream, decoder.shift_probability):
+            due = _median_due(evaluator, first, stop)
             if end <= due:
                 batch.wait, head.held_end = due - end, due
             else:
-                _shift_block_left(judge, hive, position)
+                _shift_block_left(evaluator, decoder, position)
         first, position, age = stop, position + 1, age + length
-    score(judge)
+    evaluate(evaluator)
     return True
 
 
 @entry
-def decode(judge: Judge, hive: Hive, genes: Genes) -> bool:
-    return decode_genes(judge, hive, genes)
+def decode(evaluator: Evaluator, decoder: Decoder, genes: Genes) -> bool:
+    return decode_genes(evaluator, decoder, genes)

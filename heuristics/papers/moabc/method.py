@@ -8,10 +8,15 @@ from batchshop.core.task import Task
 from batchshop.heuristics.kernels.runtime.table import Table
 from batchshop.heuristics.kernels.state.elite import rescale
 from batchshop.heuristics.papers.base import Chromosome, PaperMethod
-from batchshop.heuristics.papers.batch_lists import genes_of
-from batchshop.heuristics.papers.moabc.decoding import decode, new_hive
-from batchshop.heuristics.papers.moabc.neighbourhoods import Colony, Survey, forage, search_goals
-from batchshop.heuristics.papers.moabc.starts import first_fit, new_tray, pp_fi
+from batchshop.heuristics.papers.batch_lists import genes_of, require_allowed
+from batchshop.heuristics.papers.moabc.decoding import decode, new_decoder
+from batchshop.heuristics.papers.moabc.neighbourhoods import (
+    Colony,
+    JobProfile,
+    forage,
+    search_goals,
+)
+from batchshop.heuristics.papers.moabc.starts import first_fit, new_construction, pp_fi
 from batchshop.heuristics.papers.parameters import Moabc
 from batchshop.heuristics.papers.population import (
     archive_all,
@@ -41,16 +46,16 @@ class Method(PaperMethod[Moabc]):
     def __init__(self, task: Task) -> None:
         super().__init__(task)
         flat, settings, width = self.flat, self.settings, 2 * self.flat.operation_count
-        self._hive, self._tray = (
-            new_hive(flat, self.shop, settings.shift_probability),
-            new_tray(flat, self.shop),
+        self._decoder, self._construction = (
+            new_decoder(flat, self.shop, settings.shift_probability),
+            new_construction(flat, self.shop),
         )
         self._genes, self._bees = Table(int, width), new_population(settings.population, width)
         self._stagnation = Table(int, settings.population)
         self._colony = Colony(
             new_archive(settings.archive, width),
             Table(int, width),
-            Table(Survey, flat.operation_count + 1),
+            Table(JobProfile, flat.operation_count + 1),
             Table(float, flat.machine_count),
             Table(float, flat.machine_count),
         )
@@ -60,7 +65,7 @@ class Method(PaperMethod[Moabc]):
 
     def _constructed(self, by_features: bool) -> Chromosome:
         heuristic = pp_fi if by_features and self.settings.pp_fi else first_fit
-        heuristic(self.shop, self._tray, self._genes, self.stream)
+        heuristic(self.shop, self._construction, self._genes, self.stream)
         return self._genes.array.copy()
 
     def encode(self, listing: Listing) -> Chromosome:
@@ -68,10 +73,7 @@ class Method(PaperMethod[Moabc]):
 
     def decode(self, chromosome: Chromosome) -> None:
         self._genes.array[:] = chromosome
-        if not decode(self.judge, self._hive, self._genes):
-            raise ValueError(
-                "the chromosome overfills a batch, or uses a machine that is not eligible"
-            )
+        require_allowed(decode(self.evaluator, self._decoder, self._genes))
 
     def begin(self, starts: list[Chromosome]) -> None:
         size = self.settings.population
@@ -80,7 +82,7 @@ class Method(PaperMethod[Moabc]):
             self._settle(index, starts.pop() if starts else self._constructed(by_features))
             if self.halted:
                 return
-        archive_all(self.judge, self._colony.archive, self._bees)
+        archive_all(self.evaluator, self._colony.archive, self._bees)
 
     def evolve(self) -> None:
         settings, archive = self.settings, self._colony.archive
@@ -90,11 +92,11 @@ class Method(PaperMethod[Moabc]):
             self.rng.choice(settings.population, settings.population, p=self._onlooker_odds())
         )
         rescale(archive.elite)
-        archive_all(self.judge, archive, self._bees)
+        archive_all(self.evaluator, archive, self._bees)
         if settings.goal_search:
             front = members_of(archive)
             search_goals(
-                self.judge, self._hive, self._colony, front, settings.exhaustive_goal_search
+                self.evaluator, self._decoder, self._colony, front, settings.exhaustive_goal_search
             )
             self._keep_the_best()
         for index in np.flatnonzero(self._stagnation.array > settings.stagnation_limit).tolist():
@@ -104,13 +106,13 @@ class Method(PaperMethod[Moabc]):
     def _settle(self, index: int, chromosome: Chromosome) -> None:
         self.decode(chromosome)
         gene_rows(self._bees)[index], self._stagnation[index] = self._genes.array, 0
-        self._bees.points.array[index] = self.judge.verdict.array["point"][0]
+        self._bees.points.array[index] = self.point
 
     def _forage(self, visits: Ints) -> None:
         places = Table.of(int, visits)
         forage(
-            self.judge,
-            self._hive,
+            self.evaluator,
+            self._decoder,
             self._colony,
             self._bees,
             places,

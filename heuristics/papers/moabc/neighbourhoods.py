@@ -15,8 +15,8 @@ from batchshop.heuristics.papers.batch_lists import (
     swap_operations,
     time_on,
 )
-from batchshop.heuristics.papers.evaluator import Judge, batch_stop
-from batchshop.heuristics.papers.moabc.decoding import Hive, decode_genes
+from batchshop.heuristics.papers.evaluator import Evaluator, batch_stop
+from batchshop.heuristics.papers.moabc.decoding import Decoder, decode_genes
 from batchshop.heuristics.papers.population import (
     GeneArchive,
     Genes,
@@ -31,7 +31,7 @@ from batchshop.heuristics.papers.population import (
 _TRIES = 20  # for two jobs that suit a neighbourhood, and for a feasible neighbour
 
 
-class Survey(Row):
+class JobProfile(Row):
     """Per job, in the solution whose goal-oriented neighbours are being tried."""
 
     deviation: float
@@ -42,7 +42,7 @@ class Survey(Row):
 class Colony(NamedTuple):
     archive: GeneArchive
     trial: Table[int]
-    survey: Table[Survey]
+    profiles: Table[JobProfile]
     machine_ends: Table[float]
     machine_energy: Table[float]
 
@@ -68,8 +68,8 @@ def _random_neighbour(genes: Genes, structure: int, stream: RandomStream) -> boo
 
 @entry
 def forage(
-    judge: Judge,
-    hive: Hive,
+    evaluator: Evaluator,
+    decoder: Decoder,
     colony: Colony,
     bees: Population,
     visits: Table[int],
@@ -77,51 +77,51 @@ def forage(
     searches: int,
 ) -> None:
     """Algorithms 3 and 4: search round each source, and change structure unless it gains."""
-    verdict, structure = judge.verdict[0], 0
+    evaluation, structure = evaluator.evaluation[0], 0
     for visit in range(len(visits) * searches):
         source, is_feasible = visits[visit // searches], False
         for _ in range(_TRIES):
-            if is_feasible or verdict.halted:
+            if is_feasible or evaluation.halted:
                 break
             copy_genes(member(bees, source), colony.trial)
-            is_feasible = _random_neighbour(colony.trial, structure, verdict.stream)
-            is_feasible = is_feasible and decode_genes(judge, hive, colony.trial)
-        gains = is_feasible and dominates(verdict.point, bees.points[source])
+            is_feasible = _random_neighbour(colony.trial, structure, evaluation.stream)
+            is_feasible = is_feasible and decode_genes(evaluator, decoder, colony.trial)
+        gains = is_feasible and dominates(evaluation.point, bees.points[source])
         if gains or (
             is_feasible
-            and not dominates(bees.points[source], verdict.point)
-            and chance(verdict.stream, 0.5)
+            and not dominates(bees.points[source], evaluation.point)
+            and chance(evaluation.stream, 0.5)
         ):
-            put(bees, source, colony.trial, verdict.point)
+            put(bees, source, colony.trial, evaluation.point)
             stagnation[source] = 0
         structure = structure if gains else (structure + 1) % 6
 
 
 @kernel
-def _take_survey(judge: Judge, colony: Colony) -> None:
-    """Read the listing that was just scored."""
-    shop, first = judge.shop, 0
+def _profile_jobs(evaluator: Evaluator, colony: Colony) -> None:
+    """Read the listing that was just evaluated."""
+    shop, first = evaluator.shop, 0
     for machine in range(len(shop.machines)):
         colony.machine_ends[machine], colony.machine_energy[machine] = (
-            judge.clocks[machine].free,
+            evaluator.machine_states[machine].free,
             0.0,
         )
-    while first < len(judge.listing):
-        machine, stop = judge.listing[first].machine, batch_stop(judge, first)
-        longest, total = judge.listing[first].operation, 0.0
+    while first < len(evaluator.listing):
+        machine, stop = evaluator.listing[first].machine, batch_stop(evaluator, first)
+        longest, total = evaluator.listing[first].operation, 0.0
         for index in range(first, stop):
-            job = judge.listing[index].operation
+            job = evaluator.listing[index].operation
             row = shop.operations[job]
-            colony.survey[job].deviation = (
-                math.fabs(judge.ends[job] - row.due) if row.due < math.inf else 0.0
+            colony.profiles[job].deviation = (
+                math.fabs(evaluator.ends[job] - row.due) if row.due < math.inf else 0.0
             )
-            total += colony.survey[job].deviation
+            total += colony.profiles[job].deviation
             longest = (
                 job if time_on(shop, job, machine) > time_on(shop, longest, machine) else longest
             )
         for index in range(first, stop):
-            job = judge.listing[index].operation
-            colony.survey[job].batch_deviation, colony.survey[job].is_longest = (
+            job = evaluator.listing[index].operation
+            colony.profiles[job].batch_deviation, colony.profiles[job].is_longest = (
                 total,
                 job == longest,
             )
@@ -141,8 +141,8 @@ def _extremes(values: Table[float]) -> tuple[int, int]:
 
 @kernel
 def _try_swaps(
-    judge: Judge,
-    hive: Hive,
+    evaluator: Evaluator,
+    decoder: Decoder,
     colony: Colony,
     genes: Genes,
     job: int,
@@ -154,25 +154,29 @@ def _try_swaps(
 
     Return whether to go on: unless exhaustive, the first feasible swap ends the neighbourhood.
     """
-    verdict, own_machine, own_label = judge.verdict[0], machine_of(genes, job), label_of(genes, job)
+    evaluation, own_machine, own_label = (
+        evaluator.evaluation[0],
+        machine_of(genes, job),
+        label_of(genes, job),
+    )
     for other in range(1, len(genes) // 2 + 1):
         there, label = machine_of(genes, other), label_of(genes, other)
         is_apart = there != own_machine or label != own_label
         if (
             not is_apart
             or (machine >= 0 and there != machine)
-            or (whole and not colony.survey[other].is_longest)
+            or (whole and not colony.profiles[other].is_longest)
         ):
             continue
-        if verdict.halted:
+        if evaluation.halted:
             return False
         copy_genes(genes, colony.trial)
         if whole:
             swap_batches(colony.trial, own_machine, own_label, there, label)
         else:
             swap_operations(colony.trial, job, other)
-        if decode_genes(judge, hive, colony.trial):
-            archive_genes(colony.archive, colony.trial, verdict.point, verdict.stream)
+        if decode_genes(evaluator, decoder, colony.trial):
+            archive_genes(colony.archive, colony.trial, evaluation.point, evaluation.stream)
             if not exhaustive:
                 return False
     return True
@@ -180,29 +184,31 @@ def _try_swaps(
 
 @entry
 def search_goals(
-    judge: Judge, hive: Hive, colony: Colony, front: Population, exhaustive: bool
+    evaluator: Evaluator, decoder: Decoder, colony: Colony, front: Population, exhaustive: bool
 ) -> None:
     """For makespan, energy and earliness-tardiness in turn: swap jobs, then swap batches."""
-    survey = colony.survey
+    profiles = colony.profiles
     for index in range(len(front.points)):
         genes = member(front, index)
-        if judge.verdict[0].halted or not decode_genes(judge, hive, genes):
+        if evaluator.evaluation[0].halted or not decode_genes(evaluator, decoder, genes):
             return
-        _take_survey(judge, colony)
+        _profile_jobs(evaluator, colony)
         for structure in range(4):
             most, least = _extremes(colony.machine_ends if structure < 2 else colony.machine_energy)
-            for job in range(1, len(survey)):
+            for job in range(1, len(profiles)):
                 is_chosen = (
-                    most != least and survey[job].is_longest and machine_of(genes, job) == most
+                    most != least and profiles[job].is_longest and machine_of(genes, job) == most
                 )
                 if is_chosen and not _try_swaps(
-                    judge, hive, colony, genes, job, least, structure % 2 == 1, exhaustive
+                    evaluator, decoder, colony, genes, job, least, structure % 2 == 1, exhaustive
                 ):
                     break
         worst = in_worst_batch = 1
-        for job in range(1, len(survey)):
-            worst = job if survey[job].deviation > survey[worst].deviation else worst
-            is_worse = survey[job].batch_deviation > survey[in_worst_batch].batch_deviation
+        for job in range(1, len(profiles)):
+            worst = job if profiles[job].deviation > profiles[worst].deviation else worst
+            is_worse = profiles[job].batch_deviation > profiles[in_worst_batch].batch_deviation
             in_worst_batch = job if is_worse else in_worst_batch
-        _try_swaps(judge, hive, colony, genes, worst, machine_of(genes, worst), False, exhaustive)
-        _try_swaps(judge, hive, colony, genes, in_worst_batch, -1, True, exhaustive)
+        _try_swaps(
+            evaluator, decoder, colony, genes, worst, machine_of(genes, worst), False, exhaustive
+        )
+        _try_swaps(evaluator, decoder, colony, genes, in_worst_batch, -1, True, exhaustive)

@@ -16,7 +16,7 @@ from batchshop.heuristics.papers.operators import roulette, shuffle, swap
 from batchshop.heuristics.papers.population import Genes
 
 
-class Tray(NamedTuple):
+class Construction(NamedTuple):
     machine_odds: Table[float]
     appeal: Table[float]  # per option: (TD + 1) / due
     jobs: Table[int]
@@ -44,9 +44,9 @@ def appeal(flat: FlatProblem) -> Floats:
     return np.asarray((loss[options.operation] * is_fastest + 1) / dates[options.operation])
 
 
-def new_tray(flat: FlatProblem, shop: Shop) -> Tray:
+def new_construction(flat: FlatProblem, shop: Shop) -> Construction:
     size, machines = flat.operation_count, flat.machine_count
-    return Tray(
+    return Construction(
         Table.of(float, machine_odds(flat)),
         Table.of(float, appeal(flat)),
         Table.of(int, np.arange(1, size + 1)),
@@ -58,75 +58,85 @@ def new_tray(flat: FlatProblem, shop: Shop) -> Tray:
 
 
 @entry
-def first_fit(shop: Shop, tray: Tray, genes: Genes, stream: Table[RandomStream]) -> None:
+def first_fit(
+    shop: Shop, construction: Construction, genes: Genes, stream: Table[RandomStream]
+) -> None:
     """In random order, each job takes the first batch with room on a random machine."""
-    shuffle(tray.jobs, stream[0])
-    for machine in range(len(tray.counts)):
-        tray.counts[machine] = 0
-    for place in range(len(tray.jobs)):
-        job, position = tray.jobs[place], 0
+    shuffle(construction.jobs, stream[0])
+    for machine in range(len(construction.counts)):
+        construction.counts[machine] = 0
+    for place in range(len(construction.jobs)):
+        job, position = construction.jobs[place], 0
         option = shop.operations[job].first_option + below(
             stream[0], shop.operations[job].option_count
         )
         machine = shop.options[option].machine
         first = shop.machines[machine].first_slot
-        while position < tray.counts[machine] and not admits(
-            shop, tray.batches[first + position], machine, job
+        while position < construction.counts[machine] and not admits(
+            shop, construction.batches[first + position], machine, job
         ):
             position += 1
-        if position == tray.counts[machine]:
-            clear_contents(tray.batches[first + position])
-            tray.counts[machine] += 1
-        include(shop, tray.batches[first + position], job, option)
+        if position == construction.counts[machine]:
+            clear_contents(construction.batches[first + position])
+            construction.counts[machine] += 1
+        include(shop, construction.batches[first + position], job, option)
         assign(genes, job, machine, 2 * position + 1)
 
 
 @inlined
-def _candidate_set(shop: Shop, tray: Tray, machine: int, job: int) -> int:
+def _candidate_set(shop: Shop, construction: Construction, machine: int, job: int) -> int:
     """Equations (24) to (26): return the innermost of the sets 1 to 3 that holds the job, or 0."""
-    batch, option = tray.batches[0], option_on(shop, job, machine)
+    batch, option = construction.batches[0], option_on(shop, job, machine)
     if option < 0 or not admits(shop, batch, machine, job):
         return 0
     time = shop.options[option].time
-    if max(time, batch.time) + tray.ages[machine] > shop.machines[machine].after:
+    if max(time, batch.time) + construction.ages[machine] > shop.machines[machine].after:
         return 1
     return 3 if batch.count and time <= batch.time else 2
 
 
 @kernel
-def _draw_job(shop: Shop, tray: Tray, machine: int, left: int, stream: RandomStream) -> int:
+def _draw_job(
+    shop: Shop, construction: Construction, machine: int, left: int, stream: RandomStream
+) -> int:
     """Return the place of a job from the innermost set that has any, or -1 to close the batch."""
-    batch, innermost = tray.batches[0], 0
+    batch, innermost = construction.batches[0], 0
     for place in range(left):
-        innermost = max(innermost, _candidate_set(shop, tray, machine, tray.jobs[place]))
+        innermost = max(
+            innermost, _candidate_set(shop, construction, machine, construction.jobs[place])
+        )
     if not innermost or (innermost == 1 and chance(stream, 0.5)):
         return -1
     for place in range(left):
-        job, tray.odds[place] = tray.jobs[place], 0.0
-        if _candidate_set(shop, tray, machine, job) == innermost:
+        job, construction.odds[place] = construction.jobs[place], 0.0
+        if _candidate_set(shop, construction, machine, job) == innermost:
             option = option_on(shop, job, machine)
             distance = math.fabs(batch.time - shop.options[option].time) if batch.count else 0.0
-            tray.odds[place] = tray.appeal[option] / (distance + 1)
-    return roulette(tray.odds, left, stream)
+            construction.odds[place] = construction.appeal[option] / (distance + 1)
+    return roulette(construction.odds, left, stream)
 
 
 @entry
-def pp_fi(shop: Shop, tray: Tray, genes: Genes, stream: Table[RandomStream]) -> None:
+def pp_fi(
+    shop: Shop, construction: Construction, genes: Genes, stream: Table[RandomStream]
+) -> None:
     """Algorithm 1: a machine by its power, then jobs for one batch by their features."""
-    batch, left = tray.batches[0], len(tray.jobs)
-    for machine in range(len(tray.counts)):
-        tray.counts[machine], tray.ages[machine] = 0, 0.0
+    batch, left = construction.batches[0], len(construction.jobs)
+    for machine in range(len(construction.counts)):
+        construction.counts[machine], construction.ages[machine] = 0, 0.0
     while left:
-        machine = roulette(tray.machine_odds, len(tray.counts), stream[0])
+        machine = roulette(construction.machine_odds, len(construction.counts), stream[0])
         clear_contents(batch)
-        place = _draw_job(shop, tray, machine, left, stream[0])
+        place = _draw_job(shop, construction, machine, left, stream[0])
         while place >= 0:
-            job, left = tray.jobs[place], left - 1
-            swap(tray.jobs, place, left)
+            job, left = construction.jobs[place], left - 1
+            swap(construction.jobs, place, left)
             include(shop, batch, job, option_on(shop, job, machine))
-            assign(genes, job, machine, 2 * tray.counts[machine] + 1)
-            place = _draw_job(shop, tray, machine, left, stream[0])
+            assign(genes, job, machine, 2 * construction.counts[machine] + 1)
+            place = _draw_job(shop, construction, machine, left, stream[0])
         if batch.count:
-            is_due = tray.ages[machine] + batch.time > shop.machines[machine].after
-            tray.ages[machine] = batch.time + (0.0 if is_due else tray.ages[machine])
-            tray.counts[machine] += 1
+            is_due = construction.ages[machine] + batch.time > shop.machines[machine].after
+            construction.ages[machine] = batch.time + (
+                0.0 if is_due else construction.ages[machine]
+            )
+            construction.counts[machine] += 1

@@ -9,16 +9,20 @@ from batchshop.core.task import Task
 from batchshop.heuristics.kernels.runtime.table import Table
 from batchshop.heuristics.kernels.state.elite import Point, elite_values, rescale
 from batchshop.heuristics.papers.base import Chromosome, PaperMethod
-from batchshop.heuristics.papers.evaluator import Judge
+from batchshop.heuristics.papers.evaluator import Evaluator
 from batchshop.heuristics.papers.mode_mpc.decoding import (
     LEAST_ENERGY,
     LEAST_TIME,
     LEAST_WASTE,
-    Bay,
+    Decoder,
     decode,
-    new_bay,
+    new_decoder,
 )
-from batchshop.heuristics.papers.mode_mpc.variation import Tribe, breed, search_neighbourhoods
+from batchshop.heuristics.papers.mode_mpc.variation import (
+    Subpopulation,
+    breed,
+    search_neighbourhoods,
+)
 from batchshop.heuristics.papers.parameters import ModeMpc
 from batchshop.heuristics.papers.population import (
     archive_all,
@@ -34,9 +38,9 @@ _FIRST_RULES = {"both": (LEAST_WASTE, LEAST_TIME), "12": (LEAST_WASTE,), "34": (
 
 
 class Island(NamedTuple):
-    judge: Judge
-    bay: Bay
-    tribe: Tribe
+    evaluator: Evaluator
+    decoder: Decoder
+    subpopulation: Subpopulation
 
 
 class Method(PaperMethod[ModeMpc]):
@@ -46,20 +50,22 @@ class Method(PaperMethod[ModeMpc]):
     def __init__(self, task: Task) -> None:
         super().__init__(task)
         self._size = self.flat.operation_count
-        self._bay, self._genes = new_bay(self.shop), Table(int, 2 * self._size)
+        self._decoder, self._genes = new_decoder(self.shop), Table(int, 2 * self._size)
         self._islands = [
-            Island(self.add_judge(), new_bay(self.shop), self._new_tribe(first_rule))
+            Island(
+                self.add_evaluator(), new_decoder(self.shop), self._new_subpopulation(first_rule)
+            )
             for first_rule in _FIRST_RULES[self.settings.rules]
         ]
 
-    def _new_tribe(self, first_rule: int) -> Tribe:
+    def _new_subpopulation(self, first_rule: int) -> Subpopulation:
         settings, width = self.settings, 2 * self._size
         population, archive = (
             new_population(settings.population, width),
             new_archive(settings.archive, width),
         )
         scratch, is_taken = new_population(3, width), Table(bool, self._size + 1)
-        return Tribe(population, archive, first_rule, scratch, is_taken, Table(Point, 2))
+        return Subpopulation(population, archive, first_rule, scratch, is_taken, Table(Point, 2))
 
     def random_chromosome(self) -> Chromosome:
         return self._with_random_machines(self.rng.permutation(self._size))
@@ -78,7 +84,7 @@ class Method(PaperMethod[ModeMpc]):
 
     def decode_by(self, chromosome: Chromosome, rule: int) -> None:
         self._genes.array[:] = chromosome
-        decode(self.judge, self._bay, self._genes, rule)
+        decode(self.evaluator, self._decoder, self._genes, rule)
 
     def begin(self, starts: list[Chromosome]) -> None:
         settings = self.settings
@@ -89,31 +95,39 @@ class Method(PaperMethod[ModeMpc]):
             for order in (by_arrival, by_size) * settings.heuristic_start
             for rule in (LEAST_TIME, LEAST_ENERGY)
         ]
-        for _, _, tribe in self._islands:
-            given = [*seeds, *((start, tribe.first_rule + 1) for start in starts)]
+        for _, _, subpopulation in self._islands:
+            given = [*seeds, *((start, subpopulation.first_rule + 1) for start in starts)]
             for index in self.rng.permutation(settings.population).tolist():
-                rule = tribe.first_rule + int(self.rng.integers(2))
+                rule = subpopulation.first_rule + int(self.rng.integers(2))
                 self.decode_by(*(given.pop() if given else (self.random_chromosome(), rule)))
-                gene_rows(tribe.population)[index] = self._genes.array
-                tribe.population.points.array[index] = self.judge.verdict.array["point"][0]
+                gene_rows(subpopulation.population)[index] = self._genes.array
+                subpopulation.population.points.array[index] = self.point
                 if self.halted:
                     return
-            archive_all(self.judge, tribe.archive, tribe.population)
+            archive_all(self.evaluator, subpopulation.archive, subpopulation.population)
 
     def evolve(self) -> None:
         self.side_by_side(self._evolve_apart, self._islands)
         if (self.generation + 1) % self.settings.exchange_every == 0:
-            fronts = [members_of(island.tribe.archive) for island in self._islands]
+            fronts = [members_of(island.subpopulation.archive) for island in self._islands]
             for island, front in zip(self._islands, reversed(fronts), strict=True):
-                archive_all(island.judge, island.tribe.archive, front)
+                archive_all(island.evaluator, island.subpopulation.archive, front)
 
     def _evolve_apart(self, island: Island) -> None:
-        (judge, bay, tribe), settings = island, self.settings
-        values = np.vstack([values_of(tribe.population), elite_values(tribe.archive.elite, 3)])
+        (evaluator, decoder, subpopulation), settings = island, self.settings
+        values = np.vstack(
+            [values_of(subpopulation.population), elite_values(subpopulation.archive.elite, 3)]
+        )
         ideal, scale = values.min(axis=0), 1 / np.maximum(np.ptp(values, axis=0), 1e-9)
-        tribe.frame.fill(first=[ideal[0], scale[0]], second=[ideal[1], scale[1]])
-        breed(judge, bay, tribe, settings.scale_factor, settings.neighbours)
-        rescale(tribe.archive.elite)
-        archive_all(judge, tribe.archive, tribe.population)
+        subpopulation.frame.fill(first=[ideal[0], scale[0]], second=[ideal[1], scale[1]])
+        breed(evaluator, decoder, subpopulation, settings.scale_factor, settings.neighbours)
+        rescale(subpopulation.archive.elite)
+        archive_all(evaluator, subpopulation.archive, subpopulation.population)
         if settings.vns:
-            search_neighbourhoods(judge, bay, tribe, members_of(tribe.archive), settings.vns_tries)
+            search_neighbourhoods(
+                evaluator,
+                decoder,
+                subpopulation,
+                members_of(subpopulation.archive),
+                settings.vns_tries,
+            )

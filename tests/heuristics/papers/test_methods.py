@@ -108,7 +108,7 @@ def test_the_evaluators_values_are_the_checkers(method, seed):
     problem = odd_shop(method, seed)
     inside = method_on(problem, f"{method}:generations=3:population=6", seed)
     inside.run()
-    objectives, elite = parse_objectives(METHODS[method].measures), inside.judge.elite
+    objectives, elite = parse_objectives(METHODS[method].measures), inside.evaluator.elite
     for index, values in enumerate(elite_values(elite, len(objectives))):
         schedule = to_schedule(inside.flat, elite_listing(elite, index, problem.operation_count))
         assert batchshop.check(problem, schedule) == []

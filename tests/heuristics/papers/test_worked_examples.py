@@ -15,7 +15,7 @@ from batchshop.heuristics.papers.empga.method import rescaled_fitness, split_by_
 from batchshop.heuristics.papers.moabc.method import hypervolume_shares
 from batchshop.heuristics.papers.moabc.starts import appeal, machine_odds
 from batchshop.heuristics.search.listings import to_schedule
-from tests.support.papers import lanes, method_on
+from tests.support.papers import method_on, sequences
 
 
 def batch_lists(*places):
@@ -37,7 +37,7 @@ SECTION_4_2_2 = batch_lists(
 def test_moabc_section_4_2_2():
     method = method_on(batchshop.read("maintenance-example"), "moabc:shift_probability=0")
     solution = method.solution(SECTION_4_2_2)
-    assert lanes(solution) == {"M1": [{6, 10, 4, 7}, {8}, {9}], "M2": [{5, 1}, {2, 3}]}
+    assert sequences(solution) == {"M1": [{6, 10, 4, 7}, {8}, {9}], "M2": [{5, 1}, {2, 3}]}
     assert solution.maintenance == (Stop("M1", 40, 45),)
     assert solution.values == {"makespan": 74, "earliness_tardiness": 864, "energy": 2073}
 
@@ -74,7 +74,7 @@ def test_empga_table_2_and_figure_3():
     solution = method_on(problem, "empga:machine_genes_by_place=true").solution(
         np.ravel(layers) - 1
     )
-    assert lanes(solution) == {
+    assert sequences(solution) == {
         "M1": [{(4, 2), (3, 2)}, {(1, 2), (2, 3)}],
         "M2": [{(1, 1)}, {(2, 2)}, {(1, 3)}],
         "M3": [{(4, 1)}, {(2, 1)}],
@@ -128,7 +128,10 @@ def test_eda_de_heuristic_1_adds_only_jobs_that_waste_no_volume():
     # J2 would add 5 × 0.1 of volume and bring 2 × 1.1. J3 would add 5 × 0.9 and bring only 2.
     problem = two_stages((1, 1, 2), (1.1, 1.1, 2), (2, 2, 1))
     solution = method_on(problem, "eda-de:order=snpt").solution(np.zeros(3))
-    assert lanes(solution)["A"] == [{(3, 1)}, {(1, 1), (2, 1)}]  # and Lemma 4 puts the longer first
+    assert sequences(solution)["A"] == [
+        {(3, 1)},
+        {(1, 1), (2, 1)},
+    ]  # and Lemma 4 puts the longer first
 
 
 @pytest.mark.parametrize(
@@ -149,7 +152,7 @@ def test_mode_mpc_decoding_rules(rule, expected):
     )
     method = method_on(problem, "mode-mpc")
     method.decode_by(np.array([2, 1, 3, 0, 0, 0]), rule)
-    assert lanes(to_schedule(method.flat, method.judge.listing.array)) == expected
+    assert sequences(to_schedule(method.flat, method.evaluator.listing.array)) == expected
 
 
 def flow_shop(machines, *routes, **more):
@@ -160,16 +163,16 @@ def flow_shop(machines, *routes, **more):
     return Problem(machines, jobs, idle_until="makespan")
 
 
-def amoead_after(search, problem, *places):
+def amoead_after(operator, problem, *places):
     method = method_on(problem, "amoead")
     method.decode(batch_lists(*places))
-    before = method.walk.standing.array["point"][0].tolist()[:2]
-    search(method.judge, method.walk)
-    return before, method.walk.standing.array["point"][0].tolist()[:2]
+    before = method.search.incumbent.array["point"][0].tolist()[:2]
+    operator(method.evaluator, method.search)
+    return before, method.search.incumbent.array["point"][0].tolist()[:2]
 
 
-def shorten(judge, walk):
-    neighbourhoods.shorten(judge, walk, 20)
+def shorten(evaluator, search):
+    neighbourhoods.shorten(evaluator, search, 20)
 
 
 def test_amoead_n6_reorders_a_critical_block():
