@@ -14,6 +14,7 @@ from batchshop.core.problem.rules import FEATURES, features_used, is_two_identic
 from batchshop.core.problem.shop import Problem
 from batchshop.heuristics.papers import parameters as papers
 from batchshop.heuristics.search.parameters import SearchParameters
+from batchshop.hybrid.parameters import AutoParameters
 
 if TYPE_CHECKING:
     from batchshop.core.task import Outcome, Task
@@ -65,7 +66,9 @@ def _paper(
 
 
 METHODS = {
-    "auto": Method("The default, for any shop", "batchshop.hybrid.auto", "auto"),
+    "auto": Method(
+        "The default, for any shop", "batchshop.hybrid.auto", "auto", parameters=AutoParameters
+    ),
     "search": Method(
         "Annealing and tabu search on every core, for any shop",
         "batchshop.heuristics.search.method",

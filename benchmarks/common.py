@@ -71,6 +71,17 @@ def reference_rows(options: argparse.Namespace) -> Iterator[tuple[Problem, dict[
                 yield problem, entry
 
 
+def published(
+    options: argparse.Namespace, folder: str, pattern: str = "*", table: str = "best_known.csv"
+) -> Iterator[tuple[Problem, float]]:
+    """Yield other people's problems with their best known values."""
+    with (options.data / folder / table).open() as file:
+        for entry in csv.DictReader(file):
+            if Path(entry["file"]).match(pattern) and options.only in entry["file"]:
+                problem = batchshop.read(options.data / folder / entry["file"])
+                yield problem, float(entry["best_known"])
+
+
 def small_cases(
     options: argparse.Namespace,
 ) -> Iterator[tuple[Problem, str, list[tuple[float, ...]]]]:

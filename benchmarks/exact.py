@@ -1,6 +1,5 @@
 """The figures of the exact methods and the bounds: python -m benchmarks.exact [SECTION...]"""
 
-import csv
 import subprocess
 import sys
 import tempfile
@@ -14,6 +13,7 @@ from benchmarks.common import (
     keep,
     main,
     points,
+    published,
     reference_rows,
     row,
     small_cases,
@@ -55,21 +55,11 @@ def extended_mk(options: Namespace) -> None:
 def fattahi(options: Namespace) -> None:
     """`cpsat` at 60 s on the Fattahi files with capacity 2 on even machines, against Ham 2017"""
     header("File", "Ham", "`cpsat`", "Status", "Seconds")
-    with (options.mk / "best_known_with_batching.csv").open() as file:
-        for entry in (entry for entry in csv.DictReader(file) if options.only in entry["file"]):
-            plain = batchshop.read(options.mk / entry["file"])
-            machines = [m.replace(capacity=2) if k % 2 else m for k, m in enumerate(plain.machines)]
-            result = batchshop.solve(
-                plain.replace(machines=machines), method="cpsat", time_limit=60
-            )
-            keep(options, result)
-            row(
-                plain.name,
-                entry["best_known"],
-                points(result)[0][0],
-                result.status,
-                f"{result.seconds:.1f}",
-            )
+    for plain, best in published(options, "fjsp", table="best_known_with_batching.csv"):
+        machines = [m.replace(capacity=2) if k % 2 else m for k, m in enumerate(plain.machines)]
+        result = batchshop.solve(plain.replace(machines=machines), method="cpsat", time_limit=60)
+        keep(options, result)
+        row(plain.name, best, points(result)[0][0], result.status, f"{result.seconds:.1f}")
 
 
 def bounds(options: Namespace) -> None:

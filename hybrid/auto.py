@@ -7,47 +7,49 @@ from batchshop.core.task import Outcome, Task
 from batchshop.heuristics.kernels.runtime.compiling import prepare
 from batchshop.heuristics.search.exchange import Exchange
 from batchshop.heuristics.search.method import ENTRIES, search
-from batchshop.hybrid.solver_strategy import run_solvers
+from batchshop.hybrid import improving, proving
+from batchshop.hybrid.parameters import AutoParameters
 from batchshop.hybrid.solver_thread import SolverThread
 from batchshop.models.driver import can_complete
 from batchshop.models.exact import cpsat
 
 __all__ = ["ENTRIES", "auto"]
 
-_PROVABLE_OPERATIONS = 20
-_LEAST_SECONDS = 2.5  # for a solver's process to start and still be of use
 _FIRST_SEARCH_SECONDS = 0.3
 
 
 def auto(task: Task) -> Outcome:
+    parameters, flat = task.parameters or AutoParameters(), task.flat
     prepare(ENTRIES, task)
     # What a solver finds depends on the clock, and counted iterations must repeat.
-    if task.budget.iterations is not None or task.budget.remaining < _LEAST_SECONDS:
+    if task.budget.iterations is not None or task.budget.remaining < parameters.solvers_from:
         return search(task)
-    flat = task.flat
-    if flat.operation_count <= _PROVABLE_OPERATIONS and can_complete(flat, task.objectives):
-        return _search_then_prove(task)
-    return _assisted_search(task)
+    is_small = flat.operation_count <= parameters.small_operations
+    if is_small and parameters.small_proof_share and can_complete(flat, task.objectives):
+        return _search_then_prove(task, parameters)
+    return _search_beside_solvers(task, parameters)
 
 
-def _search_then_prove(task: Task) -> Outcome:
-    first = search(task.part(_FIRST_SEARCH_SECONDS, task.starts))
-    if task.scoreboard.is_closed and len(first.schedules) == 1:
-        return first
-    known = [*first.schedules, *task.starts]
-    proof = cpsat(task.part(0.75 * task.budget.remaining, known))
-    known += proof.schedules
-    if proof.proven or task.scoreboard.is_closed or not task.budget.remaining:
-        return Outcome(known, proof.proven)
-    return Outcome([*known, *_assisted_search(task.part(task.budget.remaining, known)).schedules])
+def _run_solvers(solver: SolverThread, shares: AutoParameters) -> None:
+    """Bounds first, so that the search knows when to stop; then better plans."""
+    objectives = solver.task.objectives
+    seconds = solver.task.budget.remaining / len(objectives)
+    proving.find_or_refute(solver)
+    pools = [proving.generate_columns(solver, o, shares.column_share * seconds) for o in objectives]
+    for objective, pool in zip(objectives, pools, strict=True):
+        proving.prove_by_cpsat(solver, objective, seconds, shares.cpsat_share)
+        improving.recombine(
+            solver, objective, pool, shares.dive_share * seconds, shares.partition_share * seconds
+        )
+    improving.resolve_slices(solver, shares.slice_share * seconds)
 
 
-def _assisted_search(task: Task) -> Outcome:
+def _search_beside_solvers(task: Task, parameters: AutoParameters) -> Outcome:
     """The search watches the scoreboard, and stops when a bound comes close enough."""
     exchange = Exchange()
     solver = SolverThread(task, exchange)
     with closing(solver), ThreadPoolExecutor(1, "batchshop-solver") as executor:
-        work = executor.submit(run_solvers, solver)
+        work = executor.submit(_run_solvers, solver, parameters)
         try:
             outcome = search(task, exchange)
         finally:
@@ -55,3 +57,16 @@ def _assisted_search(task: Task) -> Outcome:
         work.result()
     schedules = [*outcome.schedules, *solver.finds.values()]
     return Outcome(schedules, exchange.is_hopeless and not schedules, outcome.statistics)
+
+
+def _search_then_prove(task: Task, parameters: AutoParameters) -> Outcome:
+    first = search(task.part(_FIRST_SEARCH_SECONDS, task.starts))
+    if task.scoreboard.is_closed and len(first.schedules) == 1:
+        return first
+    known = [*first.schedules, *task.starts]
+    proof = cpsat(task.part(parameters.small_proof_share * task.budget.remaining, known))
+    known += proof.schedules
+    if proof.proven or task.scoreboard.is_closed or not task.budget.remaining:
+        return Outcome(known, proof.proven)
+    last = _search_beside_solvers(task.part(task.budget.remaining, known), parameters)
+    return Outcome([*known, *last.schedules])

@@ -15,7 +15,8 @@ from batchshop.models.arrangement import arrangement_of, schedule_of
 from batchshop.models.cpsat.fixing import solve_window
 
 _SLICE_SECONDS = 0.2
-_FIRST_SIZE = 20  # operations
+_FIRST_SIZE, _LEAST_SIZE = 20, 4  # operations
+_GROWTH, _SHRINKAGE = 1.15, 0.85
 
 
 def improvements(flat: FlatProblem, schedule: Schedule, budget: Budget) -> Iterator[Schedule]:
@@ -25,7 +26,9 @@ def improvements(flat: FlatProblem, schedule: Schedule, budget: Budget) -> Itera
     while budget.remaining:
         part = Budget(min(_SLICE_SECONDS, budget.remaining), seed=int(rng.integers(2**31)))
         changed, is_proven = _resolved(flat, graph, *_cut(graph, schedule, size, rng), part)
-        size = min(max(size * (1.15 if is_proven else 0.85), 4), flat.operation_count)
+        size = min(
+            max(size * (_GROWTH if is_proven else _SHRINKAGE), _LEAST_SIZE), flat.operation_count
+        )
         if changed and not check_schedule(flat.problem, changed):
             after = disjunctive_graph(flat.problem, changed)
             if after.makespan < graph.makespan:

@@ -13,21 +13,28 @@ from batchshop.models.column_generation.pool import Pool
 from batchshop.models.exact import drive
 from batchshop.models.isolation import Post
 
+_PRICING_SHARE = 0.95  # the rest hands the pool over
+_DIVING_SHARE = 0.65  # the rest is for the MIP that ends the dive
+_LEAST_MIP_SECONDS, _MIP_SECONDS_PER_DIVING_SECOND = 0.3, 0.5
+
 
 def price(post: Post, budget: Budget, flat: FlatProblem, objective: Objective, pool: Pool) -> None:
     """Post each bound, and at last the pool."""
-    for bound in priced_bounds(flat, [objective], Budget(0.95 * budget.remaining), [pool]):
+    for bound in priced_bounds(
+        flat, [objective], Budget(_PRICING_SHARE * budget.remaining), [pool]
+    ):
         post(bound)
     post(pool)
 
 
 def dive(post: Post, budget: Budget, flat: FlatProblem, objective: Objective, pool: Pool) -> None:
     """Post the pool, and then ever better plans."""
-    part = Budget(0.65 * budget.remaining, seed=budget.seed)
+    part = Budget(_DIVING_SHARE * budget.remaining, seed=budget.seed)
     kept, rest = diving.dive(flat, objective, pool, part)
     post(pool)
     if rest:
-        start, budget.seconds = [*kept, *rest], min(budget.seconds, 1.5 * budget.elapsed + 0.3)
+        mip_seconds = _LEAST_MIP_SECONDS + _MIP_SECONDS_PER_DIVING_SECOND * budget.elapsed
+        start, budget.seconds = [*kept, *rest], min(budget.seconds, budget.elapsed + mip_seconds)
         set_partitioning.recombine(flat, objective, start, pool, budget, post, len(kept))
 
 

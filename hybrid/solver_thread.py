@@ -14,8 +14,9 @@ from batchshop.core.schedule import Schedule
 from batchshop.core.task import Task
 from batchshop.heuristics.search.exchange import Exchange
 from batchshop.heuristics.search.limit import RunLimit
-from batchshop.heuristics.search.listings import Found, Listing, to_listing, to_schedule
+from batchshop.heuristics.search.listings import Found, Listing, batches_of, to_listing, to_schedule
 from batchshop.heuristics.search.single import polish
+from batchshop.models.arrangement import Group
 from batchshop.models.isolation import Child, messages_from
 
 _LEAST_SECONDS = 0.4
@@ -44,7 +45,7 @@ class SolverThread:
 
     def call(self, name: str, seconds: float, *arguments: object) -> Iterator[Any]:
         """Run one of the solver calls on the flat problem, and yield what it posts."""
-        if not self.has_time:
+        if not (seconds and self.has_time):
             return
         if self._child and self._child.is_busy:
             self.close()
@@ -63,6 +64,12 @@ class SolverThread:
         while objective.name not in self.exchange.best and patience > 0:
             patience = 0 if self.stopped.wait(_POLL_SECONDS) else patience - _POLL_SECONDS
         return self.exchange.best.get(objective.name)
+
+    def batches_met(self) -> list[Group]:
+        """Return the batches of the plans that the search has passed through."""
+        bests = [best.listing for best in self.exchange.best.copy().values()]
+        listings = [*self.exchange.samples.copy(), *bests]
+        return [batch for listing in listings for batch in batches_of(listing)]
 
     def polished(self, objective: Objective, draft: Listing, seconds: float) -> Found | None:
         limit = RunLimit.whole(replace(self.task.budget, stop=self.stopped))

@@ -1,9 +1,13 @@
+from pathlib import Path
+
 import pytest
 
 import batchshop
 from batchshop.core.budget import Budget
 from batchshop.heuristics.search.exchange import Exchange
 from batchshop.heuristics.search.listings import to_schedule
+from batchshop.heuristics.search.parameters import SearchParameters
+from batchshop.hybrid.parameters import AutoParameters
 from batchshop.hybrid.solver_thread import SolverThread
 from batchshop.solving import new_task
 from tests.support.mixtures import OBJECTIVES, mixture, with_hours
@@ -48,7 +52,7 @@ def test_a_heuristic_warm_starts_a_solver(method):
 
 @pytest.mark.filterwarnings("error::batchshop.Notice")
 @pytest.mark.parametrize("seed", range(6))
-def test_the_assistant_copes_with_any_mixture(seed):
+def test_the_solver_thread_copes_with_any_mixture(seed):
     problem = mixture(seed, 24)
     if seed % 2:
         # Deterioration would carry a late batch past its max_time, and leave no schedule.
@@ -66,3 +70,23 @@ def test_a_solvers_waiting_is_not_lost_on_the_way_to_the_search():
     plan = batchshop.Schedule([batchshop.Batch("M", 25, 30, [("J", 1)])])
     assert solver.offer_schedule(task.objectives[0], 0, plan, "CP-SAT")
     assert to_schedule(task.flat, solver.best(task.objectives[0]).listing) == plan
+
+
+def test_a_share_of_0_leaves_its_step_out():
+    problem = batchshop.read("arrivals-100x3")
+    result = batchshop.solve(
+        problem, "energy", method="auto:column_share=0:solvers_from=0", time_limit=1.5
+    )
+    quick = batchshop.solve(problem, "energy", iterations=0)
+    assert result.lower_bounds == quick.lower_bounds
+
+
+def test_the_page_names_every_parameter_that_the_search_lacks():
+    own = set(AutoParameters.__struct_fields__) - set(SearchParameters.__struct_fields__)
+    page = (Path(__file__).parents[2] / "docs" / "auto.md").read_text("utf-8")
+    assert [name for name in own if f"`{name}`" not in page] == []
+
+
+def test_a_share_above_1_is_refused():
+    with pytest.raises(batchshop.InputError, match="the parameter dive_share is"):
+        batchshop.solve(small("mixed-5"), method="auto:dive_share=2")

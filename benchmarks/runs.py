@@ -1,0 +1,42 @@
+"""Runs of a method over the seeds, and of a peer through the checker."""
+
+import math
+from argparse import Namespace
+from statistics import mean
+
+import batchshop
+from batchshop import Problem, Result
+from batchshop.core.checker.values import measure_schedule
+from batchshop.core.objectives import parse_objective
+from benchmarks.common import keep, warm_up
+
+
+def solved(
+    options: Namespace,
+    problem: Problem,
+    objective: str | None,
+    seconds: float,
+    method: str = "auto",
+) -> list[Result]:
+    """Return a result per seed, on two cores."""
+    warm_up()
+    results = [
+        batchshop.solve(problem, objective, method=method, time_limit=seconds, seed=seed, workers=2)
+        for seed in range(options.seeds)
+    ]
+    keep(options, results[0])
+    return results
+
+
+def mean_value(results: list[Result]) -> float:
+    return float(mean(result.best.values[result.objectives[0]] for result in results))
+
+
+def peer_value(solve, problem: Problem, objective: str) -> float:
+    """Return the checked value of a peer at 10 s with two workers."""
+    found = solve(problem, [objective], time_limit=10, seed=0, workers=2)
+    if not found:
+        return math.inf
+    if violations := batchshop.check(problem, found):
+        raise RuntimeError(f"the peer broke a rule: {violations[0]}")
+    return float(parse_objective(objective).value(measure_schedule(problem, found)))

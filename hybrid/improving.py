@@ -1,0 +1,68 @@
+"""The solver thread's steps that look for better plans than the search has."""
+
+from itertools import count
+
+from batchshop.core.objectives import Objective
+from batchshop.core.result import relative_gap
+from batchshop.heuristics.flow.ordering import is_flow_line
+from batchshop.heuristics.search.listings import batches_of, listing_of, to_schedule
+from batchshop.heuristics.tabu.evolution import can_walk
+from batchshop.hybrid.solver_thread import SolverThread
+from batchshop.models.column_generation.pool import Pool, can_recombine
+
+_GAP_WORTH_A_DIVE = 0.05
+_DIVES_IN_A_ROW = 3
+_MOST_FAILURES = 6
+_POLISH_SHARE = 0.04  # of the time limit
+_MOST_SLICED_OPERATIONS = 3000
+_SLICING_SHARE = 0.8  # of the slices' time; they then start again from the best plan
+
+
+def recombine(
+    solver: SolverThread,
+    objective: Objective,
+    pool: Pool | None,
+    dive_seconds: float,
+    partition_seconds: float,
+) -> None:
+    """Far from the bound, dive for new batches. Near it, the known ones will do."""
+    task, board, failures = solver.task, solver.task.scoreboard, 0
+    if pool is None or not can_recombine(task.flat, objective):
+        return
+    polish_seconds = _POLISH_SHARE * task.budget.seconds / len(task.objectives)
+    for attempt in count(1) if len(task.objectives) == 1 else [1]:
+        best = solver.best(objective)
+        if not (best and solver.has_time and failures < _MOST_FAILURES):
+            return
+        gap = relative_gap(board.best[objective.name], board.bounds[objective.name])
+        pool.batches = list(dict.fromkeys([*pool.batches, *solver.batches_met()]))
+        if dive_seconds and gap > _GAP_WORTH_A_DIVE and attempt % (_DIVES_IN_A_ROW + 1):
+            plans = list(solver.call("dive", dive_seconds, objective, pool))
+            pool = plans.pop(0) if plans else pool
+        else:
+            start = batches_of(best.listing)
+            plans = list(solver.call("recombine", partition_seconds, objective, start, pool))
+        failures += 1
+        if plans and (found := solver.polished(objective, listing_of(plans[-1]), polish_seconds)):
+            solver.exchange.samples.append(found.listing)
+            if solver.offer(objective, found, "set partitioning"):
+                failures = 0
+
+
+def resolve_slices(solver: SolverThread, seconds: float) -> None:
+    """Spend the run's last seconds on slices of the critical path, for as long as they pay."""
+    task, flat = solver.task, solver.task.flat
+    objective, *others = task.objectives
+    # In a plain job shop the tabu search makes better use of the core.
+    is_worth_it = (flat.has_batches or is_flow_line(flat)) and not flat.problem.keep_batches
+    is_possible = not others and can_walk(flat, objective)
+    if not (is_possible and is_worth_it) or flat.operation_count > _MOST_SLICED_OPERATIONS:
+        return
+    # The search gains fast at first, and would overtake any slice.
+    solver.stopped.wait(task.budget.remaining - seconds)
+    has_paid = True
+    while has_paid and solver.has_time and (best := solver.best(objective)):
+        start, has_paid = to_schedule(flat, best.listing), False
+        for plan in solver.call("resolve_slices", _SLICING_SHARE * seconds, start):
+            value = objective.factor("makespan") * max(batch.end for batch in plan.batches)
+            has_paid |= solver.offer_schedule(objective, value, plan, "CP-SAT on the critical path")

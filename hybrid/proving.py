@@ -1,0 +1,60 @@
+"""The solver thread's steps that raise a bound, or rule all schedules out."""
+
+from batchshop.core.objectives import Objective
+from batchshop.heuristics.search.listings import to_schedule
+from batchshop.hybrid.solver_thread import SolverThread
+from batchshop.models.bounds.bound import Bound, post_bounds
+from batchshop.models.bounds.portfolio import can_price
+from batchshop.models.column_generation.pool import Pool
+from batchshop.models.driver import Checked, Finished, Proved
+from batchshop.models.size import constraint_count
+
+_CONSTRAINTS_PER_SECOND = 400  # that one CP-SAT worker can hope to prove something about
+_MOST_REFUTED_CONSTRAINTS = 200_000
+_PATIENCE_SHARE, _MOST_PATIENCE_SECONDS = 0.15, 2.0  # for the search's first plan
+_REFUTING_SHARE = 0.8
+
+
+def find_or_refute(solver: SolverThread) -> None:
+    """If the search finds no schedule, only a solver can rule all out."""
+    task, seconds = solver.task, solver.task.budget.remaining
+    flat, objective = task.flat, task.objectives[0]
+    if solver.best(objective, min(_PATIENCE_SHARE * seconds, _MOST_PATIENCE_SECONDS)):
+        return
+    may_be_impossible = flat.is_timetabled or flat.deteriorates
+    if may_be_impossible and constraint_count(flat, "cpsat") <= _MOST_REFUTED_CONSTRAINTS:
+        for message in solver.call("prove", _REFUTING_SHARE * seconds, objective, {}, []):
+            if isinstance(message, Checked):
+                solver.offer_schedule(objective, message.values[0], message.schedule, "CP-SAT")
+                return
+            solver.exchange.is_hopeless = isinstance(message, Finished)
+
+
+def generate_columns(solver: SolverThread, objective: Objective, seconds: float) -> Pool | None:
+    """Return the batches that were priced, if there was time to hand them over."""
+    pool = None
+    if can_price(solver.task.flat, [objective]):
+        for message in solver.call("price", seconds, objective, Pool(solver.batches_met())):
+            if isinstance(message, Bound):
+                post_bounds(solver.task, [message])
+            else:
+                pool = message
+    return pool
+
+
+def prove_by_cpsat(
+    solver: SolverThread, objective: Objective, seconds: float, share: float
+) -> None:
+    """Go on from the search's best, if the model is small for the objective's seconds."""
+    task = solver.task
+    if constraint_count(task.flat, "cpsat") >= _CONSTRAINTS_PER_SECOND * seconds:
+        return
+    # Without batches the tabu search makes good use of the core.
+    seconds *= share if task.flat.has_batches else share / 2
+    best = solver.best(objective)
+    starts = [to_schedule(task.flat, best.listing)] if best else []
+    for message in solver.call("prove", seconds, objective, dict(task.scoreboard.bounds), starts):
+        if isinstance(message, Checked):
+            solver.offer_schedule(objective, message.values[0], message.schedule, "CP-SAT")
+        elif isinstance(message, Proved):
+            task.scoreboard.proved(objective.name, message.bound, "CP-SAT's search")
