@@ -3,7 +3,7 @@
 import copy
 from collections import Counter
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from typing import TypeVar
 
@@ -19,6 +19,7 @@ from batchshop.heuristics.search.worker import Worker, statistics
 
 Member = TypeVar("Member")
 Yield = TypeVar("Yield")
+_POLL_SECONDS = 0.1
 
 
 @dataclass
@@ -61,6 +62,10 @@ class WorkerPool:
         with ThreadPoolExecutor(len(workers), "batchshop-search") as executor:
             try:
                 futures = [executor.submit(work, worker, copy.copy(limit)) for worker in workers]
+                # On Windows, Ctrl-C cannot interrupt a wait that has no timeout.
+                while wait(futures, _POLL_SECONDS, FIRST_EXCEPTION).not_done:
+                    for future in filter(Future.done, futures):
+                        future.result()
                 return [future.result() for future in futures]
             except BaseException:
                 self.task.budget.stop.set()

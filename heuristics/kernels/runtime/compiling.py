@@ -16,7 +16,8 @@ from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 
 from batchshop.core.task import Task
-from batchshop.heuristics.kernels.runtime.cache import cache_folder
+from batchshop.heuristics.kernels.runtime.cache import cache_folder, load_compiled, save_compiled
+from batchshop.heuristics.kernels.runtime.fingerprint import fingerprint
 from batchshop.heuristics.kernels.runtime.table import Row, Table, dtype_of, table_type
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -27,6 +28,8 @@ Returned = TypeVar("Returned")
 _COMMON = {"error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True}
 _INNER = _COMMON | {"no_cpython_wrapper": True}
 _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean, type(None): types.none}
+# Saving and loading use its private parts. Should those move, kernels are compiled each time.
+_NUMBA_HAS_CHANGED = (AttributeError, ImportError, TypeError)
 _lock = threading.Lock()
 
 
@@ -47,12 +50,7 @@ class Entry(Generic[Parameters, Returned]):
     """
 
     def __init__(self, function: Callable[Parameters, Returned]) -> None:
-        folder, users_folder = cache_folder(), numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(folder)
-        try:
-            self.dispatcher = numba.njit(nogil=True, cache=bool(folder), **_COMMON)(function)
-        finally:
-            numba.config.CACHE_DIR = users_folder
+        self.dispatcher = numba.njit(nogil=True, **_COMMON)(function)
         self.compiled: Callable[Parameters, Returned] | None = None
 
     def __call__(self, *arguments: Parameters.args, **keywords: Parameters.kwargs) -> Returned:
@@ -79,20 +77,23 @@ def prepare(entries: Iterable[Entry[..., Any]], task: Task | None = None) -> Non
 
 
 def _load(dispatcher: Any) -> Any:
-    with suppress(AttributeError, ImportError, OSError), global_compiler_lock:
-        # Numba's own way to the cache first imports its whole compiler and SciPy: most of a second.
-        from numba.core.runtime import rtsys
-
-        rtsys.initialize(dispatcher.targetctx)
-        if cached := dispatcher._cache._load_overload(_signature(dispatcher), dispatcher.targetctx):
-            dispatcher.add_overload(cached)
+    folder, path, saved = cache_folder(), None, None
+    if folder:
+        digest = fingerprint(dispatcher, _signature(dispatcher))
+        path = folder / f"{dispatcher.py_func.__name__}-{digest}.kernel"
+        with suppress(*_NUMBA_HAS_CHANGED), global_compiler_lock:
+            if saved := load_compiled(path, dispatcher.targetctx):
+                dispatcher.add_overload(saved)
     _compile(dispatcher)
-    (result,) = dispatcher.overloads.values()
-    return result.entry_point
+    (compilation,) = dispatcher.overloads.values()
+    if path and not saved:
+        with suppress(*_NUMBA_HAS_CHANGED), global_compiler_lock:
+            save_compiled(path, compilation)
+    return compilation.entry_point
 
 
 class _CacheMissWatcher(event.Listener):  # type: ignore[misc]
-    """Numba signals a compilation only once it has found nothing in the cache."""
+    """Times the compiling, and has each kernel compiled by its annotations before its caller."""
 
     def __init__(self, task: Task | None) -> None:
         self._task = task
