@@ -7,13 +7,26 @@ SOURCE := app core heuristics hybrid instances models
 FILES := $(shell find $(SOURCE) -type f ! -name '*.pyc' | sort | cksum | cut -d' ' -f1)
 INSTALLED := build/installed-$(FILES)
 
-.PHONY: run test lint install clean
+.PHONY: run test test-lowest lint install clean
 
 run: install
 	$(BIN)/batchshop solve foundry -o plan.html -o plan.json
 
 test: install
 	$(BIN)/pytest -q -n auto --dist loadfile
+
+# The tests again, with each dependency at the lowest version that pyproject.toml allows.
+LOWEST := build/lowest
+PINS = $(shell sed -n '/^dependencies/,/^]/s/ *"\(.*\)>=\([^"]*\)".*/\1==\2/p' pyproject.toml)
+# The benchmarks' rivals want newer versions, so they are left out.
+TEST_TOOLS := hypothesis pytest pytest-timeout pytest-xdist selenium
+TESTS ?= -n auto --dist loadfile --ignore tests/test_peers.py
+
+test-lowest:
+	$(PYTHON) -m venv $(LOWEST)
+	rm -rf build/lib
+	$(LOWEST)/bin/python -m pip install --quiet '.[dask]' $(PINS) $(TEST_TOOLS)
+	$(LOWEST)/bin/pytest -q $(TESTS)
 
 lint: install
 	$(BIN)/ruff check .

@@ -1,12 +1,14 @@
 """Problems and plans as pandas data frames, with the columns of the workbook's sheets."""
 
 from collections.abc import Mapping
+from itertools import chain
 from typing import Any
 
 import pandas as pd
 
 from batchshop.core.errors import InputError, brief
 from batchshop.core.problem.shop import Problem
+from batchshop.instances.tables.counting import within_limits
 from batchshop.instances.tables.grids import Grid
 from batchshop.instances.tables.problem_reading import problem_in
 from batchshop.instances.tables.problem_writing import tables_of
@@ -58,8 +60,8 @@ def _grid(name: str, frame: Any) -> Grid:
         raise InputError(f"{name} is {brief(frame)}. Give a pandas DataFrame.")
     if levels := [level for level in frame.index.names if level is not None and level not in frame]:
         frame = frame.reset_index(levels)
-    rows = [[_cell(cell) for cell in row] for row in frame.astype(object).itertuples(index=False)]
-    return Grid(name, [list(frame.columns), *rows], has_points=True)
+    rows = ([_cell(cell) for cell in row] for row in frame.itertuples(index=False, name=None))
+    return Grid(name, within_limits(chain([list(frame.columns)], rows)), has_points=True)
 
 
 def _cell(cell: Any) -> object:

@@ -9,13 +9,10 @@ from batchshop.core.checker.claims import check_result
 from batchshop.core.errors import InputError, brief, listing
 from batchshop.core.problem.shop import Problem
 from batchshop.core.result import ResultData
-from batchshop.instances.files import (
-    blaming,
-    require_writable,
-    write_atomically,
-)
+from batchshop.instances.files import blaming, require_writable
 from batchshop.instances.formats import Location, handler_for
 from batchshop.instances.json_files import result_to_json
+from batchshop.instances.rescue import write_somewhere
 from batchshop.reports.page import plan_to_page
 from batchshop.reports.spreadsheets import plan_to_csv, plan_to_workbook
 
@@ -31,14 +28,21 @@ class Result(ResultData, frozen=True, kw_only=True, rename={"problem": "problem_
         best = f", best {dict(self.best.values)}, gap {self.gap:.2%}" if self.best else ""
         return f"<Result {self.status}: {len(self.solutions)} solution(s){best}>"
 
-    def write(self, destination: Location, pick: Pick = None) -> None:
+    def write(self, destination: Location, pick: Pick = None) -> Path:
         """Write the result (.json), a page (.html), a plan (.xlsx, .csv) or a chart (.png, .svg).
 
         `pick` chooses from a front: a number from 1, an objective's name for its best, or "knee".
+        If the file is locked or its disk is full, it gets another name, which is returned.
         """
-        with blaming(destination):
-            content = handler_for(Path(destination), _WRITERS)(self, pick)
-        write_atomically(Path(destination), content)
+        return write_somewhere(Path(destination), render(self, Path(destination), pick))
+
+
+def render(result: Result, destination: Path, pick: Pick) -> bytes:
+    with blaming(destination):
+        try:
+            return handler_for(destination, _WRITERS)(result, pick)
+        except OSError as error:  # A workbook is put together in temporary files.
+            raise InputError(f"cannot be made ({error.strerror}). Free some disk space.") from None
 
 
 def index_of(result: ResultData, pick: Pick) -> int:

@@ -1,12 +1,14 @@
 """Turns a file's bytes into text, and says so where it has to guess."""
 
+import io
 import json
 import locale
 import re
-import warnings
 from contextlib import suppress
+from itertools import islice
 
-from batchshop.core.errors import InputError, Notice, brief
+from batchshop.core.errors import InputError, brief
+from batchshop.instances.notices import notify
 
 _CODE_PAGES = [
     f"cp{page}"
@@ -29,11 +31,9 @@ def decode(data: bytes) -> str:
         if encoding == "utf-8" and not _is_damaged_utf8(data) and (page := _code_page(data)):
             text = data.decode(page)
             word = re.findall(r"[^\s,;\"]*[^\x00-\x7f][^\s,;\"]*", text)[0]
-            warnings.warn(
+            notify(
                 f"the file is not UTF-8, and was read in the Windows code page {page[2:]}. "
-                f"If {brief(word)} looks wrong, save it as UTF-8.",
-                Notice,
-                stacklevel=1,
+                f"If {brief(word)} looks wrong, save it as UTF-8."
             )
             return text
         line = data.count(b"\n", 0, error.start) + 1
@@ -57,7 +57,7 @@ def _is_cyrillic(text: str) -> bool:
 
 
 def _code_page(data: bytes) -> str | None:
-    lines = [line[:2000] for line in data.splitlines() if not line.isascii()][:500]
+    lines = list(islice((line[:2000] for line in io.BytesIO(data) if not line.isascii()), 500))
     sample = b" ".join(dict.fromkeys(_FOREIGN_WORD.findall(b" ".join(lines))))
     with suppress(UnicodeDecodeError):
         # On Windows, the file was most likely saved in this computer's own code page.

@@ -1,16 +1,34 @@
 """The one place where bytes become text, and where files are replaced."""
 
+import errno
 import os
 import secrets
 import shutil
-import warnings
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from batchshop.core.errors import InputError, Notice
+from batchshop.core.errors import InputError
 from batchshop.core.problem.limits import MAX_FILE_BYTES
 from batchshop.instances.encodings import decode
+from batchshop.instances.notices import holding_notices, notify
+
+# Windows lets no open file be replaced, and its virus scanners open each new one for a moment.
+_PAUSES_WHILE_LOCKED = (0.05, 0.1, 0.2)
+_LOCKED = (errno.EACCES, errno.EPERM, errno.EBUSY, errno.ETXTBSY)
+_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+class Unwritable(InputError):
+    """`obstacle` is set where the name was a good one, and the fault is a passing one."""
+
+    def __init__(self, path: Path, reason: str, cure: str, obstacle: str = "") -> None:
+        super().__init__(f"{path}: {obstacle or reason}. {cure}.")
+        self.reason, self.obstacle = reason, obstacle
+
+    def __reduce__(self) -> tuple[type, tuple[str]]:
+        return InputError, (str(self),)
 
 
 @contextmanager
@@ -26,16 +44,14 @@ def blaming(path: object, only: type[InputError] = InputError) -> Iterator[None]
 @contextmanager
 def reading(path: object) -> Iterator[None]:
     """Put a file's name before any input error, and before each notice."""
-    notices: list[warnings.WarningMessage] = []
+    notices: list[str] = []
     try:
-        with blaming(path), warnings.catch_warnings(record=True) as notices:
-            warnings.simplefilter("ignore")
-            warnings.simplefilter("always", Notice)
+        with blaming(path), holding_notices() as notices:
             yield
     finally:
         # Even beside an error: an unknown column may be its cause.
         for notice in notices:
-            warnings.warn(f"{path}: {notice.message}", notice.category, stacklevel=4)
+            notify(f"{path}: {notice}")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -94,7 +110,17 @@ def write_atomically(path: Path, content: bytes) -> None:
             os.fsync(file.fileno())
         if target.exists():
             shutil.copymode(target, draft)
-        draft.replace(target)
+        for pause in (*_PAUSES_WHILE_LOCKED, None):
+            try:
+                draft.replace(target)
+                return
+            except OSError as error:
+                if error.errno not in _LOCKED:
+                    raise
+                if pause is None:
+                    obstacle = "the file is open in another program, or locked"
+                    raise Unwritable(path, "", "Close it", obstacle) from None
+                time.sleep(pause)
 
 
 @contextmanager
@@ -104,15 +130,17 @@ def _draft_of(path: Path) -> Iterator[tuple[Path, Path]]:
     draft = target.with_name(f".batchshop-{secrets.token_hex(6)}.tmp")
     try:
         if target.exists() and not target.is_file():
-            raise InputError(f"{path}: this is not an ordinary file. Choose another name.")
+            raise Unwritable(path, "this is not an ordinary file", "Choose another name")
         if target.exists() and not os.access(target, os.W_OK):
-            raise InputError(f"{path}: the file is read-only. Choose another name.")
+            raise Unwritable(path, "the file is read-only", "Choose another name")
         try:
             yield draft, target
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(
-            f"{path}: cannot be written ({error.strerror}). "
-            "Choose a folder that exists, has room and lets you write."
+        raise Unwritable(
+            path,
+            f"cannot be written ({error.strerror})",
+            "Choose a folder that exists, has room and lets you write",
+            "the disk is full" * (error.errno in _FULL),
         ) from None

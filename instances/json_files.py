@@ -1,25 +1,45 @@
 """Problem and result files in JSON."""
 
+import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import msgspec
 
 from batchshop.core.errors import InputError
 from batchshop.core.objectives import parse_objectives
-from batchshop.core.problem.limits import require_within_limits
+from batchshop.core.problem.limits import MAX_OPERATIONS, MAX_OPTIONS, require_within_limits
 from batchshop.core.problem.shop import Problem
 from batchshop.core.result import ResultData, Solution
 from batchshop.core.schedule import Batch, Stop
 from batchshop.instances.json_decoding import convert, format_tag, parse_document
 
 _OPTIONAL = ("found_by", "proved_by", "frozen_until", "notes")
+_TIMES = re.compile(r'"times"\s*:\s*\{([^{}]*)')
+_QUICKLY_PARSED = 1_000_000  # characters
 
 
 def parse_problem(text: str, name: str) -> Problem:
-    # Counting is far quicker than parsing, and quotes inside a name are escaped.
-    require_within_limits(operations=text.count('"times":'))
+    _refuse_early(text)
     return convert({"name": name} | parse_document(text, "problem"), Problem)
+
+
+class _Outline(msgspec.Struct):
+    machines: list[msgspec.Raw] = []
+
+
+def _refuse_early(text: str) -> None:
+    """Counting is far quicker than parsing, and quotes inside a name are escaped."""
+    if len(text) < _QUICKLY_PARSED:
+        return
+    options = 0
+    for operations, times in enumerate(_TIMES.finditer(text), 1):
+        options += times[1].count(",") + 1
+        if operations > MAX_OPERATIONS or options > MAX_OPTIONS:
+            require_within_limits(operations=operations, options=options)
+    with suppress(msgspec.MsgspecError, RecursionError):
+        require_within_limits(machines=len(msgspec.json.decode(text, type=_Outline).machines))
 
 
 def parse_result(text: str) -> ResultData:

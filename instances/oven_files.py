@@ -67,10 +67,11 @@ class _Data:
         return self.numbers(name, 1)[0]
 
     def sets(self, name: str, count: int, most: int) -> list[list[int]]:
-        sets = []
+        sets, total = [], 0
         for members, low, high in re.findall(r"\{([^}]*)\}|(\d+)\s*\.\.\s*(\d+)", self._text(name)):
             numbers = self._whole_numbers(name, f"{members} {low} {high}", most)
             sets.append(list(range(numbers[0], numbers[1] + 1)) if low else sorted(numbers))
+            require_within_limits(options=(total := total + len(sets[-1])))
         if len(sets) != count:
             raise self.error(name, f"has {len(sets)} sets. Give {count}.")
         return sets

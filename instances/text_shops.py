@@ -1,13 +1,13 @@
 """The benchmark text formats: flexible job shops and hybrid flow shops."""
 
 import re
-import warnings
 from collections.abc import Iterator
 
-from batchshop.core.errors import InputError, Notice, brief
+from batchshop.core.errors import InputError, brief
 from batchshop.core.numbers import Number, tidy
 from batchshop.core.problem.limits import MAX_NUMBER, require_within_limits
 from batchshop.core.problem.shop import Job, Machine, Operation, Problem
+from batchshop.instances.notices import notify
 
 Route = list[dict[int, Number]]
 _NUMBER = re.compile(r"\+?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
@@ -79,13 +79,14 @@ def _parse_job_shop(header: Line, lines: Iterator[Line]) -> tuple[list[Machine],
     if len(header) > 1:
         raise header.error("the header is too long. Give jobs, machines and at most their mean.")
     require_within_limits(machines=machine_count, operations=job_count)
-    routes, operation_count = [], 0
+    routes, operation_count, option_count = [], 0, 0
     first_line_with: dict[int, Line] = {}
     for job in range(1, job_count + 1):
         line = _next_line(lines, f"job {job} of {job_count}")
         step_count = line.count("the number of steps")
         require_within_limits(operations=(operation_count := operation_count + step_count))
         routes.append(_parse_route(line, step_count))
+        require_within_limits(options=(option_count := option_count + sum(map(len, routes[-1]))))
         for times in routes[-1]:
             for machine in times:
                 first_line_with.setdefault(machine, line)
@@ -118,7 +119,7 @@ def _parse_route(line: Line, step_count: int) -> Route:
         # Published files have these. Too few to be a step, they cannot hide any work.
         stray = " ".join(str(line.amount("a stray number")) for _ in range(len(line)))
         message = f"line {line.number}: ignored the stray {stray!r} after step {step_count}."
-        warnings.warn(f"{message} Remove it, or complete the step.", Notice, stacklevel=1)
+        notify(f"{message} Remove it, or complete the step.")
     line.require_end(f"step {step_count}, the job's last")
     return route
 

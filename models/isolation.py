@@ -7,6 +7,7 @@ and bound as it finds them, so killing it loses nothing.
 import os
 import pickle
 import queue
+import signal
 import subprocess
 import sys
 import tempfile
@@ -16,6 +17,7 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager, nullcontext, suppress
 from importlib import import_module
+from pathlib import Path
 from typing import IO, Any
 
 from batchshop.core.budget import Budget
@@ -24,6 +26,18 @@ from batchshop.core.errors import Notice
 Post = Callable[[Any], None]
 _GRACE_SECONDS = 0.15
 _CODE = "import sys; sys.path[:] = sys.argv[1:]; import batchshop.models.isolation as i; i._serve()"
+
+SOLVER_DIED = "The solver's process ended early"
+_LAST_WORDS_LETTERS = 2000
+_DYING_SECONDS = 2
+_CREATE_NEW_PROCESS_GROUP = 0x200  # subprocess names it only on Windows
+_OUT_OF_MEMORY = "which most often means that the memory ran out"
+_WINDOWS_ENDINGS = {
+    0xC0000005: "it crashed with an access violation",
+    0xC0000017: "the memory ran out",
+    0xC000013A: "its console was closed",
+    0xC0000409: f"it aborted, {_OUT_OF_MEMORY}",
+}
 
 
 class ChildDied(RuntimeError):
@@ -34,7 +48,7 @@ class Child:
     """Calls functions one after another. It ends when closed, or when its parent does."""
 
     def __init__(self, environment: Mapping[str, str] | None = None) -> None:
-        self._log = tempfile.TemporaryFile()  # noqa: SIM115
+        self._log = _new_log()
         self._inbox: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         self.process: Any = subprocess.Popen(
             [sys.executable, "-c", _CODE, *sys.path],
@@ -42,7 +56,7 @@ class Child:
             stdout=subprocess.PIPE,
             stderr=self._log,
             env={**os.environ, **(environment or {})},
-            start_new_session=True,  # Ctrl-C is for the parent to handle
+            **_apart_from_console(sys.platform),
         )
         self.is_busy = False
 
@@ -57,9 +71,7 @@ class Child:
             with suppress(queue.Empty):
                 kind, message = self._inbox.get(timeout=0.02)
                 if kind == "lost":
-                    code, _ = self.process.wait(), self._log.seek(0)
-                    last_words = self._log.read().decode(errors="replace")[-2000:]
-                    raise ChildDied(f"the process died with code {code}. {last_words}".strip())
+                    raise ChildDied(self._cause_of_death())
                 self.is_busy = kind != "done"
                 if self.is_busy:
                     yield message
@@ -71,6 +83,15 @@ class Child:
             with suppress(OSError):
                 file.close()
 
+    def _cause_of_death(self) -> str:
+        try:
+            cause = _ending(self.process.wait(_DYING_SECONDS))
+        except subprocess.TimeoutExpired:
+            cause = "its answers could not be read"
+        self._log.seek(0)
+        last_words = self._log.read().decode(errors="replace")[-_LAST_WORDS_LETTERS:]
+        return f"{cause}.\n{last_words}".strip()
+
     def _carry(self, order: bytes) -> None:
         kind = "message"
         try:
@@ -80,6 +101,28 @@ class Child:
                 self._inbox.put((kind, message))
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
             self._inbox.put(("lost", None))
+
+
+def _apart_from_console(platform: str) -> dict[str, Any]:
+    """Ctrl-C is for the parent to handle. Windows has no sessions, but a new group ignores it."""
+    if platform == "win32":
+        return {"creationflags": _CREATE_NEW_PROCESS_GROUP}
+    return {"start_new_session": True}
+
+
+def _new_log() -> IO[bytes]:
+    try:
+        return tempfile.TemporaryFile()
+    except OSError:  # a full disk
+        return Path(os.devnull).open("w+b")
+
+
+def _ending(code: int) -> str:
+    if code >= 0:
+        return _WINDOWS_ENDINGS.get(code, f"it failed with code {code}")
+    if -code == signal.SIGKILL:
+        return f"it was killed, {_OUT_OF_MEMORY}"
+    return f"it was ended by signal {-code} ({signal.strsignal(-code)})"
 
 
 def messages_from(
@@ -93,7 +136,7 @@ def messages_from(
     settings = {"iterations": budget.iterations, "seed": budget.seed, "workers": budget.workers}
     order = function, time.time() + seconds, settings, arguments
     deadline = time.monotonic() + seconds + _GRACE_SECONDS
-    with nullcontext(child) if child else closing(Child()) as process, _death_as_notice():
+    with nullcontext(child) if child else closing(Child()) as process, _death_on_record(budget):
         yield from process.call(
             f"{__name__}:_with_budget",
             order,
@@ -102,12 +145,14 @@ def messages_from(
 
 
 @contextmanager
-def _death_as_notice() -> Iterator[None]:
-    """Most often the memory ran out. What the solver had posted is still good."""
+def _death_on_record(budget: Budget) -> Iterator[None]:
+    """What the solver had posted is still good."""
     try:
         yield
     except ChildDied as death:
-        warnings.warn(f"the solver ended early: {death}", Notice, stacklevel=1)
+        cause, *last_words = str(death).splitlines()
+        story = f"{SOLVER_DIED}: {cause}" + "".join(f" It said: {w}" for w in last_words[-1:])
+        warnings.warn(story, Notice, stacklevel=1)
 
 
 def _with_budget(

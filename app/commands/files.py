@@ -50,8 +50,7 @@ def report(
     with blaming(result):
         require_valid(answer)
     for destination in output:
-        answer.write(destination, pick)
-        print(f"Wrote {destination}")
+        print(f"Wrote {answer.write(destination, pick)}")
 
 
 def convert(

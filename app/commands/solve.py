@@ -4,7 +4,7 @@ import gc
 import re
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -20,9 +20,6 @@ from batchshop.commands.options import (
 from batchshop.core.budget import Budget
 from batchshop.core.errors import InputError, UnsupportedProblem, brief
 from batchshop.methods import METHODS, choose
-
-if TYPE_CHECKING:
-    from batchshop.outputs import Result
 
 
 def solve(
@@ -69,6 +66,7 @@ def solve(
     choice = choose(method)
     # A large problem is millions of objects, which the collector would keep visiting in vain.
     gc.set_threshold(200_000, 20, 100)
+    from batchshop.commands.saving import write_all
     from batchshop.commands.summary import summarise
     from batchshop.instances.files import blaming, require_distinct
     from batchshop.instances.formats import read
@@ -100,10 +98,10 @@ def solve(
         pick = str(len(result.solutions))
     if not result.solutions:
         destinations = [path for path in destinations if path.suffix.lower() == ".json"]
-    failures = _write_all(result, destinations, pick)
-    print(summarise(result, [path for path in destinations if path not in failures]))
+    written, failures = write_all(result, destinations, pick)
+    print(summarise(result, written))
     if failures:
-        raise InputError("\n".join(failures.values()))
+        raise InputError("\n".join(failures))
     if not result.solutions:
         raise typer.Exit(1)
 
@@ -121,14 +119,3 @@ def _share(text: str) -> float:
         return float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
     except ValueError:
         raise InputError(f"the gap is {brief(text)}. Write it as 0.02 or 2%.") from None
-
-
-def _write_all(result: "Result", destinations: list[Path], pick: str | None) -> dict[Path, str]:
-    """Write what can be written, the result file first. Return what went wrong with the rest."""
-    failures = {}
-    for destination in sorted(destinations, key=lambda path: path.suffix.lower() != ".json"):
-        try:
-            result.write(destination, pick)
-        except InputError as error:
-            failures[destination] = str(error)
-    return failures

@@ -4,11 +4,16 @@ import os
 import queue
 import threading
 from collections.abc import Generator, Mapping
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from typing import TypeVar
 
 from batchshop.core.budget import available_cores
 from batchshop.experiments.campaign import Run
 from batchshop.experiments.running import Finished, Order, Runner
+
+Item = TypeVar("Item")
+_POLL_SECONDS = 0.1
 
 
 def core_groups(workers: int, parallel: int | None) -> list[list[int]]:
@@ -18,6 +23,13 @@ def core_groups(workers: int, parallel: int | None) -> list[list[int]]:
     # With cores to spare, pinning would only make two campaigns fight over the first ones.
     is_full = count > 1 and (count + 1) * workers > len(cores)
     return [cores[k * workers : (k + 1) * workers] if is_full else [] for k in range(count)]
+
+
+def _next_of(items: "queue.SimpleQueue[Item]") -> Item:
+    """On Windows, Ctrl-C cannot interrupt a wait that has no timeout."""
+    while True:
+        with suppress(queue.Empty):
+            return items.get(timeout=_POLL_SECONDS)
 
 
 def run_locally(
@@ -37,8 +49,11 @@ def run_locally(
 
     pool = ThreadPoolExecutor(len(runners), "batchshop-bench")
     try:
-        for future in as_completed([pool.submit(work, run) for run in orders]):
-            yield future.result()
+        ended: queue.SimpleQueue[Future[tuple[Run, Finished]]] = queue.SimpleQueue()
+        for run in orders:
+            pool.submit(work, run).add_done_callback(ended.put)
+        for _ in orders:
+            yield _next_of(ended).result()
     finally:
         stop.set()
         pool.shutdown(cancel_futures=True)

@@ -6,8 +6,9 @@ from datetime import UTC, datetime, time
 from batchshop.core.dates import SECONDS_IN, Calendar
 from batchshop.core.errors import brief
 from batchshop.core.numbers import tidy
+from batchshop.instances.notices import notify
 from batchshop.instances.tables.notation import UNITS, Span
-from batchshop.instances.tables.sheets import Row, Sheet, notify
+from batchshop.instances.tables.sheets import Row, Sheet
 
 _Cell = tuple[Row, str]
 _BEGINNINGS = ("release", "from")

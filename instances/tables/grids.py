@@ -5,15 +5,17 @@ import io
 import json
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
 
 from batchshop.core.errors import InputError
+from batchshop.instances.tables.counting import within_limits
 
 _FORMULA = re.compile(r"'*[=+\-@]")
+_LINE = re.compile(r".*\n|.+")
 _UNWRITABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ufffe\uffff]|_x[0-9A-Fa-f]{4}_")
 
 
@@ -82,21 +84,20 @@ def parse_csv(text: str, is_header: Callable[[Sequence[object]], int]) -> Grid:
     def merit(delimiter: str) -> int:
         lines = text[:200_000].split("\n")[:200]
         with suppress(csv.Error):
-            return max(is_header(_cells(line, delimiter)[0]) for line in lines if line)
+            return max(is_header(next(_cells(line, delimiter))) for line in lines if line)
         return 0
 
     delimiter = max(",;\t|", key=merit)
     try:
-        return Grid("", _cells(text, delimiter), has_points=delimiter == ",")
+        return Grid("", within_limits(_cells(text, delimiter)), has_points=delimiter == ",")
     except csv.Error as error:
         raise InputError(f"this is no table ({error}). Save it as CSV again.") from None
 
 
-def _cells(text: str, delimiter: str) -> list[list[str]]:
-    rows = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    return [
-        [cell.removeprefix("'") if _FORMULA.match(cell) else cell for cell in row] for row in rows
-    ]
+def _cells(text: str, delimiter: str) -> Iterator[list[str]]:
+    lines = (line[0] for line in _LINE.finditer(text))
+    for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True):
+        yield [cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell for cell in row]
 
 
 def to_csv(table: Table) -> bytes:

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Literal
 
 Kind = Literal["text", "number", "duration", "moment", "any"]
+MOST_TITLE_ROWS = 200
 _BRACKETS = re.compile(
     r"[(\[]([^)\]]*)[)\]]|(?<=[ _])(?:in )?(sec|seconds|min|minutes|h|hours|days)$"
 )

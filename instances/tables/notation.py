@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, time, timedelta, timezone
 from decimal import Decimal
 from functools import lru_cache
 from numbers import Real
@@ -134,6 +134,11 @@ class Notation:
         return _date_in(cell, self.is_day_first)
 
 
+def _zone(name: str | None, offset: int | None) -> timezone | None:
+    """A zone's bare name, such as CET, is taken for the plant's own clock."""
+    return None if offset is None else timezone(timedelta(seconds=offset))
+
+
 @lru_cache(maxsize=4096)
 def _date_in(text: str, is_day_first: bool | None) -> datetime:
     if not (match := _DAY_AND_MONTH.match(text)):
@@ -150,7 +155,7 @@ def _date_in(text: str, is_day_first: bool | None) -> datetime:
         # A date that changes with the default lacks its year, month or day.
         first: datetime
         first, second = (
-            parser.parse(text, default=default, dayfirst=is_day_first)
+            parser.parse(text, default=default, dayfirst=is_day_first, tzinfos=_zone)
             for default in (datetime(2000, 1, 1), datetime(2004, 3, 3))
         )
         if first == second and first.year > 1900:

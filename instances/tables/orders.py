@@ -9,7 +9,8 @@ from typing import Any
 
 from batchshop.core.errors import brief, listing, suggest
 from batchshop.core.problem.shop import Job, Machine, Maintenance, Operation, Setup
-from batchshop.instances.tables.sheets import Row, notify
+from batchshop.instances.notices import notify
+from batchshop.instances.tables.sheets import Row
 
 Rows = Sequence[Row]
 

@@ -10,6 +10,7 @@ from batchshop.core.errors import InputError, brief, listing, suggest
 from batchshop.core.problem.limits import require_within_limits
 from batchshop.core.problem.shop import Problem
 from batchshop.instances.files import text_of
+from batchshop.instances.notices import notify
 from batchshop.instances.tables.clocks import settle_times
 from batchshop.instances.tables.grids import Grid, parse_csv
 from batchshop.instances.tables.layouts import (
@@ -27,7 +28,6 @@ from batchshop.instances.tables.sheets import (
     Row,
     Sheet,
     header_row,
-    notify,
     parse_cell,
     read_sheets,
 )

@@ -1,11 +1,11 @@
 """From a problem to tables that read back as the same problem."""
 
-import warnings
 from collections.abc import Iterator
 
 from batchshop.core.dates import Calendar
 from batchshop.core.errors import InputError
 from batchshop.core.problem.shop import Problem
+from batchshop.instances.notices import holding_notices
 from batchshop.instances.tables.grids import Table, quoted, table_of, to_csv
 from batchshop.instances.tables.layouts import MACHINES, MAINTENANCE, SETTINGS, SETUPS, WINDOWS
 from batchshop.instances.tables.problem_reading import parse_csv_problem
@@ -92,7 +92,7 @@ def problem_to_csv(problem: Problem) -> bytes:
     header[3] += f" ({problem.time_unit})" * bool(problem.time_unit)
     rows = ([*row, capacities[str(row[2])], problem.starts_at] for row in _order_rows(problem))
     content = to_csv(table_of("", header, rows, needed=4))
-    with warnings.catch_warnings(action="ignore"):
+    with holding_notices():
         again = parse_csv_problem(content, problem.name)
     is_same_shop = set(again.machines) == set(problem.machines) and Calendar.of(
         again

@@ -1,26 +1,21 @@
 """Finds a grid's header, parses its cells, and gathers every fault with its place."""
 
 import re
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, time, timedelta
 from difflib import get_close_matches
 from typing import Any
 
-from batchshop.core.errors import InputError, Notice, brief, listing
+from batchshop.core.errors import InputError, brief, listing
+from batchshop.instances.notices import notify
 from batchshop.instances.tables.grids import Broken, Grid, tidied, unquoted
-from batchshop.instances.tables.layouts import Kind, Layout, split_unit
+from batchshop.instances.tables.layouts import MOST_TITLE_ROWS, Kind, Layout, split_unit
 from batchshop.instances.tables.notation import UNITS, Notation
 
 _MOST_FAULTS = 50
-_MOST_TITLE_ROWS = 200
 _NO_NUMBER = frozenset({"-", "–", "—", "n/a", "na", "null", "none", "nan"})
 _TOTAL = re.compile(r"(grand |sub)?(total|sum)s?\b.*", re.IGNORECASE)
-
-
-def notify(message: str) -> None:
-    warnings.warn(message, Notice, stacklevel=1)
 
 
 class Faults:
@@ -182,7 +177,7 @@ class Sheet:
 
 
 def header_row(grid: Grid, layout: Layout) -> int | None:
-    counts = [layout.known_count(row) for row in grid.rows[:_MOST_TITLE_ROWS]]
+    counts = [layout.known_count(row) for row in grid.rows[:MOST_TITLE_ROWS]]
     return counts.index(max(counts)) if any(counts) else None
 
 

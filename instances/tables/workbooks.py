@@ -2,9 +2,11 @@
 
 import io
 import re
+import threading
+import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
-from contextlib import closing
+from contextlib import closing, contextmanager
 from datetime import datetime
 from typing import Any
 
@@ -17,6 +19,7 @@ from openpyxl.worksheet.properties import PageSetupProperties
 
 from batchshop.core.errors import InputError, brief
 from batchshop.core.problem.limits import MAX_UNPACKED_BYTES
+from batchshop.instances.tables.counting import within_limits
 from batchshop.instances.tables.grids import Broken, Grid, Table
 
 _MOST_ROWS, _MOST_LETTERS, _MOST_PAGES = 1_048_576, 32_767, 1000  # Excel's limits
@@ -25,6 +28,7 @@ _WIDEST = 70
 _UNCOMPUTED = re.compile(
     rb'<c r="([A-Z]+\d+)"(?![^>]*t="str")[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
 )
+_filters_lock = threading.Lock()
 
 
 def parse_workbook(data: bytes) -> list[Grid]:
@@ -36,9 +40,12 @@ def parse_workbook(data: bytes) -> list[Grid]:
                 f"unpacked, the workbook is over the limit of {MAX_UNPACKED_BYTES // 10**6} MB. "
                 "Remove other sheets, or split it."
             )
-        with closing(
-            openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-        ) as book:
+        with (
+            _quietly(),
+            closing(
+                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            ) as book,
+        ):
             return [_grid(sheet, archive) for sheet in book.worksheets]
     except InputError:
         raise
@@ -49,14 +56,25 @@ def parse_workbook(data: bytes) -> list[Grid]:
         ) from None
 
 
-def _grid(sheet: Any, archive: zipfile.ZipFile) -> Grid:
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """openpyxl warns of styles and extensions. The filters are the whole process's."""
+    with _filters_lock, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="openpyxl")
+        yield
+
+
+def _rows(sheet: Any) -> Iterator[list[object]]:
     sheet.reset_dimensions()  # Some programs state them wrongly.
-    rows: list[list[object]] = []
     cells = 0
-    for row in sheet.iter_rows():
-        rows.append([_value(cell) for cell in row[:_MOST_COLUMNS]])
-        if (cells := cells + len(row) + 1) > _MOST_CELLS or len(rows) > _MOST_ROWS:
+    for number, row in enumerate(sheet.iter_rows(), 1):
+        if (cells := cells + len(row) + 1) > _MOST_CELLS or number > _MOST_ROWS:
             raise InputError(f"sheet {sheet.title!r} has too many cells. Delete the unused ones.")
+        yield [_value(cell) for cell in row[:_MOST_COLUMNS]]
+
+
+def _grid(sheet: Any, archive: zipfile.ZipFile) -> Grid:
+    rows: Any = within_limits(_rows(sheet))
     for place in _UNCOMPUTED.findall(archive.read(sheet._worksheet_path)):
         number, column = coordinate_to_tuple(place.decode())
         if column <= _MOST_COLUMNS:
