@@ -5,9 +5,17 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from batchshop.bounding import lower_bounds
-    from batchshop.checking import check
+    from batchshop.core.checker.claims import check
     from batchshop.core.errors import InputError, Notice
-    from batchshop.core.problem.shop import Job, Machine, Maintenance, Operation, Problem, Setup
+    from batchshop.core.problem.shop import (
+        Job,
+        Machine,
+        Maintenance,
+        Operation,
+        Problem,
+        Resource,
+        Setup,
+    )
     from batchshop.core.result import Solution
     from batchshop.core.schedule import Batch, Schedule, Stop
     from batchshop.decoders import validate
@@ -37,6 +45,7 @@ __all__ = [
     "Notice",
     "Operation",
     "Problem",
+    "Resource",
     "Result",
     "Schedule",
     "Setup",
@@ -64,9 +73,9 @@ __all__ = [
 # Names load on first use, so that `batchshop --help` imports neither numpy nor numba.
 _HOMES = {
     "bounding": "lower_bounds",
-    "checking": "check",
+    "core.checker.claims": "check",
     "core.errors": "InputError Notice",
-    "core.problem.shop": "Job Machine Maintenance Operation Problem Setup",
+    "core.problem.shop": "Job Machine Maintenance Operation Problem Resource Setup",
     "core.result": "Solution",
     "core.schedule": "Batch Schedule Stop",
     "experiments.bench": "BenchReport bench",

@@ -1,10 +1,13 @@
 """The public lower bounds."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from batchshop.core.budget import Budget
+from batchshop.core.numbers import tidy
 from batchshop.core.problem.shop import Problem
 from batchshop.core.task import Task
+from batchshop.door import in_whole_numbers
 from batchshop.methods import require_supported
 from batchshop.models.bounds.bound import Bound
 from batchshop.models.bounds.portfolio import all_bounds
@@ -30,5 +33,12 @@ def lower_bounds(
 def bounds_for(task: Task) -> dict[str, list[Bound]]:
     require_supported("cpsat", task.problem, task.objectives)
     task.budget.reserve += 0.2
-    with ctrl_c_stops(task):
-        return all_bounds(task.flat, task.objectives, task.budget)
+    inner = in_whole_numbers(task)
+    with ctrl_c_stops(inner):
+        found = all_bounds(inner.flat, inner.objectives, inner.budget)
+    return {
+        name: [
+            replace(bound, value=float(tidy(axis.to_user(bound.value)))) for bound in found[name]
+        ]
+        for name, axis in inner.scoreboard.axes.items()
+    }

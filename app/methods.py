@@ -1,4 +1,4 @@
-"""The table of methods. A method never ignores a feature: it supports it, or is refused."""
+"""The table of methods. A method never ignores a rule: it supports it, or is refused."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -8,9 +8,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from batchshop.core.errors import InputError, UnsupportedProblem, brief, suggest
-from batchshop.core.objectives import MEASURES, Objective, measures_used
+from batchshop.core.objectives import CLASSIC_MEASURES, MEASURES, Objective, measures_used
 from batchshop.core.parameters import Parameters, join_method, split_method
-from batchshop.core.problem.rules import FEATURES, features_used, is_two_identical_stages
+from batchshop.core.problem.rules import FORWARD, Support, is_two_identical_stages, rules_used
 from batchshop.core.problem.shop import Problem
 from batchshop.heuristics.papers import parameters as papers
 from batchshop.heuristics.search.parameters import SearchParameters
@@ -20,16 +20,22 @@ if TYPE_CHECKING:
     from batchshop.core.task import Outcome, Task
 
 
+_CLASSIC = Support.of(FORWARD, CLASSIC_MEASURES)
+
+
 @dataclass(frozen=True)
 class Method:
     summary: str
     module: str
     function: str = ""
     """A function of a Task. Without one, the module's class `Method` is a PaperMethod."""
-    features: frozenset[str] = FEATURES
-    measures: Sequence[str] = MEASURES
+    support: Support = _CLASSIC
     parameters: type[Parameters] = Parameters
     needs: Mapping[str, Callable[[Problem], bool]] = field(default_factory=dict)
+
+    @property
+    def measures(self) -> list[str]:
+        return [name for name in MEASURES if name in self.support.measures]
 
     def load(self, warm: bool = False) -> "Callable[[Task], Outcome]":
         """With `warm`, also load the kernels now, so that no run's clock pays for that."""
@@ -44,8 +50,9 @@ class Method:
         self, problem: Problem, objectives: Sequence[Objective]
     ) -> Iterator[tuple[str, str]]:
         """Yield each place where the method does not fit, with the reason."""
-        for feature, place in features_used(problem, FEATURES - self.features).items():
-            yield place, f"does not support {feature!r}"
+        for rule, place in rules_used(problem).items():
+            if rule not in self.support.rules:
+                yield place, f"does not support {rule!r}"
         for what, holds in self.needs.items():
             if not holds(problem):
                 yield "the problem", f"needs {what}"
@@ -56,13 +63,13 @@ class Method:
 def _paper(
     summary: str,
     folder: str,
-    features: set[str],
+    rules: set[str],
     measures: str,
     parameters: type[Parameters],
     **more: Any,
 ) -> Method:
     module = f"batchshop.heuristics.papers.{folder}.method"
-    return Method(summary, module, "", frozenset(features), measures.split(), parameters, **more)
+    return Method(summary, module, "", Support.of(rules, measures.split()), parameters, **more)
 
 
 METHODS = {
@@ -168,6 +175,11 @@ def require_fit(choice: Choice, task: "Task") -> None:
     if choice.warm_start:
         require_fit(choice.warm_start, task)
     require_supported(choice.name, task.problem, task.objectives)
+    for name in measures_used([*task.objectives, *task.then]) if not task.baseline else ():
+        if MEASURES[name].needs_start:
+            raise InputError(f"the measure {name!r} counts from a plan. Give one as the start.")
+    if task.baseline and task.baseline.pins and "pins" not in choice.method.support.rules:
+        raise UnsupportedProblem(f"method {choice.name!r} cannot keep pins. Use method 'auto'.")
     if task.freeze and not choice.method.function:
         raise UnsupportedProblem(f"method {choice.name!r} cannot freeze a plan. Use method 'auto'.")
 

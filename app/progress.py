@@ -32,7 +32,7 @@ def status_line(task: Task) -> str:
     limit = f" of {budget.seconds:g}" if budget.seconds < math.inf else ""
     parts = [f"{budget.elapsed:5.1f}{limit} s"]
     for name, best in board.best.items():
-        bound = board.bounds[name]
+        best, bound = map(board.axes[name].to_user, (best, board.bounds[name]))
         if best == math.inf:
             parts.append(f"{name}: none yet, bound {show(bound, 7)}")
         else:

@@ -3,31 +3,32 @@
 import os
 import signal
 import threading
+import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from numbers import Real
 
 from batchshop.core.budget import Budget
-from batchshop.core.checker.freeze import check_freeze
-from batchshop.core.checker.schedules import check_schedule
-from batchshop.core.checker.values import measure_schedule
-from batchshop.core.errors import InputError, brief, listing
-from batchshop.core.numbers import Number, close, meets, show, tidy
-from batchshop.core.objectives import measures_used, parse_objectives
-from batchshop.core.pareto import Archive
+from batchshop.core.errors import InputError, Notice, brief
+from batchshop.core.objectives import (
+    measures_used,
+    parse_objective,
+    parse_objectives,
+    parse_tie_breaks,
+)
+from batchshop.core.problem.grid import amounts_in
 from batchshop.core.problem.shop import Problem
-from batchshop.core.replanning.freezing import changes
-from batchshop.core.result import Solution, Status
-from batchshop.core.schedule import Schedule
 from batchshop.core.scoreboard import Scoreboard
 from batchshop.core.task import Outcome, Task
+from batchshop.door import checked_front, in_whole_numbers, result_of
 from batchshop.methods import Choice, choose, require_fit
 from batchshop.models.bounds.bound import post_bounds
 from batchshop.models.bounds.hours import impossibilities
 from batchshop.models.bounds.quick import quick_bounds
 from batchshop.outputs import Result
 from batchshop.progress import reporting
-from batchshop.starts import Moment, Start, with_start
+from batchshop.starts import Moment, Pins, Start, with_start
 
 
 def solve(
@@ -44,6 +45,8 @@ def solve(
     freeze_until: Moment = None,
     gap: float = 0,
     progress: bool = False,
+    then: str | Sequence[str] | None = None,
+    pins: Pins = (),
 ) -> Result:
     """Return the best schedule found, or a Pareto front for two or three objectives.
 
@@ -54,11 +57,15 @@ def solve(
 
     The result is never worse than a valid `start`, and an invalid one is repaired. With
     `freeze_until`, what the start had begun by then stays, and nothing else starts earlier.
+    `pins` are jobs, or (job, step) pairs, whose batches in the start stay as they are.
+
+    `then` lists objectives that break ties, in order; "none" turns the default ones off.
     """
     budget = Budget.from_settings(time_limit, iterations, seed, workers)
     choice = choose(method, parameters)
     task = new_task(problem, objectives, budget, None, choice.parameters, gap)
-    return run(with_start(task, start, freeze_until), choice, progress)
+    task = with_start(task, start, freeze_until, pins)
+    return run(with_tie_breaks(task, then, choice), choice, progress)
 
 
 def new_task(
@@ -84,6 +91,30 @@ def new_task(
     return with_start(Task(problem, parsed, budget, Scoreboard(parsed, gap), (), parameters), start)
 
 
+def with_tie_breaks(task: Task, then: str | Sequence[str] | None, choice: Choice) -> Task:
+    """The argument wins over the problem's field, and that over the default."""
+    then = task.problem.then if then is None else then
+    if then is None:
+        names = _default_tie_breaks(task) if choice.method.function else []
+    else:
+        names = [objective.name for objective in parse_tie_breaks(then)]
+    if len(task.objectives) > 1:
+        if names and then is not None:
+            warnings.warn("a front has no ties to break, so `then` is not used.", Notice, 1)
+        return task
+    return replace(
+        task, then=tuple(parse_objective(n) for n in names if n != task.objectives[0].name)
+    )
+
+
+def _default_tie_breaks(task: Task) -> list[str]:
+    problem = task.problem
+    has_dues = any(job.due is not None for job in problem.jobs)
+    work = "energy_cost" if problem.tariff else "energy"
+    work = work if any(amounts_in([problem], {"power"})) else "busy_time"
+    return ["changes"] * bool(task.baseline) + ["tardiness"] * has_dues + [work]
+
+
 def run(task: Task, choice: Choice, progress: bool = False) -> Result:
     require_fit(choice, task)
     method = choice.load()
@@ -94,49 +125,19 @@ def run(task: Task, choice: Choice, progress: bool = False) -> Result:
 def answer(
     task: Task, label: str, method: Callable[[Task], Outcome], progress: bool = False
 ) -> Result:
-    with ctrl_c_stops(task), reporting(task, progress):
-        post_bounds(task, quick_bounds(task.flat, measures_used(task.objectives)))
-        for solution in (starts := _checked_front(task, task.starts, label)):
-            task.scoreboard.found(solution.values, "the start")
-        reasons = [] if starts else impossibilities(task.flat)
-        outcome = Outcome([], proven=True, notes=reasons) if reasons else method(task)
-        solutions = _checked_front(task, [*starts, *outcome.schedules], label)
-        notes = list(_notes(task, solutions, outcome))
-    bounds = _final_bounds(task, solutions, outcome)
-    return Result(
-        problem=task.problem,
-        problem_name=task.problem.name,
-        method=label,
-        status=_status(solutions, bounds, outcome),
-        seed=task.budget.seed,
-        seconds=round(task.budget.elapsed, 3),
-        objectives=[objective.name for objective in task.objectives],
-        lower_bounds=bounds,
-        solutions=solutions,
-        found_by={name: task.scoreboard.finders.get(name) or label for name in bounds if solutions},
-        proved_by=task.scoreboard.provers,
-        frozen_until=tidy(task.freeze.until) if task.freeze else None,
-        notes=notes,
-    )
+    """The method gets the task in whole numbers, and answers in those."""
+    inner = in_whole_numbers(task)
+    with ctrl_c_stops(inner), reporting(inner, progress):
+        post_bounds(inner, quick_bounds(inner.flat, measures_used(inner.objectives)))
+        for solution in checked_front(inner, inner.starts, label):
+            inner.scoreboard.found(solution.values, "the start")
+        reasons = [] if task.starts else impossibilities(inner.flat)
+        outcome = Outcome([], proven=True, notes=reasons) if reasons else method(inner)
+        if outcome.proven and not (outcome.schedules or task.starts or outcome.notes):
+            from batchshop.hybrid.conflicts import explain
 
-
-def _notes(task: Task, solutions: list[Solution], outcome: Outcome) -> Iterator[str]:
-    yield from outcome.notes
-    if outcome.proven and not solutions and not outcome.notes:
-        from batchshop.hybrid.conflicts import explain
-
-        yield explain(task)
-    if task.freeze:
-        kept, until = task.freeze.kept, show(task.freeze.until)
-        yield f"Frozen until {until}: {len(kept.batches)} batches, {len(kept.maintenance)} stops."
-    if solutions and (task.drafts or task.freeze):
-        before = [*task.drafts, *task.starts][0]
-        if task.drafts:
-            faults = check_schedule(task.problem, before) or check_freeze(
-                task.problem, task.freeze, before
-            )
-            yield f"The start needed repair: {listing(faults, most=2)}."
-        yield from changes(before, solutions[0])
+            outcome = replace(outcome, notes=[explain(inner)])
+        return result_of(task, inner, outcome, label)
 
 
 @contextmanager
@@ -158,36 +159,3 @@ def ctrl_c_stops(task: Task) -> Iterator[None]:
         yield
     finally:
         signal.signal(signal.SIGINT, signal.default_int_handler)
-
-
-def _checked_front(task: Task, schedules: Sequence[Schedule], method: str) -> list[Solution]:
-    solutions = []
-    for schedule in schedules:
-        violations = check_schedule(task.problem, schedule)
-        if violations := violations or check_freeze(task.problem, task.freeze, schedule):
-            raise RuntimeError(
-                f"method {method!r} has a bug, and broke a rule: {listing(violations)}"
-            )
-        measures = measure_schedule(task.problem, schedule)
-        values = {objective.name: tidy(objective.value(measures)) for objective in task.objectives}
-        solutions.append(Solution(schedule.batches, schedule.maintenance, values=values))
-    archive: Archive[Solution] = Archive(lambda solution: list(solution.values.values()))
-    archive.extend(solutions)
-    return archive.items
-
-
-def _final_bounds(task: Task, solutions: list[Solution], outcome: Outcome) -> dict[str, Number]:
-    bounds = {}
-    for name, bound in task.scoreboard.bounds.items():
-        least = min((solution.values[name] for solution in solutions), default=bound)
-        if bound > least and not close(bound, least):
-            raise RuntimeError(f"bug: the bound {bound} on {name} exceeds a checked value, {least}")
-        is_reached = outcome.proven or meets(least, bound)
-        bounds[name] = tidy(least if is_reached else bound)
-    return bounds
-
-
-def _status(solutions: list[Solution], bounds: dict[str, Number], outcome: Outcome) -> Status:
-    if not solutions:
-        return "infeasible" if outcome.proven else "unknown"
-    return "optimal" if outcome.proven or solutions[0].values == bounds else "feasible"

@@ -30,6 +30,7 @@ class Budget:
     reserve: float = 0.0  # seconds of the limit that the caller needs afterwards
     started: float = field(default_factory=time.monotonic)
     stop: threading.Event = field(default_factory=threading.Event)
+    mishaps: list[str] = field(default_factory=list)  # what went wrong on the way; copies share it
 
     @classmethod
     def from_settings(

@@ -17,6 +17,12 @@ class Notice(UserWarning):
     """The work went on, but the user should know how."""
 
 
+class Bug(Notice):
+    """batchshop has caught itself out, and saved what it could."""
+
+    LEAD = "batchshop has a fault to report"
+
+
 def suggest(word: object, known: Iterable[str]) -> str:
     """Return the cure for an unknown name: the nearest known one, or else the choices."""
     names = list(known)

@@ -1,22 +1,51 @@
 """The measures of a schedule, and objectives as weighted sums of them."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import Literal
 
 from batchshop.core.errors import InputError, brief, suggest
 from batchshop.core.problem.limits import MAX_NUMBER, MAX_OBJECTIVES
 
-MEASURES = (
-    "makespan",
-    "energy",
-    "earliness_tardiness",
-    "tardiness",
-    "tardy_jobs",
-    "flow_time",
-    "busy_time",
-    "setup_cost",
+Factor = Literal["time", "weight", "power", "price", "cost"]
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A measure's `unit` is the product of the data in it, which also gives its step."""
+
+    name: str
+    wording: str
+    unit: tuple[Factor, ...]
+    counts_from: Literal["zero", "release", "due", "switching on", ""] = ""
+    rewards_waiting: bool = False
+    needs_start: bool = False
+
+
+_JOB_TIME: tuple[Factor, ...] = ("weight", "time")
+MEASURES = {
+    measure.name: measure
+    for measure in (
+        Measure("makespan", "time to finish everything", ("time",), "zero"),
+        Measure("energy", "energy", ("power", "time"), "switching on"),
+        Measure("earliness_tardiness", "time off the due dates", _JOB_TIME, "due", True),
+        Measure("tardiness", "total lateness", _JOB_TIME, "due"),
+        Measure("tardy_jobs", "count of late jobs", ("weight",), "due"),
+        Measure("flow_time", "total time in the shop", _JOB_TIME, "release"),
+        Measure("busy_time", "total machine time", ("time",)),
+        Measure("setup_cost", "setup cost", ("cost",)),
+        Measure("energy_cost", "energy bill", ("price", "power", "time"), "switching on", True),
+        Measure("changes", "count of changed steps", (), "", True, needs_start=True),
+    )
+}
+JOB_MEASURES = frozenset(name for name, measure in MEASURES.items() if "weight" in measure.unit)
+DATED_MEASURES = frozenset(name for name, own in MEASURES.items() if own.counts_from == "due")
+CLASSIC_MEASURES = frozenset(
+    {"makespan", "energy", "earliness_tardiness", "tardiness", "tardy_jobs", "flow_time"}
+    | {"busy_time", "setup_cost"}
 )
-JOB_MEASURES = frozenset({"earliness_tardiness", "tardiness", "tardy_jobs", "flow_time"})
+"""A group to declare support with: those that need neither a tariff nor an earlier plan."""
 
 
 @dataclass(frozen=True)
@@ -27,7 +56,7 @@ class Objective:
     terms: tuple[tuple[str, float], ...]
 
     def value(self, measures: Mapping[str, float]) -> float:
-        return sum(factor * measures[measure] for measure, factor in self.terms)
+        return math.fsum(factor * measures[measure] for measure, factor in self.terms)
 
     def factor(self, measure: str) -> float:
         return dict(self.terms).get(measure, 0.0)
@@ -61,6 +90,13 @@ def parse_objectives(texts: str | Iterable[str]) -> tuple[Objective, ...]:
         if names.count(name) > 1:
             raise InputError(f"the objective {brief(name)} is given twice. Keep one.")
     return objectives
+
+
+def parse_tie_breaks(texts: str | Iterable[str]) -> tuple[Objective, ...]:
+    """Like `parse_objectives`, but there may be none."""
+    listed = texts.split(",") if isinstance(texts, str) else list(texts)
+    is_none = [str(text).strip().lower() for text in listed] in ([], ["none"], [""])
+    return () if is_none else parse_objectives(listed)
 
 
 def measures_used(objectives: Iterable[Objective]) -> frozenset[str]:

@@ -32,7 +32,7 @@ class Archive(Generic[Item]):
 
 def _without_noise(values: Sequence[float]) -> Point:
     """Values that differ only by the order of a summation must count as equal."""
-    return tuple(float(f"{round(value, 7):.13g}") for value in values)
+    return tuple(float(f"{round(value, 7):.15g}") for value in values)
 
 
 def _non_dominated(points: list[Point]) -> list[int]:

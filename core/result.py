@@ -5,21 +5,37 @@ from typing import Literal
 
 from msgspec import field
 
-from batchshop.core.numbers import Number, close
+from batchshop.core.numbers import Number
 from batchshop.core.record import Record
-from batchshop.core.schedule import Schedule
+from batchshop.core.schedule import Schedule, Waiver
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 
+class Change(Record, frozen=True):
+    """A step's place before and after a replan. For `late` and `on time`, the job's end."""
+
+    kind: Literal["new", "gone", "moved", "late", "on time"]
+    job: str
+    label: str
+    old_machine: str | None = None
+    old_time: Number | None = None
+    new_machine: str | None = None
+    new_time: Number | None = None
+
+
 class Solution(Schedule, frozen=True, kw_only=True):
-    """A schedule with its value for each objective."""
+    """A schedule with its value for each objective, and for each that broke ties."""
 
     values: Mapping[str, Number]
+    then: Mapping[str, Number] = {}
+    changes: Sequence[Change] = ()
 
     def __post_init__(self) -> None:
         super().__post_init__()
         self._freeze_map("values")
+        self._freeze_map("then")
+        self._freeze_list("changes")
 
     def __repr__(self) -> str:
         return f"<Solution {dict(self.values)}: {len(self.batches)} batches>"
@@ -40,6 +56,7 @@ class ResultData(Record, frozen=True, kw_only=True):
     proved_by: Mapping[str, str] = {}
     frozen_until: Number | None = None
     notes: Sequence[str] = ()
+    waived: Sequence[Waiver] = ()
 
     def __post_init__(self) -> None:
         self._freeze_list("objectives")
@@ -48,6 +65,7 @@ class ResultData(Record, frozen=True, kw_only=True):
         self._freeze_map("found_by")
         self._freeze_map("proved_by")
         self._freeze_list("notes")
+        self._freeze_list("waived")
 
     @property
     def best(self) -> Solution | None:
@@ -78,4 +96,5 @@ class ResultData(Record, frozen=True, kw_only=True):
 
 
 def relative_gap(value: float, bound: float) -> float:
-    return 0.0 if value <= bound or close(value, bound) else (value - bound) / value
+    """A bill may be near 0 or below, so a negative bound counts against the larger of the two."""
+    return 0.0 if value <= bound else (value - bound) / max(abs(value), -bound)

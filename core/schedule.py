@@ -2,23 +2,31 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 from msgspec.structs import force_setattr
 
-from batchshop.core.numbers import TOLERANCE, Number
+from batchshop.core.numbers import Number, is_by
 from batchshop.core.record import Record
 
 
 class Batch(Record, frozen=True):
-    """Operations that start and end together, each as (job name, step). Steps count from 1."""
+    """Operations that start and end together, each as (job name, step). Steps count from 1.
+
+    `labels` are those steps' own names, if the problem has any. A replan keeps a `pinned` batch.
+    """
 
     machine: str
     start: Number
     end: Number
     operations: Sequence[tuple[str, int]]
+    labels: Sequence[str] = ()
+    pinned: bool = False
 
     def __post_init__(self) -> None:
         force_setattr(self, "operations", tuple(map(tuple, self.operations)))
+        if self.labels != ():
+            self._freeze_list("labels")
 
 
 class Stop(Record, frozen=True):
@@ -41,6 +49,32 @@ class Schedule(Record, frozen=True):
 
     def __repr__(self) -> str:
         return f"<Schedule: {len(self.batches)} batches, {len(self.maintenance)} stops>"
+
+    @property
+    def spans(self) -> list[Batch | Stop]:
+        return [*self.batches, *self.maintenance]
+
+
+Waiver = tuple[str, int, str]
+"""A job, its step, and the limit on it that had to give way."""
+
+
+class Freeze(NamedTuple):
+    """The `kept` batches and stops stay as they are, and nothing else starts before `until`."""
+
+    until: float
+    kept: Schedule
+    optional_stops: frozenset[str] = frozenset()
+    """Machines whose past ends in a stop that the plan drops, should no batch follow it."""
+    is_irregular: bool = False
+    """The past overlaps, or passes a window, a threshold or a capacity."""
+
+
+class Baseline(NamedTuple):
+    """The plan that `changes` counts from, and its batches that must stay."""
+
+    plan: Schedule
+    pins: tuple[Batch, ...] = ()
 
 
 def batches_by_machine(schedule: Schedule) -> dict[str, list[Batch]]:
@@ -84,6 +118,6 @@ def stops_by_position(batches: Sequence[Batch], stops: Sequence[Stop]) -> dict[i
     """Map the index of each batch on a machine to the stop before it. Stray stops are left out."""
     placed: dict[int, Stop] = {}
     for index in range(1, len(batches)):
-        if len(placed) < len(stops) and stops[len(placed)].end <= batches[index].start + TOLERANCE:
+        if len(placed) < len(stops) and is_by(stops[len(placed)].end, batches[index].start):
             placed[index] = stops[len(placed)]
     return placed

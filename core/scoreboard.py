@@ -4,20 +4,40 @@ import math
 import threading
 import time
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from batchshop.core.numbers import meets
 from batchshop.core.objectives import Objective
 
 
+class Axis(NamedTuple):
+    """How methods count an objective. The user's value is offset + theirs / rate."""
+
+    offset: float = 0.0
+    rate: int = 1
+    step: float = 0.0
+    """The optimum is a multiple of it; 0 if no such number is known."""
+    lowest: float = 0.0
+
+    def to_user(self, value: float) -> float:
+        return self.offset + value / self.rate
+
+    def to_method(self, value: float) -> float:
+        return (value - self.offset) * self.rate
+
+
 class Scoreboard:
     """Per objective. Any thread may use it. Within `gap` of its bound, a value is good enough."""
 
-    def __init__(self, objectives: Sequence[Objective], gap: float = 0.0) -> None:
+    def __init__(
+        self, objectives: Sequence[Objective], gap: float = 0.0, axes: Sequence[Axis] = ()
+    ) -> None:
         self.best = {objective.name: math.inf for objective in objectives}
-        self.bounds = {objective.name: 0.0 for objective in objectives}
+        self.axes = dict(zip(self.best, axes or [Axis()] * len(objectives), strict=True))
+        self.bounds = {name: axis.lowest for name, axis in self.axes.items()}
         self.finders: dict[str, str] = {}
         self.provers: dict[str, str] = {}
-        self.history: list[tuple[float, str, float]] = []
+        self.history: list[tuple[float, str, float]] = []  # in the user's units
         self.gap = gap
         self.compiling = False
         self._lock = threading.Lock()
@@ -26,10 +46,10 @@ class Scoreboard:
         with self._lock:
             for name, value in values.items():
                 if value < self.best[name]:
-                    if not meets(self.best[name], value):
+                    if not meets(self.best[name], value, self.axes[name].step):
                         self.finders[name] = by
                     self.best[name] = value
-                    self.history.append((time.monotonic(), name, value))
+                    self.history.append((time.monotonic(), name, self.axes[name].to_user(value)))
 
     def proved(self, name: str, bound: float, by: str) -> None:
         with self._lock:
@@ -37,7 +57,11 @@ class Scoreboard:
                 self.bounds[name], self.provers[name] = max(bound, self.bounds[name]), by
 
     def is_enough(self, name: str, value: float) -> bool:
-        return value < math.inf and meets(value * (1 - self.gap), self.bounds[name])
+        if value == math.inf:
+            return False
+        axis = self.axes[name]
+        allowed = self.gap * abs(axis.to_user(value)) * axis.rate
+        return meets(value - allowed, self.bounds[name], axis.step)
 
     @property
     def is_closed(self) -> bool:

@@ -8,10 +8,10 @@ from typing import Any
 from batchshop.core.budget import Budget
 from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.flat.flattening import flatten
-from batchshop.core.flat.timetable import Freeze
+from batchshop.core.flat.scale import Scale
 from batchshop.core.objectives import Objective
 from batchshop.core.problem.shop import Problem
-from batchshop.core.schedule import Schedule
+from batchshop.core.schedule import Baseline, Freeze, Schedule, Waiver
 from batchshop.core.scoreboard import Scoreboard
 
 _LARGEST_FRONT = 100
@@ -28,10 +28,22 @@ class Task:
     parameters: Any = None  # of the class that the table of methods names
     freeze: Freeze | None = None
     drafts: Sequence[Schedule] = ()  # starts that need repair
+    then: tuple[Objective, ...] = ()  # they break ties, in order
+    baseline: Baseline | None = None
+    earlier: Schedule | None = None  # the baseline as it was saved, in the user's units
+    waived: tuple[Waiver, ...] = ()
+    scale: Scale | None = None  # once the problem is in whole numbers
 
     @cached_property
     def flat(self) -> FlatProblem:
-        return flatten(self.problem, self.freeze)
+        wording = self.scale.wording if self.scale else None
+        return flatten(self.problem, self.freeze, self.baseline, wording)
+
+    def replace(self, **changes: Any) -> "Task":
+        """Return a task of the same shop and past, so that it need not be flattened again."""
+        changed = replace(self, **changes)
+        vars(changed)["flat"] = self.flat
+        return changed
 
     def part(self, seconds: float, starts: Sequence[Schedule]) -> "Task":
         """Return the same task for one phase of a method, which ends so many seconds from now."""
@@ -42,9 +54,7 @@ class Task:
             seconds=min(whole.seconds, whole.elapsed + seconds),
             reserve=whole.reserve * is_last,
         )
-        part = replace(self, budget=budget, starts=starts, drafts=() if starts else self.drafts)
-        vars(part)["flat"] = self.flat
-        return part
+        return self.replace(budget=budget, starts=starts, drafts=() if starts else self.drafts)
 
     @property
     def most_solutions(self) -> int:

@@ -8,7 +8,7 @@ from batchshop.core.errors import listing
 from batchshop.core.flat.flattening import flatten
 from batchshop.core.numbers import show
 from batchshop.core.objectives import parse_objectives
-from batchshop.core.problem.rules import features_used
+from batchshop.core.problem.rules import rules_used
 from batchshop.core.problem.shop import Job, Problem
 from batchshop.core.task import Task
 from batchshop.models.driver import Checked, Finished
@@ -32,9 +32,13 @@ _WITHOUT: dict[str, Callable[[Problem], Problem]] = {
 }
 
 
+def _rules_in(problem: Problem) -> list[str]:
+    return [rule for rule in rules_used(problem) if rule in _WITHOUT]
+
+
 def explain(task: Task) -> str:
     problem = task.problem
-    rules = list(features_used(problem, frozenset(_WITHOUT)))
+    rules = list(_rules_in(problem))
     if task.freeze:
         jobs = problem.jobs
         done = task.flat.operations.is_frozen[task.flat.jobs.last]
@@ -60,7 +64,7 @@ def _narrow(post: Post, budget: Budget, problem: Problem) -> None:
     for change in _simplifications(problem):
         if (simpler := change(problem)) and _is_impossible(simpler, budget):
             problem = simpler
-            rules = list(features_used(problem, frozenset(_WITHOUT)))
+            rules = list(_rules_in(problem))
             post(_sentence([job.name for job in problem.jobs], rules))
 
 
@@ -72,7 +76,7 @@ def _simplifications(problem: Problem) -> Iterator[Callable[[Problem], Problem |
             return now.replace(jobs=others) if others else None
 
         yield without_job
-    yield from (_WITHOUT[rule] for rule in features_used(problem, frozenset(_WITHOUT)))
+    yield from (_WITHOUT[rule] for rule in _rules_in(problem))
 
 
 def _is_impossible(problem: Problem, budget: Budget) -> bool:

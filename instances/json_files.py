@@ -15,7 +15,7 @@ from batchshop.core.result import ResultData, Solution
 from batchshop.core.schedule import Batch, Stop
 from batchshop.instances.json_decoding import convert, format_tag, parse_document
 
-_OPTIONAL = ("found_by", "proved_by", "frozen_until", "notes")
+_OPTIONAL = ("found_by", "proved_by", "frozen_until", "notes", "waived")
 _TIMES = re.compile(r'"times"\s*:\s*\{([^{}]*)')
 _QUICKLY_PARSED = 1_000_000  # characters
 
@@ -71,7 +71,9 @@ def result_to_json(result: ResultData) -> bytes:
 
 def _solution_to_json(solution: Solution) -> bytes:
     batches, stops = _rows(solution.batches), _rows(solution.maintenance)
-    return _object({"values": solution.values}, batches=batches, maintenance=stops)
+    head = {"values": solution.values} | ({"then": solution.then} if solution.then else {})
+    changes = {"changes": _rows(solution.changes)} if solution.changes else {}
+    return _object(head, batches=batches, maintenance=stops, **changes)
 
 
 def _numbers_in(result: ResultData) -> Iterator[tuple[str, float]]:

@@ -1,7 +1,13 @@
+import os
 import subprocess
 import sys
 
 import pytest
+
+from batchshop.core.errors import Bug
+
+# For users a refuted bound is a notice. Here it is an error, in child processes too.
+os.environ["PYTHONWARNINGS"] = f"error:{Bug.LEAD}"
 
 
 @pytest.fixture

@@ -58,6 +58,14 @@ def solve(
     gap: Annotated[
         str, typer.Option(metavar="G", help="Stop once proven this close to optimal: 0.02 or 2%.")
     ] = "0",
+    then: Annotated[
+        str | None,
+        typer.Option(
+            metavar="A,B",
+            help="Objectives that break ties, in order, or none. Default: changes with a start, "
+            "tardiness with due dates, then the energy or its cost.",
+        ),
+    ] = None,
     output: Outputs = None,
     pick: PickOption = None,
 ) -> None:
@@ -72,7 +80,7 @@ def solve(
     from batchshop.instances.formats import read
     from batchshop.outputs import prepare_output, seconds_to_write
     from batchshop.saved_plans import read_result
-    from batchshop.solving import new_task, run
+    from batchshop.solving import new_task, run, with_tie_breaks
     from batchshop.starts import with_start
 
     destinations = output or []
@@ -84,6 +92,7 @@ def solve(
     task = new_task(shop, joined(objective), budget, None, choice.parameters, _share(gap))
     with blaming(start or "--freeze-until"):
         task = with_start(task, saved, freeze_until)
+    task = with_tie_breaks(task, then, choice)
     _require_pickable(pick, [objective.name for objective in task.objectives])
     budget.reserve = sum(seconds_to_write(shop, destination) for destination in destinations)
     with blaming(problem, only=UnsupportedProblem):

@@ -11,6 +11,7 @@ from functools import partial
 from typing import Any
 
 from batchshop.core.budget import Budget
+from batchshop.core.flat.scale import Scale
 from batchshop.core.problem.shop import Problem
 from batchshop.core.schedule import Schedule
 from batchshop.core.task import Outcome, Task
@@ -100,12 +101,14 @@ def _work(post: Post, order: Order) -> None:
 def _call_users(function: Callable[..., Any], task: Task) -> Outcome:
     budget, names = task.budget, [objective.name for objective in task.objectives]
     time_limit = budget.remaining if budget.seconds < math.inf else None
+    scale = task.scale or Scale(task.problem)
     found = function(
-        task.problem, names, time_limit=time_limit, seed=budget.seed, workers=budget.workers
+        scale.original, names, time_limit=time_limit, seed=budget.seed, workers=budget.workers
     )
     if isinstance(found, Result):
         found = found.solutions
-    return Outcome([found] if isinstance(found, Schedule) else list(found or ()))
+    plans = [found] if isinstance(found, Schedule) else found or ()
+    return Outcome(list(map(scale.schedule_in, plans)))
 
 
 def _record_of(task: Task, result: Result) -> RunRecord:

@@ -1,38 +1,60 @@
 """The rules of a schedule, in plain Python that shares nothing with the kernels or the models."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Collection, Iterator, Sequence
+from typing import NamedTuple
 
+from batchshop.core.checker.hours import Hours
 from batchshop.core.errors import listing
-from batchshop.core.numbers import TOLERANCE, close, show
+from batchshop.core.numbers import NOISE, SPACING, TOLERANCE, coincide, is_by, show
 from batchshop.core.problem.shop import Job, Machine, Operation, Problem, Setup
 from batchshop.core.schedule import (
     Batch,
     Schedule,
     Stop,
+    Waiver,
     batches_by_machine,
     stops_by_machine,
     stops_by_position,
 )
+from batchshop.core.wording import Wording
 
-Violations = Iterator[str]
 Member = tuple[Job, Operation]
 
 
-def check_schedule(problem: Problem, schedule: Schedule) -> list[str]:
-    """Return every rule that the schedule breaks, in plain words."""
-    jobs = {job.name: job for job in problem.jobs}
-    sequences, stops = batches_by_machine(schedule), stops_by_machine(schedule)
-    violations = list(_job_violations(problem, schedule, jobs))
-    for machine in problem.machines:
-        batches = sequences.pop(machine.name, [])
-        contents = [members_of(batch, jobs) for batch in batches]
-        for position, (batch, members) in enumerate(zip(batches, contents, strict=True), 1):
-            for fault in batch_violations(machine, batch, position, members):
-                violations.append(f"{_describe(batch)} {fault}")
-        setups = setups_before(machine, contents)
-        violations += _timeline_violations(machine, batches, setups, stops.pop(machine.name, []))
-    violations += (f"the problem has no machine {name!r}" for name in sequences | stops)
-    return violations
+class Violation(NamedTuple):
+    """`subject` is what breaks the rule; none where the schedule is not one of the problem."""
+
+    text: str
+    rule: str = ""
+    subject: Batch | Stop | None = None
+    step: tuple[str, int] = ("", 0)
+
+
+Violations = Iterator[Violation]
+
+
+def check_schedule(
+    problem: Problem,
+    schedule: Schedule,
+    frozen_until: float | None = None,
+    waived: Collection[Waiver] = (),
+) -> list[str]:
+    """Return every rule that the schedule breaks, in plain words. The frozen past breaks none."""
+    return [
+        violation.text
+        for violation in violations_of(problem, schedule)
+        if not is_past(violation.subject, frozen_until)
+        and (*violation.step, violation.rule) not in waived
+    ]
+
+
+def is_past(span: Batch | Stop | None, frozen_until: float | None) -> bool:
+    return span is not None and frozen_until is not None and not is_by(frozen_until, span.start)
+
+
+def violations_of(problem: Problem, schedule: Schedule) -> Violations:
+    return _Checker(problem).violations(schedule)
 
 
 def members_of(batch: Batch, jobs: dict[str, Job]) -> list[Member]:
@@ -55,98 +77,177 @@ def setups_before(machine: Machine, contents: Sequence[list[Member]]) -> list[Se
     ]
 
 
-def _describe(batch: Batch) -> str:
-    return f"the batch on {batch.machine!r} from {show(batch.start)} to {show(batch.end)}"
+class _Checker:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.jobs = problem, {job.name: job for job in problem.jobs}
+        words = Wording(problem)
+        self.at, self.lasting = words.moment, words.duration
 
+    def violations(self, schedule: Schedule) -> Violations:
+        sequences, stops = batches_by_machine(schedule), stops_by_machine(schedule)
+        yield from self._routes(schedule)
+        for machine in self.problem.machines:
+            batches, hours = sequences.pop(machine.name, []), Hours(machine)
+            contents = [members_of(batch, self.jobs) for batch in batches]
+            for position, (batch, members) in enumerate(zip(batches, contents, strict=True), 1):
+                for rule, fault in self._contents(machine, hours, batch, position, members):
+                    yield self._blame(batch, rule, fault)
+            setups = setups_before(machine, contents)
+            yield from self._timeline(machine, hours, batches, setups, stops.pop(machine.name, []))
+        yield from (Violation(f"the problem has no machine {name!r}") for name in sequences | stops)
+        yield from self._resources(schedule)
 
-def _job_violations(problem: Problem, schedule: Schedule, jobs: dict[str, Job]) -> Violations:
-    placed: dict[tuple[str, int], Batch] = {}
-    for batch in schedule.batches:
-        for name, step in batch.operations:
-            if name not in jobs or not 1 <= step <= len(jobs[name].operations):
-                yield f"{_describe(batch)} holds job {name!r} step {step}, which the problem lacks"
-            elif (name, step) in placed:
-                yield f"job {name!r} step {step} is scheduled twice"
-            placed[name, step] = batch
-    for job in problem.jobs:
-        ready, cause, companions = job.release, "its release", set()
-        for step in range(1, len(job.operations) + 1):
-            if (home := placed.get((job.name, step))) is None:
-                yield f"job {job.name!r} step {step} is not scheduled"
-                continue
-            if not home.start >= ready - TOLERANCE:
-                yield (
-                    f"job {job.name!r} step {step} starts at {show(home.start)}, "
-                    f"before {cause} at {show(ready)}"
+    def _blame(self, span: Batch | Stop, rule: str, fault: str) -> Violation:
+        kind = "batch" if isinstance(span, Batch) else "stop"
+        where = f"on {span.machine!r} from {self.at(span.start)} to {self.at(span.end)}"
+        return Violation(f"the {kind} {where}{' ' * (fault[0] != ',')}{fault}", rule, span)
+
+    def _routes(self, schedule: Schedule) -> Violations:
+        placed: dict[tuple[str, int], Batch] = {}
+        for batch in schedule.batches:
+            for name, step in batch.operations:
+                if name not in self.jobs or not 1 <= step <= len(self.jobs[name].operations):
+                    fault = f"holds job {name!r} step {step}, which the problem lacks"
+                    yield Violation(self._blame(batch, "", fault).text)
+                elif (name, step) in placed:
+                    yield Violation(f"job {name!r} step {step} is scheduled twice")
+                placed[name, step] = batch
+        for job in self.problem.jobs:
+            previous, companions = None, set()
+            for step in range(1, len(job.operations) + 1):
+                if (home := placed.get((job.name, step))) is None:
+                    yield Violation(f"job {job.name!r} step {job.label_of(step)} is not scheduled")
+                    continue
+                for rule, fault in self._waits(job, step, previous, home):
+                    text = f"job {job.name!r} step {job.label_of(step)} {fault}"
+                    yield Violation(text, rule, home, (job.name, step))
+                previous = home
+                if self.problem.keep_batches:
+                    companions.add(frozenset(name for name, _ in home.operations))
+            if len(companions) > 1:
+                yield Violation(
+                    f"job {job.name!r} changes companions between steps, but batches must be kept"
                 )
-            ready, cause = home.end, "its previous step ends"
-            if problem.keep_batches:
-                companions.add(frozenset(name for name, _ in home.operations))
-        if len(companions) > 1:
-            yield f"job {job.name!r} changes companions between steps, but batches must be kept"
 
+    def _waits(
+        self, job: Job, step: int, previous: Batch | None, home: Batch
+    ) -> Iterator[tuple[str, str]]:
+        operation, ready = job.operations[step - 1], previous.end if previous else job.release
+        if not is_by(ready, home.start):
+            cause = "its previous step ends" if previous else "its release"
+            yield "route", f"starts at {self.at(home.start)}, before {cause} at {self.at(ready)}"
+        elif previous and (operation.min_wait or operation.max_wait is not None):
+            waits = f"waits {self.lasting(home.start - ready)}"
+            if not is_by(ready + operation.min_wait, home.start):
+                yield "min_wait", f"{waits}, under its min_wait {self.lasting(operation.min_wait)}"
+            if operation.max_wait is not None and not is_by(home.start, ready + operation.max_wait):
+                yield "max_wait", f"{waits}, over its max_wait {self.lasting(operation.max_wait)}"
+        limit = job.finish_by
+        if limit is not None and step == len(job.operations) and not is_by(home.end, limit):
+            yield "finish_by", f"ends at {self.at(home.end)}, after its finish_by {self.at(limit)}"
 
-def batch_violations(
-    machine: Machine, batch: Batch, position: int, members: list[Member]
-) -> Violations:
-    if not batch.operations:
-        yield "is empty"
-    if not members:
-        return
-    if machine.capacity is None:
-        if len(members) > 1:
-            yield f"holds {len(members)} operations, but the machine takes one at a time"
-    elif (load := sum(job.size_at(step) for job, step in members)) > machine.capacity + TOLERANCE:
-        yield f"has a load of {show(load)}, over the capacity {show(machine.capacity)}"
-    if len(families := {job.family_at(step) for job, step in members}) > 1:
-        names = sorted("none" if family is None else repr(family) for family in families)
-        yield f"mixes the families {listing(names)}"
-    if strangers := [job.name for job, step in members if machine.name not in step.times]:
-        yield from (
-            f"holds job {name!r}, which cannot use that machine there" for name in strangers
-        )
-        return
-    rate = max(job.deterioration for job, _ in members)
-    length = max(step.times[machine.name] for _, step in members) * position**rate
-    if not close(batch.end, batch.start + length):
-        yield f"should last {show(length)}"
-    for job, step in members:
-        if step.max_time is not None and length > step.max_time + TOLERANCE:
-            yield f"lasts longer than the max_time {show(step.max_time)} of job {job.name!r}"
-
-
-def _timeline_violations(
-    machine: Machine, batches: list[Batch], setups: list[Setup | None], stops: list[Stop]
-) -> Violations:
-    rule = machine.maintenance
-    if stops and rule is None:
-        yield f"{machine.name!r} has a maintenance stop but no maintenance rule"
-        stops = []
-    stop_before = stops_by_position(batches, stops)
-    free, age, busy_with = 0.0, 0.0, "time begins"
-    for index, (batch, setup) in enumerate(zip(batches, setups, strict=True)):
-        if rule and (stop := stop_before.get(index)):
-            where = f"the stop on {machine.name!r} from {show(stop.start)} to {show(stop.end)}"
-            if not stop.start >= free - TOLERANCE:
-                yield f"{where} starts before the previous batch ends at {show(free)}"
-            if not close(stop.end, stop.start + rule.duration):
-                yield f"{where} should last {show(rule.duration)}"
-            free, age, busy_with = stop.end, 0.0, "the stop ends"
-        begin = batch.start - (setup.time if setup else 0)
-        with_setup = ", with its setup," if begin < batch.start else ""
-        if not begin >= free - TOLERANCE:
-            yield f"{_describe(batch)}{with_setup} starts before {busy_with} at {show(free)}"
-        if machine.available is not None and not any(
-            opens - TOLERANCE <= begin and batch.end <= closes + TOLERANCE
-            for opens, closes in machine.available
+    def _contents(
+        self, machine: Machine, hours: Hours, batch: Batch, position: int, members: list[Member]
+    ) -> Iterator[tuple[str, str]]:
+        if not batch.operations:
+            yield "members", "is empty"
+        if not members:
+            return
+        if machine.capacity is None:
+            if len(members) > 1:
+                yield (
+                    "size",
+                    f"holds {len(members)} operations, but the machine takes one at a time",
+                )
+        elif _exceeds([job.size_at(step) for job, step in members], machine.capacity):
+            load = show(sum(job.size_at(step) for job, step in members))
+            yield "size", f"has a load of {load}, over the capacity {show(machine.capacity)}"
+        if len(families := {job.family_at(step) for job, step in members}) > 1:
+            names = sorted("none" if family is None else repr(family) for family in families)
+            yield "family", f"mixes the families {listing(names)}"
+        if strangers := [job.name for job, step in members if machine.name not in step.times]:
+            for name in strangers:
+                yield "times", f"holds job {name!r}, which cannot use that machine there"
+            return
+        rate = max(job.deterioration for job, _ in members)
+        length = max(step.times[machine.name] for _, step in members) * position**rate
+        worked = hours.worked(batch.start, batch.end)
+        if not coincide(batch.start + worked, batch.start + length) or not is_by(
+            batch.start, batch.end
         ):
-            yield f"{_describe(batch)}{with_setup} lies in none of the machine's windows"
-        age += batch.end - batch.start
-        if rule and age > rule.after + TOLERANCE:
-            yield (
-                f"{_describe(batch)} brings the batch time without maintenance to {show(age)}, "
-                f"over the threshold {show(rule.after)}"
-            )
-        free, busy_with = batch.end, "the previous batch ends"
-    for stop in stops[len(stop_before) :]:
-        yield f"the stop on {machine.name!r} at {show(stop.start)} is not alone between two batches"
+            yield "length", f"should last {self.lasting(length)}"
+        for job, step in members:
+            if step.max_time is not None and not is_by(length, step.max_time):
+                most = self.lasting(step.max_time)
+                yield "length", f"lasts longer than the max_time {most} of job {job.name!r}"
+
+    def _timeline(
+        self,
+        machine: Machine,
+        hours: Hours,
+        batches: list[Batch],
+        setups: list[Setup | None],
+        stops: list[Stop],
+    ) -> Violations:
+        rule = machine.maintenance
+        if stops and rule is None:
+            yield Violation(f"{machine.name!r} has a maintenance stop but no maintenance rule")
+            stops = []
+        stop_before = stops_by_position(batches, stops)
+        free, age, blur, busy_with = 0.0, 0.0, 0.0, "time begins"
+        for index, (batch, setup) in enumerate(zip(batches, setups, strict=True)):
+            if rule and (stop := stop_before.get(index)):
+                if not is_by(free, stop.start):
+                    fault = f"starts before the previous batch ends at {self.at(free)}"
+                    yield self._blame(stop, "overlap", fault)
+                if not coincide(stop.end, stop.start + rule.duration):
+                    yield self._blame(stop, "stop", f"should last {self.lasting(rule.duration)}")
+                free, age, blur, busy_with = max(free, stop.end), 0.0, 0.0, "the stop ends"
+            setup_time = setup.time if setup else 0
+            with_setup = ", with its setup, " if setup_time else ""
+            if not is_by(free, hours.setup_begins(batch.start, setup_time)):
+                fault = f"{with_setup}starts before {busy_with} at {self.at(free)}"
+                yield self._blame(batch, "overlap", fault)
+            if not hours.admit(setup_time, batch.start, batch.end):
+                fault = f"{with_setup}lies in none of the machine's windows"
+                yield self._blame(batch, "available", fault)
+            if rule:
+                age += hours.worked(batch.start, batch.end)
+                blur += SPACING * batch.end
+                if not is_by(age - blur, rule.after):
+                    fault = (
+                        f"brings the batch time without maintenance to {self.lasting(age)}, "
+                        f"over the threshold {self.lasting(rule.after)}"
+                    )
+                    yield self._blame(batch, "maintenance", fault)
+            free, busy_with = max(free, batch.end), "the previous batch ends"
+        for stop in stops[len(stop_before) :]:
+            where = f"on {machine.name!r} at {self.at(stop.start)}"
+            yield Violation(f"the stop {where} is not alone between two batches")
+
+    def _resources(self, schedule: Schedule) -> Violations:
+        machines = {machine.name: machine for machine in self.problem.machines}
+        for resource in self.problem.resources:
+            running: list[tuple[float, float]] = []
+            for batch in sorted(schedule.batches, key=lambda batch: batch.start):
+                holders = [
+                    machines.get(batch.machine),
+                    *(s for _, s in members_of(batch, self.jobs)),
+                ]
+                amounts = [h.uses.get(resource.name, 0) for h in holders if h and h.uses]
+                if not any(amounts) or is_by(batch.end, batch.start):
+                    continue
+                running = [(end, held) for end, held in running if not is_by(end, batch.start)]
+                running += ((batch.end, amount) for amount in amounts)
+                if _exceeds(levels := [held for _, held in running], resource.capacity):
+                    fault = (
+                        f"brings the use of {resource.name!r} to {show(sum(levels))}, "
+                        f"over its capacity {show(resource.capacity)}"
+                    )
+                    yield self._blame(batch, "uses", fault)
+
+
+def _exceeds(amounts: list[float], capacity: float) -> bool:
+    """Thirds written with ten decimals still fit; anything coarser is taken as written."""
+    noise = min(NOISE * (1 + len(amounts)), TOLERANCE) + 4 * SPACING * capacity
+    return math.fsum(amounts) > capacity + noise

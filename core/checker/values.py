@@ -1,37 +1,15 @@
 """The values of a valid schedule, computed from its times alone."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from math import fsum
 from typing import NamedTuple
 
+from batchshop.core.checker.hours import Hours, Span, priced_parts
 from batchshop.core.checker.schedules import members_of, setups_before
-from batchshop.core.numbers import TOLERANCE
-from batchshop.core.objectives import MEASURES
+from batchshop.core.numbers import TOLERANCE, coincide, fuzz
+from batchshop.core.problem.grid import time_denominator
 from batchshop.core.problem.shop import Problem
 from batchshop.core.schedule import Schedule, batches_by_machine, stops_by_machine
-
-
-def measure_schedule(problem: Problem, schedule: Schedule) -> dict[str, float]:
-    """Return every measure of a schedule that the checker has passed."""
-    totals = dict.fromkeys(MEASURES, 0.0)
-    _add_job_measures(problem, schedule, totals)
-    for account in machine_accounts(problem, schedule):
-        totals["energy"] += account.work_energy + account.stop_energy + account.idle_energy
-        totals["busy_time"] += account.busy_time
-        totals["setup_cost"] += account.setup_cost
-    return totals
-
-
-def _add_job_measures(problem: Problem, schedule: Schedule, totals: dict[str, float]) -> None:
-    ends = {member: batch.end for batch in schedule.batches for member in batch.operations}
-    for job in problem.jobs:
-        end = ends[job.name, len(job.operations)]
-        totals["makespan"] = max(totals["makespan"], end)
-        totals["flow_time"] += job.weight * (end - job.release)
-        if job.due is not None:
-            lateness = end - job.due
-            totals["earliness_tardiness"] += job.weight * abs(lateness)
-            totals["tardiness"] += job.weight * max(lateness, 0)
-            totals["tardy_jobs"] += job.weight * (lateness > TOLERANCE)
 
 
 class Account(NamedTuple):
@@ -44,32 +22,94 @@ class Account(NamedTuple):
     work_energy: float
     stop_energy: float
     idle_energy: float
+    energy_cost: float
+
+
+def measure_schedule(
+    problem: Problem, schedule: Schedule, start: Schedule | None = None
+) -> dict[str, float]:
+    """Return every measure of a schedule that the checker has passed. `changes` needs a start."""
+    ends = {member: batch.end for batch in schedule.batches for member in batch.operations}
+    done = [(job, ends[job.name, len(job.operations)]) for job in problem.jobs]
+    late = [(j.weight, _between(problem, j.due, end)) for j, end in done if j.due is not None]
+    accounts = list(machine_accounts(problem, schedule))
+    measures = {
+        "makespan": max(end for _, end in done),
+        "energy": fsum(a.work_energy + a.stop_energy + a.idle_energy for a in accounts),
+        "earliness_tardiness": fsum(weight * abs(by) for weight, by in late),
+        "tardiness": fsum(weight * by for weight, by in late if by > 0),
+        "tardy_jobs": fsum(weight for weight, by in late if by > TOLERANCE),
+        "flow_time": fsum(job.weight * _between(problem, job.release, end) for job, end in done),
+        "busy_time": fsum(account.busy_time for account in accounts),
+        "setup_cost": fsum(account.setup_cost for account in accounts),
+        "energy_cost": fsum(account.energy_cost for account in accounts),
+    }
+    if start is not None:
+        measures["changes"] = _changes(start, schedule)
+    return measures
+
+
+def _between(problem: Problem, earlier: float, later: float) -> float:
+    """Subtract without the noise that two large times would leave in a small difference."""
+    length = later - earlier
+    if length % 1 and (ticks := time_denominator(problem)):
+        exact = round(length * ticks) / ticks
+        return exact if abs(exact - length) <= fuzz(earlier) + fuzz(later) else length
+    return length
+
+
+def _changes(start: Schedule, schedule: Schedule) -> int:
+    planned = {member: batch for batch in start.batches for member in batch.operations}
+    return sum(
+        old.machine != batch.machine or not coincide(old.start, batch.start)
+        for batch in schedule.batches
+        for member in batch.operations
+        if (old := planned.get(member))
+    )
 
 
 def machine_accounts(problem: Problem, schedule: Schedule) -> Iterator[Account]:
     jobs = {job.name: job for job in problem.jobs}
     sequences, stops = batches_by_machine(schedule), stops_by_machine(schedule)
     makespan = max(batch.end for batch in schedule.batches)
+
+    def length(spans: Iterable[Span]) -> float:
+        return fsum([_between(problem, *span) for span in spans])
+
+    def priced(spans: Iterable[Span]) -> float:
+        parts = priced_parts(problem.tariff or (), spans)
+        return fsum(price * _between(problem, *part) for price, part in parts)
+
     for machine in problem.machines:
-        batches = sequences.get(machine.name, [])
+        batches, hours, idle = sequences.get(machine.name, []), Hours(machine), machine.idle_power
         contents = [members_of(batch, jobs) for batch in batches]
-        busy = energy = 0.0
-        for batch, members in zip(batches, contents, strict=True):
-            power = max(operation.power_on(machine) for _, operation in members)
-            busy += batch.end - batch.start
-            energy += (batch.end - batch.start) * (power + machine.power_per_job * len(members))
-        stopped = sum(stop.end - stop.start for stop in stops.get(machine.name, []))
-        if problem.idle_until == "makespan":
-            switched_off = makespan
-        else:
-            switched_off = max((batch.end for batch in batches), default=0)
+        work = [hours.working(batch.start, batch.end) for batch in batches]
+        lengths = list(map(length, work))
+        powers = [
+            max(step.power_on(machine) for _, step in members)
+            + machine.power_per_job * len(members)
+            for members in contents
+        ]
+        stopped = [(stop.start, stop.end) for stop in stops.get(machine.name, [])]
+        stop_power = machine.maintenance.power if machine.maintenance else 0
+        last_end = max((batch.end for batch in batches), default=0)
+        switched_off = makespan if problem.idle_until == "makespan" else last_end
+        energies = (
+            fsum(map(lambda power, time: power * time, powers, lengths)),
+            stop_power * length(stopped),
+            idle * _between(problem, fsum(lengths) + length(stopped), switched_off),
+        )
+        cost = sum(energies)
+        if problem.tariff:
+            draws = [*zip(powers, work, strict=True), (stop_power, stopped)]
+            cost = fsum((power - idle) * priced(spans) for power, spans in draws)
+            cost += idle * priced([(0, switched_off)])
         setups = [setup for setup in setups_before(machine, contents) if setup]
         yield Account(
-            busy,
-            stopped,
-            sum(setup.time for setup in setups),
-            sum(setup.cost for setup in setups),
-            energy,
-            stopped * machine.maintenance.power if machine.maintenance else 0.0,
-            (switched_off - busy - stopped) * machine.idle_power,
+            fsum(lengths),
+            length(stopped),
+            fsum(setup.time for setup in setups),
+            fsum(setup.cost for setup in setups),
+            *energies,
+            cost,
         )

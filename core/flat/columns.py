@@ -7,9 +7,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from batchshop.core.flat.timetable import Freeze, Timetable
-from batchshop.core.numbers import NOISE
+from batchshop.core.flat.timetable import Timetable
+from batchshop.core.numbers import NOISE, loosened
+from batchshop.core.problem.rules import rules_used
 from batchshop.core.problem.shop import Problem
+from batchshop.core.schedule import Baseline, Freeze
+from batchshop.core.wording import Wording
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -27,6 +30,7 @@ class Machines:
     after: Floats
     stop_duration: Floats
     stop_power: Floats
+    uses: Floats  # a column per resource
 
 
 @dataclass(frozen=True)
@@ -49,8 +53,15 @@ class Operations:
     step: Ints
     size: Floats
     family: Ints
-    release: Floats  # the job's at its first step; under a freeze, its end or the kept start
+    release: Floats  # the job's at its first step, the freeze's end, or a kept or pinned start
     max_time: Floats
+    min_wait: Floats
+    max_wait: Floats  # infinite where there is no limit, as in the next two
+    start_by: Floats  # a kept or pinned start
+    end_by: Floats
+    uses: Floats  # a column per resource
+    planned_machine: Ints  # in the baseline; -1 if it is not there, and -2 on a machine now gone
+    planned_start: Floats
     is_frozen: NDArray[np.bool_]
     first_option: Ints
     option_count: Ints
@@ -75,6 +86,30 @@ class FlatProblem:
     options: Options
     timetables: Sequence[Timetable]
     freeze: Freeze | None
+    baseline: Baseline | None
+    wording: Wording  # for messages, in the user's own dates and units
+
+    @cached_property
+    def rules(self) -> frozenset[str]:
+        """The rules in use, which a `Support` must cover."""
+        operations, freeze = self.operations, self.freeze
+        later = np.flatnonzero(operations.step)
+        is_hanging = (operations.is_frozen[later] > operations.is_frozen[later - 1]).any()
+        implied = {
+            "freeze": freeze,
+            "irregular past": freeze and freeze.is_irregular,
+            "pins": is_hanging or (self.baseline and self.baseline.pins),
+        }
+        return frozenset([*rules_used(self.problem), *(r for r, used in implied.items() if used)])
+
+    @cached_property
+    def resource_capacity(self) -> Floats:
+        return np.array([resource.capacity for resource in self.problem.resources], float)
+
+    @cached_property
+    def tariff(self) -> Floats:
+        """Rows of a time and the price from then on."""
+        return np.array(self.problem.tariff or [(0, 1)], float)
 
     @property
     def machine_count(self) -> int:
@@ -153,11 +188,13 @@ class FlatProblem:
     @cached_property
     def head(self) -> Floats:
         """Per operation, the earliest start that its own job allows."""
-        if self.freeze is None:
-            return self.jobs.release[self.operations.job] + self._work_before
-        head, times = self.operations.release.tolist(), self.shortest_time.tolist()
-        for operation in np.flatnonzero(self.operations.step).tolist():
-            head[operation] = max(head[operation], head[operation - 1] + times[operation - 1])
+        operations = self.operations
+        if not self.rules & {"freeze", "pins"}:
+            return self.jobs.release[operations.job] + self._work_before
+        head, lags = operations.release.tolist(), self._lags.tolist()
+        is_past = operations.release < (self.freeze.until if self.freeze else 0)
+        for operation in np.flatnonzero(operations.step * ~is_past).tolist():
+            head[operation] = max(head[operation], head[operation - 1] + lags[operation])
         return np.array(head)
 
     @cached_property
@@ -166,12 +203,21 @@ class FlatProblem:
         done = self._work_before + self.shortest_time
         return done[self.jobs.last][self.operations.job] - done
 
+    @property
+    def _lags(self) -> Floats:
+        """Per later step, the least time from the previous step's start to its own."""
+        lags: Floats = np.roll(self.shortest_time, 1) + self.operations.min_wait
+        if self.freeze and self.freeze.is_irregular:
+            starts = self.operations.release
+            return np.where(starts < self.freeze.until, starts - np.roll(starts, 1), lags)
+        return lags
+
     @cached_property
     def _work_before(self) -> Floats:
         # Summed within each job: differences of one running total would lose digits.
-        times, work = self.shortest_time.tolist(), [0.0] * self.operation_count
+        lags, work = self._lags.tolist(), [0.0] * self.operation_count
         for operation in np.flatnonzero(self.operations.step).tolist():
-            work[operation] = work[operation - 1] + times[operation - 1]
+            work[operation] = work[operation - 1] + lags[operation]
         return np.array(work)
 
     def batch_options(self, members: Ints, batch_of: Ints) -> tuple[Ints, Ints, Floats]:
@@ -187,7 +233,7 @@ class FlatProblem:
         np.maximum.at(time, pair, self.options.time[options])
         np.minimum.at(limit, batch_of, operations.max_time[members])
         load = np.bincount(batch_of, operations.size[members])[batch]
-        fits = (np.bincount(pair) == count[batch]) & (time <= limit[batch] + NOISE)
-        has_room = load <= self.machines.capacity[machine] + 2 * NOISE
+        fits = (np.bincount(pair) == count[batch]) & (time <= loosened(limit[batch]))
+        has_room = load <= loosened(self.machines.capacity[machine]) + NOISE
         fits &= np.where(self.machines.batching[machine], has_room, count[batch] == 1)
         return batch[fits], machine[fits], time[fits]

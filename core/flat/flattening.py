@@ -1,85 +1,89 @@
 """Fills the columns of a flat problem."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
 import numpy as np
 
-from batchshop.core.flat.columns import (
-    FlatProblem,
-    Floats,
-    Ints,
-    Jobs,
-    Machines,
-    Operations,
-    Options,
-)
-from batchshop.core.flat.timetable import Changeover, Freeze, Kept, Timetable, useful_windows
-from batchshop.core.numbers import NOISE
-from batchshop.core.problem.shop import Maintenance, Problem
-from batchshop.core.schedule import (
-    Schedule,
-    batches_by_machine,
-    stops_by_machine,
-    stops_by_position,
-)
+from batchshop.core.flat.columns import FlatProblem, Floats, Jobs, Machines, Operations, Options
+from batchshop.core.flat.fixing import FixedWork
+from batchshop.core.flat.timetable import Changeover, Timetable, useful_windows
+from batchshop.core.numbers import loosened
+from batchshop.core.problem.shop import Machine, Maintenance, Operation, Problem
+from batchshop.core.schedule import Baseline, Freeze
+from batchshop.core.wording import Wording
 
 
-def flatten(problem: Problem, freeze: Freeze | None = None) -> FlatProblem:
+def flatten(
+    problem: Problem,
+    freeze: Freeze | None = None,
+    baseline: Baseline | None = None,
+    wording: Wording | None = None,
+) -> FlatProblem:
     machines, jobs = _machines(problem), _jobs(problem)
-    steps = [(job, operation) for job in problem.jobs for operation in job.operations]
-    size = np.array([job.size_at(operation) for job, operation in steps], float)
-    max_time = _column((operation for _, operation in steps), "max_time")
-    family_number: dict[str | None, int] = {}
-    families = [family_number.setdefault(j.family_at(o), len(family_number)) for j, o in steps]
+    families: dict[str | None, int] = {}
+    operations = _operations(problem, jobs, families)
+    timetables = list(_timetables(problem, families))
+    options = _options(problem, machines, operations)
+    if freeze or baseline:
+        fixed = FixedWork(problem, jobs, operations, timetables)
+        options = fixed.enter(freeze, baseline, options)
+    operations.option_count[:] = counts = np.bincount(options.operation)
+    operations.first_option[:] = np.cumsum(counts) - counts
+    wording = wording or Wording(problem)
+    return FlatProblem(
+        problem, machines, jobs, operations, options, timetables, freeze, baseline, wording
+    )
+
+
+def _operations(problem: Problem, jobs: Jobs, families: dict[str | None, int]) -> Operations:
+    pairs = [(job, operation) for job in problem.jobs for operation in job.operations]
+    steps, count = [operation for _, operation in pairs], len(pairs)
     job = np.repeat(np.arange(len(problem.jobs)), jobs.last - jobs.first + 1)
-    step = np.arange(len(steps)) - jobs.first[job]
-    timetables = list(_timetables(problem, jobs, family_number, freeze))
-    release = np.maximum(jobs.release[job] * (step == 0), freeze.until if freeze else 0)
-    frozen_on = np.full(len(steps), -1)
-    for machine, timetable in enumerate(timetables):
-        for batch in timetable.kept:
-            members = list(batch.operations)
-            release[members], frozen_on[members] = batch.start, machine
-    options = _options(problem, machines, size, max_time, frozen_on)
-    option_count = np.bincount(options.operation)
-    operations = Operations(
+    step, end_by = np.arange(count) - jobs.first[job], np.full(count, np.inf)
+    end_by[jobs.last] = _column(problem.jobs, "finish_by")
+    return Operations(
         job=job,
         step=step,
-        size=size,
-        family=np.array(families),
-        release=release,
-        max_time=max_time,
-        is_frozen=frozen_on >= 0,
-        first_option=np.cumsum(option_count) - option_count,
-        option_count=option_count,
+        size=np.array([job.size_at(operation) for job, operation in pairs], float),
+        family=np.array([families.setdefault(j.family_at(o), len(families)) for j, o in pairs]),
+        release=jobs.release[job] * (step == 0),
+        max_time=_column(steps, "max_time"),
+        min_wait=_column(steps, "min_wait"),
+        max_wait=_column(steps, "max_wait"),
+        start_by=np.full(count, np.inf),
+        end_by=end_by,
+        uses=_uses(problem, steps),
+        planned_machine=np.full(count, -1),
+        planned_start=np.zeros(count),
+        is_frozen=np.zeros(count, bool),
+        first_option=np.zeros(count, np.int64),
+        option_count=np.zeros(count, np.int64),
     )
-    return FlatProblem(problem, machines, jobs, operations, options, timetables, freeze)
 
 
-def _timetables(
-    problem: Problem, jobs: Jobs, family_number: dict[str | None, int], freeze: Freeze | None
-) -> Iterator[Timetable]:
-    until, past = freeze or (0.0, Schedule([]))
-    sequences, stops = batches_by_machine(past), stops_by_machine(past)
-    first = dict(zip((job.name for job in problem.jobs), jobs.first.tolist(), strict=True))
-    present = set(family_number)
+def _timetables(problem: Problem, families: dict[str | None, int]) -> Iterator[Timetable]:
+    present = set(families)
     for machine in problem.machines:
-        initial = family_number.setdefault(machine.initial_family, len(family_number))
+        initial = families.setdefault(machine.initial_family, len(families))
         changeovers = {
-            (family_number[s.from_family], family_number[s.to_family]): Changeover(s.time, s.cost)
+            (families[s.from_family], families[s.to_family]): Changeover(s.time, s.cost)
             for s in machine.setups
             if (s.time or s.cost)
             and s.to_family in present
             and (s.from_family in present or s.from_family == machine.initial_family)
         }
-        batches, own_stops = sequences.get(machine.name, []), stops.get(machine.name, [])
-        kept = [Kept(tuple(first[j] + s - 1 for j, s in b.operations), b.start) for b in batches]
-        kept_stops = stops_by_position(batches, own_stops)
-        if len(own_stops) > len(kept_stops):
-            kept_stops[len(batches)] = own_stops[-1]
-        windows = None if machine.available is None else useful_windows(machine.available)
-        yield Timetable(machine, windows, changeovers, initial, until, kept, kept_stops)
+        windows = machine.available
+        if windows is not None:
+            windows = useful_windows(windows, joined=machine.breaks != "avoid")
+        yield Timetable(machine, windows, changeovers, initial)
+
+
+def _uses(problem: Problem, holders: Sequence[Machine | Operation]) -> Floats:
+    uses = np.zeros((len(holders), len(problem.resources)))
+    for column, resource in enumerate(problem.resources):
+        uses[:, column] = [(holder.uses or {}).get(resource.name, 0) for holder in holders]
+    return uses
 
 
 def _column(items: Iterable[object], field: str) -> Floats:
@@ -99,6 +103,7 @@ def _machines(problem: Problem) -> Machines:
         after=_column(rules, "after"),
         stop_duration=_column(rules, "duration"),
         stop_power=_column(rules, "power"),
+        uses=_uses(problem, problem.machines),
     )
 
 
@@ -114,9 +119,7 @@ def _jobs(problem: Problem) -> Jobs:
     )
 
 
-def _options(
-    problem: Problem, machines: Machines, size: Floats, max_time: Floats, frozen_on: Ints
-) -> Options:
+def _options(problem: Problem, machines: Machines, operations: Operations) -> Options:
     number = {machine.name: index for index, machine in enumerate(problem.machines)}
     steps = [operation for job in problem.jobs for operation in job.operations]
     counts = np.array([len(step.times) for step in steps])
@@ -129,9 +132,8 @@ def _options(
         if step.power:
             for option, name in enumerate(step.times, first):
                 power[option] = step.power.get(name, power[option])
-    fits = size[operation] <= machines.capacity[machine] + NOISE
-    fits &= time <= np.minimum(machines.after[machine], max_time[operation]) + NOISE
-    is_frozen = frozen_on[operation] >= 0
-    usable = np.flatnonzero(np.where(is_frozen, frozen_on[operation] == machine, fits))
+    fits = operations.size[operation] <= loosened(machines.capacity[machine])
+    fits &= time <= loosened(np.minimum(machines.after[machine], operations.max_time[operation]))
+    usable = np.flatnonzero(fits)
     usable = usable[np.argsort(operation[usable] * len(number) + machine[usable], kind="stable")]
     return Options(operation[usable], machine[usable], time[usable], power[usable])

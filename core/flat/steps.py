@@ -6,14 +6,16 @@ sums of the data. That lets a bound round up, and a front step from one point to
 
 import math
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem, Floats
-from batchshop.core.objectives import Objective
+from batchshop.core.numbers import common_denominator
+from batchshop.core.objectives import DATED_MEASURES, MEASURES, Objective, measures_used
 
 MOST_DECIMALS = 6
-DATED_MEASURES = frozenset({"earliness_tardiness", "tardiness", "tardy_jobs"})
+_MOST_PARTS = 10**9
 
 
 def decimals(*columns: Floats | Iterable[float], most: int = MOST_DECIMALS) -> float:
@@ -27,39 +29,58 @@ def decimals(*columns: Floats | Iterable[float], most: int = MOST_DECIMALS) -> f
     return math.inf
 
 
+def _times(flat: FlatProblem, with_due_dates: bool) -> Floats:
+    operations, timetables = flat.operations, flat.timetables
+    marks = [time for t in timetables for window in t.windows or () for time in window]
+    marks += [changeover.time for t in timetables for changeover in t.changeovers.values()]
+    marks += [time for t in timetables for s in t.kept_stops.values() for time in (s.start, s.end)]
+    columns = [
+        *(flat.options.time, flat.jobs.release, operations.release, flat.machines.stop_duration),
+        *(operations.min_wait, operations.max_wait, operations.end_by, operations.planned_start),
+        *(flat.tariff[:, 0], flat.jobs.due if with_due_dates else [], marks),
+        [timetable.resumes for timetable in timetables],
+    ]
+    return np.concatenate(columns)
+
+
 def time_decimals(flat: FlatProblem, with_due_dates: bool) -> float:
-    if flat.deteriorates:
-        return math.inf
-    due = flat.jobs.due if with_due_dates else np.zeros(0)
-    marks = [time for t in flat.timetables for window in t.windows or () for time in window]
-    marks += [changeover.time for t in flat.timetables for changeover in t.changeovers.values()]
-    if flat.freeze:
-        marks += [flat.freeze.until, *(stop.start for stop in flat.freeze.kept.maintenance)]
-    releases = flat.jobs.release, flat.operations.release
-    return decimals(flat.options.time, *releases, flat.machines.stop_duration, due, marks)
+    return math.inf if flat.deteriorates else decimals(_times(flat, with_due_dates))
 
 
 def objective_step(flat: FlatProblem, objective: Objective) -> float:
     """Return a number of which the optimum is a multiple; 0 if there is no useful one."""
-    machines, places = flat.machines, 0.0
-    is_dated = any(measure in DATED_MEASURES for measure, _ in objective.terms)
-    for measure, factor in objective.terms:
-        needed = decimals([factor])
-        if measure not in ("tardy_jobs", "setup_cost"):
-            needed += time_decimals(flat, is_dated)
-        if measure == "energy":
-            powers = machines.power_per_job, machines.idle_power, machines.stop_power
-            needed += decimals(flat.options.power, *powers)
-        elif measure == "setup_cost":
-            needed += decimals([c.cost for t in flat.timetables for c in t.changeovers.values()])
-        elif measure not in ("makespan", "busy_time"):
-            needed += decimals(flat.jobs.weight)
-        places = max(places, needed)
-    return 10.0**-places if places <= MOST_DECIMALS else 0.0
+    machines, parts = flat.machines, 1
+    powers = flat.options.power, machines.power_per_job, machines.idle_power, machines.stop_power
+    data: dict[str, Any] = {
+        "time": _times(flat, bool(measures_used([objective]) & DATED_MEASURES)),
+        "weight": flat.jobs.weight,
+        "power": np.concatenate(powers),
+        "price": flat.tariff[:, 1],
+        "cost": [c.cost for t in flat.timetables for c in t.changeovers.values()],
+    }
+    for name, factor in objective.terms:
+        unit = MEASURES[name].unit
+        if flat.deteriorates and "time" in unit:
+            return 0.0
+        columns = [[factor], *(np.unique(data[part]).tolist() for part in unit)]
+        needed = math.prod(common_denominator(column, _MOST_PARTS) or 0 for column in columns)
+        parts = math.lcm(parts, needed)
+    return 1 / parts if 0 < parts <= _MOST_PARTS else 0.0
+
+
+def lowest_value(flat: FlatProblem, objective: Objective) -> float:
+    """Return 0, or less where energy can earn money: as if all drew their most while it does."""
+    machines, machine, (since, price) = flat.machines, flat.options.machine, flat.tariff.T
+    most = np.maximum(machines.idle_power, machines.stop_power)
+    members = np.where(machines.batching, np.bincount(machine, minlength=len(most)), 1)
+    np.maximum.at(most, machine, flat.options.power + (machines.power_per_job * members)[machine])
+    earned = most.sum() * (np.diff(since) @ np.minimum(price[:-1], 0))
+    return float(sum(f * earned for name, f in objective.terms if "price" in MEASURES[name].unit))
 
 
 def rounded_up(value: float, step: float) -> float:
     """Raise a bound to the next multiple of the step, unless only noise lifts it past the last."""
     if not step or not math.isfinite(value):
         return float(value)
-    return max(0.0, round(math.ceil((value - 1e-6 - 1e-9 * value) / step) * step, MOST_DECIMALS))
+    noise = 1e-4 * step + min(1e-6, step / 4) + 1e-13 * abs(value)
+    return math.ceil((value - noise) / step) / round(1 / step)

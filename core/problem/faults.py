@@ -1,22 +1,26 @@
 """Finds every fault in a problem, whether it came from a file or from Python."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import datetime
-from itertools import islice
+from itertools import islice, pairwise
 from numbers import Real
+from typing import Any
 
 from batchshop.core.errors import InputError, brief, listing, suggest
 from batchshop.core.numbers import show
-from batchshop.core.objectives import parse_objectives
-from batchshop.core.problem.limits import MAX_DETERIORATION, MAX_NUMBER, require_within_limits
-from batchshop.core.problem.shop import Job, Machine, Maintenance, Operation, Problem, Setup
+from batchshop.core.objectives import parse_objectives, parse_tie_breaks
+from batchshop.core.problem.fields import AMOUNTS, Field, given_fields
+from batchshop.core.problem.limits import MAX_NUMBER, require_within_limits
+from batchshop.core.problem.shop import Job, Machine, Operation, Problem, Resource, Setup
 
 Faults = Iterator[str]
+Names = Mapping[str, Collection[str]]
+"""The keys that a map of each shape may have."""
 MOST_FAULTS = 20
 
 
-def validate(problem: Problem) -> None:
+def require_sound(problem: Problem) -> None:
     faults = list(islice(_problem_faults(problem), MOST_FAULTS + 1))
     if len(faults) > MOST_FAULTS:
         faults[-1] = "There are more faults. Mend these first."
@@ -30,22 +34,31 @@ def _problem_faults(problem: Problem) -> Faults:
         return
     require_within_limits(machines=len(problem.machines), operations=problem.operation_count)
     require_within_limits(options=sum(len(o.times) for j in problem.jobs for o in j.operations))
-    yield from _setting_faults(problem)
+    names = {
+        "per machine": dict.fromkeys(str(machine.name) for machine in problem.machines),
+        "per resource": dict.fromkeys(str(resource.name) for resource in problem.resources),
+    }
+    yield from _field_faults(problem, names)
     yield from _name_faults("machine", [machine.name for machine in problem.machines])
     yield from _name_faults("job", [job.name for job in problem.jobs])
+    yield from _name_faults("resource", [resource.name for resource in problem.resources])
+    for resource in problem.resources:
+        yield from (f"resource {brief(resource.name)}: {f}" for f in _field_faults(resource, names))
     machines: dict[str, Machine | None] = {}
     for machine in problem.machines:
-        faults = [f"machine {brief(machine.name)}: {fault}" for fault in _machine_faults(machine)]
-        yield from faults
+        faults = list(_machine_faults(machine, names))
+        yield from (f"machine {brief(machine.name)}: {fault}" for fault in faults)
         # Nothing is measured against a faulty machine: that would only echo its fault.
         machines[str(machine.name)] = None if faults else machine
     for job in problem.jobs:
-        yield from _job_faults(job, machines)
+        yield from _job_faults(job, machines, names)
 
 
 def _shape_faults(problem: Problem) -> Faults:
     yield from _list_faults("machines", problem.machines, Machine)
     yield from _list_faults("jobs", problem.jobs, Job)
+    if problem.resources:
+        yield from _list_faults("resources", problem.resources, Resource)
     for job in problem.jobs:
         if isinstance(job, Job):
             for fault in _list_faults("operations", job.operations, Operation):
@@ -61,44 +74,8 @@ def _list_faults(field: str, items: Iterable[object], kind: type) -> Faults:
             return
 
 
-def _setting_faults(problem: Problem) -> Faults:
-    yield from _text_faults("name", problem.name)
-    try:
-        parse_objectives(problem.objectives)
-    except InputError as error:
-        yield f"objectives: {error}"
-    yield from _choice_faults("idle_until", problem.idle_until, ("last_batch", "makespan"))
-    if problem.time_unit is not None:
-        yield from _choice_faults("time_unit", problem.time_unit, ("s", "min", "h", "d"))
-    if not isinstance(problem.keep_batches, bool):
-        yield f"keep_batches is {brief(problem.keep_batches)}. Use true or false."
-    if problem.starts_at is not None:
-        try:
-            datetime.fromisoformat(problem.starts_at)
-        except (TypeError, ValueError):
-            yield f"starts_at is {brief(problem.starts_at)}. Write it as '2027-01-04T06:00'."
-
-
-def _choice_faults(field: str, value: str, choices: tuple[str, ...]) -> Faults:
-    if value not in choices:
-        yield f"{field} is {brief(value)}. {suggest(value, choices)}"
-
-
-def _text_faults(field: str, text: object) -> Faults:
-    if not isinstance(text, str):
-        yield f"{field} is {brief(text)}. Give text, in quotes."
-    elif not text.isascii() and any("\ud800" <= letter <= "\udfff" for letter in text):
-        yield f"{field} {brief(text)} holds half a Unicode character. Type it again."
-
-
-def _family_faults(field: str, family: object) -> Faults:
-    if family is not None:
-        yield from _text_faults(field, family)
-
-
 def _name_faults(kind: str, names: list[str]) -> Faults:
     for number, name in enumerate(names, 1):
-        yield from _text_faults(f"{kind} number {number}: name", name)
         if not str(name).strip():
             yield f"{kind} number {number}: the name is empty. Give it one."
     for name, count in Counter(map(str, names)).items():
@@ -106,79 +83,140 @@ def _name_faults(kind: str, names: list[str]) -> Faults:
             yield f"{count} {kind}s are named {brief(name)}. Give each its own name."
 
 
-def _is_amount(value: object, most: float = MAX_NUMBER) -> bool:
+def _field_faults(record: object, names: Names) -> Faults:
+    """Hold each field to its declaration. Lists of records are left to the caller."""
+    for field, value in given_fields(record):
+        if field.shape == "one":
+            if fault := _value_fault(field, value, names):
+                yield f"{field.key} {fault}"
+        elif field.is_map:
+            yield from _map_faults(field, value, names)
+        elif field.unit == "tariff":
+            yield from _tariff_faults(value)
+        elif field.shape == "spans":
+            yield from _span_faults(value)
+        elif field.unit == "objectives":
+            try:
+                (parse_objectives if field.default else parse_tie_breaks)(value)
+            except InputError as error:
+                yield f"{field.key}: {error}"
+
+
+def _value_fault(field: Field, value: Any, names: Names) -> str:
+    if field.unit in AMOUNTS:
+        cure = "" if _is_amount(value, field.most) else f"Give a number from 0 to {field.most:g}."
+    elif field.unit == "text":
+        cure = "" if value is None and field.key != field.name else _text_cure(value)
+    elif field.unit == "choice":
+        cure = "" if value in field.choices else suggest(value, field.choices)
+    elif field.unit == "flag":
+        cure = "" if isinstance(value, bool) else "Use true or false."
+    elif field.record:
+        if isinstance(value, field.record):
+            return next(_field_faults(value, names), "")
+        cure = f"Give a {field.record.__name__} object."
+    else:
+        cure = "" if _is_date(value) else "Write it as '2027-01-04T06:00'."
+    return cure and f"is {brief(value)}. {cure}"
+
+
+def _text_cure(text: object) -> str:
+    if not isinstance(text, str):
+        return "Give text, in quotes."
+    is_whole = text.isascii() or not any("\ud800" <= letter <= "\udfff" for letter in text)
+    return "" if is_whole else "It holds half a Unicode character. Type it again."
+
+
+def _is_date(text: Any) -> bool:
+    try:
+        return bool(datetime.fromisoformat(text))
+    except (TypeError, ValueError):
+        return False
+
+
+def _is_amount(value: object, most: float = MAX_NUMBER, least: float = 0) -> bool:
     if type(value) is int or type(value) is float:
-        return 0 <= value <= most
-    return isinstance(value, Real) and not isinstance(value, bool) and 0 <= float(value) <= most
+        return least <= value <= most
+    return isinstance(value, Real) and not isinstance(value, bool) and least <= float(value) <= most
 
 
-def _amount_fault(field: str, value: object, most: float = MAX_NUMBER) -> str:
-    return f"{field} is {brief(value)}. Give a number from 0 to {most:g}."
+def _map_faults(field: Field, values: Mapping[str, Any], names: Names) -> Faults:
+    known, kind = names.get(field.shape), field.shape.removeprefix("per ")
+    if field.is_required and not values:
+        yield f"{field.key} is empty. List at least one {kind} with its time."
+    for name, value in values.items():
+        if known is None and (cure := _text_cure(name)):
+            yield f"{field.key} has the title {brief(name)}. {cure}"
+        elif known is not None and name not in known:
+            cure = suggest(name, known) if known else f"List it under {kind}s."
+            yield f"there is no {kind} {brief(name)}. {cure}"
+        elif fault := _value_fault(field, value, names):
+            link = "on" if kind == "machine" else "of"
+            yield f"the {field.key.removesuffix('s')} {link} {brief(name)} {fault}"
 
 
-def _amount_faults(owner: object, required: str = "", optional: str = "") -> Faults:
-    for field in required.split():
-        if not _is_amount(value := getattr(owner, field)):
-            yield _amount_fault(field, value)
-    for field in optional.split():
-        if (value := getattr(owner, field)) is not None and not _is_amount(value):
-            yield _amount_fault(field, value)
+def _is_pair(row: object) -> bool:
+    return isinstance(row, tuple) and len(row) == 2 and _is_amount(row[0])
 
 
-def _machine_faults(machine: Machine) -> Faults:
-    yield from _amount_faults(machine, "power power_per_job idle_power", optional="capacity")
-    yield from _family_faults("initial_family", machine.initial_family)
-    rule: object = machine.maintenance
-    if isinstance(rule, Maintenance):
-        yield from (f"maintenance {f}" for f in _amount_faults(rule, "after duration power"))
-    elif rule is not None:
-        yield f"maintenance is {brief(rule)}. Give a Maintenance object."
-    for window in machine.available or ():
-        is_pair = isinstance(window, tuple) and len(window) == 2 and all(map(_is_amount, window))
-        if not is_pair or window[0] > window[1]:
-            yield f"the window {brief(window)} is no span. Give [from, to] with 0 <= from <= to."
-    if machine.setups:
-        yield from list(_list_faults("setups", machine.setups, Setup)) or _setup_faults(machine)
+def _span_faults(spans: Iterable[Any]) -> Faults:
+    for span in spans:
+        if not (_is_pair(span) and _is_amount(span[1], least=span[0])):
+            yield f"the window {brief(span)} is no span. Give [from, to] with 0 <= from <= to."
 
 
-def _setup_faults(machine: Machine) -> Faults:
+def _tariff_faults(rows: Any) -> Faults:
+    for row in rows:
+        if not (_is_pair(row) and _is_amount(row[1], least=-MAX_NUMBER)):
+            yield f"the tariff holds {brief(row)}. Give [from, price], with from at least 0."
+            return
+    if not rows or rows[0][0] != 0:
+        yield "the tariff does not begin at 0. Give a first row [0, price]."
+    elif rows[-1][1] < 0:
+        yield "the tariff's last price is negative, and holds for ever. Add one of 0 or more."
+    for earlier, later in pairwise(rows):
+        if later[0] <= earlier[0]:
+            yield f"the tariff has {brief(later)} after {brief(earlier)}. Let the times rise."
+
+
+def _machine_faults(machine: Machine, names: Names) -> Faults:
+    yield from _field_faults(machine, names)
+    if machine.setups and (misshapen := list(_list_faults("setups", machine.setups, Setup))):
+        yield from misshapen
+        return
     seen = set()
     for setup in machine.setups:
         place = f"the setup from {brief(setup.from_family)} to {brief(setup.to_family)}"
-        yield from (f"{place}: {fault}" for fault in _amount_faults(setup, "time cost"))
-        yield from _family_faults(f"{place}: from", setup.from_family)
-        yield from _family_faults(f"{place}: to", setup.to_family)
+        yield from (f"{place}: {fault}" for fault in _field_faults(setup, names))
         if (pair := repr((setup.from_family, setup.to_family))) in seen:
             yield f"{place} is listed twice. Keep one."
         seen.add(pair)
 
 
-def _job_faults(job: Job, machines: Mapping[str, Machine | None]) -> Faults:
-    own = [
-        *_amount_faults(job, "size weight release", optional="due"),
-        *_family_faults("family", job.family),
-    ]
-    if not _is_amount(job.deterioration, MAX_DETERIORATION):
-        own.append(_amount_fault("deterioration", job.deterioration, MAX_DETERIORATION))
+def _job_faults(job: Job, machines: Mapping[str, Machine | None], names: Names) -> Faults:
+    own = list(_field_faults(job, names))
     yield from (f"job {brief(job.name)}: {fault}" for fault in own)
+    labels: set[str] = set()
     for step, operation in enumerate(job.operations, 1):
-        faults = list(_operation_faults(operation, machines))
+        faults = list(_field_faults(operation, names))
         if not faults and not own:
-            faults = list(_fit_faults(job, operation, machines))
-        yield from (f"job {brief(job.name)}, step {step}: {fault}" for fault in faults)
+            faults = [*_wait_faults(operation, step), *_fit_faults(job, operation, machines)]
+            if (label := job.label_of(step)) in labels:
+                faults.append(f"an earlier step has the label {brief(label)} too. Change one.")
+            labels.add(label)
+        for fault in faults:
+            yield f"job {brief(job.name)}, step {step}: {fault}"
 
 
-def _operation_faults(operation: Operation, machines: Mapping[str, Machine | None]) -> Faults:
-    yield from _amount_faults(operation, optional="size max_time")
-    yield from _family_faults("family", operation.family)
-    if not operation.times:
-        yield "times is empty. List at least one machine with its time."
-    for field, amounts in (("time", operation.times), ("power", operation.power or {})):
-        for name, amount in amounts.items():
-            if name not in machines:
-                yield f"there is no machine {brief(name)}. {suggest(name, machines)}"
-            elif not _is_amount(amount):
-                yield _amount_fault(f"the {field} on {brief(name)}", amount)
+def _wait_faults(operation: Operation, step: int) -> Faults:
+    for field, value in given_fields(operation) if step == 1 else ():
+        if field.follows_a_step and value != field.default:
+            yield f"{field.key} counts from the previous step, and there is none. Use a release."
+    if operation.max_wait is not None and operation.min_wait > operation.max_wait:
+        yield (
+            f"min_wait {show(operation.min_wait)} is over max_wait {show(operation.max_wait)}. "
+            "Change one."
+        )
 
 
 def _fit_faults(job: Job, operation: Operation, machines: Mapping[str, Machine | None]) -> Faults:

@@ -1,31 +1,83 @@
-"""The optional features of a problem, so that a method can refuse those that it lacks."""
+"""The rules that a problem uses, and how a method, bound or shortcut declares those it knows."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from operator import attrgetter
+from typing import Protocol
 
-from batchshop.core.problem.shop import Job, Machine, Problem
+from batchshop.core.objectives import Objective, measures_used
+from batchshop.core.problem.fields import fields_of
+from batchshop.core.problem.shop import Problem
 
 Places = Iterator[str]
-Finder = Callable[[Problem], Places]
+
+# Groups to declare support with. A new rule is in none, so at first everything stands aside for it.
+ROUTES = frozenset({"several steps", "job shop routes"})
+CONTENTS = frozenset({"family", "max_time"})
+"""Decided by one batch's members, as `FlatProblem.batch_options` tests them."""
+WEAR = frozenset({"maintenance", "deterioration"})
+HOURS = frozenset({"available", "setups"})
+FORWARD = ROUTES | CONTENTS | WEAR | HOURS | {"release", "keep_batches", "freeze"}
+"""Under these, starting each batch as early as its sequences allow is never what breaks a rule."""
+TIME_LIMITS = frozenset({"min_wait", "max_wait", "finish_by", "pins"})
+"""Each only removes schedules. Pins include frozen batches whose earlier steps are still open."""
+PLANT = TIME_LIMITS | {"breaks", "uses", "irregular past"}
+"""In an irregular past, frozen batches overlap, or pass a window, a threshold or a capacity."""
 
 
-def _on_machines(has_it: Callable[[Machine], object]) -> Finder:
-    return lambda problem: (f"machine {m.name!r}" for m in problem.machines if has_it(m))
+class _HasRules(Protocol):
+    @property
+    def rules(self) -> frozenset[str]: ...
 
 
-def _on_jobs(has_it: Callable[[Job], object]) -> Finder:
-    return lambda problem: (f"job {job.name!r}" for job in problem.jobs if has_it(job))
+@dataclass(frozen=True)
+class Support:
+    """The rules and measures that something honours, or is valid without."""
+
+    rules: frozenset[str]
+    measures: frozenset[str]
+
+    @classmethod
+    def of(cls, rules: Iterable[str], measures: Iterable[str]) -> "Support":
+        return cls(frozenset(rules), frozenset(measures))
+
+    def covers(self, flat: _HasRules, objectives: Iterable[Objective] = ()) -> bool:
+        return flat.rules <= self.rules and measures_used(objectives) <= self.measures
 
 
-def _max_times(problem: Problem) -> Places:
-    for job in problem.jobs:
-        for step, operation in enumerate(job.operations, 1):
-            if operation.max_time is not None:
-                yield f"job {job.name!r}, step {step}"
+def rules_used(problem: Problem) -> dict[str, str]:
+    """Map each rule that the problem uses to the first place that uses it."""
+    if "rules" not in vars(problem):
+        places = {name: next(find(problem), "") for name, find in _IMPLIED.items()}
+        for name, place in _declared_rules(problem):
+            places.setdefault(name, place)
+        if "several steps" not in (used := {name: at for name, at in places.items() if at}):
+            used.pop("keep_batches", None)
+        vars(problem)["rules"] = used
+    return dict(vars(problem)["rules"])
 
 
-def _kept_batches(problem: Problem) -> Places:
-    if problem.keep_batches and problem.operation_count > len(problem.jobs):
-        yield "the problem"
+def _declared_rules(problem: Problem) -> Iterator[tuple[str, str]]:
+    machines, jobs = problem.machines, problem.jobs
+    steps = [(job, step) for job in jobs for step in range(len(job.operations))]
+    levels: list[tuple[Sequence[object], Callable[[int], str]]] = [
+        ([problem], lambda _: "the problem"),
+        (machines, lambda k: f"machine {machines[k].name!r}"),
+        (jobs, lambda k: f"job {jobs[k].name!r}"),
+        (
+            [job.operations[step] for job, step in steps],
+            lambda k: f"job {steps[k][0].name!r}, step {steps[k][1] + 1}",
+        ),
+    ]
+    for records, place in levels:
+        for field in (field for field in fields_of(type(records[0])) if field.is_rule):
+            column = list(map(attrgetter(field.name), records))
+            if column.count(field.default) < len(column):
+                yield field.name, place(next(k for k, v in enumerate(column) if v != field.default))
+
+
+def _several_steps(problem: Problem) -> Places:
+    return (f"job {job.name!r}" for job in problem.jobs if len(job.operations) > 1)
 
 
 def _free_routes(problem: Problem) -> Places:
@@ -38,25 +90,7 @@ def _free_routes(problem: Problem) -> Places:
             yield f"job {job.name!r}"
 
 
-_FINDERS: dict[str, Finder] = {
-    "several steps": _on_jobs(lambda job: len(job.operations) > 1),
-    "job shop routes": _free_routes,
-    "release": _on_jobs(lambda job: job.release),
-    "family": _on_jobs(lambda job: any(job.family_at(step) is not None for step in job.operations)),
-    "maintenance": _on_machines(lambda machine: machine.maintenance),
-    "deterioration": _on_jobs(lambda job: job.deterioration),
-    "keep_batches": _kept_batches,
-    "available": _on_machines(lambda machine: machine.available is not None),
-    "setups": _on_machines(lambda machine: machine.setups),
-    "max_time": _max_times,
-}
-FEATURES = frozenset(_FINDERS)
-
-
-def features_used(problem: Problem, among: frozenset[str]) -> dict[str, str]:
-    """Map each of these features that the problem uses to the first place that uses it."""
-    places = {name: next(find(problem), None) for name, find in _FINDERS.items() if name in among}
-    return {name: place for name, place in places.items() if place}
+_IMPLIED = {"several steps": _several_steps, "job shop routes": _free_routes}
 
 
 def is_two_identical_stages(problem: Problem) -> bool:

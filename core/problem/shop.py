@@ -1,91 +1,190 @@
-"""The shop and its jobs. docs/formats.md gives each field's meaning."""
+"""The shop and its jobs. Each field is declared here, once."""
 
 from collections.abc import Mapping, Sequence
+from functools import cache
+from typing import Annotated
 
 from msgspec import field
 from msgspec.structs import force_setattr
 
-from batchshop.core.numbers import NOISE, Number
+from batchshop.core.numbers import Number, loosened
+from batchshop.core.problem.fields import Field, Unit, fields_of
+from batchshop.core.problem.limits import MAX_DETERIORATION
 from batchshop.core.record import Record
 
 
-class Maintenance(Record, frozen=True):
+def _basic(unit: Unit, help: str, titles: str = "", **more: object) -> Field:
+    """A field that is no rule: every method knows it, or only measures and people read it."""
+    return Field(unit, help, titles, is_rule=False, **more)  # type: ignore[arg-type]
+
+
+_NAME = _basic("text", "Its name, which no other may have.")
+_USES = Field("number", "How much of each resource it holds while it runs.", shape="per resource")
+_DETAILS = _basic("text", "Further columns, carried into the plan.", shape="per title")
+
+
+@cache
+def _collections(kind: type) -> list[Field]:
+    return [declared for declared in fields_of(kind) if declared.shape != "one"]
+
+
+class _Declared(Record, frozen=True):
+    def __post_init__(self) -> None:
+        for declared in _collections(type(self)):
+            name = declared.name
+            if getattr(self, name) is declared.default and not declared.is_required:
+                continue
+            if declared.is_map:
+                self._freeze_map(name)
+                continue
+            self._freeze_list(name)
+            if declared.shape == "spans":
+                rows = (tuple(r) if isinstance(r, Sequence) else r for r in getattr(self, name))
+                force_setattr(self, name, tuple(rows))
+
+
+class Maintenance(_Declared, frozen=True):
     """At most `after` of batch time between stops; a stop lasts `duration` and draws `power`."""
 
-    after: Number
-    duration: Number
-    power: Number = 0
+    after: Annotated[Number, _basic("duration", "The most batch time between two stops.")]
+    duration: Annotated[Number, _basic("duration", "How long a stop lasts.")]
+    power: Annotated[Number, _basic("power", "Drawn during a stop.")] = 0
 
 
-class Setup(Record, frozen=True):
+class Setup(_Declared, frozen=True):
     """The changeover between two families. None stands for jobs without a family."""
 
-    from_family: str | None = field(name="from")
-    to_family: str | None = field(name="to")
-    time: Number = 0
-    cost: Number = 0
+    from_family: Annotated[str | None, _basic("text", "The family before.")] = field(name="from")
+    to_family: Annotated[str | None, _basic("text", "The family after.")] = field(name="to")
+    time: Annotated[Number, _basic("duration", "How long it takes.", "duration setup_time")] = 0
+    cost: Annotated[Number, _basic("cost", "What it costs.", "setup_cost")] = 0
 
 
-class Machine(Record, frozen=True):
+class Resource(_Declared, frozen=True):
+    """Something that running batches share: operators, racks, or the site's peak power."""
+
+    name: Annotated[str, _NAME]
+    capacity: Annotated[Number, _basic("number", "The most that can be in use at once.")]
+
+
+class Machine(_Declared, frozen=True):
     """With a `capacity` it runs batches; without, one operation at a time, of any size."""
 
-    name: str
-    capacity: Number | None = None
-    power: Number = 0
-    power_per_job: Number = 0
-    idle_power: Number = 0
-    maintenance: Maintenance | None = None
-    available: Sequence[tuple[Number, Number]] | None = None
-    setups: Sequence[Setup] = ()
-    initial_family: str | None = None
-
-    def __post_init__(self) -> None:
-        self._freeze_list("setups")
-        if self.available is not None:
-            self._freeze_list("available")
-            windows = [tuple(w) if isinstance(w, Sequence) else w for w in self.available]
-            force_setattr(self, "available", tuple(windows))
+    name: Annotated[str, _NAME]
+    capacity: Annotated[
+        Number | None,
+        _basic("size", "The most that a batch's sizes may add up to. Empty: one job at a time."),
+    ] = None
+    power: Annotated[Number, _basic("power", "Drawn while it works.")] = 0
+    power_per_job: Annotated[Number, _basic("power", "Drawn for each job inside.")] = 0
+    idle_power: Annotated[Number, _basic("power", "Drawn while it waits.")] = 0
+    maintenance: Annotated[
+        Maintenance | None, Field("record", "Its stops for maintenance.", record=Maintenance)
+    ] = None
+    available: Annotated[
+        Sequence[tuple[Number, Number]] | None,
+        Field("moment", "The windows in which it can work. Empty: always.", shape="spans"),
+    ] = None
+    setups: Annotated[
+        Sequence[Setup], Field("record", "Its changeovers.", shape="list", record=Setup)
+    ] = ()
+    initial_family: Annotated[
+        str | None, _basic("text", "The family that it is set up for when the plan starts.")
+    ] = None
+    breaks: Annotated[
+        str,
+        Field(
+            "choice",
+            "Work must avoid the gaps between windows, may run on through them, or may pause.",
+            choices=("avoid", "run", "pause"),
+        ),
+    ] = "avoid"
+    uses: Annotated[Mapping[str, Number] | None, _USES] = None
+    work_centre: Annotated[str | None, _basic("text", "The group that plans show it in.")] = None
 
     def holds(self, size: float) -> bool:
-        return self.capacity is None or size <= self.capacity + NOISE
+        return self.capacity is None or size <= loosened(self.capacity)
 
     def endures(self, time: float) -> bool:
         """Whether so much batch time fits between two maintenance stops."""
-        return self.maintenance is None or time <= self.maintenance.after + NOISE
+        return self.maintenance is None or time <= loosened(self.maintenance.after)
 
 
-class Operation(Record, frozen=True):
+class Operation(_Declared, frozen=True):
     """One step of a job. `times` maps each eligible machine's name to the time on it."""
 
-    times: Mapping[str, Number]
-    size: Number | None = None
-    family: str | None = None
-    power: Mapping[str, Number] | None = None
-    max_time: Number | None = None
-
-    def __post_init__(self) -> None:
-        self._freeze_map("times")
-        if self.power is not None:
-            self._freeze_map("power")
+    times: Annotated[
+        Mapping[str, Number],
+        _basic("duration", "Its time on each machine that can do it.", shape="per machine"),
+    ]
+    size: Annotated[Number | None, _basic("size", "Its size, if not the job's.")] = None
+    family: Annotated[str | None, Field("text", "Its family, if not the job's.")] = None
+    power: Annotated[
+        Mapping[str, Number] | None,
+        _basic("power", "What it draws, if not the machine's power.", shape="per machine"),
+    ] = None
+    max_time: Annotated[
+        Number | None,
+        Field("duration", "The longest batch that the step tolerates.", "maximum_time"),
+    ] = None
+    min_wait: Annotated[
+        Number,
+        Field(
+            "duration",
+            "The least time since the previous step's end.",
+            "minimum_wait",
+            follows_a_step=True,
+        ),
+    ] = 0
+    max_wait: Annotated[
+        Number | None,
+        Field(
+            "duration",
+            "The most time since the previous step's end.",
+            "maximum_wait",
+            follows_a_step=True,
+        ),
+    ] = None
+    uses: Annotated[Mapping[str, Number] | None, _USES] = None
+    label: Annotated[str | None, _basic("text", "The step's own name. Empty: its number.")] = None
+    details: Annotated[Mapping[str, str] | None, _DETAILS] = None
 
     def power_on(self, machine: Machine) -> Number:
         return self.power.get(machine.name, machine.power) if self.power else machine.power
 
 
-class Job(Record, frozen=True):
+class Job(_Declared, frozen=True):
     """Operations that run in order, the first not before `release`."""
 
-    name: str
-    operations: Sequence[Operation]
-    size: Number = 1
-    weight: Number = 1
-    release: Number = 0
-    due: Number | None = None
-    family: str | None = None
-    deterioration: Number = 0
-
-    def __post_init__(self) -> None:
-        self._freeze_list("operations")
+    name: Annotated[str, _NAME]
+    operations: Annotated[
+        Sequence[Operation], _basic("record", "Its steps.", shape="list", record=Operation)
+    ]
+    size: Annotated[
+        Number, _basic("size", "How much of a batch machine's capacity it takes. Empty: 1.")
+    ] = 1
+    weight: Annotated[Number, _basic("number", "How much its lateness counts. Empty: 1.")] = 1
+    release: Annotated[
+        Number,
+        Field("moment", "When it can start.", "release_date release_time released earliest_start"),
+    ] = 0
+    due: Annotated[
+        Number | None, _basic("moment", "When it should be done.", "due_date due_time deadline")
+    ] = None
+    family: Annotated[
+        str | None, Field("text", "Only jobs of one family share a batch.", "recipe")
+    ] = None
+    deterioration: Annotated[
+        Number,
+        Field(
+            "number",
+            "In a machine's r-th batch, its time grows by r to this power.",
+            most=MAX_DETERIORATION,
+        ),
+    ] = 0
+    finish_by: Annotated[Number | None, Field("moment", "When it must be done.")] = None
+    details: Annotated[Mapping[str, str] | None, _DETAILS] = None
+    order: Annotated[str | None, _basic("text", "The order that this lot was split from.")] = None
 
     def size_at(self, operation: Operation) -> Number:
         return self.size if operation.size is None else operation.size
@@ -93,25 +192,59 @@ class Job(Record, frozen=True):
     def family_at(self, operation: Operation) -> str | None:
         return self.family if operation.family is None else operation.family
 
+    def label_of(self, step: int) -> str:
+        """Return the user's own name for a step, which counts from 1."""
+        return self.operations[step - 1].label or str(step)
 
-class Problem(Record, frozen=True):
+
+class Problem(_Declared, frozen=True, dict=True):
     """Machines and jobs. Building one checks it, and raises InputError with every fault."""
 
-    machines: Sequence[Machine]
-    jobs: Sequence[Job]
-    name: str = ""
-    objectives: Sequence[str] = ("makespan",)
-    idle_until: str = "last_batch"
-    keep_batches: bool = False
-    starts_at: str | None = None
-    time_unit: str | None = None
+    machines: Annotated[
+        Sequence[Machine], _basic("record", "The machines.", shape="list", record=Machine)
+    ]
+    jobs: Annotated[Sequence[Job], _basic("record", "The jobs.", shape="list", record=Job)]
+    name: Annotated[str, _basic("text", "The problem's name.")] = ""
+    objectives: Annotated[
+        Sequence[str], _basic("objectives", "What to minimise. Several give a front.", shape="list")
+    ] = ("makespan",)
+    idle_until: Annotated[
+        str,
+        _basic(
+            "choice",
+            "Machines are on until their own last batch ends, or until all do.",
+            choices=("last_batch", "makespan"),
+        ),
+    ] = "last_batch"
+    keep_batches: Annotated[
+        bool, Field("flag", "Jobs that share one batch share all their batches.")
+    ] = False
+    starts_at: Annotated[str | None, _basic("date", "The date of time 0.", "plan_start")] = None
+    time_unit: Annotated[
+        str | None, _basic("choice", "The unit of all times.", choices=("s", "min", "h", "d"))
+    ] = None
+    resources: Annotated[
+        Sequence[Resource], _basic("record", "What batches share.", shape="list", record=Resource)
+    ] = ()
+    tariff: Annotated[
+        Sequence[tuple[Number, Number]] | None,
+        _basic("tariff", "The price of energy from each time on.", shape="spans"),
+    ] = None
+    then: Annotated[
+        Sequence[str] | None,
+        _basic("objectives", "Objectives that break ties, in order, or none.", shape="list"),
+    ] = None
+    power_unit: Annotated[
+        str | None, _basic("choice", "The unit of all powers.", choices=("W", "kW", "MW"))
+    ] = None
+    size_unit: Annotated[str | None, _basic("text", "The unit of sizes and capacities.")] = None
+    currency: Annotated[str | None, _basic("text", "The currency of prices and costs.")] = None
 
     def __post_init__(self) -> None:
-        from batchshop.core.problem.faults import validate  # It needs the classes above.
+        from batchshop.core.problem.faults import require_sound  # It needs the classes above.
 
-        for name in ("machines", "jobs", "objectives"):
-            self._freeze_list(name)
-        validate(self)
+        super().__post_init__()
+        require_sound(self)
 
     def __repr__(self) -> str:
         return f"<Problem {self.name!r}: {len(self.jobs)} jobs, {len(self.machines)} machines>"

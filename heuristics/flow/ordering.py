@@ -6,7 +6,6 @@ from collections.abc import Callable
 import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem
-from batchshop.core.problem.rules import features_used
 from batchshop.heuristics.flow.dispatching import (
     Arrival,
     Dispatched,
@@ -28,7 +27,7 @@ _HOT, _COLD = 0.06, 0.012  # in typical times
 
 
 def is_flow_line(flat: FlatProblem) -> bool:
-    return not flat.has_batches and not features_used(flat.problem, frozenset({"job shop routes"}))
+    return not flat.has_batches and "job shop routes" not in flat.rules
 
 
 class _Orderer:

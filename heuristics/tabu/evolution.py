@@ -8,6 +8,7 @@ import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.objectives import Objective
+from batchshop.core.problem.rules import CONTENTS, ROUTES, Support
 from batchshop.heuristics.kernels.runtime.table import Table
 from batchshop.heuristics.search.limit import RunLimit
 from batchshop.heuristics.search.listings import Listing
@@ -21,10 +22,12 @@ _MOST_CHILDREN, _LEAST_STEPS_PER_NODE = 600, 20
 _MOVES_PER_STEP = 20  # about what a step costs, in the annealer's moves
 
 
+_SUPPORT = Support.of(ROUTES | CONTENTS | {"release", "keep_batches"}, {"makespan"})
+
+
 def can_walk(flat: FlatProblem, objective: Objective) -> bool:
     """Heads and tails say all only where a batch's length and start depend on nothing else."""
-    is_plain = not (flat.deteriorates or flat.has_maintenance or flat.is_timetabled)
-    return is_plain and not flat.one_step and [name for name, _ in objective.terms] == ["makespan"]
+    return not flat.one_step and bool(objective.terms) and _SUPPORT.covers(flat, [objective])
 
 
 class _TabuSearch:

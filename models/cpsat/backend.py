@@ -7,7 +7,8 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from batchshop.core.flat.steps import DATED_MEASURES, decimals, time_decimals
+from batchshop.core.flat.steps import decimals, time_decimals
+from batchshop.core.objectives import DATED_MEASURES
 from batchshop.models.model_data import ModelData
 
 # Ticks in a horizon. Where earliness or idling pulls against time, propagation creeps one tick

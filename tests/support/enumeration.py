@@ -45,7 +45,7 @@ class Arrangement:
 
     def __init__(self, problem, lanes, stops, freeze=None):
         self.problem, self.stops, self.setups = problem, stops, []
-        self.until, self.past = freeze or (0, Schedule([]))
+        self.until, self.past = (freeze or (0, Schedule([])))[:2]
         self.nodes, self.lengths, self.arcs, self.home = [], [], [], {}
         for machine in problem.machines:
             for position, members in enumerate(lanes[machine.name]):

@@ -88,5 +88,5 @@ def latest_end(shop: Shop, batch: Batch) -> float:
 def hours_overrun(shop: Shop, plan: Plan, machine: int) -> float:
     hours, state = shop.hours[machine], plan.machines[machine]
     if state.count == hours.frozen:
-        return 1.0 * hours.ends_with_stop
+        return 1.0 * hours.needs_follower
     return max(0.0, state.sums.makespan - shop.windows[hours.last_window].closes)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem
-from batchshop.core.numbers import NOISE
+from batchshop.core.numbers import loosened
 from batchshop.core.objectives import JOB_MEASURES, Objective, measures_used
 from batchshop.heuristics.kernels.runtime.compiling import inlined
 from batchshop.heuristics.kernels.runtime.table import Row, Table
@@ -69,6 +69,7 @@ class Hours(Row):
     initial_family: int
     frozen: int  # so many of its first batches are
     ends_with_stop: bool  # the frozen past does
+    needs_follower: bool
     resumes: float
 
 
@@ -115,10 +116,10 @@ def build_shop(flat: FlatProblem, objectives: Sequence[Objective]) -> Shop:
         machines=Table(Machine, flat.machine_count).fill(
             first_slot=np.cumsum(room) - room + 1,
             max_members=np.where(flat.machines.batching, flat.operation_count, 1),
-            capacity=flat.machines.capacity + NOISE,
+            capacity=loosened(flat.machines.capacity),
             power_per_job=flat.machines.power_per_job,
             idle_power=flat.machines.idle_power,
-            after=flat.machines.after + NOISE,
+            after=loosened(flat.machines.after),
             stop_duration=flat.machines.stop_duration,
             stop_power=flat.machines.stop_power,
         ),
@@ -160,7 +161,7 @@ def _operations(flat: FlatProblem) -> Table[Operation]:
         first_machine=flat.options.machine[operations.first_option],
         family=operations.family,
         size=operations.size,
-        max_time=operations.max_time + NOISE,
+        max_time=loosened(operations.max_time),
         rate=jobs.deterioration[job],
         release=operations.release,
         due=np.where(is_last, jobs.due[job], np.inf),
@@ -180,12 +181,13 @@ def _hours(flat: FlatProblem) -> tuple[Table[Hours], Table[Window]]:
         initial_family=[timetable.initial_family for timetable in timetables],
         frozen=[len(timetable.kept) for timetable in timetables],
         ends_with_stop=[timetable.ends_with_stop for timetable in timetables],
+        needs_follower=[timetable.needs_follower for timetable in timetables],
         resumes=[
             max(t.resumes, t.kept_stops[len(t.kept)].end if t.ends_with_stop else 0)
             for t in timetables
         ],
     )
-    return hours, Table(Window, len(opens)).fill(opens=opens, closes=closes + NOISE)
+    return hours, Table(Window, len(opens)).fill(opens=opens, closes=loosened(closes))
 
 
 def _changeovers(flat: FlatProblem, family_count: int) -> Table[Changeover]:

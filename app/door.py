@@ -1,0 +1,168 @@
+"""A task goes in with whole numbers, and its outcome comes out as a checked result."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from batchshop.core.checker.freeze import check_freeze, check_pins
+from batchshop.core.checker.schedules import check_schedule
+from batchshop.core.checker.values import measure_schedule
+from batchshop.core.errors import Bug, listing
+from batchshop.core.flat.scale import Scale
+from batchshop.core.flat.steps import lowest_value, objective_step
+from batchshop.core.numbers import Number, close, fuzz, meets, tidy
+from batchshop.core.pareto import Archive
+from batchshop.core.replanning.changes import changes_between, summary_of
+from batchshop.core.replanning.matching import labelled
+from batchshop.core.result import Solution, Status
+from batchshop.core.schedule import Baseline, Schedule
+from batchshop.core.scoreboard import Scoreboard
+from batchshop.core.task import Outcome, Task
+from batchshop.core.wording import Wording
+from batchshop.outputs import Result
+
+
+def in_whole_numbers(task: Task) -> Task:
+    """Return the task that methods work on."""
+    freeze, baseline = task.freeze, task.baseline
+    plans = [plan for plan in (freeze and freeze.kept, baseline and baseline.plan) if plan]
+    fixed = [time for plan in plans for span in plan.spans for time in (span.start, span.end)]
+    scale = Scale.of(task.problem, task.objectives, [*fixed, *([freeze.until] if freeze else [])])
+    if freeze:
+        freeze = freeze._replace(
+            until=scale.tick(freeze.until), kept=scale.schedule_in(freeze.kept)
+        )
+    if baseline:
+        pins = scale.schedule_in(Schedule(baseline.pins)).batches
+        baseline = Baseline(scale.schedule_in(baseline.plan), tuple(pins))
+    inner = replace(
+        task,
+        problem=scale.problem(),
+        objectives=tuple(map(scale.objective, task.objectives)),
+        then=tuple(map(scale.objective, task.then)),
+        freeze=freeze,
+        baseline=baseline,
+        scale=scale,
+    )
+    axes = [
+        scale.axis(outer)._replace(
+            step=objective_step(inner.flat, own), lowest=lowest_value(inner.flat, own)
+        )
+        for outer, own in zip(task.objectives, inner.objectives, strict=True)
+    ]
+    board = Scoreboard(inner.objectives, task.scoreboard.gap, axes)
+    board.history = task.scoreboard.history
+    starts: list[Schedule] = []
+    drafts = list(map(scale.schedule_in, task.drafts))
+    for start in map(scale.schedule_in, task.starts):
+        # Counted in ticks, the checker forgives less.
+        (drafts if scale.ticks > 1 and faults_of(inner, start) else starts).append(start)
+    return inner.replace(scoreboard=board, starts=starts, drafts=drafts)
+
+
+def faults_of(task: Task, schedule: Schedule) -> list[str]:
+    until, pins = task.freeze and task.freeze.until, task.baseline.pins if task.baseline else ()
+    return (
+        check_schedule(task.problem, schedule, until, task.waived)
+        or check_freeze(task.problem, task.freeze, schedule)
+        or check_pins(pins, schedule)
+    )
+
+
+def checked_front(task: Task, schedules: Sequence[Schedule], method: str) -> list[Solution]:
+    """Return the best of the schedules, by the checker's values."""
+    solutions, broken = [], ""
+    for schedule in schedules:
+        if violations := faults_of(task, schedule):
+            broken = f"method {method!r} has a bug, and broke a rule: {listing(violations)}"
+            continue
+        measures = measure_schedule(task.problem, schedule, task.baseline and task.baseline.plan)
+        values, then = (
+            {objective.name: tidy(objective.value(measures)) for objective in objectives}
+            for objectives in (task.objectives, task.then)
+        )
+        solutions.append(Solution(schedule.batches, schedule.maintenance, values=values, then=then))
+    if broken and not solutions:
+        raise RuntimeError(broken)
+    if broken:
+        warnings.warn(f"{Bug.LEAD}, so a schedule is dropped: {broken}", Bug, stacklevel=1)
+    archive: Archive[Solution] = Archive(lambda solution: list(solution.values.values()))
+    archive.extend(sorted(solutions, key=lambda solution: list(solution.then.values())))
+    return archive.items
+
+
+def result_of(task: Task, inner: Task, outcome: Outcome, label: str) -> Result:
+    assert inner.scale
+    task, board = replace(task, waived=inner.waived), inner.scoreboard
+    found = map(inner.scale.schedule_out, outcome.schedules)
+    solutions = [_annotated(task, s) for s in checked_front(task, [*task.starts, *found], label)]
+    bounds, is_sound = _final_bounds(board, solutions, outcome.proven)
+    return Result(
+        problem=task.problem,
+        problem_name=task.problem.name,
+        method=label,
+        status=_status(solutions, bounds, outcome.proven and is_sound),
+        seed=task.budget.seed,
+        seconds=round(task.budget.elapsed, 3),
+        objectives=[objective.name for objective in task.objectives],
+        lower_bounds=bounds,
+        solutions=solutions,
+        found_by={name: board.finders.get(name) or label for name in bounds if solutions},
+        proved_by=board.provers,
+        frozen_until=tidy(task.freeze.until) if task.freeze else None,
+        notes=[
+            *outcome.notes,
+            *dict.fromkeys(task.budget.mishaps),
+            *_replan_notes(task, solutions),
+        ],
+        waived=task.waived,
+    )
+
+
+def _annotated(task: Task, solution: Solution) -> Solution:
+    batches = labelled(task.problem, solution, task.baseline.pins if task.baseline else ()).batches
+    changes = []
+    if task.earlier:
+        until = task.freeze.until if task.freeze else None
+        changes = list(changes_between(task.problem, task.earlier, solution, until))
+    return solution.replace(batches=batches, changes=changes)
+
+
+def _replan_notes(task: Task, solutions: list[Solution]) -> Iterator[str]:
+    if task.freeze:
+        kept, until = task.freeze.kept, Wording(task.problem).moment(task.freeze.until)
+        yield f"Frozen until {until}: {len(kept.batches)} batches, {len(kept.maintenance)} stops."
+    if solutions and task.drafts and (faults := faults_of(task, task.drafts[0])):
+        yield f"The start needed repair: {listing(faults, most=2)}."
+    if solutions and task.earlier:
+        yield from summary_of(task.problem, solutions[0].changes)
+
+
+def _final_bounds(
+    board: Scoreboard, solutions: list[Solution], is_proven: bool
+) -> tuple[dict[str, Number], bool]:
+    """Return the bounds in the user's units, and whether no checked value refutes any."""
+    bounds, is_sound = {}, True
+    for name, axis in board.axes.items():
+        bound = axis.to_user(board.bounds[name])
+        least = min((solution.values[name] for solution in solutions), default=bound)
+        reached = axis.to_method(least)
+        if reached < board.bounds[name] and not close(reached, board.bounds[name]):
+            warnings.warn(
+                f"{Bug.LEAD}, so a bound is dropped: {bound} on {name} ({board.provers.get(name)}) "
+                f"exceeds a checked value, {least}. The plan itself is valid.",
+                Bug,
+                stacklevel=1,
+            )
+            bound, is_sound = min(least, axis.to_user(axis.lowest)), False
+            board.provers[name] = "no value can be lower"
+        elif is_proven or meets(reached - fuzz(least) * axis.rate, board.bounds[name], axis.step):
+            bound = least
+        bounds[name] = tidy(bound)
+    return bounds, is_sound
+
+
+def _status(solutions: list[Solution], bounds: dict[str, Number], is_proven: bool) -> Status:
+    if not solutions:
+        return "infeasible" if is_proven else "unknown"
+    return "optimal" if is_proven or solutions[0].values == bounds else "feasible"

@@ -1,0 +1,166 @@
+"""The door between the user's numbers and the whole ones that methods work on.
+
+Times become ticks since an origin, and sizes whole units. Floats hold those exactly, so kernels,
+models and bounds agree without tolerances. Data too fine for a grid keeps its own unit.
+"""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from msgspec.structs import astuple
+
+from batchshop.core.checker.hours import priced_parts
+from batchshop.core.numbers import Number, common_denominator, fuzz, tidy
+from batchshop.core.objectives import MEASURES, Objective, measures_used
+from batchshop.core.problem.fields import Field, fields_of
+from batchshop.core.problem.grid import MOST_TICKS, amounts_in, time_denominator, times_in
+from batchshop.core.problem.limits import MAX_NUMBER
+from batchshop.core.problem.shop import Problem
+from batchshop.core.schedule import Batch, Schedule, Stop
+from batchshop.core.scoreboard import Axis
+from batchshop.core.wording import Wording
+
+Record = TypeVar("Record")
+_LEAST_SHIFTED_TICKS = 100_000  # an origin nearer than this to 0 is not worth a copy of the problem
+_MOST_SIZE_UNITS = 10**9
+
+
+@dataclass(frozen=True)
+class Scale:
+    original: Problem
+    origin: int = 0
+    ticks: int = 1
+    size_units: int = 1
+
+    @classmethod
+    def of(
+        cls, problem: Problem, objectives: Iterable[Objective], fixed_times: Iterable[float] = ()
+    ) -> "Scale":
+        """`fixed_times` are further moments that schedules must meet exactly."""
+        fixed, ticks = set(fixed_times), time_denominator(problem)
+        if ticks and fixed:
+            ticks = common_denominator(times_in(problem) | fixed, MOST_TICKS) or ticks
+        if not ticks or any(job.deterioration for job in problem.jobs):
+            ticks = 1
+        origin = _origin(problem, objectives, min(fixed, default=math.inf))
+        origin *= origin * ticks >= _LEAST_SHIFTED_TICKS
+        longest = max(amounts_in([problem], {"duration"})) if ticks > 1 else 0
+        if max(longest, max(times_in(problem)) - origin) * ticks > MAX_NUMBER:
+            ticks = 1
+        sizes = set(amounts_in([problem], {"size"}))
+        units = common_denominator(sizes, _MOST_SIZE_UNITS) or 1
+        return cls(problem, origin, ticks, units if units * max(sizes) <= MAX_NUMBER else 1)
+
+    @property
+    def keeps_times(self) -> bool:
+        return self.origin == 0 and self.ticks == 1
+
+    @property
+    def wording(self) -> Wording:
+        return Wording(self.original, self.origin, self.ticks)
+
+    def problem(self) -> Problem:
+        if self.keeps_times and self.size_units == 1:
+            return self.original
+        return self._scaled(self.original)
+
+    def objective(self, objective: Objective) -> Objective:
+        rate = self.axis(objective).rate
+        terms = [(m, f if _is_timed(m) else f * rate) for m, f in objective.terms]
+        return Objective(objective.name, tuple(terms))
+
+    def axis(self, objective: Objective) -> Axis:
+        offset = math.fsum(factor * self._offset(measure) for measure, factor in objective.terms)
+        return Axis(offset, self.ticks if any(_is_timed(m) for m, _ in objective.terms) else 1)
+
+    def tick(self, time: float) -> Number:
+        return _whole(time - self.origin, self.ticks, fuzz(time))
+
+    def time(self, tick: float) -> Number:
+        if tick % 1:
+            return tidy(self.origin + tick / self.ticks)
+        whole, part = divmod(total := self.origin * self.ticks + int(tick), self.ticks)
+        return total / self.ticks if part else whole
+
+    def schedule_in(self, schedule: Schedule) -> Schedule:
+        return schedule if self.keeps_times else _retimed(schedule, self.tick)
+
+    def schedule_out(self, schedule: Schedule) -> Schedule:
+        return schedule if self.keeps_times else _retimed(schedule, self.time)
+
+    def _scaled(self, record: Record) -> Record:
+        values = zip(fields_of(type(record)), astuple(record), strict=True)  # type: ignore[arg-type]
+        return type(record)(*[v if not v and v != 0 else self._field(f, v) for f, v in values])
+
+    def _field(self, field: Field, value: Any) -> Any:
+        if field.unit == "tariff":
+            return list({self._amount("moment", since): price for since, price in value}.items())
+        if field.record:
+            return self._scaled(value) if field.shape == "one" else list(map(self._scaled, value))
+        if field.unit not in ("moment", "duration", "size"):
+            return value
+        if field.is_map:
+            return {name: self._amount(field.unit, amount) for name, amount in value.items()}
+        if field.shape == "spans":
+            return [[self._amount(field.unit, time) for time in span] for span in value]
+        return self._amount(field.unit, value)
+
+    def _amount(self, unit: str, value: float) -> Number:
+        if unit == "moment":
+            # Nothing can happen at the origin itself, so earlier moments are all alike.
+            return max(0, self.tick(value))
+        return _whole(value, self.size_units if unit == "size" else self.ticks, fuzz(value))
+
+    def _offset(self, name: str) -> float:
+        """Return the part of a measure that every schedule has gathered by the origin."""
+        measure, problem, origin = MEASURES[name], self.original, self.origin
+        if not (origin and _is_timed(name) and measure.counts_from):
+            return 0.0
+        if measure.counts_from == "zero":
+            return origin
+        if measure.counts_from == "switching on":
+            tariff = (problem.tariff if "price" in measure.unit else None) or [(0, 1)]
+            parts = priced_parts(tariff, [(0, origin)])
+            idle_power = math.fsum(machine.idle_power for machine in problem.machines)
+            return idle_power * math.fsum(price * (end - start) for price, (start, end) in parts)
+        dates = ((job.weight, getattr(job, measure.counts_from)) for job in problem.jobs)
+        return math.fsum(w * max(0, -self.tick(d)) for w, d in dates if d is not None) / self.ticks
+
+
+def _is_timed(measure: str) -> bool:
+    return "time" in MEASURES[measure].unit
+
+
+def _whole(value: float, factor: int, room: float) -> Number:
+    if type(value) is int:
+        return value * factor
+    scaled = value * factor
+    return round(scaled) if abs(round(scaled) - scaled) <= room * factor else scaled
+
+
+def _retimed(schedule: Schedule, convert: Callable[[float], Number]) -> Schedule:
+    return Schedule(
+        [
+            Batch(b.machine, convert(b.start), convert(b.end), b.operations)
+            for b in schedule.batches
+        ],
+        [Stop(s.machine, convert(s.start), convert(s.end)) for s in schedule.maintenance],
+    )
+
+
+def _origin(problem: Problem, objectives: Iterable[Objective], first_fixed: float) -> int:
+    """Return a whole time before anything can begin; 0 where moving it would reorder schedules."""
+    draws_power = any("power" in MEASURES[name].unit for name in measures_used(objectives))
+    idles = any(machine.idle_power for machine in problem.machines)
+    if draws_power and idles and problem.idle_until == "last_batch":
+        return 0  # Only the machines in use would have idled until the origin.
+    opens = {m.name: min(m.available)[0] if m.available else 0 for m in problem.machines}
+    starts = [
+        max(j.release, min(map(opens.__getitem__, j.operations[0].times))) for j in problem.jobs
+    ]
+    # A setup that pauses may reach back to the first window.
+    starts += (opens[m.name] for m in problem.machines if m.setups and m.breaks == "pause")
+    setup = max((s.time for machine in problem.machines for s in machine.setups), default=0)
+    return max(0, math.floor(min(first_fixed, *starts) - setup) - 1)
