@@ -97,6 +97,7 @@ def test_measures_a_valid_schedule():
     assert measure_schedule(saw_and_oven(), schedule) == {
         "makespan": 37,
         "energy": 12 * 3 + 25 * 12 + 12 * 4,
+        "energy_cost": 12 * 3 + 25 * 12 + 12 * 4,
         "earliness_tardiness": 3 + 7,
         "tardiness": 7,
         "tardy_jobs": 1,
