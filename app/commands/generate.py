@@ -15,7 +15,7 @@ def generate(
         str,
         typer.Argument(
             metavar="FAMILY",
-            help="hybrid-flow, maintenance, deteriorating, arrivals, extended-mk or foundry.",
+            help="plant, hybrid-flow, maintenance, deteriorating, arrivals, extended-mk, foundry.",
         ),
     ],
     jobs: Annotated[int | None, typer.Option(metavar="N")] = None,
@@ -28,6 +28,18 @@ def generate(
     stages: Annotated[int | None, typer.Option(metavar="N", help="For hybrid-flow.")] = None,
     second_machines: Annotated[
         int | None, typer.Option(metavar="N", help="For deteriorating: at stage 2.")
+    ] = None,
+    lines: Annotated[
+        int | None, typer.Option(metavar="N", help="For plant: sets of 11 machines.")
+    ] = None,
+    tightness: Annotated[
+        int | None, typer.Option(metavar="PERCENT", help="For plant: 200 halves the lead times.")
+    ] = None,
+    tariff: Annotated[
+        bool, typer.Option("--tariff", help="For plant: power is cheaper at night.")
+    ] = False,
+    peak: Annotated[
+        int | None, typer.Option(metavar="KW", help="For plant: a limit on the power drawn.")
     ] = None,
     source: Annotated[
         Path | None,
@@ -42,7 +54,7 @@ def generate(
         typer.Option("--output", "-o", metavar="PATH", help="Default: named after the problem."),
     ] = None,
 ) -> None:
-    """Write seeded problems after a paper's experiment design."""
+    """Write a seeded plant, or problems after a paper's experiment design."""
     from batchshop.instances.files import make_folder
 
     given = {
@@ -50,6 +62,10 @@ def generate(
         "machines": machines,
         "stages": stages,
         "second_machines": second_machines,
+        "lines": lines,
+        "tightness": tightness,
+        "tariff": tariff or None,
+        "peak": peak,
     }
     sizes = {name: size for name, size in given.items() if size is not None}
     if not whole_set:

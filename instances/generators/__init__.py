@@ -1,1 +1,1 @@
-"""Seeded problems after each paper's experiment design."""
+"""Seeded problems: a plant, and those of each paper's experiment design."""

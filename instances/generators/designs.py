@@ -13,7 +13,7 @@ from batchshop.core.problem.limits import MAX_MACHINES, MAX_OPERATIONS, require_
 from batchshop.core.problem.shop import Problem
 from batchshop.instances.files import blaming
 from batchshop.instances.formats import Location, read
-from batchshop.instances.generators import families
+from batchshop.instances.generators import families, plant
 from batchshop.instances.generators.extended_mk import extend, mk_number
 
 _RANDOM: dict[str, Callable[..., Problem]] = {
@@ -22,7 +22,7 @@ _RANDOM: dict[str, Callable[..., Problem]] = {
     "deteriorating": families.deteriorating,
     "arrivals": families.arrivals,
 }
-FAMILIES = (*_RANDOM, "extended-mk", "foundry")
+FAMILIES = (*_RANDOM, "extended-mk", "foundry", "plant")
 
 # The sizes, in the order of each function's arguments, and how many problems of each.
 _DESIGNS: dict[str, tuple[list[tuple[int, ...]], int]] = {
@@ -45,7 +45,8 @@ def generate(
 ) -> Problem:
     """Return one problem. `sizes` are `jobs`, `machines`, `stages` and `second_machines`.
 
-    The family `extended-mk` instead extends the MK file at `source`.
+    The family `extended-mk` instead extends the MK file at `source`. A `plant` takes `jobs`,
+    `lines`, `tightness`, `tariff` and `peak`.
     """
     _require_fitting(family, source, sizes)
     if source is not None:
@@ -54,6 +55,9 @@ def generate(
             return extend(plain)
     if family == "foundry":
         return read("foundry")
+    whole_number("the seed", seed, 0, 2**63 - 1)
+    if family == "plant":
+        return plant.plant(seed, **sizes)
     sizes = _default_sizes(family) | sizes
     for name, size in sizes.items():
         whole_number(name, size, 1, MAX_OPERATIONS if name == "jobs" else MAX_MACHINES)
@@ -62,7 +66,6 @@ def generate(
     require_within_limits(
         machines=width, operations=sizes["jobs"] * steps, options=sizes["jobs"] * width
     )
-    whole_number("the seed", seed, 0, 2**63 - 1)
     name = f"{family}-{'x'.join(map(str, sizes.values()))}-seed{seed}"
     return _RANDOM[family](Random(name), **sizes).replace(name=name)
 
@@ -79,8 +82,8 @@ def generate_all(
                 f"{os.fspath(source)}: no files like mk01.fjs. Give the folder that holds them."
             )
         return (generate(family, source=path) for path in paths)
-    if family == "foundry":
-        return iter([generate(family)])
+    if family not in _DESIGNS:
+        return iter([generate(family, seed=seed)])
     (design, copies), names = _DESIGNS[family], _default_sizes(family)
     return (
         generate(
@@ -102,7 +105,7 @@ def _require_fitting(family: str, source: Location | None, sizes: dict[str, int]
         raise InputError(f"unknown family {brief(family)}. {suggest(family, FAMILIES)}")
     if (family == "extended-mk") != (source is not None):
         raise InputError("a source is for extended-mk alone, which needs one: an MK file of yours.")
-    known = _default_sizes(family)
-    for name in sizes.keys() - known.keys():
+    known = plant.OPTIONS if family == "plant" else tuple(_default_sizes(family))
+    for name in sizes.keys() - known:
         cure = f"Its sizes are {', '.join(known)}." if known else "Leave it out."
         raise InputError(f"the family {family!r} has no size {name!r}. {cure}")

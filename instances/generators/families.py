@@ -10,11 +10,11 @@ from random import Random
 from batchshop.core.problem.shop import Job, Machine, Maintenance, Operation, Problem
 
 
-def _whole(rng: Random, low: int, high: int) -> int:
+def whole(rng: Random, low: int, high: int) -> int:
     return low + int(rng.random() * (high - low + 1))
 
 
-def _real(rng: Random, low: float, high: float) -> float:
+def real(rng: Random, low: float, high: float) -> float:
     return low + rng.random() * (high - low)
 
 
@@ -25,16 +25,16 @@ def hybrid_flow(rng: Random, jobs: int = 20, stages: int = 3, machines: int = 3)
         batching = [rng.random() < 0.5 for _ in range(stages)]
     shop = [
         [
-            Machine(f"S{stage}M{m + 1}", _whole(rng, 10, 15) if batches else None, 0, 2, 1)
-            for m in range(_whole(rng, min(2, machines), machines))
+            Machine(f"S{stage}M{m + 1}", whole(rng, 10, 15) if batches else None, 0, 2, 1)
+            for m in range(whole(rng, min(2, machines), machines))
         ]
         for stage, batches in enumerate(batching, 1)
     ]
     orders = [
         Job(
             f"J{job + 1}",
-            [Operation({m.name: _whole(rng, 1, 30) for m in stage}) for stage in shop],
-            size=_whole(rng, 1, 10),
+            [Operation({m.name: whole(rng, 1, 30) for m in stage}) for stage in shop],
+            size=whole(rng, 1, 10),
         )
         for job in range(jobs)
     ]
@@ -49,7 +49,7 @@ def maintenance(rng: Random, jobs: int = 20, machines: int = 2) -> Problem:
         Machine(f"M{k - 3}", 3 * k, 3 * k, 0, k, Maintenance(after, duration, 33 * k))
         for k in range(4, 4 + machines)
     ]
-    times = [{machine.name: _whole(rng, 1, 50) for machine in shop} for _ in range(jobs)]
+    times = [{machine.name: whole(rng, 1, 50) for machine in shop} for _ in range(jobs)]
     means = [sum(row.values()) / machines for row in times]
     tightness, spread, total = 0.5, 0.2, sum(means)
     earliest = total * (tightness - spread / 2)
@@ -57,8 +57,8 @@ def maintenance(rng: Random, jobs: int = 20, machines: int = 2) -> Problem:
         Job(
             f"J{job}",
             [Operation(row)],
-            size=_whole(rng, 1, 10),
-            due=round(mean + _real(rng, earliest, earliest + spread * total) / 2),
+            size=whole(rng, 1, 10),
+            due=round(mean + real(rng, earliest, earliest + spread * total) / 2),
         )
         for job, (row, mean) in enumerate(zip(times, means, strict=True), 1)
     ]
@@ -76,9 +76,9 @@ def deteriorating(
     orders = [
         Job(
             f"J{job + 1}",
-            [Operation(dict.fromkeys(names, round(_real(rng, 1, 2), 2))) for names in stages],
-            size=round(_real(rng, 1, 2), 1),
-            deterioration=round(_real(rng, 0.01, 0.3), 2),
+            [Operation(dict.fromkeys(names, round(real(rng, 1, 2), 2))) for names in stages],
+            size=round(real(rng, 1, 2), 1),
+            deterioration=round(real(rng, 0.01, 0.3), 2),
         )
         for job in range(jobs)
     ]
@@ -93,9 +93,9 @@ def arrivals(rng: Random, jobs: int = 100, machines: int = 3) -> Problem:
         Machine(f"M{k}", 20 + 10 * k, max(1, round(5 * (rng.random() * (k + 1) + k - 1))))
         for k in range(1, machines + 1)
     ]
-    times = [[_whole(rng, 8, 48) for _ in shop] for _ in range(jobs)]
+    times = [[whole(rng, 8, 48) for _ in shop] for _ in range(jobs)]
     unit = 0.05 * sum(map(sum, times)) / machines
-    waves = [0, _real(rng, 0, unit), _real(rng, unit, 2 * unit), _real(rng, 2 * unit, 4 * unit)]
+    waves = [0, real(rng, 0, unit), real(rng, unit, 2 * unit), real(rng, 2 * unit, 4 * unit)]
     even = [70] + [30 / max(1, machines - 1)] * (machines - 1)
     size_odds = list(accumulate({3: [70, 20, 10], 5: [70, 10, 10, 5, 5]}.get(machines, even)))
     special_power = {shop[-1].name: round(1.5 * shop[-1].power)}
@@ -105,11 +105,11 @@ def arrivals(rng: Random, jobs: int = 100, machines: int = 3) -> Problem:
             bisect([0.5, 0.75], rng.random()),
             bisect(size_odds, rng.random() * size_odds[-1]),
         )
-        size = _whole(rng, 20 + 10 * band if band else 1, 30 + 10 * band)
+        size = whole(rng, 20 + 10 * band if band else 1, 30 + 10 * band)
         eligible = {m.name: time for m, time in zip(shop, row, strict=True) if m.holds(size)}
         operation, family = Operation(eligible), None
         if rng.random() < 0.1:
             operation, family = Operation({shop[-1].name: row[-1]}, power=special_power), "special"
-        release = round(_real(rng, waves[wave], waves[wave + 1]))
+        release = round(real(rng, waves[wave], waves[wave + 1]))
         orders.append(Job(f"J{job}", [operation], size=size, release=release, family=family))
     return Problem(shop, orders, objectives=["makespan", "energy"])
