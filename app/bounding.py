@@ -8,7 +8,7 @@ from batchshop.core.numbers import tidy
 from batchshop.core.problem.shop import Problem
 from batchshop.core.task import Task
 from batchshop.door import in_whole_numbers
-from batchshop.methods import require_supported
+from batchshop.methods import METHODS
 from batchshop.models.bounds.bound import Bound
 from batchshop.models.bounds.portfolio import all_bounds
 from batchshop.solving import ctrl_c_stops, new_task
@@ -31,11 +31,11 @@ def lower_bounds(
 
 
 def bounds_for(task: Task) -> dict[str, list[Bound]]:
-    require_supported("cpsat", task.problem, task.objectives)
+    cpsat_fits = not any(METHODS["cpsat"].objections(task.problem, task.objectives))
     task.budget.reserve += 0.2
     inner = in_whole_numbers(task)
     with ctrl_c_stops(inner):
-        found = all_bounds(inner.flat, inner.objectives, inner.budget)
+        found = all_bounds(inner.flat, inner.objectives, inner.budget, cpsat_fits)
     return {
         name: [
             replace(bound, value=float(tidy(axis.to_user(bound.value)))) for bound in found[name]

@@ -24,7 +24,7 @@ from batchshop.core.task import Outcome, Task
 from batchshop.door import checked_front, in_whole_numbers, result_of
 from batchshop.methods import Choice, choose, require_fit
 from batchshop.models.bounds.bound import post_bounds
-from batchshop.models.bounds.hours import impossibilities
+from batchshop.models.bounds.impossibility import impossibilities
 from batchshop.models.bounds.quick import quick_bounds
 from batchshop.outputs import Result
 from batchshop.progress import reporting

@@ -1,6 +1,7 @@
 """The solver thread's steps that raise a bound, or rule all schedules out."""
 
 from batchshop.core.objectives import Objective
+from batchshop.core.problem.rules import CONTENTS, ROUTES, Support
 from batchshop.heuristics.search.listings import to_schedule
 from batchshop.hybrid.solver_thread import SolverThread
 from batchshop.models.bounds.bound import Bound, post_bounds
@@ -13,6 +14,7 @@ _CONSTRAINTS_PER_SECOND = 400  # that one CP-SAT worker can hope to prove someth
 _MOST_REFUTED_CONSTRAINTS = 200_000
 _PATIENCE_SHARE, _MOST_PATIENCE_SECONDS = 0.15, 2.0  # for the search's first plan
 _REFUTING_SHARE = 0.8
+_ALWAYS_POSSIBLE = Support.of(ROUTES | CONTENTS | {"release", "maintenance", "keep_batches"}, ())
 
 
 def find_or_refute(solver: SolverThread) -> None:
@@ -21,7 +23,7 @@ def find_or_refute(solver: SolverThread) -> None:
     flat, objective = task.flat, task.objectives[0]
     if solver.best(objective, min(_PATIENCE_SHARE * seconds, _MOST_PATIENCE_SECONDS)):
         return
-    may_be_impossible = flat.is_timetabled or flat.deteriorates
+    may_be_impossible = not _ALWAYS_POSSIBLE.covers(flat)
     if may_be_impossible and constraint_count(flat, "cpsat") <= _MOST_REFUTED_CONSTRAINTS:
         for message in solver.call("prove", _REFUTING_SHARE * seconds, objective, {}, []):
             if isinstance(message, Checked):

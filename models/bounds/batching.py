@@ -1,9 +1,13 @@
-"""The rules that limit a batch's length, for all that build batches in a relaxation."""
+"""The rules that limit a batch's length and size, for all that build batches in a relaxation."""
 
 import numpy as np
 
-from batchshop.core.flat.columns import FlatProblem, Floats
+from batchshop.core.flat.columns import FlatProblem, Floats, Ints
+from batchshop.core.flat.steps import decimals
 from batchshop.core.numbers import NOISE
+from batchshop.models.bounds.bound import ROUNDING
+
+_SIZE_LEVELS, _SIZE_DECIMALS = 160, 7
 
 
 def longest_batches(flat: FlatProblem) -> Floats:
@@ -11,3 +15,16 @@ def longest_batches(flat: FlatProblem) -> Floats:
     options = flat.options
     limits = flat.operations.max_time[options.operation], flat.machines.after[options.machine]
     return np.maximum(np.minimum(*limits), options.time) + NOISE
+
+
+def size_levels(flat: FlatProblem, machine: int, operations: Ints) -> tuple[Ints, int]:
+    """Return small whole sizes and a capacity, in which every true batch still fits."""
+    if not flat.machines.batching[machine]:
+        return np.ones(len(operations), np.int64), 1
+    sizes, capacity = flat.operations.size[operations], flat.machines.capacity[machine] + NOISE
+    sizes, capacity = np.minimum(sizes, capacity), min(capacity, sizes.sum() + NOISE)
+    scale = 10.0 ** min(decimals(sizes), _SIZE_DECIMALS)
+    scale /= max(1, np.gcd.reduce(np.round(sizes * scale).astype(np.int64)))
+    scale = min(scale, _SIZE_LEVELS / capacity) if capacity else scale
+    levels = np.floor(sizes * scale * (1 + ROUNDING / 10)).astype(np.int64)
+    return levels, int(capacity * scale * (1 + ROUNDING))

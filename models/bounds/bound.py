@@ -6,9 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem, Floats
-from batchshop.core.flat.steps import objective_step, rounded_up
+from batchshop.core.flat.steps import lowest_value, objective_step, rounded_up
 from batchshop.core.objectives import Objective, parse_objective
+from batchshop.core.problem.rules import FORWARD, PLANT
 from batchshop.core.task import Task
+
+RELAXED_RULES = FORWARD | PLANT
+"""What the bounds here honour, or leave out because it only removes schedules."""
 
 ROUNDING = 1e-12
 """The share of a computed term that a bound gives up, because the floats' rounding may add it."""
@@ -38,11 +42,13 @@ def ranked(flat: FlatProblem, objective: Objective, bounds: Iterable[Bound]) -> 
         argument = "; ".join(f"{part.objective}: {part.argument}" for _, part in parts)
         own.append(Bound(objective.name, sum(f * part.value for f, part in parts), argument))
     best: dict[str, Bound] = {}
+    lowest = lowest_value(flat, objective)
     for bound in sorted(own, key=lambda bound: -bound.value):
         kind = bound.argument.partition(" on ")[0]
-        if bound.value > 0 and kind not in best:
+        if bound.value > lowest and kind not in best:
             best[kind] = Bound(objective.name, rounded_up(bound.value, step), bound.argument)
-    return list(best.values()) or [Bound(objective.name, 0.0, "no value is negative")]
+    argument = "the most that prices below zero can pay" if lowest else "no value is negative"
+    return list(best.values()) or [Bound(objective.name, lowest, argument)]
 
 
 def post_bounds(task: Task, bounds: Iterable[Bound]) -> None:

@@ -1,4 +1,4 @@
-"""What windows and setups add to the bounds, and the schedules that they rule out altogether."""
+"""What windows and setups add to the bounds."""
 
 import math
 from collections.abc import Iterator
@@ -6,14 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from batchshop.core.errors import listing
 from batchshop.core.flat.columns import FlatProblem, Floats, Ints
-from batchshop.core.flat.timetable import Changeover
-from batchshop.core.numbers import NOISE, TOLERANCE, show
+from batchshop.core.flat.timetable import Changeover, Timetable, useful_windows
+from batchshop.core.numbers import NOISE, TOLERANCE
 from batchshop.models.bounds.bound import Bound
 from batchshop.models.bounds.layers import layers_of
 from batchshop.models.bounds.makespan import thresholds
-from batchshop.models.bounds.stages import Stage, stages_of
+from batchshop.models.bounds.stages import Stage
 
 
 class Entry(NamedTuple):
@@ -23,7 +22,7 @@ class Entry(NamedTuple):
     first: Changeover
 
 
-_MOST_REASONS = 20
+_MOST_HEADS, _MOST_TRIED_OPERATIONS = 12, 10_000
 _FREE = Entry(Changeover(), Changeover())
 
 
@@ -51,119 +50,103 @@ def cheapest_entries(flat: FlatProblem, machine: int) -> dict[int, Entry]:
 
 def ends_alone(flat: FlatProblem) -> Floats:
     """Per operation, its earliest end in an empty shop; infinite if no window has room."""
-    ends = flat.head + flat.shortest_time
-    if not (flat.has_windows or flat.has_setups):
-        return ends
-    least, operations = (
-        [cheapest_entries(flat, m) for m in range(flat.machine_count)],
-        flat.operations,
-    )
+    if not flat.is_timetabled:
+        return flat.head + flat.shortest_time
+    operations, timetables = flat.operations, flat.timetables
+    least = [cheapest_entries(flat, machine) for machine in range(flat.machine_count)]
+    kept = {o: batch.end for t in timetables for batch in t.kept for o in batch.operations}
+    free = [free_from(timetable) for timetable in timetables]
     options = iter(zip(flat.options.machine.tolist(), flat.options.time.tolist(), strict=True))
-    columns = operations.step, operations.release, operations.family, operations.option_count
-    end = 0.0
-    for o, (step, release, family, count) in enumerate(
-        zip(*(c.tolist() for c in columns), strict=True)
+    columns = operations.step, operations.release, operations.min_wait, operations.family
+    ends: list[float] = []
+    for step, release, wait, family, count in zip(
+        *(column.tolist() for column in (*columns, operations.option_count)), strict=True
     ):
-        ready, end = max(release, end if step else 0.0), math.inf
+        ready, end = max(release, ends[-1] + wait if step else 0.0), math.inf
         for machine, time in (next(options) for _ in range(count)):
-            setup = least[machine].get(family, _FREE).each.time
-            begin = flat.timetables[machine].fit(max(0.0, ready - setup), setup + time)
-            end = min(end, begin + setup + time)
-        ends[o] = end
-    return ends
+            timetable, setup = timetables[machine], least[machine].get(family, _FREE).each.time
+            start = timetable.start_of(len(timetable.kept), free[machine], ready, setup, time)
+            end = min(end, timetable.end_of(start, time))
+        ends.append(kept.get(len(ends), end))
+    return np.array(ends, float)
+
+
+def free_from(timetable: Timetable) -> float:
+    """Return when the machine can begin its first open batch's setup."""
+    return max([timetable.resumes, *(batch.end for batch in timetable.kept)])
+
+
+def latest_ends(flat: FlatProblem) -> Floats:
+    """Per operation, the latest end that leaves its job time to meet its deadline."""
+    return flat.operations.end_by[flat.jobs.last][flat.operations.job] - flat.tail
+
+
+def working_hours(flat: FlatProblem, machine: int) -> Floats:
+    """Return rows of a start and an end, sorted and apart, that hold all open work and setups."""
+    timetable, overrun = flat.timetables[machine], 0.0
+    if timetable.machine.breaks == "run":
+        longest = flat.options.time[flat.options.machine == machine].max(initial=0)
+        overrun = math.inf if flat.deteriorates else longest
+    windows = [(0.0, math.inf)] if timetable.windows is None else timetable.windows
+    spans = useful_windows(((opens, closes + overrun) for opens, closes in windows), joined=True)
+    return np.array(spans, float).reshape(-1, 2).clip(min=free_from(timetable))
 
 
 def _least_setups(flat: FlatProblem, stage: Stage) -> Changeover:
     """Each family has so many batches at least, and one of them is its first on some machine."""
-    least = [cheapest_entries(flat, machine) for machine in stage.machines.tolist()]
-    family, total = flat.operations.family[stage.operations], np.zeros(2)
-    can_run = [
-        set(flat.operations.family[flat.options.operation[flat.options.machine == m]].tolist())
-        for m in stage.machines
-    ]
-    for number in set().union(*least) & set(family.tolist()):
-        ways = [
-            own.get(number, _FREE)
-            for own, kinds in zip(least, can_run, strict=True)
-            if number in kinds
-        ]
-        each, first = np.min(ways, axis=0)
-        batches = layers_of(flat, stage.operations[family == number], pack=True).batches.max()
-        total += first + (batches - 1) * each
+    families, options, total = flat.operations.family, flat.options, np.zeros(2)
+    ways: dict[int, list[Entry]] = {}
+    for machine in stage.machines.tolist():
+        entries, kept = cheapest_entries(flat, machine), flat.timetables[machine].kept
+        begun = {families[batch.operations[0]] for batch in kept}
+        for family in np.unique(families[options.operation[options.machine == machine]]).tolist():
+            each, first = entries.get(family, _FREE)
+            ways.setdefault(family, []).append(Entry(each, each if family in begun else first))
+    own = families[stage.operations]
+    for family in np.unique(own).tolist():
+        if (least := np.min(ways[family], axis=0)).any():
+            batches = layers_of(flat, stage.operations[own == family], pack=True).batches.max()
+            total += least[1] + (batches - 1) * least[0]
     return Changeover(*total.tolist())
 
 
-def _filled_by(flat: FlatProblem, machines: Ints, begin: float, work: float) -> float:
-    """Return when the machines' windows from `begin` on have first offered so much time."""
+def filled_by(flat: FlatProblem, machines: Ints, begin: float, work: float) -> float:
+    """Return when the machines' hours from `begin` on have first offered so much time."""
     work -= TOLERANCE + NOISE * work
     if work <= 0:
         return begin
-    edges = []
-    for machine in machines.tolist():
-        windows, covered = flat.timetables[machine].windows, begin
-        for opens, closes in [(0.0, math.inf)] if windows is None else windows:
-            if closes > max(opens, covered):
-                edges += [(max(opens, covered), 1), (closes, -1)]
-                covered = closes
+    spans = np.maximum(np.vstack([working_hours(flat, m) for m in machines.tolist()]), begin)
+    edges = [edge for span in spans.tolist() for edge in zip(span, (1, -1), strict=True)]
     now, open_count = begin, 0
     for time, change in sorted(edges):
-        if open_count and open_count * (time - now) >= work:
+        if open_count * (time - now) >= work:
             return now + work / open_count
-        work -= open_count * (time - now) if open_count else 0
+        work -= open_count * (time - now)
         now, open_count = time, open_count + change
     return math.inf
 
 
-def _crowds(flat: FlatProblem, stage: Stage) -> Iterator[tuple[float, float, Ints]]:
+def crowds(flat: FlatProblem, stage: Stage) -> Iterator[tuple[float, float, Ints]]:
     """Yield a time, the least machine time that is needed after it, and for which operations."""
     operations = stage.operations
     if flat.has_setups and stage.is_separate:
-        yield (
-            0.0,
-            layers_of(flat, operations, True).busy_time + _least_setups(flat, stage).time,
-            operations,
-        )
-    for time in thresholds(flat.head[operations], min(12, 2 + 10_000 // len(operations))).tolist():
+        work = layers_of(flat, operations, pack=True).busy_time + _least_setups(flat, stage).time
+        yield 0.0, work, operations
+    most = min(_MOST_HEADS, 2 + _MOST_TRIED_OPERATIONS // len(operations))
+    for time in thresholds(flat.head[operations], most).tolist():
         later = operations[flat.head[operations] >= time]
         yield time, layers_of(flat, later, pack=True).busy_time, later
 
 
-def hours_bounds(flat: FlatProblem, stages: list[Stage], with_makespan: bool) -> Iterator[Bound]:
-    if flat.has_setups:
-        cost = sum(_least_setups(flat, stage).cost for stage in stages if stage.is_separate)
-        yield Bound("setup_cost", cost, "each family's batches, at its cheapest setups")
-    for stage in stages if with_makespan else ():
-        for begin, work, operations in _crowds(flat, stage):
-            end = _filled_by(flat, stage.machines, begin, work) + flat.tail[operations].min()
+def window_bounds(flat: FlatProblem, stages: list[Stage]) -> Iterator[Bound]:
+    for stage in stages if flat.is_timetabled else ():
+        for begin, work, operations in crowds(flat, stage):
+            end = filled_by(flat, stage.machines, begin, work) + flat.tail[operations].min()
             if end < math.inf:
                 yield Bound("makespan", end, f"work and setups within the windows on {stage.label}")
 
 
-def impossibilities(flat: FlatProblem) -> list[str]:
-    """Return plain proofs that no schedule exists, naming the jobs and the rule."""
-    if not flat.has_windows:
-        return []
-    jobs, operations, ends = flat.problem.jobs, flat.operations, ends_alone(flat)
-    stuck = np.isinf(ends) & ((operations.step == 0) | np.isfinite(np.roll(ends, 1)))
-    reasons = []
-    for o in np.flatnonzero(stuck).tolist():
-        ready = max(operations.release[o], ends[o - 1] if operations.step[o] else 0)
-        own = flat.options.machine[flat.options.operation == o].tolist()
-        reasons.append(
-            f"job {jobs[operations.job[o]].name!r}, step {operations.step[o] + 1}: it is ready at "
-            f"{show(ready)} at best, and from then on no window ('available') of "
-            f"{listing(repr(flat.problem.machines[m].name) for m in own)} is long enough for it"
-            f"{' and its setup' * flat.has_setups}. Add or widen a window."
-        )
-        if len(reasons) == _MOST_REASONS:
-            break
-    for stage in () if reasons else stages_of(flat):
-        for begin, work, crowd in _crowds(flat, stage):
-            if _filled_by(flat, stage.machines, begin, work) == math.inf:
-                names = listing((repr(jobs[j].name) for j in np.unique(operations.job[crowd])), 8)
-                return [
-                    f"jobs {names}: they need at least {show(work, 6)} of machine time from "
-                    f"{show(begin)} on, and the windows ('available') of {stage.label} offer less. "
-                    "Add or widen a window, or take jobs out."
-                ]
-    return reasons
+def setup_bounds(flat: FlatProblem, stages: list[Stage]) -> Iterator[Bound]:
+    if flat.has_setups:
+        cost = sum(_least_setups(flat, stage).cost for stage in stages if stage.is_separate)
+        yield Bound("setup_cost", cost, "each family's batches, at its cheapest setups")

@@ -1,12 +1,16 @@
-"""What a job's end costs under each measure that adds up over jobs."""
+"""What a job's end costs under each measure that adds up over jobs, and bounds from that."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from batchshop.core.flat.columns import Floats
+from batchshop.core.flat.columns import FlatProblem, Floats, Ints
 from batchshop.core.numbers import TOLERANCE
+from batchshop.core.objectives import Objective
+from batchshop.models.bounds.bound import ROUNDING, Bound, safe_sum
+from batchshop.models.bounds.hours import ends_alone
+from batchshop.models.bounds.stages import Stage, resource_loads
 
 
 class Ending(NamedTuple):
@@ -33,3 +37,52 @@ LEAST_COSTS: dict[str, Callable[[Ending], Floats]] = {
     "tardy_jobs": lambda ending: np.where(ending.tardiness > 2 * TOLERANCE, 1.0, 0.0),
 }
 """Per unit of weight, the least over the ends that are possible."""
+
+
+def least_job_costs(objective: Objective, ending: Ending) -> Floats:
+    """Return the objective's terms that add up over jobs, per unit of weight."""
+    terms = (f * LEAST_COSTS[name](ending) for name, f in objective.terms if name in LEAST_COSTS)
+    return sum(terms, np.zeros(ending.earliest.shape))
+
+
+def alone_bounds(flat: FlatProblem) -> Iterator[Bound]:
+    jobs = flat.jobs
+    end = ends_alone(flat)[jobs.last]
+    end = np.where(np.isfinite(end), end, (flat.head + flat.shortest_time)[jobs.last])
+    yield Bound("makespan", end.max(), "longest job")
+    is_over = flat.operations.is_frozen[jobs.last]
+    latest = np.where(is_over, end, flat.operations.end_by[jobs.last])
+    ending = Ending(end, latest, jobs.release, jobs.due)
+    for measure, least_cost in LEAST_COSTS.items():
+        yield Bound(measure, float(jobs.weight @ least_cost(ending)), "each job alone in the shop")
+
+
+def queue_bounds(flat: FlatProblem, stages: list[Stage]) -> Iterator[Bound]:
+    for stage in stages:
+        loads = flat.least_work[stage.operations] / len(stage.machines)
+        yield from _queue(flat, stage.operations, loads, f"the queue at {stage.label}")
+    for name, users, load in resource_loads(flat):
+        yield from _queue(flat, users, load[users], f"the queue for {name}")
+
+
+def _queue(flat: FlatProblem, operations: Ints, loads: Floats, argument: str) -> Iterator[Bound]:
+    """A stage is at best one fast machine, on which the shortest weighted work goes first."""
+    jobs = flat.jobs
+    members, which = np.unique(flat.operations.job[operations], return_inverse=True)
+    work, tail = np.bincount(which, loads), np.full(len(members), np.inf)
+    np.minimum.at(tail, which, flat.tail[operations])
+    opens, weight, due = flat.head[operations].min(), jobs.weight[members], jobs.due[members]
+
+    order = np.argsort(np.divide(work, weight, out=np.full(len(work), np.inf), where=weight > 0))
+    flows = (flat.head + flat.shortest_time)[jobs.last] - jobs.release
+    flows[members] = opens - jobs.release[members] + tail
+    queueing = weight[order] * np.cumsum(work[order])
+    yield Bound("flow_time", safe_sum(jobs.weight * flows, queueing), argument)
+
+    dated = np.isfinite(due) & (weight > 0)
+    if dated.any():
+        # The k-th job to finish meets the k-th due date at best.
+        done = np.cumsum(np.sort(work[dated])) * (1 - ROUNDING)
+        late = np.maximum(done - np.sort((due - opens - tail)[dated]), 0)
+        for measure in ("tardiness", "earliness_tardiness"):
+            yield Bound(measure, weight[dated].min() * late.sum(), argument)

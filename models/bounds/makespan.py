@@ -8,12 +8,22 @@ from batchshop.core.flat.columns import FlatProblem, Floats, Ints
 from batchshop.core.numbers import TOLERANCE
 from batchshop.models.bounds.bound import Bound
 from batchshop.models.bounds.layers import layers_of
-from batchshop.models.bounds.stages import Stage
+from batchshop.models.bounds.stages import Stage, resource_loads
 
-_THRESHOLDS = 40
+_THRESHOLDS, _HEAD_THRESHOLDS = 40, 200
+_MOST_TRIED_OPERATIONS = 40_000
+_BISECTIONS = 80
 
 
-def stage_makespan_bounds(flat: FlatProblem, stage: Stage) -> Iterator[Bound]:
+def makespan_bounds(flat: FlatProblem, stages: list[Stage]) -> Iterator[Bound]:
+    yield Bound("makespan", (flat.head + flat.shortest_time).max(), "longest job")
+    for stage in stages:
+        yield from _stage_bounds(flat, stage)
+    for name, users, load in resource_loads(flat):
+        yield Bound("makespan", _best_window(flat, users, load[users]), f"the load on {name}")
+
+
+def _stage_bounds(flat: FlatProblem, stage: Stage) -> Iterator[Bound]:
     operations, count = stage.operations, len(stage.machines)
 
     def bound(value: float, argument: str) -> Bound:
@@ -21,7 +31,10 @@ def stage_makespan_bounds(flat: FlatProblem, stage: Stage) -> Iterator[Bound]:
 
     busy = flat.least_work[operations].sum()
     yield bound(_around(flat, operations, busy, count), "load with heads and tails")
-    yield bound(_best_window(flat, operations, count), "load with heads and tails")
+    yield bound(
+        _best_window(flat, operations, flat.least_work[operations] / count),
+        "load with heads and tails",
+    )
     is_batching = flat.machines.batching[stage.machines].any()
     layers = layers_of(flat, operations, pack=True)
     if is_batching:
@@ -57,24 +70,24 @@ def thresholds(values: Floats, most: int) -> Floats:
     return np.asarray(distinct[np.unique(ranks).astype(int)])
 
 
-def _best_window(flat: FlatProblem, operations: Ints, machine_count: int) -> float:
+def _best_window(flat: FlatProblem, operations: Ints, loads: Floats) -> float:
     """Operations with at least a given head and tail must all run between the two."""
     head, tail = flat.head[operations], flat.tail[operations]
-    heads, tails = thresholds(head, _THRESHOLDS * 5), thresholds(tail, _THRESHOLDS)
+    heads, tails = thresholds(head, _HEAD_THRESHOLDS), thresholds(tail, _THRESHOLDS)
     row, column = (
         np.searchsorted(heads, head, "right") - 1,
         np.searchsorted(tails, tail, "right") - 1,
     )
-    cells = np.bincount(
-        row * len(tails) + column, flat.least_work[operations], len(heads) * len(tails)
-    )
+    cells = np.bincount(row * len(tails) + column, loads, len(heads) * len(tails))
     work = cells.reshape(len(heads), -1)[::-1, ::-1].cumsum(0).cumsum(1)[::-1, ::-1]
-    return float(np.where(work > 0, heads[:, None] + work / machine_count + tails, 0).max())
+    return float(np.where(work > 0, heads[:, None] + work + tails, 0).max())
 
 
 def _by_release(flat: FlatProblem, operations: Ints, machine_count: int) -> float:
     best = 0.0
-    for time in thresholds(flat.head[operations], min(_THRESHOLDS, 2 + 40_000 // len(operations))):
+    for time in thresholds(
+        flat.head[operations], min(_THRESHOLDS, 2 + _MOST_TRIED_OPERATIONS // len(operations))
+    ):
         later = operations[flat.head[operations] >= time]
         busy = layers_of(flat, later, pack=True).busy_time
         best = max(best, _around(flat, later, busy, machine_count))
@@ -86,7 +99,7 @@ def _span_with_stops(flat: FlatProblem, group: Ints, busy: float) -> float:
     after = np.minimum(flat.machines.after[group], busy) + TOLERANCE
     cycle = after + flat.machines.stop_duration[group]
     low, high = 0.0, float((busy / after + 1).max() * cycle.max())
-    for _ in range(80):
+    for _ in range(_BISECTIONS):
         span = (low + high) / 2
         room = (span // cycle * after + np.minimum(span % cycle, after)).sum()
         low, high = (span, high) if room < busy - TOLERANCE else (low, span)

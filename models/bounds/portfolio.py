@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from batchshop.core.budget import Budget
 from batchshop.core.flat.columns import FlatProblem
-from batchshop.core.objectives import JOB_MEASURES, Objective, measures_used, parse_objective
-from batchshop.models.bounds.bound import Bound, ranked, strongest
+from batchshop.core.objectives import CLASSIC_MEASURES, Objective, measures_used, parse_objective
+from batchshop.core.problem.rules import Support
+from batchshop.models.bounds.bound import RELAXED_RULES, Bound, ranked, strongest
 from batchshop.models.bounds.quick import quick_bounds
 from batchshop.models.column_generation.pool import PRICED_MEASURES, Pool
 from batchshop.models.driver import Driver, Proved
@@ -15,21 +16,27 @@ from batchshop.models.size import constraint_count
 
 _CONSTRAINTS_PER_SECOND = 8000  # that CP-SAT can build, presolve and still prove something with
 _MOST_PRICED_OPTIONS = 60_000  # past this, even one round of pricing takes seconds
+_PRICING_SHARE = 0.6  # if CP-SAT is to follow
+_IN_THE_PROGRAM = PRICED_MEASURES | {"setup_cost"}
+# The program's batches obey every rule, and facts need not. Other terms add their quick bounds.
+_PRICING = Support.of(
+    RELAXED_RULES - {"irregular past"}, CLASSIC_MEASURES | {"energy_cost", "changes"}
+)
 
 
 def all_bounds(
-    flat: FlatProblem, objectives: Sequence[Objective], budget: Budget
+    flat: FlatProblem, objectives: Sequence[Objective], budget: Budget, cpsat_fits: bool
 ) -> dict[str, list[Bound]]:
     found = list(quick_bounds(flat, measures_used(objectives)))
     if budget.remaining > budget.reserve:
-        found += messages_from(f"{__name__}:_work", budget, flat, objectives)
+        found += messages_from(f"{__name__}:_work", budget, flat, objectives, cpsat_fits)
     return {objective.name: ranked(flat, objective, found) for objective in objectives}
 
 
 def can_price(flat: FlatProblem, objectives: Sequence[Objective]) -> bool:
-    return len(flat.options.time) <= _MOST_PRICED_OPTIONS and bool(
-        PRICED_MEASURES & measures_used(objectives)
-    )
+    is_of_use = not PRICED_MEASURES.isdisjoint(measures_used(objectives))
+    is_small = len(flat.options.time) <= _MOST_PRICED_OPTIONS
+    return _PRICING.covers(flat, objectives) and is_of_use and is_small
 
 
 def priced_bounds(
@@ -41,7 +48,8 @@ def priced_bounds(
     """Yield column generation's bounds as they improve, and fill each objective's pool."""
     from batchshop.models.column_generation.branching import column_bounds
 
-    quick = list(quick_bounds(flat, measures_used(objectives)))
+    idles = "energy" in measures_used(objectives) and flat.problem.idle_until == "makespan"
+    quick = list(quick_bounds(flat, [*measures_used(objectives), *["makespan"] * idles]))
 
     def least(measure: str) -> float:
         return ranked(flat, parse_objective(measure), quick)[0].value
@@ -50,19 +58,24 @@ def priced_bounds(
     priced = [(objective, pool) for objective, pool in pairs if can_price(flat, [objective])]
     for done, (objective, pool) in enumerate(priced):
         highest, clock = 0.0, _clock(budget.remaining / (len(priced) - done))
-        rest = sum(factor * least(name) for name, factor in objective.terms if name in JOB_MEASURES)
+        rest = sum(
+            factor * least(name) for name, factor in objective.terms if name not in _IN_THE_PROGRAM
+        )
         for bound in column_bounds(flat, objective, least("makespan"), clock, pool):
             if bound.value > highest:
                 highest = bound.value
                 yield replace(bound, value=bound.value + rest)
 
 
-def _work(post: Post, budget: Budget, flat: FlatProblem, objectives: Sequence[Objective]) -> None:
+def _work(
+    post: Post, budget: Budget, flat: FlatProblem, objectives: Sequence[Objective], cpsat_fits: bool
+) -> None:
     """The child's side."""
     known = list(quick_bounds(flat, measures_used(objectives)))
-    with_cpsat = constraint_count(flat, "cpsat") < _CONSTRAINTS_PER_SECOND * budget.remaining
+    most = _CONSTRAINTS_PER_SECOND * budget.remaining
+    with_cpsat = cpsat_fits and constraint_count(flat, "cpsat") < most
     for bound in priced_bounds(
-        flat, objectives, Budget(budget.remaining * (0.6 if with_cpsat else 1))
+        flat, objectives, Budget(budget.remaining * (_PRICING_SHARE if with_cpsat else 1))
     ):
         known.append(bound)
         post(bound)

@@ -1,114 +1,68 @@
 """Bounds that need no solver and take moments, so that every result has a gap."""
 
-from collections.abc import Collection, Iterator
-
-import numpy as np
+from collections.abc import Callable, Collection, Iterator
+from functools import cached_property
 
 from batchshop.core.flat.columns import FlatProblem
-from batchshop.core.numbers import TOLERANCE
-from batchshop.models.bounds.bound import ROUNDING, Bound, safe_sum
-from batchshop.models.bounds.hours import ends_alone, hours_bounds
-from batchshop.models.bounds.job_costs import LEAST_COSTS, Ending
-from batchshop.models.bounds.layers import layers_of
-from batchshop.models.bounds.makespan import stage_makespan_bounds
+from batchshop.core.problem.rules import Support
+from batchshop.models.bounds.bound import RELAXED_RULES, Bound
+from batchshop.models.bounds.hours import setup_bounds, window_bounds
+from batchshop.models.bounds.job_costs import LEAST_COSTS, alone_bounds, queue_bounds
+from batchshop.models.bounds.makespan import makespan_bounds
 from batchshop.models.bounds.stages import Stage, stages_of
+from batchshop.models.bounds.tariff import bill_bounds
+from batchshop.models.bounds.work import busy_time_bounds, energy_bounds, past_of
+
+
+class _Shop:
+    """What the families of bounds share, worked out when one first asks for it."""
+
+    def __init__(self, flat: FlatProblem) -> None:
+        self.flat = flat
+
+    @cached_property
+    def stages(self) -> list[Stage]:
+        return stages_of(self.flat)
+
+    @cached_property
+    def past(self) -> dict[str, float]:
+        return past_of(self.flat)
+
+    @cached_property
+    def spans(self) -> list[Bound]:
+        return [*makespan_bounds(self.flat, self.stages), *window_bounds(self.flat, self.stages)]
+
+    @cached_property
+    def switched_off(self) -> float:
+        """No machine is off before this, unless each goes off after its own last batch."""
+        is_shared = self.flat.problem.idle_until == "makespan"
+        return max(bound.value for bound in self.spans) if is_shared else 0.0
+
+
+def _for(*measures: str) -> Support:
+    return Support.of(RELAXED_RULES, measures)
+
+
+_FAMILIES: list[tuple[Support, Callable[[_Shop], Iterator[Bound]]]] = [
+    (_for("makespan", *LEAST_COSTS), lambda s: alone_bounds(s.flat)),
+    (_for("makespan"), lambda s: iter(s.spans)),
+    (
+        _for("flow_time", "tardiness", "earliness_tardiness"),
+        lambda s: queue_bounds(s.flat, s.stages),
+    ),
+    (_for("busy_time"), lambda s: busy_time_bounds(s.flat, s.stages)),
+    (_for("setup_cost"), lambda s: setup_bounds(s.flat, s.stages)),
+    (_for("energy"), lambda s: energy_bounds(s.flat, s.stages, s.switched_off)),
+    (_for("energy_cost"), lambda s: bill_bounds(s.flat, s.stages, s.switched_off)),
+]
 
 
 def quick_bounds(flat: FlatProblem, measures: Collection[str]) -> Iterator[Bound]:
     """Yield bounds on the measures, and on any others that come free."""
-    stages = stages_of(flat)
-    yield from _job_bounds(flat)
-    spans = list(_span_bounds(flat, stages, measures))
-    yield from spans
-    if flat.has_windows or flat.has_setups:
-        yield from hours_bounds(flat, stages, "makespan" in measures)
-    if {"energy", "busy_time"} & set(measures):
-        yield from _work_bounds(flat, stages, max((bound.value for bound in spans), default=0.0))
-    if {"flow_time", "tardiness", "earliness_tardiness"} & set(measures):
-        for stage in stages:
-            yield from _queue_bounds(flat, stage)
-
-
-def _job_bounds(flat: FlatProblem) -> Iterator[Bound]:
-    jobs = flat.jobs
-    end = ends_alone(flat)[jobs.last]
-    end = np.where(np.isfinite(end), end, (flat.head + flat.shortest_time)[jobs.last])
-    yield Bound("makespan", end.max(), "longest job")
-    yield Bound("busy_time", (flat.shortest_time + flat.tail).max(), "longest job")
-    ending = Ending(end, np.full(len(end), np.inf), jobs.release, jobs.due)
-    for measure, least_cost in LEAST_COSTS.items():
-        yield Bound(measure, float(jobs.weight @ least_cost(ending)), "each job alone in the shop")
-
-
-def _span_bounds(
-    flat: FlatProblem, stages: list[Stage], measures: Collection[str]
-) -> Iterator[Bound]:
-    idles = "energy" in measures and flat.problem.idle_until == "makespan"
-    if "makespan" in measures or idles:
-        yield Bound("makespan", (flat.head + flat.shortest_time).max(), "longest job")
-        for stage in stages:
-            yield from stage_makespan_bounds(flat, stage)
-
-
-def _work_bounds(flat: FlatProblem, stages: list[Stage], makespan: float) -> Iterator[Bound]:
-    machines, options = flat.machines, flat.options
-    parts = [stage for stage in stages if stage.is_separate]
-    busy = np.array([layers_of(flat, part.operations, pack=True).busy_time for part in parts])
-    shares = "each operation's share of its batch"
-    yield Bound("busy_time", flat.least(options.time * flat.share).sum(), shares)
-    yield Bound("busy_time", busy.sum(), "bin packing by time layer")
-
-    per_job = options.time * machines.power_per_job[options.machine]
-    energy = flat.least(options.time * flat.share * options.power + per_job).sum()
-    yield Bound("energy", energy, shares)
-    least_power = flat.least(options.power)
-    packed = sum(
-        time * least_power[part.operations].min() for part, time in zip(parts, busy, strict=True)
-    )
-    packed += flat.least(per_job).sum()
-    yield Bound("energy", packed, "bin packing by time layer")
-    if stops := sum(_stop_energy(flat, part, time) for part, time in zip(parts, busy, strict=True)):
-        yield Bound(
-            "energy", max(energy, packed) + stops, "work, and maintenance stops in whole numbers"
-        )
-    if flat.problem.idle_until == "makespan":
-        base = flat.base_power
-        above = options.power - base[options.machine]
-        # A batch's own power may be below the base, if its members' makes up for it.
-        above = np.minimum(above, flat.share * above) + machines.power_per_job[options.machine]
-        total = base.sum() * makespan + flat.least(options.time * above).sum()
-        yield Bound("energy", total, "work, and idling until the makespan's bound")
-
-
-def _stop_energy(flat: FlatProblem, stage: Stage, busy: float) -> float:
-    machines, group = flat.machines, stage.machines
-    excess = busy - machines.after[group].sum()
-    if excess <= TOLERANCE:
-        return 0.0
-    count = np.ceil(excess / machines.after[group].max() - TOLERANCE)
-    return float(count * (machines.stop_duration * machines.stop_power)[group].min())
-
-
-def _queue_bounds(flat: FlatProblem, stage: Stage) -> Iterator[Bound]:
-    """A stage is at best one fast machine, on which the shortest weighted work goes first."""
-    jobs, operations = flat.jobs, stage.operations
-    members, which = np.unique(flat.operations.job[operations], return_inverse=True)
-    work = np.bincount(which, flat.least_work[operations]) / len(stage.machines)
-    tail = np.full(len(members), np.inf)
-    np.minimum.at(tail, which, flat.tail[operations])
-    opens, weight, due = flat.head[operations].min(), jobs.weight[members], jobs.due[members]
-    argument = f"the queue at {stage.label}"
-
-    order = np.argsort(np.divide(work, weight, out=np.full(len(work), np.inf), where=weight > 0))
-    flows = (flat.head + flat.shortest_time)[jobs.last] - jobs.release
-    flows[members] = opens - jobs.release[members] + tail
-    queueing = weight[order] * np.cumsum(work[order])
-    yield Bound("flow_time", safe_sum(jobs.weight * flows, queueing), argument)
-
-    dated = np.isfinite(due) & (weight > 0)
-    if dated.any():
-        # The k-th job to finish meets the k-th due date at best.
-        done = np.cumsum(np.sort(work[dated])) * (1 - ROUNDING)
-        late = np.maximum(done - np.sort((due - opens - tail)[dated]), 0)
-        for measure in ("tardiness", "earliness_tardiness"):
-            yield Bound(measure, weight[dated].min() * late.sum(), argument)
+    shop = _Shop(flat)
+    for support, family in _FAMILIES:
+        if support.covers(flat) and not support.measures.isdisjoint(measures):
+            for bound in family(shop):
+                # Those that add up over batches are on the open work, and the past is known.
+                value = bound.value + shop.past.get(bound.objective, 0.0)
+                yield Bound(bound.objective, value, bound.argument)

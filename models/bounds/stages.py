@@ -1,12 +1,14 @@
-"""Stages: sets of machines, each with the operations that can run nowhere else."""
+"""Stages: sets of machines, each with the open operations that can run nowhere else."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from batchshop.core.errors import listing
-from batchshop.core.flat.columns import FlatProblem, Ints
+from batchshop.core.flat.columns import FlatProblem, Floats, Ints
+from batchshop.core.numbers import loosened
 
 # So that the bounds of a huge shop still take moments.
 _MOST_STAGES = 200
@@ -36,10 +38,21 @@ def stages_of(flat: FlatProblem) -> list[Stage]:
         is_inside = np.array([other | machines == machines for other in counts])
         members = np.array([m for m in range(machines.bit_length()) if machines >> m & 1])
         label = listing((flat.problem.machines[m].name for m in members), most=4)
-        stages.append(Stage(members, np.flatnonzero(is_inside[kind]), label, machines in parts))
+        if len(operations := np.flatnonzero(is_inside[kind] & ~flat.operations.is_frozen)):
+            stages.append(Stage(members, operations, label, machines in parts))
         if sum(len(stage.operations) for stage in stages) > _MOST_OPERATIONS:
             break
     return stages
+
+
+def resource_loads(flat: FlatProblem) -> Iterator[tuple[str, Ints, Floats]]:
+    """Yield each resource, its open operations, and how long each operation would fill it."""
+    options, operations = flat.options, flat.operations
+    for column, resource in enumerate(flat.problem.resources):
+        held = flat.share * flat.machines.uses[options.machine, column]
+        load = flat.least(options.time * (held + operations.uses[options.operation, column]))
+        if len(users := np.flatnonzero(load * ~operations.is_frozen)) and resource.capacity:
+            yield resource.name, users, load / loosened(resource.capacity)
 
 
 def _separate_parts(flat: FlatProblem) -> list[int]:

@@ -5,10 +5,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem, Floats
-from batchshop.core.objectives import Objective, measures_used
+from batchshop.core.objectives import Objective
+from batchshop.core.problem.rules import CONTENTS, Support
 from batchshop.models.arrangement import Group
 
 PRICED_MEASURES = frozenset({"makespan", "energy", "busy_time"})
+_RECOMBINING = Support.of(CONTENTS | {"release", "maintenance"}, PRICED_MEASURES)
 
 
 @dataclass
@@ -21,5 +23,4 @@ class Pool:
 
 def can_recombine(flat: FlatProblem, objective: Objective) -> bool:
     """Whether any batches that hold every operation make a plan, whose value they alone decide."""
-    is_plain = flat.one_step and not (flat.deteriorates or flat.is_timetabled)
-    return is_plain and flat.has_batches and measures_used([objective]) <= PRICED_MEASURES
+    return _RECOMBINING.covers(flat, [objective]) and flat.has_batches

@@ -10,12 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem, Floats, Ints
-from batchshop.core.flat.steps import decimals
-from batchshop.core.numbers import NOISE
-from batchshop.models.bounds.batching import longest_batches
+from batchshop.models.bounds.batching import longest_batches, size_levels
 from batchshop.models.bounds.makespan import thresholds
 
-_TIME_LEVELS, _SIZE_LEVELS, _POWER_LEVELS, _CLASSES = 104, 160, 4, 14
+_TIME_LEVELS, _POWER_LEVELS, _CLASSES = 104, 4, 14
 
 
 def _levelled(values: Floats, most: int) -> tuple[Floats, Ints]:
@@ -53,19 +51,7 @@ class Knapsack:
         limits = longest_batches(flat)[options]
         self.level_stop = np.searchsorted(self.times, limits, "right")  # the first intolerable
         self.family = flat.operations.family[operations]
-        self.sizes, self.capacity = np.ones(len(options), np.int64), 1
-        if flat.machines.batching[machine]:
-            sizes, capacity = (
-                flat.operations.size[operations],
-                flat.machines.capacity[machine] + NOISE,
-            )
-            scale = 10.0 ** min(decimals(sizes), 7)
-            scale /= max(1, np.gcd.reduce(np.round(sizes * scale).astype(np.int64)))
-            scale = min(scale, _SIZE_LEVELS / capacity) if capacity else scale
-            self.sizes, self.capacity = (
-                np.floor(sizes * scale * (1 + 1e-14)).astype(np.int64),
-                int(capacity * scale * (1 + 1e-13)),
-            )
+        self.sizes, self.capacity = size_levels(flat, machine, operations)
 
     def sweep(self, prices: Floats, member_costs: Floats) -> Iterator[BestBatches]:
         """`prices` are per operation of the shop, and `member_costs` per time level."""

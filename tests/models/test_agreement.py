@@ -10,7 +10,7 @@ from batchshop.core.budget import Budget
 from batchshop.core.flat.flattening import flatten
 from batchshop.core.objectives import measures_used, parse_objective
 from batchshop.models.bounds.bound import ranked
-from batchshop.models.bounds.hours import impossibilities
+from batchshop.models.bounds.impossibility import impossibilities
 from batchshop.models.bounds.portfolio import priced_bounds
 from batchshop.models.bounds.quick import quick_bounds
 from batchshop.models.column_generation.branching import column_bounds

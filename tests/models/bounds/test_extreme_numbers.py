@@ -6,7 +6,7 @@ import pytest
 
 from batchshop import Job, Machine, Maintenance, Operation, Problem
 from batchshop.core.flat.flattening import flatten
-from batchshop.models.bounds.hours import impossibilities
+from batchshop.models.bounds.impossibility import impossibilities
 from tests.models.test_agreement import solverless_bounds
 from tests.support import enumeration
 from tests.support.mixtures import REGULAR
