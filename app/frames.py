@@ -13,7 +13,7 @@ from batchshop.instances.tables.grids import Grid
 from batchshop.instances.tables.problem_reading import problem_in
 from batchshop.instances.tables.problem_writing import tables_of
 from batchshop.outputs import Pick, Result, index_of, require_valid
-from batchshop.reports.spreadsheets import plan_tables
+from batchshop.reports.tables.plans import plan_tables
 
 
 def from_frames(

@@ -14,7 +14,7 @@ from batchshop.instances.formats import Location, handler_for
 from batchshop.instances.json_files import result_to_json
 from batchshop.instances.rescue import write_somewhere
 from batchshop.reports.page import plan_to_page
-from batchshop.reports.spreadsheets import plan_to_csv, plan_to_workbook
+from batchshop.reports.tables.plans import plan_to_csv, plan_to_workbook
 
 Pick = int | str | None
 
@@ -100,7 +100,7 @@ _WRITERS: dict[str, Callable[[Result, Pick], bytes]] = {
 _SLOW_IMPORTS = {
     ".png": "charts.drawing",
     ".svg": "charts.drawing",
-    ".xlsx": "instances.tables.workbooks",
+    ".xlsx": "reports.tables.workbook",
 }
 _SECONDS_PER_OPERATION = {".json": 5e-6, ".html": 3e-5, ".csv": 4e-5, ".xlsx": 2e-4}
 

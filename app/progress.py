@@ -6,9 +6,9 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from batchshop.core.numbers import show
 from batchshop.core.result import relative_gap
 from batchshop.core.task import Task
+from batchshop.core.wording import Wording
 
 _COMPILING = "Compiling the method. This happens once, and is not charged to the time limit."
 
@@ -28,16 +28,17 @@ def reporting(task: Task, wanted: bool) -> Iterator[None]:
 
 
 def status_line(task: Task) -> str:
-    budget, board = task.budget, task.scoreboard
+    budget, board, words = task.budget, task.scoreboard, Wording(task.problem)
     limit = f" of {budget.seconds:g}" if budget.seconds < math.inf else ""
     parts = [f"{budget.elapsed:5.1f}{limit} s"]
     for name, best in board.best.items():
         best, bound = map(board.axes[name].to_user, (best, board.bounds[name]))
         if best == math.inf:
-            parts.append(f"{name}: none yet, bound {show(bound, 7)}")
+            parts.append(f"{name}: none yet, bound {words.value(name, bound)}")
         else:
             gap = relative_gap(best, bound)
-            parts.append(f"{name}: best {show(best, 7)}, bound {show(bound, 7)}, gap {gap:.1%}")
+            values = f"best {words.value(name, best)}, bound {words.value(name, bound)}"
+            parts.append(f"{name}: {values}, gap {gap:.1%}")
     return "   ".join(parts)
 
 

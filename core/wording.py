@@ -5,11 +5,14 @@ from calendar import day_abbr, month_abbr
 
 from batchshop.core.dates import SECONDS_IN, Calendar
 from batchshop.core.numbers import show
+from batchshop.core.objectives import MEASURES, parse_objective
 from batchshop.core.problem.shop import Problem
 
 _DIGITS = 7
 _DAYS_FROM = 2 * SECONDS_IN["d"]  # "36 h" is plainer than "1 d 12 h"
 _YEARLESS_DAYS = 300
+_AXIS_IN_HOURS_FROM = 10 * SECONDS_IN["h"]
+_TIME, _ENERGY, _BILL, _MONEY = ("time",), ("power", "time"), ("price", "power", "time"), ("cost",)
 
 
 class Wording:
@@ -18,9 +21,9 @@ class Wording:
     def __init__(self, problem: Problem, origin: float = 0, ticks: float = 1) -> None:
         self._origin, self._ticks = origin, ticks
         self._calendar, self.time_unit = Calendar.of(problem), problem.time_unit
-        self.size_unit: str | None = getattr(problem, "size_unit", None)
-        self.power_unit: str | None = getattr(problem, "power_unit", None)
-        self.currency: str | None = getattr(problem, "currency", None)
+        self.size_unit = problem.size_unit
+        self.power_unit = problem.power_unit
+        self.currency = problem.currency
         self.energy_unit = f"{self.power_unit}h" if self.power_unit and self.time_unit else None
         hours = SECONDS_IN[self.time_unit or "h"] / SECONDS_IN["h"] / ticks
         # Power times time counts in the problem's time unit, but meters and prices in hours.
@@ -68,11 +71,41 @@ class Wording:
     def money(self, amount: float) -> str:
         return f"{amount:,.2f} {self.currency}" if self.currency else show(amount, _DIGITS)
 
+    def value(self, objective: str, value: float) -> str:
+        """Word a measure, or a sum of measures that have one unit."""
+        unit = _unit_of(objective)
+        if unit == _TIME and self.time_unit:
+            return self.duration(value)
+        way = {_ENERGY: self.energy, _BILL: self.bill, _MONEY: self.money}.get(unit)
+        return way(value) if way else show(value, _DIGITS)
+
+    def axis(self, objective: str, largest: float) -> tuple[float, str | None]:
+        """Return the factor that brings an objective's values into a handy unit, and that unit."""
+        unit, seconds = _unit_of(objective), SECONDS_IN[self.time_unit or "h"]
+        if unit == _TIME and seconds < SECONDS_IN["h"] and largest * seconds >= _AXIS_IN_HOURS_FROM:
+            return seconds / SECONDS_IN["h"], "h"
+        scales: dict[tuple[str, ...], tuple[float, str | None]] = {
+            _TIME: (1, self.time_unit),
+            _ENERGY: (self.energy_scale, self.energy_unit),
+            _BILL: (self.bill_scale, self.currency),
+            _MONEY: (1, self.currency),
+        }
+        return scales.get(unit, (1, None))
+
 
 def counted(count: int, noun: str) -> str:
     """As in "1 batch" and "1,200 batches"."""
     plural = "" if count == 1 else "es" if noun.endswith("ch") else "s"
     return f"{count:,} {noun}{plural}"
+
+
+def _unit_of(objective: str) -> tuple[str, ...]:
+    """Empty for a count, and for a sum of unlike measures."""
+    units = {
+        tuple(factor for factor in MEASURES[measure].unit if factor != "weight")
+        for measure, _ in parse_objective(objective).terms
+    }
+    return units.pop() if len(units) == 1 else ()
 
 
 def _amount(value: float, unit: str | None) -> str:

@@ -1,14 +1,16 @@
 """The disjunctive graph of a schedule, with its critical path, blocks and slack."""
 
 from dataclasses import dataclass
+from heapq import heappop, heappush
 from itertools import groupby, pairwise, product
 from typing import Any
 
 import networkx as nx
 
+from batchshop.core.checker.hours import Hours
 from batchshop.core.checker.schedules import check_schedule, members_of, setups_before
 from batchshop.core.errors import InputError, listing
-from batchshop.core.numbers import Number, tidy
+from batchshop.core.numbers import Number, is_by, tidy
 from batchshop.core.problem.shop import Problem
 from batchshop.core.schedule import (
     Batch,
@@ -27,9 +29,10 @@ class DisjunctiveGraph:
     """Times are the earliest that the schedule's sequences allow: waiting and windows aside.
 
     `graph` is a networkx DiGraph with the nodes "start", "end" and each (job, step). A node has
-    `batch`, `duration`, `head` (earliest start) and `tail` (least time after its batch). An arc
-    has a `lag` (release, stop or setup) and a `kind`: "job", "machine", or "batch" from a
-    companion's previous step.
+    `batch`, `duration` (of which `paused` is spent in breaks), `head` (earliest start) and `tail`
+    (least time after its batch). An arc has a `lag` (release, `min_wait`, stop or setup) and a
+    `kind`: "job", "machine", "batch" from a companion's previous step, or "max_wait". Those last
+    point back to the previous step's batch, with a negative lag, and alone make cycles.
     """
 
     graph: Any
@@ -46,18 +49,19 @@ def disjunctive_graph(problem: Problem, schedule: Schedule) -> DisjunctiveGraph:
     if violations := check_schedule(problem, schedule):
         raise InputError(f"the schedule is invalid: {listing(violations, most=3)}. Mend it first.")
     graph = nx.DiGraph()
-    graph.add_nodes_from([START, END], duration=0, batch=None)
+    graph.add_nodes_from([START, END], duration=0, paused=0, batch=None)
     _add_job_arcs(graph, problem, schedule)
     _add_machine_arcs(graph, problem, schedule)
     if not nx.is_directed_acyclic_graph(graph):
         raise InputError("steps of no length wait for one another in a circle. Give them a length.")
-    _add_heads_and_tails(graph)
+    order = list(nx.topological_sort(graph))
+    _add_max_wait_arcs(graph, problem)
+    causes = _add_heads(graph, order)
+    _add_tails(graph, order)
     nodes, makespan = graph.nodes, graph.nodes[END]["head"]
     path = [END]
     while path[-1] != START:
-        path.append(
-            max(graph.predecessors(path[-1]), key=lambda node: _arrival(graph, node, path[-1]))
-        )
+        path.append(causes[path[-1]])
     steps: Any = tuple(reversed(path[1:-1]))
     runs = groupby((nodes[step]["batch"] for step in steps), key=lambda batch: batch.machine)
     slack = {
@@ -72,13 +76,17 @@ def disjunctive_graph(problem: Problem, schedule: Schedule) -> DisjunctiveGraph:
 
 def _add_job_arcs(graph: Any, problem: Problem, schedule: Schedule) -> None:
     jobs = {job.name: job for job in problem.jobs}
+    hours = {machine.name: Hours(machine) for machine in problem.machines}
     for batch in schedule.batches:
-        graph.add_nodes_from(batch.operations, duration=batch.end - batch.start, batch=batch)
+        duration = batch.end - batch.start
+        paused = tidy(duration - hours[batch.machine].worked(batch.start, batch.end))
+        graph.add_nodes_from(batch.operations, duration=duration, paused=paused, batch=batch)
         release = max(jobs[name].release if step == 1 else 0 for name, step in batch.operations)
         for (name, step), member in product(batch.operations, repeat=2):
             kind = "job" if member == (name, step) else "batch"
             if step > 1:
-                graph.add_edge((name, step - 1), member, kind=kind, lag=0)
+                lag = jobs[name].operations[step - 1].min_wait
+                graph.add_edge((name, step - 1), member, kind=kind, lag=lag)
             elif kind == "job" or not graph.has_edge(START, member):
                 graph.add_edge(START, member, kind=kind, lag=release)
     for job in problem.jobs:
@@ -101,23 +109,53 @@ def _add_machine_arcs(graph: Any, problem: Problem, schedule: Schedule) -> None:
                     graph.add_edge(*arc, kind="machine", lag=lag)
 
 
-def _arrival(graph: Any, source: object, target: object) -> Any:
-    node = graph.nodes[source]
-    return node["head"] + node["duration"] + graph.edges[source, target]["lag"]
+def _add_max_wait_arcs(graph: Any, problem: Problem) -> None:
+    for job in problem.jobs:
+        for step, operation in enumerate(job.operations, 1):
+            if operation.max_wait is not None:
+                earlier, later = (graph.nodes[job.name, own]["batch"] for own in (step - 1, step))
+                # A wait that is over by rounding alone must not make a cycle of positive length.
+                wait = max(operation.max_wait, later.start - earlier.end)
+                lag = -(later.end - later.start + wait + earlier.end - earlier.start)
+                for member in earlier.operations:
+                    graph.add_edge((job.name, step), member, kind="max_wait", lag=lag)
 
 
-def _add_heads_and_tails(graph: Any) -> None:
-    order, nodes = list(nx.topological_sort(graph)), graph.nodes
-    for node in order:
-        nodes[node]["head"] = max(
-            (_arrival(graph, p, node) for p in graph.predecessors(node)), default=0
+def _add_heads(graph: Any, order: list[Any]) -> dict[Any, Any]:
+    heads, causes = _longest_paths(graph, order)
+    nx.set_node_attributes(graph, heads, "head")
+    return causes
+
+
+def _add_tails(graph: Any, order: list[Any]) -> None:
+    tails, _ = _longest_paths(graph.reverse(copy=False), order[::-1])
+    for node, batch in graph.nodes(data="batch"):
+        # Companions move together, so each has the longest tail of any.
+        graph.nodes[node]["tail"] = (
+            max(tails[m] for m in batch.operations) if batch else tails[node]
         )
-    for node in reversed(order):
-        arcs = graph.succ[node].items()
-        nodes[node]["tail"] = max(
-            (a["lag"] + nodes[s]["duration"] + nodes[s]["tail"] for s, a in arcs), default=0
+
+
+def _longest_paths(graph: Any, order: list[Any]) -> tuple[dict[Any, Any], dict[Any, Any]]:
+    """Return each node's distance from the first, and the node before it on that path.
+
+    One pass in `order` settles them, but where an arc that points back lengthens a path.
+    """
+    durations = dict(graph.nodes(data="duration"))
+    ranks = {node: rank for rank, node in enumerate(order)}
+    lengths: dict[Any, Any] = {}
+    causes, pending, waiting = {}, list(range(len(order))), set(order)
+    while pending:
+        waiting.remove(node := order[heappop(pending)])
+        arrivals = (
+            (lengths[source] + durations[source] + arc["lag"], source)
+            for source, arc in graph.pred[node].items()
+            if source in lengths
         )
-    # Companions move together, so each has the longest tail of any.
-    for node in order:
-        if batch := nodes[node]["batch"]:
-            nodes[node]["tail"] = max(nodes[member]["tail"] for member in batch.operations)
+        length, cause = max(arrivals, key=lambda arrival: arrival[0], default=(0, None))
+        if node not in lengths or not is_by(length, lengths[node]):
+            lengths[node], causes[node] = length, cause
+            for target in graph.succ[node].keys() - waiting:
+                waiting.add(target)
+                heappush(pending, ranks[target])
+    return lengths, causes

@@ -14,9 +14,9 @@ from batchshop.charts.fonts import font_families
 from batchshop.charts.front import draw_front
 from batchshop.charts.gantt import draw_gantt
 from batchshop.core.errors import printable
-from batchshop.core.numbers import show
 from batchshop.core.problem.shop import Problem
 from batchshop.core.result import ResultData
+from batchshop.core.wording import Wording
 
 _STYLE = {
     "axes.edgecolor": "#888888",
@@ -54,9 +54,10 @@ def encoded(figure: Figure, file_format: str) -> bytes:
 def draw(problem: Problem, result: ResultData, file_format: str) -> bytes:
     """Return a Gantt chart of a single solution, or a plot of a front."""
     names = [problem.name, *(m.name for m in problem.machines), *(j.name for j in problem.jobs)]
+    names += {job.family_at(step) or "" for job in problem.jobs for step in job.operations}
     with canvas("".join(names), file_format) as figure:
         if len(result.solutions) > 1:
-            draw_front(figure, result)
+            draw_front(figure, problem, result)
         elif result.best:
             draw_gantt(figure, problem, result.best, result.frozen_until)
         width, height = figure.get_size_inches()
@@ -71,12 +72,13 @@ def _title(problem: Problem, result: ResultData) -> str:
     if len(result.solutions) > 1:
         kind = "the complete front" if result.status == "optimal" else "a front"
         return f"{name}{kind} of {len(result.solutions)} schedules"
+    words = Wording(problem)
     if len(result.objectives) > 1:
         return name + ", ".join(
-            f"{key} {show(value, 7)}" for key, value in result.best.values.items()
+            f"{key} {words.value(key, value)}" for key, value in result.best.values.items()
         )
     return name + "; ".join(
-        f"{objective} {show(result.best.values[objective], 7)}, "
+        f"{objective} {words.value(objective, result.best.values[objective])}, "
         + (f"at most {gap:.1%} from optimal" if gap else "optimal")
         for objective, gap in result.gaps.items()
     )

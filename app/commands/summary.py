@@ -3,16 +3,17 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from batchshop.core.checker.values import measure_schedule
 from batchshop.core.errors import printable
-from batchshop.core.numbers import show
+from batchshop.core.objectives import MEASURES
 from batchshop.core.problem.shop import Problem
+from batchshop.core.result import Solution
+from batchshop.core.wording import Wording, counted
+from batchshop.models.isolation import SOLVER_DIED
 from batchshop.outputs import Result
+from batchshop.reports.orders import Delivery, has_due_dates, job_deliveries, order_deliveries
 
 _FRONT_ROWS = 9
-_NO_SCHEDULE = {
-    "infeasible": "No schedule exists: that is proven.",
-    "unknown": "No schedule was found. Allow more time, or loosen the tightest limits.",
-}
 
 
 def describe(problem: Problem) -> str:
@@ -21,23 +22,23 @@ def describe(problem: Problem) -> str:
         (problem.operation_count, "operation"),
         (len(problem.machines), "machine"),
     )
-    return (
-        f"{printable(problem.name) or 'problem'}: {', '.join(_counted(*pair) for pair in counts)}"
-    )
+    return f"{printable(problem.name) or 'problem'}: {', '.join(counted(*pair) for pair in counts)}"
 
 
 def summarise(result: Result, written: Sequence[Path]) -> str:
     lines = [describe(result.problem)]
     how = f"method {result.method}, seed {result.seed}, {result.seconds:.1f} s"
     if result.best is None:
-        lines += f"{result.status} ({how})", _NO_SCHEDULE[result.status]
+        lines += f"{result.status} ({how})", _why_none(result)
     else:
-        found = f"a front of {_counted(len(result.solutions), 'checked schedule')}"
+        found = f"a front of {counted(len(result.solutions), 'checked schedule')}"
         if len(result.objectives) == 1:
-            found = f"a checked schedule of {_counted(len(result.best.batches), 'batch')}"
+            found = f"a checked schedule of {counted(len(result.best.batches), 'batch')}"
         lines += f"{result.status}: {found} ({how})", "", *_bounds_table(result)
     if len(result.solutions) > 1:
         lines += "", *_front_table(result)
+    elif result.best and (outcome := list(_outcome(result.problem, result.best))):
+        lines += "", *outcome
     if result.found_by:
         lines += "", *_credits(result)
     if result.notes:
@@ -49,17 +50,43 @@ def summarise(result: Result, written: Sequence[Path]) -> str:
     return "\n".join(lines)
 
 
-def _counted(count: int, noun: str) -> str:
-    plural = "" if count == 1 else "es" if noun.endswith("ch") else "s"
-    return f"{count:,} {noun}{plural}"
+def _why_none(result: Result) -> str:
+    if result.status == "infeasible":
+        return "No schedule exists: that is proven."
+    if any(note.startswith(SOLVER_DIED) for note in result.notes):
+        return "No schedule was found."
+    return "No schedule was found. Allow more time, or loosen the tightest limits."
 
 
 def _bounds_table(result: Result) -> list[str]:
-    rows = [["objective", "best", "lower bound", "gap"]]
+    words, rows = Wording(result.problem), [["objective", "best", "lower bound", "gap"]]
     for name, gap in result.gaps.items():
-        best = min(solution.values[name] for solution in result.solutions)
-        rows.append([name, show(best, 7), show(result.lower_bounds[name], 7), f"{gap:.2%}"])
+        best, bound = min(s.values[name] for s in result.solutions), result.lower_bounds[name]
+        rows.append([name, words.value(name, best), words.value(name, bound), f"{gap:.2%}"])
+    if len(result.solutions) == 1:
+        tie_breaks = result.solutions[0].then.items()
+        rows += ([f"then {name}", words.value(name, value), "", ""] for name, value in tie_breaks)
     return aligned(rows)
+
+
+def _orders(problem: Problem, solution: Solution) -> list[Delivery]:
+    return order_deliveries(problem, job_deliveries(problem, solution))
+
+
+def _outcome(problem: Problem, solution: Solution) -> Iterator[str]:
+    words = Wording(problem)
+    if has_due_dates(problem):
+        orders = _orders(problem, solution)
+        late = sum(order.late_by > 0 for order in orders)
+        said = f"{late:,} of {counted(len(orders), 'order')} {'is' if late == 1 else 'are'} late"
+        worst = max(orders, key=lambda order: order.late_by)
+        who = f"{'' if late == 1 else 'worst '}{printable(worst.name)}"
+        yield f"{said}: {who}, by {words.duration(worst.late_by)}." if late else f"{said}."
+    if problem.starts_at and problem.time_unit:
+        yield f"Everything is done {words.moment(max(batch.end for batch in solution.batches))}."
+    for name, value in measure_schedule(problem, solution).items() if problem.tariff else ():
+        if "power" in MEASURES[name].unit and name not in {*solution.values, *solution.then}:
+            yield f"The {MEASURES[name].wording} is {words.value(name, value)}."
 
 
 def _credits(result: Result) -> Iterator[str]:
@@ -71,10 +98,18 @@ def _credits(result: Result) -> Iterator[str]:
 def _front_table(result: Result) -> list[str]:
     last = len(result.solutions) - 1
     indices = sorted({round(row * last / (_FRONT_ROWS - 1)) for row in range(_FRONT_ROWS)})
-    rows = [["solution", *result.objectives]]
+    problem, words, is_dated = (
+        result.problem,
+        Wording(result.problem),
+        has_due_dates(result.problem),
+    )
+    rows = [["solution", *result.objectives] + ["late orders"] * is_dated]
     for index in indices:
-        values = result.solutions[index].values
-        rows.append([str(index + 1), *(show(values[name], 7) for name in result.objectives)])
+        solution = result.solutions[index]
+        row = [str(index + 1), *(words.value(n, solution.values[n]) for n in result.objectives)]
+        if is_dated:
+            row.append(f"{sum(order.late_by > 0 for order in _orders(problem, solution)):,}")
+        rows.append(row)
     return aligned(rows)
 
 

@@ -52,3 +52,11 @@ def test_scaled_times_are_brought_back():
 
 def test_counts():
     assert (counted(1, "batch"), counted(1200, "batch")) == ("1 batch", "1,200 batches")
+
+
+def test_values_take_the_unit_of_their_measures():
+    words = Wording(DATED.replace(power_unit="kW", currency="EUR"))
+    names = "tardiness", "makespan+2*flow_time", "energy", "energy_cost", "makespan+energy"
+    values = ["25 h", "25 h", "25 kWh", "25.00 EUR", "1500"]
+    assert [words.value(name, 1500) for name in names] == values
+    assert (words.axis("makespan", 90), words.axis("makespan", 900)) == ((1, "min"), (1 / 60, "h"))

@@ -2,7 +2,7 @@ import networkx as nx
 import pytest
 
 import batchshop
-from batchshop import Batch, Schedule
+from batchshop import Batch, Job, Machine, Operation, Problem, Schedule
 from batchshop.heuristics.kernels.annealing.loop import anneal
 from batchshop.heuristics.search.listings import to_schedule
 from tests.heuristics.kernels.test_kernels import worker_on
@@ -61,3 +61,28 @@ def test_amoeads_heads_and_tails_are_the_graphs(seed):
     assert [(nodes[s]["head"], nodes[s]["tail"]) for s in steps_of(problem)] == own[
         ["head", "tail"]
     ].tolist()
+
+
+def hardening_shop():
+    """B's long quench delays A's, which pulls A's hardening and all that follows it later."""
+    machines = [
+        Machine("Furnace"),
+        Machine("Tank"),
+        Machine("Bench", available=[(0, 60), (70, 99)], breaks="pause"),
+    ]
+    a = [Operation({"Furnace": 10}), Operation({"Tank": 5}, max_wait=2)]
+    c = [Operation({"Furnace": 20}), Operation({"Bench": 10}, min_wait=7)]
+    problem = Problem(machines, [Job("A", a), Job("B", [Operation({"Tank": 30})]), Job("C", c)])
+    places = [("Tank", 0, 30, "B", 1), ("Furnace", 19, 29, "A", 1), ("Tank", 30, 35, "A", 2)]
+    places += ("Furnace", 29, 49, "C", 1), ("Bench", 56, 76, "C", 2)
+    return problem, Schedule([Batch(*place[:3], [place[3:]]) for place in places])
+
+
+def test_wait_limits_and_pauses_shape_the_critical_path():
+    found = batchshop.disjunctive_graph(*hardening_shop())
+    nodes, arcs = found.graph.nodes, found.graph.edges
+    assert found.critical_path == (("B", 1), ("A", 2), ("A", 1), ("C", 1), ("C", 2))
+    assert (found.makespan, nodes["A", 1]["head"], nodes["A", 2]["tail"]) == (75, 18, 40)
+    assert arcs[("A", 2), ("A", 1)] == {"kind": "max_wait", "lag": -17}
+    assert (arcs[("C", 1), ("C", 2)]["lag"], nodes["C", 2]["paused"]) == (7, 10)
+    assert set(found.slack.values()) == {0}

@@ -4,6 +4,7 @@ import pytest
 
 import batchshop
 from batchshop import Job, Machine, Operation, Problem
+from tests.support import furnaces
 
 
 def texts_in_chart(result, folder):
@@ -30,3 +31,9 @@ def test_names_stay_text(tmp_path, name):
     texts = texts_in_chart(batchshop.solve(problem, iterations=0), tmp_path)
     assert texts.count(name) == 2
     assert r"bell\x07: makespan 5, optimal" in texts
+
+
+def test_a_gantt_chart_shows_pauses_waits_and_deadlines(tmp_path):
+    texts = set(texts_in_chart(furnaces.result(), tmp_path))
+    assert {"paused", "must wait", "must start within", "must finish by", "late job"} <= texts
+    assert {"H840", "HF-1 (holds 1,000 kg)", "Tue 05 Jan"} <= texts

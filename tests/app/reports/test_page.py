@@ -7,9 +7,22 @@ import pytest
 from selenium import webdriver
 from selenium.webdriver import ActionChains
 from selenium.webdriver.common.by import By
+from selenium.webdriver.support.select import Select
 
 import batchshop
-from batchshop import Job, Machine, Maintenance, Operation, Problem, Setup
+from batchshop import (
+    Batch,
+    Job,
+    Machine,
+    Maintenance,
+    Operation,
+    Problem,
+    Resource,
+    Setup,
+    Solution,
+)
+from batchshop.core.result import Change
+from tests.support import furnaces
 
 _FLAGS = (
     "headless disable-gpu disable-quic no-first-run disable-background-networking "
@@ -94,3 +107,92 @@ def test_a_large_plan_can_be_zoomed_and_searched(browser, show):
     assert (picture(browser) != whole, find("#pan").is_displayed()) == (True, True)
     find("#find").send_keys("J2999")
     assert [line.split()[0] for line in find("#jobs").text.splitlines()] == ["Job", "J2999"]
+
+
+def test_lanes_are_even_and_grouped_and_colours_follow_recipes(browser, show):
+    find = show(furnaces.result())
+    lanes = browser.execute_script("return plan.lanes.map((lane) => [lane.centre, lane.name])")
+    assert lanes == [["HF", "HF-1"], ["HF", "HF-2"], ["", "QT"], ["", "QC"]]
+    assert find("#legend").text.split()[:4] == ["C920", "H840", "HRC", "OIL"]
+    assert all(word in find("#legend").text for word in ("paused", "closed", "pinned", "late"))
+    assert all(fact in find("#tiles").text for fact in ("1 of 2", "kWh", "EUR"))
+    assert find("#jobs .choice").text == (
+        "A (2 lots) 007 | 007 =Ltd <b> Mon 4 Jan 06:40 Tue 5 Jan 07:20 Mon 4 Jan 15:00 16 h 20 min"
+    )
+    find("#day").click()
+    find("#later").click()
+    assert browser.execute_script("return [gantt.to - gantt.from, gantt.from > 0]") == [1440, True]
+    assert browser.execute_script("return describeStrips(750)") == [
+        "Mon 4 Jan 12:30",
+        "Price: 0.3 EUR/kWh",
+        "Power: 138 kW",
+        "crew: 2 of 2",
+    ]
+
+
+def test_a_route_says_what_each_wait_was_for(browser, show):
+    find = show(furnaces.result())
+
+    def waits(search):
+        find("#find").clear()
+        find("#find").send_keys(search)
+        return [line for line in find("#panel").text.splitlines() if line.startswith("Waits")]
+
+    assert waits("=ltd") == [
+        "Waits 6 h 40 min for its load: B came last",
+        "Waits 3 min for its planned start, with the machine free",
+        "Waits 1 h 30 min to keep its minimum wait",
+        "Waits 27 min for its planned start, with the machine free",
+        "Waits 6 h for a shift",
+        "Waits 4 h 20 min for the machine HF-1",
+        "Waits 1 h 30 min to keep its minimum wait",
+        "Waits 14 h 30 min for a shift",
+        "Waits 20 min for the machine QC",
+    ]
+    assert "All 2 lots are done Tue 5 Jan 07:20" in find("#panel").text
+    assert waits("B")[0] == "Waits 6 h 40 min for material"
+    for words in ("Must finish by Tue 5 Jan 10:00", "Step 030 on QC", "paused for 16 h"):
+        assert words in find("#panel").text
+    find("#panel .step").click()
+    assert "80% full: 800 of 1,000 kg" in find("#panel").text
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"resources": [Resource("crew", 1)]}, "crew"),
+        ({"tariff": [(0, 2), (10, 1)]}, "cheaper power"),
+        ({"max_wait": 0}, "Other, which must follow within 0"),
+        ({"available": [(0, 9), (9.5, 99)]}, "a shift with enough time left"),
+    ],
+)
+def test_a_free_machine_is_left_unused_for_a_reason(browser, show, change, cause):
+    uses = {"crew": 1} if "resources" in change else None
+    machines = [Machine("M", available=change.get("available"), uses=uses), Machine("Other")]
+    route = [Operation({"M": 10}), Operation({"Other": 1}, max_wait=change.get("max_wait"))]
+    jobs = [Job("J", route), Job("K", [Operation({"Other": 10}, uses=uses)])]
+    shared = {key: value for key, value in change.items() if key in ("resources", "tariff")}
+    places = ("Other", 0, 10, "K", 1), ("M", 10, 20, "J", 1), ("Other", 20, 21, "J", 2)
+    solution = Solution([Batch(*p[:3], [p[3:]]) for p in places], values={"makespan": 21})
+    claims = {"objectives": ["makespan"], "lower_bounds": {"makespan": 0}, "solutions": [solution]}
+    find = show(batchshop.Result(problem=Problem(machines, jobs, **shared), **claims))
+    find("#find").send_keys("J")
+    assert f"for {cause}" in find("#panel .wait").text
+
+
+def test_changes_are_marked_and_listed(browser, show):
+    changes = [
+        Change("moved", "B", "10", "HF-2", 360, "HF-1", 400),
+        Change("gone", "C", "10", "QT", 9),
+    ]
+    find = show(furnaces.result(changes))
+    assert "moved" in find("#legend").text
+    assert find("#changes").text.splitlines()[1:] == [
+        "gone C 10 QT Mon 4 Jan 00:09 start",
+        "moved B 10 HF-2 Mon 4 Jan 06:00 HF-1 Mon 4 Jan 06:40 start",
+    ]
+    everything = picture(browser)
+    Select(find("#filter")).select_by_value("changed")
+    assert picture(browser) != everything
+    find("#changes .choice").click()
+    assert find("#panel .changed").text == "Was on HF-2, Mon 4 Jan 06:00"

@@ -18,7 +18,7 @@ def test_the_template_is_solved_and_its_plan_shows_dates(cli, tmp_path, suffix):
     done = cli("solve", f"orders.{suffix}", "--iterations", 9000, "-o", "plan.xlsx")
     assert (done.returncode, "notice" in done.stderr) == (0, False)
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
-    assert book.sheetnames == ["Dispatch", "Jobs", "Summary"]
+    assert book.sheetnames[:3] == ["Dispatch", "Jobs", "Summary"]
     assert isinstance(book["Dispatch"]["F2"].value, datetime)
     assert "the file exists" in cli("template", f"orders.{suffix}").stderr
 

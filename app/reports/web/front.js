@@ -15,8 +15,8 @@ function scaleOf(objective, from, to) {
   const { label, unit } = data.objectives[objective];
   return {
     at: (value) => from + ((value - low) / (high - low)) * (to - from),
-    ticks: multiples(Math.max(0, low), high, roundStep((high - low) / 6)),
-    title: unit ? `${label},${unit}` : label,
+    ticks: multiples(Math.min(...values) < 0 ? low : Math.max(0, low), high, roundStep((high - low) / 6)),
+    title: unit ? `${label}, ${unit}` : label,
   };
 }
 

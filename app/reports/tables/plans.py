@@ -1,0 +1,133 @@
+"""A plan's tables: the dispatch list, the jobs, the orders and a summary."""
+
+import msgspec
+
+from batchshop.core.checker.values import machine_accounts, measure_schedule
+from batchshop.core.problem.shop import Problem
+from batchshop.core.result import ResultData
+from batchshop.instances.tables.grids import Table, quoted, to_csv
+from batchshop.reports.orders import has_due_dates
+from batchshop.reports.tables.cells import Cells, Medium, detail_titles, with_details
+from batchshop.reports.tables.changes import by_urgency, changes_table
+from batchshop.reports.tables.dispatch import Rows, dispatch_list, load_sheet, step_detail_titles
+from batchshop.reports.timeline import Timeline
+from batchshop.reports.verdicts import telling_measures, verdicts
+
+
+class _PlanTables:
+    def __init__(self, problem: Problem, result: ResultData, index: int, medium: Medium) -> None:
+        self._problem, self._result, self._index = problem, result, index
+        self._solution = result.solutions[index]
+        self._timeline = Timeline(problem, self._solution)
+        self._cells = Cells(self._timeline, medium)
+
+    def lists(self) -> list[Table]:
+        tables = [self.dispatch(), self._jobs(), self.summary()]
+        if len(self._result.solutions) > 1:
+            tables.append(self._front())
+        if len(self._timeline.orders) < len(self._problem.jobs):
+            tables.append(self._orders())
+        if changes := self._solution.changes:
+            tables.append(changes_table(by_urgency(changes), self._cells))
+        return tables
+
+    def dispatch(self) -> Table:
+        return dispatch_list(self._timeline, self._cells)
+
+    def load_sheets(self) -> list[Table]:
+        timeline, titles = self._timeline, step_detail_titles(self._timeline)
+        furnaces = [m for m in self._problem.machines if m.capacity and timeline.lanes[m.name]]
+        return [load_sheet(timeline, self._cells, furnace, titles) for furnace in furnaces]
+
+    def summary(self) -> Table:
+        return Table("Summary", ["item", "value"], [*self._outcome(), *self._circumstances()])
+
+    def _jobs(self) -> Table:
+        cells, titles = self._cells, detail_titles(self._problem.jobs)
+        header = ["job", "release", "start", "end", "due", cells.duration_title("late by")]
+        rows = [
+            [
+                cells.name(name),
+                *map(cells.moment, (job.release, start, end, due)),
+                None if due is None else cells.duration(late_by),
+                *cells.details(titles, job),
+            ]
+            for name, (job,), start, end, due, late_by in self._timeline.deliveries.values()
+        ]
+        return Table("Jobs", with_details(header, titles), rows)
+
+    def _orders(self) -> Table:
+        cells = self._cells
+        rows = [
+            [
+                *(cells.name(name), len(lots), *map(cells.moment, (start, end, due))),
+                None if due is None else cells.duration(late_by),
+            ]
+            for name, lots, start, end, due, late_by in self._timeline.orders
+        ]
+        header = ["order", "lots", "start", "done", "due", cells.duration_title("late by")]
+        return Table("Orders", header, rows)
+
+    def _front(self) -> Table:
+        names = self._result.objectives
+        points = [
+            [number, *(self._cells.value(name, solution.values[name]) for name in names)]
+            for number, solution in enumerate(self._result.solutions, 1)
+        ]
+        return Table("Front", ["plan", *names], points)
+
+    def _outcome(self) -> Rows:
+        problem, result, timeline, cells = self._problem, self._result, self._timeline, self._cells
+        yield ["problem", quoted(problem.name or None)]
+        yield ["objectives", ", ".join(result.objectives)]
+        if self._solution.then:
+            yield ["then", ", ".join(self._solution.then)]
+        if (count := len(result.solutions)) > 1:
+            is_knee = self._index == result.knee
+            yield ["plan", f"{self._index + 1} of {count}" + " (the knee)" * is_knee]
+        yield from (["verdict", verdict] for verdict in verdicts(problem, result, self._solution))
+        yield ["everything is done at", cells.moment(timeline.makespan)]
+        yield ["late jobs", sum(job.late_by > 0 for job in timeline.deliveries.values())]
+        if has_due_dates(problem):
+            yield ["late orders", sum(order.late_by > 0 for order in timeline.orders)]
+        measures = telling_measures(problem, measure_schedule(problem, self._solution))
+        for name, value in {**measures, **self._solution.values, **self._solution.then}.items():
+            yield [name, cells.value(name, value)]
+        for name, bound in result.lower_bounds.items():
+            yield [f"lower bound of {name}", cells.value(name, bound)]
+        accounts = machine_accounts(problem, self._solution)
+        for machine, account in zip(problem.machines, accounts, strict=True):
+            share = round(100 * account.busy_time / (timeline.makespan or 1))
+            yield [quoted(f"utilisation of {machine.name} (%)"), share]
+
+    def _circumstances(self) -> Rows:
+        """The freeze and what it waived are read back, so that `check` accepts the past."""
+        result = self._result
+        if result.frozen_until is not None:
+            yield ["frozen_until", self._cells.moment(result.frozen_until)]
+        yield from (["waived", msgspec.json.encode(limit).decode()] for limit in result.waived)
+        yield from (["note", quoted(note)] for note in result.notes)
+        yield ["method", quoted(result.method)]
+
+
+def plan_tables(problem: Problem, result: ResultData, index: int) -> list[Table]:
+    return _PlanTables(problem, result, index, "frames").lists()
+
+
+def plan_to_workbook(problem: Problem, result: ResultData, index: int) -> bytes:
+    from batchshop.reports.tables.workbook import to_plan_workbook
+
+    tables = _PlanTables(problem, result, index, "workbook")
+    return to_plan_workbook(tables.lists(), tables.load_sheets())
+
+
+def plan_to_csv(problem: Problem, result: ResultData, index: int) -> bytes:
+    """One rectangle: the dispatch list has each job's lateness, and the summary follows it."""
+    tables = _PlanTables(problem, result, index, "csv")
+    dispatch, summary = tables.dispatch(), tables.summary()
+    margin = ["summary" if title == "activity" else None for title in dispatch.header]
+    rows = [
+        *([*row, None, None] for row in dispatch.rows),
+        *([*margin, *row] for row in summary.rows),
+    ]
+    return to_csv(Table("", [*dispatch.header, *summary.header], rows))

@@ -1,0 +1,46 @@
+"""A result's values and gaps in plain words."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+from batchshop.core.dates import Calendar
+from batchshop.core.objectives import MEASURES
+from batchshop.core.problem.shop import Problem
+from batchshop.core.result import ResultData, Solution, relative_gap
+from batchshop.core.wording import Wording
+
+
+def label_of(objective: str) -> str:
+    label = MEASURES[objective].wording if objective in MEASURES else objective
+    return label if label in (objective, objective.replace("_", " ")) else f"{label} ({objective})"
+
+
+def calendar_for(problem: Problem, makespan: float) -> Calendar | None:
+    """None also where some date would lie outside what spreadsheets can show."""
+    calendar = Calendar.of(problem)
+    latest = max(makespan, *(max(job.due or 0, job.finish_by or 0) for job in problem.jobs))
+    return calendar if calendar and calendar.reaches(latest) and calendar.zero.year > 1900 else None
+
+
+def telling_measures(problem: Problem, measures: Mapping[str, float]) -> dict[str, float]:
+    """Leave out those that are 0, and those that need prices if there are none."""
+    return {
+        name: value
+        for name, value in measures.items()
+        if value and (problem.tariff or "price" not in MEASURES[name].unit)
+    }
+
+
+def verdicts(problem: Problem, result: ResultData, solution: Solution) -> Iterator[str]:
+    words = Wording(problem)
+    for name in result.objectives:
+        value, bound = solution.values[name], result.lower_bounds[name]
+        said = f"The {label_of(name)} is {words.value(name, value)}."
+        if gap := relative_gap(value, bound):
+            share = f"{math.ceil(1000 * gap - 1e-9) / 10:g}%"
+            yield (
+                f"{said} It is proven that no plan gets below {words.value(name, bound)}, so at "
+                f"most {share} could still be saved."
+            )
+        else:
+            yield f"{said} It is proven that no plan does better."

@@ -1,0 +1,118 @@
+// Search, filters, and the panel with a chosen order's route or a chosen load's contents.
+const chosen = { order: null, run: null, found: null };
+const FILTERS = { all: () => true, late: (run) => run.isLate, changed: (run) => run.hasMoved || run.hasNew, critical: (run) => run.isCritical };
+const MOST_LOTS_SHOWN = 50;
+
+const showsCriticalPath = () => data.minimisesMakespan || byId("filter").value === "critical";
+
+function isHighlighted(run) {
+  if (chosen.run) return run === chosen.run;
+  if (chosen.order) return run.steps.some((step) => step.job.order === chosen.order);
+  return FILTERS[byId("filter").value](run) && (!chosen.found || run.steps.some((step) => chosen.found.has(step.job.order)));
+}
+
+// A whole name, or a single match, chooses that order.
+function find() {
+  const wanted = byId("find").value.trim().toLowerCase(), isNamed = ({ name }) => name.toLowerCase() === wanted;
+  const matches = wanted ? plan.orders.filter((order) => searchTextOf(order).includes(wanted)) : null;
+  const named = matches?.find((order) => isNamed(order) || order.lots.some(isNamed));
+  chosen.found = matches && new Set(named ? [named] : matches);
+  byId("found").textContent = matches ? counted(chosen.found.size, data.noun) : "";
+  chooseOrder(chosen.found?.size === 1 ? [...chosen.found][0] : null);
+  showOrders();
+}
+
+function showPanel(title, ...parts) {
+  const close = element("button", { id: "close", ariaLabel: "Close", onclick: () => chooseOrder(null) }, "×");
+  byId("panel").hidden = title === null;
+  byId("panel").replaceChildren(close, element("h2", {}, title), ...parts.filter(Boolean));
+  byId("panel").scrollTop = 0;
+}
+
+function chooseOrder(order) {
+  Object.assign(chosen, { order, run: null });
+  gantt.reach = 0;
+  if (!order) {
+    showPanel(null);
+    return view(gantt.from, shownSpan());
+  }
+  const { lots } = order, isSplit = lots.length > 1;
+  showPanel(
+    order.name,
+    element("p", {}, `${isSplit ? `All ${lots.length} lots are done` : "Done"} ${moment(order.end)}`),
+    order.due !== null && element("p", { className: order.lateBy ? "late" : "" }, `Due ${moment(order.due)}: ${order.lateBy ? `late by ${duration(order.lateBy)}` : "on time"}`),
+    ...lots.slice(0, MOST_LOTS_SHOWN).flatMap((job) => [
+      isSplit && element("h3", {}, job.name),
+      element("p", { className: "hint" }, detailsOf(job).join(" · ")),
+      job.finishBy !== null && element("p", {}, `Must finish by ${moment(job.finishBy)}`),
+      element("ol", { className: "route" }, ...job.steps.flatMap((step) => [waitItem(step), stepItem(step)])),
+    ]),
+    lots.length > MOST_LOTS_SHOWN && element("p", { className: "hint" }, `These are the first ${MOST_LOTS_SHOWN} lots.`),
+  );
+  bringIntoView(order);
+}
+
+// With its dates, unless they lie so far off that the route would be a speck.
+function bringIntoView(order) {
+  const [{ release, finishBy }] = order.lots, busiest = greatest(plan.lanes.map((lane) => lane.runs.length));
+  const span = Math.max(order.end - order.start, Math.min(1, 20 / busiest) * wholeSpan()), middle = (order.start + order.end) / 2;
+  const times = [order.start, order.end, ...[release, order.due, finishBy].filter((time) => time !== null && Math.abs(time - middle) < 3 * span)];
+  const from = least(times), to = greatest(times), margin = Math.max(0.04 * span, (span - (to - from)) / 2);
+  gantt.reach = to + 0.04 * span;
+  byId("lanes").scrollTop = gantt.laneHeight * least(stepsOf(order).map((step) => step.run.lane.index));
+  view(from - margin, to - from + 2 * margin);
+}
+
+function waitItem(step) {
+  const waits = waitsOf(step);
+  const limit = step.maxWait !== null && `May wait ${duration(step.maxWait)} at most`;
+  const lines = waits.map(([cause, time]) => element("div", {}, `Waits ${duration(time)} ${cause}`));
+  return (lines.length || limit) && element("li", { className: "wait" }, ...lines, limit);
+}
+
+function stepItem(step) {
+  const { run } = step, others = run.steps.length - 1;
+  const facts = [recipeOf(run), fillOf(run) !== null && `${percent(fillOf(run))} full`, others && `with ${counted(others, "other")}`, run.pauses.length && `paused for ${duration(lengthOf(run.pauses))}`];
+  return element(
+    "li", { className: "step", style: `border-color: ${shadesFor(run).full}`, onclick: () => chooseRun(run) },
+    element("strong", {}, `Step ${step.label} on ${run.lane.name}`),
+    element("div", {}, period(run.start, run.end)),
+    element("div", { className: "hint" }, [...detailsOf(step), ...facts.filter(Boolean)].join(" · ")),
+    step.isChanged && element("div", { className: "changed" }, step.before ? `Was on ${placeOf(step.before)}` : "New"),
+  );
+}
+
+function chooseRun(run) {
+  Object.assign(chosen, { order: null, run });
+  const members = run.steps.map((step) => element(
+    "li", { className: "step", onclick: () => chooseOrder(step.job.order) },
+    element("div", { className: step.job.lateBy ? "late" : "" }, memberLine(step)),
+    element("div", { className: "hint" }, [...detailsOf(step.job), ...detailsOf(step)].join(" · ")),
+  ));
+  showPanel(`Load on ${run.lane.name}`, ...factsOf(run).map((fact) => element("p", {}, fact)), element("ol", { className: "route" }, ...members));
+  draw();
+}
+
+function factsOf(run) {
+  const { capacity } = run.lane;
+  return [
+    `${period(run.start, run.end)} (${duration(run.end - run.start)})`,
+    run.pauses.length && `Paused for ${duration(lengthOf(run.pauses))} outside the shift`,
+    capacity && `${percent(fillOf(run))} full: ${number(run.load)} of ${size(capacity)}`,
+    recipeOf(run) && `Recipe ${recipeOf(run)}`,
+    ...run.uses.map(([resource, need]) => `Holds ${number(need)} of ${data.resources[resource].name}`),
+    run.isPinned && "Pinned",
+    run.isCritical && showsCriticalPath() && "On the critical path",
+  ].filter(Boolean);
+}
+
+function memberLine(step) {
+  const { job } = step, isNumbered = step.label === String(step.index + 1);
+  return [
+    job.name,
+    `step ${step.label}${isNumbered ? ` of ${job.steps.length}` : ""}`,
+    step.run.lane.capacity && (data.sizeUnit ? size(step.size) : `size ${number(step.size)}`),
+    job.lateBy && `late by ${duration(job.lateBy)}`,
+    step.isChanged && (step.before ? `was on ${placeOf(step.before)}` : "new"),
+  ].filter(Boolean).join(", ");
+}

@@ -1,0 +1,111 @@
+// The figures and tables around the chart, and the page's start.
+const MOST = { rows: 300, detailColumns: 4, recipeKeys: 24, runsInFirstView: 200 };
+const hasDueDates = data.jobs.some(([, , due]) => due !== null);
+
+// A row that is about an order chooses it.
+function fillTable(id, header, rows, orders = []) {
+  const cell = (content) => (content instanceof HTMLTableCellElement ? content : element("td", {}, content));
+  const choice = (order) => order && { className: "choice", onclick: () => { chooseOrder(order); byId("tools").scrollIntoView(); } };
+  const body = rows.map((cells, rank) => element("tr", choice(orders[rank]), ...cells.map(cell)));
+  byId(id).replaceChildren(element("tr", {}, ...header.map((title) => element("th", {}, title))), ...body);
+}
+
+function bar(parts) {
+  const pieces = parts.map(([share, colour]) => element("div", { style: `width: ${100 * share}%; background: ${colour}` }));
+  return element("div", { className: "bar" }, ...pieces);
+}
+
+function showHeadline() {
+  const late = plan.orders.filter((order) => order.lateBy).length, count = number(plan.orders.length);
+  const runs = plan.lanes.flatMap((lane) => lane.runs), fills = runs.map(fillOf).filter((fill) => fill !== null);
+  const tile = (label, value, className = "") => element("div", {}, label, element("strong", { className }, value));
+  byId("tiles").replaceChildren(
+    hasDueDates ? tile(`Late ${data.noun}s`, `${number(late)} of ${count}`, late ? "late" : "") : tile(`${capitalised(data.noun)}s`, count),
+    tile("Everything is done", moment(plan.makespan)),
+    fills.length ? tile("Loads", `${number(fills.length)}, ${percent(total(fills) / fills.length)} full`) : tile("Steps", number(runs.length)),
+    ...plan.tiles.map((pair) => tile(...pair)),
+  );
+  byId("verdicts").replaceChildren(...plan.verdicts.map((verdict) => element("span", {}, `${verdict} `)));
+}
+
+function showLegend() {
+  const swatch = (index) => `background: ${SHADES[index].full}`, mark = (colour, corners) => `width: 10px; height: 10px; background: ${colour}; clip-path: polygon(${corners})`;
+  const keys = [
+    ...data.recipes.slice(0, MOST.recipeKeys).map((recipe, index) => [true, swatch(index), recipe]),
+    [data.machines.some((machine) => machine.capacity), "background: linear-gradient(#fff 40%, #9fb2c6 0); border: 1px solid #596675", "fill"],
+    [anyRun((run) => run.isLate), `border-top: 4px solid ${COLOURS.late}`, `late ${data.noun}`],
+    [anyRun((run) => run.setupStart < run.start), `background: ${COLOURS.setup}; height: 6px; vertical-align: 1px`, "setup"],
+    [anyRun((run) => run.stop), `background: ${COLOURS.stop}`, "maintenance"],
+    [data.machines.some((machine) => machine.closed.length), `background: ${COLOURS.closed}`, "closed"],
+    [anyRun((run) => run.pauses.length), `border-top: 2px dashed ${COLOURS.faint}; height: 7px`, "paused"],
+    [anyRun((run) => run.hasMoved), mark(COLOURS.moved, "50% 0, 100% 50%, 50% 100%, 0 50%"), "moved"],
+    [anyRun((run) => run.hasNew), mark(COLOURS.added, "50% 0, 100% 100%, 0 100%"), "new"],
+    [anyRun((run) => run.isPinned), `background: ${COLOURS.ink}; width: 8px; height: 8px`, "pinned"],
+    [data.minimisesMakespan, `border-bottom: 3px solid ${COLOURS.ink}`, "critical path: the chain that decides the end"],
+  ];
+  byId("legend").replaceChildren(...keys.filter(([isUsed]) => isUsed).map(([, style, label]) => element("span", {}, element("i", { style }), label)));
+  for (const option of byId("filter").options) option.hidden = !option.selected && !anyRun(FILTERS[option.value]);
+}
+
+function showMachines() {
+  const span = plan.makespan || 1;
+  fillTable("machines", ["Machine", "Share of the plan's time", "Working", "Loads", "Mean fill"], plan.lanes.map(({ name, capacity, runs, account }) => {
+    const shares = [COLOURS.work, COLOURS.setup, COLOURS.stop].map((colour, part) => [account[part] / span, colour]);
+    const fill = capacity && runs.length ? percent(total(runs.map(fillOf)) / runs.length) : "";
+    return [name, bar(shares), percent(shares[0][0]), number(runs.length), fill];
+  }));
+  const energy = total(plan.energy), colours = [COLOURS.work, COLOURS.idle, COLOURS.stop];
+  const rows = ["Working", "Idling and setups", "Maintenance"].map((label, use) => (
+    [label, bar([[plan.energy[use] / energy, colours[use]]]), percent(plan.energy[use] / energy), amount(plan.energy[use], data.energyUnit)]));
+  byId("energy-part").hidden = !energy;
+  if (energy) fillTable("energy", ["Used for", "", "Share", "Energy"], [...rows, ["In all", "", "", amount(energy, data.energyUnit)]]);
+}
+
+function showOrders() {
+  const orders = [...(chosen.found ?? plan.orders)].sort((a, b) => b.lateBy - a.lateBy || a.end - b.end), shown = orders.slice(0, MOST.rows);
+  const titles = [...new Set(shown.flatMap((order) => Object.keys(order.lots[0].details)))].slice(0, MOST.detailColumns);
+  const rows = shown.map(({ name, lots, start, end, due, lateBy }) => {
+    const verdict = lateBy ? element("td", { className: "late" }, duration(lateBy)) : due === null ? "" : "on time";
+    const details = titles.map((title) => {
+      const texts = lots.map((job) => (Object.hasOwn(job.details, title) ? job.details[title] : ""));
+      return element("td", { className: "text" }, new Set(texts).size > 1 || +texts[0] ? texts.join(" | ") : texts[0]);
+    });
+    return [lots.length > 1 ? `${name} (${lots.length} lots)` : name, ...details, moment(start), moment(end), ...(hasDueDates ? [due === null ? "" : moment(due), verdict] : [])];
+  });
+  fillTable("jobs", [capitalised(data.noun), ...titles, "Starts", "Done", ...(hasDueDates ? ["Due", "Late by"] : [])], rows, shown);
+  byId("more-jobs").textContent = orders.length > rows.length ? `These are the first ${rows.length} of ${number(orders.length)}. The search finds any other.` : orders.length ? "" : "Nothing matches the search.";
+}
+
+function showChanges() {
+  const { header, rows, count, jobs } = plan.changes;
+  byId("changes-part").hidden = !count;
+  if (!count) return;
+  fillTable("changes", header, rows, jobs.map((job) => plan.jobs[job]?.order));
+  byId("more-changes").textContent = count > rows.length ? `These are the first ${rows.length} of ${number(count)}. The .xlsx plan lists them all.` : "";
+}
+
+// A plan too long to make out opens on its first week.
+function choose(index) {
+  plan = unpack(data.plans[(data.chosen = index)]);
+  for (const list of [plan.lanes, plan.jobs]) list.forEach((item, position) => { item.index = position; });
+  markChosen();
+  showHeadline();
+  showLegend();
+  showMachines();
+  showChanges();
+  measureNames(byId("gantt").getContext("2d"));
+  Object.assign(gantt, { from: 0, to: wholeSpan() });
+  find();
+  const isLong = data.calendar && plan.lanes.some((lane) => lane.capacity && lane.runs.length > MOST.runsInFirstView);
+  if (isLong && !chosen.order) viewDays(7, data.frozenUntil ?? 0);
+}
+
+const year = data.calendar && dateOf(0).getUTCFullYear();
+document.title = byId("title").textContent = data.name ? `Plan: ${data.name}` : "Plan";
+byId("beginning").textContent = year ? `from ${dayOf(dateOf(0))} ${year}, ${clockOf(dateOf(0))}` : "";
+byId("jobs-title").textContent = `${capitalised(data.noun)}s`;
+byId("notes").append(...data.notes.map((note) => element("p", {}, note)));
+wireGantt();
+wireFront(choose);
+choose(data.chosen);
+draw(); // The first drawing may have brought a scroll bar, and with it another width.

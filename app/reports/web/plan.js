@@ -1,0 +1,62 @@
+// Turns the page's compact lists into lanes, runs, steps, jobs and orders that know one another.
+let plan = null;
+
+function unpack(packed) {
+  const jobs = data.jobs.map(([name, release, due, finishBy, route, details]) => {
+    const job = { name, release, due, finishBy, details: details ?? {} };
+    job.steps = data.routes[route].map(([label, minWait, maxWait, own], index) => ({ job, index, label, minWait, maxWait, details: own ?? {} }));
+    return job;
+  });
+  const lanes = packed.lanes.map((runs, index) => {
+    const lane = { ...data.machines[index], account: packed.accounts[index] };
+    lane.runs = runs.map((run) => unpackRun(run, lane, jobs));
+    return lane;
+  });
+  for (const job of jobs) {
+    Object.assign(job, { start: job.steps[0].run.start, end: job.steps.at(-1).run.end });
+    job.lateBy = job.due !== null && job.end > job.due + TOLERANCE ? job.end - job.due : 0;
+    if (job.lateBy) for (const step of job.steps) step.run.isLate = true;
+  }
+  for (const [job, index, before] of packed.changedSteps) {
+    const step = Object.assign(jobs[job].steps[index], { isChanged: true, before });
+    step.run[before ? "hasMoved" : "hasNew"] = true;
+  }
+  return { ...packed, lanes, jobs, orders: ordersOf(jobs) };
+}
+
+function unpackRun([start, end, recipe, members, more], lane, jobs) {
+  const run = { lane, start, end, recipe, setupStart: start, stop: null, pauses: [], uses: [], ...more };
+  run.steps = members.map(([job, index, share]) => Object.assign(jobs[job].steps[index], { run, size: share }));
+  run.load = total(run.steps.map((step) => step.size));
+  return run;
+}
+
+function ordersOf(jobs) {
+  const orderOf = (name, lots) => {
+    const dues = lots.map((job) => job.due).filter((due) => due !== null);
+    const order = {
+      name, lots, due: dues.length ? greatest(dues) : null, start: least(lots.map((job) => job.start)),
+      end: greatest(lots.map((job) => job.end)), lateBy: greatest(lots.map((job) => job.lateBy)),
+    };
+    for (const job of lots) job.order = order;
+    return order;
+  };
+  const split = data.splitOrders.map(([name, lots]) => orderOf(name, lots.map((job) => jobs[job])));
+  return [...split, ...jobs.filter((job) => !job.order).map((job) => orderOf(job.name, [job]))];
+}
+
+const stepsOf = (order) => order.lots.flatMap((job) => job.steps);
+const recipeOf = (run) => data.recipes[run.recipe] ?? "";
+const fillOf = (run) => (run.lane.capacity ? run.load / run.lane.capacity : null);
+const anyRun = (holds) => plan.lanes.some((lane) => lane.runs.some(holds));
+const detailsOf = (owner) => Object.entries(owner.details).map(([title, text]) => `${title}: ${text}`);
+const placeOf = ([machine, start]) => `${machine}, ${moment(start)}`;
+
+function searchTextOf(order) {
+  order.searchText ??= [
+    order.name,
+    ...order.lots.flatMap((job) => [job.name, ...Object.values(job.details)]),
+    ...stepsOf(order).flatMap((step) => [recipeOf(step.run), ...Object.values(step.details)]),
+  ].join("\n").toLowerCase();
+  return order.searchText;
+}
