@@ -57,7 +57,7 @@ def test_amoeads_heads_and_tails_are_the_graphs(seed):
     problem = problem_for("amoead", seed=seed)
     method = method_on(problem, "amoead", seed)
     nodes = batchshop.disjunctive_graph(problem, method.solution(method.initial(seed))).graph.nodes
-    own = method.walk.graph.nodes.array[method.walk.graph.node_of.array[1:]]
+    own = method.search.graph.nodes.array[method.search.graph.node_of.array[1:]]
     assert [(nodes[s]["head"], nodes[s]["tail"]) for s in steps_of(problem)] == own[
         ["head", "tail"]
     ].tolist()
