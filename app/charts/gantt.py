@@ -19,7 +19,7 @@ from batchshop.core.errors import printable
 from batchshop.core.problem.shop import Machine, Problem
 from batchshop.core.schedule import Schedule, batches_by_machine
 from batchshop.core.wording import Wording
-from batchshop.reports.timeline import Timeline, closed_hours
+from batchshop.reports.timeline import closed_hours, timeline_of
 from batchshop.reports.verdicts import calendar_for
 from batchshop.reports.work_centres import work_centres
 
@@ -86,7 +86,7 @@ def draw_gantt(
     figure.set_size_inches(left + width + 0.3, height + 1.65)
     across, down = figure.get_size_inches()
     axes = figure.add_axes((left / across, 1.1 / down, width / across, height / down))
-    timeline = Timeline(problem, schedule)
+    timeline = timeline_of(problem, schedule)
     deadlines = [job.finish_by or 0 for job in problem.jobs]
     reach = _DEADLINES_SHOWN_WITHIN * timeline.makespan
     span = 1.005 * max([timeline.makespan, *(time for time in deadlines if time <= reach)]) or 1

@@ -7,7 +7,6 @@ from operator import itemgetter
 
 import msgspec
 
-from batchshop.core.checker.values import machine_accounts, measure_schedule
 from batchshop.core.dates import SECONDS_IN
 from batchshop.core.errors import printable
 from batchshop.core.objectives import MEASURES, parse_objective
@@ -18,8 +17,8 @@ from batchshop.reports.orders import has_due_dates, split_orders
 from batchshop.reports.profiles import held_by, power_profile, resource_profiles
 from batchshop.reports.tables.cells import Cells
 from batchshop.reports.tables.changes import by_urgency, changes_table
-from batchshop.reports.timeline import Run, Timeline, closed_hours
-from batchshop.reports.verdicts import calendar_for, label_of, telling_measures, verdicts
+from batchshop.reports.timeline import Run, Timeline, closed_hours, timeline_of
+from batchshop.reports.verdicts import calendar_for, label_of, verdicts
 from batchshop.reports.work_centres import work_centres
 
 _SCRIPTS = "common plan gantt loads strips waits choosing pointer front panels"
@@ -115,20 +114,14 @@ class _Packer:
         }
 
     def _job(self, job: Job) -> list[object]:
-        route = tuple(
-            (job.label_of(step), own.min_wait, own.max_wait, own.details)
-            for step, own in enumerate(job.operations, 1)
-        )
+        route = tuple((o.label, o.min_wait, o.max_wait, o.details) for o in job.operations)
         number = self._routes.setdefault(route, len(self._routes))
         return [printable(job.name), job.release, job.due, job.finish_by, number, job.details]
 
     def _plan(self, solution: Solution) -> dict[str, object]:
         problem, result = self._problem, self._result
-        timeline, accounts = Timeline(problem, solution), list(machine_accounts(problem, solution))
-        times = {
-            machine.name: [account.busy_time, account.setup_time, account.stop_time]
-            for machine, account in zip(problem.machines, accounts, strict=True)
-        }
+        timeline = timeline_of(problem, solution)
+        accounts = [timeline.accounts[machine.name] for machine in self._machines]
         uses = zip(*((a.work_energy, a.idle_energy, a.stop_energy) for a in accounts), strict=True)
         return {
             "values": [
@@ -136,12 +129,12 @@ class _Packer:
                 for name, (scale, _) in zip(result.objectives, self._axes, strict=True)
             ],
             "verdicts": list(verdicts(problem, result, solution)),
-            "tiles": self._tiles(solution),
+            "tiles": self._tiles(solution, timeline),
             "makespan": timeline.makespan,
             "lanes": [
                 [self._run(m, run) for run in timeline.lanes[m.name]] for m in self._machines
             ],
-            "accounts": [times[machine.name] for machine in self._machines],
+            "accounts": [[a.busy_time, a.setup_time, a.stop_time] for a in accounts],
             "energy": [max(0, sum(use)) * self._words.energy_scale for use in uses],
             "power": power_profile(timeline),
             "resourceUse": resource_profiles(timeline),
@@ -168,9 +161,9 @@ class _Packer:
             },
         }
 
-    def _tiles(self, solution: Solution) -> list[tuple[str, str]]:
+    def _tiles(self, solution: Solution, timeline: Timeline) -> list[tuple[str, str]]:
         """What the power amounts to, and the tie-breaks."""
-        measures = telling_measures(self._problem, measure_schedule(self._problem, solution))
+        measures = timeline.measures
         values = {name: value for name, value in measures.items() if "power" in MEASURES[name].unit}
         values |= solution.then
         return [

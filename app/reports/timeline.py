@@ -1,13 +1,17 @@
 """What every report shows of a valid schedule, beyond what the schedule itself says."""
 
 import math
+from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from operator import itemgetter
 
 from batchshop.core.checker.hours import Hours
 from batchshop.core.checker.schedules import Member, members_of, setups_before
+from batchshop.core.checker.values import Account, machine_accounts, measure_schedule
 from batchshop.core.numbers import Number, tidy
+from batchshop.core.objectives import MEASURES
 from batchshop.core.problem.shop import Machine, Problem
 from batchshop.core.schedule import (
     Batch,
@@ -40,6 +44,8 @@ class Run:
 
     @property
     def pauses(self) -> list[Period]:
+        if self.working_periods == [(self.batch.start, self.batch.end)]:
+            return []
         edges = [
             self.batch.start,
             *(t for own in self.working_periods for t in own),
@@ -51,6 +57,7 @@ class Run:
 class Timeline:
     def __init__(self, problem: Problem, schedule: Schedule) -> None:
         self.problem, self._jobs = problem, {job.name: job for job in problem.jobs}
+        self.schedule = schedule
         sequences, stops = batches_by_machine(schedule), stops_by_machine(schedule)
         self.lanes = {
             m.name: list(self._runs(m, sequences.get(m.name, []), stops.get(m.name, [])))
@@ -66,6 +73,19 @@ class Timeline:
         while run and not run.is_critical:
             run.is_critical = True
             run = self._waited_for(run)
+
+    @cached_property
+    def accounts(self) -> dict[str, Account]:
+        return dict(zip(self.lanes, machine_accounts(self.problem, self.schedule), strict=True))
+
+    @cached_property
+    def measures(self) -> dict[str, float]:
+        """Without those that are 0, or that need prices where there are none."""
+        return {
+            name: value
+            for name, value in measure_schedule(self.problem, self.schedule).items()
+            if value and (self.problem.tariff or "price" not in MEASURES[name].unit)
+        }
 
     def _runs(self, machine: Machine, batches: list[Batch], stops: list[Stop]) -> Iterator[Run]:
         contents = [members_of(batch, self._jobs) for batch in batches]
@@ -102,6 +122,18 @@ class Timeline:
             return None
         time, cause = max(causes, key=itemgetter(0))
         return cause if time >= max(job.release for job, _ in run.members) else None
+
+
+_latest: deque[Timeline] = deque(maxlen=1)
+
+
+def timeline_of(problem: Problem, schedule: Schedule) -> Timeline:
+    """One plan is often written in several forms, so the latest timeline is kept."""
+    for timeline in list(_latest):
+        if timeline.problem is problem and timeline.schedule is schedule:
+            return timeline
+    _latest.append(timeline := Timeline(problem, schedule))
+    return timeline
 
 
 def closed_hours(machine: Machine, until: float) -> list[Period]:

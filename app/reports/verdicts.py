@@ -1,7 +1,7 @@
 """A result's values and gaps in plain words."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from batchshop.core.dates import Calendar
 from batchshop.core.objectives import MEASURES
@@ -20,15 +20,6 @@ def calendar_for(problem: Problem, makespan: float) -> Calendar | None:
     calendar = Calendar.of(problem)
     latest = max(makespan, *(max(job.due or 0, job.finish_by or 0) for job in problem.jobs))
     return calendar if calendar and calendar.reaches(latest) and calendar.zero.year > 1900 else None
-
-
-def telling_measures(problem: Problem, measures: Mapping[str, float]) -> dict[str, float]:
-    """Leave out those that are 0, and those that need prices if there are none."""
-    return {
-        name: value
-        for name, value in measures.items()
-        if value and (problem.tariff or "price" not in MEASURES[name].unit)
-    }
 
 
 def verdicts(problem: Problem, result: ResultData, solution: Solution) -> Iterator[str]:

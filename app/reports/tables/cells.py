@@ -59,7 +59,9 @@ class Cells:
     def details(
         self, titles: Sequence[str], job: Job, step: Operation | None = None
     ) -> list[object]:
-        own = {**(job.details or {}), **((step and step.details) or {})} if titles else {}
+        if not titles:
+            return []
+        own = {**(job.details or {}), **((step and step.details) or {})}
         return [self._detail(own.get(title)) for title in titles]
 
 

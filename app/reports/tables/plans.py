@@ -2,7 +2,6 @@
 
 import msgspec
 
-from batchshop.core.checker.values import machine_accounts, measure_schedule
 from batchshop.core.problem.shop import Problem
 from batchshop.core.result import ResultData
 from batchshop.instances.tables.grids import Table, quoted, to_csv
@@ -10,15 +9,15 @@ from batchshop.reports.orders import has_due_dates
 from batchshop.reports.tables.cells import Cells, Medium, detail_titles, with_details
 from batchshop.reports.tables.changes import by_urgency, changes_table
 from batchshop.reports.tables.dispatch import Rows, dispatch_list, load_sheet, step_detail_titles
-from batchshop.reports.timeline import Timeline
-from batchshop.reports.verdicts import telling_measures, verdicts
+from batchshop.reports.timeline import timeline_of
+from batchshop.reports.verdicts import verdicts
 
 
 class _PlanTables:
     def __init__(self, problem: Problem, result: ResultData, index: int, medium: Medium) -> None:
         self._problem, self._result, self._index = problem, result, index
         self._solution = result.solutions[index]
-        self._timeline = Timeline(problem, self._solution)
+        self._timeline = timeline_of(problem, self._solution)
         self._cells = Cells(self._timeline, medium)
 
     def lists(self) -> list[Table]:
@@ -90,15 +89,17 @@ class _PlanTables:
         yield ["late jobs", sum(job.late_by > 0 for job in timeline.deliveries.values())]
         if has_due_dates(problem):
             yield ["late orders", sum(order.late_by > 0 for order in timeline.orders)]
-        measures = telling_measures(problem, measure_schedule(problem, self._solution))
-        for name, value in {**measures, **self._solution.values, **self._solution.then}.items():
+        for name, value in {
+            **timeline.measures,
+            **self._solution.values,
+            **self._solution.then,
+        }.items():
             yield [name, cells.value(name, value)]
         for name, bound in result.lower_bounds.items():
             yield [f"lower bound of {name}", cells.value(name, bound)]
-        accounts = machine_accounts(problem, self._solution)
-        for machine, account in zip(problem.machines, accounts, strict=True):
+        for machine, account in timeline.accounts.items():
             share = round(100 * account.busy_time / (timeline.makespan or 1))
-            yield [quoted(f"utilisation of {machine.name} (%)"), share]
+            yield [quoted(f"utilisation of {machine} (%)"), share]
 
     def _circumstances(self) -> Rows:
         """The freeze and what it waived are read back, so that `check` accepts the past."""

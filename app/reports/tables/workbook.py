@@ -1,11 +1,10 @@
-"""Writes a plan's workbook. openpyxl makes all but the rows, at which it is ten times too slow."""
+"""Writes a plan's workbook. openpyxl makes all but the rows, at which it is far too slow."""
 
 import io
 import re
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from datetime import datetime, timedelta
-from functools import lru_cache
 from itertools import count, pairwise
 from typing import Any
 from xml.sax.saxutils import escape
@@ -57,7 +56,8 @@ _LOOKS: dict[str, dict[str, Any]] = {
 def to_plan_workbook(lists: Sequence[Table], load_sheets: Sequence[Table]) -> bytes:
     """In a load sheet, a row with a first cell opens a load."""
     book = openpyxl.Workbook()
-    book.properties.creator, writer = "batchshop", _RowWriter(book.active)
+    book.properties.creator = "batchshop"
+    looks = {name: _Spellings(book.active, look) for name, look in _LOOKS.items()}
     book.remove(book.active)
     parts = {}
     for number, table in enumerate([*lists, *load_sheets], 1):
@@ -76,7 +76,7 @@ def to_plan_workbook(lists: Sequence[Table], load_sheets: Sequence[Table]) -> by
     ):
         for name in empty.namelist():
             part = empty.read(name)
-            full.writestr(name, writer.filled(part, *parts[name]) if name in parts else part)
+            full.writestr(name, _filled(part, *parts[name], looks) if name in parts else part)
     return content.getvalue()
 
 
@@ -142,45 +142,41 @@ def _kind_of(value: object) -> str:
     return "number"
 
 
-class _RowWriter:
-    """Spells each distinct value once: most of a plan's cells repeat another."""
+class _Spellings(dict[object, str]):
+    """Each value's cell in one look, from the end of its address on. Most values recur."""
 
-    def __init__(self, sheet: Any) -> None:
-        self._styles = {}
-        for look, of_look in _LOOKS.items():
-            for kind, of_kind in _KINDS.items():
-                cell = Cell(sheet)
-                for name, setting in (of_kind | of_look).items():
-                    setattr(cell, name, setting)
-                self._styles[look, kind] = cell.style_id
-        self._spelled = lru_cache(maxsize=None)(self._spell)
+    def __init__(self, sheet: Any, look: dict[str, Any]) -> None:
+        self._openings = {}
+        for kind, style in _KINDS.items():
+            cell = Cell(sheet)
+            for name, setting in (style | look).items():
+                setattr(cell, name, setting)
+            self._openings[kind] = f'" s="{cell.style_id}"'
+        self[None] = f"{self._openings['number']}/>"
 
-    def filled(self, sheet: bytes, table: Table, has_loads: bool) -> bytes:
-        before, after = _EMPTY_ROWS.split(sheet)
-        before = _DIMENSION.sub(f'<dimension ref="{_range_of(table)}"'.encode(), before)
-        rows = "".join(self._rows(table, has_loads)).encode()
-        return b"".join([before, b"<sheetData>", rows, b"</sheetData>", after])
-
-    def _rows(self, table: Table, has_loads: bool) -> Iterator[str]:
-        columns = [f'<c r="{get_column_letter(k + 1)}' for k in range(len(table.header))]
-        for number, row in zip(map(str, count(1)), [table.header, *table.rows], strict=False):
-            is_ruled = has_loads and row[0] is not None
-            look = "heading" if row is table.header else "ruled" if is_ruled else "plain"
-            cells = [
-                column + number + self._spelled(value, look)
-                for column, value in zip(columns, row, strict=True)
-                if is_ruled or value is not None
-            ]
-            yield f'<row r="{number}">{"".join(cells)}</row>'
-
-    def _spell(self, value: Any, look: str) -> str:
-        """Return a cell's XML from the end of its address on."""
-        opening = f'" s="{self._styles[look, _kind_of(value)]}"'
-        if value is None:
-            return f"{opening}/>"
+    def __missing__(self, value: Any) -> str:
+        kind = "number" if type(value) in (int, float) else _kind_of(value)
         if not isinstance(value, str):
-            number = to_excel(value) if isinstance(value, datetime | timedelta) else value
-            return f"{opening}><v>{number}</v></c>"
-        if len(value) > _MOST_LETTERS:
+            content = f"><v>{value if kind == 'number' else to_excel(value)}</v></c>"
+        elif len(value) <= _MOST_LETTERS:
+            content = f' t="inlineStr"><is><t>{escape(printable(value))}</t></is></c>'
+        else:
             raise InputError("a text would be too large for Excel. Write .json.")
-        return f'{opening} t="inlineStr"><is><t>{escape(printable(value))}</t></is></c>'
+        self[value] = self._openings[kind] + content
+        return self[value]
+
+
+def _filled(sheet: bytes, table: Table, has_loads: bool, looks: dict[str, _Spellings]) -> bytes:
+    before, after = _EMPTY_ROWS.split(sheet)
+    before = _DIMENSION.sub(f'<dimension ref="{_range_of(table)}"'.encode(), before)
+    columns, lines = [get_column_letter(k + 1) for k in range(len(table.header))], []
+    for number, row in zip(map(str, count(1)), [table.header, *table.rows], strict=False):
+        is_ruled = has_loads and row[0] is not None
+        look = looks["heading" if row is table.header else "ruled" if is_ruled else "plain"]
+        cells = [
+            f'<c r="{column}{number}{look[value]}'
+            for column, value in zip(columns, row, strict=True)
+            if is_ruled or value is not None
+        ]
+        lines.append(f'<row r="{number}">{"".join(cells)}</row>')
+    return b"".join([before, b"<sheetData>", "".join(lines).encode(), b"</sheetData>", after])

@@ -4,7 +4,7 @@ let plan = null;
 function unpack(packed) {
   const jobs = data.jobs.map(([name, release, due, finishBy, route, details]) => {
     const job = { name, release, due, finishBy, details: details ?? {} };
-    job.steps = data.routes[route].map(([label, minWait, maxWait, own], index) => ({ job, index, label, minWait, maxWait, details: own ?? {} }));
+    job.steps = data.routes[route].map(([label, minWait, maxWait, own], index) => ({ job, index, label: label ?? String(index + 1), minWait, maxWait, details: own ?? {} }));
     return job;
   });
   const lanes = packed.lanes.map((runs, index) => {
