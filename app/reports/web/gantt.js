@@ -1,7 +1,7 @@
 // The chart's frame: lanes, axis and zoom. Only what is in view is drawn, so that large plans stay quick.
 const gantt = { from: 0, to: 1, left: 100, width: 1000, laneHeight: 40, centreWidth: 0, isPrinting: false };
 const CLOCK_STEPS = [1, 5, 15, 30, 60, 300, 900, 1800, 3600, 7200, 10800, 21600, 43200];
-const LANE = { lowest: 34, highest: 64, printed: 14000 };
+const LANE = { lowest: 34, highest: 64, fewestInView: 8, printed: 14000 };
 const ROOM = { clock: 42, day: 72, number: 85, name: 190, centre: 110, axis: 34, margin: 10 };
 const DEEPEST_ZOOM = 1e5;
 
@@ -45,7 +45,7 @@ function cleared(canvas, height) {
 
 function shortened(pen, text, room, fewest = 4) {
   const width = pen.measureText(text).width;
-  if (width <= room) return text;
+  if (width <= room || !text) return text;
   const letters = [...text], kept = Math.floor((letters.length * room) / width) - 2;
   return kept < fewest ? "" : `${letters.slice(0, kept >> 1).join("")}…${letters.slice(-Math.ceil(kept / 2)).join("")}`;
 }
@@ -102,8 +102,8 @@ function layOut() {
   const room = innerHeight - ROOM.axis - below - byId("chart").offsetTop + (data.plans.length > 1 ? byId("front").offsetHeight : 0);
   const fitting = Math.max(LANE.lowest, Math.min(LANE.highest, Math.floor(room / count)));
   gantt.laneHeight = gantt.isPrinting ? Math.min(fitting, LANE.printed / count) : fitting;
-  const whole = count * gantt.laneHeight + 1, most = Math.max(8 * LANE.lowest, innerHeight - below - 3 * ROOM.axis);
-  const shown = gantt.isPrinting ? whole : Math.min(whole, most);
+  const whole = count * gantt.laneHeight + 1, most = innerHeight - below - 2 * ROOM.axis;
+  const shown = gantt.isPrinting || whole <= most ? whole : Math.min(whole, Math.max(LANE.fewestInView * LANE.lowest, room));
   byId("lanes").style.height = `${shown}px`;
   byId("all-lanes").style.height = `${whole}px`;
   return shown;

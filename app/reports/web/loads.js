@@ -32,7 +32,7 @@ function drawRun(pen, run) {
     box(pen, shades.full, from, to, top + height - filled, filled);
     if (width >= BAR.framed) Object.assign(pen, { strokeStyle: shades.edge, lineWidth: 0.6 }).strokeRect(xOf(from), top, xOf(to) - xOf(from), height);
   }
-  for (const [from, to] of run.pauses) dashed(pen, shades.edge, () => pen.strokeRect(xOf(from), top + height / 2, xOf(to) - xOf(from), 0));
+  for (const [from, to] of run.pauses) dashed(pen, shades.edge, from, to, top + height - 2);
   if (width >= BAR.labelled) drawLabels(pen, run, bar);
   if (run.isLate) box(pen, COLOURS.late, run.start, run.end, top - 1, 4, 2);
   if (run.isCritical && showsCriticalPath()) box(pen, COLOURS.ink, run.start, run.end, top + height - 1, 3);
@@ -46,9 +46,15 @@ function workingParts({ start, end, pauses }) {
   return Array.from({ length: pauses.length + 1 }, (_, part) => edges.slice(2 * part, 2 * part + 2));
 }
 
-function dashed(pen, colour, stroke) {
+// A frame, or with no height a line.
+function dashed(pen, colour, from, to, top, height = 0) {
+  const [left, right] = [Math.max(0, xOf(from)), Math.min(xOf(to), 2 * (gantt.left + gantt.width))];
+  if (left > right) return;
+  pen.beginPath();
+  if (height) pen.rect(left, top, right - left, height);
+  else for (const x of [left, right]) pen.lineTo(x, top);
   Object.assign(pen, { strokeStyle: colour, lineWidth: 1.5 }).setLineDash([4, 3]);
-  stroke();
+  pen.stroke();
   pen.setLineDash([]);
 }
 
@@ -108,8 +114,8 @@ function drawRoute(pen, order, height) {
     const { x, width, top, height: tall } = barOf(step.run), previous = step.job.steps[step.index - 1]?.run;
     const oldLane = step.before && plan.lanes.find((lane) => lane.name === step.before[0]);
     if (oldLane) {
-      const old = barOf({ lane: oldLane, start: step.before[1], end: step.before[1] + step.run.end - step.run.start });
-      dashed(pen, COLOURS.moved, () => pen.strokeRect(old.x, old.top, old.width, old.height));
+      const old = { start: step.before[1], end: step.before[1] + step.run.end - step.run.start };
+      dashed(pen, COLOURS.moved, old.start, old.end, topOf(oldLane) + BAR.margin, tall);
     }
     Object.assign(pen, { strokeStyle: COLOURS.chosen, lineWidth: 2 }).strokeRect(x, top, width, tall);
     if (!previous) continue;

@@ -42,7 +42,7 @@ function drawProfile(pen, { profile, colour, capacity }, { floor, ceiling }, bot
   });
   pen.lineTo(xOf(gantt.to), yOf(0));
   Object.assign(pen, { fillStyle: colour }).fill();
-  if (capacity !== undefined) dashed(pen, COLOURS.late, () => pen.strokeRect(gantt.left, yOf(capacity), gantt.width, 0));
+  if (capacity !== undefined) dashed(pen, COLOURS.late, gantt.from, gantt.to, yOf(capacity));
 }
 
 function describeStrips(time) {

@@ -20,7 +20,10 @@ function waitsOf(step) {
     gaps = without(gaps, periods);
     add(cause, before - lengthOf(gaps));
   }
-  for (const gap of gaps) add(`for ${whyUnused(run, ...gap)}`, gap[1] - gap[0]);
+  for (const gap of gaps) {
+    const cause = whyUnused(run, ...gap);
+    add(cause === null ? "although the machine is free" : `for ${cause}`, gap[1] - gap[0]);
+  }
   return [...waits];
 }
 
@@ -54,7 +57,7 @@ function whyUnused(run, from, to) {
     && next.run.start - (run.end - (run.start - from)) > next.maxWait + TOLERANCE);
   if (hurried) return `${hurried.run.lane.name}, which must follow within ${duration(hurried.maxWait)}`;
   if (data.tariff.length && meanPrice(from, from + length) > meanPrice(run.start, run.start + length) + TOLERANCE) return "cheaper power";
-  return "its planned start, with the machine free";
+  return null;
 }
 
 function meanPrice(from, to) {

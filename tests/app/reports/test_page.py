@@ -140,9 +140,9 @@ def test_a_route_says_what_each_wait_was_for(browser, show):
 
     assert waits("=ltd") == [
         "Waits 6 h 40 min for its load: B came last",
-        "Waits 3 min for its planned start, with the machine free",
+        "Waits 3 min although the machine is free",
         "Waits 1 h 30 min to keep its minimum wait",
-        "Waits 27 min for its planned start, with the machine free",
+        "Waits 27 min although the machine is free",
         "Waits 6 h for a shift",
         "Waits 4 h 20 min for the machine HF-1",
         "Waits 1 h 30 min to keep its minimum wait",
