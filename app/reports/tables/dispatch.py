@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 
 from batchshop.core.numbers import tidy
-from batchshop.core.problem.shop import Machine
 from batchshop.instances.tables.grids import Table, table_of
 from batchshop.reports.tables.cells import Cells, detail_titles, with_details
 from batchshop.reports.timeline import Run, Timeline
@@ -11,15 +10,16 @@ from batchshop.reports.timeline import Run, Timeline
 Rows = Iterator[Sequence[object]]
 _PLACE = ["machine", "batch", "activity", "job", "step", "start", "end"]
 _PIN, _MARK = "pin", "x"
+_MOST_PRINTED_DETAILS = 4  # More would make the print too small.
 
 
-def step_detail_titles(timeline: Timeline) -> list[str]:
+def _detail_titles(timeline: Timeline) -> list[str]:
     jobs = timeline.problem.jobs
-    return detail_titles([*(step for job in jobs for step in job.operations), *jobs])
+    return detail_titles([*jobs, *(step for job in jobs for step in job.operations)])
 
 
 def dispatch_list(timeline: Timeline, cells: Cells) -> Table:
-    titles = step_detail_titles(timeline)
+    titles = _detail_titles(timeline)
     facts = [cells.size_title("size"), "fill (%)", "family", "due", cells.duration_title("late by")]
     header = with_details([*_PLACE, *facts, "whole order done", _PIN], titles)
     rows = list(_dispatch_rows(timeline, cells, titles, len(header)))
@@ -61,32 +61,42 @@ def _dispatch_rows(timeline: Timeline, cells: Cells, titles: list[str], width: i
                 ]
 
 
-def load_sheet(timeline: Timeline, cells: Cells, machine: Machine, titles: list[str]) -> Table:
+def load_sheets(timeline: Timeline, cells: Cells) -> list[Table]:
     """A row for each member. A load's first row also describes the load."""
-    load = ["load", "recipe", "setup from", "start", "end", cells.size_title("total"), "fill (%)"]
-    member = ["job", "step", cells.size_title("size"), "then to", "at the latest"]
-    rows = [
-        row for run in timeline.lanes[machine.name] for row in _load(timeline, cells, run, titles)
+    titles = _detail_titles(timeline)[:_MOST_PRINTED_DETAILS]
+    load = ["load", "recipe", "setup", "start", "end", cells.size_title("total"), "fill (%)"]
+    header = with_details([*load, "job", "step", cells.size_title("size"), "then to"], titles)
+    return [
+        table_of(
+            f"Loads {machine.name}",
+            header,
+            (row for run in lane for row in _load(timeline, cells, run, titles)),
+            needed=1,
+        )
+        for machine in timeline.problem.machines
+        if machine.capacity and (lane := timeline.lanes[machine.name])
     ]
-    return table_of(f"Loads {machine.name}", with_details(load + member, titles), rows, 1)
 
 
 def _load(timeline: Timeline, cells: Cells, run: Run, titles: list[str]) -> Rows:
-    stamp, batch = cells.moment, run.batch
+    batch, words = run.batch, cells.words
+    setup = words.duration(run.setup_time) if run.setup_time else None
+    times = cells.moment(batch.start), cells.moment(batch.end)
     load = [
-        *(run.position, cells.name(run.family), stamp(run.setup_start) if run.setup_time else None),
-        *(stamp(batch.start), stamp(batch.end), tidy(sum(run.sizes)), _percent(run)),
+        run.position,
+        cells.name(run.family),
+        setup,
+        *times,
+        tidy(sum(run.sizes)),
+        _percent(run),
     ]
     for (job, own), (_, step) in zip(run.members, batch.operations, strict=True):
-        onward: list[object] = [None, None]
-        if following := timeline.home.get((job.name, step + 1)):
-            limit = job.operations[step].max_wait
-            onward = [
-                cells.name(following.batch.machine),
-                None if limit is None else stamp(batch.end + limit),
-            ]
+        following = timeline.home.get((job.name, step + 1))
+        onward = following and cells.name(following.batch.machine)
+        if following and (limit := job.operations[step].max_wait) is not None:
+            onward = f"{onward} within {words.duration(limit)}" if limit else f"{onward} at once"
         member = cells.name(job.name), cells.label(job.label_of(step)), job.size_at(own)
-        yield [*load, *member, *onward, *cells.details(titles, job, own)]
+        yield [*load, *member, onward, *cells.details(titles, job, own)]
         load = [None] * len(load)
 
 

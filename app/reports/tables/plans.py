@@ -8,7 +8,7 @@ from batchshop.instances.tables.grids import Table, quoted, to_csv
 from batchshop.reports.orders import has_due_dates
 from batchshop.reports.tables.cells import Cells, Medium, detail_titles, with_details
 from batchshop.reports.tables.changes import by_urgency, changes_table
-from batchshop.reports.tables.dispatch import Rows, dispatch_list, load_sheet, step_detail_titles
+from batchshop.reports.tables.dispatch import Rows, dispatch_list, load_sheets
 from batchshop.reports.timeline import timeline_of
 from batchshop.reports.verdicts import verdicts
 
@@ -34,9 +34,7 @@ class _PlanTables:
         return dispatch_list(self._timeline, self._cells)
 
     def load_sheets(self) -> list[Table]:
-        timeline, titles = self._timeline, step_detail_titles(self._timeline)
-        furnaces = [m for m in self._problem.machines if m.capacity and timeline.lanes[m.name]]
-        return [load_sheet(timeline, self._cells, furnace, titles) for furnace in furnaces]
+        return load_sheets(self._timeline, self._cells)
 
     def summary(self) -> Table:
         return Table("Summary", ["item", "value"], [*self._outcome(), *self._circumstances()])

@@ -51,8 +51,8 @@ def test_each_furnace_in_use_has_a_load_sheet(tmp_path):
     assert book.sheetnames[3:] == ["Orders", "Loads HF-1", "Loads QT"]
     first, second, third = records(book["Loads HF-1"])
     assert list(first.values())[:6] == [1, "H840", monday(6, 40), monday(10), 800, 80]
-    assert list(second.values())[:5] == ["B", 10, 300, "QT", monday(10, 5)]
-    assert (third["load"], third["setup from"]) == (2, monday(10))
+    assert list(second.values())[:5] == ["B", 10, 300, "QT within 5 min", "hot"]
+    assert (third["load"], third["setup"]) == (2, "20 min")
     assert [row[0].border.top and row[0].border.top.style for row in book["Loads HF-1"]["2:4"]] == [
         "thin",
         None,
@@ -67,7 +67,7 @@ def test_load_sheets_get_legal_names_and_no_page_ends_within_a_load(tmp_path):
     result = batchshop.solve(Problem([Machine(name, 8) for name in names], jobs), iterations=0)
     *_, first, second = book_of(result, tmp_path)
     assert (first.title, second.title) == ("Loads a-b" + "x" * 22, "Loads A-B" + "x" * 18 + " (2)")
-    assert [first.cell(end.id + 1, 1).value for end in first.row_breaks.brk] == [5, 9]
+    assert [first.cell(end.id + 1, 1).value for end in first.row_breaks.brk] == [4, 7, 10]
 
 
 def test_people_get_units_and_programs_get_numbers(tmp_path):
