@@ -10,6 +10,7 @@ from batchshop.heuristics.search.method import ENTRIES, search
 from batchshop.hybrid import improving, proving
 from batchshop.hybrid.parameters import AutoParameters
 from batchshop.hybrid.solver_thread import SolverThread
+from batchshop.hybrid.time_indexed import relaxation
 from batchshop.models.driver import can_complete
 from batchshop.models.exact import cpsat
 
@@ -35,6 +36,8 @@ def _run_solvers(solver: SolverThread, shares: AutoParameters) -> None:
     objectives = solver.task.objectives
     seconds = solver.task.budget.remaining / len(objectives)
     proving.find_or_refute(solver)
+    for objective in objectives:
+        proving.relax_time(solver, objective, shares.time_indexed_share * seconds)
     pools = [proving.generate_columns(solver, o, shares.column_share * seconds) for o in objectives]
     for objective, pool in zip(objectives, pools, strict=True):
         proving.prove_by_cpsat(solver, objective, seconds, shares.cpsat_share)
@@ -46,6 +49,10 @@ def _run_solvers(solver: SolverThread, shares: AutoParameters) -> None:
 
 def _search_beside_solvers(task: Task, parameters: AutoParameters) -> Outcome:
     """The search watches the scoreboard, and stops when a bound comes close enough."""
+    if parameters.time_indexed_share and any(
+        relaxation.can_relax(task.flat, o) for o in task.objectives
+    ):
+        prepare(relaxation.ENTRIES, task)
     exchange = Exchange()
     solver = SolverThread(task, exchange)
     with closing(solver), ThreadPoolExecutor(1, "batchshop-solver") as executor:

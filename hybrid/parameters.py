@@ -14,6 +14,7 @@ class AutoParameters(SearchParameters, frozen=True):
     small_operations: Annotated[int, Meta(ge=0)] = 20  # up to these, a proof comes first
     small_proof_share: Share = 0.75  # for that proof, on all cores
     # The rest are shares of one objective's time, on one core.
+    time_indexed_share: Share = 0.4  # for the time-indexed bound
     column_share: Share = 0.45  # for column generation
     cpsat_share: Share = 0.3  # for CP-SAT's proof; half of it in a shop without batches
     dive_share: Share = 0.35  # for each dive

@@ -1,9 +1,11 @@
 """The solver thread's steps that raise a bound, or rule all schedules out."""
 
+from batchshop.core.flat.steps import objective_step, rounded_up
 from batchshop.core.objectives import Objective
 from batchshop.core.problem.rules import CONTENTS, ROUTES, Support
 from batchshop.heuristics.search.listings import to_schedule
 from batchshop.hybrid.solver_thread import SolverThread
+from batchshop.hybrid.time_indexed.relaxation import ARGUMENT, Relaxation, can_relax, relax
 from batchshop.models.bounds.bound import Bound, post_bounds
 from batchshop.models.bounds.portfolio import can_price
 from batchshop.models.column_generation.pool import Pool
@@ -32,10 +34,26 @@ def find_or_refute(solver: SolverThread) -> None:
             solver.exchange.is_hopeless = isinstance(message, Finished)
 
 
+def relax_time(solver: SolverThread, objective: Objective, seconds: float) -> Relaxation | None:
+    """Raise the time-indexed bound. Its kernels let other threads run, so it needs no process."""
+    task, flat = solver.task, solver.task.flat
+    if not (seconds and solver.has_time and can_relax(flat, objective)):
+        return None
+    best = solver.best(objective, _PATIENCE_SHARE * seconds)
+    span = max(batch.end for batch in to_schedule(flat, best.listing).batches) if best else None
+    with solver.core_for(seconds) as budget:
+        relaxation, step = relax(flat, objective, seconds, span), objective_step(flat, objective)
+        for bound in relaxation.bounds(budget) if relaxation else ():
+            task.scoreboard.proved(objective.name, rounded_up(bound.value, step), bound.argument)
+    return relaxation
+
+
 def generate_columns(solver: SolverThread, objective: Objective, seconds: float) -> Pool | None:
     """Return the batches that were priced, if there was time to hand them over."""
-    pool = None
-    if can_price(solver.task.flat, [objective]):
+    # The time-indexed relaxation knows the same batches, but not the makespan.
+    is_relaxed = solver.task.scoreboard.provers.get(objective.name) == ARGUMENT
+    pool, is_of_use = None, objective.factor("makespan") or not is_relaxed
+    if is_of_use and can_price(solver.task.flat, [objective]):
         for message in solver.call("price", seconds, objective, Pool(solver.batches_met())):
             if isinstance(message, Bound):
                 post_bounds(solver.task, [message])

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from threading import Event
 from typing import Any
 
 import numpy as np
 
+from batchshop.core.budget import Budget
 from batchshop.core.numbers import meets
 from batchshop.core.objectives import Objective
 from batchshop.core.schedule import Schedule
@@ -43,6 +45,15 @@ class SolverThread:
             self._child.close()
             self._child = None
 
+    @contextmanager
+    def core_for(self, seconds: float) -> Iterator[Budget]:
+        """Borrow a core, with a budget that also ends when the search does."""
+        whole, seconds = self.task.budget, min(max(seconds, _LEAST_SECONDS), self._seconds_left)
+        budget = replace(whole, seconds=whole.elapsed + seconds, reserve=0, stop=self.stopped)
+        budget.workers, budget.seed = 1, int(self._rng.integers(2**31))
+        with self.exchange.borrowing_a_core():
+            yield budget
+
     def call(self, name: str, seconds: float, *arguments: object) -> Iterator[Any]:
         """Run one of the solver calls on the flat problem, and yield what it posts."""
         if not (seconds and self.has_time):
@@ -50,11 +61,8 @@ class SolverThread:
         if self._child and self._child.is_busy:
             self.close()
         self._child = self._child or Child()
-        whole, seconds = self.task.budget, min(max(seconds, _LEAST_SECONDS), self._seconds_left)
-        budget = replace(whole, seconds=whole.elapsed + seconds, reserve=0, stop=self.stopped)
-        budget.workers, budget.seed = 1, int(self._rng.integers(2**31))
         function = f"batchshop.hybrid.solver_calls:{name}"
-        with self.exchange.borrowing_a_core():
+        with self.core_for(seconds) as budget:
             yield from messages_from(
                 function, budget, self.task.flat, *arguments, child=self._child
             )
@@ -96,7 +104,8 @@ class SolverThread:
         return True
 
     def _is_best(self, objective: Objective, value: float) -> bool:
-        return not meets(self.task.scoreboard.best[objective.name], value)
+        board = self.task.scoreboard
+        return not meets(board.best[objective.name], value, board.axes[objective.name].step)
 
     def _keep(self, objective: Objective, value: float, plan: Schedule, by: str) -> None:
         self.finds[objective.name] = plan

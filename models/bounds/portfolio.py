@@ -1,4 +1,4 @@
-"""Every bound that the time allows: the quick ones, column generation, then CP-SAT's own."""
+"""The bounds that need a solver, as the time allows: column generation, then CP-SAT's own."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -24,13 +24,11 @@ _PRICING = Support.of(
 )
 
 
-def all_bounds(
+def solver_bounds(
     flat: FlatProblem, objectives: Sequence[Objective], budget: Budget, cpsat_fits: bool
-) -> dict[str, list[Bound]]:
-    found = list(quick_bounds(flat, measures_used(objectives)))
+) -> Iterator[Bound]:
     if budget.remaining > budget.reserve:
-        found += messages_from(f"{__name__}:_work", budget, flat, objectives, cpsat_fits)
-    return {objective.name: ranked(flat, objective, found) for objective in objectives}
+        yield from messages_from(f"{__name__}:_work", budget, flat, objectives, cpsat_fits)
 
 
 def can_price(flat: FlatProblem, objectives: Sequence[Objective]) -> bool:

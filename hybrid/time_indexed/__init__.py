@@ -1,0 +1,1 @@
+"""A Lagrangian bound in which each machine is a path through time: see docs/bounds.md."""

@@ -1,0 +1,98 @@
+"""The types of batch that a group of machines can run, and the setups between them."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from batchshop.core.flat.columns import FlatProblem, Floats, Ints
+from batchshop.hybrid.time_indexed.grid import Grid
+from batchshop.models.bounds.batching import size_levels
+from batchshop.models.bounds.makespan import thresholds
+
+_POWER_LEVELS = 4
+
+
+class MachineGroup(NamedTuple):
+    """`families` hold the first machine's options that may share a batch or a state."""
+
+    machines: list[int]
+    families: list[Ints]
+
+
+def machine_groups(flat: FlatProblem) -> list[MachineGroup]:
+    """Return the machines with open work, those that differ only in name together."""
+    options = flat.options
+    groups: dict[object, MachineGroup] = {}
+    live = np.flatnonzero(~flat.operations.is_frozen[options.operation])
+    for own in _split(live, options.machine[live]):
+        machine = int(options.machine[own[0]])
+        timetable = flat.timetables[machine]
+        columns = options.operation[own], options.time[own], options.power[own]
+        key = repr(timetable.machine.replace(name="")), *(column.tobytes() for column in columns)
+        family = flat.operations.family[options.operation[own]]
+        if not (flat.machines.batching[machine] or timetable.changeovers):
+            family = np.zeros_like(family)
+        new = MachineGroup([], list(_split(own, family)))
+        groups.setdefault((machine,) if timetable.kept else key, new).machines.append(machine)
+    return list(groups.values())
+
+
+def _split(values: Ints, keys: Ints) -> Iterator[Ints]:
+    order = np.argsort(keys, kind="stable")
+    if len(values):
+        yield from np.split(values[order], np.flatnonzero(np.diff(keys[order])) + 1)
+
+
+class Contents(NamedTuple):
+    """What batches of one type may hold. They are the shortest that hold their `own` options."""
+
+    options: Ints
+    own: Ints
+    sizes: Ints
+    capacity: int
+    times: tuple[float, float]  # the least and the greatest, as of the powers
+    powers: tuple[float, float]
+
+
+def contents_of(
+    flat: FlatProblem, grid: Grid, family: Ints, longest: Floats, by_power: bool
+) -> Iterator[Contents]:
+    """Yield each type for one family's options."""
+    options, machine = flat.options, flat.options.machine[family[0]]
+    family = family[np.argsort(flat.head[options.operation[family]], kind="stable")]
+    times, powers = options.time[family], options.power[family] * by_power
+    cells = grid.within(times)
+    levels = np.searchsorted(thresholds(powers, _POWER_LEVELS), powers, "right")
+    sizes, capacity = size_levels(flat, machine, options.operation[family])
+    for length in np.unique(cells):
+        for level in np.unique(levels):
+            members = own = (cells == length) & (levels == level)
+            own_times = times[cells == length]
+            if flat.machines.batching[machine]:
+                members = (cells <= length) & (levels <= level)
+                members &= longest[family] >= own_times.min()
+            if (members & (levels == level)).any():
+                ranges = (_range(own_times), _range(powers[levels == level]))
+                yield Contents(family[members], family[own], sizes[members], capacity, *ranges)
+
+
+def _range(values: Floats) -> tuple[float, float]:
+    return values.min(), values.max()
+
+
+def setups_of(flat: FlatProblem, grid: Grid, families: list[Ints]) -> tuple[Ints, Floats]:
+    """Return cells and costs by next and previous state. State k + 1 is the k-th family."""
+    options = flat.options
+    timetable = flat.timetables[options.machine[families[0][0]]]
+    if not timetable.changeovers:
+        return np.zeros((1, 1), np.int64), np.zeros((1, 1))
+    lasts = [batch.operations[0] for batch in timetable.kept[-1:]]
+    firsts = options.operation[[family[0] for family in families]].tolist()
+    states = [timetable.initial_family] * (not lasts)
+    states += flat.operations.family[lasts + firsts].tolist()
+    setups = np.array([[timetable.changeover(a, b) for a in states] for b in states], float)
+    # A batch that is shorter than a cell is on no path, and may have come just before.
+    is_hidden = [False, *(not grid.within(options.time[family].min()) for family in families)]
+    setups = np.minimum(setups, setups[:, is_hidden].min(axis=1, keepdims=True, initial=np.inf))
+    return grid.within(setups[..., 0]), setups[..., 1]

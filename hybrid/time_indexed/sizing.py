@@ -1,0 +1,70 @@
+"""How far the grid reaches, and how fine it can be in the time that there is."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from batchshop.core.flat.columns import FlatProblem
+from batchshop.core.objectives import Objective
+from batchshop.hybrid.time_indexed.batch_types import MachineGroup
+from batchshop.hybrid.time_indexed.grid import Grid, grain_of, step_near
+from batchshop.hybrid.time_indexed.slots import prices_of
+from batchshop.models.bounds.job_costs import Ending, least_job_costs
+
+_WORK_PER_SECOND = 1.5e6  # cells × members of one evaluation; leaves time for a few hundred
+_MOST_WORK = 4e7
+_MOST_CELLS, _MOST_PRICES = 5000, 4_000_000
+_CELLS_PER_BATCH = 100  # more make the bound no better
+_WORK_PER_TYPE, _WORK_PER_LATER_STEP = 2, 3  # in members
+_COARSENING = 1.15
+_MARGIN = 1.05
+_MOST_SPANS = 4  # for which jobs may be worth keeping back for a better price
+
+
+def grid_for(
+    flat: FlatProblem, objective: Objective, groups: list[MachineGroup], span: float, seconds: float
+) -> Grid | None:
+    """`span` is a likely makespan. None if most of the work would be shorter than a cell."""
+    is_open = ~flat.operations.is_frozen
+    setups = [setup.time for t in flat.timetables for setup in t.changeovers.values()]
+    # A setup that pauses may reach back any length.
+    lead = np.inf if any(t.pauses and t.changeovers for t in flat.timetables) else max([0, *setups])
+    begin = max(flat.head[is_open].min() - lead, flat.timetables[0].resumes)
+    length = _MARGIN * max(_last_moment_of_note(flat, objective, span) - begin, 0)
+    times, grain = flat.shortest_time[is_open], grain_of(flat)
+    most_cells = min(_MOST_CELLS, _MOST_PRICES / len(times))
+    step = max(length / most_cells, grain, times.mean() / _CELLS_PER_BATCH) or 1.0
+    work_per_cell, most_work = _work_per_cell(flat, groups), _WORK_PER_SECOND * seconds
+    while step < length and length / step * work_per_cell(step) > min(most_work, _MOST_WORK):
+        step = max(step * _COARSENING, step + grain)
+    if times[times >= step].sum() < times.sum() / 2:
+        return None
+    return Grid.over(begin, begin + length, step_near(step, times, grain), grain)
+
+
+def _last_moment_of_note(flat: FlatProblem, objective: Objective, span: float) -> float:
+    """Jobs may wait for due dates and for prices. Or else their costs may stop rising early."""
+    jobs, (paying, _) = flat.jobs, prices_of(flat, objective)
+    last_due = jobs.due[np.isfinite(jobs.due)].max(initial=0)
+    ends = np.outer(range(3), np.full(len(jobs.due), 1 + span + last_due))
+    at_once, late, later = least_job_costs(objective, Ending(ends, ends, jobs.release, jobs.due))
+    whenever = least_job_costs(objective, Ending(ends, ends + np.inf, jobs.release, jobs.due))[0]
+    waits_until = last_due if (whenever < at_once).any() else 0
+    if len(paying.since) > 1:
+        return max(span, waits_until, min(paying.since[-1], _MOST_SPANS * span))
+    is_level = late.any() and (late == later).all() and not paying.value.any()
+    return min(span, last_due) if is_level else max(span, waits_until)
+
+
+def _work_per_cell(flat: FlatProblem, groups: list[MachineGroup]) -> Callable[[float], float]:
+    times = [flat.options.time[family] for group in groups for family in group.families]
+    is_shared = [flat.machines.batching[g.machines[0]] for g in groups for _ in g.families]
+    counts, lengths, spreads = np.array([(len(t), len(np.unique(t)), np.ptp(t)) for t in times]).T
+    later_steps = flat.operation_count - len(flat.jobs.first)
+
+    def work(step: float) -> float:
+        types = np.minimum(lengths, spreads / step + 1)
+        members = counts * np.where(is_shared, (types + 1) / 2, 1)
+        return float((members + _WORK_PER_TYPE * types).sum() + _WORK_PER_LATER_STEP * later_steps)
+
+    return work
