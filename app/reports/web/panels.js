@@ -68,7 +68,7 @@ function showOrders() {
     const verdict = lateBy ? element("td", { className: "late" }, duration(lateBy)) : due === null ? "" : "on time";
     const details = titles.map((title) => {
       const texts = lots.map((job) => (Object.hasOwn(job.details, title) ? job.details[title] : ""));
-      return element("td", { className: "text" }, new Set(texts).size > 1 || +texts[0] ? texts.join(" | ") : texts[0]);
+      return element("td", { className: "text" }, new Set(texts).size > 1 ? texts.join(" | ") : texts[0]);
     });
     return [lots.length > 1 ? `${name} (${lots.length} lots)` : name, ...details, moment(start), moment(end), ...(hasDueDates ? [due === null ? "" : moment(due), verdict] : [])];
   });

@@ -117,7 +117,7 @@ def test_lanes_are_even_and_grouped_and_colours_follow_recipes(browser, show):
     assert all(word in find("#legend").text for word in ("paused", "closed", "pinned", "late"))
     assert all(fact in find("#tiles").text for fact in ("1 of 2", "kWh", "EUR"))
     assert find("#jobs .choice").text == (
-        "A (2 lots) 007 | 007 =Ltd <b> Mon 4 Jan 06:40 Tue 5 Jan 07:20 Mon 4 Jan 15:00 16 h 20 min"
+        "A (2 lots) 007 =Ltd <b> Mon 4 Jan 06:40 Tue 5 Jan 07:20 Mon 4 Jan 15:00 16 h 20 min"
     )
     find("#day").click()
     find("#later").click()
