@@ -5,17 +5,37 @@ from itertools import count
 from batchshop.core.objectives import Objective
 from batchshop.core.result import relative_gap
 from batchshop.heuristics.flow.ordering import is_flow_line
-from batchshop.heuristics.search.listings import batches_of, listing_of, to_schedule
+from batchshop.heuristics.search.listings import Listing, batches_of, listing_of, to_schedule
+from batchshop.heuristics.search.repair import mend
 from batchshop.heuristics.tabu.evolution import can_walk
 from batchshop.hybrid.solver_thread import SolverThread
+from batchshop.hybrid.time_indexed.dispatching import can_dispatch, dispatch
+from batchshop.hybrid.time_indexed.relaxation import Relaxation
 from batchshop.models.column_generation.pool import Pool, can_recombine
 
+_PARTITIONING = "set partitioning"
 _GAP_WORTH_A_DIVE = 0.05
 _DIVES_IN_A_ROW = 3
 _MOST_FAILURES = 6
 _POLISH_SHARE = 0.04  # of the time limit
 _MOST_SLICED_OPERATIONS = 3000
 _SLICING_SHARE = 0.8  # of the slices' time; they then start again from the best plan
+
+
+def dispatch_by_prices(solver: SolverThread, relaxed: Relaxation | None, seconds: float) -> None:
+    if relaxed and seconds and solver.has_time and can_dispatch(relaxed.flat, relaxed.objective):
+        with solver.core_for(seconds) as budget:
+            draft = mend(relaxed.flat, dispatch(relaxed, budget))
+        if draft is not None:
+            _polish_and_offer(solver, relaxed.objective, draft, "dispatching by Lagrangian prices")
+
+
+def _polish_and_offer(solver: SolverThread, objective: Objective, draft: Listing, by: str) -> bool:
+    """Return whether the draft has led to the best plan so far."""
+    seconds = _POLISH_SHARE * solver.task.budget.seconds / len(solver.task.objectives)
+    if found := solver.polished(objective, draft, seconds):
+        solver.exchange.samples.append(found.listing)
+    return found is not None and solver.offer(objective, found, by)
 
 
 def recombine(
@@ -29,7 +49,6 @@ def recombine(
     task, board, failures = solver.task, solver.task.scoreboard, 0
     if pool is None or not can_recombine(task.flat, objective):
         return
-    polish_seconds = _POLISH_SHARE * task.budget.seconds / len(task.objectives)
     for attempt in count(1) if len(task.objectives) == 1 else [1]:
         best = solver.best(objective)
         if not (best and solver.has_time and failures < _MOST_FAILURES):
@@ -43,10 +62,8 @@ def recombine(
             start = batches_of(best.listing)
             plans = list(solver.call("recombine", partition_seconds, objective, start, pool))
         failures += 1
-        if plans and (found := solver.polished(objective, listing_of(plans[-1]), polish_seconds)):
-            solver.exchange.samples.append(found.listing)
-            if solver.offer(objective, found, "set partitioning"):
-                failures = 0
+        if plans and _polish_and_offer(solver, objective, listing_of(plans[-1]), _PARTITIONING):
+            failures = 0
 
 
 def resolve_slices(solver: SolverThread, seconds: float) -> None:

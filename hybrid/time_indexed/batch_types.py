@@ -20,7 +20,7 @@ class MachineGroup(NamedTuple):
     families: list[Ints]
 
 
-def machine_groups(flat: FlatProblem) -> list[MachineGroup]:
+def machine_groups(flat: FlatProblem, apart: bool = False) -> list[MachineGroup]:
     """Return the machines with open work, those that differ only in name together."""
     options = flat.options
     groups: dict[object, MachineGroup] = {}
@@ -34,7 +34,9 @@ def machine_groups(flat: FlatProblem) -> list[MachineGroup]:
         if not (flat.machines.batching[machine] or timetable.changeovers):
             family = np.zeros_like(family)
         new = MachineGroup([], list(_split(own, family)))
-        groups.setdefault((machine,) if timetable.kept else key, new).machines.append(machine)
+        groups.setdefault((machine,) if apart or timetable.kept else key, new).machines.append(
+            machine
+        )
     return list(groups.values())
 
 

@@ -14,7 +14,7 @@ from batchshop.hybrid.time_indexed.batch_types import (
     setups_of,
 )
 from batchshop.hybrid.time_indexed.grid import FAR, Grid
-from batchshop.hybrid.time_indexed.network import (
+from batchshop.hybrid.time_indexed.kernels.network import (
     BatchType,
     Choice,
     Group,

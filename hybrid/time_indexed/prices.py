@@ -4,9 +4,15 @@ import numpy as np
 
 from batchshop.core.flat.columns import Floats
 from batchshop.heuristics.kernels.runtime.table import Table
-from batchshop.hybrid.time_indexed.knapsack import Item, Knapsack
-from batchshop.hybrid.time_indexed.machine_paths import Candidates, Label, Paths, Visit, earnings
-from batchshop.hybrid.time_indexed.network import Member, Network
+from batchshop.hybrid.time_indexed.kernels.knapsack import Item, Knapsack
+from batchshop.hybrid.time_indexed.kernels.machine_paths import (
+    Candidates,
+    Label,
+    Paths,
+    Visit,
+    earnings,
+)
+from batchshop.hybrid.time_indexed.kernels.network import Member, Network
 from batchshop.models.bounds.bound import ROUNDING
 
 _RISE_UNIT = 3.0  # over the root of the horizon, so that a row moves about as fast as a cover price

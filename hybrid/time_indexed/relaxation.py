@@ -12,8 +12,8 @@ from batchshop.hybrid.time_indexed.ascent import explore, settle
 from batchshop.hybrid.time_indexed.batch_types import MachineGroup, machine_groups
 from batchshop.hybrid.time_indexed.building import NetworkBuilder
 from batchshop.hybrid.time_indexed.grid import Grid
-from batchshop.hybrid.time_indexed.job_paths import cheapest_ways
-from batchshop.hybrid.time_indexed.machine_paths import earnings
+from batchshop.hybrid.time_indexed.kernels.job_paths import cheapest_ways
+from batchshop.hybrid.time_indexed.kernels.machine_paths import earnings
 from batchshop.hybrid.time_indexed.prices import StepPrices
 from batchshop.hybrid.time_indexed.rents import MachineRents
 from batchshop.hybrid.time_indexed.sizing import grid_for

@@ -10,8 +10,8 @@ import numpy as np
 
 from batchshop.core.flat.columns import Floats
 from batchshop.heuristics.kernels.runtime.table import Table
-from batchshop.hybrid.time_indexed.job_paths import Rents, cheapest_ways
-from batchshop.hybrid.time_indexed.network import NEVER, Network
+from batchshop.hybrid.time_indexed.kernels.job_paths import Rents, cheapest_ways
+from batchshop.hybrid.time_indexed.kernels.network import NEVER, Network
 
 _FIRST_RISE, _LAST_RISE = 0.7, 0.005  # under a full load, as shares of the group's usual rent
 

@@ -10,7 +10,7 @@ from batchshop.core.flat.timetable import Timetable
 from batchshop.core.objectives import Objective
 from batchshop.heuristics.kernels.runtime.table import dtype_of
 from batchshop.hybrid.time_indexed.grid import FAR, Grid
-from batchshop.hybrid.time_indexed.network import Slot
+from batchshop.hybrid.time_indexed.kernels.network import Slot
 from batchshop.models.bounds.bound import ROUNDING
 from batchshop.models.bounds.tariff import Rate
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from batchshop.heuristics.kernels.runtime.compiling import inlined, kernel
 from batchshop.heuristics.kernels.runtime.table import Row, Table, part
-from batchshop.hybrid.time_indexed.network import BatchType
+from batchshop.hybrid.time_indexed.kernels.network import BatchType
 
 
 class Item(Row):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from batchshop.heuristics.kernels.runtime.compiling import entry, inlined
 from batchshop.heuristics.kernels.runtime.table import Table, part
-from batchshop.hybrid.time_indexed.network import NEVER, Network, Step
+from batchshop.hybrid.time_indexed.kernels.network import NEVER, Network, Step
 
 
 class Rents(NamedTuple):

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from batchshop.heuristics.kernels.runtime.compiling import entry, inlined, kernel
 from batchshop.heuristics.kernels.runtime.table import Row, Table
-from batchshop.hybrid.time_indexed.knapsack import Knapsack, pack
-from batchshop.hybrid.time_indexed.network import (
+from batchshop.hybrid.time_indexed.kernels.knapsack import Knapsack, pack
+from batchshop.hybrid.time_indexed.kernels.network import (
     NEVER,
     BatchType,
     Group,

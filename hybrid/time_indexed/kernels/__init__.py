@@ -1,0 +1,1 @@
+"""The compiled shortest paths, and the tables that they read."""
