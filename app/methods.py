@@ -15,6 +15,7 @@ from batchshop.core.problem.shop import Problem
 from batchshop.heuristics.papers import parameters as papers
 from batchshop.heuristics.search.parameters import SearchParameters
 from batchshop.hybrid.parameters import AutoParameters
+from batchshop.models import cpsat, mip
 
 if TYPE_CHECKING:
     from batchshop.core.task import Outcome, Task
@@ -82,8 +83,12 @@ METHODS = {
         "search",
         parameters=SearchParameters,
     ),
-    "mip": Method("Pyomo and HiGHS, exact, for small shops", "batchshop.models.exact", "mip"),
-    "cpsat": Method("CP-SAT, exact, for small shops", "batchshop.models.exact", "cpsat"),
+    "mip": Method(
+        "Pyomo and HiGHS, exact, for small shops", "batchshop.models.exact", "mip", mip.SUPPORT
+    ),
+    "cpsat": Method(
+        "CP-SAT, exact, for small shops", "batchshop.models.exact", "cpsat", cpsat.SUPPORT
+    ),
     "amoead": _paper(
         "Liu, Li, Lu and Gong: hybrid flow shops",
         "amoead",

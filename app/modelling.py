@@ -9,13 +9,14 @@ import pyomo.environ as pyo
 
 from batchshop.core.budget import Budget
 from batchshop.core.errors import InputError
+from batchshop.core.numbers import TOLERANCE
 from batchshop.core.problem.shop import Problem
 from batchshop.core.schedule import Schedule
 from batchshop.instances.files import blaming, require_writable, write_atomically
 from batchshop.instances.formats import Location, handler_for
 from batchshop.methods import require_supported
 from batchshop.models.arrangement import schedule_of
-from batchshop.models.mip.model import build, read_arrangement
+from batchshop.models.mip.model import public_model, read_arrangement
 from batchshop.models.model_data import ModelData
 from batchshop.models.size import require_buildable
 from batchshop.solving import new_task
@@ -31,8 +32,8 @@ def pyomo_model(
     """
     task = new_task(problem, objectives, Budget())
     require_supported("mip", problem, task.objectives)
-    require_buildable(task.flat, "mip")
-    v = build(ModelData(task.flat, task.objectives, least_horizon=horizon), tight=False)
+    require_buildable(task.flat, "mip", task.objectives)
+    v = public_model(ModelData(task.flat, task.objectives, least_horizon=horizon))
     v.model._batchshop_variables = v
     return v.model
 
@@ -44,7 +45,7 @@ def schedule_from_model(model: Any) -> Schedule:
         raise InputError(
             "this is no solved model. Give one from pyomo_model, with a solution loaded."
         )
-    return schedule_of(v.flat, read_arrangement(v, pyo.value), waits=True)
+    return schedule_of(v.flat, read_arrangement(v, pyo.value), waits=True, error=TOLERANCE)
 
 
 def write_model(

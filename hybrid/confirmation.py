@@ -13,7 +13,7 @@ from batchshop.core.schedule import Schedule
 from batchshop.core.scoreboard import Scoreboard
 from batchshop.core.task import Task
 from batchshop.models.exact import cpsat
-from batchshop.models.mip.fixing import values_when_pinned
+from batchshop.models.mip.fixing import values_when_fixed
 
 _SMALL_OPERATIONS = 30
 _AGREEMENT = 1e-5  # relative; times are pinned to within the checker's tolerance, not exactly
@@ -70,7 +70,7 @@ def _judge(task: Task, schedule: Schedule) -> tuple[list[str], dict[str, float]]
     claims = schedule.values if isinstance(schedule, Solution) else {}
     names = {objective.name: objective for objective in task.objectives}
     names |= {name: parse_objectives([name])[0] for name in claims if name not in names}
-    values = values_when_pinned(task.flat, list(names.values()), schedule)
+    values = values_when_fixed(task.flat, list(names.values()), schedule)
     # HiGHS gives the verdict. The checker puts it into words, and alone sees the stops' own times.
     violations = listing(check_schedule(task.problem, schedule), most=3)
     if values is None:

@@ -1,4 +1,4 @@
-"""Drives either solver to an optimum, or to a complete front by ε-constraint.
+"""Drives either solver to an optimum, to a complete front, or through tie-breaks.
 
 A solver's word is never enough. Its schedules are timed exactly and checked, and `optimal` means
 that their values meet its bounds.
@@ -9,26 +9,27 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from batchshop.core.budget import Budget
-from batchshop.core.checker.freeze import check_freeze
+from batchshop.core.checker.freeze import check_freeze, check_pins
 from batchshop.core.checker.schedules import check_schedule
 from batchshop.core.checker.values import measure_schedule
 from batchshop.core.flat.columns import FlatProblem
-from batchshop.core.flat.steps import objective_step, rounded_up
-from batchshop.core.numbers import TOLERANCE
+from batchshop.core.flat.steps import lowest_value, objective_step
 from batchshop.core.objectives import Objective
 from batchshop.core.pareto import Archive, Point
 from batchshop.core.schedule import Schedule
+from batchshop.models import horizon
 from batchshop.models.arrangement import (
     Arrangement,
     arrangement_of,
     schedule_of,
     unbatched_arrangement,
 )
+from batchshop.models.fronts import GRIDLESS_STEP, Grid, is_continuous, open_boxes
 from batchshop.models.isolation import Post
 from batchshop.models.model_data import ModelData
 from batchshop.models.solver import Query, Solver
 
-_GRIDLESS_STEP = 1e-4  # relative: how far apart points must be where no grid separates them
+_FIRST_TRY_SHARE = 1 / 4  # of the time left, for a box. Each further try gets twice as much
 
 
 class Checked(NamedTuple):
@@ -50,7 +51,7 @@ class Finished(NamedTuple):
 def can_complete(flat: FlatProblem, objectives: Sequence[Objective]) -> bool:
     """Whether a search to the end proves the answer: a front must be finite and on a grid."""
     on_grid = all(objective_step(flat, objective) for objective in objectives)
-    return len(objectives) == 1 or (on_grid and not ModelData(flat, objectives).waits)
+    return len(objectives) == 1 or (on_grid and not is_continuous(flat, objectives))
 
 
 class Driver:
@@ -64,135 +65,168 @@ class Driver:
         starts: Sequence[Schedule],
     ) -> None:
         self._post, self._budget, self._flat, self._objectives = post, budget, flat, objectives
-        self._floors = [bounds.get(objective.name, 0.0) for objective in objectives]
-        self._steps = [objective_step(flat, objective) for objective in objectives]
+        self._floors = [bounds.get(o.name, lowest_value(flat, o)) for o in objectives]
+        self._grids = [Grid(objective_step(flat, objective)) for objective in objectives]
         self._archive: Archive[Checked] = Archive(lambda checked: checked.values)
         self._archive.extend(filter(None, map(self._checked, starts)))
-        self._empty: list[Point] = []  # nothing lies strictly below any of these
-        if flat.freeze is None:
-            self._keep(schedule_of(flat, unbatched_arrangement(flat), waits=False))
-        is_cut = len(objectives) == 1 and self._archive.items
-        self._frame = ModelData(
-            flat, objectives, self._archive.points[0][0] if is_cut else math.inf
-        )
+        self._everything = (math.inf,) * len(objectives)
+        # Nothing lies strictly below any of these corners.
+        self._empty = [_with(self._everything, k, floor) for k, floor in enumerate(self._floors)]
 
-    def run(self, solver_class: type[Solver]) -> None:
-        self._solver = solver_class(self._frame, self._budget)
-        if len(self._objectives) == 1:
-            self._minimise(0, [math.inf], self._budget.remaining)
-            if not self._open_boxes():
-                self._post(Finished())
-        elif self._find_front():
-            self._post(Finished(self._caveat()))
+    def run(self, solver_class: type[Solver], then: Sequence[Objective] = ()) -> None:
+        """Post each better schedule and bound. Ties are broken in the time that is left."""
+        if not self._can_model(solver_class):
+            return
+        self._data = ModelData(self._flat, self._objectives)
+        if not self._archive.items or len(self._objectives) > 1:
+            self._offer(unbatched_arrangement(self._flat), waits=False, error=0)
+        if len(self._objectives) > 1:
+            self._build(solver_class, math.inf)
+            if self._find_front():
+                self._post(Finished(self._caveat()))
+            return
+        if self._open_boxes():
+            self._build(solver_class, min(self._archive.points, default=self._everything)[0])
+            self._minimise(0, self._everything, self._budget.remaining)
+        if not self._open_boxes():
+            self._post(Finished())
+        self._break_ties(solver_class, then)
 
-    def _keep(self, schedule: Schedule) -> None:
-        if checked := self._checked(schedule):
+    def _can_model(self, solver_class: type[Solver]) -> bool:
+        supports = solver_class.support, horizon.SUPPORT
+        return all(support.covers(self._flat, self._objectives) for support in supports)
+
+    def _build(self, solver_class: type[Solver], cutoff: float) -> None:
+        self._data = ModelData(self._flat, self._objectives, cutoff)
+        self._solver = solver_class(self._data, self._budget)
+
+    def _break_ties(self, solver_class: type[Solver], then: Sequence[Objective]) -> None:
+        """Minimise each in turn, in a model of its own that holds those before it."""
+        best = self._archive.items[0].schedule if self._archive.items else None
+        for count in range(1, len(then) + 1):
+            if best is None or not self._budget.remaining:
+                return
+            objectives = [*self._objectives, *then[:count]]
+            stage = Driver(self._post, self._budget, self._flat, objectives, {}, [best])
+            if not stage._can_model(solver_class):
+                return
+            best = stage._improve_last(solver_class, self._post)
+
+    def _improve_last(self, solver_class: type[Solver], post: Post) -> Schedule:
+        (best,), last = self._archive.items, len(self._objectives) - 1
+        held = best.values[:last]
+
+        def relay(message: object) -> None:
+            nonlocal best
+            if isinstance(message, Checked):
+                *others, value = message.values
+                if value < best.values[last] and all(map(Grid.is_level, self._grids, others, held)):
+                    best = message
+                    post(Checked(message.values[:1], message.schedule))
+
+        if not self._grids[last].meets(best.values[last], self._floors[last]):
+            self._post = relay
+            self._build(solver_class, held[0])
+            ceilings = [*map(Grid.ceiling_at, self._grids, held), math.inf]
+            self._ask(last, ceilings, self._budget.remaining)
+        return best.schedule
+
+    def _offer(self, arrangement: Arrangement, waits: bool, error: float) -> None:
+        if not self._data.admits(arrangement):
+            return
+        if checked := self._checked(schedule_of(self._flat, arrangement, waits, error)):
             self._archive.extend([checked])
             if any(item is checked for item in self._archive.items):
                 self._post(checked)
 
     def _checked(self, schedule: Schedule) -> Checked | None:
-        problem, freeze = self._flat.problem, self._flat.freeze
-        if check_schedule(problem, schedule) or check_freeze(problem, freeze, schedule):
+        problem, freeze, baseline = self._flat.problem, self._flat.freeze, self._flat.baseline
+        if (
+            check_schedule(problem, schedule, freeze.until if freeze else None)
+            or check_freeze(problem, freeze, schedule)
+            or check_pins(baseline.pins if baseline else (), schedule)
+        ):
             return None
-        measures = measure_schedule(self._flat.problem, schedule)
+        measures = measure_schedule(problem, schedule, baseline.plan if baseline else None)
         return Checked(tuple(o.value(measures) for o in self._objectives), schedule)
 
     def _minimise(self, index: int, box: Sequence[float], seconds: float) -> bool:
         """Search strictly below the box's corner. Return whether the solver ran to its end."""
-        ceilings = [self._just_below(k, value) for k, value in enumerate(box)]
-        best = self._best_within(index, ceilings)
+        has_ended, reached = self._ask(index, list(map(Grid.below, self._grids, box)), seconds)
+        self._empty.append(_with(box, index, min(reached, box[index])))
+        return has_ended
+
+    def _ask(self, index: int, ceilings: Sequence[float], seconds: float) -> tuple[bool, float]:
+        """Return whether the solver ran to its end, and its bound under the ceilings."""
+        best, grid = self._best_within(index, ceilings), self._grids[index]
         reached = self._floors[index]
 
         def on_found(arrangement: Arrangement) -> None:
-            self._keep(schedule_of(self._flat, arrangement, self._frame.waits))
+            self._offer(arrangement, self._data.waits, self._solver.error)
 
         def on_bound(bound: float) -> None:
             nonlocal reached
-            bound, known = rounded_up(bound, self._steps[index]), self._best_within(index, ceilings)
-            if known and not _covers([bound], [known.values[index]]):
+            bound, known = grid.rounded_up(bound), self._best_within(index, ceilings)
+            if known and not grid.meets(bound, known.values[index]):
                 return  # A checked schedule refutes it: the solver's numerics have failed.
-            reached = max(reached, bound)
-            if min(box) == math.inf and self._floors[index] < reached < math.inf:
+            reached = max(reached, min(bound, known.values[index]) if known else bound)
+            if min(ceilings) == math.inf and self._floors[index] < reached < math.inf:
                 self._floors[index] = reached
                 self._post(Proved(self._objectives[index].name, reached))
 
         start = arrangement_of(self._flat, best.schedule) if best else None
         query = Query(index, list(self._floors), ceilings, start, seconds, on_found, on_bound)
-        has_ended = self._solver.minimise(query)
-        self._empty.append((*box[:index], min(reached, box[index]), *box[index + 1 :]))
-        return has_ended
+        return self._solver.minimise(query), reached
 
     def _best_within(self, index: int, ceilings: Sequence[float]) -> Checked | None:
-        inside = [item for item in self._archive.items if _covers(item.values, ceilings)]
+        inside = [item for item in self._archive.items if self._covers(item.values, ceilings)]
         return min(inside, key=lambda item: item.values[index], default=None)
 
-    def _just_below(self, index: int, value: float) -> float:
-        if value == math.inf:
-            return value
-        step = self._steps[index]
-        return rounded_up(value, step) - step if step else value - _GRIDLESS_STEP * max(1, value)
-
-    def _just_above(self, index: int, value: float) -> float:
-        step = self._steps[index]
-        return (
-            rounded_up(value, step) + step if step else value + 1.1 * _GRIDLESS_STEP * max(1, value)
-        )
+    def _covers(self, lower: Sequence[float], upper: Sequence[float]) -> bool:
+        return all(map(Grid.meets, self._grids, lower, upper))
 
     def _find_front(self) -> bool:
         """Search each box that may still hide a point. Return whether none is left."""
         count = len(self._objectives)
         for index in range(count):
-            self._minimise(index, [math.inf] * count, self._budget.remaining / (2 * count))
+            self._minimise(index, self._everything, self._budget.remaining / (2 * count))
         tries: dict[Point, int] = {}
         given_up: set[Point] = set()
         while self._budget.remaining and (boxes := self._open_boxes() - given_up):
             box = min(boxes, key=lambda box: (tries.get(box, 0), box))
+            share = min(1, _FIRST_TRY_SHARE * 2 ** tries.get(box, 0))
             tries[box] = tries.get(box, 0) + 1
-            share = min(1, 2.0 ** tries[box] / 8)
             # A solver that ends without settling its box, through rounding, would do so again.
             if self._explore(box, share) or self._budget.iterations is not None:
                 given_up.add(box)
-        return not self._open_boxes() or (not all(self._steps) and self._open_boxes() <= given_up)
+        left = self._open_boxes()
+        return not left or (not can_complete(self._flat, self._objectives) and left <= given_up)
 
     def _explore(self, corner: Point, share: float) -> bool:
         """Minimise the objectives one after another, each held at its value for the next."""
         box, has_ended = list(corner), True
-        for index in range(len(box)):
+        for index, grid in enumerate(self._grids):
             has_ended &= self._minimise(index, box, share * self._budget.remaining)
-            best = self._best_within(index, [self._just_below(k, v) for k, v in enumerate(box)])
+            best = self._best_within(index, list(map(Grid.below, self._grids, box)))
             if not best or not self._budget.remaining:
                 break
-            box[index] = self._just_above(index, best.values[index])
+            box[index] = grid.above(best.values[index])
         return has_ended
 
     def _open_boxes(self) -> set[Point]:
-        """Return the corners of the region that no known point dominates (Klamroth et al. 2015)."""
-        boxes: set[Point] = {(math.inf,) * len(self._objectives)}
-        for point in self._archive.points:
-            split = {box for box in boxes if all(p < b for p, b in zip(point, box, strict=True))}
-            boxes -= split
-            parts = {(*b[:k], point[k], *b[k + 1 :]) for b in split for k in range(len(point))}
-            boxes |= {
-                p for p in parts if not any(p != q and _covers(p, q, 0) for q in parts | boxes)
-            }
-        return {box for box in boxes if not any(_covers(box, empty) for empty in self._empty)}
+        boxes = open_boxes(self._archive.points, len(self._objectives))
+        return {box for box in boxes if not any(self._covers(box, empty) for empty in self._empty)}
 
     def _caveat(self) -> str:
-        if len(self._archive.items) < 2 and not self._open_boxes():
-            ideal = all(_covers(point, self._floors) for point in self._archive.points)
-            if ideal:
-                return ""
-        if not all(self._steps):
-            return f"points within {_GRIDLESS_STEP:.2%} of one another were not told apart"
-        if self._frame.waits:
+        is_ideal = all(self._covers(point, self._floors) for point in self._archive.points)
+        if is_ideal and not self._open_boxes():
+            return ""
+        if not all(grid.step for grid in self._grids):
+            return f"points within {GRIDLESS_STEP:.2%} of one another were not told apart"
+        if is_continuous(self._flat, self._objectives):
             return "waiting makes it continuous, and only points on the data's grid are listed"
         return ""
 
 
-def _covers(lower: Sequence[float], upper: Sequence[float], slack: float = 1.0) -> bool:
-    """Whether no value is above its counterpart by more than the checker could tell."""
-    return all(
-        a <= b or a - b <= slack * min(TOLERANCE * max(1.0, abs(b)), 10 * TOLERANCE)
-        for a, b in zip(lower, upper, strict=True)
-    )
+def _with(point: Sequence[float], index: int, value: float) -> Point:
+    return (*point[:index], value, *point[index + 1 :])

@@ -27,8 +27,8 @@ def cpsat(task: Task) -> Outcome:
 
 
 def solve_exactly(task: Task, method: str) -> Outcome:
-    require_buildable(task.flat, method)
-    work = method, task.flat, task.objectives, dict(task.scoreboard.bounds), task.starts
+    require_buildable(task.flat, method, task.objectives)
+    work = method, task.flat, task.objectives, dict(task.scoreboard.bounds), task.starts, task.then
     return gather(task, messages_from(f"{__name__}:drive", task.budget, *work), _SOLVERS[method])
 
 
@@ -50,7 +50,7 @@ def gather(task: Task, messages: Iterable[Checked | Proved | Finished], solver: 
             proven = True
         if task.scoreboard.gap and task.scoreboard.is_closed:
             break
-    archive.extend(found)
+    archive.extend(reversed(found))  # Of equal values, a later schedule has broken more ties.
     return Outcome([checked.schedule for checked in archive.items], proven)
 
 
@@ -62,7 +62,8 @@ def drive(
     objectives: Sequence[Objective],
     bounds: Mapping[str, float],
     starts: Sequence[Schedule],
+    then: Sequence[Objective] = (),
 ) -> None:
     """The child's work."""
     solver_class = import_module(f"batchshop.models.{method}.solver").ModelSolver
-    Driver(post, budget, flat, objectives, bounds, starts).run(solver_class)
+    Driver(post, budget, flat, objectives, bounds, starts).run(solver_class, then)

@@ -1,7 +1,8 @@
-"""What both exact models know before they start: time windows, positions and kinds of machine."""
+"""What both exact models know before they start. They decide only the operations still open."""
 
 import math
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -9,8 +10,18 @@ from typing import NamedTuple
 import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem, Floats
-from batchshop.core.numbers import NOISE, TOLERANCE
-from batchshop.core.objectives import JOB_MEASURES, Objective, measures_used
+from batchshop.core.numbers import TOLERANCE, coincide, common_denominator, loosened
+from batchshop.core.objectives import DATED_MEASURES, MEASURES, Objective, measures_used
+from batchshop.core.problem.rules import CONTENTS, Support
+from batchshop.models.arrangement import Arrangement
+from batchshop.models.curves import Curve, Span, by_work_time, work_clock
+from batchshop.models.horizon import latest_ends
+from batchshop.models.past import Demands, Past, demands_of, past_of
+
+PACKING = Support.of(CONTENTS | {"maintenance"}, {"makespan", "energy", "busy_time", "setup_cost"})
+"""Under these, start times decide nothing."""
+
+_MOST_TICKS_PER_UNIT = 10**9
 
 
 class Choice(NamedTuple):
@@ -25,9 +36,17 @@ class Choice(NamedTuple):
     max_time: float
 
 
+class Link(NamedTuple):
+    """An operation starts at least `least`, and at most `most`, after the one before it ends."""
+
+    operation: int
+    least: float
+    most: float
+
+
 @dataclass(frozen=True)
 class ModelData:
-    """`cutoff` is a value that the only objective is known to reach: worse schedules may be cut."""
+    """`cutoff` is a value that the first objective is known to reach: worse ones may be cut."""
 
     flat: FlatProblem
     objectives: Sequence[Objective]
@@ -41,9 +60,19 @@ class ModelData:
 
     @property
     def waits(self) -> bool:
-        return "earliness_tardiness" in self.measures and bool(
-            np.isfinite(self.flat.jobs.due).any()
+        """Whether a batch may gain by starting later than it could."""
+        return any(MEASURES[name].rewards_waiting for name in self.measures)
+
+    @cached_property
+    def only_packs(self) -> bool:
+        """Whether only batches and their stretches between stops count."""
+        flat, machines = self.flat, self.flat.machines
+        stops_pay = (
+            "energy" in self.measures
+            and flat.problem.idle_until == "makespan"
+            and (np.isfinite(machines.after) & (machines.stop_power < machines.idle_power)).any()
         )
+        return PACKING.covers(flat, self.objectives) and not (self.is_timed or stops_pay)
 
     @cached_property
     def choices(self) -> list[list[Choice]]:
@@ -61,42 +90,151 @@ class ModelData:
         sequences: list[list[Choice]] = [[] for _ in range(flat.machine_count)]
         rows = zip(*(column.tolist() for column in columns), strict=True)
         for machine, row in zip(flat.options.machine.tolist(), rows, strict=True):
-            sequences[machine].append(Choice(*row))
+            if row[0] not in self.facts:
+                sequences[machine].append(Choice(*row))
         return [sorted(sequence, key=lambda choice: -choice.time) for sequence in sequences]
+
+    @cached_property
+    def facts(self) -> dict[int, Span]:
+        """The start and the end of each frozen operation."""
+        batches = (batch for timetable in self.flat.timetables for batch in timetable.kept)
+        return {o: (batch.start, batch.end) for batch in batches for o in batch.operations}
+
+    @cached_property
+    def pasts(self) -> list[Past]:
+        return [past_of(self.flat, machine) for machine in range(self.flat.machine_count)]
+
+    @cached_property
+    def demands(self) -> list[Demands]:
+        return demands_of(self.flat)
+
+    @cached_property
+    def bill(self) -> Curve:
+        """The running total of the price, up to the horizon."""
+        last = max(self.horizon, *(past.free for past in self.pasts))
+        return Curve(row for row in self.flat.tariff.tolist() if row[0] <= last)
+
+    def bill_at_work(self, machine: int) -> Curve:
+        """Return the same against the machine's work clock."""
+        pauses = self.breaks(machine) == "pause"
+        return by_work_time(self.bill, self.windows(machine) or ()) if pauses else self.bill
+
+    def first_work(self, machine: int) -> float:
+        """Return a time before which the machine starts nothing, by either clock."""
+        head = self.margin(machine)[0]
+        pauses = self.breaks(machine) == "pause"
+        return min(head, work_clock(self.windows(machine) or ()).at(head)) if pauses else head
+
+    @cached_property
+    def links(self) -> list[Link]:
+        operations = self.flat.operations
+        return [
+            Link(o, float(operations.min_wait[o]), float(operations.max_wait[o]))
+            for o in np.flatnonzero(operations.step).tolist()
+            if not (o in self.facts and o - 1 in self.facts)
+        ]
+
+    def deadlines(self) -> Iterator[tuple[int, float, float]]:
+        """Yield each open operation that has a latest start or a latest end, with both."""
+        operations = self.flat.operations
+        limits = zip(operations.start_by.tolist(), operations.end_by.tolist(), strict=True)
+        for o, (start, end) in enumerate(limits):
+            if min(start, end) < math.inf and o not in self.facts:
+                yield o, start, end
+
+    def pinned_loads(self) -> list[list[int]]:
+        """Return the open operations of each pinned batch, which has a family of its own."""
+        loads = defaultdict(list)
+        for o in (o for o, start, _ in self.deadlines() if start < math.inf):
+            loads[self.flat.operations.family[o]].append(o)
+        return list(loads.values())
+
+    def companions(self) -> dict[tuple[int, int], int]:
+        """Map the pairs of jobs that the frozen batches have decided on to whether they met."""
+        job_of, jobs = self.flat.operations.job.tolist(), range(len(self.flat.jobs.first))
+        kept = (batch for timetable in self.flat.timetables for batch in timetable.kept)
+        loads = ({job_of[o] for o in batch.operations} for batch in kept)
+        return {
+            (min(a, b), max(a, b)): int(b in load)
+            for load in loads
+            for a in load
+            for b in jobs
+            if a != b
+        }
+
+    def dated_jobs(self) -> Iterator[tuple[int, int, float, float]]:
+        """Yield each job with a due date: its number, last operation, due date and weight."""
+        jobs = self.flat.jobs
+        rows = zip(jobs.last.tolist(), jobs.due.tolist(), jobs.weight.tolist(), strict=True)
+        return ((job, *row) for job, row in enumerate(rows) if row[1] < math.inf)
+
+    def planned(self) -> tuple[list[tuple[int, int, float]], int]:
+        """Return the operations that could keep their place, and how many others cannot."""
+        operations, options = self.flat.operations, self.flat.options
+        is_offered = options.machine == operations.planned_machine[options.operation]
+        places, kept = [], 0
+        for o in options.operation[is_offered].tolist():
+            start = float(operations.planned_start[o])
+            if o in self.facts:
+                kept += coincide(self.facts[o][0], start)
+            elif self.flat.head[o] - TOLERANCE <= start <= self.latest_end[o] + TOLERANCE:
+                places.append((o, int(operations.planned_machine[o]), start))
+        return places, int((operations.planned_machine != -1).sum()) - len(places) - kept
+
+    def windows(self, machine: int) -> list[Span] | None:
+        """Return what lies between the machine's past and the horizon."""
+        windows, free = self.flat.timetables[machine].windows, self.pasts[machine].free
+        if windows is None:
+            return None
+        spans = ((max(opens, free), min(closes, self.horizon)) for opens, closes in windows)
+        return [(opens, closes) for opens, closes in spans if opens <= loosened(closes)]
+
+    def breaks(self, machine: int) -> str:
+        timetable = self.flat.timetables[machine]
+        return "avoid" if timetable.windows is None else timetable.machine.breaks
 
     def wears(self, machine: int) -> bool:
         """Whether a batch's position on the machine matters, through stops or deterioration."""
-        return self.is_serviced(machine) or any(choice.rate for choice in self.choices[machine])
-
-    @cached_property
-    def only_packs(self) -> bool:
-        """Whether start times decide nothing, so that only batches and their stretches count."""
-        flat, machines = self.flat, self.flat.machines
-        stops_pay = (
-            "energy" in self.measures
-            and flat.problem.idle_until == "makespan"
-            and (np.isfinite(machines.after) & (machines.stop_power < machines.idle_power)).any()
-        )
-        is_timed = flat.is_timetabled or flat.jobs.release.any() or self.measures & JOB_MEASURES
-        return flat.one_step and not (self.is_timed or is_timed or flat.deteriorates or stops_pay)
+        return self.is_serviced(machine) or bool(self._extremes[machine][1])
 
     def is_serviced(self, machine: int) -> bool:
         return bool(np.isfinite(self.flat.machines.after[machine]))
 
+    def stretch(self, machine: int, position: int, rate: float) -> float:
+        """Return what deterioration multiplies a time by. Open positions count from 0."""
+        return float((self.pasts[machine].positions + position + 1) ** rate)
+
     def longest_batch(self, machine: int, position: int) -> float:
-        """Positions count from 0."""
         time, rate = self._extremes[machine]
-        return float(min(time * (position + 1) ** rate, self.flat.machines.after[machine] + NOISE))
+        after = loosened(float(self.flat.machines.after[machine]))
+        return min(time * self.stretch(machine, position, rate), after)
 
     def positions(self, machine: int) -> int:
         """Return the most batches that the machine can run before the horizon."""
         times = np.array([choice.time for choice in self.choices[machine]])
-        return int((np.cumsum(times[::-1]) <= self.horizon + TOLERANCE).sum())
+        return int((np.cumsum(times[::-1]) <= self.horizon - self.origin + TOLERANCE).sum())
 
     def margin(self, machine: int) -> tuple[float, float]:
-        """Return the least time before the machine's first batch, and after its last."""
+        """Return the least time before the machine's first open batch, and after its last."""
         operations = [choice.operation for choice in self.choices[machine]]
         return float(self.flat.head[operations].min()), float(self.flat.tail[operations].min())
+
+    @cached_property
+    def origin(self) -> float:
+        """No open batch starts before this."""
+        heads = self.flat.head[~self.flat.operations.is_frozen]
+        return float(heads.min(initial=self.horizon))
+
+    @cached_property
+    def zero(self) -> int:
+        """A whole time before every batch, setup and stop, the frozen ones too."""
+        flat, times = self.flat, [self.origin, *(start for start, _ in self.facts.values())]
+        times += [flat.freeze.until] if flat.freeze else []
+        for timetable in (timetable for timetable in flat.timetables if timetable.changeovers):
+            times.append(self.origin - max(c.time for c in timetable.changeovers.values()))
+            # A setup that pauses may reach back to the first window.
+            times += [opens for opens, _ in timetable.windows or () if timetable.pauses][:1]
+        return max(0, math.floor(min(times)) - 1)
 
     @cached_property
     def horizon(self) -> float:
@@ -104,24 +242,44 @@ class ModelData:
 
     @cached_property
     def latest_end(self) -> Floats:
-        """Per operation. Every point of the front has a schedule that keeps to these."""
-        flat, jobs = self.flat, self.flat.jobs
-        deadline = np.full(len(jobs.due), max(self._serial_horizon(), self.least_horizon))
-        if self.cutoff < math.inf:
-            (objective,) = self.objectives
-            alone = (flat.head + flat.shortest_time)[jobs.last]
-            flow, span = objective.factor("flow_time"), objective.factor("makespan")
-            late = objective.factor("tardiness") + objective.factor("earliness_tardiness")
-            least = flow * (alone - jobs.release) + late * np.maximum(alone - jobs.due, 0)
-            slack = self.cutoff * (1 + NOISE) + TOLERANCE - jobs.weight @ least - span * alone.max()
-            for price, free_until in (
-                (np.full(len(alone), span), alone.max()),
-                (flow * jobs.weight, alone),
-                (late * jobs.weight, np.maximum(alone, jobs.due)),
-            ):
-                with np.errstate(divide="ignore"):
-                    deadline = np.minimum(deadline, free_until + max(slack, NOISE) / price)
-        return np.asarray(deadline[flat.operations.job] - flat.tail)
+        latest = latest_ends(self.flat, self.objectives, self.cutoff, self.least_horizon)
+        latest[list(self.facts)] = [end for _, end in self.facts.values()]
+        return latest
+
+    @cached_property
+    def ticks(self) -> int | None:
+        """Per unit of time, on the coarsest clock that makes every time whole, if one does."""
+        if any(rate for _, rate in self._extremes):
+            return None
+        flat, operations = self.flat, self.flat.operations
+        columns = [flat.options.time, flat.machines.stop_duration, operations.end_by]
+        columns += [operations.release, operations.start_by, operations.min_wait]
+        columns += [operations.max_wait, *map(np.array, self.facts.values())]
+        for timetable, past in zip(flat.timetables, self.pasts, strict=True):
+            setups = [changeover.time for changeover in timetable.changeovers.values()]
+            columns += [np.ravel(timetable.windows or ()), np.array([past.free, *setups])]
+        columns += [flat.jobs.due] * bool(self.measures & DATED_MEASURES)
+        columns += [operations.planned_start] * ("changes" in self.measures)
+        columns += [np.array(self.bill.times)] * ("energy_cost" in self.measures)
+        return common_denominator(np.concatenate(columns).tolist(), _MOST_TICKS_PER_UNIT)
+
+    def admits(self, arrangement: Arrangement) -> bool:
+        """Whether the batches keep to their limits as written, which solvers round or forgive."""
+        machines = self.flat.machines
+        for m, sequence in enumerate(arrangement):
+            age, choice_of = self.pasts[m].age, {c.operation: c for c in self.choices[m]}
+            for position, run in enumerate(sequence):
+                members = [choice_of[o] for o in run.operations]
+                stretch = self.stretch(m, position, max(c.rate for c in members))
+                length = max(c.time for c in members) * stretch
+                age = age * (not run.after_stop) + length
+                if (
+                    math.fsum(c.size for c in members) > loosened(machines.capacity[m])
+                    or length > loosened(min(c.max_time for c in members))
+                    or age > loosened(machines.after[m])
+                ):
+                    return False
+        return True
 
     @cached_property
     def _extremes(self) -> list[tuple[float, float]]:
@@ -129,16 +287,3 @@ class ModelData:
             (max((c.time for c in sequence), default=0), max((c.rate for c in sequence), default=0))
             for sequence in self.choices
         ]
-
-    def _serial_horizon(self) -> float:
-        """After the last date that is worth waiting for, some machine is always at work."""
-        flat, machine = self.flat, self.flat.options.machine
-        counts = np.bincount(machine, minlength=flat.machine_count)
-        stretch = counts[machine] ** np.array([rate for _, rate in self._extremes])[machine]
-        length = np.minimum(flat.options.time * stretch, flat.machines.after[machine])
-        setups = [max((c.time for c in t.changeovers.values()), default=0) for t in flat.timetables]
-        work = -flat.least(-length - (flat.machines.stop_duration + setups)[machine]).sum()
-        openings = [t.windows[-1][0] for t in flat.timetables if t.windows]
-        openings += [stop.end for t in flat.timetables for stop in t.kept_stops.values()]
-        dates = flat.jobs.due[np.isfinite(flat.jobs.due)] if self.waits else np.zeros(0)
-        return float(max(flat.operations.release.max(), *dates, *openings, 0) + work)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from batchshop.core.budget import Budget
+from batchshop.core.problem.rules import Support
 from batchshop.models.arrangement import Arrangement
 from batchshop.models.model_data import ModelData
 
@@ -23,6 +24,10 @@ class Query:
 
 
 class Solver(Protocol):
+    support: Support
+    error: float
+    """The most by which the times in its arrangements may be off."""
+
     def __init__(self, data: ModelData, budget: Budget) -> None: ...
 
     def minimise(self, query: Query) -> bool:

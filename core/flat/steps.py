@@ -43,10 +43,6 @@ def _times(flat: FlatProblem, with_due_dates: bool) -> Floats:
     return np.concatenate(columns)
 
 
-def time_decimals(flat: FlatProblem, with_due_dates: bool) -> float:
-    return math.inf if flat.deteriorates else decimals(_times(flat, with_due_dates))
-
-
 def objective_step(flat: FlatProblem, objective: Objective) -> float:
     """Return a number of which the optimum is a multiple; 0 if there is no useful one."""
     machines, parts = flat.machines, 1

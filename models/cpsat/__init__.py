@@ -1,1 +1,6 @@
-"""The CP-SAT interval model."""
+"""An interval model for CP-SAT. Each file has its counterpart in the MIP."""
+
+from batchshop.core.objectives import CLASSIC_MEASURES
+from batchshop.core.problem.rules import FORWARD, PLANT, Support
+
+SUPPORT = Support.of(FORWARD | PLANT, CLASSIC_MEASURES | {"energy_cost", "changes"})

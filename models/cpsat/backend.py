@@ -1,79 +1,156 @@
-"""CP-SAT counts in whole numbers. Decimals are scaled, and what does not fit is rounded down.
+"""CP-SAT counts in whole numbers. Fractions are scaled, and what does not fit is rounded down.
 
 Rounding always favours the schedule, so the model is a relaxation and its bounds stay valid.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import lru_cache
 from typing import Any, NamedTuple
 
-from batchshop.core.flat.steps import decimals, time_decimals
-from batchshop.core.objectives import DATED_MEASURES
+from batchshop.core.numbers import NOISE, SPACING, common_denominator, loosened
 from batchshop.models.model_data import ModelData
 
-# Ticks in a horizon. Where earliness or idling pulls against time, propagation creeps one tick
-# at a step, and on a fine clock runs out of memory.
-_MOST_TICKS, _MOST_OPPOSED_TICKS = 1e9, 1e6
-_FINEST_PLACES = 8
-_LARGEST_SUM = 1e17
+LARGEST_VALUE = 2 * 10**9
+"""Of any variable. Where two of them can overflow as a product, CP-SAT proves false things."""
+LARGEST_PRODUCT = 10**15
+"""Of a size and a time in a linear constraint, so that sums of many still fit."""
+_LARGEST_SUM = 10**18
+_MOST_DENOMINATOR = 10**6
+_PRICE_LEVELS = 100  # that a clock which must round anyway leaves room for
 
 
 def floor(value: float) -> int:
     """Round down, but not for binary noise: 0.29 × 100 is 29."""
-    return math.floor(value + abs(value) * 1e-14)
+    return math.floor(value + abs(value) * 4 * SPACING)
+
+
+@lru_cache(maxsize=4096)
+def fraction(value: float) -> Fraction:
+    """Return the fraction that a float stands for."""
+    if denominator := common_denominator([value], _MOST_DENOMINATOR):
+        simple = Fraction(round(Fraction(value) * denominator), denominator)
+        if abs(simple - value) <= 4 * SPACING * abs(value):
+            return simple
+    return Fraction(repr(float(value)))
+
+
+def parts_for(values: Sequence[float], most: float) -> tuple[Fraction, bool]:
+    """Return into how many parts to cut a unit, and whether that makes all the values whole."""
+    if most >= 1 and (parts := common_denominator(values, math.floor(most))):
+        return Fraction(parts), True
+    return Fraction(10) ** math.floor(math.log10(most)), False
 
 
 class Clock(NamedTuple):
-    ticks: float  # per unit of time
+    """Counts ticks from `zero`, a time before anything can happen."""
+
+    ticks: Fraction  # per unit of time
+    zero: int
     is_exact: bool
-    is_opposed: bool
 
     @classmethod
     def of(cls, data: ModelData) -> "Clock":
-        needed = time_decimals(data.flat, bool(data.measures & DATED_MEASURES))
-        is_opposed = data.waits or (
-            "energy" in data.measures and data.flat.machines.idle_power.any()
-        )
-        most = _MOST_OPPOSED_TICKS if is_opposed else _MOST_TICKS
-        finest = min(_FINEST_PLACES, math.floor(math.log10(most / max(data.horizon, 1))))
-        return cls(10.0 ** min(needed, finest), needed <= finest, bool(is_opposed))
+        zero = 0 if data.is_timed else data.zero
+        most = LARGEST_VALUE / max(data.horizon - zero, 1)
+        if data.ticks and data.ticks <= most:
+            return cls(Fraction(data.ticks), zero, True)
+        if "energy_cost" in data.measures:
+            prices = data.bill.rates
+            highest = max(map(abs, prices)) * (
+                common_denominator(prices, _PRICE_LEVELS) or math.inf
+            )
+            most /= max(min(highest, _PRICE_LEVELS), 1)
+        # Times of few decimals, and thirds, then still lose nothing.
+        base = next((base for base in (3000, 300, 30, 1) if base <= most), 0)
+        return cls(Fraction(most // base * base) if base else parts_for([], most)[0], zero, False)
 
-    def down(self, time: float) -> int:
-        return floor(time * self.ticks)
+    @property
+    def loss(self) -> int:
+        """The most ticks by which rounding can change the distance between two times."""
+        return 0 if self.is_exact else 2
 
-    def up(self, time: float) -> int:
-        return -floor(-time * self.ticks)
+    def down(self, length: float) -> int:
+        """For the data's own times, which an exact clock shows but for noise."""
+        ticks = length * float(self.ticks)
+        return round(ticks) if self.is_exact else floor(ticks)
+
+    def within(self, limit: float) -> int:
+        """For a limit on a length, which need not be a whole number of ticks."""
+        return min(floor((limit + NOISE / 2) * float(self.ticks)), 2 * LARGEST_VALUE)
+
+    def at(self, moment: float) -> int:
+        """Round a moment down. Those before `zero` are all alike, as are those far too late."""
+        noise = 0 if self.is_exact else math.ulp(moment)
+        return min(self.down(max(moment - self.zero, 0) + noise), 2 * LARGEST_VALUE)
+
+    def by(self, moment: float) -> int:
+        """The same for a limit, which need not be a whole number of ticks."""
+        return self.within(max(moment - self.zero, 0) + 2 * math.ulp(moment))
+
+    def time(self, tick: int) -> float:
+        return float(self.zero + tick / self.ticks)
+
+    def per_tick(self, price: float) -> Fraction:
+        return fraction(price) / self.ticks
 
 
-def size_scale(sizes: Sequence[float], capacity: float) -> float:
-    return float(10.0 ** min(decimals(sizes), math.floor(math.log10(1e7 / max(capacity, 1e-6)))))
+def whole_amounts(amounts: Sequence[float], capacity: float) -> tuple[list[int], int]:
+    """Scale amounts and their capacity. What cannot fit counts as just too much."""
+    parts, is_exact = parts_for(amounts, LARGEST_VALUE / max(capacity, 1))
+    rounded, room = round if is_exact else floor, floor(loosened(capacity) * parts)
+    return [min(rounded(amount * parts), room + 1) for amount in amounts], room
+
+
+class Amount(NamedTuple):
+    """An expression that lies between `least` and `most`."""
+
+    expression: Any
+    least: int
+    most: int
 
 
 class Term(NamedTuple):
-    """A price × an expression that lies between 0 and `most`."""
+    """A price × an amount. Without an amount it is a constant."""
 
-    price: float
-    expression: Any
-    most: float
+    price: Fraction
+    amount: Amount = Amount(1, 1, 1)
 
 
 class ScaledSum(NamedTuple):
-    """Over `scale`, the expression is at most the true value plus `slack`."""
+    """`expression` / `scale` + `offset` is at most the true value, and equal if `is_exact`."""
 
     expression: Any
-    scale: float
-    slack: float
-    most: int
+    scale: Fraction
+    offset: Fraction
+    size: int  # the most that the expression can be, either way
     is_exact: bool
 
+    def value_of(self, whole: float) -> float:
+        """Solvers report in floats, which beyond 2^53 may have been rounded up."""
+        return float(math.ceil(whole - math.ulp(whole) // 2) / self.scale + self.offset)
 
-def scaled_sum(terms: Sequence[Term], slack: float, clock: Clock) -> ScaledSum:
-    terms = [term for term in terms if term.price and term.most]
-    most = sum(term.price * term.most for term in terms)
-    room = math.floor(math.log10(_LARGEST_SUM / max(most, 1e-3)))
-    needed = decimals([term.price for term in terms], most=18)
-    scale = 10.0 ** min(needed, room)
-    expression = sum(floor(term.price * scale) * term.expression for term in terms)
-    return ScaledSum(
-        expression, scale, slack, math.ceil(most * scale) + 1, clock.is_exact and needed <= room
-    )
+    def whole_of(self, value: float) -> int:
+        whole = math.floor((Fraction(value) - self.offset) * self.scale)
+        return max(-self.size - 1, min(whole, self.size))
+
+
+def scaled_sum(terms: Iterable[Term], clock: Clock) -> ScaledSum:
+    offset, varying = Fraction(0), []
+    for price, amount in terms:
+        if amount.least == amount.most:
+            offset += price * amount.least
+        elif price:
+            varying.append((price, amount))
+    size = sum(abs(price) * max(-amount.least, amount.most) for price, amount in varying)
+    common = math.lcm(*(price.denominator for price, _ in varying))
+    scale = Fraction(common, math.gcd(*(int(price * common) for price, _ in varying)) or 1)
+    if not (fits := size * scale <= _LARGEST_SUM):
+        scale = Fraction(10) ** math.floor(math.log10(_LARGEST_SUM / size))
+    factors = [math.floor(price * scale) for price, _ in varying]
+    pairs = list(zip(factors, varying, strict=True))
+    offset += sum((price - factor / scale) * amount.least for factor, (price, amount) in pairs)
+    expression = sum(factor * amount.expression for factor, (_, amount) in pairs)
+    most = sum(abs(factor) * max(-amount.least, amount.most) for factor, (_, amount) in pairs)
+    return ScaledSum(expression, scale, offset, most, clock.is_exact and fits)

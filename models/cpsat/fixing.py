@@ -8,8 +8,7 @@ from batchshop.core.budget import Budget
 from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.objectives import parse_objectives
 from batchshop.models.arrangement import Arrangement
-from batchshop.models.cpsat.model import read
-from batchshop.models.cpsat.solver import ModelSolver
+from batchshop.models.cpsat.model import build, read_arrangement
 from batchshop.models.model_data import ModelData
 
 
@@ -25,9 +24,9 @@ def solve_window(
     A machine's margins are when it is free, and how much work must follow its last batch.
     """
     data = ModelData(flat, parse_objectives("makespan"), makespan, makespan, is_timed=True)
-    v = ModelSolver(data, budget).variables
+    v = build(data)
     model, down = v.model, v.clock.down
-    span = model.new_int_var(0, v.clock.up(makespan), "")
+    span = model.new_int_var(0, v.clock.by(makespan), "")
     for last, tail in zip(flat.jobs.last.tolist(), job_tails, strict=True):
         model.add(v.end[last] + down(tail) <= span)
     for machine, unit in v.machines.items():
@@ -35,7 +34,7 @@ def solve_window(
         model.add(free + unit.busy + tail <= span)
         for slot in unit.slots:
             model.add(slot.start >= free).only_enforce_if(slot.used)
-            model.add(slot.start + slot.length + tail <= span).only_enforce_if(slot.used)
+            model.add(slot.end + tail <= span).only_enforce_if(slot.used)
     model.minimize(4 * len(v.machines) * span + sum(unit.busy for unit in v.machines.values()))
     solver = cp_model.CpSolver()
     parameters = solver.parameters
@@ -44,4 +43,4 @@ def solve_window(
     parameters.cp_model_probing_level = parameters.symmetry_level = 0
     status = solver.solve(model)
     has_slice = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
-    return read(v, solver.value) if has_slice else None, status == cp_model.OPTIMAL
+    return read_arrangement(v, solver.value) if has_slice else None, status == cp_model.OPTIMAL

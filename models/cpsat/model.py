@@ -1,15 +1,45 @@
-"""Turns CP-SAT's values into an arrangement."""
+"""Composes the blocks, and reads an arrangement from CP-SAT's values."""
 
 from collections.abc import Callable, Iterator
 from typing import Any
 
 from batchshop.models.arrangement import Arrangement, Run
+from batchshop.models.cpsat import (
+    batches,
+    maintenance,
+    resources,
+    routes,
+    setups,
+    strengthening,
+    windows,
+)
 from batchshop.models.cpsat.variables import MachineModel, Slot, Variables
+from batchshop.models.model_data import ModelData
 
 Values = Callable[[Any], int]
 
+_BLOCKS = (
+    batches.add_batches,
+    maintenance.add_maintenance,
+    windows.add_work_clocks,
+    setups.add_setups,
+    windows.add_windows,
+    routes.add_routes,
+    routes.add_kept_batches,
+    resources.add_resources,
+    strengthening.add_machine_loads,
+    strengthening.add_stage_capacities,
+)
 
-def read(v: Variables, value: Values) -> Arrangement:
+
+def build(data: ModelData) -> Variables:
+    v = Variables(data)
+    for add_block in _BLOCKS:
+        add_block(v)
+    return v
+
+
+def read_arrangement(v: Variables, value: Values) -> Arrangement:
     machines: list[list[Run]] = [[] for _ in v.data.choices]
     for machine, unit in v.machines.items():
         machines[machine] = list((_packed if v.data.only_packs else _timed)(v, unit, value))
@@ -25,8 +55,9 @@ def _timed(v: Variables, unit: MachineModel, value: Values) -> list[Run]:
         Run(
             _members(slot, value),
             slot.stop is not None and bool(value(slot.stop)),
-            value(slot.start) / v.clock.ticks,
-            value(slot.start + slot.length) / v.clock.ticks,
+            v.clock.time(value(slot.start)),
+            v.clock.time(value(slot.end)),
+            0 if slot.stop is None else v.clock.time(value(slot.stop_start)),
         )
         for slot in (_toured(unit, value) if unit.openers else unit.slots)
         if value(slot.used)

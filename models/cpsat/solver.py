@@ -10,59 +10,51 @@ from ortools.sat.python import cp_model
 from batchshop.core.budget import Budget
 from batchshop.core.numbers import NOISE
 from batchshop.models.arrangement import Arrangement
-from batchshop.models.cpsat import strengthening
-from batchshop.models.cpsat.batches import add_machine
+from batchshop.models.cpsat import SUPPORT
 from batchshop.models.cpsat.measures import scaled_objectives
-from batchshop.models.cpsat.model import read
-from batchshop.models.cpsat.variables import Variables
+from batchshop.models.cpsat.model import build, read_arrangement
 from batchshop.models.model_data import ModelData
 from batchshop.models.solver import Query
 
-_ROUNDING_TICKS = 2
 _UNHELPFUL = ("graph*", "r*_lns", "rins*", "ls*", "feasibility_pump")  # on scheduling models
+_FEW_WORKERS = range(2, 8)
 
 
 class ModelSolver:
+    support = SUPPORT
+
     def __init__(self, data: ModelData, budget: Budget) -> None:
         self._budget = budget
-        self.variables = v = Variables(data)
-        v.machines = {m: add_machine(v, m) for m, choices in enumerate(data.choices) if choices}
-        strengthening.add_routes(v)
-        strengthening.add_kept_batches(v)
-        strengthening.add_machine_loads(v)
-        strengthening.add_stage_capacities(v)
+        self.variables = v = build(data)
         self.sums = scaled_objectives(v)
+        # Each window adds its rounding, and a wait limit passes that on from step to step.
+        self.error = max(map(v.pause_loss, range(v.flat.machine_count))) / float(v.clock.ticks)
+        idles = "energy" in data.measures and data.flat.machines.idle_power.any()
+        self._is_opposed = bool(data.waits or idles)
 
     def minimise(self, query: Query) -> bool:
         deadline, chosen = time.monotonic() + query.seconds, self.sums[query.objective]
         model = self.model_for(query)
         solver = self._new_solver(deadline - time.monotonic(), self._budget.workers)
-        solver.best_bound_callback = lambda bound: query.on_bound(
-            bound / chosen.scale - chosen.slack
-        )
+        solver.best_bound_callback = lambda bound: query.on_bound(chosen.value_of(bound))
         status = solver.solve(
-            model, _Listener(lambda value: query.on_found(read(self.variables, value)))
+            model, _Listener(lambda value: query.on_found(read_arrangement(self.variables, value)))
         )
         if status == cp_model.MODEL_INVALID:
             raise RuntimeError(f"bug: CP-SAT refuses the model: {model.validate()}")
         if status == cp_model.INFEASIBLE:
             query.on_bound(math.inf)
         elif status != cp_model.UNKNOWN:
-            query.on_bound(solver.best_objective_bound / chosen.scale - chosen.slack)
+            query.on_bound(chosen.value_of(solver.best_objective_bound))
         return status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
 
     def model_for(self, query: Query) -> cp_model.CpModel:
         model = self.variables.model.clone()
         for scaled, floor, ceiling in zip(self.sums, query.floors, query.ceilings, strict=True):
             if ceiling < math.inf:
-                limit = math.floor(
-                    (ceiling * (1 + NOISE / 1000) + NOISE + scaled.slack) * scaled.scale
-                )
-                model.add(scaled.expression <= min(limit, scaled.most))
-            if scaled.is_exact and floor:
-                model.add(
-                    scaled.expression >= math.ceil((floor * (1 - NOISE) - NOISE) * scaled.scale)
-                )
+                model.add(scaled.expression <= scaled.whole_of(ceiling))
+            if scaled.is_exact:
+                model.add(scaled.expression > scaled.whole_of(floor - NOISE * (1 + abs(floor))))
         model.minimize(self.sums[query.objective].expression)
         if query.start:
             for index, value in enumerate(self._completed(model, query.start, query.seconds / 2)):
@@ -78,16 +70,15 @@ class ModelSolver:
         parameters.absolute_gap_limit = 0
         parameters.num_workers = workers
         # Only the full linear relaxation keeps opposed terms from creeping.
-        is_opposed = self.variables.clock.is_opposed
-        parameters.linearization_level = 1 + is_opposed
+        parameters.linearization_level = 1 + self._is_opposed
         if budget.iterations is not None:
             # Only one worker repeats itself.
             parameters.num_workers, parameters.max_number_of_conflicts = 1, budget.iterations
-        elif 1 < workers < 8:
+        elif workers in _FEW_WORKERS:
             # By default few workers run one complete search. Add one that climbs from the bound.
             parameters.num_workers = workers + 2
             parameters.subsolvers.extend(
-                ["max_lp" if is_opposed else "default_lp", "objective_lb_search_no_lp"]
+                ["max_lp" if self._is_opposed else "default_lp", "objective_lb_search_no_lp"]
             )
             parameters.num_full_subsolvers = 2
             parameters.ignore_subsolvers.extend(_UNHELPFUL)
@@ -95,8 +86,8 @@ class ModelSolver:
 
     def _completed(self, model: cp_model.CpModel, start: Arrangement, seconds: float) -> list[int]:
         """Return a value for every variable: fix the start, and solve for the rest."""
-        fixed = model.clone()
-        for machine, unit in self.variables.machines.items():
+        v, fixed = self.variables, model.clone()
+        for machine, unit in v.machines.items():
             slots = unit.slots
             if not unit.has_positions:
                 rank = {next(iter(slot.members)): index for index, slot in enumerate(slots)}
@@ -105,12 +96,10 @@ class ModelSolver:
                 ]
             for slot, run in zip(slots, start[machine], strict=False):
                 fixed.add_bool_and(slot.members.get(o, False) for o in run.operations)
-                if self.variables.data.only_packs:
+                if v.data.only_packs:
                     continue
-                end = self.variables.clock.down(run.end)
-                fixed.add_linear_constraint(
-                    slot.start + slot.length, end - _ROUNDING_TICKS, end + _ROUNDING_TICKS
-                )
+                end = v.clock.at(run.end)
+                fixed.add_linear_constraint(slot.end, end - v.clock.loss, end + v.clock.loss)
                 if slot.stop is not None:
                     fixed.add(slot.stop == run.after_stop)
         solver = self._new_solver(seconds, workers=1)

@@ -1,26 +1,37 @@
-"""The variables of operations, and what each kind of machine must provide."""
+"""The model under construction: the variables of operations, and each machine's batches."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from ortools.sat.python import cp_model
 
-from batchshop.models.cpsat.backend import Clock, Term
+from batchshop.models.cpsat.backend import Amount, Clock, Term
+from batchshop.models.curves import Piece, Span, extremes
 from batchshop.models.model_data import ModelData
 
 
 @dataclass
 class Slot:
-    """A batch that may or may not run."""
+    """A batch that may or may not run, between `earliest` and `latest`."""
 
     used: Any
     start: Any
-    length: Any
+    end: Any
+    length: Any  # without pauses
     members: dict[int, Any]  # each possible member's literal
+    earliest: int
+    latest: int
+    longest: int
+    work_start: Any = None  # on a clock that stands still while the machine pauses
     stop: Any = None  # whether a maintenance stop precedes it
+    stop_start: Any = None
     setup: Any = 0  # the time of the setup before it
     followers: dict[int, Any] = field(default_factory=dict)  # where a circuit orders the slots
     stretches: list[Any] = field(default_factory=list)  # where only the packing counts
+
+    def __post_init__(self) -> None:
+        self.work_start = self.start
 
 
 @dataclass
@@ -30,7 +41,6 @@ class MachineModel:
     slots: list[Slot]
     has_positions: bool = False
     stopped: Any = 0
-    energy: list[Term] = field(default_factory=list)
     setup_costs: list[Term] = field(default_factory=list)
     setup_time: Any = 0
     openers: dict[int, Any] = field(default_factory=dict)  # the circuit's first slot
@@ -48,28 +58,71 @@ class Variables:
         self.model = model = cp_model.CpModel()
         self.clock = clock = Clock.of(data)
         flat = data.flat
+        self.head = [clock.at(time) for time in flat.head.tolist()]
+        self.tail = [max(clock.down(time) - clock.loss, 0) for time in flat.tail.tolist()]
         self.shortest = [clock.down(time) for time in flat.shortest_time.tolist()]
-        # Summed after rounding, as the model's own times are.
-        self.head, self.tail = [0] * flat.operation_count, [0] * flat.operation_count
-        for first, last in zip(flat.jobs.first, flat.jobs.last, strict=True):
-            for o in range(first, last + 1):
-                ready = self.head[o - 1] + self.shortest[o - 1] if o > first else 0
-                self.head[o] = max(ready, clock.down(flat.operations.release[o]))
-            for o in range(last, first, -1):
-                self.tail[o - 1] = self.tail[o] + self.shortest[o]
-        self.latest = [clock.down(time) + (not clock.is_exact) for time in data.latest_end.tolist()]
+        ends = zip(data.latest_end.tolist(), self.head, self.shortest, strict=True)
+        self.latest = [max(clock.by(end), head + time) for end, head, time in ends]
+        for o, (start, end) in data.facts.items():
+            self.head[o], self.latest[o] = clock.at(start), clock.at(end)
+            self.shortest[o] = self.latest[o] - self.head[o]
         self.horizon = max(self.latest)
         windows = list(zip(self.head, self.shortest, self.latest, strict=True))
         self.start = [model.new_int_var(head, latest - time, "") for head, time, latest in windows]
         self.end = [model.new_int_var(head + time, latest, "") for head, time, latest in windows]
         self.length = [model.new_int_var(time, latest - head, "") for head, time, latest in windows]
-        self.makespan = model.new_int_var(0, self.horizon, "makespan")
-        self.uses: list[dict[int, Any]] = [{} for _ in windows]  # per operation and machine
-        for o, m in zip(
-            flat.options.operation.tolist(), flat.options.machine.tolist(), strict=True
-        ):
-            self.uses[o][m] = model.new_bool_var("")
+        self.least_makespan = max(head + time for head, time, _ in windows)
+        self.makespan = model.new_int_var(self.least_makespan, self.horizon, "makespan")
+        self.uses: list[dict[int, Any]] = [{} for _ in windows]  # per open operation and machine
+        for machine, choices in enumerate(data.choices):
+            for choice in choices:
+                self.uses[choice.operation][machine] = model.new_bool_var("")
         self.machines: dict[int, MachineModel] = {}
 
-    def margin(self, operations: list[int]) -> int:
+    def end_of(self, operation: int) -> Amount:
+        least = self.head[operation] + self.shortest[operation]
+        return Amount(self.end[operation], least, self.latest[operation])
+
+    def margin(self, operations: Sequence[int]) -> int:
         return min(self.head[o] for o in operations) + min(self.tail[o] for o in operations)
+
+    def free(self, machine: int) -> int:
+        return self.clock.at(self.data.pasts[machine].free)
+
+    def windows(self, machine: int) -> list[Span]:
+        windows = self.data.windows(machine) or ()
+        return [(self.clock.at(opens), self.clock.by(closes)) for opens, closes in windows]
+
+    def is_used(self, machine: int) -> Any:
+        """Return a literal for whether the machine runs any open batch."""
+        is_used, slots = self.model.new_bool_var(""), self.slots_of(machine)
+        self.model.add_max_equality(is_used, [0, *(slot.used for slot in slots)])
+        return is_used
+
+    def slots_of(self, machine: int) -> list[Slot]:
+        return self.machines[machine].slots if machine in self.machines else []
+
+    def pause_loss(self, machine: int) -> int:
+        """Each window that a batch spans adds its own rounding."""
+        pauses = self.data.breaks(machine) == "pause"
+        return self.clock.loss * (1 + pauses * len(self.data.windows(machine) or ()))
+
+    def along(self, pieces: Sequence[Piece], time: Any, is_on: Any = True) -> Amount:
+        """Return a function's value at a time that must lie in one of its pieces; 0 if not on."""
+        least, most = extremes(pieces) if pieces else (0, 0)
+        values = cp_model.Domain(least, most)
+        if is_on is not True:
+            values = values.union_with(cp_model.Domain(0, 0))
+        value = self.model.new_int_var_from_domain(values, "")
+        chosen = [self.model.new_bool_var("") for _ in pieces]
+        self.model.add(sum(chosen) == is_on)
+        for (since, until, first, slope), literal in zip(pieces, chosen, strict=True):
+            self.model.add_linear_constraint(time, since, until).only_enforce_if(literal)
+            self.model.add(value == first + slope * (time - since)).only_enforce_if(literal)
+        # These also make it 0 when it is off, and give the linear relaxation its grip.
+        ranges = [
+            (extremes([piece]), literal) for piece, literal in zip(pieces, chosen, strict=True)
+        ]
+        self.model.add(value >= sum(low * literal for (low, _), literal in ranges))
+        self.model.add(value <= sum(high * literal for (_, high), literal in ranges))
+        return Amount(value, values.min(), values.max())

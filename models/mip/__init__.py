@@ -1,1 +1,6 @@
-"""The five papers' mixed-integer models in Pyomo, composed from shared blocks."""
+"""A position model in Pyomo, for HiGHS. Each file has its counterpart in the CP-SAT model."""
+
+from batchshop.core.objectives import CLASSIC_MEASURES
+from batchshop.core.problem.rules import FORWARD, PLANT, Support
+
+SUPPORT = Support.of(FORWARD | PLANT, CLASSIC_MEASURES | {"energy_cost", "changes"})

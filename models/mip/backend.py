@@ -1,4 +1,4 @@
-"""Hands a Pyomo model to HiGHS as one matrix.
+"""Hands a Pyomo model to HiGHS as one matrix, in units that suit its absolute tolerances.
 
 Pyomo's own interfaces capture file descriptors and report only at the end. This way each
 schedule and bound arrives as it is found, and ε-constraints change bounds in place.
@@ -6,45 +6,101 @@ schedule and bound arrives as it is found, and ε-constraints change bounds in p
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
+import pyomo.environ as pyo
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
+from scipy import sparse
+
+from batchshop.core.flat.columns import Floats
 
 Status = highspy.HighsModelStatus
+FEASIBILITY_TOLERANCE = 1e-7
+_LARGEST_COEFFICIENT = 1e4
+_LARGEST_COST = 1e6
+# An objective that spans more than this many of HiGHS's units is doubted by a share of its span.
+_TRUSTED_SPAN, _DOUBTED_SHARE = 1e6, 1e-8
+
+
+class Cost(NamedTuple):
+    """An objective is `offset` + `unit` × what HiGHS counts, whose bounds may be off by `doubt`."""
+
+    coefficients: Floats
+    unit: float
+    offset: float
+    doubt: float
+
+    def true(self, value: float) -> float:
+        return self.offset + self.unit * value
+
+    def counted(self, value: float) -> float:
+        return (value - self.offset) / self.unit
+
+
+def _unit_for(size: Any, largest: float) -> Any:
+    """Powers of two change no digit."""
+    return 2.0 ** np.ceil(np.log2(np.maximum(size / largest, 1)))
 
 
 class Matrix:
-    def __init__(self, model: Any) -> None:
+    """Each column counts from its lower bound, and times count in a unit that fits their `span`."""
+
+    def __init__(self, model: Any, objectives: Sequence[Any], span: float) -> None:
+        model.costs = pyo.Objective(range(len(objectives)), rule=dict(enumerate(objectives)))
         form = LinearStandardFormCompiler().write(
             model, format=StandardFormFormat.MIXED_STANDARD_FORM
         )
         self._columns = {id(variable): index for index, variable in enumerate(form.columns)}
-        bounds = np.array([variable.bounds for variable in form.columns], float)
-        self._lower = np.nan_to_num(bounds[:, 0], nan=-np.inf)
-        self._upper = np.nan_to_num(bounds[:, 1], nan=np.inf)
-        senses, limits, rows = (
-            np.array([row[1] for row in form.rows]),
-            np.array(form.rhs),
-            form.A.tocsc(),
+        self._zero, upper = np.array([variable.bounds for variable in form.columns], float).T
+        widths = np.nan_to_num(upper - self._zero, nan=np.inf)
+        is_whole = np.array([variable.is_integer() for variable in form.columns])
+        self.time_unit = float(_unit_for(span, _LARGEST_COEFFICIENT))
+        self._unit = np.where(is_whole | (widths <= 1), 1, self.time_unit)
+        self._upper = widths / self._unit
+        reach = np.where(np.isfinite(widths), widths, span) / self._unit
+        self.costs = [
+            self._cost(row, offset, reach)
+            for row, offset in zip(form.c.toarray(), form.c_offset, strict=True)
+        ]
+        self.highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        # The default gaps would end the search short of a proof.
+        self.set(output_flag=False, mip_rel_gap=0.0, mip_abs_gap=FEASIBILITY_TOLERANCE)
+        self.set(mip_feasibility_tolerance=FEASIBILITY_TOLERANCE)
+        self.is_loaded = (
+            self.highs.passModel(self._lp(form, is_whole)) != highspy.HighsStatus.kError
         )
+
+    def _cost(self, row: Floats, offset: float, reach: Floats) -> Cost:
+        coefficients = row * self._unit
+        sizes = np.abs(coefficients[(coefficients != 0) & (reach > 0)])
+        unit = max(sizes.min(), sizes.max() / _LARGEST_COST) if sizes.size else 1
+        unit = 2.0 ** np.floor(np.log2(unit))
+        size = float(np.abs(coefficients) @ reach)
+        doubt = _DOUBTED_SHARE * size if size > _TRUSTED_SPAN * unit else 0
+        return Cost(coefficients * (reach > 0) / unit, unit, offset + row @ self._zero, doubt)
+
+    def _lp(self, form: Any, is_whole: Any) -> Any:
+        rows = sparse.csr_array(form.A)
+        senses, limits = np.array([row[1] for row in form.rows]), form.rhs - rows @ self._zero
+        rows = rows * (self._unit * (self._upper > 0))
+        largest = abs(rows).max(axis=1).toarray().ravel()
+        timed = abs(rows * (self._unit > 1)).max(axis=1).toarray().ravel()
+        units = np.maximum(_unit_for(largest, _LARGEST_COEFFICIENT), _unit_for(timed, 1))
+        rows, limits = sparse.csc_array(rows / units[:, None]), limits / units
+        rows.eliminate_zeros()
         lp = highspy.HighsLp()
         lp.num_row_, lp.num_col_ = rows.shape
-        lp.col_cost_ = form.c.toarray()[0]
-        lp.col_lower_, lp.col_upper_ = self._lower, self._upper
+        lp.col_cost_ = self.costs[0].coefficients
+        lp.col_lower_, lp.col_upper_ = np.zeros(rows.shape[1]), self._upper
         lp.row_lower_ = np.where(senses <= 0, limits, -np.inf)
         lp.row_upper_ = np.where(senses >= 0, limits, np.inf)
         matrix = lp.a_matrix_
         matrix.start_, matrix.index_, matrix.value_ = rows.indptr, rows.indices, rows.data
         kinds = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger
-        lp.integrality_ = [kinds[variable.is_integer()] for variable in form.columns]
-        self.highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        # The default gaps would end the search short of a proof.
-        self.set(
-            output_flag=False, mip_rel_gap=0.0, mip_abs_gap=1e-7, mip_feasibility_tolerance=1e-7
-        )
-        self.is_loaded = self.highs.passModel(lp) != highspy.HighsStatus.kError
+        lp.integrality_ = [kinds[whole] for whole in is_whole.tolist()]
+        return lp
 
     def set(self, **options: object) -> None:
         for name, value in options.items():
@@ -52,12 +108,29 @@ class Matrix:
                 raise RuntimeError(f"bug: HiGHS refuses {name}={value!r}")
 
     def value(self, solution: Sequence[float], variable: Any) -> float:
-        column = self._columns.get(id(variable))
-        return float(variable.lb or 0 if column is None else solution[column])
+        if (column := self._columns.get(id(variable))) is None:
+            return float(variable.lb or 0)
+        return float(self._zero[column] + self._unit[column] * solution[column])
 
-    def minimise_only(self, chosen: Any, among: Iterable[Any]) -> None:
-        for variable in among:
-            self.highs.changeColCost(self._columns[id(variable)], float(variable is chosen))
+    def minimise(self, cost: Cost) -> None:
+        count = len(cost.coefficients)
+        self.highs.changeColsCost(count, np.arange(count, dtype=np.int32), cost.coefficients)
+
+    @contextmanager
+    def under(self, ceilings: Sequence[float]) -> Iterator[None]:
+        """Hold each objective to its ceiling for a while, or to what may be within doubt of it."""
+        first = self.highs.getNumRow()
+        for cost, ceiling in zip(self.costs, ceilings, strict=True):
+            if ceiling < np.inf:
+                (columns,) = cost.coefficients.nonzero()
+                unit = _unit_for(np.abs(cost.coefficients).max(), _LARGEST_COEFFICIENT)
+                limit, row = cost.counted(ceiling + cost.doubt), cost.coefficients[columns]
+                self.highs.addRow(-np.inf, limit / unit, len(columns), columns, row / unit)
+        try:
+            yield
+        finally:
+            added = np.arange(first, self.highs.getNumRow(), dtype=np.int32)
+            self.highs.deleteRows(len(added), added)
 
     @contextmanager
     def within(self, ranges: Iterable[tuple[Any, float, float]]) -> Iterator[None]:
@@ -67,9 +140,11 @@ class Matrix:
         ]
         table = np.array(rows, float).reshape(-1, 3)
         columns = table[:, 0].astype(np.int32)
-        lower, upper = self._lower[columns], self._upper[columns]
-        narrow = np.maximum(lower, table[:, 1]), np.minimum(upper, table[:, 2])
-        self.highs.changeColsBounds(len(columns), columns, *narrow)
+        low, high = (table[:, 1:].T - self._zero[columns]) / self._unit[columns]
+        lower, upper = np.zeros(len(columns)), self._upper[columns]
+        self.highs.changeColsBounds(
+            len(columns), columns, np.maximum(lower, low), np.minimum(upper, high)
+        )
         try:
             yield
         finally:

@@ -1,12 +1,11 @@
-"""Blocks that form batches: assignment, capacity, families, length and kept companions."""
+"""Blocks that form batches: assignment, capacity, families, length and its limit."""
 
-from collections import defaultdict
-from itertools import combinations, permutations
+from itertools import pairwise, permutations
 from typing import Any
 
 import pyomo.environ as pyo
 
-from batchshop.models.mip.variables import Rows, Variables
+from batchshop.models.mip.variables import LOOSE_TIMES, Rows, Variables
 
 
 def add_assignment(v: Variables) -> None:
@@ -14,7 +13,9 @@ def add_assignment(v: Variables) -> None:
     sits = v.binary("sits", ((c.operation, m, r) for c, m, r in v.assignments()))
     v.binary("runs_on", ((c.operation, m) for m in v.plain for c in choices[m]))
     used = v.binary("used", v.slots)
-    uses: dict[int, list[Any]] = {o: [] for o in range(v.flat.operation_count)}
+    uses: dict[int, list[Any]] = {
+        o: [] for o in range(v.flat.operation_count) if o not in v.data.facts
+    }
     for m in v.machines:
         for choice in choices[m]:
             uses[choice.operation].append(v.uses(choice.operation, m))
@@ -27,6 +28,16 @@ def add_assignment(v: Variables) -> None:
     v.require("no_gaps", (((m, r), used[m, r] <= used[m, r - 1]) for m, r in count if r))
     batching = v.flat.machines.batching
     v.require("one_at_a_time", ((s, count[s] <= used[s]) for s in count if not batching[s[0]]))
+    v.require(
+        "pinned_together",
+        (
+            ((a, m, r), sits[a, m, r] == sits[b, m, r])
+            for load in v.data.pinned_loads()
+            for a, b in pairwise(load)
+            for m, r in v.slots
+            if (a, m, r) in sits and (b, m, r) in sits
+        ),
+    )
 
 
 def add_capacity(v: Variables) -> None:
@@ -63,7 +74,7 @@ def add_length(v: Variables) -> None:
         (
             (
                 (c.operation, m, r),
-                length[m, r] >= c.time * (r + 1) ** c.rate * sits[c.operation, m, r],
+                length[m, r] >= c.time * v.data.stretch(m, r, c.rate) * sits[c.operation, m, r],
             )
             for c, m, r in v.assignments()
         ),
@@ -77,10 +88,10 @@ def _shared_rate(v: Variables) -> Rows:
     """One member may bring the longest time, and another the largest deterioration."""
     sits, length = v.model.sits, v.model.length
     for m, r in v.slots:
-        if r and v.flat.machines.batching[m] and v.flat.deteriorates:
+        if v.flat.deteriorates and v.flat.machines.batching[m] and v.data.stretch(m, r, 1) > 1:
             for a, b in permutations(v.members[m, r], 2):
                 if a.time > b.time and a.rate < b.rate and a.family == b.family:
-                    alone, together = a.time * (r + 1) ** a.rate, a.time * (r + 1) ** b.rate
+                    alone, together = (a.time * v.data.stretch(m, r, c.rate) for c in (a, b))
                     first, second = sits[a.operation, m, r], sits[b.operation, m, r]
                     least = together * first - (together - alone) * (1 - second)
                     yield (a.operation, b.operation, m, r), length[m, r] >= least
@@ -96,7 +107,8 @@ def _filled_area(v: Variables) -> Rows:
                 (c, c.size / capacity if machines.batching[m] else 1) for c in v.members[m, r]
             )
             area = (
-                s * c.time * (r + 1) ** c.rate * model.sits[c.operation, m, r] for c, s in shares
+                s * c.time * v.data.stretch(m, r, c.rate) * model.sits[c.operation, m, r]
+                for c, s in shares
             )
             yield (m, r), model.length[m, r] >= pyo.quicksum(area)
 
@@ -109,7 +121,8 @@ def _add_exact_length(v: Variables) -> None:
         least = min(choice.power for choice in data.choices[m]) + machines.power_per_job[m]
         return "energy" in data.measures and least < machines.idle_power[m]
 
-    slots = [(m, r) for m, r in v.slots if not v.tight or padding_pays(m)]
+    is_loose = v.may_assume(LOOSE_TIMES)
+    slots = [(m, r) for m, r in v.slots if not is_loose or padding_pays(m)]
     assignments = [(c, m, r) for m, r in slots for c in v.members[m, r]]
     leads = v.binary("leads", ((c.operation, m, r) for c, m, r in assignments))
     v.require(
@@ -131,35 +144,31 @@ def _add_exact_length(v: Variables) -> None:
             for level, rate in enumerate(sorted({c.rate for c in v.members[m, r]})):
                 faster = (model.sits[c.operation, m, r] for c in v.members[m, r] if c.rate > rate)
                 excuse = data.longest_batch(m, r) * pyo.quicksum(faster)
-                yield (level, m, r), model.length[m, r] <= (r + 1) ** rate * time + excuse
+                yield (level, m, r), model.length[m, r] <= data.stretch(m, r, rate) * time + excuse
 
     v.require("no_padding", no_padding())
 
 
-def add_kept_batches(v: Variables) -> None:
-    """Two jobs that meet in any batch meet in every batch that holds either."""
-    flat, sits = v.flat, v.model.sits
-    if not flat.problem.keep_batches or flat.one_step:
-        return
-    job_of, jobs = flat.operations.job.tolist(), range(len(flat.jobs.first))
-    together = v.real("together", dict.fromkeys(combinations(jobs, 2), (0, 1)))
-    meets, follows = [], []
-    alone = [(m, -1) for m in v.machines if not flat.machines.batching[m]]
-    for m, r in alone + [(m, r) for m, r in v.slots if flat.machines.batching[m]]:
-        by_job = defaultdict(list)
-        for choice in v.members.get((m, r), ()):
-            by_job[job_of[choice.operation]].append(choice.operation)
-        for o in (choice.operation for choice in v.members.get((m, r), v.choices[m])):
-            here = v.uses(o, m) if r < 0 else sits[o, m, r]
-            for other in (job for job in jobs if job != job_of[o]):
-                pair, assignments = (
-                    together[min(job_of[o], other), max(job_of[o], other)],
-                    by_job[other],
-                )
-                present = pyo.quicksum(sits[p, m, r] for p in assignments)
-                follows.append(((o, other, m, r), here + pair - 1 <= present))
-                meets += [
-                    ((o, p, m, r), here + sits[p, m, r] - 1 <= pair) for p in assignments if o < p
-                ]
-    v.require("companions_meet", meets)
-    v.require("companions_follow", follows)
+def add_max_times(v: Variables) -> None:
+    model = v.model
+
+    def tolerated() -> Rows:
+        for c, m, r in v.assignments():
+            if (excess := v.data.longest_batch(m, r) - c.max_time) > 0:
+                absent = 1 - model.sits[c.operation, m, r]
+                yield (c.operation, m, r), model.length[m, r] <= c.max_time + excess * absent
+
+    v.require("max_time", tolerated())
+
+
+def add_batch_starts(v: Variables) -> None:
+    sits, opens = v.model.sits, v.opens
+    start = v.real("batch_start", {(m, r): (opens[m], v.data.horizon) for m, r in v.slots})
+    v.require(
+        "released",
+        (
+            ((o, m, r), start[m, r] >= opens[m] + (v.head[o] - opens[m]) * sits[o, m, r])
+            for o, m, r in sits
+            if v.head[o] > opens[m]
+        ),
+    )

@@ -9,12 +9,13 @@ from batchshop.core.objectives import Objective
 from batchshop.core.schedule import Schedule, batches_by_machine
 from batchshop.models.arrangement import arrangement_of
 from batchshop.models.mip.backend import Matrix, Status
+from batchshop.models.mip.measures import objectives_of
 from batchshop.models.mip.model import build, decisions
 from batchshop.models.mip.variables import Contradiction
 from batchshop.models.model_data import ModelData
 
 
-def values_when_pinned(
+def values_when_fixed(
     flat: FlatProblem, objectives: Sequence[Objective], schedule: Schedule
 ) -> dict[str, float] | None:
     """Return the objectives' values in the model; None if it does not admit the schedule."""
@@ -24,28 +25,30 @@ def values_when_pinned(
     horizon = max(batch.end for batch in schedule.batches) + 1
     try:
         v = build(
-            ModelData(flat, objectives, least_horizon=horizon), tight=False, pinned=arrangement
+            ModelData(flat, objectives, least_horizon=horizon), tight=False, fixed=arrangement
         )
     except Contradiction:
         return None
     model = v.model
-    pins = [(variable, value, value) for variable, value in decisions(v, arrangement)]
+    ranges = [(variable, value, value) for variable, value in decisions(v, arrangement)]
     for m, sequence in enumerate(arrangement):
         for r, run in enumerate(sequence):
             times = [(model.start[o], run.start) for o in run.operations]
             times += [(model.end[o], run.end) for o in run.operations]
-            pins += [
+            if (m, r) in model.stop_start and run.after_stop:
+                times.append((model.stop_start[m, r], run.stop_start))
+            ranges += [
                 (variable, time - TOLERANCE / 4, time + TOLERANCE / 4) for variable, time in times
             ]
             if run.after_stop and (m, r) not in model.stop:
                 return None
-    matrix, variables, values = Matrix(model), list(model.objective_value.values()), {}
-    with matrix.within(pins):
-        for objective, variable in zip(objectives, variables, strict=True):
-            matrix.minimise_only(variable, variables)
+    matrix, values = Matrix(model, objectives_of(v), 1), {}
+    with matrix.within(ranges):
+        for objective, cost in zip(objectives, matrix.costs, strict=True):
+            matrix.minimise(cost)
             if matrix.solve(math.inf) != Status.kOptimal:
                 return None
-            values[objective.name] = matrix.value(matrix.solution() or [], variable)
+            values[objective.name] = cost.true(matrix.highs.getInfo().objective_function_value)
     return values
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from batchshop.models.arrangement import Arrangement, Run
 from batchshop.models.equations import citations
-from batchshop.models.mip import batches, measures, timetables, timing
+from batchshop.models.mip import batches, maintenance, measures, resources, routes, setups, windows
 from batchshop.models.mip.strengthening import add_symmetry_breaking
 from batchshop.models.mip.variables import Variables
 from batchshop.models.model_data import ModelData
@@ -14,25 +14,35 @@ _BLOCKS = (
     batches.add_assignment,
     batches.add_capacity,
     batches.add_length,
-    batches.add_kept_batches,
-    timing.add_operation_times,
-    timing.add_maintenance,
-    timetables.add_max_times,
-    timetables.add_setups,
-    timing.add_batch_times,
-    timetables.add_windows,
-    timetables.add_past,
-    timing.add_disjunctions,
-    measures.add_objectives,
+    batches.add_max_times,
+    batches.add_batch_starts,
+    routes.add_kept_batches,
+    routes.add_operation_times,
+    routes.add_routes,
+    windows.add_work_clocks,
+    maintenance.add_maintenance,
+    setups.add_setups,
+    setups.add_sequences,
+    setups.add_disjunctions,
+    windows.add_windows,
+    routes.add_member_times,
+    resources.add_resources,
+    measures.add_measures,
+    add_symmetry_breaking,
 )
 
 
-def build(data: ModelData, tight: bool, pinned: Arrangement | None = None) -> Variables:
-    v = Variables(data, tight, pinned)
+def build(data: ModelData, tight: bool, fixed: Arrangement | None = None) -> Variables:
+    v = Variables(data, tight, fixed)
     for add_block in _BLOCKS:
         add_block(v)
-    if tight:
-        add_symmetry_breaking(v)
+    return v
+
+
+def public_model(data: ModelData) -> Variables:
+    """Return a model that is safe to extend, and whose components cite the papers."""
+    v = build(data, tight=False)
+    measures.add_objective_values(v)
     for component in v.model.component_objects():
         component.doc = citations(component.name) or None
     return v
@@ -53,22 +63,35 @@ def decisions(v: Variables, arrangement: Arrangement) -> Iterator[tuple[Any, flo
     yield from ((variable, place[a] < place[b]) for (a, b), variable in model.before.items())
 
 
-def read_arrangement(v: Variables, value: Callable[[Any], float]) -> Arrangement:
+def read_arrangement(
+    v: Variables, value: Callable[[Any], float], rounded: Callable[[float], float] = float
+) -> Arrangement:
+    """`value` gives a variable's value, and `rounded` takes the noise off a time."""
     model, choices = v.model, v.data.choices
     sequences: list[list[Run]] = [[] for _ in choices]
-    for m, r in v.slots:
-        if value(model.used[m, r]) > 0.5:
-            members = (
-                c.operation for c in choices[m] if value(model.sits[c.operation, m, r]) > 0.5
-            )
-            after_stop = (m, r) in model.stop and value(model.stop[m, r]) > 0.5
-            start = value(model.batch_start[m, r])
-            sequences[m].append(
-                Run(tuple(members), after_stop, start, start + value(model.length[m, r]))
-            )
+
+    def is_set(variable: Any, index: Any) -> bool:
+        return index in variable and value(variable[index]) > 0.5
+
+    for m, r in (slot for slot in v.slots if is_set(model.used, slot)):
+        members = tuple(c.operation for c in choices[m] if is_set(model.sits, (c.operation, m, r)))
+        start = value(model.batch_start[m, r])
+        # A batch that may pause is tied to its members' own times exactly.
+        end = (
+            value(model.end[members[0]])
+            if (m, r) in v.pauses
+            else start + value(model.length[m, r])
+        )
+        stop = value(model.stop_start[m, r]) if (m, r) in model.stop_start else 0
+        sequences[m].append(
+            Run(members, is_set(model.stop, (m, r)), *map(rounded, (start, end, stop)))
+        )
     for m in v.plain:
-        present = (c.operation for c in choices[m] if value(model.runs_on[c.operation, m]) > 0.5)
-        runs = (Run((o,), False, value(model.start[o]), value(model.end[o])) for o in present)
+        present = (c.operation for c in choices[m] if is_set(model.runs_on, (c.operation, m)))
+        runs = (
+            Run((o,), False, rounded(value(model.start[o])), rounded(value(model.end[o])))
+            for o in present
+        )
         # By midpoint, which a solver's noise cannot reorder; steps of no length keep their order.
         sequences[m] = sorted(runs, key=lambda run: (round(run.start + run.end, 5), run.operations))
     return sequences

@@ -2,59 +2,75 @@
 
 import math
 import time
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
 from batchshop.core.budget import Budget
 from batchshop.core.flat.steps import objective_step
-from batchshop.core.numbers import NOISE
 from batchshop.models.arrangement import Arrangement
-from batchshop.models.mip.backend import Matrix, Status
+from batchshop.models.mip import SUPPORT
+from batchshop.models.mip.backend import FEASIBILITY_TOLERANCE, Matrix, Status
+from batchshop.models.mip.measures import objectives_of
 from batchshop.models.mip.model import build, decisions, read_arrangement
 from batchshop.models.mip.strengthening import representative
+from batchshop.models.mip.variables import Contradiction
 from batchshop.models.model_data import ModelData
 from batchshop.models.solver import Query
 
-# With larger big-Ms, HiGHS's absolute tolerances drown in rounding, and its bounds prove nothing.
-_LARGEST_TRUSTED_HORIZON = 1e7
+# In shortest times. With larger big-Ms, whole batches drown in HiGHS's tolerances.
+_LONGEST_TRUSTED_SPAN = 1e6
+_CLOSED_SHARE_OF_STEP = 0.99
+# Rounding every time at one threshold keeps all their differences, and no common fraction is near.
+_ROUNDS_UP_FROM = 0.63
 
 
 class ModelSolver:
+    support = SUPPORT
+
     def __init__(self, data: ModelData, budget: Budget) -> None:
-        self.variables = build(data, tight=True)
-        self.matrix = Matrix(self.variables.model)
+        self._data, self.error, self.is_contradictory = data, 0.0, False
+        try:
+            self.variables = v = build(data, tight=True)
+        except Contradiction:
+            self.is_contradictory = True
+            return
+        span = data.horizon - data.origin
+        self.matrix = Matrix(v.model, objectives_of(v), span)
         self.matrix.set(random_seed=budget.seed % 2**31)
         if budget.iterations is not None:
             self.matrix.set(mip_max_nodes=min(budget.iterations, 2**31 - 1))
-        self._values = list(self.variables.model.objective_value.values())
-        self._is_trusted = data.horizon <= _LARGEST_TRUSTED_HORIZON
+        times = (c.time for choices in data.choices for c in choices if c.time)
+        self._is_trusted = span <= _LONGEST_TRUSTED_SPAN * min(times, default=1)
+        error = 2 * FEASIBILITY_TOLERANCE * self.matrix.time_unit + math.ulp(data.horizon)
+        self._ticks = data.ticks if data.ticks and data.ticks * error < 1 - _ROUNDS_UP_FROM else 0
+        self.error = 0 if self._ticks else error
 
     def minimise(self, query: Query) -> bool:
+        if self.is_contradictory:
+            query.on_bound(math.inf)
+            return True
         matrix, deadline = self.matrix, time.monotonic() + query.seconds
         if not matrix.is_loaded:
             return False
-        data = self.variables.data
-        step = objective_step(data.flat, data.objectives[query.objective])
-        # A gap of less than one step is closed.
-        matrix.set(mip_abs_gap=max(1e-7, 0.99 * step - 2e-6))
-        matrix.minimise_only(self._values[query.objective], self._values)
-        lows = (floor * (1 - NOISE) - NOISE for floor in query.floors)
-        highs = (ceiling * (1 + NOISE) + NOISE for ceiling in query.ceilings)
-        with matrix.within(zip(self._values, lows, highs, strict=True)):
+        self._aim(query)
+        with matrix.under(query.ceilings):
             start = self.completed(query.start, query.seconds) if query.start else None
-            matrix.highs.cbMipImprovingSolution.subscribe(partial(self._on_solution, query))
+            matrix.highs.cbMipImprovingSolution.subscribe(
+                lambda event: self._offer(query, event.data_out.mip_solution)
+            )
             matrix.highs.cbMipInterrupt.subscribe(
-                lambda e: self._report(query, e.data_out.mip_dual_bound)
+                lambda event: self._report(query, event.data_out.mip_dual_bound)
             )
             status = matrix.solve(deadline - time.monotonic(), start)
             matrix.highs.clearCallbacks()
             if (solution := matrix.solution()) is not None:
-                query.on_found(read_arrangement(self.variables, partial(matrix.value, solution)))
+                self._offer(query, solution)
             if status == Status.kInfeasible and self._is_trusted:
                 query.on_bound(math.inf)
             elif status in (Status.kOptimal, Status.kTimeLimit, Status.kSolutionLimit):
                 self._report(query, matrix.highs.getInfo().mip_dual_bound)
-        return status in (Status.kOptimal, Status.kInfeasible)
+        return status in (Status.kOptimal, Status.kInfeasible, Status.kObjectiveTarget)
 
     def completed(self, start: Arrangement, seconds: float) -> list[float] | None:
         """Return a value for every variable: fix the start's decisions, and solve for the rest."""
@@ -63,10 +79,26 @@ class ModelSolver:
             self.matrix.solve(seconds)
             return self.matrix.solution()
 
-    def _on_solution(self, query: Query, event: Any) -> None:
-        value = partial(self.matrix.value, event.data_out.mip_solution)
-        query.on_found(read_arrangement(self.variables, value))
+    def _aim(self, query: Query) -> None:
+        """A gap of less than one step is closed, unless the times themselves must be the best."""
+        data, cost = self._data, self.matrix.costs[query.objective]
+        step = 0 if data.waits else objective_step(data.flat, data.objectives[query.objective])
+        gap = _CLOSED_SHARE_OF_STEP * step - 2 * cost.doubt
+        self.matrix.minimise(cost)
+        self.matrix.set(
+            mip_abs_gap=max(gap / cost.unit, 0) + FEASIBILITY_TOLERANCE / max(cost.unit, 1),
+            objective_target=cost.counted(query.floors[query.objective] + max(gap, 0) / 2),
+        )
+
+    def _offer(self, query: Query, solution: Sequence[float]) -> None:
+        value = partial(self.matrix.value, solution)
+        query.on_found(read_arrangement(self.variables, value, self._on_grid))
+
+    def _on_grid(self, time: float) -> Any:
+        ticks = self._ticks
+        return math.floor(time * ticks + 1 - _ROUNDS_UP_FROM) / ticks if ticks else time
 
     def _report(self, query: Query, bound: float) -> None:
         if self._is_trusted and math.isfinite(bound):
-            query.on_bound(bound)
+            cost = self.matrix.costs[query.objective]
+            query.on_bound(cost.true(bound) - cost.doubt)

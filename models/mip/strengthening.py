@@ -4,8 +4,16 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from itertools import pairwise
 
+from batchshop.core.objectives import CLASSIC_MEASURES
+from batchshop.core.problem.rules import FORWARD, Support
 from batchshop.models.arrangement import Arrangement
 from batchshop.models.mip.variables import Variables
+
+SYMMETRY = Support.of(
+    FORWARD - {"freeze"} | {"min_wait", "max_wait", "finish_by", "breaks", "uses"},
+    CLASSIC_MEASURES | {"energy_cost"},
+)
+"""These tell jobs and machines apart by their own fields alone."""
 
 
 def _twins(keys: Iterable[Hashable]) -> list[list[int]]:
@@ -17,11 +25,12 @@ def _twins(keys: Iterable[Hashable]) -> list[list[int]]:
 
 def _twin_machines(v: Variables) -> list[list[int]]:
     pairs = zip(v.flat.problem.machines, v.data.choices, strict=True)
-    return _twins((machine.replace(name=""), tuple(sequence)) for machine, sequence in pairs)
+    keys = ((machine.replace(name=""), tuple(sequence)) for machine, sequence in pairs)
+    return _twins(keys) if v.may_assume(SYMMETRY) else []
 
 
 def _twin_jobs(v: Variables) -> list[list[int]]:
-    jobs = v.flat.problem.jobs if v.times_operations and not v.flat.freeze else ()
+    jobs = v.flat.problem.jobs if v.times_operations and v.may_assume(SYMMETRY) else ()
     return _twins(job.replace(name="") for job in jobs)
 
 

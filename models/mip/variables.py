@@ -1,72 +1,87 @@
 """The model under construction, with the index sets that every block needs."""
 
-from collections.abc import Iterable, Iterator
-from functools import cached_property
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import pyomo.environ as pyo
 
-from batchshop.core.objectives import JOB_MEASURES
+from batchshop.core.objectives import CLASSIC_MEASURES, JOB_MEASURES
+from batchshop.core.problem.rules import CONTENTS, FORWARD, HOURS, WEAR, Support
 from batchshop.models.arrangement import Arrangement
+from batchshop.models.curves import Piece
 from batchshop.models.model_data import Choice, ModelData
 
 Rows = Iterator[tuple[Any, Any]]
 """Pairs of index and constraint."""
+Slot = tuple[int, int]
+"""A machine, and one of its open positions."""
+
+ANY_ORDER = Support.of(CONTENTS | WEAR, CLASSIC_MEASURES - JOB_MEASURES)
+"""Under these, a machine that does not wear may run its batches in any order."""
+UNTIMED_MEMBERS = Support.of(ANY_ORDER.rules | HOURS | {"release"}, ANY_ORDER.measures)
+"""Under these, operations need no times of their own."""
+LOOSE_TIMES = Support.of(FORWARD | {"min_wait", "finish_by"}, CLASSIC_MEASURES)
+"""Under these, a batch that is too long, or that starts after its members, is only waiting."""
 
 
 class Contradiction(Exception):
-    """A constraint has no variable, and is false. Only pinning can cause that."""
+    """A constraint has no variable, and is false."""
 
 
 class Variables:
     """Operations, machines and positions count from 0, in the problem's order.
 
     A `tight` model drops what its objectives do not need, and keeps one of each set of
-    symmetric schedules. It has the same optimum, but is not safe to extend. A `pinned`
+    symmetric schedules. It has the same optimum, but is not safe to extend. A `fixed`
     model has only the assignments that one arrangement makes, so even a large shop's is small.
     """
 
-    def __init__(self, data: ModelData, tight: bool, pinned: Arrangement | None = None) -> None:
+    def __init__(self, data: ModelData, tight: bool, fixed: Arrangement | None = None) -> None:
         self.data, self.flat, self.tight = data, data.flat, tight
         self.model: Any = pyo.ConcreteModel(name=data.flat.problem.name or "batchshop")
         self.choices = data.choices
-        if pinned is not None:
-            placed = [{o for run in sequence for o in run.operations} for sequence in pinned]
+        if fixed is not None:
+            placed = [{o for run in sequence for o in run.operations} for sequence in fixed]
             sequences = zip(data.choices, placed, strict=True)
             self.choices = [
                 [c for c in sequence if c.operation in own] for sequence, own in sequences
             ]
         self.machines = [m for m, sequence in enumerate(self.choices) if sequence]
         self.positions = {
-            m: data.positions(m) if pinned is None else len(pinned[m])
+            m: data.positions(m) if fixed is None else len(fixed[m])
             for m in self.machines
-            if data.flat.machines.batching[m]
-            or data.wears(m)
-            or not self.flat.timetables[m].is_plain
+            if self._needs_positions(m)
         }
         self.plain = [m for m in self.machines if m not in self.positions]
         self.slots = [(m, r) for m, count in self.positions.items() for r in range(count)]
         self.members = {
             (m, r): [
-                c
-                for c in self.choices[m]
-                if pinned is None or c.operation in pinned[m][r].operations
+                c for c in self.choices[m] if fixed is None or c.operation in fixed[m][r].operations
             ]
             for m, r in self.slots
         }
         self.head, self.latest = self.flat.head.tolist(), data.latest_end.tolist()
         self.shortest = self.flat.shortest_time.tolist()
+        for o, (start, end) in data.facts.items():
+            self.head[o], self.shortest[o] = start, end - start
+        self.opens = {m: data.margin(m)[0] for m in self.machines}
+        self.pauses: dict[Slot, Any] = {}
+        self.work_starts: dict[Slot, Any] = {}  # on a clock that stands still during pauses
+        self.ready: dict[Slot, Any] = {}  # when the batch before, and any stop, have ended
+        self.order_is_free = self.may_assume(ANY_ORDER)
+        self.times_operations = not self.may_assume(UNTIMED_MEMBERS)
 
-    @cached_property
-    def times_operations(self) -> bool:
-        """Whether batches must be tied to their members' own times."""
-        needed = not self.flat.one_step or self.data.measures & JOB_MEASURES
-        return bool(needed) or not self.tight
+    def may_assume(self, shortcut: Support) -> bool:
+        return self.tight and shortcut.covers(self.flat, self.data.objectives)
 
-    @cached_property
-    def order_is_free(self) -> bool:
-        return not (
-            self.times_operations or self.flat.jobs.release.any() or self.flat.is_timetabled
+    def _needs_positions(self, machine: int) -> bool:
+        data, operations = self.data, [choice.operation for choice in self.choices[machine]]
+        return bool(
+            data.flat.machines.batching[machine]
+            or data.wears(machine)
+            or not data.flat.timetables[machine].is_plain
+            or "energy_cost" in data.measures
+            or any(demands.of(machine, operations) for demands in data.demands)
         )
 
     def assignments(self) -> Iterator[tuple[Choice, int, int]]:
@@ -103,13 +118,42 @@ class Variables:
         )
 
     def batch_end(self, machine: int, position: int) -> Any:
-        return self.model.batch_start[machine, position] + self.model.length[machine, position]
+        slot = machine, position
+        return self.model.batch_start[slot] + self.model.length[slot] + self.pauses.get(slot, 0)
+
+    def is_used(self, machine: int) -> Any:
+        """1 if a machine with positions runs any open batch."""
+        return self.model.used[machine, 0] if self.positions.get(machine) else 0
+
+    def along(self, name: str, points: Mapping[Any, tuple[Sequence[Piece], Any]]) -> dict[Any, Any]:
+        """Return the value of each piecewise linear function at its time."""
+        pieces = {(*i, k): p for i, (own, _) in points.items() for k, p in enumerate(own)}
+        chosen = self.binary(f"{name}_piece", pieces)
+        into = self.real(f"{name}_into", {i: (0, p.until - p.since) for i, p in pieces.items()})
+        self.require(
+            f"{name}_within",
+            ((i, into[i] <= (p.until - p.since) * chosen[i]) for i, p in pieces.items()),
+        )
+        values, rows = {}, []
+        for index, (own, time) in points.items():
+            # Counting from the first piece keeps large dates out of the coefficients.
+            first, parts = (
+                own[0],
+                [(p, chosen[*index, k], into[*index, k]) for k, p in enumerate(own)],
+            )
+            elapsed = pyo.quicksum((p.since - first.since) * z + t for p, z, t in parts)
+            rows.append(((*index, 0), pyo.quicksum(z for _, z, _ in parts) == 1))
+            rows.append(((*index, 1), time == first.since + elapsed))
+            rise = pyo.quicksum((p.value - first.value) * z + p.slope * t for p, z, t in parts)
+            values[index] = first.value + rise
+        self.require(f"{name}_at", rows)
+        return values
 
     def binary(self, name: str, indices: Iterable[Any]) -> Any:
         self.model.add_component(name, pyo.Var(list(indices), within=pyo.Binary))
         return self.model.component(name)
 
-    def real(self, name: str, ranges: dict[Any, tuple[float, float | None]]) -> Any:
+    def real(self, name: str, ranges: dict[Any, tuple[float | None, float | None]]) -> Any:
         self.model.add_component(name, pyo.Var(list(ranges), bounds=ranges))
         return self.model.component(name)
 

@@ -30,7 +30,9 @@ BOTH = pytest.mark.parametrize("method", ["mip", "cpsat"])
 
 
 def exactly(problem, objectives, method, **settings):
-    return batchshop.solve(problem, objectives, method=method, time_limit=300, **settings)
+    return batchshop.solve(
+        problem, objectives, method=method, time_limit=300, then="none", **settings
+    )
 
 
 @BOTH
@@ -118,7 +120,8 @@ def test_highs_accepts_the_start(seed):
     solver.matrix.set(mip_max_nodes=0, presolve="off", mip_heuristic_run_feasibility_jump=False)
     solver.matrix.solve(60, complete)
     assert solver.matrix.solution() is not None
-    assert solver.matrix.highs.getInfo().objective_function_value <= value + 1e-5
+    (cost,) = solver.matrix.costs
+    assert cost.true(solver.matrix.highs.getInfo().objective_function_value) <= value + 1e-5
 
 
 @pytest.mark.parametrize("seed", range(26))
@@ -129,7 +132,7 @@ def test_cpsats_hint_is_complete_and_feasible(seed):
     judge.parameters.catch_sigint_signal = False
     assert len(model.proto.solution_hint.vars) == len(model.proto.variables)
     assert judge.solve(model) == cp_model.OPTIMAL
-    assert judge.objective_value / solver.sums[0].scale <= value + 1e-5
+    assert solver.sums[0].value_of(judge.objective_value) <= value + 1e-5
 
 
 @pytest.mark.parametrize(("method", "jobs"), [("mip", 12), ("cpsat", 40)])
@@ -235,6 +238,8 @@ def test_every_equation_is_in_its_papers_model_and_in_the_docs(paper):
 @pytest.mark.parametrize("claim", [1000, math.inf])
 def test_a_bound_that_a_checked_schedule_refutes_is_not_believed(claim):
     class Liar:
+        support = cpsat.SUPPORT
+
         def __init__(self, data, budget):
             pass
 

@@ -1,0 +1,115 @@
+"""What a frozen past leaves to the models: each machine's state, and what has been spent."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+from batchshop.core.flat.columns import FlatProblem
+from batchshop.core.flat.timetable import Timetable
+from batchshop.core.numbers import NOISE
+from batchshop.models.curves import Curve, Span, work_clock
+
+Draw = tuple[float, Span]
+"""A power above idling, and when it is drawn."""
+
+
+class Past(NamedTuple):
+    """One machine when its first open batch can be planned. Without a freeze, at time 0."""
+
+    positions: int
+    free: float
+    last_end: float
+    family: int
+    age: float
+    may_stop: bool
+    busy_time: float
+    setup_cost: float
+    draws: Sequence[Draw]
+    last_stop: Sequence[Draw]  # a plan has it only if some batch follows
+
+    def spent(self, bill: Curve) -> float:
+        return _cost(self.draws, bill)
+
+    def spent_if_resumed(self, bill: Curve) -> float:
+        return _cost(self.last_stop, bill)
+
+
+def _cost(draws: Sequence[Draw], bill: Curve) -> float:
+    return math.fsum(power * bill.rise(start, end) for power, (start, end) in draws)
+
+
+def past_of(flat: FlatProblem, machine: int) -> Past:
+    timetable, options = flat.timetables[machine], flat.options
+    own, kept, stops = timetable.machine, timetable.kept, timetable.kept_stops
+    draws, lengths, families = [], [], [timetable.initial_family]
+    for batch in kept:
+        members = list(batch.operations)
+        power = options.power[flat.operations.first_option[members]].max()
+        power += own.power_per_job * len(members) - own.idle_power
+        spans = _working(timetable, batch.start, batch.end)
+        draws += [(float(power), span) for span in spans]
+        lengths.append(sum(end - start for start, end in spans))
+        families.append(int(flat.operations.family[members[0]]))
+    stop_power = float(flat.machines.stop_power[machine]) - own.idle_power
+    stopped = {position: (stop_power, (stop.start, stop.end)) for position, stop in stops.items()}
+    last_stop = [stopped.pop(len(kept))] if timetable.ends_with_stop else []
+    last_end = max((batch.end for batch in kept), default=0.0)
+    return Past(
+        positions=len(kept),
+        free=max(timetable.resumes, last_end, *(stop.end for stop in stops.values())),
+        last_end=last_end,
+        family=families[-1],
+        age=sum(lengths[max(stops, default=0) :]),
+        may_stop=bool(kept) and not timetable.ends_with_stop,
+        busy_time=sum(lengths),
+        setup_cost=sum(timetable.changeover(*pair).cost for pair in pairwise(families)),
+        draws=[*draws, *stopped.values()],
+        last_stop=last_stop,
+    )
+
+
+def _working(timetable: Timetable, start: float, end: float) -> list[Span]:
+    if not timetable.pauses:
+        return [(start, end)]
+    pieces = work_clock(timetable.windows or ()).pieces(start, end)
+    return [(piece.since, piece.until) for piece in pieces if piece.slope]
+
+
+class Demands(NamedTuple):
+    """On one resource. `held` is what frozen batches take of it, never more than there is."""
+
+    capacity: float
+    of_machines: Mapping[int, float]
+    of_operations: Mapping[int, float]
+    held: Sequence[tuple[float, Span]]
+
+    def of(self, machine: int, operations: Iterable[int]) -> float:
+        members = sum(self.of_operations.get(o, 0) for o in operations)
+        return self.of_machines.get(machine, 0) + members
+
+
+def demands_of(flat: FlatProblem) -> list[Demands]:
+    demands = []
+    for number, capacity in enumerate(flat.resource_capacity.tolist()):
+        of_machines, of_operations = (
+            {k: amount for k, amount in enumerate(uses[:, number].tolist()) if amount}
+            for uses in (flat.machines.uses, flat.operations.uses)
+        )
+        if of_machines or of_operations:
+            own = Demands(capacity, of_machines, of_operations, ())
+            demands.append(own._replace(held=_held(flat, own)))
+    return demands
+
+
+def _held(flat: FlatProblem, demands: Demands) -> list[tuple[float, Span]]:
+    until, changes = flat.freeze.until if flat.freeze else 0, defaultdict[float, float](float)
+    for machine, timetable in enumerate(flat.timetables):
+        for batch in timetable.kept:
+            amount = demands.of(machine, batch.operations)
+            changes[max(batch.start, until)] += amount
+            changes[max(batch.end, until)] -= amount
+    times = sorted(changes)
+    levels = zip(accumulate(map(changes.__getitem__, times)), pairwise(times), strict=False)
+    return [(min(level, demands.capacity), span) for level, span in levels if level > NOISE]

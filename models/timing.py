@@ -1,0 +1,166 @@
+"""The earliest times of an arrangement: each rule pushes batches later until none has to."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from batchshop.core.flat.columns import FlatProblem
+from batchshop.core.flat.timetable import Timetable
+from batchshop.core.numbers import loosened, tidy
+from batchshop.core.schedule import Batch, Schedule, Stop, with_stops_as_read
+from batchshop.models.curves import Curve, work_clock
+from batchshop.models.past import demands_of, past_of
+
+if TYPE_CHECKING:
+    from batchshop.models.arrangement import Arrangement, Run
+
+_SHORT_DECIMALS = 3
+_SPARE_SWEEPS = 50  # a wait limit may pull a chain of batches through window after window
+
+
+@dataclass
+class _Span:
+    """Exact times so far. They only ever rise."""
+
+    start: float
+    end: float
+
+
+@dataclass
+class _Open(_Span):
+    run: "Run"
+    timetable: Timetable
+    clock: Curve | None  # of a machine that pauses
+    length: float
+    setup: float
+    previous: _Span
+    stop: _Span | None
+    resources: list[int] = field(default_factory=list)
+
+
+class Timing:
+    def __init__(
+        self, flat: FlatProblem, arrangement: "Arrangement", waits: bool, error: float
+    ) -> None:
+        self._flat, self._error = flat, error
+        operations = flat.operations
+        self._job, self._step = operations.job.tolist(), operations.step.tolist()
+        self._release, self._family = operations.release.tolist(), operations.family.tolist()
+        self._min_wait = operations.min_wait.tolist()
+        self._max_wait = operations.max_wait.tolist()
+        self._demands = demands_of(flat)
+        self._batches = [b for m, runs in enumerate(arrangement) for b in self._opened(m, runs)]
+        self._home: dict[int, _Span] = {o: b for b in self._batches for o in b.run.operations}
+        for kept in (kept for timetable in flat.timetables for kept in timetable.kept):
+            self._home |= dict.fromkeys(kept.operations, _Span(kept.start, kept.end))
+        if waits or not self._settle():
+            self._hold_at_rough_times()
+            self._settle()
+
+    def schedule(self) -> Schedule:
+        flat, jobs = self._flat, self._flat.problem.jobs
+        batches, stops = list(flat.freeze.kept.batches if flat.freeze else ()), []
+        resumed = {batch.timetable.machine.name for batch in self._batches}
+        for timetable in flat.timetables:
+            is_followed = timetable.machine.name in resumed
+            own = timetable.kept_stops.items()
+            stops += [stop for place, stop in own if is_followed or place < len(timetable.kept)]
+        for batch in self._batches:
+            name, members = batch.timetable.machine.name, sorted(batch.run.operations)
+            names = [(jobs[self._job[o]].name, self._step[o] + 1) for o in members]
+            batches.append(Batch(name, tidy(batch.start), tidy(batch.end), names))
+            if batch.stop:
+                stops.append(Stop(name, tidy(batch.stop.start), tidy(batch.stop.end)))
+        schedule = Schedule(sorted(batches, key=lambda b: (b.start, b.end)), stops)
+        return with_stops_as_read(schedule) if flat.has_setups and not flat.freeze else schedule
+
+    def _opened(self, number: int, runs: Sequence["Run"]) -> Iterator[_Open]:
+        timetable, past = self._flat.timetables[number], past_of(self._flat, number)
+        machine, windows, jobs = timetable.machine, timetable.windows, self._flat.problem.jobs
+        clock = work_clock(windows) if windows and timetable.pauses else None
+        previous, family = _Span(past.free, past.free), past.family
+        for position, run in enumerate(runs, past.positions + 1):
+            members = [(jobs[self._job[o]], self._step[o]) for o in run.operations]
+            time = max(job.operations[step].times[machine.name] for job, step in members)
+            length = time * position ** max(job.deterioration for job, _ in members)
+            setup = timetable.changeover(family, family := self._family[run.operations[0]]).time
+            start = max(self._release[o] for o in run.operations)
+            stop = _Span(0, 0) if run.after_stop and machine.maintenance else None
+            previous = batch = _Open(start, 0, run, timetable, clock, length, setup, previous, stop)
+            if length:
+                demands = enumerate(self._demands)
+                batch.resources = [k for k, own in demands if own.of(number, run.operations)]
+            yield batch
+
+    def _hold_at_rough_times(self) -> None:
+        for batch in self._batches:
+            run = batch.run
+            batch.start, batch.end = self._surely(run.start), self._surely(run.end)
+            batch.start = max(batch.start, *(self._release[o] for o in run.operations))
+            if batch.stop:
+                batch.stop.start = self._surely(run.stop_start)
+
+    def _surely(self, time: float) -> float:
+        """Return the short decimal that a rough time stands for, or else the least it can be."""
+        short = round(time, _SHORT_DECIMALS)
+        return short if abs(short - time) <= self._error else time - self._error
+
+    def _settle(self) -> bool:
+        """Sweep in the order of the rough times until nothing moves. Return whether that came."""
+        batches = sorted(self._batches, key=lambda batch: (batch.run.start, batch.run.end))
+        # What ended before a batch by the rough times, and shares a resource, stays before it.
+        users = [(b.run.end, b.resources, b) for b in batches if b.resources]
+        holders: list[tuple[float, list[int], _Span]] = [*users]
+        for number, demands in enumerate(self._demands):
+            holders += [(end, [number], _Span(start, end)) for _, (start, end) in demands.held]
+        holders.sort(key=lambda holder: -holder[0])
+        for _ in range(len(batches) + _SPARE_SWEEPS):
+            moved, running, released = False, holders.copy(), [0.0] * len(self._demands)
+            for batch in batches:
+                while running and running[-1][0] <= loosened(batch.run.start) + self._error:
+                    _, resources, holder = running.pop()
+                    for number in resources if holder is not batch else ():
+                        released[number] = max(released[number], holder.end)
+                moved |= self._push(batch, max((released[k] for k in batch.resources), default=0))
+                if batch.end == math.inf:
+                    return False
+            if not moved:
+                return True
+        return False
+
+    def _push(self, batch: _Open, ready: float) -> bool:
+        end, free = batch.end, batch.previous.end
+        for o in batch.run.operations:
+            if self._step[o]:
+                ready = max(ready, self._home[o - 1].end + self._min_wait[o])
+            if o + 1 < len(self._step) and self._max_wait[o + 1] < math.inf:
+                end = max(end, self._home[o + 1].start - self._max_wait[o + 1])
+        if batch.stop and (rule := batch.timetable.machine.maintenance):
+            batch.stop.start = max(batch.stop.start, free)
+            free = batch.stop.end = batch.stop.start + rule.duration
+        start, end = _fitted(batch, max(batch.start, ready), end, free)
+        moved = start > loosened(batch.start) or end > loosened(batch.end)
+        batch.start, batch.end = start, end
+        return moved
+
+
+def _fitted(batch: _Open, start: float, end: float, free: float) -> tuple[float, float]:
+    """Return the first start and end, from those on, that the machine's hours allow."""
+    windows, length, setup = batch.timetable.windows, batch.length, batch.setup
+    if clock := batch.clock:
+        work = max(clock.at(start), clock.at(end) - length, clock.at(free) + setup)
+        start = _when(clock, windows or (), work, max(start, free))
+        return start, _when(clock, windows or (), work + length, max(start, end))
+    start = max(start, end - length, free + setup)
+    if windows is not None:
+        inside = length * (batch.timetable.machine.breaks == "avoid")
+        starts = ((max(start, opens + setup), closes) for opens, closes in windows)
+        start = next((t for t, closes in starts if t + inside <= loosened(closes)), math.inf)
+    return start, start + length
+
+
+def _when(clock: Curve, windows: Sequence[tuple[float, float]], work: float, since: float) -> float:
+    """Return the first time in a window, from `since` on, at which the work clock shows `work`."""
+    times = ((max(a + work - clock.at(a), a, since), b) for a, b in windows if since <= loosened(b))
+    return next((time for time, closes in times if time <= loosened(closes)), math.inf)
