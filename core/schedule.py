@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from msgspec.structs import force_setattr
 
+from batchshop.core.names import compose_names
 from batchshop.core.numbers import Number, is_by
 from batchshop.core.record import Record
 
@@ -46,6 +47,7 @@ class Schedule(Record, frozen=True):
     def __post_init__(self) -> None:
         self._freeze_list("batches")
         self._freeze_list("maintenance")
+        compose_names(self)
 
     def __repr__(self) -> str:
         return f"<Schedule: {len(self.batches)} batches, {len(self.maintenance)} stops>"

@@ -152,6 +152,7 @@ def _death_on_record(budget: Budget) -> Iterator[None]:
     except ChildDied as death:
         cause, *last_words = str(death).splitlines()
         story = f"{SOLVER_DIED}: {cause}" + "".join(f" It said: {w}" for w in last_words[-1:])
+        budget.mishaps.append(story)
         warnings.warn(story, Notice, stacklevel=1)
 
 

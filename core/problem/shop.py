@@ -7,6 +7,7 @@ from typing import Annotated
 from msgspec import field
 from msgspec.structs import force_setattr
 
+from batchshop.core.names import compose_names
 from batchshop.core.numbers import Number, loosened
 from batchshop.core.problem.fields import Field, Unit, fields_of
 from batchshop.core.problem.limits import MAX_DETERIORATION
@@ -244,6 +245,7 @@ class Problem(_Declared, frozen=True, dict=True):
         from batchshop.core.problem.faults import require_sound  # It needs the classes above.
 
         super().__post_init__()
+        compose_names(self)
         require_sound(self)
 
     def __repr__(self) -> str:

@@ -3,6 +3,7 @@
 import errno
 import json
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -75,6 +76,14 @@ def test_a_mistyped_folder_is_still_an_error(solve_to):
     result = batchshop.solve(saw_and_oven(), iterations=50, workers=1)
     with pytest.raises(InputError, match="folder that exists"):
         result.write("nowhere/plan.json")
+
+
+def test_a_dead_solver_is_not_mistaken_for_a_slow_one(solve_to, monkeypatch):
+    monkeypatch.setattr(isolation, "_CODE", f"import os; os.kill(os.getpid(), {signal.SIGKILL:d})")
+    with pytest.warns(Notice, match="memory ran out"):
+        done = solve_to("plan.json", "cpsat")
+    assert "it was killed" in done.stdout
+    assert "it was killed" in json.loads(Path("plan.json").read_text())["notes"][0]
 
 
 def test_on_windows_the_solver_is_kept_from_ctrl_c(monkeypatch):
