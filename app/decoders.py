@@ -1,5 +1,6 @@
 """The public validation of a decoder: a paper's, or the user's own."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from importlib import import_module
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from batchshop.core.budget import Budget, whole_number
-from batchshop.core.errors import InputError
+from batchshop.core.errors import InputError, Notice
 from batchshop.core.problem.shop import Problem
 from batchshop.core.schedule import Schedule
 from batchshop.hybrid.confirmation import Validation, validate_schedules
@@ -46,6 +47,8 @@ def validate(
         require_supported(choice.name, problem, task.objectives)
         with reporting(task, wanted=False):
             method = import_module(choice.method.module).Method(task)
+        for note in method.notes():
+            warnings.warn(note, Notice, stacklevel=2)
         schedules = (method.solution(method.random_chromosome()) for _ in range(samples))
     else:
         task, rng = new_task(problem, objectives, budget), np.random.default_rng(seed)

@@ -61,6 +61,22 @@ class Method:
             yield f"objective {measure!r}", f"minimises only {', '.join(self.measures)}"
 
 
+@dataclass(frozen=True)
+class BaselineMethod(Method):
+    """An algorithm of pymoo on a paper's decoder, so it fits wherever a paper's method does."""
+
+    def objections(
+        self, problem: Problem, objectives: Sequence[Objective]
+    ) -> Iterator[tuple[str, str]]:
+        decoders = (method for method in METHODS.values() if not method.function)
+        yield from min((list(each.objections(problem, objectives)) for each in decoders), key=len)
+
+
+def _baseline(name: str, algorithm: str, parameters: type[Parameters]) -> Method:
+    summary = f"A baseline: pymoo's {algorithm}, on a paper's decoder"
+    return BaselineMethod(summary, "batchshop.experiments.baselines", name, Support.of((), ()), parameters)
+
+
 def _paper(
     summary: str,
     folder: str,
@@ -125,6 +141,10 @@ METHODS = {
         "makespan energy",
         papers.ModeMpc,
     ),
+    "nsga2": _baseline("nsga2", "NSGA-II", papers.GeneticBaseline),
+    "nsga3": _baseline("nsga3", "NSGA-III", papers.GeneticBaseline),
+    "spea2": _baseline("spea2", "SPEA2", papers.GeneticBaseline),
+    "pso": _baseline("pso", "particle swarm", papers.Baseline),
 }
 
 
@@ -185,7 +205,7 @@ def require_fit(choice: Choice, task: "Task") -> None:
             raise InputError(f"the measure {name!r} counts from a plan. Give one as the start.")
     if task.baseline and task.baseline.pins and "pins" not in choice.method.support.rules:
         raise UnsupportedProblem(f"method {choice.name!r} cannot keep pins. Use method 'auto'.")
-    if task.freeze and not choice.method.function:
+    if task.freeze and isinstance(choice.parameters, papers.Evolution):
         raise UnsupportedProblem(f"method {choice.name!r} cannot freeze a plan. Use method 'auto'.")
 
 

@@ -6,8 +6,7 @@ import pytest
 
 import batchshop
 from batchshop.core.checker.values import measure_schedule
-from benchmarks.peers import nsga, plain_cpsat, pyjobshop_peer
-from tests.support.papers import FAMILY_OF, problem_for
+from benchmarks.peers import plain_cpsat, pyjobshop_peer
 from tests.support.shops import OPTIMA, saw_and_oven, small
 
 SETTINGS = {"time_limit": 200, "seed": 0, "workers": 8}
@@ -33,19 +32,3 @@ def test_the_plain_cpsat_model_finds_the_known_optima(name, objective):
 def test_pyjobshop_runs_through_the_harness(tmp_path):
     methods = {"peer": partial(pyjobshop_peer.solve, threads=2)}
     assert batchshop.bench(saw_and_oven(), methods, tmp_path, time_limit=200).rows[0]["value"] == 56
-
-
-@pytest.mark.parametrize("version", [2, 3])
-@pytest.mark.parametrize("decoder", FAMILY_OF)
-def test_nsga_gives_valid_schedules_over_each_decoder(decoder, version):
-    problem = problem_for(decoder)
-    schedules = nsga.solve(
-        problem,
-        problem.objectives,
-        time_limit=0.1,
-        seed=0,
-        workers=1,
-        decoder=decoder,
-        version=version,
-    )
-    assert {tuple(batchshop.check(problem, schedule)) for schedule in schedules} == {()}

@@ -32,6 +32,10 @@ def bench(
     iterations: Annotated[
         int | None, typer.Option(metavar="N", help="Per run, as for solve.")
     ] = None,
+    evaluations: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Per run, for the papers' methods and their baselines."),
+    ] = None,
     workers: Annotated[int, typer.Option(metavar="N", help="Cores per run.")] = 1,
     parallel: Annotated[
         int | None,
@@ -62,6 +66,7 @@ def bench(
             seeds=seeds,
             time_limit=time_limit,
             iterations=iterations,
+            evaluations=evaluations,
             workers=workers,
             parallel=parallel,
             scheduler=scheduler,

@@ -17,7 +17,7 @@ from batchshop.experiments.store import RunRecord
 Row = dict[str, Any]
 COLUMNS = (
     *("problem", "method", "seed", "objectives", "status", "seconds", "solutions"),
-    *("value", "lower_bound", "gap", "rpd", *INDICATORS, "error"),
+    *("value", "lower_bound", "gap", "rpd", *INDICATORS, "error", "nr", "evaluations"),
 )
 _FEWEST_BLOCKS = 6  # with fewer pairs, Wilcoxon's test cannot reach 5%
 
@@ -52,6 +52,7 @@ def rows_of(
                 "seconds": record.seconds,
             }
             row |= {"solutions": len(record.points), "lower_bound": bound}
+            row["evaluations"] = record.evaluations
             row["error"] = record.error.strip().rpartition("\n")[2]
             if run in fronts:
                 value = min(point[0] for point in record.points)

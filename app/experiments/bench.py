@@ -54,6 +54,7 @@ def bench(
     seeds: int = 1,
     time_limit: float | None = None,
     iterations: int | None = None,
+    evaluations: int | None = None,
     workers: int = 1,
     parallel: int | None = None,
     scheduler: str | None = None,
@@ -66,12 +67,18 @@ def bench(
 
     `methods` are names with any parameters, or a mapping from labels to such names or to
     functions `f(problem, objectives, *, time_limit, seed, workers)` that return schedules.
+    `evaluations` ends each run of a paper's method or a baseline after so many schedules.
     Each run gets `workers` cores. The same call later finishes only what is missing.
     """
     budget = Budget.from_settings(time_limit, iterations, 0, workers)
+    if evaluations is not None:
+        evaluations = whole_number("evaluations", evaluations, 1, 10**15)
+        budget.seconds = math.inf if time_limit is None else budget.seconds
     names = None if objectives is None else tuple(o.name for o in parse_objectives(objectives))
     seconds = budget.seconds if budget.seconds < math.inf else None
-    settings = Settings(batchshop.__version__, seconds, budget.iterations, budget.workers, names)
+    settings = Settings(
+        batchshop.__version__, seconds, budget.iterations, budget.workers, names, evaluations
+    )
     sources = (
         problems if isinstance(problems, Iterable) and not isinstance(problems, str) else [problems]
     )

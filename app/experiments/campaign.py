@@ -1,6 +1,7 @@
 """What is to be run: problems × methods × seeds, under one set of settings."""
 
 import hashlib
+import math
 import pickle
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -8,14 +9,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from batchshop.core.budget import Budget
 from batchshop.core.errors import InputError, UnsupportedProblem, brief
 from batchshop.core.numbers import Number
 from batchshop.core.objectives import parse_objectives
 from batchshop.core.problem.shop import Problem
 from batchshop.core.record import Record
+from batchshop.heuristics.papers.parameters import Baseline, Evolution
 from batchshop.instances.files import blaming
 from batchshop.instances.formats import Location, read
-from batchshop.methods import choose, require_supported
+from batchshop.methods import Choice, choose, require_supported
 
 Contender = str | Callable[..., Any]
 """A method with any parameters, or a user's function."""
@@ -29,6 +32,22 @@ class Settings(Record, frozen=True):
     iterations: int | None
     workers: int
     objectives: tuple[str, ...] | None
+    evaluations: int | None = None
+
+    def budget(self, seed: int) -> Budget:
+        seconds = math.inf if self.time_limit is None else float(self.time_limit)
+        return Budget(seconds, self.iterations, seed, self.workers)
+
+    def choice_of(self, method: str) -> Choice:
+        """A number of evaluations replaces the method's own number of generations."""
+        if self.evaluations is None:
+            return choose(method)
+        if not isinstance(choose(method).parameters, Evolution):
+            raise InputError(
+                f"method {brief(method)} does not count evaluations. "
+                "Compare it by a time limit, or leave it out."
+            )
+        return choose(method, {"generations": 0, "evaluations": self.evaluations})
 
 
 class Run(NamedTuple):
@@ -59,12 +78,22 @@ class Campaign:
         return [objective.name for objective in parse_objectives(texts)]
 
     def require_fitting_methods(self) -> None:
-        choices = [choose(method) for method in self.methods.values() if isinstance(method, str)]
-        names = {part.name for choice in choices for part in (choice, choice.warm_start) if part}
+        texts = [method for method in self.methods.values() if isinstance(method, str)]
+        if self.settings.evaluations and len(texts) < len(self.methods):
+            raise InputError(
+                "a function's evaluations cannot be counted. Give a time limit instead."
+            )
+        choices = map(self.settings.choice_of, texts)
+        parts = [part for choice in choices for part in (choice, choice.warm_start) if part]
         for label, problem in self.problems.items():
-            for name in sorted(names):
+            objectives = parse_objectives(self.objectives_of(label))
+            for part in parts:
                 with blaming(label, only=UnsupportedProblem):
-                    require_supported(name, problem, parse_objectives(self.objectives_of(label)))
+                    require_supported(part.name, problem, objectives)
+                    if isinstance(part.parameters, Baseline):
+                        from batchshop.experiments.baselines import paper_for
+
+                        paper_for(part.parameters, problem, objectives)
 
 
 def named_problems(sources: Iterable[Problem | Location]) -> dict[str, Problem]:

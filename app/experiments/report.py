@@ -16,7 +16,7 @@ from batchshop.experiments.campaign import Campaign, Run
 from batchshop.experiments.indicators import INDICATORS, coverage
 from batchshop.experiments.store import RunRecord
 
-_FRONT_HEADS = ("Hypervolume", "IGD", "GD", "Spread", "Non-dominated", "Front size")
+_FRONT_HEADS = ("Hypervolume", "IGD", "GD", "Spread", "Non-dominated", "NR", "Front size")
 
 
 def runs_csv(rows: Sequence[Row]) -> bytes:
@@ -72,7 +72,7 @@ def _kinds(rows: Sequence[Row]) -> Iterator[list[Row]]:
 
 def _figures(rows: Sequence[Row]) -> list[float | None]:
     if is_front(rows[0]):
-        return [_mean(rows, name) for name in (*INDICATORS, "solutions")]
+        return [_mean(rows, name) for name in (*INDICATORS, "nr", "solutions")]
     return [_mean(rows, "rpd"), _mean(rows, "gap", 100)]
 
 
@@ -105,6 +105,7 @@ def markdown(
     settings = campaign.settings
     limits = [f"{settings.time_limit:g} s"] if settings.time_limit is not None else []
     limits += [f"{settings.iterations} iterations"] if settings.iterations is not None else []
+    limits += [f"{settings.evaluations} evaluations"] if settings.evaluations else []
     parts = [
         "# Benchmark report",
         f"batchshop {settings.version}; {len(campaign.problems)} problem(s), "

@@ -12,13 +12,14 @@ from typing import Any
 
 from batchshop.core.budget import Budget
 from batchshop.core.flat.scale import Scale
+from batchshop.core.objectives import parse_objectives
 from batchshop.core.problem.shop import Problem
 from batchshop.core.schedule import Schedule
 from batchshop.core.task import Outcome, Task
 from batchshop.experiments.campaign import Contender, Settings
 from batchshop.experiments.store import RunRecord
+from batchshop.heuristics.papers.parameters import Baseline
 from batchshop.instances.json_files import result_to_json
-from batchshop.methods import choose
 from batchshop.models.isolation import Child, ChildDied, Post
 from batchshop.outputs import Result
 from batchshop.solving import answer, new_task
@@ -79,23 +80,35 @@ class Runner:
 def _work(post: Post, order: Order) -> None:
     """The child's side. It posts None when the clock starts, and then the outcome."""
     try:
-        if isinstance(order.method, str):
-            choice = choose(order.method)
-            function, parameters = choice.load(warm=True), choice.parameters
-        else:
-            function, parameters = partial(_call_users, order.method), None
-        import moocore  # noqa: F401  (off the clock)
+        settings, outcomes = order.settings, [Outcome([])]
+        function, parameters = _loaded(order)
+
+        def recorded(task: Task) -> Outcome:
+            outcomes.append(function(task))
+            return outcomes[-1]
 
         post(None)
-        settings = order.settings
-        budget = Budget.from_settings(
-            settings.time_limit, settings.iterations, order.seed, settings.workers
-        )
+        budget = settings.budget(order.seed)
         task = new_task(order.problem, settings.objectives, budget, None, parameters)
-        result = answer(task, order.label, function)
-        post((_record_of(task, result), result_to_json(result)))
+        result = answer(task, order.label, recorded)
+        post((_record_of(task, result, outcomes[-1]), result_to_json(result)))
     except Exception:
         post((RunRecord("crashed", error=traceback.format_exc(limit=-3)), b""))
+
+
+def _loaded(order: Order) -> tuple[Callable[[Task], Outcome], object]:
+    """Return the method and its parameters, with all that it needs loaded off the clock."""
+    import moocore  # noqa: F401
+
+    if not isinstance(order.method, str):
+        return partial(_call_users, order.method), None
+    choice = order.settings.choice_of(order.method)
+    if isinstance(choice.parameters, Baseline):
+        from batchshop.experiments.baselines import load_kernels, paper_for
+
+        objectives = parse_objectives(order.settings.objectives or order.problem.objectives)
+        load_kernels(paper_for(choice.parameters, order.problem, objectives))
+    return choice.load(warm=True), choice.parameters
 
 
 def _call_users(function: Callable[..., Any], task: Task) -> Outcome:
@@ -111,7 +124,7 @@ def _call_users(function: Callable[..., Any], task: Task) -> Outcome:
     return Outcome(list(map(scale.schedule_in, plans)))
 
 
-def _record_of(task: Task, result: Result) -> RunRecord:
+def _record_of(task: Task, result: Result, outcome: Outcome) -> RunRecord:
     names = list(result.objectives)
     points = [[solution.values[name] for name in names] for solution in result.solutions]
     history = [
@@ -121,6 +134,10 @@ def _record_of(task: Task, result: Result) -> RunRecord:
     history += [
         (result.seconds, k, min(column)) for k, column in enumerate(zip(*points, strict=True))
     ]
+    bounds, evaluations = (
+        [result.lower_bounds[n] for n in names],
+        outcome.statistics.get("evaluations"),
+    )
     return RunRecord(
-        result.status, result.seconds, points, [result.lower_bounds[n] for n in names], history
+        result.status, result.seconds, points, bounds, history, evaluations=evaluations
     )

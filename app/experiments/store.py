@@ -34,6 +34,7 @@ class RunRecord(Record, frozen=True):
     lower_bounds: Sequence[Number] = ()
     history: Sequence[tuple[Number, int, Number]] = ()  # seconds, objective, its best so far
     error: str = ""
+    evaluations: Number | None = None  # where the method counts them
 
 
 class Store:

@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, Protocol, TypeVar
 
 import numpy as np
 
@@ -18,13 +18,21 @@ from batchshop.heuristics.kernels.runtime.randomness import RandomStream
 from batchshop.heuristics.kernels.runtime.table import Table
 from batchshop.heuristics.kernels.state.elite import elite_listing, elite_values, rescale
 from batchshop.heuristics.kernels.state.shop import build_shop
-from batchshop.heuristics.papers.evaluator import Evaluator, new_evaluator
+from batchshop.heuristics.papers.evaluator import Allowance, Evaluator, new_evaluator
 from batchshop.heuristics.papers.parameters import Evolution
 from batchshop.heuristics.search.listings import Found, Listing, to_listing, to_schedule
 
 Settings = TypeVar("Settings", bound=Evolution)
 Island = TypeVar("Island")
 Chromosome = np.ndarray[Any, Any]
+
+
+class Algorithm(Protocol):
+    """A paper's own, or a baseline on its decoder."""
+
+    def begin(self, starts: list[Chromosome]) -> None: ...
+
+    def evolve(self) -> None: ...
 
 
 class PaperMethod(ABC, Generic[Settings]):
@@ -39,6 +47,9 @@ class PaperMethod(ABC, Generic[Settings]):
         self.settings: Settings = task.parameters
         self.rng = np.random.default_rng(task.budget.seed)
         self.shop = build_shop(task.flat, parse_objectives(self.objectives))
+        self._allowance = Table(Allowance, 1).fill(
+            evaluations=self.settings.evaluations or math.inf
+        )
         self._evaluators: list[Evaluator] = []
         self.evaluator = self.add_evaluator()
         self.stream = Table(RandomStream, 1).fill(state=self.rng.integers(2**63))
@@ -72,19 +83,18 @@ class PaperMethod(ABC, Generic[Settings]):
 
     def add_evaluator(self) -> Evaluator:
         """Each population that evolves apart needs its own, with its own random stream."""
-        self._evaluators.append(
-            evaluator := new_evaluator(
-                self.shop, self.task.objectives, 2 * self.task.most_solutions
-            )
+        evaluator = new_evaluator(
+            self.shop, self.task.objectives, 2 * self.task.most_solutions, self._allowance
         )
+        self._evaluators.append(evaluator)
         evaluator.evaluation.array["stream"]["state"] = self.rng.integers(2**63)
         return evaluator
 
     def side_by_side(self, work: Callable[[Island], None], islands: Sequence[Island]) -> None:
         """Work on populations that share nothing, on two cores if the budget has them."""
-        helpers = [
-            self._pool.submit(work, other) for other in islands[1:] if self.task.budget.workers > 1
-        ]
+        # Threads would race for the last evaluations, and the run would not repeat.
+        is_parallel = self.task.budget.workers > 1 and not self.settings.evaluations
+        helpers = [self._pool.submit(work, other) for other in islands[1:] if is_parallel]
         for island in islands[: len(islands) - len(helpers)]:
             work(island)
         for helper in helpers:
@@ -97,14 +107,25 @@ class PaperMethod(ABC, Generic[Settings]):
 
     @property
     def halted(self) -> bool:
-        return bool(self.evaluator.evaluation.array["halted"][0])
+        return bool(self._allowance.array["halted"][0])
+
+    @property
+    def evaluations(self) -> int:
+        return int(sum(e.evaluation.array["evaluations"][0] for e in self._evaluators))
 
     @property
     def progress(self) -> float:
-        """From 0 to 1, by generations if they are limited, and otherwise by the clock."""
+        """From 0 to 1, by generations or evaluations if they are limited, or else by the clock."""
+        by_generations = self.generation / max(1, self._generations)
+        if self.settings.evaluations:
+            return max(by_generations, self.evaluations / self.settings.evaluations)
         if self._generations < math.inf:
-            return self.generation / max(1, self._generations)
+            return by_generations
         return min(1.0, self.task.budget.elapsed / max(self.task.budget.seconds, NOISE))
+
+    def notes(self) -> list[str]:
+        """What a reader of the result should know about how the method came by it."""
+        return []
 
     def solution(self, chromosome: Chromosome) -> Solution:
         """Decode one chromosome, and report the evaluator's own values with it."""
@@ -128,16 +149,15 @@ class PaperMethod(ABC, Generic[Settings]):
             return False
         return self.task.budget.remaining > self.task.seconds_to_finish(found)
 
-    def run(self) -> Outcome:
+    def run(self, baseline: Algorithm | None = None) -> Outcome:
         # The main thread must stay in Python to see Ctrl-C, and tells the kernels through a flag.
         with ThreadPoolExecutor(2, "batchshop-paper") as self._pool:
-            work = self._pool.submit(self._run_generations)
+            work = self._pool.submit(self._run_generations, baseline or self)
             try:
                 while wait([work], timeout=0.01).not_done and self.has_time():
                     pass
             finally:
-                for evaluator in self._evaluators:
-                    evaluator.evaluation.array["halted"] = True
+                self._allowance.fill(halted=True)
             work.result()
         return self.outcome()
 
@@ -150,21 +170,17 @@ class PaperMethod(ABC, Generic[Settings]):
             for index, values in enumerate(elite_values(evaluator.elite, count).tolist())
         )
         schedules = [to_schedule(self.flat, found.listing) for found in archive.items]
-        evaluations = sum(
-            float(evaluator.evaluation[0].evaluations) for evaluator in self._evaluators
-        )
-        return Outcome(
-            schedules, statistics={"generations": self.generation, "evaluations": evaluations}
-        )
+        statistics = {"generations": self.generation, "evaluations": self.evaluations}
+        return Outcome(schedules, statistics=statistics, notes=self.notes())
 
-    def _run_generations(self) -> None:
+    def _run_generations(self, algorithm: Algorithm) -> None:
         listings = (to_listing(self.flat, schedule) for schedule in self.task.starts)
-        self.begin([self.encode(listing) for listing in listings if listing is not None])
+        algorithm.begin([self.encode(listing) for listing in listings if listing is not None])
         while self.generation < self._generations and not self.halted:
             self._report()
             for evaluator in self._evaluators if len(self.task.objectives) > 1 else ():
                 rescale(evaluator.elite)
-            self.evolve()
+            algorithm.evolve()
             self.generation += not self.halted
         self._report()
 

@@ -29,7 +29,13 @@ class Evaluation(Row):
     point: Point  # the makespan, energy, and earliness plus tardiness
     stream: RandomStream
     evaluations: float
-    halted: bool  # set from another thread when time is up; long loops must look at it
+
+
+class Allowance(Row):
+    """What is left of a run. All its evaluators share one."""
+
+    evaluations: float  # infinite unless they are limited
+    halted: bool  # also set from another thread when time is up; long loops must look at it
 
 
 class Evaluator(NamedTuple):
@@ -40,9 +46,12 @@ class Evaluator(NamedTuple):
     machine_states: Table[MachineState]
     ends: Table[float]  # per operation
     evaluation: Table[Evaluation]
+    allowance: Table[Allowance]
 
 
-def new_evaluator(shop: Shop, objectives: Sequence[Objective], elite_size: int) -> Evaluator:
+def new_evaluator(
+    shop: Shop, objectives: Sequence[Objective], elite_size: int, allowance: Table[Allowance]
+) -> Evaluator:
     count = len(shop.operations) - 1
     return Evaluator(
         shop,
@@ -52,7 +61,23 @@ def new_evaluator(shop: Shop, objectives: Sequence[Objective], elite_size: int) 
         Table(MachineState, len(shop.machines)),
         Table(float, count + 1),
         Table(Evaluation, 1),
+        allowance,
     )
+
+
+@inlined
+def is_halted(evaluator: Evaluator) -> bool:
+    return evaluator.allowance[0].halted
+
+
+@inlined
+def _is_allowed(allowance: Allowance) -> bool:
+    """Spend one evaluation. A move may finish beyond the limit, but what it finds is not kept."""
+    if allowance.evaluations < math.inf:
+        allowance.evaluations -= 1
+        if allowance.evaluations <= 0:
+            allowance.halted = True
+    return allowance.evaluations >= 0
 
 
 @inlined
@@ -141,6 +166,8 @@ def evaluate(evaluator: Evaluator) -> None:
         measures.energy += shop.machines[machine].idle_power * (switched_off - state.working)
     evaluation.point.first, evaluation.point.second = measures.makespan, measures.energy
     evaluation.point.third = measures.earliness + measures.tardiness if shop.waits else 0.0
+    if not _is_allowed(evaluator.allowance[0]):
+        return
     evaluation.evaluations += 1
     shelf = claim_shelf(measures, evaluator.goals, evaluator.elite, evaluation.stream)
     if shelf >= 0:

@@ -1,20 +1,26 @@
-"""Every parameter and ablation switch of the five methods. Defaults are the papers' own."""
+"""Every parameter and ablation switch of the five methods, and of their baselines.
+
+Defaults are the papers' own where they give one. docs/methods says which are ours.
+"""
 
 from typing import Annotated, Any, ClassVar, Literal
 
 from msgspec import Meta
 
+from batchshop.core.errors import InputError
 from batchshop.core.parameters import Parameters
 
+_LEAST_POPULATION = 4
 Share = Annotated[float, Meta(ge=0, le=1)]
 Count = Annotated[int, Meta(ge=1, le=100_000)]
-Size = Annotated[int, Meta(ge=4, le=10_000)]
+Size = Annotated[int, Meta(ge=_LEAST_POPULATION, le=10_000)]
 Generations = Annotated[int, Meta(ge=0)]
 Factor = Annotated[float, Meta(ge=0, le=2)]
 
 
 class Evolution(Parameters, frozen=True):
     generations: Generations = 0  # 0: until the time is up
+    evaluations: Annotated[int, Meta(ge=0, le=10**15)] = 0  # of decoded schedules; 0: no limit
 
 
 class Amoead(Evolution, frozen=True):
@@ -55,8 +61,8 @@ class Empga(Evolution, frozen=True):
     rescaled_fitness: bool = True
     effective_immigration: bool = True
     vns: bool = True
-    machine_genes_by_place: bool = False
-    vns_keeps_ties: bool = True
+    machine_genes_by_place: bool = True
+    vns_keeps_ties: bool = False
 
     variants: ClassVar[dict[str, dict[str, Any]]] = {
         "ga": _PLAIN_GA | {"two_populations": False, "vns": False},
@@ -70,8 +76,9 @@ class Moabc(Evolution, frozen=True):
     searches: Count = 2
     first_fit_share: Share = 0.7
     reference_margin: Share = 0.8
-    stagnation_limit: Count = 20
+    stagnation_limit: Count = 3
     shift_probability: Share = 0.5
+    shift_by_schedule: bool = False
     archive: Size = 150
     pp_fi: bool = True
     hypervolume_roulette: bool = True
@@ -120,3 +127,20 @@ class ModeMpc(Evolution, frozen=True):
         "a-ri-vns": {"heuristic_start": False},
         "a-is-vns": {},
     }
+
+
+class Baseline(Evolution, frozen=True):
+    encoding: Literal["auto", "amoead", "empga", "moabc", "eda-de", "mode-mpc"] = "auto"
+    population: Annotated[int, Meta(ge=0, le=10_000)] = 0  # 0: as in the encoding's paper
+
+    def __post_init__(self) -> None:
+        if 0 < self.population < _LEAST_POPULATION:
+            raise InputError(
+                f"the parameter population is {self.population}. "
+                f"Give {_LEAST_POPULATION} or more, or 0 for the paper's."
+            )
+
+
+class GeneticBaseline(Baseline, frozen=True):
+    crossover: Share = 0.9
+    mutation: Share = 0.1

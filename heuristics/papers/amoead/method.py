@@ -2,19 +2,21 @@
 
 import numpy as np
 
-from batchshop.core.flat.columns import Floats
+from batchshop.core.flat.columns import Floats, Ints
 from batchshop.core.task import Task
 from batchshop.heuristics.kernels.runtime.table import Table
+from batchshop.heuristics.kernels.state.elite import Point
 from batchshop.heuristics.papers.amoead.decomposition import Subproblems
 from batchshop.heuristics.papers.amoead.graph import decode, new_graph
 from batchshop.heuristics.papers.amoead.learning import EffortLearner
+from batchshop.heuristics.papers.amoead.local_search import LocalSearch
+from batchshop.heuristics.papers.amoead.mutation import mutate
 from batchshop.heuristics.papers.amoead.neighbourhoods import (
-    Incumbent,
-    LocalSearch,
-    mutate,
-    shorten,
+    insert_into_batches,
+    reorder_blocks,
     split_batches,
 )
+from batchshop.heuristics.papers.amoead.recombination import recombine_batches
 from batchshop.heuristics.papers.amoead.starts import (
     MRBF,
     RULES,
@@ -29,14 +31,22 @@ from batchshop.heuristics.search.listings import Listing
 
 
 class Method(PaperMethod[Amoead]):
-    ENTRIES = (decode, initialise, mutate, shorten, split_batches)
+    ENTRIES = (
+        decode,
+        initialise,
+        mutate,
+        reorder_blocks,
+        insert_into_batches,
+        recombine_batches,
+        split_batches,
+    )
     objectives = ("makespan", "energy")
 
     def __init__(self, task: Task) -> None:
         super().__init__(task)
         flat, width = self.flat, 2 * self.flat.operation_count
         self.search = LocalSearch(
-            new_graph(flat, self.shop), Table(int, width), Table(int, width), Table(Incumbent, 1)
+            new_graph(flat, self.shop), Table(int, width), Table(int, width), Table(Point, 1)
         )
         self._dispatch, self._learner = (
             new_dispatch(flat, self.shop),
@@ -49,13 +59,15 @@ class Method(PaperMethod[Amoead]):
     def initial(self, strategy: int) -> Chromosome:
         """Strategies 0 to 4 take the rules on a random order, and 5 to 9 on a clustered one."""
         is_clustered, rule = divmod(strategy if self.settings.hybrid_start else MRBF, len(RULES))
-        jobs = self.flat.jobs.first
         order = (
             clustered_order(self.flat, self.settings.clusters, self.rng)
             if is_clustered
-            else self.rng.permutation(len(jobs))
+            else self.rng.permutation(len(self.flat.jobs.first))
         )
-        self._dispatch.order.array[:] = jobs[order] + 1
+        return self.dispatched(order, rule)
+
+    def dispatched(self, order: Ints, rule: int) -> Chromosome:
+        self._dispatch.order.array[:] = self.flat.jobs.first[order] + 1
         initialise(self.shop, self._dispatch, self.search.genes, rule, self.stream)
         return self.search.genes.array.copy()
 
@@ -65,10 +77,10 @@ class Method(PaperMethod[Amoead]):
     def decode(self, chromosome: Chromosome) -> None:
         self.search.genes.array[:] = chromosome
         require_allowed(decode(self.evaluator, self.search.graph, self.search.genes))
-        self.search.incumbent.fill(point=self.point)
+        self.search.point.array[0] = self.point
 
     def _values(self) -> Floats:
-        point = self.search.incumbent.array["point"][0]
+        point = self.search.point.array[0]
         return np.array([point["first"], point["second"]])
 
     def begin(self, starts: list[Chromosome]) -> None:
@@ -99,17 +111,16 @@ class Method(PaperMethod[Amoead]):
         subproblems.refresh()
 
     def _search_neighbourhoods(self) -> None:
-        before = self._values()
+        """Algorithm 2, and then the search for energy."""
+        before, flat = self._values(), self.flat
         # NeiTime = θ × S × N × M, counted in moves so that runs repeat.
-        effort = (
-            self._learner.choose(self.progress)
-            * self.flat.operation_count
-            * self.flat.machine_count
-        )
-        shorten(
-            self.evaluator,
-            self.search,
-            min(10**9, 1 + int(effort * self.settings.moves_per_effort)),
-        )
+        effort = self._learner.choose(self.progress) * flat.operation_count * flat.machine_count
+        moves_per_round = 2 * flat.operation_count // len(flat.jobs.first)
+        reorder_blocks(self.evaluator, self.search)
+        for _ in range(1 + int(effort * self.settings.moves_per_effort / moves_per_round)):
+            if self.halted:
+                break
+            insert_into_batches(self.evaluator, self.search)
+            recombine_batches(self.evaluator, self.search)
         self._learner.learn(self._values() - before)
         split_batches(self.evaluator, self.search)

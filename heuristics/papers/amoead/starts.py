@@ -11,7 +11,7 @@ from batchshop.heuristics.kernels.runtime.compiling import entry, inlined
 from batchshop.heuristics.kernels.runtime.randomness import RandomStream, uniform
 from batchshop.heuristics.kernels.runtime.table import Row, Table
 from batchshop.heuristics.kernels.state.plan import Contents, admits, clear_contents, include
-from batchshop.heuristics.kernels.state.shop import Shop
+from batchshop.heuristics.kernels.state.shop import Option, Shop
 from batchshop.heuristics.papers.batch_lists import assign, label_of, machine_of
 from batchshop.heuristics.papers.operators import sort_by
 from batchshop.heuristics.papers.population import Genes
@@ -25,11 +25,17 @@ class LastBatch(Row):
     count: int  # of the machine's batches
 
 
+class PartialSchedule(Row):
+    makespan: float
+    idle_power: float  # of all machines together
+
+
 class Dispatch(NamedTuple):
     order: Table[int]  # each job's operation at the stage in hand
     ready: Table[float]
     last: Table[LastBatch]
     ends: Table[float]  # per slot of Shop
+    so_far: Table[PartialSchedule]
 
 
 def new_dispatch(flat: FlatProblem, shop: Shop) -> Dispatch:
@@ -38,6 +44,7 @@ def new_dispatch(flat: FlatProblem, shop: Shop) -> Dispatch:
         Table(float, flat.operation_count + 2),
         Table(LastBatch, flat.machine_count),
         Table(float, shop.slot_count),
+        Table(PartialSchedule, 1).fill(idle_power=flat.machines.idle_power.sum()),
     )
 
 
@@ -68,20 +75,35 @@ def _placement(shop: Shop, dispatch: Dispatch, operation: int, machine: int) -> 
 
 
 @inlined
+def _added_energy(shop: Shop, dispatch: Dispatch, operation: int, choice: Option) -> float:
+    """What the placement adds to the partial schedule's TEC, with every machine's idling."""
+    last, machine = dispatch.last[choice.machine], shop.machines[choice.machine]
+    joins, start = _placement(shop, dispatch, operation, choice.machine)
+    time, count = last.contents.time * joins, last.contents.count * joins
+    power = last.contents.power * joins
+    length = max(time, choice.time)
+    working = length * (max(power, choice.power) + machine.power_per_job * (count + 1))
+    working -= time * (power + machine.power_per_job * count)
+    if shop.idles_to_makespan:
+        so_far = dispatch.so_far[0]
+        switched_on = so_far.idle_power * max(0.0, start + length - so_far.makespan)
+    else:
+        switched_on = machine.idle_power * (start + length - last.start - last.contents.time)
+    return working + switched_on - machine.idle_power * (length - time)
+
+
+@inlined
 def _rule_value(
     shop: Shop, dispatch: Dispatch, operation: int, option: int, rule: int, stream: RandomStream
 ) -> float:
     choice = shop.options[option]
-    joins, start = _placement(shop, dispatch, operation, choice.machine)
-    held, machine = dispatch.last[choice.machine].contents, shop.machines[choice.machine]
-    time, count = held.time * joins, held.count * joins
-    length = max(time, choice.time)
     if rule == MTBF:
-        energy = (length - time) * (choice.power - machine.idle_power)
-        return energy + machine.power_per_job * (length * (count + 1) - time * count)
+        return _added_energy(shop, dispatch, operation, choice)
     if rule == MRBF:
         return uniform(stream)
-    return start if rule == MFBF else start + length if rule == MCBF else choice.time
+    joins, start = _placement(shop, dispatch, operation, choice.machine)
+    end = start + max(dispatch.last[choice.machine].contents.time * joins, choice.time)
+    return start if rule == MFBF else end if rule == MCBF else choice.time
 
 
 @entry
@@ -89,7 +111,8 @@ def initialise(
     shop: Shop, dispatch: Dispatch, genes: Genes, rule: int, stream: Table[RandomStream]
 ) -> None:
     """Stage by stage. After the first, jobs go in the order in which they left the stage before."""
-    order = dispatch.order
+    order, so_far = dispatch.order, dispatch.so_far[0]
+    so_far.makespan = 0.0
     for machine in range(len(dispatch.last)):
         clear_contents(dispatch.last[machine].contents)
         dispatch.last[machine].start, dispatch.last[machine].count = 0.0, 0
@@ -110,9 +133,9 @@ def initialise(
                 last.count += 1
             include(shop, last.contents, operation, best)
             assign(genes, operation, machine, 2 * last.count - 1)
-            dispatch.ends[shop.machines[machine].first_slot + 2 * last.count - 1] = (
-                last.start + last.contents.time
-            )
+            end = last.start + last.contents.time
+            dispatch.ends[shop.machines[machine].first_slot + 2 * last.count - 1] = end
+            so_far.makespan = max(so_far.makespan, end)
         for place in range(len(order) if stages_left > 1 else 0):
             slot = shop.machines[machine_of(genes, order[place])].first_slot + label_of(
                 genes, order[place]

@@ -10,7 +10,7 @@ from batchshop.heuristics.kernels.runtime.compiling import entry, inlined, kerne
 from batchshop.heuristics.kernels.runtime.table import Row, Table, part
 from batchshop.heuristics.kernels.state.plan import Contents, admits, clear_contents, include
 from batchshop.heuristics.kernels.state.shop import Shop
-from batchshop.heuristics.papers.evaluator import Evaluator, evaluate, list_operation
+from batchshop.heuristics.papers.evaluator import Evaluator, evaluate, is_halted, list_operation
 from batchshop.heuristics.papers.operators import sort_by, swap
 
 
@@ -90,18 +90,22 @@ def _form_batches(
         batch, second_load = decoder.batches[count], 0.0
         clear_contents(batch.contents)
         batch.first_member = 0
-        for place in range(leader, end):
-            job = decoder.job_order[place]
+        place = leader
+        while place < end:
+            job, place = decoder.job_order[place], place + 1
             if decoder.is_batched[job] or not admits(shop, batch.contents, machine, job):
                 continue
             size = shop.operations[job + 1].size
-            if place == leader or (
+            if not batch.first_member or (
                 second_load + size <= second_capacity
                 and _wastes_no_more(shop, batch.contents, machine, job, count - first_batch)
             ):
+                time, rate = batch.contents.time, batch.contents.rate
                 include(shop, batch.contents, job, shop.operations[job].first_option)
                 decoder.is_batched[job], second_load = True, second_load + size
                 decoder.next_member[job], batch.first_member = batch.first_member, job
+                if batch.contents.time > time or batch.contents.rate > rate:
+                    place = leader + 1  # Step 3: a longer batch may suit jobs that it refused.
         decoder.batch_order[count] = count
         count += 1
     return count
@@ -162,7 +166,7 @@ def decode_all(
 ) -> None:
     for index in range(len(makespans)):
         makespans[index] = math.inf
-        if not (index and evaluator.evaluation[0].halted):
+        if not (index and is_halted(evaluator)):
             makespans[index] = _makespan(
                 evaluator, decoder, part(cuts, index, len(decoder.first_stage))
             )

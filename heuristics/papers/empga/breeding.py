@@ -1,14 +1,17 @@
 """Selection, crossover, mutation and the variable neighbourhood search."""
 
+import math
 from typing import NamedTuple
 
 from batchshop.heuristics.kernels.runtime.compiling import entry, inlined, kernel
 from batchshop.heuristics.kernels.runtime.randomness import RandomStream, below, chance
 from batchshop.heuristics.kernels.runtime.table import Table, part
 from batchshop.heuristics.papers.empga.decoding import Decoder, chosen_machine, makespan_of
-from batchshop.heuristics.papers.evaluator import Evaluator
+from batchshop.heuristics.papers.evaluator import Evaluator, is_halted
 from batchshop.heuristics.papers.operators import roulette, swap
 from batchshop.heuristics.papers.population import Genes, Population, copy_genes, member
+
+_DRAWS = 8  # for a gene that differs
 
 
 class Mating(NamedTuple):
@@ -32,16 +35,9 @@ def pox(keeper: Genes, donor: Genes, child: Genes, in_first_set: Table[bool]) ->
 
 
 @kernel
-def _cross(
-    evaluator: Evaluator,
-    decoder: Decoder,
-    mating: Mating,
-    mother: Genes,
-    father: Genes,
-    child: Genes,
-) -> float:
-    """Breed two children by POX and uniform crossover, and keep the better."""
-    stream, sibling = evaluator.evaluation[0].stream, mating.sibling
+def cross(mating: Mating, mother: Genes, father: Genes, child: Genes, stream: RandomStream) -> None:
+    """Breed the child and its sibling: POX on the job layer, and uniform on the machine layer."""
+    sibling = mating.sibling
     for job in range(len(mating.in_first_set)):
         mating.in_first_set[job] = chance(stream, 0.5)
     pox(mother, father, child, mating.in_first_set)
@@ -49,6 +45,10 @@ def _cross(
     for place in range(len(child) // 2, len(child)):
         shift = below(stream, 2) * (father[place] - mother[place])
         child[place], sibling[place] = mother[place] + shift, father[place] - shift
+
+
+@kernel
+def _keep_the_better(evaluator: Evaluator, decoder: Decoder, child: Genes, sibling: Genes) -> float:
     makespan, other = (
         makespan_of(evaluator, decoder, child),
         makespan_of(evaluator, decoder, sibling),
@@ -59,7 +59,8 @@ def _cross(
 
 
 @inlined
-def _mutate(genes: Genes, stream: RandomStream) -> None:
+def mutate(genes: Genes, stream: RandomStream) -> None:
+    """Swap two genes in each layer."""
     size = len(genes) // 2
     for layer in range(2):
         swap(part(genes, layer, size), below(stream, size), below(stream, size))
@@ -79,14 +80,15 @@ def breed(
     stream, size = evaluator.evaluation[0].stream, len(parents.points)
     for index in range(1, size):
         mother, child = roulette(mating.fitness, size, stream), member(children, index)
-        makespan, is_halted = parents.points[mother].first, evaluator.evaluation[0].halted
-        if not is_halted and chance(stream, crossover):
+        makespan, goes_on = parents.points[mother].first, not is_halted(evaluator)
+        if goes_on and chance(stream, crossover):
             father = member(parents, roulette(mating.fitness, size, stream))
-            makespan = _cross(evaluator, decoder, mating, member(parents, mother), father, child)
+            cross(mating, member(parents, mother), father, child, stream)
+            makespan = _keep_the_better(evaluator, decoder, child, mating.sibling)
         else:
             copy_genes(member(parents, mother), child)
-        if not is_halted and chance(stream, mutation):
-            _mutate(child, stream)
+        if goes_on and chance(stream, mutation):
+            mutate(child, stream)
             makespan = makespan_of(evaluator, decoder, child)
         children.points[index].first = makespan
 
@@ -114,9 +116,9 @@ def _search_layer(
         number == 1 and not decoder.genes_by_place,
     )
     place, stream = 0, evaluator.evaluation[0].stream
-    while place < len(layer) and not evaluator.evaluation[0].halted:
+    while place < len(layer) and not is_halted(evaluator):
         other = below(stream, len(layer))
-        for _ in range(8):
+        for _ in range(_DRAWS):
             other = other if layer[other] != layer[place] else below(stream, len(layer))
         is_idle = layer[other] == layer[place] or (
             by_operation
@@ -138,7 +140,7 @@ def search_neighbourhoods(
 ) -> None:
     """Algorithm BVNS: search the two layers by turns, until neither improves."""
     genes, point = member(population, index), population.points[index]
-    before = point.first + 1
+    before = math.inf
     while point.first < before:
         before = point.first
         for layer in range(2):

@@ -11,6 +11,7 @@ from batchshop.heuristics.kernels.runtime.table import Row, Table
 from batchshop.heuristics.kernels.state.shop import Shop
 from batchshop.heuristics.papers.batch_lists import Lists, arrange, new_lists, time_on
 from batchshop.heuristics.papers.evaluator import Evaluator, batch_stop, evaluate
+from batchshop.heuristics.papers.parameters import Moabc
 from batchshop.heuristics.papers.population import Genes
 
 
@@ -24,10 +25,16 @@ class Decoder(NamedTuple):
     lists: Lists
     placed: Table[Placed]  # the batches of the machine in hand
     shift_probability: float
+    shifts_by_schedule: bool  # one coin for all batches, where Algorithm 2 throws one for each
 
 
-def new_decoder(flat: FlatProblem, shop: Shop, shift_probability: float) -> Decoder:
-    return Decoder(new_lists(flat, shop), Table(Placed, flat.operation_count), shift_probability)
+def new_decoder(flat: FlatProblem, shop: Shop, settings: Moabc) -> Decoder:
+    return Decoder(
+        new_lists(flat, shop),
+        Table(Placed, flat.operation_count),
+        settings.shift_probability,
+        settings.shift_by_schedule,
+    )
 
 
 @inlined
@@ -75,6 +82,9 @@ def decode_genes(evaluator: Evaluator, decoder: Decoder, genes: Genes) -> bool:
     """Evaluate the chromosome, unless it breaks a capacity or an eligibility."""
     if not arrange(evaluator, decoder.lists, genes):
         return False
+    stream, odds = evaluator.evaluation[0].stream, decoder.shift_probability
+    if decoder.shifts_by_schedule:
+        odds = 1.0 if chance(stream, odds) else 0.0
     first, machine, position, age = 0, -1, 0, 0.0
     while first < len(evaluator.listing):
         head, stop, length = evaluator.listing[first], batch_stop(evaluator, first), 0.0
@@ -91,7 +101,7 @@ def decode_genes(evaluator: Evaluator, decoder: Decoder, genes: Genes) -> bool:
             end, age = end + evaluator.shop.machines[machine].stop_duration, 0.0
         batch = decoder.placed[position]
         batch.first, batch.stop, batch.wait, head.held_end = first, stop, 0.0, end
-        if chance(evaluator.evaluation[0].stream, decoder.shift_probability):
+        if chance(stream, odds):
             due = _median_due(evaluator, first, stop)
             if end <= due:
                 batch.wait, head.held_end = due - end, due

@@ -4,18 +4,20 @@ import moocore
 import numpy as np
 
 from batchshop.core.flat.columns import Floats, Ints
+from batchshop.core.objectives import measures_used
 from batchshop.core.task import Task
 from batchshop.heuristics.kernels.runtime.table import Table
 from batchshop.heuristics.kernels.state.elite import rescale
 from batchshop.heuristics.papers.base import Chromosome, PaperMethod
 from batchshop.heuristics.papers.batch_lists import genes_of, require_allowed
 from batchshop.heuristics.papers.moabc.decoding import decode, new_decoder
-from batchshop.heuristics.papers.moabc.neighbourhoods import (
-    Colony,
+from batchshop.heuristics.papers.moabc.goal_search import (
+    GOALS,
+    GoalSearch,
     JobProfile,
-    forage,
     search_goals,
 )
+from batchshop.heuristics.papers.moabc.neighbourhoods import forage
 from batchshop.heuristics.papers.moabc.starts import first_fit, new_construction, pp_fi
 from batchshop.heuristics.papers.parameters import Moabc
 from batchshop.heuristics.papers.population import (
@@ -27,6 +29,11 @@ from batchshop.heuristics.papers.population import (
     values_of,
 )
 from batchshop.heuristics.search.listings import Listing
+
+_LONG_MAKESPANS = (
+    "As in its paper, MOABC's decoder delays each batch to its due dates by a coin, which can "
+    "make every makespan several times too long. moabc:shift_by_schedule=true finds short ones."
+)
 
 
 def _normalised(values: Floats) -> Floats:
@@ -47,18 +54,20 @@ class Method(PaperMethod[Moabc]):
         super().__init__(task)
         flat, settings, width = self.flat, self.settings, 2 * self.flat.operation_count
         self._decoder, self._construction = (
-            new_decoder(flat, self.shop, settings.shift_probability),
+            new_decoder(flat, self.shop, settings),
             new_construction(flat, self.shop),
         )
         self._genes, self._bees = Table(int, width), new_population(settings.population, width)
         self._stagnation = Table(int, settings.population)
-        self._colony = Colony(
+        self._goal_search = GoalSearch(
             new_archive(settings.archive, width),
             Table(int, width),
             Table(JobProfile, flat.operation_count + 1),
             Table(float, flat.machine_count),
             Table(float, flat.machine_count),
+            settings.exhaustive_goal_search,
         )
+        self.scouts = 0
 
     def random_chromosome(self) -> Chromosome:
         return self._constructed(by_features=self.rng.random() >= self.settings.first_fit_share)
@@ -82,10 +91,10 @@ class Method(PaperMethod[Moabc]):
             self._settle(index, starts.pop() if starts else self._constructed(by_features))
             if self.halted:
                 return
-        archive_all(self.evaluator, self._colony.archive, self._bees)
+        archive_all(self.evaluator, self._goal_search.archive, self._bees)
 
     def evolve(self) -> None:
-        settings, archive = self.settings, self._colony.archive
+        settings, archive = self.settings, self._goal_search.archive
         self._stagnation.array += 1
         self._forage(np.arange(settings.population))
         self._forage(
@@ -94,14 +103,20 @@ class Method(PaperMethod[Moabc]):
         rescale(archive.elite)
         archive_all(self.evaluator, archive, self._bees)
         if settings.goal_search:
-            front = members_of(archive)
+            goals = Table.of(int, GOALS)
             search_goals(
-                self.evaluator, self._decoder, self._colony, front, settings.exhaustive_goal_search
+                self.evaluator, self._decoder, self._goal_search, members_of(archive), goals
             )
             self._keep_the_best()
         for index in np.flatnonzero(self._stagnation.array > settings.stagnation_limit).tolist():
             if not self.halted:
                 self._settle(index, self._constructed(by_features=True))
+                self.scouts += 1
+
+    def notes(self) -> list[str]:
+        settings, measures = self.settings, measures_used(self.task.objectives)
+        shifts = self.shop.waits and settings.shift_probability and not settings.shift_by_schedule
+        return [_LONG_MAKESPANS] if shifts and "makespan" in measures else []
 
     def _settle(self, index: int, chromosome: Chromosome) -> None:
         self.decode(chromosome)
@@ -113,7 +128,7 @@ class Method(PaperMethod[Moabc]):
         forage(
             self.evaluator,
             self._decoder,
-            self._colony,
+            self._goal_search.trial,
             self._bees,
             places,
             self._stagnation,
@@ -129,7 +144,7 @@ class Method(PaperMethod[Moabc]):
 
     def _keep_the_best(self) -> None:
         """Algorithm 4, lines 23 and 24: sort the sources and the archive together by dominance."""
-        bees, front = self._bees, members_of(self._colony.archive)
+        bees, front = self._bees, members_of(self._goal_search.archive)
         values = np.vstack([values_of(bees), values_of(front)])
         is_repeat = np.ones(len(values), bool)
         is_repeat[np.unique(values, axis=0, return_index=True)[1]] = False

@@ -24,6 +24,7 @@ class Construction(NamedTuple):
     batches: Table[Contents]  # per slot of Shop
     counts: Table[int]
     ages: Table[float]
+    time_step: float
 
 
 def machine_odds(flat: FlatProblem) -> Floats:
@@ -33,15 +34,21 @@ def machine_odds(flat: FlatProblem) -> Floats:
     return np.asarray(odds / odds.sum())
 
 
+def time_step(flat: FlatProblem) -> float:
+    """The 1 of equation (27), in any unit of time: the least step between two processing times."""
+    steps = np.diff(np.unique(np.append(flat.options.time, 0)))
+    return float(steps.min()) if len(steps) else 1.0
+
+
 def appeal(flat: FlatProblem) -> Floats:
     """Equation (27) for an empty batch. TD is a job's loss on its second-best machine."""
-    options, due = flat.options, flat.jobs.due
+    options, due, step = flat.options, flat.jobs.due, time_step(flat)
     by_time = options.time[np.lexsort((options.time, options.operation))]
     first, count = flat.operations.first_option, flat.operations.option_count
     loss = by_time[first + (count > 1)] - by_time[first]
     is_fastest = options.time == flat.shortest_time[options.operation]
-    dates = np.clip(due, 1e-6, due[np.isfinite(due)].max(initial=1))
-    return np.asarray((loss[options.operation] * is_fastest + 1) / dates[options.operation])
+    dates = np.clip(due, step, due[np.isfinite(due)].max(initial=step))
+    return np.asarray((loss[options.operation] * is_fastest + step) / dates[options.operation])
 
 
 def new_construction(flat: FlatProblem, shop: Shop) -> Construction:
@@ -54,6 +61,7 @@ def new_construction(flat: FlatProblem, shop: Shop) -> Construction:
         Table(Contents, shop.slot_count),
         Table(int, machines),
         Table(float, machines),
+        time_step(flat),
     )
 
 
@@ -112,7 +120,9 @@ def _draw_job(
         if _candidate_set(shop, construction, machine, job) == innermost:
             option = option_on(shop, job, machine)
             distance = math.fabs(batch.time - shop.options[option].time) if batch.count else 0.0
-            construction.odds[place] = construction.appeal[option] / (distance + 1)
+            construction.odds[place] = construction.appeal[option] / (
+                distance + construction.time_step
+            )
     return roulette(construction.odds, left, stream)
 
 

@@ -79,8 +79,9 @@ class Method(PaperMethod[ModeMpc]):
         return np.concatenate([listing["operation"], listing["machine"]])
 
     def decode(self, chromosome: Chromosome) -> None:
-        rule = self.rng.choice(_FIRST_RULES[self.settings.rules]) + self.rng.integers(2)
-        self.decode_by(chromosome, int(rule))
+        first_rules = _FIRST_RULES[self.settings.rules]
+        pair, second = divmod(int(self.rng.integers(2 * len(first_rules))), 2)
+        self.decode_by(chromosome, first_rules[pair] + second)
 
     def decode_by(self, chromosome: Chromosome, rule: int) -> None:
         self._genes.array[:] = chromosome

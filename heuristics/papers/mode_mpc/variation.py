@@ -7,7 +7,7 @@ from batchshop.heuristics.kernels.runtime.randomness import RandomStream, below
 from batchshop.heuristics.kernels.runtime.table import Table, part
 from batchshop.heuristics.kernels.state.elite import Point
 from batchshop.heuristics.kernels.state.shop import Shop, option_on
-from batchshop.heuristics.papers.evaluator import Evaluator
+from batchshop.heuristics.papers.evaluator import Evaluator, is_halted
 from batchshop.heuristics.papers.mode_mpc.decoding import Decoder, decode_by
 from batchshop.heuristics.papers.operators import move, reverse, sort_by, swap
 from batchshop.heuristics.papers.population import (
@@ -66,7 +66,7 @@ def mutate(
 
 
 @kernel
-def cross(
+def cross_at_two_points(
     shop: Shop, is_taken: Table[bool], outer: Genes, inner: Genes, low: int, high: int, child: Genes
 ) -> None:
     """Take places low to high from `inner`. The other jobs keep `outer`'s order."""
@@ -139,7 +139,7 @@ def breed(
         member(subpopulation.scratch, 0),
     )
     for index in range(size):
-        if evaluation.halted:
+        if is_halted(evaluator):
             return
         base, plus, minus = _three_parents(subpopulation, stream)
         mutate(evaluator.shop, decoder, base, plus, minus, factor, variant)
@@ -148,7 +148,7 @@ def breed(
             below(stream, len(variant)),
             member(population, index),
         )
-        cross(
+        cross_at_two_points(
             evaluator.shop,
             subpopulation.is_taken,
             own,
@@ -157,7 +157,7 @@ def breed(
             max(a, b),
             member(subpopulation.scratch, 1),
         )
-        cross(
+        cross_at_two_points(
             evaluator.shop,
             subpopulation.is_taken,
             variant,
@@ -182,7 +182,7 @@ def breed(
 
 
 @inlined
-def _disturb(genes: Genes, neighbourhood: int, stream: RandomStream) -> None:
+def disturb(genes: Genes, neighbourhood: int, stream: RandomStream) -> None:
     """Swap, insert or reverse. Each job takes its machine along."""
     size = len(genes) // 2
     a, b = below(stream, size), below(stream, size)
@@ -209,10 +209,10 @@ def search_neighbourhoods(
     for index in range(len(front.points)):
         for neighbourhood in range(3):
             for _ in range(tries):
-                if evaluation.halted:
+                if is_halted(evaluator):
                     return
                 copy_genes(member(front, index), trial)
-                _disturb(trial, neighbourhood, evaluation.stream)
+                disturb(trial, neighbourhood, evaluation.stream)
                 decode_by(
                     evaluator,
                     decoder,

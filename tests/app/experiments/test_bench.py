@@ -187,3 +187,18 @@ def test_simultaneous_runs_have_cores_of_their_own(tmp_path):
     )
     seen = [path.read_text() for path in tmp_path.iterdir() if path.is_file()]
     assert len(set(seen)) == len(seen) > 1
+
+
+def test_equal_evaluations_replace_generations_and_the_clock(tmp_path):
+    methods = "empga:generations=1:population=8:vns=false,nsga2:population=8"
+    report = batchshop.bench("foundry", methods, tmp_path, evaluations=333)
+    assert [row["evaluations"] for row in report.rows] == [333, 333]
+    assert "; 333 evaluations and 1 worker" in (tmp_path / "report.md").read_text()
+    with pytest.raises(InputError, match="evaluations was 333, and is now 9"):
+        batchshop.bench("foundry", methods, tmp_path, evaluations=9)
+
+
+@pytest.mark.parametrize("methods", ["search", "empga+cpsat", {"mine": print}])
+def test_refuses_a_budget_of_evaluations_that_it_cannot_count(methods, tmp_path):
+    with pytest.raises(InputError, match="a time limit"):
+        batchshop.bench("foundry", methods, tmp_path, evaluations=9)

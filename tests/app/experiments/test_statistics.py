@@ -14,14 +14,34 @@ POOR = np.array([[5.0, 200], [10, 100]])
 def test_indicators_by_hand():
     yardstick = Yardstick([GOOD, POOR])
     assert yardstick.measure(GOOD) == pytest.approx(
-        {"hypervolume": 0.46 / 1.21, "igd": 0, "gd": 0, "spread": 0, "non_dominated": 3}
+        {"hypervolume": 0.46 / 1.21, "igd": 0, "gd": 0, "spread": 0, "non_dominated": 3, "nr": 1}
     )
     spread = 1 / (1 + 2 * 0.5**0.5)
     assert yardstick.measure(POOR) == pytest.approx(
-        {"hypervolume": 0.11 / 1.21, "igd": 0.5, "gd": 0.5, "spread": spread, "non_dominated": 0}
+        {
+            "hypervolume": 0.11 / 1.21,
+            "igd": 0.5,
+            "gd": 0.5,
+            "spread": spread,
+            "non_dominated": 0,
+            "nr": 0,
+        }
     )
     lopsided = yardstick.measure(GOOD[:1])
     assert (lopsided["gd"], lopsided["igd"]) == pytest.approx((0, (0.5**0.5 + 2**0.5) / 3))
+
+
+def test_nr_is_the_share_of_the_reference_front():
+    assert Yardstick([GOOD, POOR]).measure(GOOD[:1])["nr"] == pytest.approx(1 / 3)
+
+
+def test_debs_spread_sees_the_gap_between_two_clusters():
+    clusters = np.array([[0.0, 10], [1, 9], [9, 1], [10, 0]])
+    yardstick = Yardstick([clusters])
+    assert yardstick.measure(clusters)["spread"] == pytest.approx(0)
+    # The gaps are as 1, 8 and 1, and their mean is 10 / 3.
+    assert yardstick.consecutive_spread(clusters) == pytest.approx((7 / 3 + 14 / 3 + 7 / 3) / 10)
+    assert yardstick.consecutive_spread(clusters[:1]) == 1
 
 
 def test_the_c_metric():

@@ -12,10 +12,10 @@ from batchshop import InputError, Job, Machine, Operation, Problem
 from batchshop.core.checker.values import measure_schedule
 from batchshop.core.objectives import parse_objectives
 from batchshop.heuristics.kernels.state.elite import elite_listing, elite_values
+from batchshop.heuristics.papers.population import gene_rows
 from batchshop.heuristics.search.listings import to_listing, to_schedule
 from batchshop.methods import METHODS
-from tests.support.mixtures import mixture
-from tests.support.papers import FAMILY_OF, method_on, problem_for
+from tests.support.papers import FAMILY_OF, method_on, odd_shop, problem_for, sequences, slower
 from tests.support.shops import points
 
 
@@ -65,41 +65,71 @@ def test_every_switch_and_variant_changes_the_run(text):
     assert trace(text) != trace(text.partition(":")[0])
 
 
-@pytest.mark.parametrize("method", FAMILY_OF)
-def test_a_start_enters_the_population(method):
-    problem = problem_for(method)
+@pytest.mark.parametrize("method", ["amoead", "empga", "moabc:shift_probability=0", "eda-de"])
+def test_a_start_enters_the_first_population(method):
+    def first_makespan(start):
+        # From the inside, because solve would return the start itself in any case.
+        inside = method_on(problem, f"{method}:population=4:evaluations=5", start=start)
+        return measure_schedule(problem, inside.run().schedules[0])["makespan"]
+
+    problem = problem_for(method, jobs=30)
     start = run(method, 10, problem).best
-    inside = method_on(problem, f"{method}:shift_probability=0" if method == "moabc" else method)
-    again = inside.solution(inside.encode(to_listing(inside.flat, start)))
-    assert batchshop.check(problem, again) == []
-    if method != "mode-mpc":  # Its rules form the batches anew.
-        assert again.values["makespan"] <= start.values["makespan"] + 1e-6
-    assert run(method, 0, problem, start=start).best.values["makespan"] <= start.values["makespan"]
+    assert first_makespan(start) <= start.values["makespan"] + 1e-6 < first_makespan(None)
+
+
+def test_a_starts_order_enters_both_populations_of_mode_mpc():
+    """Its rules form the batches anew, so the makespan may differ."""
+    problem = problem_for("mode-mpc")
+    start = run("mode-mpc", 1, problem).best
+    inside = method_on(problem, "mode-mpc:population=5:evaluations=10", start=start)
+    inside.run()
+    order = to_listing(inside.flat, start)["operation"].tolist()
+    for island in inside._islands:
+        assert order in gene_rows(island.subpopulation.population)[:, : len(order)].tolist()
+
+
+@pytest.mark.parametrize("limit", [1, 777])
+@pytest.mark.parametrize("method", FAMILY_OF)
+def test_a_run_ends_with_its_last_evaluation(method, limit):
+    text = f"{method}:population=8:generations=0:evaluations={limit}"
+    assert method_on(problem_for(method), text).run().statistics["evaluations"] == limit
+    assert run(text, 10**9, workers=1).solutions == run(text, 10**9, workers=2).solutions
+
+
+@pytest.mark.parametrize("method", FAMILY_OF)
+def test_the_unit_of_time_does_not_matter(method):
+    def batches(problem):
+        outcome = method_on(problem, f"{method}:population=8:generations=3").run()
+        return [sequences(schedule) for schedule in outcome.schedules]
+
+    assert batches(problem_for(method)) == batches(slower(problem_for(method), 64))
+
+
+RELEASED = {
+    "amoead": "population neighbours updates_before_turning learning_rate discount least_effort "
+    "most_effort moves_per_effort last_exploration clusters hybrid_start critical_search "
+    "improved_update",
+    "empga": "population crossover mutation second_crossover second_mutation pool_factor "
+    "two_populations hamming_start rescaled_fitness effective_immigration vns "
+    "machine_genes_by_place vns_keeps_ties",
+    "moabc": "population searches first_fit_share reference_margin stagnation_limit "
+    "shift_probability archive pp_fi hypervolume_roulette goal_search exhaustive_goal_search",
+    "eda-de": "population superior_share learning_rate scale_factor crossover best_share order "
+    "eda de",
+    "mode-mpc": "population vns_tries exchange_every scale_factor neighbours archive rules vns "
+    "heuristic_start",
+}
+
+
+@pytest.mark.parametrize("method", RELEASED)
+def test_the_released_parameters_stay(method):
+    names = METHODS[method].parameters.__struct_fields__
+    assert {"generations", *RELEASED[method].split()} <= set(names)
 
 
 @pytest.mark.parametrize("method", FAMILY_OF)
 def test_no_time_at_all_still_gives_a_schedule(method):
     assert batchshop.solve(problem_for(method, jobs=200), method=method, time_limit=0).solutions
-
-
-def odd_shop(method, seed):
-    """A shop that the method accepts, but unlike the paper's: decimals, zeros, unary machines."""
-    off = dict.fromkeys(
-        ["routes", "releases", "families", "maintenance", "deterioration", "kept"], False
-    )
-    size = 1 + seed * 2
-    if method == "eda-de":
-        return batchshop.generate(
-            "deteriorating", jobs=size, machines=1 + seed % 3, second_machines=1 + seed % 2
-        )
-    if method == "amoead":
-        return batchshop.generate(
-            "hybrid-flow", jobs=size, stages=1 + seed % 3, machines=1 + seed % 4, seed=seed
-        )
-    on = {"empga": ["routes"], "moabc": ["maintenance"], "mode-mpc": ["releases", "families"]}[
-        method
-    ]
-    return mixture(seed, size, **off | dict.fromkeys(on, True))
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -130,7 +160,7 @@ def test_the_evaluators_values_are_the_checkers(method, seed):
         ("empga:vns=maybe", "foundry", "Give true or false"),
         ("empga:variant=gaa", "foundry", "Did you mean 'ga'"),
         ("empga:vns", "foundry", "has no value"),
-        ("search:heat=1", "foundry", "It has none"),
+        ("mip:heat=1", "foundry", "It has none"),
     ],
 )
 def test_refuses_with_a_cure(method, example, words):

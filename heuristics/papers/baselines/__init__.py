@@ -1,0 +1,1 @@
+"""The papers' baselines: algorithms of pymoo, on the papers' own decoders."""
