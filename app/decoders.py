@@ -12,7 +12,7 @@ from batchshop.core.errors import InputError, Notice
 from batchshop.core.problem.shop import Problem
 from batchshop.core.schedule import Schedule
 from batchshop.hybrid.confirmation import Validation, validate_schedules
-from batchshop.methods import METHODS, choose, require_supported
+from batchshop.methods import PAPER_METHODS, choose, require_supported
 from batchshop.progress import reporting
 from batchshop.solving import new_task
 
@@ -38,8 +38,8 @@ def validate(
     budget = Budget.from_settings(time_limit, None, seed, None)
     if isinstance(decoder, str):
         choice = choose(decoder)
-        if choice.method.function:
-            names = ", ".join(name for name, method in METHODS.items() if not method.function)
+        if choice.name not in PAPER_METHODS:
+            names = ", ".join(PAPER_METHODS)
             raise InputError(f"method {choice.name!r} has no decoder. Use one of {names}.")
         task = new_task(
             problem, objectives or choice.method.measures, budget, None, choice.parameters

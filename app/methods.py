@@ -65,16 +65,22 @@ class Method:
 class BaselineMethod(Method):
     """An algorithm of pymoo on a paper's decoder, so it fits wherever a paper's method does."""
 
+    algorithm: str = ""
+
+    def load(self, warm: bool = False) -> "Callable[[Task], Outcome]":
+        return partial(import_module(self.module).run, self.algorithm)
+
     def objections(
         self, problem: Problem, objectives: Sequence[Objective]
     ) -> Iterator[tuple[str, str]]:
-        decoders = (method for method in METHODS.values() if not method.function)
-        yield from min((list(each.objections(problem, objectives)) for each in decoders), key=len)
+        each = (list(METHODS[name].objections(problem, objectives)) for name in PAPER_METHODS)
+        yield from min(each, key=len)
 
 
-def _baseline(name: str, algorithm: str, parameters: type[Parameters]) -> Method:
-    summary = f"A baseline: pymoo's {algorithm}, on a paper's decoder"
-    return BaselineMethod(summary, "batchshop.experiments.baselines", name, Support.of((), ()), parameters)
+def _baseline(name: str, title: str, parameters: type[Parameters]) -> Method:
+    summary = f"A baseline: pymoo's {title}, on a paper's decoder"
+    module, nothing = "batchshop.experiments.baselines", Support.of((), ())
+    return BaselineMethod(summary, module, "", nothing, parameters, algorithm=name)
 
 
 def _paper(
@@ -148,6 +154,7 @@ METHODS = {
 }
 
 
+PAPER_METHODS = ("amoead", "empga", "moabc", "eda-de", "mode-mpc")
 EXACT_METHODS = ("mip", "cpsat")
 
 
@@ -205,7 +212,7 @@ def require_fit(choice: Choice, task: "Task") -> None:
             raise InputError(f"the measure {name!r} counts from a plan. Give one as the start.")
     if task.baseline and task.baseline.pins and "pins" not in choice.method.support.rules:
         raise UnsupportedProblem(f"method {choice.name!r} cannot keep pins. Use method 'auto'.")
-    if task.freeze and isinstance(choice.parameters, papers.Evolution):
+    if task.freeze and not choice.method.function:
         raise UnsupportedProblem(f"method {choice.name!r} cannot freeze a plan. Use method 'auto'.")
 
 
@@ -216,7 +223,7 @@ def require_supported(name: str, problem: Problem, objectives: Sequence[Objectiv
             for key, method in METHODS.items()
             if not any(method.objections(problem, objectives))
         ]
-        named = [key for key in fitting if key == "auto" or not METHODS[key].function]
+        named = [key for key in fitting if key == "auto" or key in PAPER_METHODS]
         cure = f"Use method {' or '.join(map(repr, named))}."
         raise UnsupportedProblem(
             "\n".join(f"{place}: method {name!r} {why}. {cure}" for place, why in objections)

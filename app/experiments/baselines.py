@@ -1,8 +1,6 @@
 """The baselines as methods: each finds a paper whose decoder fits, and runs pymoo on it."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from functools import partial
 from importlib import import_module
 
 from batchshop.core.errors import InputError
@@ -40,7 +38,7 @@ def load_kernels(paper: str) -> None:
     prepare(ENCODINGS[paper].ENTRIES)
 
 
-def _run(name: str, task: Task) -> Outcome:
+def run(name: str, task: Task) -> Outcome:
     settings = task.parameters
     paper = paper_for(settings, task.problem, task.objectives)
     limits = {"generations": settings.generations, "evaluations": settings.evaluations}
@@ -48,6 +46,3 @@ def _run(name: str, task: Task) -> Outcome:
     method = import_module(METHODS[paper].module).Method(task.replace(parameters=own))
     outcome: Outcome = method.run(Baseline(name, ENCODINGS[paper](method), settings))
     return outcome
-
-
-nsga2, nsga3, spea2, pso = (partial(_run, name) for name in ("nsga2", "nsga3", "spea2", "pso"))

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from batchshop.core.budget import Budget
 from batchshop.core.flat.scale import Scale
 from batchshop.core.objectives import parse_objectives
 from batchshop.core.problem.shop import Problem
@@ -134,10 +133,8 @@ def _record_of(task: Task, result: Result, outcome: Outcome) -> RunRecord:
     history += [
         (result.seconds, k, min(column)) for k, column in enumerate(zip(*points, strict=True))
     ]
-    bounds, evaluations = (
-        [result.lower_bounds[n] for n in names],
-        outcome.statistics.get("evaluations"),
-    )
+    bounds = [result.lower_bounds[name] for name in names]
+    evaluations = outcome.statistics.get("evaluations")
     return RunRecord(
         result.status, result.seconds, points, bounds, history, evaluations=evaluations
     )
