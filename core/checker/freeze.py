@@ -27,7 +27,7 @@ def check_freeze(problem: Problem, freeze: Freeze | None, schedule: Schedule) ->
         *(
             f"something new starts on {span.machine!r} at {show(begins)}, "
             f"before {show(freeze.until)}"
-            for span, begins in _beginnings(problem, schedule)
+            for span, begins in beginnings(problem, schedule)
             if not is_by(freeze.until, begins) and span not in kept
         ),
     ]
@@ -63,7 +63,7 @@ class _Index:
         )
 
 
-def _beginnings(problem: Problem, schedule: Schedule) -> Iterator[tuple[Batch | Stop, float]]:
+def beginnings(problem: Problem, schedule: Schedule) -> Iterator[tuple[Batch | Stop, float]]:
     """A batch begins with its setup."""
     jobs, sequences = {job.name: job for job in problem.jobs}, batches_by_machine(schedule)
     yield from ((stop, stop.start) for stop in schedule.maintenance)

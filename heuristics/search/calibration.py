@@ -42,16 +42,16 @@ class Calibration:
         self._measures = measures_used(objectives)
         self._factors = np.array([factors_of(objective) for objective in objectives])
         self._machine_count = np.count_nonzero(np.bincount(flat.options.machine))
-        self.typical_time = _typical(flat.shortest_time) or _typical(flat.options.time) or 1.0
-        self._weight = _typical(flat.jobs.weight)
+        self.typical_time = typical(flat.shortest_time) or typical(flat.options.time) or 1.0
+        self._weight = typical(flat.jobs.weight)
         costs = [changeover.cost for t in flat.timetables for changeover in t.changeovers.values()]
-        self._setup_cost = _typical(np.array(costs))
+        self._setup_cost = typical(np.array(costs))
         draw = flat.options.power + flat.machines.power_per_job[flat.options.machine]
         energy = flat.options.time * draw
-        self._energy = _typical(flat.least(energy)) or _typical(energy)
+        self._energy = typical(flat.least(energy)) or typical(energy)
         self._idles = "energy" in self._measures and bool(flat.machines.idle_power.any())
         if not shop.idles_to_makespan:
-            self._energy += self.typical_time * _typical(flat.machines.idle_power)
+            self._energy += self.typical_time * typical(flat.machines.idle_power)
         times_matter = self._idles or "makespan" in self._measures
         self._is_ordered = (
             shop.coupled
@@ -166,7 +166,7 @@ class Calibration:
         }
 
 
-def _typical(values: Floats) -> float:
+def typical(values: Floats) -> float:
     """Return the mean of the positive values, without those so large that they mean 'never'."""
     positive = values[values > 0]
     return float(np.minimum(positive, 20 * np.median(positive)).mean()) if len(positive) else 0.0

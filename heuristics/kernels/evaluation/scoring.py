@@ -14,7 +14,7 @@ from batchshop.heuristics.kernels.state.plan import (
     Plan,
     batch_of,
 )
-from batchshop.heuristics.kernels.state.shop import Machine, Shop
+from batchshop.heuristics.kernels.state.shop import Machine, Operation, Shop
 
 _WALL = 1e5  # a slope, relative to earliness, that no group of early jobs overcomes
 
@@ -31,6 +31,17 @@ def weigh(prices: Measures, measures: Measures) -> float:
         + prices.flow_time * measures.flow_time
         + prices.setup_cost * measures.setup_cost
     )
+
+
+@inlined
+def job_cost(prices: Measures, last: Operation, end: float) -> float:
+    """Return what a job costs if this operation ends then; nothing unless it is the last."""
+    cost = prices.flow_time * end
+    if last.due < math.inf:
+        cost += prices.earliness * max(0.0, last.due - end)
+        cost += prices.tardiness * max(0.0, end - last.due)
+        cost += prices.tardy_jobs * (end - last.due > TOLERANCE)
+    return last.weight * cost
 
 
 @inlined

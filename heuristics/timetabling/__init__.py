@@ -1,0 +1,1 @@
+"""The search for waits, deadlines, breaks, resources, tariffs, pins and tie-breaks."""

@@ -1,0 +1,108 @@
+"""The timetabling search as a method, and as the step that breaks another method's ties."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from batchshop.core.objectives import CLASSIC_MEASURES, Objective
+from batchshop.core.problem.rules import FORWARD, PLANT, Support
+from batchshop.core.schedule import Schedule
+from batchshop.core.task import Outcome, Task
+from batchshop.heuristics.kernels.runtime.compiling import prepare
+from batchshop.heuristics.kernels.timetabling.loop import run_timetabling
+from batchshop.heuristics.search.exchange import Exchange
+from batchshop.heuristics.search.limit import RunLimit
+from batchshop.heuristics.search.pool import WorkerPool
+from batchshop.heuristics.timetabling.front import fill_front
+from batchshop.heuristics.timetabling.listings import to_schedule
+from batchshop.heuristics.timetabling.search import TimetableSearch
+from batchshop.heuristics.timetabling.worker import Found
+
+ENTRIES = (run_timetabling,)
+SUPPORT = Support.of(FORWARD | PLANT, CLASSIC_MEASURES | {"energy_cost", "changes"})
+FINDER = "ruin and recreate"
+
+_FIRST_SHARE = 0.8  # at most, for the first objective, if others break its ties
+_TIE_SHARE = 0.6  # at most, of what is left, for each of those but the last
+_TIE_ITERATIONS = 20  # times the square of the operations: then a small shop returns at once
+_FIRST_VALID_RUN = 0.05  # of the time; each further run for a valid plan is twice as long
+
+
+def search_timetables(task: Task, exchange: Exchange | None = None) -> Outcome:
+    pool, limit = open_pool(task, exchange)
+    if len(task.objectives) == 1:
+        finds = _minimise(pool, [*task.objectives, *task.then], task.starts, limit)
+    else:
+        finds = _find_front(pool, limit)
+    return Outcome([to_schedule(task.flat, found.listing) for found in finds], statistics=pool.statistics)
+
+
+def break_ties(task: Task) -> Outcome:
+    """Improve the best start by the tie-breaks, and never at the first objective's cost."""
+    pool, limit = open_pool(task)
+    search = TimetableSearch(pool, [*task.objectives, *task.then])
+    if not search.begin(task.starts, (), limit) or not search.has_plan:
+        return Outcome([])
+    _break_ties(search, limit)
+    return Outcome([to_schedule(task.flat, search.finish().listing)])
+
+
+def open_pool(task: Task, exchange: Exchange | None = None) -> tuple[WorkerPool, RunLimit]:
+    prepare(ENTRIES, task)
+    pool = WorkerPool(task, np.random.SeedSequence(task.budget.seed), exchange or Exchange())
+    return pool, RunLimit.whole(task.budget, reserve=task.seconds_to_finish(1))
+
+
+def make_valid(search: TimetableSearch, limit: RunLimit, most_iterations: float = math.inf) -> None:
+    """Anneal the violation of limits, in ever longer runs, until there is none."""
+    share, exchange = _FIRST_VALID_RUN, search.pool.exchange
+
+    def goal(values: Sequence[float]) -> bool:
+        return search.is_at_floor(0, values) or exchange.is_hopeless
+
+    while not (search.has_plan or limit.is_over or exchange.is_hopeless):
+        if (left := most_iterations - search.workers[0].iterations) <= 0:
+            return
+        search.anneal(0, limit.take(share), goal, left)
+        share = min(1.0, 2 * share)
+
+
+def _minimise(
+    pool: WorkerPool, objectives: Sequence[Objective], starts: Sequence[Schedule], limit: RunLimit
+) -> list[Found]:
+    search = TimetableSearch(pool, objectives)
+    if not search.begin(starts, pool.task.drafts, limit):
+        return []
+    make_valid(search, limit)
+    if not search.has_plan:
+        return []
+
+    def goal(values: Sequence[float]) -> bool:
+        return search.is_at_floor(0, values) and pool.is_enough(objectives[0], values[1], FINDER)
+
+    search.anneal(1, limit.take(_FIRST_SHARE if len(objectives) > 1 else 1), goal)
+    if not (goal(search.best.values) and pool.task.scoreboard.gap):
+        _break_ties(search, limit)
+    return [search.finish()]
+
+
+def _break_ties(search: TimetableSearch, limit: RunLimit) -> None:
+    count, most = len(search.steering.steps), _TIE_ITERATIONS * search.flat.operation_count**2
+    for level in range(2, count):
+        part = limit.take(_TIE_SHARE if level < count - 1 else 1)
+        search.anneal(level, part, partial(search.is_at_floor, level), most)
+
+
+def _find_front(pool: WorkerPool, limit: RunLimit) -> list[Found]:
+    task, count, known = pool.task, len(pool.task.objectives), []
+    starts, opening = list(task.starts), limit.take(pool.parameters.extremes_share)
+    for first, part in enumerate(opening.split(count)):
+        order = [first, *(k for k in range(count) if k != first)]
+        objectives = [task.objectives[k] for k in order]
+        for values, listing in _minimise(pool, objectives, starts, part if starts else limit.take(0.25)):
+            known.append(Found(tuple(values[1 + order.index(k)] for k in range(count)), listing))
+            starts.append(to_schedule(task.flat, listing))
+    limit.deadline -= task.seconds_to_finish(task.most_solutions) - task.seconds_to_finish(1)
+    return fill_front(pool, task.objectives, known, limit) if known else []
