@@ -28,13 +28,17 @@ def fill_front(
     archive.extend(known)
     # Each search frees one objective: the others come first as ceilings, and again as ties.
     orders = [[*(k for k in range(count) if k != free), free] for free in range(count)]
-    searches = [TimetableSearch(pool, [objectives[k] for k in order + order[:-1]]) for order in orders]
+    searches = [
+        TimetableSearch(pool, [objectives[k] for k in order + order[:-1]]) for order in orders
+    ]
     for number, part in enumerate(limit.split(count * _ROUNDS_PER_OBJECTIVE)):
         work = partial(_runs, orders[number % count], archive.items)
         for finds in pool.run(pool.available(searches[number % count].workers), part, work):
             archive.extend(finds)
         least = np.min(archive.points, axis=0).tolist()
-        pool.task.scoreboard.found(dict(zip(pool.task.scoreboard.best, least, strict=True)), "ruin and recreate")
+        pool.task.scoreboard.found(
+            dict(zip(pool.task.scoreboard.best, least, strict=True)), "ruin and recreate"
+        )
     final: Archive[Found] = Archive(lambda found: found.values, most)
     final.extend(archive.items)
     return final.items
@@ -56,7 +60,9 @@ def _runs(order: list[int], known: Sequence[Found], worker: Worker, limit: RunLi
             tie = _BOUND._replace(most_iterations=iterations / 4)
             worker.cool(count + 1, tie, part, lambda _: False)
             values, listing = worker.best
-            archive.extend([Found(tuple(values[1 + order.index(k)] for k in range(count)), listing)])
+            archive.extend(
+                [Found(tuple(values[1 + order.index(k)] for k in range(count)), listing)]
+            )
     return archive.items
 
 
@@ -66,6 +72,8 @@ def _into_a_gap(
     """Return ceilings near the front's points, and the best point that keeps under them."""
     values = np.array([found.values for found in front])[:, order]
     bound, spread = values[:, :-1], np.ptp(values[:, :-1], axis=0)
-    ceilings = bound[rng.integers(len(front))] + (spread + NOISE) * rng.random(len(spread)) ** 3 * 0.5
+    ceilings = (
+        bound[rng.integers(len(front))] + (spread + NOISE) * rng.random(len(spread)) ** 3 * 0.5
+    )
     inside = np.flatnonzero((bound <= ceilings).all(axis=1))
     return front[inside[values[inside, -1].argmin()]], ceilings.tolist()

@@ -29,7 +29,9 @@ _MOST_PRUNINGS = 4
 
 def to_listing(flat: FlatProblem, schedule: Schedule) -> Listing:
     """List a schedule that holds all the fixed batches, and that may lack others."""
-    first = dict(zip((job.name for job in flat.problem.jobs), flat.jobs.first.tolist(), strict=True))
+    first = dict(
+        zip((job.name for job in flat.problem.jobs), flat.jobs.first.tolist(), strict=True)
+    )
     sequences, stops = batches_by_machine(schedule), stops_by_machine(schedule)
     is_fixed, rows = np.isfinite(flat.operations.start_by).tolist(), []
     for machine, timetable in enumerate(flat.timetables):
@@ -40,9 +42,13 @@ def to_listing(flat: FlatProblem, schedule: Schedule) -> Listing:
             stopping = (True, True, stop.start, stop.end) if stop else (False, False, 0, 0)
             for index, (name, step) in enumerate(batch.operations):
                 own = first[name] + step - 1
-                rows.append((own + 1, machine, not index, is_fixed[own], batch.start, batch.end, *stopping))
+                rows.append(
+                    (own + 1, machine, not index, is_fixed[own], batch.start, batch.end, *stopping)
+                )
     listing = np.zeros(len(rows), dtype_of(Placed))
-    columns = "operation machine opens_batch is_fixed start end has_stop wants_stop stop_start stop_end"
+    columns = (
+        "operation machine opens_batch is_fixed start end has_stop wants_stop stop_start stop_end"
+    )
     if rows:
         listing[columns.split()] = rows
     return listing
@@ -51,9 +57,15 @@ def to_listing(flat: FlatProblem, schedule: Schedule) -> Listing:
 def to_schedule(flat: FlatProblem, listing: Listing) -> Schedule:
     problem, operations = flat.problem, listing["operation"] - 1
     names = [problem.jobs[job].name for job in flat.operations.job[operations].tolist()]
-    members = list(zip(operations.tolist(), names, (flat.operations.step[operations] + 1).tolist(), strict=True))
+    members = list(
+        zip(
+            operations.tolist(), names, (flat.operations.step[operations] + 1).tolist(), strict=True
+        )
+    )
     firsts = np.flatnonzero(listing["opens_batch"])
-    rows = listing[firsts][["machine", "start", "end", "has_stop", "stop_start", "stop_end"]].tolist()
+    rows = listing[firsts][
+        ["machine", "start", "end", "has_stop", "stop_start", "stop_end"]
+    ].tolist()
     batches, stops = [], []
     for (first, last), row in zip(pairwise([*firsts.tolist(), len(listing)]), rows, strict=True):
         machine, start, end, has_stop, stop_start, stop_end = row
@@ -70,7 +82,11 @@ def fixed_work(flat: FlatProblem, others: Iterable[Batch] = ()) -> Schedule:
     """Return the frozen past and the pins, with any other batches."""
     past = flat.freeze.kept if flat.freeze else Schedule([])
     done = {member for batch in past.batches for member in batch.operations}
-    pins = [pin for pin in (flat.baseline.pins if flat.baseline else ()) if pin.operations[0] not in done]
+    pins = [
+        pin
+        for pin in (flat.baseline.pins if flat.baseline else ())
+        if pin.operations[0] not in done
+    ]
     return Schedule([*past.batches, *pins, *others], past.maintenance)
 
 

@@ -36,7 +36,9 @@ def search_timetables(task: Task, exchange: Exchange | None = None) -> Outcome:
         finds = _minimise(pool, [*task.objectives, *task.then], task.starts, limit)
     else:
         finds = _find_front(pool, limit)
-    return Outcome([to_schedule(task.flat, found.listing) for found in finds], statistics=pool.statistics)
+    return Outcome(
+        [to_schedule(task.flat, found.listing) for found in finds], statistics=pool.statistics
+    )
 
 
 def break_ties(task: Task) -> Outcome:
@@ -101,7 +103,9 @@ def _find_front(pool: WorkerPool, limit: RunLimit) -> list[Found]:
     for first, part in enumerate(opening.split(count)):
         order = [first, *(k for k in range(count) if k != first)]
         objectives = [task.objectives[k] for k in order]
-        for values, listing in _minimise(pool, objectives, starts, part if starts else limit.take(0.25)):
+        for values, listing in _minimise(
+            pool, objectives, starts, part if starts else limit.take(0.25)
+        ):
             known.append(Found(tuple(values[1 + order.index(k)] for k in range(count)), listing))
             starts.append(to_schedule(task.flat, listing))
     limit.deadline -= task.seconds_to_finish(task.most_solutions) - task.seconds_to_finish(1)

@@ -45,13 +45,19 @@ class TimetableSearch:
 
     def rank(self, values: Sequence[float]) -> list[float]:
         levels = self.workers[0].table.levels.array
-        ranks: list[float] = np.round(np.maximum(values, levels["aspiration"]) / levels["noise"] / 2).tolist()
+        ranks: list[float] = np.round(
+            np.maximum(values, levels["aspiration"]) / levels["noise"] / 2
+        ).tolist()
         return ranks
 
     def is_at_floor(self, level: int, values: Sequence[float]) -> bool:
-        return bool(values[level] <= self.steering.floors[level] + self.workers[0].table.levels[level].noise)
+        return bool(
+            values[level] <= self.steering.floors[level] + self.workers[0].table.levels[level].noise
+        )
 
-    def begin(self, starts: Sequence[Schedule], drafts: Sequence[Schedule], limit: RunLimit) -> bool:
+    def begin(
+        self, starts: Sequence[Schedule], drafts: Sequence[Schedule], limit: RunLimit
+    ) -> bool:
         """Take in the starts, or else build plans. False if the fixed work alone breaks a rule."""
         if sum(self.workers[0].load(to_listing(self.flat, start)) for start in starts):
             return True
@@ -64,31 +70,51 @@ class TimetableSearch:
         def build(worker: Worker, part: RunLimit) -> None:
             for attempt, order in enumerate(_job_orders(self.flat, worker.rng)):
                 worker.load(listing)
-                worker.insert(order, _THRIFTS[(attempt + self.workers.index(worker)) % len(_THRIFTS)])
+                worker.insert(
+                    order, _THRIFTS[(attempt + self.workers.index(worker)) % len(_THRIFTS)]
+                )
                 if part.is_over:
                     return
 
-        self.pool.run(self.workers, limit.take(_CONSTRUCTION_SHARE) if limit.moves is None else limit, build)
+        self.pool.run(
+            self.workers, limit.take(_CONSTRUCTION_SHARE) if limit.moves is None else limit, build
+        )
         return True
 
-    def anneal(self, level: int, limit: RunLimit, goal: Goal, most_iterations: float = math.inf) -> None:
+    def anneal(
+        self, level: int, limit: RunLimit, goal: Goal, most_iterations: float = math.inf
+    ) -> None:
         """Lower one level from the best plan so far, without raising any before it."""
         start = self.best
 
         def is_done(worker: Worker) -> bool:
-            return any(goal(other.best_values) for other in self.workers if limit.moves is None or other is worker)
+            return any(
+                goal(other.best_values)
+                for other in self.workers
+                if limit.moves is None or other is worker
+            )
 
         legs = 1 if self.steering.is_small else _LEGS
         for leg, part in enumerate(limit.split(legs)):
             if limit.budget.stop.is_set() or not limit.seconds or goal(self.best.values):
                 return
-            cooling = Cooling(_COOLING.at(leg / legs), _COOLING.at((leg + 1) / legs), most_iterations / legs)
+            cooling = Cooling(
+                _COOLING.at(leg / legs), _COOLING.at((leg + 1) / legs), most_iterations / legs
+            )
             workers = self.pool.available(self.workers)
             self.pool.run(workers, part, partial(self._cool, level, start, cooling, is_done))
-            start = min((worker.current for worker in workers), key=lambda found: self.rank(found.values))
+            start = min(
+                (worker.current for worker in workers), key=lambda found: self.rank(found.values)
+            )
 
     def _cool(
-        self, level: int, start: Found, cooling: Cooling, is_done: Callable[[Worker], bool], worker: Worker, limit: RunLimit
+        self,
+        level: int,
+        start: Found,
+        cooling: Cooling,
+        is_done: Callable[[Worker], bool],
+        worker: Worker,
+        limit: RunLimit,
     ) -> None:
         if not worker.load(start.listing):
             raise RuntimeError("bug: a saved timetable breaks a rule")
@@ -96,7 +122,9 @@ class TimetableSearch:
             worker.cool(level, cooling, limit, is_done)
             return
         first, run = worker.iterations, 10 * self.flat.operation_count**2 + 100
-        while worker.iterations - first < cooling.most_iterations and not (limit.is_over or is_done(worker)):
+        while worker.iterations - first < cooling.most_iterations and not (
+            limit.is_over or is_done(worker)
+        ):
             worker.cool(level, _SMALL_COOLING._replace(most_iterations=run), limit, is_done)
 
     def finish(self) -> Found:
@@ -111,7 +139,10 @@ class TimetableSearch:
 def _job_orders(flat: FlatProblem, rng: np.random.Generator) -> Iterator[list[int]]:
     """Yield the jobs' first operations: work in progress and deadlines first, then by urgency."""
     jobs, operations = flat.jobs, flat.operations
-    work, is_waiting = (flat.tail + flat.shortest_time)[jobs.first], ~operations.is_frozen[jobs.first]
+    work, is_waiting = (
+        (flat.tail + flat.shortest_time)[jobs.first],
+        ~operations.is_frozen[jobs.first],
+    )
     deadline = operations.end_by[jobs.last]
     due = np.minimum(jobs.due, deadline)
     for keys in (

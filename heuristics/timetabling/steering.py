@@ -38,7 +38,10 @@ class Steering:
     def _typical_step(self, objective: Objective) -> float:
         flat, machines = self.flat, self.flat.machines
         costs = [changeover.cost for t in flat.timetables for changeover in t.changeovers.values()]
-        draw = flat.options.power + (machines.power_per_job + machines.idle_power)[flat.options.machine]
+        draw = (
+            flat.options.power
+            + (machines.power_per_job + machines.idle_power)[flat.options.machine]
+        )
         amounts = {
             "time": self.time,
             "weight": typical(flat.jobs.weight),
@@ -46,12 +49,19 @@ class Steering:
             "price": typical(np.abs(flat.tariff[:, 1])),
             "cost": typical(np.array(costs)),
         }
-        parts = (f * math.prod(amounts[part] for part in MEASURES[m].unit) for m, f in objective.terms)
+        parts = (
+            f * math.prod(amounts[part] for part in MEASURES[m].unit) for m, f in objective.terms
+        )
         return sum(parts) or 1.0
 
     def prepare(self, table: Timetable) -> None:
-        noise = [min(NOISE * s * 1e3, (g or math.inf) / 2) for s, g in zip(self.steps, self.grid, strict=True)]
-        table.levels.fill(prices=list(map(_as_row, self._prices)), noise=noise, aspiration=-np.inf, best=np.inf)
+        noise = [
+            min(NOISE * s * 1e3, (g or math.inf) / 2)
+            for s, g in zip(self.steps, self.grid, strict=True)
+        ]
+        table.levels.fill(
+            prices=list(map(_as_row, self._prices)), noise=noise, aspiration=-np.inf, best=np.inf
+        )
         is_whole = not (self.flat.deteriorates or (self.flat.options.time % 1).any())
         table.status.fill(
             typical_time=self.time,
@@ -69,11 +79,15 @@ class Steering:
         measures = measures_used(self.objectives[: active + 1])
         own = measures_used(self.objectives[max(active - 1, 0) : active])
         waits = any(MEASURES[name].rewards_waiting for name in measures)
-        is_timed = not own or any(MEASURES[name].counts_from in ("zero", "release", "due") for name in own)
+        is_timed = not own or any(
+            MEASURES[name].counts_from in ("zero", "release", "due") for name in own
+        )
         early = _EARLY * temperature / self.time * (1 if is_timed else 0.05)
         row = _as_row(prices @ self._prices)
         spans = levels["prices"]["measures"]["makespan"]
-        limits = np.maximum(levels["best"], levels["aspiration"])[:active] / np.maximum(spans[:active], NOISE)
+        limits = np.maximum(levels["best"], levels["aspiration"])[:active] / np.maximum(
+            spans[:active], NOISE
+        )
         table.levels.fill(weight=weights)
         table.status.fill(
             prices=[row],

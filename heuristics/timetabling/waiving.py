@@ -23,16 +23,25 @@ def give_way(task: Task) -> Task:
     """
     flat, operations = task.flat, task.flat.operations
     has_begun = operations.is_frozen[flat.jobs.first][operations.job]
-    firmness = np.where(has_begun, _BEGUN, np.where(operations.planned_machine != -1, _PLANNED, _NEW))
+    firmness = np.where(
+        has_begun, _BEGUN, np.where(operations.planned_machine != -1, _PLANNED, _NEW)
+    )
     pool, limit = open_pool(task)
-    search, part = TimetableSearch(pool, [*task.objectives, *task.then], firmness), limit.take(_SHARE)
+    search, part = (
+        TimetableSearch(pool, [*task.objectives, *task.then], firmness),
+        limit.take(_SHARE),
+    )
     if not search.begin((), task.drafts, part):
         return task
     make_valid(search, part, _SMALL_ITERATIONS * flat.operation_count**2)
     if len(listing := search.best.listing) < flat.operation_count:
         return task
     plan, until = to_schedule(flat, listing), task.freeze and task.freeze.until
-    waived = [(*v.step, v.rule) for v in violations_of(task.problem, plan) if not is_past(v.subject, until)]
+    waived = [
+        (*v.step, v.rule)
+        for v in violations_of(task.problem, plan)
+        if not is_past(v.subject, until)
+    ]
     planned = {name for batch in task.drafts[0].batches for name, _ in batch.operations}
     if not all(name in planned for name, _, _ in waived):
         return task
@@ -48,6 +57,8 @@ def _loosened(task: Task, plan: Schedule, waived: list[Waiver]) -> Task:
             jobs[name] = job.replace(finish_by=batch.end)
         else:
             steps = list(job.operations)
-            steps[step - 1] = steps[step - 1].replace(max_wait=batch.start - homes[name, step - 1].end)
+            steps[step - 1] = steps[step - 1].replace(
+                max_wait=batch.start - homes[name, step - 1].end
+            )
             jobs[name] = job.replace(operations=steps)
     return replace(task, problem=task.problem.replace(jobs=list(jobs.values()))) if waived else task

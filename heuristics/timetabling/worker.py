@@ -75,7 +75,11 @@ class Worker:
         table.spare.array[:] = np.arange(room - 1, -1, -1)
         table.levels.fill(total=0)
         table.status.fill(
-            spare_count=room - 1, unplaced=len(table.members) - 1, total_end=0, queued=0, is_broken=False
+            spare_count=room - 1,
+            unplaced=len(table.members) - 1,
+            total_end=0,
+            queued=0,
+            is_broken=False,
         )
         self._listing.array[: len(listing)] = listing
         self._listing.array["operation"][len(listing) :] = 0
@@ -121,7 +125,9 @@ class Worker:
         due, accepted = wanted * status.uphill, status.uphill_accepted
         if not is_new and max(due, accepted) >= _LEAST_ACCEPTED:
             factor = min(max(((due + 0.5) / (accepted + 0.5)) ** 0.3, 0.6), 1.4)
-            self.temperatures[level] = min(max(self.temperatures[level] * factor, _COLDEST * step), _HOTTEST * step)
+            self.temperatures[level] = min(
+                max(self.temperatures[level] * factor, _COLDEST * step), _HOTTEST * step
+            )
         if is_new or max(due, accepted) >= _LEAST_ACCEPTED or not status.uphill:
             status.uphill = status.uphill_accepted = 0
             self.steering.aim(self.table, level, self.temperatures[level])

@@ -71,7 +71,12 @@ def stretched_end(windows: Table[Opening], calendar: Calendar, end: float, least
 
 @kernel
 def first_starts(
-    windows: Table[Opening], calendar: Calendar, free: float, ready: float, setup: float, length: float
+    windows: Table[Opening],
+    calendar: Calendar,
+    free: float,
+    ready: float,
+    setup: float,
+    length: float,
 ) -> tuple[float, float]:
     """Return the first start that the windows allow, and the last in the same window."""
     if calendar.breaks == PAUSE:

@@ -43,8 +43,12 @@ def _batch_cost(site: Site, table: Timetable, prices: Prices, batch: Booking) ->
     cost = work_cost(site, prices, batch.machine, power, batch.start, batch.end, batch.length)
     cost += prices.measures.setup_cost * batch.setup_cost
     if batch.has_stop:
-        price = price_until(site.tariff, batch.stop_end) - price_until(site.tariff, batch.stop_start)
-        price = prices.energy_cost * price + prices.measures.energy * (batch.stop_end - batch.stop_start)
+        price = price_until(site.tariff, batch.stop_end) - price_until(
+            site.tariff, batch.stop_start
+        )
+        price = prices.energy_cost * price + prices.measures.energy * (
+            batch.stop_end - batch.stop_start
+        )
         cost += (machine.stop_power - machine.idle_power) * price
     member = batch.first_member
     while member:
@@ -62,7 +66,9 @@ def tally(site: Site, table: Timetable, batch: Booking, sign: float) -> None:
     if not member:
         return
     for index in range(1, len(table.levels)):
-        table.levels[index].total += sign * _batch_cost(site, table, table.levels[index].prices, batch)
+        table.levels[index].total += sign * _batch_cost(
+            site, table, table.levels[index].prices, batch
+        )
     while member:
         limits = site.limits[member]
         passed = violation(limits, batch.start - limits.start_by, status.typical_time)

@@ -33,7 +33,11 @@ def slot_after(site: Site, table: Timetable, machine: int, time: float) -> int:
 def family_at(site: Site, table: Timetable, machine: int, slot: int) -> int:
     """Return the family that a machine is set up for when it comes to a slot."""
     earlier = table.sequence[slot - 1]
-    return table.batches[earlier].contents.family if earlier else site.shop.hours[machine].initial_family
+    return (
+        table.batches[earlier].contents.family
+        if earlier
+        else site.shop.hours[machine].initial_family
+    )
 
 
 @kernel
@@ -97,7 +101,10 @@ def account(site: Site, table: Timetable, machine: int, changed_slot: int) -> No
     """Bring setups, lengths and stops up to date after a change at one slot."""
     shop, calendar = site.shop, site.calendars[machine]
     rules, hours = shop.machines[machine], shop.hours[machine]
-    first_open, past_last = rules.first_slot + hours.frozen, rules.first_slot + table.counts[machine]
+    first_open, past_last = (
+        rules.first_slot + hours.frozen,
+        rules.first_slot + table.counts[machine],
+    )
     first, last, age = changed_slot, min(changed_slot + 2, past_last), calendar.past_age
     if calendar.wears:
         first, last = first_open, past_last

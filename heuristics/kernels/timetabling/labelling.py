@@ -11,7 +11,12 @@ from batchshop.heuristics.kernels.runtime.compiling import inlined, kernel
 from batchshop.heuristics.kernels.runtime.randomness import below, chance, uniform
 from batchshop.heuristics.kernels.state.plan import admits, tolerates
 from batchshop.heuristics.kernels.timetabling.clock import end_of, first_starts, rate_at, start_for
-from batchshop.heuristics.kernels.timetabling.costs import UNPLACED, is_changed, violation, work_cost
+from batchshop.heuristics.kernels.timetabling.costs import (
+    UNPLACED,
+    is_changed,
+    violation,
+    work_cost,
+)
 from batchshop.heuristics.kernels.timetabling.editing import family_at, slot_after
 from batchshop.heuristics.kernels.timetabling.resources import first_shortage, set_needs
 from batchshop.heuristics.kernels.timetabling.site import Site
@@ -44,7 +49,9 @@ def _add_label(site: Site, table: Timetable, offer: Offer, start: float, last_st
     if end > offer.end_by or latest_end < offer.end_from or end == math.inf:
         return
     offer.found += 1
-    cost = offer.cost + offer.share * work_cost(site, prices, machine, offer.power, start, end, offer.length)
+    cost = offer.cost + offer.share * work_cost(
+        site, prices, machine, offer.power, start, end, offer.length
+    )
     cost += offer.push_price * max(0.0, start - offer.pushes_from)
     cost += prices.changes * is_changed(limits, machine, start)
     cost += style.noise * offer.worth * uniform(status.stream)
@@ -73,7 +80,12 @@ def _add_label(site: Site, table: Timetable, offer: Offer, start: float, last_st
         offer.label_count = max(offer.label_count, index - offer.first_label + 1)
     label = table.labels[index]
     label.cost, label.start, label.end, label.latest_end = cost, start, end, latest_end
-    label.parent, label.option, label.batch, label.joins = offer.parent, offer.option, offer.batch, offer.joins
+    label.parent, label.option, label.batch, label.joins = (
+        offer.parent,
+        offer.option,
+        offer.batch,
+        offer.joins,
+    )
 
 
 @kernel
@@ -83,7 +95,11 @@ def _offer_starts(site: Site, table: Timetable, offer: Offer, first: float, last
     prices, calendar = status.prices, site.calendars[offer.machine]
     found = offer.found
     _add_label(site, table, offer, first, last)
-    if prices.changes and limits.planned_machine == offer.machine and first <= limits.planned_start <= last:
+    if (
+        prices.changes
+        and limits.planned_machine == offer.machine
+        and first <= limits.planned_start <= last
+    ):
         _add_label(site, table, offer, limits.planned_start, limits.planned_start)
     due = site.shop.operations[limits.last].due - limits.tail
     if prices.measures.earliness and first + offer.length < due < math.inf:
@@ -91,13 +107,17 @@ def _offer_starts(site: Site, table: Timetable, offer: Offer, first: float, last
         _add_label(site, table, offer, max(first, timely), last)
     if status.style.wander and chance(status.stream, status.style.wander):
         reach = min(last - first, 3 * status.typical_time)
-        _add_label(site, table, offer, min(last, first + round(reach * uniform(status.stream))), last)
+        _add_label(
+            site, table, offer, min(last, first + round(reach * uniform(status.stream))), last
+        )
     if prices.energy_cost and offer.power:
         tariff, first_rate = site.tariff, rate_at(site.tariff, first) + 1
         count = rate_at(tariff, last + offer.length) + 1 - first_rate
         near = min(count, _MOST_PRICE_CHANGES << below(status.stream, 6))
         for number in range(min(count, _MOST_PRICE_CHANGES)):
-            index = first_rate + (number if near <= _MOST_PRICE_CHANGES else below(status.stream, near))
+            index = first_rate + (
+                number if near <= _MOST_PRICE_CHANGES else below(status.stream, near)
+            )
             # A cheap span is best begun when the price falls, or ended when it rises.
             rises = (tariff[index].price > tariff[index - 1].price) == (offer.power > 0)
             start = tariff[index].since - offer.length * rises
@@ -151,18 +171,39 @@ def _is_hopeless(site: Site, table: Timetable, offer: Offer, start: float) -> bo
 
 
 @kernel
-def offer_join(site: Site, table: Timetable, offer: Offer, number: int, ready: float, push: float) -> None:
+def offer_join(
+    site: Site, table: Timetable, offer: Offer, number: int, ready: float, push: float
+) -> None:
     shop, batch = site.shop, table.batches[number]
-    contents, option, rules = batch.contents, shop.options[offer.option], shop.machines[offer.machine]
+    contents, option, rules = (
+        batch.contents,
+        shop.options[offer.option],
+        shop.machines[offer.machine],
+    )
     start, latest = max(ready, batch.start), min(batch.start + push, offer.start_by)
-    if start > latest or batch.is_fixed or not admits(shop, contents, offer.machine, offer.operation):
+    if (
+        start > latest
+        or batch.is_fixed
+        or not admits(shop, contents, offer.machine, offer.operation)
+    ):
         return
     if not tolerates(shop, contents, offer.operation, option.time):
         return
-    length, later = max(batch.length, option.time), table.batches[table.sequence[table.slots[number] + 1]]
-    if length > batch.length and later.first_member and batch.start + length + later.setup > later.start + push:
+    length, later = (
+        max(batch.length, option.time),
+        table.batches[table.sequence[table.slots[number] + 1]],
+    )
+    if (
+        length > batch.length
+        and later.first_member
+        and batch.start + length + later.setup > later.start + push
+    ):
         return
-    if len(site.capacities) > 0 and not push and set_needs(site, table, offer.machine, number, offer.operation):
+    if (
+        len(site.capacities) > 0
+        and not push
+        and set_needs(site, table, offer.machine, number, offer.operation)
+    ):
         if first_shortage(site, table, offer.machine, start, start + length)[0] < math.inf:
             return
     power = contents.power + rules.power_per_job * contents.count - rules.idle_power
@@ -179,7 +220,11 @@ def offer_join(site: Site, table: Timetable, offer: Offer, number: int, ready: f
 @inlined
 def aim_at_new_batch(site: Site, table: Timetable, offer: Offer) -> None:
     option, rules = site.shop.options[offer.option], site.shop.machines[offer.machine]
-    filled = 1.0 if rules.max_members == 1 else site.shop.operations[offer.operation].size / rules.capacity
+    filled = (
+        1.0
+        if rules.max_members == 1
+        else site.shop.operations[offer.operation].size / rules.capacity
+    )
     offer.length = option.time
     offer.power = option.power + rules.power_per_job - rules.idle_power
     offer.share = filled + (1 - filled) * table.status[0].style.thrift
@@ -202,6 +247,8 @@ def offer_machine(site: Site, table: Timetable, offer: Offer, ready: float, may_
         if may_join:
             offer_join(site, table, offer, table.sequence[slot], ready, status.style.push)
         if offer.found and not passed and not offer.is_pulled:
-            offer.dearest = _outlook(site, table, offer, max(ready, batch.end) + offer.length) + 2 * offer.worth
+            offer.dearest = (
+                _outlook(site, table, offer, max(ready, batch.end) + offer.length) + 2 * offer.worth
+            )
         passed += offer.found > 0
         slot += 1

@@ -9,7 +9,15 @@ from batchshop.heuristics.kernels.runtime.randomness import below, chance, unifo
 from batchshop.heuristics.kernels.runtime.table import Table
 from batchshop.heuristics.kernels.state.shop import option_on
 from batchshop.heuristics.kernels.timetabling.costs import evaluate, makespan_of, tally
-from batchshop.heuristics.kernels.timetabling.editing import account, add_member, enqueue, family_at, keep, open_batch, undo
+from batchshop.heuristics.kernels.timetabling.editing import (
+    account,
+    add_member,
+    enqueue,
+    family_at,
+    keep,
+    open_batch,
+    undo,
+)
 from batchshop.heuristics.kernels.timetabling.recreating import recreate
 from batchshop.heuristics.kernels.timetabling.retiming import retime, shift_span
 from batchshop.heuristics.kernels.timetabling.ruining import pick_seed, ruin
@@ -33,7 +41,11 @@ def _save(site: Site, table: Timetable, listing: Table[Placed]) -> None:
             while member:
                 item = listing[index]
                 item.operation, item.machine, item.is_fixed = member, machine, batch.is_fixed
-                item.opens_batch, item.start, item.end = member == batch.first_member, batch.start, batch.end
+                item.opens_batch, item.start, item.end = (
+                    member == batch.first_member,
+                    batch.start,
+                    batch.end,
+                )
                 item.has_stop, item.wants_stop = batch.has_stop, batch.wants_stop
                 item.stop_start, item.stop_end = batch.stop_start, batch.stop_end
                 index += 1
@@ -77,7 +89,12 @@ def _load(site: Site, table: Timetable, listing: Table[Placed]) -> bool:
         batch = open_batch(site, table, machine, slot, item.start) if item.opens_batch else batch
         add_member(site, table, batch, item.operation, option_on(shop, item.operation, machine))
         row = table.batches[batch]
-        row.end, row.is_fixed, row.has_stop, row.wants_stop = item.end, item.is_fixed, item.has_stop, item.wants_stop
+        row.end, row.is_fixed, row.has_stop, row.wants_stop = (
+            item.end,
+            item.is_fixed,
+            item.has_stop,
+            item.wants_stop,
+        )
         row.stop_start, row.stop_end = item.stop_start, item.stop_end
         row.length = row.contents.time * math.exp(row.contents.rate * shop.log_position[position])
         family = family_at(site, table, machine, slot)
@@ -117,7 +134,9 @@ def _compact(site: Site, table: Timetable) -> None:
     shift_span(site, table, 0.0, math.inf, -math.inf)
     is_free = _complete(site, table)
     for index in range(len(table.levels)):
-        is_free &= table.levels[index].value <= table.levels[index].kept_value + table.levels[index].noise
+        is_free &= (
+            table.levels[index].value <= table.levels[index].kept_value + table.levels[index].noise
+        )
     if is_free:
         keep(table)
     else:
@@ -127,7 +146,9 @@ def _compact(site: Site, table: Timetable) -> None:
 @inlined
 def _draw_style(site: Site, table: Timetable, seed: int) -> None:
     status, stream, style = table.status[0], table.status[0].stream, table.status[0].style
-    style.push = round(8 * status.typical_time * uniform(stream) ** 3) if chance(stream, 0.4) else 0.0
+    style.push = (
+        round(8 * status.typical_time * uniform(stream) ** 3) if chance(stream, 0.4) else 0.0
+    )
     style.thrift = min(1.0, 1.5 * uniform(stream))
     style.noise = uniform(stream) ** 4 * (1 + 30 * status.variety * below(stream, 2))
     style.wander = 0.3 if chance(stream, status.variety) else 0.0

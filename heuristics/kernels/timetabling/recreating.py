@@ -3,12 +3,16 @@
 import math
 
 from batchshop.core.numbers import NOISE
-
 from batchshop.heuristics.kernels.runtime.compiling import inlined, kernel
 from batchshop.heuristics.kernels.runtime.heap import heap_pop, heap_push
-from batchshop.heuristics.kernels.runtime.randomness import below, chance, uniform
+from batchshop.heuristics.kernels.runtime.randomness import below, uniform
 from batchshop.heuristics.kernels.timetabling.costs import makespan_of, work_cost
-from batchshop.heuristics.kernels.timetabling.editing import account, add_member, booking_of, open_batch
+from batchshop.heuristics.kernels.timetabling.editing import (
+    account,
+    add_member,
+    booking_of,
+    open_batch,
+)
 from batchshop.heuristics.kernels.timetabling.labelling import offer_join, offer_machine
 from batchshop.heuristics.kernels.timetabling.settling import settle
 from batchshop.heuristics.kernels.timetabling.site import Site
@@ -30,7 +34,12 @@ def _companions(site: Site, table: Timetable, first: int) -> tuple[int, int]:
         batch, own = booking_of(table, host), shop.operations[first]
         has_room = batch.contents.load + own.size <= shop.machines[batch.machine].capacity
         is_kin = batch.contents.family == own.family and shop.operations[host].steps == own.steps
-        if batch.first_member and has_room and is_kin and shop.machines[batch.machine].max_members > 1:
+        if (
+            batch.first_member
+            and has_room
+            and is_kin
+            and shop.machines[batch.machine].max_members > 1
+        ):
             return table.members[host].batch, 0
     return 0, 0
 
@@ -50,7 +59,9 @@ def _label_step(site: Site, table: Timetable, offer: Offer, parents: int, host: 
     option = shop.options[row.first_option]
     power = option.power + shop.machines[option.machine].power_per_job
     now = table.labels[offer.first_label - MOST_LABELS].end
-    offer.worth = abs(work_cost(site, status.prices, option.machine, power, now, now + option.time, option.time))
+    offer.worth = abs(
+        work_cost(site, status.prices, option.machine, power, now, now + option.time, option.time)
+    )
     offer.worth += status.prices.changes + status.end_price * status.typical_time
     offer.push_price = _PUSH_COST * offer.worth / status.typical_time
     for parent in range(offer.first_label - MOST_LABELS, offer.first_label - MOST_LABELS + parents):
@@ -75,7 +86,9 @@ def _label_run(site: Site, table: Timetable, first: int, last: int) -> bool:
     earlier, following = shop.operations[first].previous, shop.operations[last].following
     root.cost, root.end, root.latest_end = 0.0, booking_of(table, earlier).end, math.inf
     if earlier:
-        root.latest_end = root.end + (0.0 if booking_of(table, earlier).is_fixed else status.style.push)
+        root.latest_end = root.end + (
+            0.0 if booking_of(table, earlier).is_fixed else status.style.push
+        )
     later, next_limits = booking_of(table, following), site.limits[following]
     end_by = math.inf
     if later.first_member:
@@ -86,7 +99,9 @@ def _label_run(site: Site, table: Timetable, first: int, last: int) -> bool:
         offer.first_label, offer.label_count = (operation - first + 1) * MOST_LABELS, 0
         offer.is_pulled = not offer.is_last and site.limits[operation + 1].max_wait < math.inf
         offer.end_by = end_by - (site.limits[operation].tail - site.limits[last].tail) + NOISE
-        offer.end_from = later.start - next_limits.max_wait if offer.is_last and later.first_member else 0.0
+        offer.end_from = (
+            later.start - next_limits.max_wait if offer.is_last and later.first_member else 0.0
+        )
         host = _companions_batch(table, group, shop.operations[operation].step - step)
         _label_step(site, table, offer, parents, host)
         parents = offer.label_count
@@ -122,7 +137,9 @@ def _insert_run(site: Site, table: Timetable, first: int, last: int, retries: in
             if is_found:
                 break
             ready = booking_of(table, site.shop.operations[first].previous).end
-            style.anchor = max(style.anchor, ready, site.shop.operations[first].release) + round(leap)
+            style.anchor = max(style.anchor, ready, site.shop.operations[first].release) + round(
+                leap
+            )
             leap *= 1.5
         style.anchor, style.width = anchor, width
     if is_found:
@@ -157,7 +174,9 @@ def recreate(site: Site, table: Timetable, interleaves: bool, retries: int) -> b
         if not settle(site, table):
             return False
         if interleaves:
-            priority = booking_of(table, last).end + status.typical_time * (uniform(status.stream) - 0.5)
+            priority = booking_of(table, last).end + status.typical_time * (
+                uniform(status.stream) - 0.5
+            )
         if last < limits[first].last:
             heap_push(table.waiting, status.waiting, priority, float(last))
             status.waiting += 1

@@ -57,7 +57,10 @@ def first_shortage(
 ) -> tuple[float, float]:
     """Return when the noted needs first cannot be met within a span, and when to try again."""
     for machine in range(len(table.counts)):
-        slot, first_slot = slot_after(site, table, machine, start), site.shop.machines[machine].first_slot
+        slot, first_slot = (
+            slot_after(site, table, machine, start),
+            site.shop.machines[machine].first_slot,
+        )
         if slot - first_slot == site.shop.hours[machine].frozen:
             while table.sequence[slot - 1] and table.batches[table.sequence[slot - 1]].end > start:
                 slot -= 1
@@ -70,7 +73,10 @@ def first_shortage(
             while table.sequence[slot] and table.batches[table.sequence[slot]].end <= time + NOISE:
                 slot += 1
             table.cursors[machine] = slot
-            slot += table.sequence[slot] > 0 and table.batches[table.sequence[slot]].start <= time + NOISE
+            slot += (
+                table.sequence[slot] > 0
+                and table.batches[table.sequence[slot]].start <= time + NOISE
+            )
             if table.sequence[slot] and machine != own:
                 # While a change settles, a sequence may overlap itself.
                 later = table.batches[table.sequence[slot]].start

@@ -19,7 +19,10 @@ def _shift(site: Site, table: Timetable, number: int, delta: float) -> None:
         touch(site, table, number)
         enqueue(table, number)
         enqueue(table, table.sequence[table.slots[number] + 1])
-        batch.start, batch.stop_start = max(0.0, batch.start + delta), max(0.0, batch.stop_start + delta)
+        batch.start, batch.stop_start = (
+            max(0.0, batch.start + delta),
+            max(0.0, batch.stop_start + delta),
+        )
         batch.end, batch.is_lifted = batch.start + batch.length, True
 
 
@@ -86,21 +89,30 @@ def retime(site: Site, table: Timetable, operation: int) -> None:
         if batch.has_stop and status.waits and chance(stream, 0.5):
             edge = _price_change_near(site, table, batch.stop_start)
             edge = batch.start - batch.setup if chance(stream, 0.3) else edge
-            batch.stop_start = max(0.0, edge - (batch.stop_end - batch.stop_start) * below(stream, 2))
+            batch.stop_start = max(
+                0.0, edge - (batch.stop_end - batch.stop_start) * below(stream, 2)
+            )
         else:
             batch.wants_stop = not batch.wants_stop
         account(site, table, batch.machine, table.slots[number])
         if not status.waits:
             shift_span(site, table, batch.start, math.inf, -math.inf)
         return
-    delta, reach = _promising_delta(site, table, operation, batch), 8 * status.typical_time * uniform(stream)
+    delta, reach = (
+        _promising_delta(site, table, operation, batch),
+        8 * status.typical_time * uniform(stream),
+    )
     if kind == 0:
         shift_span(site, table, batch.start - reach, batch.start + reach * below(stream, 2), delta)
         return
     _shift(site, table, number, delta)
     if kind == 1:
         slot = table.slots[number]
-        while slot > table.slots[number] - _MOST_TIED and table.sequence[slot - 1] and chance(stream, 0.7):
+        while (
+            slot > table.slots[number] - _MOST_TIED
+            and table.sequence[slot - 1]
+            and chance(stream, 0.7)
+        ):
             slot -= 1
             _shift(site, table, table.sequence[slot], delta)
     _shift_tied(site, table, delta, chance(stream, 0.3))

@@ -27,7 +27,9 @@ def _is_troubled(site: Site, table: Timetable, operation: int, makespan: float) 
     if prices.changes and is_changed(limits, batch.machine, batch.start):
         return True
     last = site.shop.operations[limits.last]
-    if last.due < math.inf and job_cost(prices.measures, last, end) > job_cost(prices.measures, last, last.due):
+    if last.due < math.inf and job_cost(prices.measures, last, end) > job_cost(
+        prices.measures, last, last.due
+    ):
         return True
     is_roomy = batch.contents.load < 0.6 * site.shop.machines[batch.machine].capacity < math.inf
     return end >= makespan if prices.measures.makespan else is_roomy and status.wants_full_batches
@@ -89,7 +91,10 @@ def _batch_near(site: Site, table: Timetable, operation: int, time: float, wants
     row = shop.operations[operation]
     machine = shop.options[row.first_option + below(stream, row.option_count)].machine
     direction = 2 * below(stream, 2) - 1
-    slot, passes = slot_after(site, table, machine, time) - (direction < 0), below(stream, 1 << below(stream, 3))
+    slot, passes = (
+        slot_after(site, table, machine, time) - (direction < 0),
+        below(stream, 1 << below(stream, 3)),
+    )
     if not table.sequence[slot]:
         direction = -direction
         slot += direction
@@ -113,7 +118,9 @@ def _wished_time(site: Site, table: Timetable, seed: int) -> float:
     if status.prices.changes and limits.planned_machine >= 0 and chance(status.stream, 0.7):
         return limits.planned_start
     earliest = max(site.shop.operations[limits.first].release, site.shop.operations[seed].release)
-    latest = min(site.shop.operations[limits.last].due, site.limits[limits.last].end_by) - limits.tail
+    latest = (
+        min(site.shop.operations[limits.last].due, site.limits[limits.last].end_by) - limits.tail
+    )
     latest = min(latest, limits.start_by, makespan_of(site, table))
     return earliest + max(0.0, latest - earliest) * uniform(status.stream)
 
@@ -142,6 +149,10 @@ def ruin(site: Site, table: Timetable, seed: int) -> float:
         if status.waiting >= most:
             break
         step = limits.first + below(stream, limits.last - limits.first + 1) if roams else seed
-        step = site.movable[below(stream, len(site.movable))] if roams and chance(stream, 0.3) else step
+        step = (
+            site.movable[below(stream, len(site.movable))]
+            if roams and chance(stream, 0.3)
+            else step
+        )
         batch = _batch_near(site, table, step, time, wants_kin)
     return time

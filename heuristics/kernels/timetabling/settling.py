@@ -104,7 +104,12 @@ def _settle_one(site: Site, table: Timetable, number: int) -> bool:
             break
     if batch.is_fixed and start > _with_noise(batch.start):
         return False
-    if (start, end, stop_start, stop_end) != (batch.start, batch.end, batch.stop_start, batch.stop_end):
+    if (start, end, stop_start, stop_end) != (
+        batch.start,
+        batch.end,
+        batch.stop_start,
+        batch.stop_end,
+    ):
         touch(site, table, number)
         batch.start, batch.end, batch.stop_start, batch.stop_end = start, end, stop_start, stop_end
         enqueue(table, table.sequence[slot + 1])
@@ -136,6 +141,9 @@ def resources_suffice(site: Site, table: Timetable) -> bool:
         number = table.saved_bookings[index].batch
         batch = table.batches[number]
         holds_any = batch.first_member and set_needs(site, table, batch.machine, number, 0)
-        if holds_any and first_shortage(site, table, batch.machine, batch.start, batch.end)[0] < math.inf:
+        if (
+            holds_any
+            and first_shortage(site, table, batch.machine, batch.start, batch.end)[0] < math.inf
+        ):
             return False
     return True

@@ -67,7 +67,9 @@ def build_site(flat: FlatProblem, firmness: Floats | float = 1.0) -> Site:
     timetables, (since, price) = flat.timetables, flat.tariff.T
     lists = [[(0, np.inf)] if t.windows is None else t.windows or [(0, -1)] for t in timetables]
     opens, closes = np.concatenate(lists).T
-    uses = np.vstack([np.zeros(len(flat.resource_capacity)), flat.operations.uses, flat.machines.uses])
+    uses = np.vstack(
+        [np.zeros(len(flat.resource_capacity)), flat.operations.uses, flat.machines.uses]
+    )
     return Site(
         shop=build_shop(flat, []),
         limits=_limits(flat, firmness),
