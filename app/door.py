@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from batchshop.core.checker.freeze import check_freeze, check_pins
-from batchshop.core.checker.schedules import check_schedule
+from batchshop.core.checker.schedules import check_schedule, violations_of
 from batchshop.core.checker.values import measure_schedule
-from batchshop.core.errors import Bug, listing
+from batchshop.core.errors import Bug, Notice, listing
 from batchshop.core.flat.scale import Scale
 from batchshop.core.flat.steps import lowest_value, objective_step
 from batchshop.core.numbers import Number, close, fuzz, meets, tidy
@@ -94,7 +94,9 @@ def checked_front(task: Task, schedules: Sequence[Schedule], method: str) -> lis
 def result_of(task: Task, inner: Task, outcome: Outcome, label: str) -> Result:
     assert inner.scale
     task, board = replace(task, waived=inner.waived), inner.scoreboard
-    found = map(inner.scale.schedule_out, outcome.schedules)
+    found = map(
+        inner.scale.schedule_out, [*outcome.schedules, *([] if task.starts else inner.starts)]
+    )
     solutions = [_annotated(task, s) for s in checked_front(task, [*task.starts, *found], label)]
     bounds, is_sound = _final_bounds(board, solutions, outcome.proven)
     return Result(
@@ -132,6 +134,11 @@ def _replan_notes(task: Task, solutions: list[Solution]) -> Iterator[str]:
     if task.freeze:
         kept, until = task.freeze.kept, Wording(task.problem).moment(task.freeze.until)
         yield f"Frozen until {until}: {len(kept.batches)} batches, {len(kept.maintenance)} stops."
+    for violation in violations_of(task.problem, solutions[0]) if task.waived else ():
+        if (*violation.step, violation.rule) in task.waived:
+            note = f"a limit gives way to what has already happened: {violation.text}."
+            warnings.warn(note, Notice, stacklevel=1)
+            yield note[0].upper() + note[1:]
     if solutions and task.drafts and (faults := faults_of(task, task.drafts[0])):
         yield f"The start needed repair: {listing(faults, most=2)}."
     if solutions and task.earlier:

@@ -8,10 +8,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from batchshop.core.errors import InputError, UnsupportedProblem, brief, suggest
-from batchshop.core.objectives import CLASSIC_MEASURES, MEASURES, Objective, measures_used
+from batchshop.core.objectives import MEASURES, Objective, measures_used
 from batchshop.core.parameters import Parameters, join_method, split_method
-from batchshop.core.problem.rules import FORWARD, Support, is_two_identical_stages, rules_used
+from batchshop.core.problem.rules import Support, is_two_identical_stages, rules_used
 from batchshop.core.problem.shop import Problem
+from batchshop.heuristics import timetabling
 from batchshop.heuristics.papers import parameters as papers
 from batchshop.heuristics.search.parameters import SearchParameters
 from batchshop.hybrid.parameters import AutoParameters
@@ -21,16 +22,13 @@ if TYPE_CHECKING:
     from batchshop.core.task import Outcome, Task
 
 
-_CLASSIC = Support.of(FORWARD, CLASSIC_MEASURES)
-
-
 @dataclass(frozen=True)
 class Method:
     summary: str
     module: str
     function: str = ""
     """A function of a Task. Without one, the module's class `Method` is a PaperMethod."""
-    support: Support = _CLASSIC
+    support: Support = timetabling.SUPPORT
     parameters: type[Parameters] = Parameters
     needs: Mapping[str, Callable[[Problem], bool]] = field(default_factory=dict)
 
@@ -101,7 +99,7 @@ METHODS = {
     ),
     "search": Method(
         "Annealing and tabu search on every core, for any shop",
-        "batchshop.heuristics.search.method",
+        "batchshop.heuristics.dispatch",
         "search",
         parameters=SearchParameters,
     ),

@@ -18,6 +18,7 @@ from batchshop.core.objectives import (
     parse_tie_breaks,
 )
 from batchshop.core.problem.grid import amounts_in
+from batchshop.core.problem.rules import WAIVABLE
 from batchshop.core.problem.shop import Problem
 from batchshop.core.scoreboard import Scoreboard
 from batchshop.core.task import Outcome, Task
@@ -128,12 +129,18 @@ def answer(
     """The method gets the task in whole numbers, and answers in those."""
     inner = in_whole_numbers(task)
     with ctrl_c_stops(inner), reporting(inner, progress):
+        if inner.freeze and not inner.starts and inner.flat.rules & WAIVABLE:
+            from batchshop.heuristics.timetabling.waiving import give_way
+
+            inner = give_way(inner)
         post_bounds(inner, quick_bounds(inner.flat, measures_used(inner.objectives)))
         for solution in checked_front(inner, inner.starts, label):
             inner.scoreboard.found(solution.values, "the start")
-        reasons = [] if task.starts else impossibilities(inner.flat)
+        reasons = [] if task.starts or inner.starts else impossibilities(inner.flat)
         outcome = Outcome([], proven=True, notes=reasons) if reasons else method(inner)
-        if outcome.proven and not (outcome.schedules or task.starts or outcome.notes):
+        if outcome.proven and not (
+            outcome.schedules or task.starts or inner.starts or outcome.notes
+        ):
             from batchshop.hybrid.conflicts import explain
 
             outcome = replace(outcome, notes=[explain(inner)])

@@ -1,6 +1,6 @@
 """What every method receives and returns."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -55,6 +55,16 @@ class Task:
             reserve=whole.reserve * is_last,
         )
         return self.replace(budget=budget, starts=starts, drafts=() if starts else self.drafts)
+
+    def run_part(
+        self, method: "Callable[[Task], Outcome]", share: float, starts: Sequence[Schedule]
+    ) -> "Outcome":
+        """Run one phase for a share of the time that is left."""
+        part = self.part(share * self.budget.remaining if share else 0, starts)
+        began = part.budget.started
+        outcome = method(part)
+        self.budget.refund(part.budget.started - began)  # for compiling
+        return outcome
 
     @property
     def most_solutions(self) -> int:

@@ -4,9 +4,10 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 from batchshop.core.task import Outcome, Task
+from batchshop.heuristics.dispatch import ENTRIES, first_objective, is_annealed, with_ties_broken
 from batchshop.heuristics.kernels.runtime.compiling import prepare
 from batchshop.heuristics.search.exchange import Exchange
-from batchshop.heuristics.search.method import ENTRIES, search
+from batchshop.heuristics.timetabling import method as timetabling
 from batchshop.hybrid import improving, proving
 from batchshop.hybrid.parameters import AutoParameters
 from batchshop.hybrid.solver_thread import SolverThread
@@ -20,11 +21,15 @@ _FIRST_SEARCH_SECONDS = 0.3
 
 
 def auto(task: Task) -> Outcome:
+    return with_ties_broken(_first_objective, task)
+
+
+def _first_objective(task: Task) -> Outcome:
     parameters, flat = task.parameters or AutoParameters(), task.flat
-    prepare(ENTRIES, task)
+    prepare(ENTRIES if is_annealed(task) else timetabling.ENTRIES, task)
     # What a solver finds depends on the clock, and counted iterations must repeat.
     if task.budget.iterations is not None or task.budget.remaining < parameters.solvers_from:
-        return search(task)
+        return first_objective(task)
     is_small = flat.operation_count <= parameters.small_operations
     if is_small and parameters.small_proof_share and can_complete(flat, task.objectives):
         return _search_then_prove(task, parameters)
@@ -59,7 +64,7 @@ def _search_beside_solvers(task: Task, parameters: AutoParameters) -> Outcome:
     with closing(solver), ThreadPoolExecutor(1, "batchshop-solver") as executor:
         work = executor.submit(_run_solvers, solver, parameters)
         try:
-            outcome = search(task, exchange)
+            outcome = first_objective(task, exchange)
         finally:
             solver.stopped.set()
         work.result()
@@ -68,7 +73,7 @@ def _search_beside_solvers(task: Task, parameters: AutoParameters) -> Outcome:
 
 
 def _search_then_prove(task: Task, parameters: AutoParameters) -> Outcome:
-    first = search(task.part(_FIRST_SEARCH_SECONDS, task.starts))
+    first = first_objective(task.part(_FIRST_SEARCH_SECONDS, task.starts))
     if task.scoreboard.is_closed and len(first.schedules) == 1:
         return first
     known = [*first.schedules, *task.starts]

@@ -3,7 +3,6 @@
 from batchshop.core.flat.steps import objective_step, rounded_up
 from batchshop.core.objectives import Objective
 from batchshop.core.problem.rules import CONTENTS, ROUTES, Support
-from batchshop.heuristics.search.listings import to_schedule
 from batchshop.hybrid.solver_thread import SolverThread
 from batchshop.hybrid.time_indexed.relaxation import ARGUMENT, Relaxation, can_relax, relax
 from batchshop.models.bounds.bound import Bound, post_bounds
@@ -23,7 +22,7 @@ def find_or_refute(solver: SolverThread) -> None:
     """If the search finds no schedule, only a solver can rule all out."""
     task, seconds = solver.task, solver.task.budget.remaining
     flat, objective = task.flat, task.objectives[0]
-    if solver.best(objective, min(_PATIENCE_SHARE * seconds, _MOST_PATIENCE_SECONDS)):
+    if solver.has_plan(objective, min(_PATIENCE_SHARE * seconds, _MOST_PATIENCE_SECONDS)):
         return
     may_be_impossible = not _ALWAYS_POSSIBLE.covers(flat)
     if may_be_impossible and constraint_count(flat, "cpsat") <= _MOST_REFUTED_CONSTRAINTS:
@@ -39,8 +38,8 @@ def relax_time(solver: SolverThread, objective: Objective, seconds: float) -> Re
     task, flat = solver.task, solver.task.flat
     if not (seconds and solver.has_time and can_relax(flat, objective)):
         return None
-    best = solver.best(objective, _PATIENCE_SHARE * seconds)
-    span = max(batch.end for batch in to_schedule(flat, best.listing).batches) if best else None
+    best = solver.best_schedule(objective, _PATIENCE_SHARE * seconds)
+    span = max(batch.end for batch in best.batches) if best else None
     with solver.core_for(seconds) as budget:
         relaxation, step = relax(flat, objective, seconds, span), objective_step(flat, objective)
         for bound in relaxation.bounds(budget) if relaxation else ():
@@ -71,8 +70,8 @@ def prove_by_cpsat(
         return
     # Without batches the tabu search makes good use of the core.
     seconds *= share if task.flat.has_batches else share / 2
-    best = solver.best(objective)
-    starts = [to_schedule(task.flat, best.listing)] if best else []
+    best = solver.best_schedule(objective)
+    starts = [best] if best else []
     for message in solver.call("prove", seconds, objective, dict(task.scoreboard.bounds), starts):
         if isinstance(message, Checked):
             solver.offer_schedule(objective, message.values[0], message.schedule, "CP-SAT")

@@ -14,6 +14,7 @@ from batchshop.core.numbers import meets
 from batchshop.core.objectives import Objective
 from batchshop.core.schedule import Schedule
 from batchshop.core.task import Task
+from batchshop.heuristics.dispatch import is_annealed
 from batchshop.heuristics.search.exchange import Exchange
 from batchshop.heuristics.search.limit import RunLimit
 from batchshop.heuristics.search.listings import Found, Listing, batches_of, to_listing, to_schedule
@@ -73,6 +74,19 @@ class SolverThread:
             patience = 0 if self.stopped.wait(_POLL_SECONDS) else patience - _POLL_SECONDS
         return self.exchange.best.get(objective.name)
 
+    def has_plan(self, objective: Objective, patience: float = math.inf) -> bool:
+        """Wait for whichever search is running to have a plan."""
+        while self.task.scoreboard.best[objective.name] == math.inf and patience > 0:
+            patience = 0 if self.stopped.wait(_POLL_SECONDS) else patience - _POLL_SECONDS
+        return self.task.scoreboard.best[objective.name] < math.inf
+
+    def best_schedule(self, objective: Objective, patience: float = math.inf) -> Schedule | None:
+        if is_annealed(self.task):
+            best = self.best(objective, patience)
+            return to_schedule(self.task.flat, best.listing) if best else None
+        has_plan = self.has_plan(objective, patience)
+        return self.exchange.schedule() if has_plan and self.exchange.schedule else None
+
     def batches_met(self) -> list[Group]:
         """Return the batches of the plans that the search has passed through."""
         bests = [best.listing for best in self.exchange.best.copy().values()]
@@ -97,6 +111,9 @@ class SolverThread:
         if not self._is_best(objective, value):
             return False
         self._keep(objective, value, plan, by)
+        if not is_annealed(self.task):
+            self.exchange.offers.append(plan)
+            return True
         # A listing does not say how long to wait, so the search must value it for itself.
         listing = to_listing(self.task.flat, plan)
         if listing is not None and (found := self.polished(objective, listing, 0)):

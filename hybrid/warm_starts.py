@@ -13,13 +13,11 @@ def after_warm_start(
     first: Method, parameters: object, label: str, then: Method, task: Task
 ) -> Outcome:
     """The first method gets a fifth of the time, and the second whatever it leaves."""
-    part = task.part(_WARM_SHARE * task.budget.remaining, task.starts)
-    began = part.budget.started
-    known = [*first(replace(part, parameters=parameters)).schedules, *task.starts]
-    task.budget.refund(part.budget.started - began)  # for compiling
+    warm = task.replace(parameters=parameters).run_part(first, _WARM_SHARE, task.starts)
+    known = [*warm.schedules, *task.starts]
     finders = task.scoreboard.finders
     finders.update({name: label for name, finder in finders.items() if not finder})
-    if known and task.scoreboard.is_closed:
+    if known and task.scoreboard.is_closed and not task.then:
         return Outcome(known)
     outcome = then(task.part(task.budget.remaining, known))
     return replace(outcome, schedules=[*known, *outcome.schedules])
@@ -29,6 +27,6 @@ def after_repair(method: Method, task: Task) -> Outcome:
     """Only the search can mend a start, so the other methods get it from there."""
     if not task.drafts or task.starts:
         return method(task)
-    from batchshop.heuristics.search.method import repair
+    from batchshop.heuristics.dispatch import repair
 
     return after_warm_start(repair, None, "search", method, task)

@@ -29,7 +29,7 @@ def decimals(*columns: Floats | Iterable[float], most: int = MOST_DECIMALS) -> f
     return math.inf
 
 
-def _times(flat: FlatProblem, with_due_dates: bool) -> Floats:
+def time_data(flat: FlatProblem, with_due_dates: bool) -> Floats:
     operations, timetables = flat.operations, flat.timetables
     marks = [time for t in timetables for window in t.windows or () for time in window]
     marks += [changeover.time for t in timetables for changeover in t.changeovers.values()]
@@ -48,7 +48,7 @@ def objective_step(flat: FlatProblem, objective: Objective) -> float:
     machines, parts = flat.machines, 1
     powers = flat.options.power, machines.power_per_job, machines.idle_power, machines.stop_power
     data: dict[str, Any] = {
-        "time": _times(flat, bool(measures_used([objective]) & DATED_MEASURES)),
+        "time": time_data(flat, bool(measures_used([objective]) & DATED_MEASURES)),
         "weight": flat.jobs.weight,
         "power": np.concatenate(powers),
         "price": flat.tariff[:, 1],

@@ -19,7 +19,9 @@ WEAR = frozenset({"maintenance", "deterioration"})
 HOURS = frozenset({"available", "setups"})
 FORWARD = ROUTES | CONTENTS | WEAR | HOURS | {"release", "keep_batches", "freeze"}
 """Under these, starting each batch as early as its sequences allow is never what breaks a rule."""
-TIME_LIMITS = frozenset({"min_wait", "max_wait", "finish_by", "pins"})
+WAIVABLE = frozenset({"max_wait", "finish_by"})
+"""These give way where the frozen past has made them impossible."""
+TIME_LIMITS = WAIVABLE | {"min_wait", "pins"}
 """Each only removes schedules. Pins include frozen batches whose earlier steps are still open."""
 PLANT = TIME_LIMITS | {"breaks", "uses", "irregular past"}
 """In an irregular past, frozen batches overlap, or pass a window, a threshold or a capacity."""

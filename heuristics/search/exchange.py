@@ -2,10 +2,11 @@
 
 import threading
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 from batchshop.core.pareto import Archive
+from batchshop.core.schedule import Schedule
 from batchshop.heuristics.search.listings import Found, Listing
 
 _MOST_SAMPLES = 60
@@ -17,6 +18,9 @@ class Exchange:
     def __init__(self) -> None:
         self.best: dict[str, Found] = {}  # per objective, with that objective's value alone
         self.samples: deque[Listing] = deque(maxlen=_MOST_SAMPLES)  # plans met on the way
+        # Searches that keep no listings trade whole schedules.
+        self.schedule: Callable[[], Schedule] | None = None
+        self.offers: deque[Schedule] = deque()
         self.borrowed_cores = 0
         self.is_hopeless = False  # it is proven that no schedule exists
         self._lock = threading.Lock()

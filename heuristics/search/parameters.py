@@ -12,9 +12,12 @@ Share = Annotated[float, Meta(ge=0, le=1)]
 class SearchParameters(Parameters, frozen=True):
     """In the order in which the search spends its time: see docs/search.md."""
 
+    outward_share: Share = 0.2  # in a replan, to search outward from the repaired plan
     extremes_share: Share = 0.4  # of a front's time, for each objective alone
     opening_share: Share = 0.03  # for a short annealing that gives an early answer
     job_order_share: Share = 0.8  # for annealing job orders, in a flow shop without batches
     main_share: Share = 0.88  # for the long annealing; the rest polishes
     tabu: bool = True  # whether tabu search takes part, for the makespan of routes
     heat: Annotated[float, Meta(ge=0.001, le=1000)] = 1.0  # multiplies the long annealing's
+    tie_share: Share = 0.03  # for the tie-breaks, unless the objective is proven earlier
+    steered_tie_share: Share = 0.15  # the same in a replan, and under the plant's rules

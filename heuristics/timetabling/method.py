@@ -6,8 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from batchshop.core.objectives import CLASSIC_MEASURES, Objective
-from batchshop.core.problem.rules import FORWARD, PLANT, Support
+from batchshop.core.objectives import Objective
 from batchshop.core.schedule import Schedule
 from batchshop.core.task import Outcome, Task
 from batchshop.heuristics.kernels.runtime.compiling import prepare
@@ -21,21 +20,23 @@ from batchshop.heuristics.timetabling.search import TimetableSearch
 from batchshop.heuristics.timetabling.worker import Found
 
 ENTRIES = (run_timetabling,)
-SUPPORT = Support.of(FORWARD | PLANT, CLASSIC_MEASURES | {"energy_cost", "changes"})
 FINDER = "ruin and recreate"
 
-_FIRST_SHARE = 0.8  # at most, for the first objective, if others break its ties
+_EXTREME_SHARE = 0.8  # of the time for one end of a front; the rest breaks its ties
 _TIE_SHARE = 0.6  # at most, of what is left, for each of those but the last
 _TIE_ITERATIONS = 20  # times the square of the operations: then a small shop returns at once
 _FIRST_VALID_RUN = 0.05  # of the time; each further run for a valid plan is twice as long
 
 
 def search_timetables(task: Task, exchange: Exchange | None = None) -> Outcome:
+    """The tie-breaks only steer among equal plans here: `break_ties` comes afterwards."""
     pool, limit = open_pool(task, exchange)
-    if len(task.objectives) == 1:
-        finds = _minimise(pool, [*task.objectives, *task.then], task.starts, limit)
-    else:
+    finds = []
+    if len(task.objectives) > 1:
         finds = _find_front(pool, limit)
+    elif search := _with_valid_plan(pool, [*task.objectives, *task.then], task.starts, limit):
+        _minimise(search, limit)
+        finds = [search.finish()]
     return Outcome(
         [to_schedule(task.flat, found.listing) for found in finds], statistics=pool.statistics
     )
@@ -49,6 +50,12 @@ def break_ties(task: Task) -> Outcome:
         return Outcome([])
     _break_ties(search, limit)
     return Outcome([to_schedule(task.flat, search.finish().listing)])
+
+
+def repair(task: Task) -> Outcome:
+    pool, limit = open_pool(task)
+    search = _with_valid_plan(pool, [task.objectives[0], *task.then], (), limit)
+    return Outcome([to_schedule(task.flat, search.best.listing)] if search else [])
 
 
 def open_pool(task: Task, exchange: Exchange | None = None) -> tuple[WorkerPool, RunLimit]:
@@ -71,23 +78,24 @@ def make_valid(search: TimetableSearch, limit: RunLimit, most_iterations: float 
         share = min(1.0, 2 * share)
 
 
-def _minimise(
+def _with_valid_plan(
     pool: WorkerPool, objectives: Sequence[Objective], starts: Sequence[Schedule], limit: RunLimit
-) -> list[Found]:
+) -> TimetableSearch | None:
     search = TimetableSearch(pool, objectives)
-    if not search.begin(starts, pool.task.drafts, limit):
-        return []
-    make_valid(search, limit)
-    if not search.has_plan:
-        return []
+    if search.begin(starts, pool.task.drafts, limit):
+        make_valid(search, limit)
+    return search if search.has_plan else None
+
+
+def _minimise(search: TimetableSearch, limit: RunLimit) -> None:
+    pool, objective = search.pool, search.steering.objectives[0]
 
     def goal(values: Sequence[float]) -> bool:
-        return search.is_at_floor(0, values) and pool.is_enough(objectives[0], values[1], FINDER)
+        return search.is_at_floor(0, values) and pool.is_enough(objective, values[1], FINDER)
 
-    search.anneal(1, limit.take(_FIRST_SHARE if len(objectives) > 1 else 1), goal)
-    if not (goal(search.best.values) and pool.task.scoreboard.gap):
-        _break_ties(search, limit)
-    return [search.finish()]
+    search.publish()
+    search.anneal(1, limit, goal)
+    goal(search.best.values)
 
 
 def _break_ties(search: TimetableSearch, limit: RunLimit) -> None:
@@ -99,14 +107,18 @@ def _break_ties(search: TimetableSearch, limit: RunLimit) -> None:
 
 def _find_front(pool: WorkerPool, limit: RunLimit) -> list[Found]:
     task, count, known = pool.task, len(pool.task.objectives), []
-    starts, opening = list(task.starts), limit.take(pool.parameters.extremes_share)
-    for first, part in enumerate(opening.split(count)):
+    starts, share = list(task.starts), pool.parameters.extremes_share / count
+    for first in range(count):
         order = [first, *(k for k in range(count) if k != first)]
-        objectives = [task.objectives[k] for k in order]
-        for values, listing in _minimise(
-            pool, objectives, starts, part if starts else limit.take(0.25)
-        ):
-            known.append(Found(tuple(values[1 + order.index(k)] for k in range(count)), listing))
-            starts.append(to_schedule(task.flat, listing))
-    limit.deadline -= task.seconds_to_finish(task.most_solutions) - task.seconds_to_finish(1)
-    return fill_front(pool, task.objectives, known, limit) if known else []
+        search = _with_valid_plan(pool, [task.objectives[k] for k in order], starts, limit)
+        if search is None:
+            return []
+        part = limit.take(share / (1 - first * share))
+        _minimise(search, part.take(_EXTREME_SHARE))
+        _break_ties(search, part)
+        values, listing = search.finish()
+        known.append(Found(tuple(values[1 + order.index(k)] for k in range(count)), listing))
+        starts.append(to_schedule(task.flat, listing))
+    if limit.moves is None:
+        limit.deadline -= task.seconds_to_finish(task.most_solutions) - task.seconds_to_finish(1)
+    return fill_front(pool, task.objectives, known, limit)

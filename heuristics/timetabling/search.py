@@ -12,7 +12,12 @@ from batchshop.core.schedule import Schedule
 from batchshop.heuristics.kernels.timetabling.site import build_site
 from batchshop.heuristics.search.limit import RunLimit
 from batchshop.heuristics.search.pool import WorkerPool
-from batchshop.heuristics.timetabling.listings import fixed_work, to_listing, what_still_holds
+from batchshop.heuristics.timetabling.listings import (
+    fixed_work,
+    to_listing,
+    to_schedule,
+    what_still_holds,
+)
 from batchshop.heuristics.timetabling.steering import Steering
 from batchshop.heuristics.timetabling.worker import Cooling, Found, Worker
 
@@ -21,7 +26,7 @@ Goal = Callable[[tuple[float, ...]], bool]
 
 _COOLING = Cooling(first=0.03, last=0.001)
 _SMALL_COOLING = Cooling(first=0.4, last=0.01)
-_LEGS = 12  # the workers meet after each
+_LEGS, _SMALL_LEGS = 12, 3  # the workers meet after each
 _CONSTRUCTION_SHARE = 0.05
 _THRIFTS = (0.5, 0.0, 1.0)
 
@@ -88,24 +93,38 @@ class TimetableSearch:
         start = self.best
 
         def is_done(worker: Worker) -> bool:
+            if self.pool.exchange.offers:
+                return True
             return any(
                 goal(other.best_values)
                 for other in self.workers
                 if limit.moves is None or other is worker
             )
 
-        legs = 1 if self.steering.is_small else _LEGS
+        legs = _SMALL_LEGS if self.steering.is_small else _LEGS
         for leg, part in enumerate(limit.split(legs)):
             if limit.budget.stop.is_set() or not limit.seconds or goal(self.best.values):
                 return
             cooling = Cooling(
                 _COOLING.at(leg / legs), _COOLING.at((leg + 1) / legs), most_iterations / legs
             )
+            if self.pool.exchange.offers:
+                self._take_offers()
+                start = self.best
             workers = self.pool.available(self.workers)
             self.pool.run(workers, part, partial(self._cool, level, start, cooling, is_done))
             start = min(
                 (worker.current for worker in workers), key=lambda found: self.rank(found.values)
             )
+
+    def publish(self) -> None:
+        """Let a solver thread start from the best plan so far."""
+        listing = self.best.listing
+        self.pool.exchange.schedule = partial(to_schedule, self.flat, listing)
+
+    def _take_offers(self) -> None:
+        while self.pool.exchange.offers:
+            self.workers[0].load(to_listing(self.flat, self.pool.exchange.offers.popleft()))
 
     def _cool(
         self,
@@ -129,6 +148,7 @@ class TimetableSearch:
 
     def finish(self) -> Found:
         """Return the best plan, with nothing in it waiting for no reason."""
+        self._take_offers()
         worker, best = self.workers[0], self.best
         self.pool.statistics.update(iterations=sum(own.iterations for own in self.workers))
         worker.load(best.listing)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from batchshop.core.flat.columns import FlatProblem, Floats, Ints
-from batchshop.core.flat.steps import _times
+from batchshop.core.flat.steps import time_data
 from batchshop.models.bounds.bound import ROUNDING
 
 FAR = 2**29  # cells; two of them still add up within a kernel's integers
@@ -66,7 +66,7 @@ def _whole(values: Floats) -> Ints:
 def grain_of(flat: FlatProblem) -> float:
     """Return the greatest common divisor of all times, if they are whole and stay so; else 0."""
     ends = [batch.end for timetable in flat.timetables for batch in timetable.kept]
-    times = np.append(_times(flat, with_due_dates=True), ends)
+    times = np.append(time_data(flat, with_due_dates=True), ends)
     times = times[np.isfinite(times)]
     if flat.deteriorates or (times % 1).any():
         return 0.0

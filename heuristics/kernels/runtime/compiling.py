@@ -128,10 +128,14 @@ def _is_ours(function: Any) -> bool:
 
 def _compile(dispatcher: Any) -> None:
     if not dispatcher.signatures:
-        from batchshop.heuristics.kernels.runtime import linking  # It imports numba's whole compiler.
+        from batchshop.heuristics.kernels.runtime import (
+            linking,  # It imports numba's whole compiler.
+        )
 
         is_inner = dispatcher.targetoptions.get("no_cpython_wrapper")
-        dispatcher._compiler.pipeline_class = linking.KernelCompiler if is_inner else linking.EntryCompiler
+        dispatcher._compiler.pipeline_class = (
+            linking.KernelCompiler if is_inner else linking.EntryCompiler
+        )
         dispatcher.compile(_signature(dispatcher))
         dispatcher.disable_compile()
 

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from enum import Enum
 from functools import cache
+from importlib.resources import files
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, get_args, get_origin, get_type_hints
@@ -30,6 +31,7 @@ def fingerprint(dispatcher: Any, signature: object) -> str:
         (bool(numba.config.BOUNDSCHECK), repr(numba.config.OPT)),
         dispatcher.targetctx.codegen().magic_tuple(),
         str(signature),
+        files(__package__).joinpath("linking.py").read_bytes(),  # Importing it would be slow.
         *_facts(Table, set()),
         *_facts(dispatcher, set()),
     ]

@@ -199,13 +199,15 @@ def offer_join(
         and batch.start + length + later.setup > later.start + push
     ):
         return
+    holds_any = len(site.capacities) > 0 and set_needs(
+        site, table, offer.machine, number, offer.operation
+    )
     if (
-        len(site.capacities) > 0
+        holds_any
         and not push
-        and set_needs(site, table, offer.machine, number, offer.operation)
+        and first_shortage(site, table, offer.machine, start, start + length)[0] < math.inf
     ):
-        if first_shortage(site, table, offer.machine, start, start + length)[0] < math.inf:
-            return
+        return
     power = contents.power + rules.power_per_job * contents.count - rules.idle_power
     added = length * (power + max(0.0, option.power - contents.power) + rules.power_per_job)
     offer.power = (added - batch.length * power) / length if length else 0.0
