@@ -44,6 +44,7 @@ def _run_solvers(solver: SolverThread, shares: AutoParameters) -> None:
     for objective in objectives:
         relaxed = proving.relax_time(solver, objective, shares.time_indexed_share * seconds)
         improving.dispatch_by_prices(solver, relaxed, shares.dispatch_share * seconds)
+        improving.pack_by_patterns(solver, objective, shares.packing_share * seconds)
     pools = [proving.generate_columns(solver, o, shares.column_share * seconds) for o in objectives]
     for objective, pool in zip(objectives, pools, strict=True):
         proving.prove_by_cpsat(solver, objective, seconds, shares.cpsat_share)

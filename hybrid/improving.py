@@ -2,6 +2,7 @@
 
 from itertools import count
 
+from batchshop.core.budget import Budget
 from batchshop.core.objectives import Objective
 from batchshop.core.result import relative_gap
 from batchshop.heuristics.flow.ordering import is_flow_line
@@ -11,12 +12,14 @@ from batchshop.heuristics.tabu.evolution import can_walk
 from batchshop.hybrid.solver_thread import SolverThread
 from batchshop.hybrid.time_indexed.dispatching import can_dispatch, dispatch
 from batchshop.hybrid.time_indexed.relaxation import Relaxation
+from batchshop.models.bounds.bound import post_bounds
 from batchshop.models.column_generation.pool import Pool, can_recombine
+from batchshop.models.packing.stock import can_pack
 
 _PARTITIONING = "set partitioning"
 _GAP_WORTH_A_DIVE = 0.05
 _DIVES_IN_A_ROW = 3
-_MOST_FAILURES = 6
+_MOST_FAILURES, _MOST_PACKING_FAILURES = 6, 2
 _POLISH_SHARE = 0.04  # of the time limit
 _MOST_SLICED_OPERATIONS = 3000
 _SLICING_SHARE = 0.8  # of the slices' time; they then start again from the best plan
@@ -28,6 +31,19 @@ def dispatch_by_prices(solver: SolverThread, relaxed: Relaxation | None, seconds
             draft = mend(relaxed.flat, dispatch(relaxed, budget))
         if draft is not None:
             _polish_and_offer(solver, relaxed.objective, draft, "dispatching by Lagrangian prices")
+
+
+def pack_by_patterns(solver: SolverThread, objective: Objective, seconds: float) -> None:
+    """Dive again for as long as that pays, as chance has a small part in it."""
+    if not (seconds and can_pack(solver.task.flat, objective)):
+        return
+    part, failures = Budget(seconds), 0
+    while solver.has_time and part.remaining and failures < _MOST_PACKING_FAILURES:
+        failures += 1
+        for bounds, batches in list(solver.call("pack", part.remaining)):
+            post_bounds(solver.task, bounds)
+            if _polish_and_offer(solver, objective, listing_of(batches), "packing by patterns"):
+                failures = 0
 
 
 def _polish_and_offer(solver: SolverThread, objective: Objective, draft: Listing, by: str) -> bool:

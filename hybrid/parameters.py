@@ -16,6 +16,7 @@ class AutoParameters(SearchParameters, frozen=True):
     # The rest are shares of one objective's time, on one core.
     time_indexed_share: Share = 0.4  # for the time-indexed bound
     dispatch_share: Share = 0.25  # for a plan from its prices
+    packing_share: Share = 0.6  # for packing identical ovens by patterns
     column_share: Share = 0.45  # for column generation
     cpsat_share: Share = 0.3  # for CP-SAT's proof; half of it in a shop without batches
     dive_share: Share = 0.35  # for each dive

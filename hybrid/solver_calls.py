@@ -12,8 +12,10 @@ from batchshop.models.column_generation import diving, set_partitioning
 from batchshop.models.column_generation.pool import Pool
 from batchshop.models.exact import drive
 from batchshop.models.isolation import Post
+from batchshop.models.packing import diving as packing
 
 _PRICING_SHARE = 0.95  # the rest hands the pool over
+_PACKING_SHARE = 0.9
 _DIVING_SHARE = 0.65  # the rest is for the MIP that ends the dive
 _LEAST_MIP_SECONDS, _MIP_SECONDS_PER_DIVING_SECOND = 0.3, 0.5
 
@@ -25,6 +27,11 @@ def price(post: Post, budget: Budget, flat: FlatProblem, objective: Objective, p
     ):
         post(bound)
     post(pool)
+
+
+def pack(post: Post, budget: Budget, flat: FlatProblem) -> None:
+    """Post bounds and a plan."""
+    post(packing.pack(flat, Budget(_PACKING_SHARE * budget.remaining, seed=budget.seed)))
 
 
 def dive(post: Post, budget: Budget, flat: FlatProblem, objective: Objective, pool: Pool) -> None:

@@ -12,11 +12,12 @@ from batchshop.models.bounds.quick import quick_bounds
 from batchshop.models.column_generation.pool import PRICED_MEASURES, Pool
 from batchshop.models.driver import Driver, Proved
 from batchshop.models.isolation import Post, messages_from
+from batchshop.models.packing.stock import can_pack
 from batchshop.models.size import constraint_count
 
 _CONSTRAINTS_PER_SECOND = 8000  # that CP-SAT can build, presolve and still prove something with
 _MOST_PRICED_OPTIONS = 60_000  # past this, even one round of pricing takes seconds
-_PRICING_SHARE = 0.6  # if CP-SAT is to follow
+_PRICING_SHARE = 0.6  # where more is to follow
 _IN_THE_PROGRAM = PRICED_MEASURES | {"setup_cost"}
 # The program's batches obey every rule, and facts need not. Other terms add their quick bounds.
 _PRICING = Support.of(
@@ -72,6 +73,12 @@ def _work(
     known = list(quick_bounds(flat, measures_used(objectives)))
     most = _CONSTRAINTS_PER_SECOND * budget.remaining
     with_cpsat = cpsat_fits and constraint_count(flat, "cpsat") < most
+    if any(can_pack(flat, objective) for objective in objectives):
+        from batchshop.models.packing.diving import pack
+
+        for bound in pack(flat, Budget(budget.remaining * _PRICING_SHARE))[0]:
+            known.append(bound)
+            post(bound)
     for bound in priced_bounds(
         flat, objectives, Budget(budget.remaining * (_PRICING_SHARE if with_cpsat else 1))
     ):

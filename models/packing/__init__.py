@@ -1,0 +1,1 @@
+"""Packs identical ovens by kinds of job, so that the work does not grow with their number."""
