@@ -11,6 +11,7 @@ import typer
 import batchshop
 from batchshop.commands.bench import bench
 from batchshop.commands.bound import bound, export
+from batchshop.commands.describe import describe
 from batchshop.commands.files import check, convert, report, template
 from batchshop.commands.generate import generate
 from batchshop.commands.methods import methods, validate
@@ -29,6 +30,7 @@ app = typer.Typer(
 for command in (
     solve,
     template,
+    describe,
     report,
     check,
     bound,

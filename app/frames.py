@@ -4,14 +4,16 @@ from collections.abc import Mapping
 from itertools import chain
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from batchshop.core.errors import InputError, brief
+from batchshop.core.errors import InputError, brief, suggest
 from batchshop.core.problem.shop import Problem
 from batchshop.instances.tables.counting import within_limits
 from batchshop.instances.tables.grids import Grid
-from batchshop.instances.tables.problem_reading import problem_in
-from batchshop.instances.tables.problem_writing import tables_of
+from batchshop.instances.tables.problems.layouts import PROBLEM_LAYOUTS
+from batchshop.instances.tables.problems.reading import Hints, problem_in
+from batchshop.instances.tables.problems.writing import tables_of
 from batchshop.outputs import Pick, Result, index_of, require_valid
 from batchshop.reports.tables.plans import plan_tables
 
@@ -23,11 +25,18 @@ def from_frames(
     windows: Any = None,
     setups: Any = None,
     settings: Any = None,
+    *,
+    columns: Mapping[str, str] | None = None,
+    **sheets: Any,
 ) -> Problem:
-    """Build a problem. `settings` may be a dictionary. Errors count the header as row 1."""
+    """Build a problem. Further sheets go by their names, such as `routings=` and `shifts=`.
+
+    `settings` may be a dictionary, and `columns` is as in `read`. Errors count the header as row 1.
+    """
     if isinstance(settings, Mapping):
         rows = [
-            (k, ", ".join(v) if isinstance(v, list | tuple) else v) for k, v in settings.items()
+            (k, ", ".join(v) or "none" if isinstance(v, list | tuple) else v)
+            for k, v in settings.items()
         ]
         settings = pd.DataFrame(rows, columns=["setting", "value"], dtype=object)
     others = {
@@ -36,11 +45,16 @@ def from_frames(
         "windows": windows,
         "setups": setups,
         "settings": settings,
+        **sheets,
     }
     frames = {"orders": orders} | {
         name: frame for name, frame in others.items() if frame is not None
     }
-    return problem_in([_grid(name, frame) for name, frame in frames.items()], "")
+    for name in (name for name in sheets if not any(k.is_named(name) for k in PROBLEM_LAYOUTS)):
+        known = [layout.name.lower() for layout in PROBLEM_LAYOUTS]
+        raise InputError(f"there is no sheet {brief(name)}. {suggest(name, known)}")
+    grids = [_grid(name, frame) for name, frame in frames.items()]
+    return problem_in(grids, "", Hints(columns)).problem
 
 
 def to_frames(source: Problem | Result, pick: Pick = None) -> dict[str, Any]:
@@ -67,4 +81,6 @@ def _grid(name: str, frame: Any) -> Grid:
 def _cell(cell: Any) -> object:
     if pd.isna(cell) is True:
         return None
+    if isinstance(cell, np.generic):
+        return cell.item()
     return cell.to_pydatetime() if isinstance(cell, pd.Timestamp) else cell

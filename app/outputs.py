@@ -1,7 +1,7 @@
 """The result that users hold, which knows its problem and can write itself."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from importlib import import_module
 from pathlib import Path
 
@@ -19,7 +19,9 @@ from batchshop.reports.tables.plans import plan_to_csv, plan_to_workbook
 Pick = int | str | None
 
 
-class Result(ResultData, frozen=True, kw_only=True, rename={"problem": "problem_object"}):
+class Result(
+    ResultData, frozen=True, kw_only=True, dict=True, rename={"problem": "problem_object"}
+):
     """What a solve found: `solutions`, `best`, `lower_bounds`, `gap` and `status`."""
 
     problem: Problem
@@ -27,6 +29,10 @@ class Result(ResultData, frozen=True, kw_only=True, rename={"problem": "problem_
     def __repr__(self) -> str:
         best = f", best {dict(self.best.values)}, gap {self.gap:.2%}" if self.best else ""
         return f"<Result {self.status}: {len(self.solutions)} solution(s){best}>"
+
+    @cached_property
+    def _violations(self) -> list[str]:
+        return check_result(self.problem, self) if self.solutions else []
 
     def write(self, destination: Location, pick: Pick = None) -> Path:
         """Write the result (.json), a page (.html), a plan (.xlsx, .csv) or a chart (.png, .svg).
@@ -63,8 +69,14 @@ def index_of(result: ResultData, pick: Pick) -> int:
     )
 
 
+def as_checked(result: Result) -> Result:
+    """Spare a result that has just passed the checker a second look. A changed copy gets one."""
+    vars(result)["_violations"] = []
+    return result
+
+
 def require_valid(result: Result) -> None:
-    if result.solutions and (violations := check_result(result.problem, result)):
+    if violations := result._violations:
         raise InputError(f"the result is invalid: {listing(violations, 3)}. Mend it first.")
 
 
@@ -102,7 +114,7 @@ _SLOW_IMPORTS = {
     ".svg": "charts.drawing",
     ".xlsx": "reports.tables.workbook",
 }
-_SECONDS_PER_OPERATION = {".json": 5e-6, ".html": 3e-5, ".csv": 4e-5, ".xlsx": 2e-4}
+_SECONDS_PER_OPERATION = {".json": 5e-6, ".html": 5e-5, ".csv": 5e-5, ".xlsx": 9e-5}
 
 
 def prepare_output(destination: Path) -> None:

@@ -1,17 +1,12 @@
 """A user's earlier plan: frozen and pinned as far as asked, and sorted into starts and drafts."""
 
-import math
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
-from numbers import Real
 
 from batchshop.core.checker.schedules import is_past, violations_of
-from batchshop.core.dates import Calendar
 from batchshop.core.errors import InputError, Notice, brief, listing, suggest
-from batchshop.core.problem.limits import MAX_NUMBER
 from batchshop.core.problem.shop import Problem
 from batchshop.core.replanning.freezing import freeze_plan
 from batchshop.core.replanning.matching import matched
@@ -20,6 +15,7 @@ from batchshop.core.schedule import Baseline, Batch, Freeze, Schedule
 from batchshop.core.task import Task
 from batchshop.core.wording import Wording
 from batchshop.door import faults_of
+from batchshop.instances.tables.plans.reading import time_of
 
 Start = ResultData | Schedule | Iterable[Schedule] | None
 Moment = float | str | datetime | None
@@ -82,15 +78,15 @@ def _frozen(problem: Problem, plan: Schedule, moment: Moment) -> Freeze:
 
 
 def _time_of(problem: Problem, moment: Moment) -> float:
-    time, calendar = math.nan, Calendar.of(problem)
-    with suppress(ValueError):
-        time = float(moment) if isinstance(moment, str | Real) else time
-    if math.isnan(time) and calendar:
-        with suppress(ValueError):
-            time = calendar.time_of(datetime.fromisoformat(str(moment)))
-    if not 0 <= time <= MAX_NUMBER:
-        dates = f", or a date from {problem.starts_at} on, written that way" if calendar else ""
-        raise InputError(f"the freeze is until {brief(moment)}. Give a time of 0 or more{dates}.")
+    try:
+        time = time_of(moment, problem)
+    except InputError as error:
+        raise InputError(f"the freeze: {error}") from None
+    if time < 0:
+        raise InputError(
+            f"the freeze is until {brief(moment)}, before the plan starts. Give a time of 0 or "
+            f"more, or a date from {Wording(problem).moment(0)} on."
+        )
     return time
 
 

@@ -1,7 +1,7 @@
 """Chooses a file's reader or writer by its extension."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import TypeVar
 
@@ -18,43 +18,64 @@ from batchshop.instances.files import (
     write_atomically,
 )
 from batchshop.instances.json_files import parse_problem, parse_result, problem_to_json
+from batchshop.instances.notices import holding_notices
 from batchshop.instances.oven_files import parse_oven_problem
-from batchshop.instances.tables.grids import parse_csv
-from batchshop.instances.tables.layouts import ORDERS
-from batchshop.instances.tables.problem_reading import (
-    parse_csv_problem,
-    parse_workbook_problem,
-    problem_in,
-)
-from batchshop.instances.tables.problem_writing import problem_to_csv, problem_to_workbook
+from batchshop.instances.tables.grids import Grid, parse_csv
+from batchshop.instances.tables.problems.identifying import known_titles
+from batchshop.instances.tables.problems.layouts import ORDERS
+from batchshop.instances.tables.problems.reading import Hints, Reading, problem_in
+from batchshop.instances.tables.problems.writing import problem_to_csv, problem_to_workbook
 from batchshop.instances.text_shops import job_shop_to_text, parse_text_shop
 
 Location = str | os.PathLike[str]
 Handler = TypeVar("Handler")
 
 
-def _from_text(parse: Callable[[str, str], Problem]) -> Callable[[bytes, str], Problem]:
-    return lambda data, name: parse(text_of(data), name)
+def grids_in_workbook(data: bytes) -> list[Grid]:
+    from batchshop.instances.tables.workbook_reading import parse_workbook
+
+    return parse_workbook(data)
 
 
-def _parse_any_text(data: bytes, name: str) -> Problem:
+def _grids_in_text(data: bytes) -> list[Grid]:
+    return [parse_csv(text_of(data), known_titles)]
+
+
+def _grids_in_folder(folder: Path) -> Iterator[Grid]:
+    """Each table is a sheet of its file's name. Plans that were written there are left aside."""
+    try:
+        paths = sorted(path for path in folder.iterdir() if path.suffix.lower() in _TEXT_TABLES)
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror}). Check the path.") from None
+    if not (paths := [path for path in paths if not path.name.startswith((".", "~"))]):
+        raise InputError("the folder has no .csv files. Give one with orders.csv in it, or a file.")
+    for path in paths:
+        with reading(path.name):
+            data = read_bytes(path)
+            text = text_of(data) if data.strip() else ""
+            grid = parse_csv(text, known_titles, path.stem)
+        if not text.startswith("machine,batch,activity,"):
+            yield grid
+
+
+def _is_table(data: bytes) -> bool:
     """Excel saves tables as .txt too."""
-    text = text_of(data)
-    grid = parse_csv(text[:20_000], ORDERS.known_count)
-    if any(ORDERS.known_count(row) >= ORDERS.required for row in grid.rows):
-        return problem_in([parse_csv(text, ORDERS.known_count)], name)
-    return parse_text_shop(text, name)
+    with holding_notices():
+        grid = parse_csv(text_of(data)[:20_000], known_titles)
+    return any(ORDERS.known_count(row) >= len(ORDERS.needs) for row in grid.rows)
 
 
-_READERS: dict[str, Callable[[bytes, str], Problem]] = {
-    ".xlsx": parse_workbook_problem,
-    ".csv": parse_csv_problem,
-    ".json": _from_text(parse_problem),
-    ".fjs": _from_text(parse_text_shop),
-    ".dzn": _from_text(parse_oven_problem),
-    ".txt": _parse_any_text,
-    ".tsv": parse_csv_problem,
-    ".xlsm": parse_workbook_problem,
+_TEXT_TABLES = (".csv", ".tsv", ".txt")
+_TABLE_READERS: dict[str, Callable[[bytes], list[Grid]]] = {
+    ".xlsx": grids_in_workbook,
+    ".xlsm": grids_in_workbook,
+    **dict.fromkeys(_TEXT_TABLES, _grids_in_text),
+}
+_TEXT_READERS: dict[str, Callable[[str, str], Problem]] = {
+    ".json": parse_problem,
+    ".fjs": parse_text_shop,
+    ".dzn": parse_oven_problem,
+    ".txt": parse_text_shop,
 }
 _WRITERS: dict[str, Callable[[Problem], bytes]] = {
     ".xlsx": problem_to_workbook,
@@ -74,14 +95,32 @@ def handler_for(path: Path, handlers: Mapping[str, Handler]) -> Handler:
     return handlers[path.suffix.lower()]
 
 
-def read(source: Location) -> Problem:
-    """Read a problem from a file, or a bundled example by its name."""
+def read(
+    source: Location, columns: Mapping[str, str] | None = None, starts_at: object = None
+) -> Problem:
+    """Read a problem from a file, a folder of CSV files, or a bundled example by its name.
+
+    For tables, `columns` says what unknown titles mean, as in {"Menge": "quantity"}, and
+    `starts_at` gives the date on which the plan starts.
+    """
+    return read_with_sheets(source, Hints(columns, starts_at)).problem
+
+
+def read_with_sheets(source: Location, hints: Hints) -> Reading:
     path = example_paths().get(os.fspath(source), Path(source))
     with reading(source):
         if not path.suffix and not os.path.lexists(path):
             raise InputError(f"no such file or example. {suggest(path.name, example_paths())}")
-        name = path.stem.encode(errors="replace").decode()
-        return handler_for(path, _READERS)(read_bytes(path), name)
+        name, suffix = path.stem.encode(errors="replace").decode(), path.suffix.lower()
+        if os.path.isdir(path):  # noqa: PTH112  (Path.is_dir raises on a name that is too long)
+            return problem_in(list(_grids_in_folder(path)), name, hints)
+        handler_for(path, _TABLE_READERS | _TEXT_READERS)
+        data = read_bytes(path)
+        if suffix not in _TEXT_READERS or (suffix == ".txt" and (hints.columns or _is_table(data))):
+            return problem_in(_TABLE_READERS[suffix](data), name, hints)
+        if hints.columns or hints.starts_at:
+            raise InputError("this is no table, so it takes neither --column nor --starts-at.")
+        return Reading(_TEXT_READERS[suffix](text_of(data), name))
 
 
 def write(problem: Problem, destination: Location) -> None:

@@ -6,7 +6,15 @@ from typing import Annotated
 import typer
 
 import batchshop
-from batchshop.commands.options import Objectives, ProblemArgument, Workers, joined
+from batchshop.commands.options import (
+    Columns,
+    Objectives,
+    ProblemArgument,
+    StartsAt,
+    Workers,
+    column_meanings,
+    joined,
+)
 from batchshop.core.budget import Budget
 from batchshop.core.errors import UnsupportedProblem, printable
 from batchshop.core.numbers import show
@@ -21,6 +29,8 @@ def bound(
         float | None, typer.Option(metavar="S", help="Seconds. Default: 10.")
     ] = None,
     workers: Workers = None,
+    column: Columns = None,
+    starts_at: StartsAt = None,
 ) -> None:
     """Prove lower bounds, and name the argument behind each."""
     budget = Budget.from_settings(time_limit, None, 0, workers)
@@ -30,7 +40,7 @@ def bound(
     from batchshop.instances.files import blaming
     from batchshop.solving import new_task
 
-    shop = batchshop.read(problem)
+    shop = batchshop.read(problem, column_meanings(column), starts_at)
     with blaming(problem, only=UnsupportedProblem):
         bounds = bounds_for(new_task(shop, joined(objective), budget))
     print(describe(shop))
@@ -43,10 +53,14 @@ def export(
     problem: ProblemArgument,
     output: Annotated[Path, typer.Argument(metavar="OUT", help="An .lp or .mps file.")],
     objective: Objectives = None,
+    column: Columns = None,
+    starts_at: StartsAt = None,
 ) -> None:
     """Write the mixed-integer model, for another solver. It minimises the first objective."""
     from batchshop.instances.files import blaming
 
     with blaming(problem, only=UnsupportedProblem):
-        batchshop.write_model(batchshop.read(problem), output, joined(objective))
+        batchshop.write_model(
+            batchshop.read(problem, column_meanings(column), starts_at), output, joined(objective)
+        )
     print(f"Wrote {output}")

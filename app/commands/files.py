@@ -7,7 +7,14 @@ from typing import Annotated
 import typer
 
 import batchshop
-from batchshop.commands.options import Outputs, PickOption, ProblemArgument
+from batchshop.commands.options import (
+    Columns,
+    Outputs,
+    PickOption,
+    ProblemArgument,
+    StartsAt,
+    column_meanings,
+)
 from batchshop.core.errors import InputError
 from batchshop.core.numbers import show
 
@@ -16,9 +23,14 @@ ResultArgument = Annotated[
 ]
 
 
-def check(problem: ProblemArgument, result: ResultArgument) -> None:
+def check(
+    problem: ProblemArgument,
+    result: ResultArgument,
+    column: Columns = None,
+    starts_at: StartsAt = None,
+) -> None:
     """Check a result or an edited plan against its problem, and list every violation."""
-    shop = batchshop.read(problem)
+    shop = batchshop.read(problem, column_meanings(column), starts_at)
     answer = batchshop.read_result(result, shop)
     if violations := batchshop.check(shop, answer):
         print(f"invalid: {len(violations)} violation(s)", *violations, sep="\n- ")
@@ -35,6 +47,8 @@ def report(
     result: ResultArgument,
     output: Outputs = None,
     pick: PickOption = None,
+    column: Columns = None,
+    starts_at: StartsAt = None,
 ) -> None:
     """Write a saved result as a page, a spreadsheet or a chart."""
     from batchshop.instances.files import blaming, require_distinct
@@ -46,7 +60,9 @@ def report(
         require_distinct(Path(problem), destination)
         require_distinct(result, destination, "the result")
         prepare_output(destination)
-    answer = batchshop.read_result(result, batchshop.read(problem))
+    answer = batchshop.read_result(
+        result, batchshop.read(problem, column_meanings(column), starts_at)
+    )
     with blaming(result):
         require_valid(answer)
     for destination in output:
@@ -58,26 +74,51 @@ def convert(
     output: Annotated[
         Path, typer.Argument(metavar="OUT", help=".xlsx or .json; .csv or .fjs for a plain shop.")
     ],
+    column: Columns = None,
+    starts_at: StartsAt = None,
 ) -> None:
     """Write a problem in another format."""
     from batchshop.instances.files import require_distinct
 
     require_distinct(Path(problem), output)
-    batchshop.write(batchshop.read(problem), output)
+    batchshop.write(batchshop.read(problem, column_meanings(column), starts_at), output)
     print(f"Wrote {output}")
 
 
 def template(
     output: Annotated[Path, typer.Argument(metavar="OUT", help="A new .xlsx or .csv file.")],
+    routings: Annotated[
+        bool,
+        typer.Option(
+            "--routings",
+            "--export",
+            help="As an ERP system exports it: orders, parts, routings, recipes and shifts. "
+            "OUT is then an .xlsx file, or a new folder for .csv files.",
+        ),
+    ] = False,
 ) -> None:
-    """Write a filled-in, explained order list to start from."""
-    from batchshop.instances.files import blaming, write_atomically
+    """Write a filled-in, explained order list or export to start from."""
+    from batchshop.instances.files import blaming, make_folder, write_atomically
     from batchshop.instances.formats import handler_for
-    from batchshop.instances.tables.template import template_csv, template_workbook
+    from batchshop.instances.tables.problems.template import (
+        export_csvs,
+        template_csv,
+        template_workbook,
+    )
 
+    writers = {".xlsx": lambda: template_workbook(routings)} | (
+        {} if routings else {".csv": template_csv}
+    )
+    is_folder = routings and not output.suffix
     with blaming(output):
         if os.path.lexists(output):
             raise InputError("the file exists, and may hold your orders. Choose another name.")
-        content = handler_for(output, {".xlsx": template_workbook, ".csv": template_csv})()
-    write_atomically(output, content)
+        if is_folder:
+            files = {output / name: content for name, content in export_csvs().items()}
+        else:
+            files = {output: handler_for(output, writers)()}
+    if is_folder:
+        make_folder(output)
+    for path, content in files.items():
+        write_atomically(path, content)
     print(f"Wrote {output}. Fill it in, and run: batchshop solve {output} -o plan.html")

@@ -5,13 +5,29 @@ from typing import Annotated
 
 import typer
 
+from batchshop.core.errors import InputError, brief
+
 ProblemArgument = Annotated[
     str,
     typer.Argument(
         metavar="PROBLEM",
-        help="An .xlsx, .csv, .json, .fjs or .dzn file, or a bundled example: foundry, "
+        help="An .xlsx, .csv, .json, .fjs or .dzn file, a folder of .csv files, or a bundled "
+        "example: foundry, "
         "maintenance-example, hybrid-flow-20x3, arrivals-100x3 or deteriorating-30x3x2.",
     ),
+]
+Columns = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--column",
+        metavar="TITLE=COLUMN",
+        help='What a title in the tables means, as in "Menge=quantity"; "=detail" only shows it. '
+        "May be repeated.",
+    ),
+]
+StartsAt = Annotated[
+    str | None,
+    typer.Option(metavar="DATE", help="When the plan starts, if the tables should not decide."),
 ]
 Objectives = Annotated[
     list[str] | None,
@@ -42,6 +58,16 @@ PickOption = Annotated[
 ]
 Seed = Annotated[int, typer.Option(metavar="N", help="Seeds the random choices.")]
 Workers = Annotated[int | None, typer.Option(metavar="N", help="Threads. Default: all cores.")]
+
+
+def column_meanings(columns: list[str] | None) -> dict[str, str]:
+    meanings = {}
+    for text in columns or ():
+        title, _, meaning = (part.strip() for part in text.rpartition("="))
+        if not (title and meaning):
+            raise InputError(f'the column is {brief(text)}. Write it as in "Menge=quantity".')
+        meanings[title] = meaning
+    return meanings
 
 
 def joined(objectives: list[str] | None) -> str | None:

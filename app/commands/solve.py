@@ -9,12 +9,15 @@ from typing import Annotated
 import typer
 
 from batchshop.commands.options import (
+    Columns,
     Objectives,
     Outputs,
     PickOption,
     ProblemArgument,
     Seed,
+    StartsAt,
     Workers,
+    column_meanings,
     joined,
 )
 from batchshop.core.budget import Budget
@@ -68,6 +71,8 @@ def solve(
     ] = None,
     output: Outputs = None,
     pick: PickOption = None,
+    column: Columns = None,
+    starts_at: StartsAt = None,
 ) -> None:
     """Find a schedule, or a Pareto front of them. Ctrl-C returns the best so far."""
     budget = Budget.from_settings(time_limit, iterations, seed, workers)
@@ -87,7 +92,7 @@ def solve(
     for destination in destinations:
         require_distinct(Path(problem), destination)
         prepare_output(destination)
-    shop = read(problem)
+    shop = read(problem, column_meanings(column), starts_at)
     saved = read_result(start, shop) if start else None
     task = new_task(shop, joined(objective), budget, None, choice.parameters, _share(gap))
     with blaming(start or "--freeze-until"):

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Sequence
 from itertools import chain, islice
 
 from batchshop.core.problem import limits
-from batchshop.instances.tables.layouts import MOST_TITLE_ROWS, ORDERS
+from batchshop.instances.tables.layouts import MOST_TITLE_ROWS
+from batchshop.instances.tables.problems.layouts import ORDERS
 
 _ROWS_AT_ONCE = 5000
 
@@ -14,7 +15,9 @@ def within_limits(rows: Iterable[Sequence[object]]) -> list[Sequence[object]]:
     stream = iter(rows)
     kept = list(islice(stream, MOST_TITLE_ROWS))
     header = max(kept, key=ORDERS.known_count, default=())
-    places = {ORDERS.column_named(title): index for index, title in enumerate(header)}
+    places = {name: k for k, title in enumerate(header) for name in ORDERS.columns_in([title])}
+    places.setdefault("step", places.get("operation", len(header)))
+    places.setdefault("machine", places.get("work_centre", len(header)))
     top = kept.index(header) + 1 if kept else 0
     kept, body = kept[:top], chain(kept[top:], stream)
     operations: set[tuple[object, object]] = set()

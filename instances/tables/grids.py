@@ -5,7 +5,7 @@ import io
 import json
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from batchshop.core.errors import InputError
 from batchshop.instances.tables.counting import within_limits
+from batchshop.instances.tables.layouts import MOST_TITLE_ROWS
 
 _FORMULA = re.compile(r"'*[=+\-@]")
 _LINE = re.compile(r".*\n|.+")
@@ -27,11 +28,16 @@ class Broken(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
-    """`name` is a sheet's; a CSV file has none. With `has_points`, 1.234 is a decimal."""
+    """`name` is a sheet's; a lone CSV file has none. With `has_points`, 1.234 is a decimal."""
 
     name: str
     rows: Sequence[Sequence[object]]
     has_points: bool = False
+    is_text: bool = False
+    hidden_rows: Collection[int] = ()
+    is_hidden: bool = False
+    numbers: Sequence[int] = ()
+    """Each row's number in the file, if the rows were rearranged."""
 
 
 class Table(NamedTuple):
@@ -78,20 +84,21 @@ def _is_awkward(name: str) -> bool:
     )
 
 
-def parse_csv(text: str, is_header: Callable[[Sequence[object]], int]) -> Grid:
+def parse_csv(text: str, is_header: Callable[[Sequence[object]], int], name: str = "") -> Grid:
     """Take the delimiter under which some early row looks most like a header."""
 
     def merit(delimiter: str) -> int:
-        lines = text[:200_000].split("\n")[:200]
         with suppress(csv.Error):
-            return max(is_header(next(_cells(line, delimiter))) for line in lines if line)
+            return max(is_header(next(_cells(line, delimiter))) for line in lines)
         return 0
 
-    delimiter = max(",;\t|", key=merit)
+    lines = [line for line in text[:200_000].split("\n")[:MOST_TITLE_ROWS] if line] or [" "]
+    delimiter = max(",;\t|", key=lambda mark: (merit(mark), text.count(mark, 0, 200_000)))
     try:
-        return Grid("", within_limits(_cells(text, delimiter)), has_points=delimiter == ",")
+        rows = within_limits(_cells(text, delimiter))
     except csv.Error as error:
         raise InputError(f"this is no table ({error}). Save it as CSV again.") from None
+    return Grid(name, rows, has_points=delimiter == ",", is_text=True)
 
 
 def _cells(text: str, delimiter: str) -> Iterator[list[str]]:

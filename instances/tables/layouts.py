@@ -1,148 +1,87 @@
-"""The sheets and columns that batchshop knows, by all the names that people give them."""
+"""A kind of sheet, and how titles are matched to its columns."""
 
 import re
-import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import NamedTuple
 
-Kind = Literal["text", "number", "duration", "moment", "any"]
-MOST_TITLE_ROWS = 200
-_BRACKETS = re.compile(
-    r"[(\[]([^)\]]*)[)\]]|(?<=[ _])(?:in )?(sec|seconds|min|minutes|h|hours|days)$"
+from batchshop.instances.tables.units import (
+    MASSES,
+    PIECES,
+    SIZE_UNITS,
+    split_rate,
+    split_unit,
+    squeezed,
 )
 
-
-def squeezed(title: object) -> str:
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", str(title)).casefold())
-
-
-def split_unit(title: object) -> tuple[str, str]:
-    """'Time (min)' is the column 'time' in 'min'."""
-    text = " ".join(unicodedata.normalize("NFKC", str(title)).casefold().split())
-    match = _BRACKETS.search(text)
-    return squeezed(_BRACKETS.sub("", text)), (match[1] or match[2] or "").strip(
-        " ."
-    ) if match else ""
+MOST_TITLE_ROWS = 200
+FIRST_FOREIGN_RANK = 2
+_CHILD_TABLE = re.compile(r"^(work orders|operations)/", re.IGNORECASE)  # as Odoo exports them
 
 
-@dataclass(frozen=True)
+class Column(NamedTuple):
+    """`kind` is a field's unit, or a kind of cell that only sheets have."""
+
+    kind: str
+    titles: str = ""
+    help: str = ""
+    choices: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
 class Layout:
-    """`columns` maps each name to its kind and its other names. The first few are required."""
+    """Each of `needs` lists columns of which one must be there."""
 
     names: Sequence[str]
-    required: int
-    columns: Mapping[str, tuple[Kind, str]]
+    needs: Sequence[str]
+    columns: Mapping[str, Column]
+    has_footers: bool = False
     takes_any_column: bool = False
 
-    @cached_property
-    def _by_alias(self) -> dict[str, str]:
-        return {
-            squeezed(alias): name
-            for name, (_, others) in self.columns.items()
-            for alias in (name, *others.split())
-        }
-
     @property
-    def required_columns(self) -> list[str]:
-        return list(self.columns)[: self.required]
+    def name(self) -> str:
+        return self.names[0]
 
-    def column_named(self, title: object) -> str | None:
-        return self._by_alias.get(split_unit(title)[0]) if isinstance(title, str) else None
+    @cached_property
+    def _by_title(self) -> dict[str, list[tuple[int, str]]]:
+        meanings: dict[str, list[tuple[int, str]]] = {}
+        for name, column in self.columns.items():
+            for rank, group in enumerate([name, *column.titles.split("|")]):
+                for title in group.split():
+                    meanings.setdefault(squeezed(title), []).append((rank, name))
+        return meanings
+
+    def meanings(self, title: object) -> list[tuple[int, str]]:
+        """Return the columns that a title may name, each with the title's rank among its names."""
+        if not isinstance(title, str):
+            return []
+        title, is_child = _CHILD_TABLE.subn("", title)
+        stem, unit = split_unit(title)
+        found = self._by_title.get(stem) or self._by_title.get(squeezed(title), [])
+        return [
+            (rank, self._refined(name, unit))
+            for rank, name in found
+            if not (is_child and name == "job")
+        ]
+
+    def _refined(self, name: str, unit: str) -> str:
+        """A weight in kg is a size, and a time in min/pc is each piece's."""
+        amount, per = split_rate(unit)
+        if name == "weight" and SIZE_UNITS.get(amount) in MASSES:
+            name = "size"
+        is_per_piece = SIZE_UNITS.get(per) == PIECES and f"piece_{name}" in self.columns
+        return f"piece_{name}" if is_per_piece else name
+
+    def columns_in(self, row: Iterable[object]) -> set[str]:
+        return {min(found)[1] for cell in row if (found := self.meanings(cell))}
 
     def known_count(self, row: Sequence[object]) -> int:
-        return len({self.column_named(cell) for cell in row} - {None})
+        return len(self.columns_in(row))
+
+    def unmet(self, columns: Iterable[str]) -> list[str]:
+        present = set(columns)
+        return [need.split()[0] for need in self.needs if present.isdisjoint(need.split())]
 
     def is_named(self, sheet: str) -> bool:
         return squeezed(sheet).rstrip("s") in [squeezed(name).rstrip("s") for name in self.names]
-
-
-_JOB: tuple[Kind, str] = "text", "job_name job_id job_no order order_id order_no order_number lot"
-_MACHINE: tuple[Kind, str] = "text", "machine_name machine_id resource work_center work_centre"
-_STEP: tuple[Kind, str] = "number", "step_no step_number operation op"
-_NUMBER: tuple[Kind, str] = "number", ""
-
-ORDERS = Layout(
-    ("Orders", "Jobs"),
-    3,
-    {
-        "job": _JOB,
-        "machine": _MACHINE,
-        "time": ("duration", "duration processing_time process_time"),
-        "step": _STEP,
-        "size": _NUMBER,
-        "release": ("moment", "release_date release_time released earliest_start"),
-        "due": ("moment", "due_date due_time deadline"),
-        "weight": _NUMBER,
-        "family": ("text", "recipe"),
-        "deterioration": _NUMBER,
-        "max_time": ("duration", "maximum_time"),
-        "power": _NUMBER,
-        "step_size": _NUMBER,
-        "step_family": ("text", ""),
-        "capacity": _NUMBER,
-        "power_per_job": _NUMBER,
-        "idle_power": _NUMBER,
-        "starts_at": ("moment", "plan_start"),
-    },
-)
-MACHINES = Layout(
-    ("Machines",),
-    1,
-    {
-        "machine": ("text", f"name {_MACHINE[1]}"),
-        "capacity": _NUMBER,
-        "power": _NUMBER,
-        "power_per_job": _NUMBER,
-        "idle_power": _NUMBER,
-        "initial_family": ("text", ""),
-    },
-)
-MAINTENANCE = Layout(
-    ("Maintenance",),
-    3,
-    {
-        "machine": _MACHINE,
-        "after": ("duration", ""),
-        "duration": ("duration", ""),
-        "power": _NUMBER,
-    },
-)
-WINDOWS = Layout(
-    ("Windows", "Available", "Shifts"),
-    3,
-    {"machine": _MACHINE, "from": ("moment", "start"), "to": ("moment", "end until")},
-)
-SETUPS = Layout(
-    ("Setups", "Changeovers"),
-    3,
-    {
-        "machine": _MACHINE,
-        "from": ("text", "from_family"),
-        "to": ("text", "to_family"),
-        "time": ("duration", "duration setup_time"),
-        "cost": ("number", "setup_cost"),
-    },
-)
-SETTINGS = Layout(("Settings",), 2, {"setting": ("text", ""), "value": ("any", "")})
-PROBLEM_LAYOUTS = ORDERS, MACHINES, MAINTENANCE, WINDOWS, SETUPS, SETTINGS
-READ_ME = "Read me"
-
-DISPATCH = Layout(
-    ("Dispatch",),
-    4,
-    {
-        "machine": _MACHINE,
-        "job": _JOB,
-        "step": _STEP,
-        "start": ("moment", ""),
-        "end": ("moment", ""),
-        "activity": ("text", ""),
-        "batch": ("any", ""),
-        "item": ("text", ""),
-        "value": ("any", ""),
-    },
-    takes_any_column=True,
-)
-SUMMARY = Layout(("Summary",), 2, {"item": ("text", ""), "value": ("any", "")}, True)

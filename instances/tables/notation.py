@@ -1,32 +1,23 @@
-"""Numbers, durations and dates as people write them. One file keeps to one habit."""
+"""Numbers, amounts, durations and dates as people write them. One file keeps to one habit."""
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta, timezone
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
-from functools import lru_cache
 from numbers import Real
 from typing import NamedTuple
-
-from dateutil import parser
 
 from batchshop.core.errors import InputError, brief
 from batchshop.core.numbers import Number
 from batchshop.core.problem.limits import MAX_NUMBER
+from batchshop.instances.tables.date_texts import date_in, shows_day_first
+from batchshop.instances.tables.export.weekdays import weekdays_in
+from batchshop.instances.tables.units import POWER_UNITS, SECONDS, SIZE_UNITS, TIME_UNITS
 
-UNITS = {
-    word: unit
-    for unit, words in {
-        "s": "s sec secs second seconds",
-        "min": "m min mins minute minutes",
-        "h": "h hr hrs hour hours",
-        "d": "d day days",
-    }.items()
-    for word in words.split()
-}
 _GROUPING = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
 _THOUSAND_OR_DECIMAL = re.compile(r"\+?[1-9]\d{0,2}([.,])\d{3}")
 _FORMS = {
@@ -36,16 +27,27 @@ _FORMS = {
     for decimal, group in (".,", ",.")
 }
 _CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
-_WITH_UNIT = re.compile(r"([\d.,]+)\s*([a-z]+)\.?", re.IGNORECASE)
-_DAY_AND_MONTH = re.compile(r"(\d{1,2})([/.-])(\d{1,2})\2\d{2,4}(?!\d)")
+_HALF_DAY_CLOCK = re.compile(r"(0?[1-9]|1[0-2])(?::([0-5]\d))?(?::([0-5]\d))? ?([ap])\.?m\.?", re.I)
+_PART = re.compile(r"([\d.,]*\d) ?([a-z]+)\.?(?:,? and |, | |)", re.IGNORECASE)
+_WITH_UNIT = re.compile(r"([\d.,]*\d) ?([^\W\d]\w*)\.?")
+_MONEY = re.compile(r"([$€£¥]?) ?([-−]?) ?([$€£¥]?)([\d.,]*\d(?:[eE][+-]?\d+)?) ?(\D*)")
 
 
 class Span(NamedTuple):
-    """A duration that names its own unit. A `clock` such as 1:30 is in seconds."""
+    """A duration that names its own unit. One written like a clock's time is in seconds."""
 
     amount: float
     unit: str
     is_clock: bool = False
+    is_unclear: bool = False
+    """1:30 might also be minutes and seconds."""
+
+
+class Amount(NamedTuple):
+    """A size, power or price whose cell names its unit."""
+
+    value: Number
+    unit: str
 
 
 def _marks(text: str) -> list[str]:
@@ -67,11 +69,11 @@ class Notation:
     def of(cls, cells: Iterable[object], has_points: bool) -> "Notation":
         marks, orders = set(), set()
         for text in {cell.strip() for cell in cells if isinstance(cell, str)}:
-            if len(own := _marks(_GROUPING.sub("", text))) == 1:
+            digits = _GROUPING.sub("", text)
+            if len(own := _marks(m[1] if (m := _WITH_UNIT.fullmatch(digits)) else digits)) == 1:
                 marks.add(own[0])
-            elif match := _DAY_AND_MONTH.match(text):
-                day, month = int(match[1]), int(match[3])
-                orders.update([day > 12] if max(day, month) > 12 else [])
+            elif (order := shows_day_first(text)) is not None:
+                orders.add(order)
         return cls(
             marks.pop() if len(marks) == 1 else None,
             orders.pop() if len(orders) == 1 else None,
@@ -105,61 +107,94 @@ class Notation:
             return float(text.replace("." if mark == "," else ",", "").replace(",", "."))
         return math.nan
 
+    cost = number
+
+    def size(self, cell: object) -> Number | Amount:
+        return self._with_unit(cell, SIZE_UNITS)
+
+    quantity = size
+
+    def power(self, cell: object) -> Number | Amount:
+        return self._with_unit(cell, POWER_UNITS)
+
+    def amount(self, cell: object) -> Number | Amount:
+        return self._with_unit(cell, SIZE_UNITS | POWER_UNITS)
+
+    def _with_unit(self, cell: object, units: dict[str, str]) -> Number | Amount:
+        if isinstance(cell, str):
+            match = _WITH_UNIT.fullmatch(unicodedata.normalize("NFKC", _GROUPING.sub("", cell)))
+            if match and match[2].lower() in units:
+                return Amount(self.number(match[1]), match[2].lower())
+        return self.number(cell)
+
+    def price(self, cell: object) -> Number | Amount:
+        """Unlike any other number, it may be negative."""
+        if isinstance(cell, str) and (match := _MONEY.fullmatch(_GROUPING.sub("", cell))):
+            value = self.number(match[4]) * (-1 if match[2] else 1)
+            unit = match[1] + match[3] + match[5].lower()
+            return Amount(value, unit) if unit else value
+        return -self.number(-cell) if isinstance(cell, Real) and cell < 0 else self.number(cell)
+
     def duration(self, cell: object) -> Number | Span:
         if isinstance(cell, time):
             cell = datetime.combine(date.min, cell.replace(tzinfo=None)) - datetime.min
         elif isinstance(cell, datetime) and cell.year <= 1900:
             # Excel shows a time of over 24 hours as a day in January 1900.
-            cell -= datetime(1899, 12, 31)
+            cell -= min(cell, datetime(1899, 12, 31)).replace(hour=0, minute=0, second=0)
         if isinstance(cell, timedelta):
-            return Span(self.number(cell.total_seconds()), "s")
-        if isinstance(cell, str) and (match := _CLOCK.fullmatch(cell)):
+            return Span(self.number(cell.total_seconds()), "s", is_clock=True)
+        return (isinstance(cell, str) and self._span_in(cell)) or self.number(cell)
+
+    def _span_in(self, text: str) -> Span | None:
+        if match := _CLOCK.fullmatch(text):
             seconds = float((match[3] or "0").replace(",", "."))
-            return Span(int(match[1]) * 3600 + int(match[2]) * 60 + seconds, "s", not match[3])
-        if (
-            isinstance(cell, str)
-            and (match := _WITH_UNIT.fullmatch(cell))
-            and match[2].lower() in UNITS
-        ):
-            return Span(self.number(match[1]), UNITS[match[2].lower()])
-        return self.number(cell)
+            return Span(
+                int(match[1]) * 3600 + int(match[2]) * 60 + seconds, "s", True, not match[3]
+            )
+        text = " ".join(_GROUPING.sub("", text).split())
+        if re.fullmatch(r"P(\d+[WD])*(T([\d.]+[HMS])+)?", text):  # ISO 8601, but for months
+            text = text[1:].replace("T", "")
+        parts, position = [], 0
+        while (part := _PART.match(text, position)) and part[2].lower() in TIME_UNITS:
+            parts.append(Span(self.number(part[1]), TIME_UNITS[part[2].lower()]))
+            position = part.end()
+        if not parts:
+            return None
+        if rest := text[position:]:  # as in "1h30" and "1 day, 2:00:00"
+            is_minutes = parts[-1].unit == "h" and re.fullmatch(r"[0-5]\d", rest)
+            last = (
+                Span(int(rest), "min")
+                if is_minutes
+                else _CLOCK.fullmatch(rest) and self._span_in(rest)
+            )
+            if not last:
+                return None
+            parts.append(last)
+        total = sum(amount * SECONDS[unit] for amount, unit, *_ in parts)
+        return Span(total, "s") if parts[1:] else parts[0]
 
     def moment(self, cell: object) -> Number | Span | datetime:
         if isinstance(cell, date) and cell.year > 1900:
             return cell if isinstance(cell, datetime) else datetime.combine(cell, time())
         if not isinstance(cell, str) or _marks(_GROUPING.sub("", cell)) or cell.startswith("-"):
             return self.duration(cell)
-        with suppress(InputError):
-            return self.duration(cell)
-        return _date_in(cell, self.is_day_first)
+        if match := _HALF_DAY_CLOCK.fullmatch(text := " ".join(cell.split())):
+            hour = int(match[1]) % 12 + 12 * (match[4].lower() == "p")
+            return self.duration(time(hour, int(match[2] or 0), int(match[3] or 0)))
+        return self._span_in(text) or date_in(text, self.is_day_first)
 
+    def days(self, cell: object) -> frozenset[int] | datetime:
+        """Days of the week, or one date."""
+        if isinstance(cell, date) or re.search(r"\d\d\D+\d|\d\D+\d\d", str(cell)):
+            with suppress(InputError):
+                if isinstance(day := self.moment(cell), datetime):
+                    return day
+        return weekdays_in(str(cell).removesuffix(".0"))
 
-def _zone(name: str | None, offset: int | None) -> timezone | None:
-    """A zone's bare name, such as CET, is taken for the plant's own clock."""
-    return None if offset is None else timezone(timedelta(seconds=offset))
-
-
-@lru_cache(maxsize=4096)
-def _date_in(text: str, is_day_first: bool | None) -> datetime:
-    if not (match := _DAY_AND_MONTH.match(text)):
-        is_day_first = False
-    elif match[2] == "." or int(match[1]) > 12:
-        is_day_first = True
-    elif int(match[3]) > 12 or int(match[1]) == int(match[3]):
-        is_day_first = False
-    if is_day_first is None:
-        raise InputError(
-            f"in {brief(text)} the day or the month may come first. Write it as 2027-03-04."
-        )
-    with suppress(ValueError, OverflowError):
-        # A date that changes with the default lacks its year, month or day.
-        first: datetime
-        first, second = (
-            parser.parse(text, default=default, dayfirst=is_day_first, tzinfos=_zone)
-            for default in (datetime(2000, 1, 1), datetime(2004, 3, 3))
-        )
-        if first == second and first.year > 1900:
-            return first
-    raise InputError(
-        f"found {brief(text)}. Give a number, or a whole date such as 2027-03-04 14:30."
-    )
+    def period(self, cell: object) -> tuple[object, object]:
+        """Both ends in one cell, as in 06:00-14:00."""
+        ends = re.split(r" (?:[-–—]|to) ", str(cell))
+        ends = ends if len(ends) == 2 else re.split(r"[-–—]", str(cell))
+        if len(ends) != 2:
+            raise InputError(f"found {brief(cell)}. Give both ends, as in 06:00-14:00.")
+        return self.moment(ends[0].strip()), self.moment(ends[1].strip())

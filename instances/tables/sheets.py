@@ -1,32 +1,36 @@
-"""Finds a grid's header, parses its cells, and gathers every fault with its place."""
+"""Parses a grid's cells by its header, and gathers every fault with its place."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date, time, timedelta
-from difflib import get_close_matches
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
-from batchshop.core.errors import InputError, brief, listing
+from batchshop.core.errors import InputError, brief, listing, suggest
 from batchshop.instances.notices import notify
 from batchshop.instances.tables.grids import Broken, Grid, tidied, unquoted
-from batchshop.instances.tables.layouts import MOST_TITLE_ROWS, Kind, Layout, split_unit
-from batchshop.instances.tables.notation import UNITS, Notation
+from batchshop.instances.tables.headers import header_row, is_blank, read_header
+from batchshop.instances.tables.layouts import Column, Layout
+from batchshop.instances.tables.notation import Notation
+from batchshop.instances.tables.units import POWER_UNITS, SIZE_UNITS, TIME_UNITS, squeezed
 
 _MOST_FAULTS = 50
-_NO_NUMBER = frozenset({"-", "–", "—", "n/a", "na", "null", "none", "nan"})
+_NO_VALUE = frozenset({"-", "–", "—", "n/a", "na", "null", "none", "nan"})
 _TOTAL = re.compile(r"(grand |sub)?(total|sum)s?\b.*", re.IGNORECASE)
+_TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_UNITS_OF = {"duration": TIME_UNITS, "moment": TIME_UNITS, "size": SIZE_UNITS, "power": POWER_UNITS}
+_AMOUNT = Column("number")
 
 
 class Faults:
     def __init__(self) -> None:
-        self._lines: list[str] = []
+        self._lines: dict[str, None] = {}
 
     def add(self, place: str, message: str) -> None:
-        self._lines.append(f"{place}: {message}" if place else message)
+        self._lines[f"{place}: {message}" if place else message] = None
 
     def raise_any(self) -> None:
-        if lines := self._lines[:_MOST_FAULTS]:
+        if lines := list(self._lines)[:_MOST_FAULTS]:
             more = len(self._lines) - len(lines)
             raise InputError("\n".join(lines + [f"{more} more faults follow."] * bool(more)))
 
@@ -37,16 +41,25 @@ class Row:
 
     sheet: "Sheet"
     number: int
+    cells: Sequence[object]
     values: dict[str, Any] = field(default_factory=dict)
+    parts: Sequence["Row"] = ()
+    """The rows of several sheets that this one was joined from. The first with a value gave it."""
 
     def get(self, column: str) -> Any:
         return self.values.get(column)
 
+    def source(self, column: str) -> "Row":
+        filled = (part for part in self.parts if column in part.values)
+        titled = (part for part in self.parts if column in part.sheet.columns)
+        return next(filled, None) or next(titled, self)
+
     def place(self, column: str) -> str:
-        where = f"row {self.number}"
-        if (index := self.sheet.columns.get(column)) is not None:
-            where += f", column {_letters(index)} ({column})"
-        return self.sheet.within(where)
+        row = self.source(column)
+        where = f"row {row.number}"
+        if (index := row.sheet.columns.get(column)) is not None:
+            where += f", column {letters(index)} ({column})"
+        return row.sheet.within(where)
 
     def blame(self, column: str, message: str) -> None:
         self.sheet.faults.add(self.place(column), message)
@@ -60,18 +73,27 @@ class Row:
 
 
 class Sheet:
-    def __init__(self, grid: Grid, layout: Layout, faults: Faults) -> None:
+    def __init__(
+        self, grid: Grid, layout: Layout, faults: Faults, resources: Collection[str] = ()
+    ) -> None:
         self.grid, self.layout, self.faults = grid, layout, faults
-        self.columns: dict[str, int] = {}
-        self.units: dict[str, str] = {}
+        top = header_row(grid, layout)
+        self.header = read_header(() if top is None else grid.rows[top], layout, resources)
+        self.columns, self.units = self.header.columns, self.header.units
+        self.kinds = {name: layout.columns.get(name, _AMOUNT) for name in self.columns}
         self.rows: list[Row] = []
-        if (top := header_row(grid, layout)) is not None:
-            self._take_header(top)
-        if missing := [name for name in layout.required_columns if name not in self.columns]:
+        place = "the header" if top is None else f"row {top + 1}"
+        for index, name in self.header.clashes:
             faults.add(
-                self.within("the header" if top is None else f"row {top + 1}"),
-                f"there is no column {listing(map(repr, missing))}. "
-                f"Name the columns in a row such as: {', '.join(layout.required_columns)}.",
+                self.within(f"{place}, column {letters(index)}"),
+                f"column {letters(self.columns[name])} is {name!r} too. Rename or delete one, or "
+                f'add --column "{self.header.shown(index)}=detail".',
+            )
+        if missing := layout.unmet(self.columns):
+            faults.add(
+                self.within(place),
+                f"there is no column {listing(map(repr, missing))}. Name the columns in a row such "
+                f'as: {", ".join(layout.unmet(()))}; or add --column "YOUR TITLE={missing[0]}".',
             )
         elif top is not None:
             self.rows = list(self._body(top))
@@ -79,153 +101,139 @@ class Sheet:
     def within(self, place: str) -> str:
         return f"sheet {self.grid.name!r}, {place}" if self.grid.name else place
 
-    def amounts(self) -> Iterator[object]:
-        """Yield the cells that show how this file writes numbers and dates."""
-        kinds = self.layout.columns
-        return (v for row in self.rows for c, v in row.values.items() if kinds[c][0] != "text")
+    def filled(self, *kinds: str) -> Iterator[tuple[Row, str]]:
+        """Yield the places that hold a value of these kinds."""
+        columns = [name for name, column in self.kinds.items() if column.kind in kinds]
+        return ((row, c) for row in self.rows for c in columns if row.get(c) is not None)
 
     def parse(self, notation: Notation) -> None:
-        known: dict[tuple[Kind, str], object] = {}
+        known: dict[tuple[Column, str], object] = {}
         for row in self.rows:
-            for column, cell in row.values.items():
-                kind = self.layout.columns[column][0]
+            for name, cell in row.values.items():
+                column = self.kinds[name]
                 try:
                     if not isinstance(cell, str):
-                        row.values[column] = parse_cell(cell, kind, notation)
-                    elif (value := known.get((kind, cell))) is not None:
-                        row.values[column] = value
+                        row.values[name] = parse_cell(cell, column, notation)
+                    elif (value := known.get((column, cell))) is not None:
+                        row.values[name] = value
                     else:
-                        row.values[column] = known[kind, cell] = parse_cell(cell, kind, notation)
+                        row.values[name] = known[column, cell] = parse_cell(cell, column, notation)
                 except InputError as error:
-                    row.values[column] = None
-                    row.blame(column, str(error))
-
-    def _take_header(self, top: int) -> None:
-        extra = []
-        for index, title in enumerate(self.grid.rows[top]):
-            name = self.layout.column_named(title)
-            if name in self.columns:
-                self.faults.add(
-                    self.within(f"row {top + 1}, column {_letters(index)}"),
-                    f"column {_letters(self.columns[name])} is {name!r} too. Rename or delete one.",
-                )
-            elif name:
-                self.columns[name], self.units[name] = index, split_unit(title)[1]
-            elif not _is_blank(title):
-                extra.append(title)
-        if extra and not self.layout.takes_any_column:
-            unused = [name for name in self.layout.columns if name not in self.columns]
-            names = listing((_with_guess(title, unused) for title in extra), most=30)
-            notify(f"{self.within('the header')}: these columns are not used: {names}.")
+                    row.values[name] = None
+                    row.blame(name, str(error))
 
     def _take_units(self, cells: Sequence[object]) -> bool:
         """Return whether the row only gives the columns' units."""
-        words = [str(cell or "").strip(" ()[]").lower() for cell in cells]
+        words = [
+            "" if cell == title else str(cell or "").strip(" ()[]").lower()
+            for cell, title in zip(cells, self.header.titles, strict=False)
+        ]
         named = {column: words[k] for column, k in self.columns.items() if k < len(words)}
-        kinds = self.layout.columns
-        if any(map(str.isdigit, "".join(words))) or not any(
-            word in UNITS and kinds[column][0] in ("duration", "moment")
-            for column, word in named.items()
+        if any(map(str.isdigit, "".join(named.values()))) or not any(
+            word in _UNITS_OF.get(self.kinds[column].kind, ()) for column, word in named.items()
         ):
             return False
         self.units |= {column: word for column, word in named.items() if word}
         return True
 
     def _body(self, top: int) -> Iterator[Row]:
-        header, kinds = self.grid.rows[top], self.layout.columns
+        titles = list(self.header.titles)
         rows = [
             (n, cells)
             for n, cells in enumerate(self.grid.rows, 1)
-            if n > top + 1 and not all(map(_is_blank, cells))
+            if n > top + 1 and not all(map(is_blank, cells))
         ]
-        while (
-            self.layout.required > 2
-            and not self.layout.is_named("Windows")
-            and rows
-            and _is_footer(rows[-1][1])
-        ):
+        while rows and self._is_footer(*rows[-1]):
             notify(f"{self.within(f'row {rows.pop()[0]}')} is taken for a footer, and is not used.")
         if rows and self._take_units(rows[0][1]):
             rows.pop(0)
-        untitled = [k for k, title in enumerate(header) if _is_blank(title)]
+        untitled = [k for k, title in enumerate(titles) if is_blank(title)]
+        texts = {name for name, column in self.kinds.items() if column.kind in ("text", "any")}
         strays: set[int] = set()
         for number, cells in rows:
-            row = Row(self, number)
+            row = Row(self, self.grid.numbers[number - 1] if self.grid.numbers else number, cells)
             for column, index in self.columns.items():
                 cell = cells[index] if index < len(cells) else None
                 cell = cell.strip() if isinstance(cell, str) else cell
-                is_no_number = (
-                    kinds[column][0] not in ("text", "any") and str(cell).lower() in _NO_NUMBER
+                is_no_value = (
+                    isinstance(cell, str) and column not in texts and cell.lower() in _NO_VALUE
                 )
-                if not (_is_blank(cell) or is_no_number):
+                if not (is_blank(cell) or is_no_value):
                     row.values[column] = cell
-            beyond = [k for k in range(len(header), len(cells)) if not _is_blank(cells[k])]
-            if beyond and not self.grid.name:
-                row.blame(
-                    "",
-                    "it has more cells than the header. Put cells that hold the separator "
-                    "in quotes.",
-                )
-            elif row.values and list(cells) != list(header):
+            beyond = [k for k in range(len(titles), len(cells)) if not is_blank(cells[k])]
+            if beyond and self.grid.is_text:
+                cure = "Put cells that hold the separator in quotes."
+                row.blame("", f"it has more cells than the header. {cure}")
+            elif row.values and list(cells) != titles:
                 strays.update(
-                    beyond, (k for k in untitled if k < len(cells) and not _is_blank(cells[k]))
+                    beyond, (k for k in untitled if not all(map(is_blank, cells[k : k + 1])))
                 )
                 yield row
         if strays and not self.layout.takes_any_column:
-            letters = listing(map(_letters, sorted(strays)))
-            notify(f"{self.within(f'column {letters}')} has no title, and is not used.")
+            names = listing(map(letters, sorted(strays)))
+            notify(f"{self.within(f'column {names}')} has no title, and is not used.")
+
+    def _is_footer(self, number: int, cells: Sequence[object]) -> bool:
+        """A remark, or a row of sums: either way there is no second name in it."""
+        first, *others = (cell for cell in cells if not is_blank(cell))
+        is_total = _TOTAL.fullmatch(str(first).strip()) and not any(
+            re.search(r"[^\W\d]", str(cell)) for cell in others
+        )
+        if self.layout.has_footers:
+            return bool(is_total) or not others
+        stands_apart = all(map(is_blank, self.grid.rows[number - 2])) and len(self.columns) > 1
+        is_remark = not others and len(str(first).split()) > 2
+        return stands_apart and (bool(is_total) or is_remark)
 
 
-def header_row(grid: Grid, layout: Layout) -> int | None:
-    counts = [layout.known_count(row) for row in grid.rows[:MOST_TITLE_ROWS]]
-    return counts.index(max(counts)) if any(counts) else None
-
-
-def read_sheets(
-    grids: Mapping[str, tuple[Grid, Layout]], faults: Faults
-) -> tuple[dict[str, Sheet], Notation]:
-    sheets = {name: Sheet(grid, layout, faults) for name, (grid, layout) in grids.items()}
-    cells = (cell for sheet in sheets.values() for cell in sheet.amounts())
-    notation = Notation.of(cells, all(grid.has_points for grid, _ in grids.values()))
-    for sheet in sheets.values():
+def parse_sheets(sheets: Sequence[Sheet]) -> Notation:
+    """Parse all by the one way in which they write numbers and dates, and return that."""
+    cells = (
+        cell
+        for sheet in sheets
+        for row in sheet.rows
+        for name, cell in row.values.items()
+        if sheet.kinds[name].kind != "text" and name != "operation"
+    )
+    notation = Notation.of(cells, all(sheet.grid.has_points for sheet in sheets))
+    for sheet in sheets:
         sheet.parse(notation)
-    return sheets, notation
+    return notation
 
 
-def parse_cell(cell: object, kind: Kind, notation: Notation) -> object:
+def parse_cell(cell: object, column: Column, notation: Notation) -> Any:
     if isinstance(cell, Broken):
         raise InputError(cell.reason)
-    if kind != "text":
-        return cell if kind == "any" else getattr(notation, kind)(cell)
+    if column.kind == "any":
+        return cell
+    if column.kind not in ("text", "choice", "flag"):
+        return getattr(notation, column.kind)(cell)
     if isinstance(cell, date | time | timedelta):
         raise InputError(
             f"the name has become the date or time {cell}. Format the column as text, and "
             "type it again."
         )
-    return (
-        str(int(cell))
-        if isinstance(cell, float) and cell.is_integer()
-        else unquoted(tidied(str(cell)))
-    )
+    text = text_in(cell)
+    choices: Mapping[str, object] = {squeezed(choice): choice for choice in column.choices}
+    choices = _TRUTHS if column.kind == "flag" else choices
+    if choices and squeezed(text) not in choices:
+        raise InputError(f"found {brief(text)}. {suggest(text, column.choices or choices)}")
+    return choices[squeezed(text)] if choices else text
 
 
-def _is_blank(cell: object) -> bool:
-    return cell is None or (isinstance(cell, str) and not cell.strip())
+def text_in(cell: object) -> str:
+    if isinstance(cell, datetime):
+        return cell.isoformat(" ", "minutes").removesuffix(" 00:00")
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return unquoted(tidied(str(cell)))
 
 
-def _is_footer(cells: Sequence[object]) -> bool:
-    """A remark, or a row of sums: either way there is no second name in it."""
-    first, *others = (cell for cell in cells if not _is_blank(cell))
-    is_total = _TOTAL.fullmatch(str(first).strip()) and not any(
-        re.search(r"[^\W\d]", str(c)) for c in others
-    )
-    return bool(is_total) or not others
+def letters(index: int) -> str:
+    return (letters(index // 26 - 1) if index >= 26 else "") + chr(65 + index % 26)
 
 
-def _with_guess(title: object, unused: Sequence[str]) -> str:
-    near = get_close_matches(split_unit(title)[0], unused, n=1)
-    return brief(title) + (f" (did you mean {near[0]!r}?)" if near else "")
-
-
-def _letters(index: int) -> str:
-    return (_letters(index // 26 - 1) if index >= 26 else "") + chr(65 + index % 26)
+def and_more(rows: Iterable[object]) -> str:
+    """Word how many rows are like the first, which a notice names."""
+    others = len(list(rows)) - 1
+    return f" So it is in {others:,} more row{'s' * (others > 1)}." if others else ""

@@ -1,94 +1,22 @@
-"""Reads and writes .xlsx files, through openpyxl."""
+"""Writes .xlsx files, through openpyxl."""
 
 import io
-import re
-import threading
-import warnings
-import zipfile
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
 from datetime import datetime
 from typing import Any
 
 import openpyxl
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font, PatternFill
-from openpyxl.utils import coordinate_to_tuple, get_column_letter
+from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.pagebreak import Break
 from openpyxl.worksheet.properties import PageSetupProperties
 
-from batchshop.core.errors import InputError, brief
-from batchshop.core.problem.limits import MAX_UNPACKED_BYTES
-from batchshop.instances.tables.counting import within_limits
-from batchshop.instances.tables.grids import Broken, Grid, Table
+from batchshop.core.errors import InputError
+from batchshop.instances.tables.grids import Table
 
 _MOST_ROWS, _MOST_LETTERS, _MOST_PAGES = 1_048_576, 32_767, 1000  # Excel's limits
-_MOST_COLUMNS, _MOST_CELLS = 1000, 40_000_000
 _WIDEST = 70
-_UNCOMPUTED = re.compile(
-    rb'<c r="([A-Z]+\d+)"(?![^>]*t="str")[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
-)
-_filters_lock = threading.Lock()
-
-
-def parse_workbook(data: bytes) -> list[Grid]:
-    try:
-        archive = zipfile.ZipFile(io.BytesIO(data))
-        # zipfile never unpacks more than an entry declares.
-        if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
-            raise InputError(
-                f"unpacked, the workbook is over the limit of {MAX_UNPACKED_BYTES // 10**6} MB. "
-                "Remove other sheets, or split it."
-            )
-        with (
-            _quietly(),
-            closing(
-                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            ) as book,
-        ):
-            return [_grid(sheet, archive) for sheet in book.worksheets]
-    except InputError:
-        raise
-    except Exception as error:  # A damaged workbook can make openpyxl raise anything.
-        raise InputError(
-            f"this is no readable workbook ({brief(str(error))}). "
-            "Save it again as .xlsx, without a password."
-        ) from None
-
-
-@contextmanager
-def _quietly() -> Iterator[None]:
-    """openpyxl warns of styles and extensions. The filters are the whole process's."""
-    with _filters_lock, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", module="openpyxl")
-        yield
-
-
-def _rows(sheet: Any) -> Iterator[list[object]]:
-    sheet.reset_dimensions()  # Some programs state them wrongly.
-    cells = 0
-    for number, row in enumerate(sheet.iter_rows(), 1):
-        if (cells := cells + len(row) + 1) > _MOST_CELLS or number > _MOST_ROWS:
-            raise InputError(f"sheet {sheet.title!r} has too many cells. Delete the unused ones.")
-        yield [_value(cell) for cell in row[:_MOST_COLUMNS]]
-
-
-def _grid(sheet: Any, archive: zipfile.ZipFile) -> Grid:
-    rows: Any = within_limits(_rows(sheet))
-    for place in _UNCOMPUTED.findall(archive.read(sheet._worksheet_path)):
-        number, column = coordinate_to_tuple(place.decode())
-        if column <= _MOST_COLUMNS:
-            reason = "its formula was never computed. Open the workbook, and save it again."
-            rows[number - 1][column - 1] = Broken(reason)
-    return Grid(sheet.title, rows)
-
-
-def _value(cell: Any) -> object:
-    if cell.data_type == "e":
-        return Broken(f"it shows the error {cell.value}. Mend its formula.")
-    if type(cell.value) is int and re.fullmatch("00+", cell.number_format or ""):
-        return str(cell.value).zfill(len(cell.number_format))
-    return cell.value
 
 
 def to_workbook(tables: Sequence[Table]) -> bytes:

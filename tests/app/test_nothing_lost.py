@@ -82,6 +82,7 @@ def test_a_dead_solver_is_not_mistaken_for_a_slow_one(solve_to, monkeypatch):
     monkeypatch.setattr(isolation, "_CODE", f"import os; os.kill(os.getpid(), {signal.SIGKILL:d})")
     with pytest.warns(Notice, match="memory ran out"):
         done = solve_to("plan.json", "cpsat")
+    assert "Allow more time" not in done.output
     assert "it was killed" in done.stdout
     assert "it was killed" in json.loads(Path("plan.json").read_text())["notes"][0]
 

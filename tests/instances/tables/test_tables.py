@@ -1,5 +1,4 @@
 import io
-import warnings
 import zipfile
 from datetime import datetime, time, timedelta
 
@@ -8,35 +7,13 @@ import pandas as pd
 import pytest
 
 import batchshop
-from batchshop import InputError, Job, Machine, Notice, Operation, Problem, Setup
-from batchshop.instances.tables import workbooks
+from batchshop import InputError, Job, Machine, Notice, Operation, Problem, Resource, Setup
+from batchshop.instances.tables import workbook_reading
 from tests.support.mixtures import mixture, with_hours
 from tests.support.orders import ORDERS
 from tests.support.shops import DATA
 
 HEAD = "job,step,machine,time"
-
-
-@pytest.fixture
-def read(tmp_path):
-    """Return the problem in a text, in bytes or in rows of cells, and keep the notices."""
-
-    def read(content, suffix=".csv"):
-        if isinstance(content, list):
-            book, suffix = openpyxl.Workbook(), ".xlsx"
-            for row in content:
-                book.active.append(row)
-            book.save(buffer := io.BytesIO())
-            content = buffer.getvalue()
-        path = tmp_path / f"orders{suffix}"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        with warnings.catch_warnings(record=True) as notices:
-            warnings.simplefilter("always")
-            problem = batchshop.read(path)
-        read.notices = "\n".join(str(notice.message) for notice in notices)
-        return problem
-
-    return read
 
 
 def test_reads_an_order_list(read):
@@ -177,8 +154,8 @@ def test_all_faults_come_at_once_with_their_places(read):
         ("job,machine,time\na,M,5\na,N,5", "Add a column 'step'"),
         (f"{HEAD},due\na,1,M,5,2027-01-04", "nothing says when the plan starts"),
         (f"{HEAD},release\na,1,M,5,03/04", "a whole date"),
-        (f"{HEAD},release,due\na,1,M,5,2027-01-04,46392", "among dates"),
-        (f"{HEAD},size (kg),capacity (t)\na,1,M,5,1,2", "Use one unit"),
+        (f"{HEAD},release,due\na,1,M,5,2027-01-04,300", "among dates"),
+        (f"{HEAD},size (kg),capacity (m3)\na,1,M,5,1,2", "Use one unit"),
         (f"{HEAD}\na,1,M,-5", "Give a number from 0"),
     ],
 )
@@ -188,7 +165,7 @@ def test_what_is_unclear_is_refused(read, text, message):
 
 
 def test_a_workbook_is_limited_by_its_unpacked_size(read, monkeypatch):
-    monkeypatch.setattr(workbooks, "MAX_UNPACKED_BYTES", 10**6)
+    monkeypatch.setattr(workbook_reading, "MAX_UNPACKED_BYTES", 10**6)
     with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("sheet.xml", b" " * (10**6 + 1))
     with pytest.raises(InputError, match="unpacked, the workbook is over the limit of 1 MB"):
@@ -230,10 +207,33 @@ def awkward():
     )
 
 
+def with_everything():
+    details = {"Qty": "007", "due": "=1", " odd\n": "", "pin": "n/a"}
+    steps = [
+        Operation({"M": 5}, uses={"Crew: a": 0}, label="z", details=details),
+        Operation({"M": 0.5}, 2, "f", {"M": 3}, 9, 1, 2, {"Racks": 2}, "1", {"Qty": "8"}),
+    ]
+    machine = Machine("M", 4, available=[(0, 60), (60, 90)], breaks="pause", uses={"Racks": 1})
+    return Problem(
+        [machine.replace(work_centre="N"), Machine("N")],
+        [Job("a/1", steps, finish_by=80, details=details, order="a")],
+        starts_at="2027-01-04T06:00",
+        time_unit="min",
+        resources=[Resource("Racks", 3), Resource("Crew: a", 1)],
+        tariff=[(0, -0.5), (15, 1 / 3), (30, 1 / 3)],
+        then=[],
+        power_unit="MW",
+        size_unit="bars",
+        currency="CHF",
+    )
+
+
 @pytest.mark.parametrize(
     "problem",
     [
         awkward(),
+        batchshop.generate("plant", seed=1, jobs=12, tariff=True, peak=400),
+        with_everything(),
         batchshop.read(DATA / "format-1" / "problem.json"),
         *(with_hours(mixture(s, 12), s) for s in range(25)),
     ],
@@ -261,7 +261,9 @@ def test_one_table_is_written_only_if_nothing_is_lost(read, tmp_path):
 def test_a_data_frame_is_read_like_its_file(read):
     frame = pd.read_csv(io.StringIO(ORDERS), index_col="job").assign(customer="x")
     with pytest.warns(Notice, match="'customer'"):
-        assert batchshop.from_frames(frame, settings={"name": "orders"}) == read(ORDERS)
+        problem = batchshop.from_frames(frame, settings={"name": "orders"})
+    assert {job.details["customer"] for job in problem.jobs} == {"x"}
+    assert problem.replace(jobs=[job.replace(details=None) for job in problem.jobs]) == read(ORDERS)
 
 
 def test_saved_workbooks_keep_opening():

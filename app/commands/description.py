@@ -1,0 +1,148 @@
+"""What was understood of a problem, in words, before any solve."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from batchshop.commands.summary import aligned, describe
+from batchshop.core.dates import SECONDS_IN
+from batchshop.core.errors import listing, printable
+from batchshop.core.numbers import show
+from batchshop.core.problem.shop import Job, Machine, Problem
+from batchshop.core.wording import Wording, counted
+from batchshop.instances.tables.export.shifts import joined
+from batchshop.instances.tables.problems.details import is_carried
+from batchshop.instances.tables.problems.reading import Reading
+from batchshop.instances.tables.sheets import Sheet
+
+_MOST_ROWS = 40
+_PLAINER = {
+    "piece_size": "piece weight",
+    "piece_time": "time per piece",
+    "weight": "weight (how much lateness counts)",
+}
+
+
+def description(reading: Reading) -> str:
+    problem, words = reading.problem, Wording(reading.problem)
+    parts = [
+        [describe(problem)],
+        *map(_columns, reading.sheets),
+        _settings(problem, words),
+        _splits(problem, words),
+        _loads(problem, words),
+    ]
+    blocks = ("\n".join(map(printable, part)) for part in parts)
+    return "\n\n".join(filter(None, blocks))
+
+
+def _indented(rows: list[list[str]], text_columns: Sequence[int]) -> Iterator[str]:
+    yield from (f"  {line}" for line in aligned(rows[:_MOST_ROWS], text_columns))
+    if rows[_MOST_ROWS:]:
+        yield f"  and {len(rows) - _MOST_ROWS:,} more"
+
+
+def _columns(sheet: Sheet) -> Iterator[str]:
+    if not sheet.rows:
+        return
+    header, name = sheet.header, f"Sheet {sheet.grid.name!r}" if sheet.grid.name else "The table"
+    meanings = dict.fromkeys(header.details, "only shown" if is_carried(sheet) else "not used")
+    for column, index in sheet.columns.items():
+        is_mass = column == "weight" and not any("weight" in row.values for row in sheet.rows)
+        meanings[index] = "size" if is_mass else _PLAINER.get(column, column.replace("_", " "))
+        if column == "time" and "per" not in sheet.columns and sheet.layout.name != "Setups":
+            meanings[index] = "time per load"
+    yield f"{name}: {sheet.layout.name.lower()}, {counted(len(sheet.rows), 'row')}"
+    yield from _indented([[header.shown(k), meanings[k]] for k in sorted(meanings)], (0, 1))
+
+
+def _settings(problem: Problem, words: Wording) -> Iterator[str]:
+    units = {
+        "times": problem.time_unit,
+        "sizes": problem.size_unit,
+        "power": problem.power_unit,
+        "prices": problem.currency,
+    }
+    named = [f"{what} in {unit}" for what, unit in units.items() if unit]
+    rows = [["Units", ", ".join(named) or "none"], ["Objective", ", ".join(problem.objectives)]]
+    if problem.starts_at and problem.time_unit:
+        rows.append(["Starts", f"{words.moment(0)} ({problem.starts_at[:10]})"])
+    if ends := [closes for m in problem.machines for _, closes in m.available or ()]:
+        rows.append(["Hours run to", words.moment(max(ends))])
+    if problem.tariff:
+        prices = [price for _, price in problem.tariff]
+        per = f" {problem.currency or ''} per {words.energy_unit}" if words.energy_unit else ""
+        rows.append(
+            ["Prices", " ".join(f"{show(min(prices))} to {show(max(prices))}{per}".split())]
+        )
+    rows += (["Resource", f"{own.name}: {show(own.capacity)}"] for own in problem.resources)
+    yield from aligned(rows, (0, 1))
+
+
+def _splits(problem: Problem, words: Wording) -> Iterator[str]:
+    lots: dict[str, list[Job]] = defaultdict(list)
+    for job in (job for job in problem.jobs if job.order):
+        lots[str(job.order)].append(job)
+    rows = [
+        [
+            order,
+            words.size(sum(lot.size for lot in own)),
+            f"{counted(len(own), 'lot')} of up to {words.size(max(lot.size for lot in own))}",
+        ]
+        for order, own in lots.items()
+    ]
+    if rows:
+        yield f"Too large for one load, and split: {counted(len(rows), 'order')}"
+        yield from _indented(rows, (0, 2))
+
+
+def _loads(problem: Problem, words: Wording) -> Iterator[str]:
+    """A step counts in equal parts at each centre that can do it, as its share of a full load."""
+    machines = {machine.name: machine for machine in problem.machines}
+    centres: dict[str, list[Machine]] = defaultdict(list)
+    for machine in problem.machines:
+        centres[machine.work_centre or machine.name].append(machine)
+    work: dict[str, float] = defaultdict(float)
+    for job in problem.jobs:
+        for step in job.operations:
+            size = job.size_at(step)
+            # Work in terms of the centre's mean machine, so that large and small ones add up.
+            shares = defaultdict(list)
+            for name, time in step.times.items():
+                if machines[name].holds(size):
+                    centre = machines[name].work_centre or name
+                    shares[centre].append(time * _share(size, machines[name], centres[centre]))
+            for centre, own in shares.items():
+                work[centre] += min(own) / len(shares)
+    until = max((job.due for job in problem.jobs if job.due is not None), default=None)
+    rows = [["work centre", "machines", "work", *["open", "load"] * bool(until)]]
+    for centre, members in centres.items():
+        row = [centre, listing((m.name for m in members), 3), _hours(work[centre], problem)]
+        if until:
+            hours = sum(_open_time(machine, until) for machine in members)
+            row += _hours(hours, problem), f"{work[centre] / hours:.0%}" if hours else "-"
+        rows.append(row)
+    span = (
+        f", against the open hours until the last due date, {words.moment(until)}" if until else ""
+    )
+    yield f"Work in full loads and without changeovers{span}"
+    yield from _indented(rows, (0, 1))
+    if overrun := [
+        c for c, own in centres.items() if any(m.breaks == "run" for m in own) and until
+    ]:
+        yield f"  In {listing(overrun)}, loads may also run on after hours."
+
+
+def _share(size: float, machine: Machine, centre: Sequence[Machine]) -> float:
+    capacities = [other.capacity for other in centre if other.capacity]
+    return size * len(capacities) / sum(capacities) if machine.capacity else 1
+
+
+def _open_time(machine: Machine, until: float) -> float:
+    windows = [(0, until)] if machine.available is None else joined(machine.available)
+    return sum(min(closes, until) - opens for opens, closes in windows if opens < until)
+
+
+def _hours(time: float, problem: Problem) -> str:
+    if not problem.time_unit:
+        return show(time, 4)
+    return f"{time * SECONDS_IN[problem.time_unit] / SECONDS_IN['h']:,.1f} h"

@@ -1,0 +1,81 @@
+"""Dates written as text. Whether the day or the month comes first is never guessed."""
+
+import re
+from calendar import day_abbr
+from contextlib import suppress
+from datetime import datetime, timedelta, timezone
+from functools import lru_cache
+
+from dateutil import parser
+
+from batchshop.core.errors import InputError, brief
+
+_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d.*)?")
+_DAY_AND_MONTH = re.compile(
+    r"(?<![\d/.:-])(\d{1,2})(\. ?|[/ -])(\d{1,2})(?:\. ?|[/-]|,? )(\d{4}|\d\d)(?![\d:])"
+)
+_WEEKDAY = re.compile(r"\b(mon|tue|wed|thu|fri|sat|sun)", re.IGNORECASE)
+_LEADING_WORD = re.compile(r"^[^\W\d]+[., ]+(?=\d)")
+_END_OF_DAY = re.compile(r"(?<=[ T])24:00(:00)?$")
+_MONTHS = 12
+
+
+def shows_day_first(text: str) -> bool | None:
+    """Return the order that a date can only have, by its numbers or its weekday."""
+    if _ISO.fullmatch(text) or not (match := _DAY_AND_MONTH.search(text)):
+        return None
+    first, second = int(match[1]), int(match[3])
+    if max(first, second) > _MONTHS:
+        return first > _MONTHS
+    if weekday := _WEEKDAY.search(text):
+        dates = {order: _parsed(text, order) for order in (True, False)}
+        named = weekday[1].title()
+        orders = [order for order, d in dates.items() if d and day_abbr[d.weekday()] == named]
+        return orders[0] if len(orders) == 1 else None
+    return None
+
+
+@lru_cache(maxsize=4096)
+def date_in(text: str, is_day_first: bool | None) -> datetime:
+    """`is_day_first` is the habit of the other dates, if they show one."""
+    if _ISO.fullmatch(text):
+        with suppress(ValueError):
+            if (date := datetime.fromisoformat(text)).year > 1900:
+                return date
+    match = _DAY_AND_MONTH.search(text)
+    if match:
+        if (own := shows_day_first(text)) is not None:
+            is_day_first = own
+        elif "." in match[2] or int(match[1]) == int(match[3]):
+            is_day_first = True
+        if is_day_first is None:
+            raise InputError(
+                f"in {brief(text)} the day or the month may come first. Write it as 2027-03-04."
+            )
+    if found := _parsed(text, bool(match and is_day_first)):
+        return found
+    raise InputError(
+        f"found {brief(text)}. Give a number, or a whole date such as 2027-03-04 14:30."
+    )
+
+
+def _parsed(text: str, is_day_first: bool) -> datetime | None:
+    if _DAY_AND_MONTH.search(text):
+        # The word is a weekday, in any language.
+        text = _DAY_AND_MONTH.sub(r"\1/\3/\4", _LEADING_WORD.sub("", text), count=1)
+    text, days = _END_OF_DAY.subn("00:00", text)
+    with suppress(ValueError, OverflowError):
+        # A date that changes with the default lacks its year, month or day.
+        first: datetime
+        first, second = (
+            parser.parse(text, default=default, dayfirst=is_day_first, tzinfos=_zone)
+            for default in (datetime(2000, 1, 1), datetime(2004, 3, 3))
+        )
+        if first == second and first.year > 1900:
+            return first + timedelta(days=days)
+    return None
+
+
+def _zone(name: str | None, offset: int | None) -> timezone | None:
+    """A zone's bare name, such as CET, is taken for the plant's own clock."""
+    return None if offset is None else timezone(timedelta(seconds=offset))

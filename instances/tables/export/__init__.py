@@ -1,0 +1,1 @@
+"""What an ERP export adds to an order list: routings, work centres, lots and shifts."""

@@ -1,0 +1,135 @@
+"""Joins orders, parts, routings and recipes into one row for each order, step and place."""
+
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+
+from batchshop.core.errors import brief, suggest
+from batchshop.core.problem.limits import require_within_limits
+from batchshop.instances.notices import notify
+from batchshop.instances.tables.facts import Index, Rows, agreed, grouped
+from batchshop.instances.tables.sheets import Row, and_more
+
+_TIMES = {"time", "piece_time"}
+_PLACES = {"machine", "work_centre"}
+
+
+def fill_down(rows: Rows, owner: str) -> None:
+    """Tidy lists name a job, a part or a step only in its first row."""
+    filled = []
+    for above, row in pairwise(rows):
+        columns = [owner] * (owner not in row.values)
+        is_same_work = row.values.get("operation", above.get("operation")) == above.get("operation")
+        if row.values.get(owner, above.get(owner)) == above.get(owner) and is_same_work:
+            columns += ["step"] * ("step" not in row.values)
+        for column in (column for column in columns if column in above.values):
+            row.values[column] = above.get(column)
+            filled.append((row, column))
+    for row, column in filled[:1]:
+        rows_filled = {row.number for row, _ in filled}
+        notify(f"{row.place(column)}: the empty cell repeats the one above.{and_more(rows_filled)}")
+
+
+def _joined(*parts: Row) -> Row:
+    """The first part with a value gives it. Times and places are each taken from one part."""
+    values: dict[str, object] = {}
+    for part in reversed(parts):
+        if _PLACES & part.values.keys():
+            values = {column: v for column, v in values.items() if column not in _PLACES}
+        if "time" in part.values:
+            values.pop("per", None)
+        values |= part.values
+    flat = [own for part in parts for own in part.parts or [part]]
+    return Row(parts[0].sheet, parts[0].number, parts[0].cells, values, flat)
+
+
+def joined_rows(rows: Mapping[str, Rows]) -> list[Row]:
+    orders, routings = rows["Orders"], rows["Routings"]
+    if not routings:
+        fill_down(orders, "job")
+    orders = [row for row in orders if row.has("job") and _is_open(row)]
+    if rows["Parts"]:
+        orders = list(_with_parts(orders, rows["Parts"]))
+    lines = list(_with_routings(orders, routings)) if routings else orders
+    if rows["Recipes"]:
+        recipes = Index(grouped((row for row in rows["Recipes"] if row.has("family")), "family"))
+        lines = [joined for line in lines for joined in _with_recipe(line, recipes)]
+    return lines
+
+
+def _is_open(order: Row) -> bool:
+    if order.get("quantity") == 0 and not _PLACES & order.values.keys():
+        notify(f"{order.place('quantity')}: the quantity is 0, so the order is not planned.")
+        return False
+    return True
+
+
+def _with_parts(orders: Rows, rows: Rows) -> Iterator[Row]:
+    groups = grouped((row for row in rows if row.has("part")), "part")
+    for name, own in groups.items():
+        own[0].values |= agreed(own, own[0].sheet.columns, f"part {brief(name)}")
+    parts = Index(groups)
+    weighs = any(row.get("piece_size") is not None for row in rows)
+    for order in orders:
+        name, is_sized = order.get("part"), {"size", "piece_size"} & order.values.keys()
+        if found := parts.get(name):
+            yield _joined(order, found[0])
+        elif name is not None and weighs and not is_sized:
+            order.blame("part", f"the parts do not list {brief(name)}. {suggest(name, groups)}")
+        else:
+            yield order
+
+
+def _with_routings(orders: Rows, rows: Rows) -> Iterator[Row]:
+    keys = [key for key in ("job", "routing", "part") if key in rows[0].sheet.columns]
+    keys = [key for key in keys if any(key in order.values for order in orders)] or keys
+    if len(keys) == 1:
+        fill_down(rows, keys[0])
+    # A row belongs to the most particular thing that it names.
+    owners = [next((key for key in keys if key in row.values), None) for row in rows]
+    for row in (row for row, owner in zip(rows, owners, strict=True) if not owner):
+        row.has(keys[-1])
+    routes = {
+        key: Index(grouped((r for r, own in zip(rows, owners, strict=True) if own == key), key))
+        for key in keys
+    }
+    count, seen = 0, set()
+    for order in orders:
+        route = next(filter(None, (routes[key].get(order.get(key)) for key in keys)), None)
+        if order.get("job") in seen:
+            order.blame(
+                "job", f"{brief(order.get('job'))} is listed twice. Give each its own name."
+            )
+        elif route:
+            count += len({str(row.values.get("step", row.number)) for row in route})
+            require_within_limits(operations=count)
+            yield from (_routed(order, row) for row in route)
+        elif order.has(key := keys[-1]):
+            name = order.get(key)
+            cure = suggest(name, routes[key].entries)
+            order.blame(key, f"there is no routing for {brief(name)}. {cure}")
+        seen.add(order.get("job"))
+
+
+def _routed(order: Row, step: Row) -> Row:
+    line = _joined(step, order)
+    line.values["job"] = order.get("job")
+    return line
+
+
+def _with_recipe(line: Row, recipes: Index[list[Row]]) -> Iterator[Row]:
+    """A recipe may have a row for each machine that can run it."""
+    name = line.get("family")
+    if not (rows := recipes.get(name)):
+        if name is not None and not _TIMES & line.values.keys():
+            line.blame(
+                "family", f"there is no recipe {brief(name)}. {suggest(name, recipes.entries)}"
+            )
+        else:
+            yield line
+        return
+    for row in rows:
+        joined = _joined(line, row)
+        joined.values["family"] = row.get("family")
+        if _PLACES & row.values.keys() and _PLACES & line.values.keys():
+            joined.values["only_on"] = row
+        yield joined

@@ -1,0 +1,169 @@
+"""Builds each order from its rows: one for each step and machine or work centre."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any
+
+from batchshop.core.errors import brief
+from batchshop.core.numbers import tidy
+from batchshop.core.problem.shop import Job, Operation
+from batchshop.instances.tables.export.centres import Roster
+from batchshop.instances.tables.export.lots import Capacities, Order
+from batchshop.instances.tables.export.sizes import Sizer
+from batchshop.instances.tables.facts import (
+    Remarks,
+    Rows,
+    agreed,
+    by_field,
+    grouped,
+    notify_of_twins,
+)
+from batchshop.instances.tables.layouts import FIRST_FOREIGN_RANK
+from batchshop.instances.tables.problems.details import DetailReader, title_of
+from batchshop.instances.tables.problems.layouts import JOB_FIELDS, STEP_FIELDS
+from batchshop.instances.tables.problems.resources import Resources
+from batchshop.instances.tables.problems.steps import steps_of
+from batchshop.instances.tables.sheets import Row, Sheet
+from batchshop.instances.tables.units import PIECES, SIZE_UNITS
+
+# Such a column is the job's, and also a step's where the steps differ in it.
+_SHARED = [column for column in JOB_FIELDS if f"step_{column}" in STEP_FIELDS]
+_JOBS_OWN = [*(column for column in JOB_FIELDS if column not in _SHARED), "piece_size", "part"]
+_TIMES = ("time", "piece_time", "setup_time", "per", "base_quantity", "power")
+_PER_LOAD = frozenset({"load", "batch", "lot", "order", "cycle", "charge", "fixed"})
+_NOTHING_TO_WAIT_FOR = "no step comes before this one, so its wait is not used."
+_LONGEST_LOT_RULES = "the time is per piece, but a shared load lasts only as its longest lot does."
+
+
+class OrderBuilder:
+    def __init__(
+        self,
+        orders: Sheet,
+        roster: Roster,
+        resources: Resources,
+        capacities: Capacities,
+        is_export: bool,
+    ) -> None:
+        self._sheet, self._roster, self._resources = orders, roster, resources
+        self._capacities, self._is_export = capacities, is_export
+        self._details = DetailReader(orders)
+        self._remarks = Remarks()
+
+    def orders_in(self, rows: Rows, size_unit: str | None) -> list[Order]:
+        groups = grouped(rows, "job")
+        sizer = Sizer(self._sheet, rows, size_unit, self._remarks)
+        notify_of_twins("job", groups)
+        notify_of_twins("family", grouped(rows, "family"))
+        orders = [
+            sizer.sized(*self._order(name, own), self._capacities) for name, own in groups.items()
+        ]
+        self._remarks.notify()
+        return orders
+
+    def _order(self, name: str, rows: Rows) -> tuple[Order, dict[str, Any]]:
+        """Return the order, and the facts of its whole."""
+        owner, steps = f"job {brief(name)}", steps_of(rows, f"job {brief(name)}")
+        self._merge_planned_dates(rows)
+        own = agreed(rows, _JOBS_OWN, owner)
+        owners = [f"{owner}, step {label or k}" for k, (label, _) in enumerate(steps, 1)]
+        facts = [
+            agreed(step, [*_SHARED, *STEP_FIELDS], who)
+            for (_, step), who in zip(steps, owners, strict=True)
+        ]
+        for column in _SHARED:
+            self._share_out(column, own, facts, [step for _, step in steps], owner)
+        details, step_details = self._details.of([step for _, step in steps])
+        operations: list[Operation] = []
+        piece_times = []
+        for (label, step), fact, who, extra in zip(steps, facts, owners, step_details, strict=True):
+            fields = self._step_fields(fact, step, is_first=not operations)
+            fields.setdefault("label", label)
+            times, each, power = self._times(step, who)
+            uses = self._resources.used_in(step, who)
+            operations.append(
+                Operation(times, power=power or None, uses=uses, details=extra or None, **fields)
+            )
+            piece_times.append(each)
+        job = Job(name, operations, details=details or None, **by_field(own, JOB_FIELDS))
+        quantity = max((q for row in rows if (q := row.get("quantity")) is not None), default=None)
+        if any(piece_times) and quantity is None and "quantity" not in rows[0].values:
+            rows[0].blame("quantity", "times per piece need a quantity. Give one.")
+        order = Order(job, rows[0], quantity, piece_times, self._is_export)
+        order.quantity_title = title_of(rows[0], "quantity")
+        return order, own
+
+    def _merge_planned_dates(self, rows: Rows) -> None:
+        """An ERP system dates each step. The order has the first start and the last end."""
+        for column, pick in (("release", min), ("due", max)):
+            if self._sheet.header.ranks.get(column, 0) >= FIRST_FOREIGN_RANK:
+                dated = [row for row in rows if row.get(column) is not None]
+                date = pick((row.get(column) for row in dated), default=None)
+                for row in dated:
+                    row.values[column] = date
+
+    def _share_out(
+        self,
+        column: str,
+        own: dict[str, Any],
+        facts: list[dict[str, Any]],
+        steps: list[list[Row]],
+        owner: str,
+    ) -> None:
+        given = [fact[column] for fact in facts if column in fact]
+        is_steps = self._is_export and column == "family"
+        if not is_steps and len(set(given)) > 1 and len(given) < len(facts):
+            blank = next(s[0] for s, fact in zip(steps, facts, strict=True) if column not in fact)
+            blank.blame(column, f"the other steps of {owner} differ in {column}. Fill this in too.")
+        for fact in (fact for fact in facts if column in fact):
+            if is_steps or own.setdefault(column, given[0]) != fact[column]:
+                fact.setdefault(f"step_{column}", fact[column])
+
+    def _step_fields(self, facts: Mapping[str, Any], rows: Rows, is_first: bool) -> dict[str, Any]:
+        fields = by_field(facts, STEP_FIELDS)
+        for column, field in STEP_FIELDS.items() if is_first else ():
+            if field.follows_a_step and fields.pop(field.name, None):
+                self._remarks.add(rows[0].place(column), _NOTHING_TO_WAIT_FOR)
+        return fields
+
+    def _times(self, rows: Rows, owner: str) -> tuple[dict[str, Any], ...]:
+        """Return the time per load, the time per piece and the power on each machine."""
+        options: dict[str, list[Row]] = defaultdict(list)
+        for row in rows:
+            names, recipe = self._roster.meant_by(row), row.get("only_on")
+            for name in (
+                names if not recipe else (n for n in self._roster.meant_by(recipe) if n in names)
+            ):
+                options[name].append(row)
+        if not options and (recipe := rows[0].get("only_on")):
+            rows[0].blame("family", f"{recipe.place('')} runs the recipe elsewhere. Mend either.")
+        times, each, power = {}, {}, {}
+        for name, own in options.items():
+            if own[1:]:
+                closeness = [self._roster.closeness(row.get("only_on") or row) for row in own]
+                own = [row for row, c in zip(own, closeness, strict=True) if c == max(closeness)]
+            facts = agreed(own, _TIMES, f"{owner} on {brief(name)}") if own[1:] else own[0].values
+            times[name], piece_time = self._time(own[0], facts)
+            if piece_time:
+                each[name] = piece_time
+                if self._capacities[name] is not None:
+                    self._remarks.add(own[0].place(""), _LONGEST_LOT_RULES)
+            if facts.get("power") is not None:
+                power[name] = facts["power"]
+        return times, each, power
+
+    @staticmethod
+    def _time(row: Row, facts: Mapping[str, Any]) -> tuple[float, float]:
+        if "piece_time" not in row.values and "time" not in facts:
+            row.has(
+                "time"
+                if "piece_time" not in row.source("piece_time").sheet.columns
+                else "piece_time"
+            )
+        time, each = facts.get("time") or 0, facts.get("piece_time") or 0
+        per = str(facts.get("per") or "").lower().removeprefix("per").strip(" /")
+        if SIZE_UNITS.get(per) == PIECES or (facts.get("base_quantity") and not per and not each):
+            time, each = 0, each + time
+        elif per and per not in _PER_LOAD:
+            row.blame("per", f"found {brief(facts['per'])}. Give 'load' or 'piece'.")
+        time = tidy(time + facts["setup_time"]) if facts.get("setup_time") else time
+        return time, each / (facts.get("base_quantity") or 1)

@@ -1,0 +1,61 @@
+"""Builds the machines, from their own sheet and from what the steps' rows say of them."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+from batchshop.core.errors import brief
+from batchshop.core.problem.shop import Job, Machine, Maintenance
+from batchshop.instances.tables.export.centres import Roster
+from batchshop.instances.tables.facts import Rows, agreed, by_field
+from batchshop.instances.tables.problems.layouts import MACHINE_FIELDS, scalars
+from batchshop.instances.tables.problems.resources import Resources
+from batchshop.instances.tables.problems.setups import Changeovers, Family
+
+_OWN = [column for column in MACHINE_FIELDS if column != "work_centre"]
+_ON_STEPS = {column for column in _OWN if column != "power"}  # There, a power is the step's.
+_STOP = scalars(Maintenance)
+
+
+def machines_in(
+    rows: Mapping[str, Rows], steps: Rows, roster: Roster, resources: Resources
+) -> list[Machine]:
+    """Their hours and setups are yet to be added."""
+    mentions = roster.assigned([row for row in steps if not _ON_STEPS.isdisjoint(row.values)])
+    stops, uses = roster.assigned(rows["Maintenance"]), roster.assigned(rows["Uses"])
+    machines = []
+    for name, own in roster.rows.items():
+        owner, shared = f"machine {brief(name)}", roster.centre_rows[name]
+        facts = agreed(shared, _OWN, owner) | agreed(own, set(_OWN) - _ON_STEPS, owner)
+        facts |= agreed([*own, *mentions[name]], _ON_STEPS, owner)
+        rules = [row for row in roster.closest(stops[name]) if row.has("after", "duration")]
+        rule = Maintenance(**by_field(agreed(rules, _STOP, owner), _STOP)) if rules else None
+        machines.append(
+            Machine(
+                name,
+                maintenance=rule,
+                uses=resources.used_in([*shared, *own, *uses[name]], owner),
+                work_centre=roster.centre_of.get(name),
+                **by_field(facts, MACHINE_FIELDS),
+            )
+        )
+    return machines
+
+
+def with_setups(
+    machines: Sequence[Machine], jobs: Sequence[Job], rows: Mapping[str, Rows], roster: Roster
+) -> list[Machine]:
+    if not rows["Setups"]:
+        return list(machines)
+    families: dict[str, dict[Family, None]] = defaultdict(dict)
+    for job in jobs:
+        for step in job.operations:
+            for name in step.times:
+                families[name][job.family_at(step)] = None
+    in_use = {family for own in families.values() for family in own if family is not None}
+    known = {row.get("family") for kind in ("Recipes", "Routings") for row in rows[kind]}
+    known |= {machine.initial_family for machine in machines}
+    changeovers = Changeovers(rows["Setups"], roster, in_use, known)
+    return [
+        m.replace(setups=changeovers.of(m.name, list(families[m.name]), m.initial_family))
+        for m in machines
+    ]

@@ -1,0 +1,155 @@
+"""From a problem to tables that read back as the same problem."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from typing import Any
+
+from batchshop.core.dates import Calendar
+from batchshop.core.errors import InputError
+from batchshop.core.problem.fields import Field
+from batchshop.core.problem.shop import Machine, Maintenance, Problem, Resource, Setup
+from batchshop.instances.files import text_of
+from batchshop.instances.notices import holding_notices
+from batchshop.instances.tables.grids import Table, parse_csv, quoted, table_of, to_csv
+from batchshop.instances.tables.headers import JOB_DETAIL, STEP_DETAIL, USES
+from batchshop.instances.tables.problems.identifying import known_titles
+from batchshop.instances.tables.problems.layouts import (
+    JOB_FIELDS,
+    MACHINE_FIELDS,
+    STEP_FIELDS,
+    scalars,
+)
+from batchshop.instances.tables.problems.reading import Hints, problem_in
+from batchshop.instances.tables.problems.settings import PROBLEM_SETTINGS
+
+Cells = dict[str, object]
+_ORDER_COLUMNS = ["job", "step", "machine", "time"]
+
+
+class _Writer:
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._calendar = problem, Calendar.of(problem)
+
+    def moment(self, time: float) -> object:
+        """A date, where one says exactly the same."""
+        if (calendar := self._calendar) and calendar.reaches(time) and calendar.zero.year > 1900:
+            date = calendar.date_of(time)
+            return date if calendar.time_of(date) == time and not date.microsecond else time
+        return time
+
+    def cells(self, record: object, fields: Mapping[str, Field]) -> Cells:
+        """A field at its default is left empty."""
+        values = ((column, f, getattr(record, f.name)) for column, f in fields.items())
+        return {
+            column: self.moment(value) if field.unit == "moment" else _cell(value)
+            for column, field, value in values
+            if value != field.default
+        }
+
+    def orders(self) -> Iterator[Cells]:
+        jobs, machines = self._problem.jobs, self._problem.machines
+        has_sizes = any(j.size != 1 for j in jobs) or any(m.capacity is not None for m in machines)
+        for job in jobs:
+            own = self.cells(job, JOB_FIELDS) | _titled(JOB_DETAIL, job.details)
+            own |= {"size": job.size} if has_sizes else {}
+            for number, step in enumerate(job.operations, 1):
+                shared = own | self.cells(step, STEP_FIELDS) | _titled(USES, step.uses)
+                shared |= {"job": quoted(job.name), "step": number}
+                shared |= _titled(STEP_DETAIL, step.details)
+                for machine, time in step.times.items():
+                    power = (step.power or {}).get(machine)
+                    yield shared | {"machine": quoted(machine), "time": time, "power": power}
+
+    def tables(self) -> Iterator[Table]:
+        problem, machines = self._problem, self._problem.machines
+        yield _order_table("Orders", self.orders())
+        rows = [self._of(m, m, MACHINE_FIELDS) | _titled(USES, m.uses) for m in machines]
+        yield _table("Machines", ["machine", *MACHINE_FIELDS], rows)
+        rows = [self._of(m, m.maintenance, scalars(Maintenance)) for m in machines if m.maintenance]
+        yield _table("Maintenance", ["machine", *scalars(Maintenance)], rows)
+        windows = [
+            [quoted(machine.name), *(map(self.moment, window) if window else (None, None))]
+            for machine in machines
+            for window in ([()] if machine.available == () else machine.available or ())
+        ]
+        yield Table("Windows", ["machine", "from", "to"], windows)
+        rows = [{"time": 0} | self._of(m, s, scalars(Setup)) for m in machines for s in m.setups]
+        yield _table("Setups", ["machine", *scalars(Setup)], rows)
+        if problem.resources:
+            fields = scalars(Resource)
+            rows = [{"resource": quoted(r.name)} | self.cells(r, fields) for r in problem.resources]
+            yield _table("Resources", ["resource", *fields], rows)
+        if problem.tariff:
+            prices = [[self.moment(since), price] for since, price in problem.tariff]
+            yield Table("Tariff", ["from", "price"], prices)
+        settings = [[name, _cell(getattr(problem, name))] for name in PROBLEM_SETTINGS]
+        yield Table("Settings", ["setting", "value"], settings)
+
+    def _of(self, machine: Machine, record: object, fields: Mapping[str, Field]) -> Cells:
+        return {"machine": quoted(machine.name)} | self.cells(record, fields)
+
+
+def _cell(value: Any) -> object:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, tuple):
+        return quoted(", ".join(value) or "none")
+    return quoted(value) if isinstance(value, str) else value
+
+
+def _titled(prefix: str, values: Mapping[str, object] | None) -> Cells:
+    return {f"{prefix}{quoted(title)}": _cell(value) for title, value in (values or {}).items()}
+
+
+def _table(name: str, columns: Sequence[str], rows: Sequence[Cells]) -> Table:
+    header = list(dict.fromkeys([*columns, *(column for row in rows for column in row)]))
+    return Table(name, header, [[row.get(column) for column in header] for row in rows])
+
+
+def _order_table(name: str, rows: Iterable[Cells]) -> Table:
+    table = _table(name, [*_ORDER_COLUMNS, *JOB_FIELDS, *STEP_FIELDS, "power"], list(rows))
+    return table_of(name, table.header, table.rows, needed=len(_ORDER_COLUMNS))
+
+
+def tables_of(problem: Problem) -> list[Table]:
+    return list(_Writer(problem).tables())
+
+
+def problem_to_workbook(problem: Problem) -> bytes:
+    from batchshop.instances.tables.workbooks import to_workbook
+
+    return to_workbook(tables_of(problem))
+
+
+def one_table(problem: Problem) -> Table:
+    """Return the order list, with the capacities, the start and the units in it."""
+    capacities = {quoted(machine.name): machine.capacity for machine in problem.machines}
+    table = _order_table(
+        "",
+        (
+            row | {"capacity": capacities[str(row["machine"])], "starts_at": problem.starts_at}
+            for row in _Writer(problem).orders()
+        ),
+    )
+    fields = JOB_FIELDS | STEP_FIELDS | MACHINE_FIELDS
+    kinds = {"time": "duration"} | {column: field.unit for column, field in fields.items()}
+    units = {"duration": problem.time_unit, "size": problem.size_unit, "power": problem.power_unit}
+    titles = [(title, units.get(kinds.get(title, ""))) for title in table.header]
+    return table._replace(header=[f"{title} ({unit})" if unit else title for title, unit in titles])
+
+
+def problem_to_csv(problem: Problem) -> bytes:
+    """One table cannot hold everything, so it is written only if it reads back whole."""
+    content = to_csv(one_table(problem))
+    with holding_notices(), suppress(InputError):
+        grid = parse_csv(text_of(content), known_titles)
+        again = problem_in([grid], problem.name, Hints()).problem
+        if (
+            set(again.machines) == set(problem.machines)
+            and Calendar.of(again) == Calendar.of(problem)
+            and again.replace(machines=problem.machines, starts_at=problem.starts_at) == problem
+        ):
+            return content
+    raise InputError(
+        "one table would lose the problem's settings or its machines' details. Write .xlsx."
+    )

@@ -1,0 +1,69 @@
+"""The units that titles and cells may name."""
+
+import re
+import unicodedata
+
+from batchshop.core.dates import SECONDS_IN
+
+
+def _by_word(words: dict[str, str]) -> dict[str, str]:
+    return {
+        word: unit for unit, others in words.items() for word in (unit.lower(), *others.split())
+    }
+
+
+TIME_UNITS = _by_word(
+    {
+        "s": "sec secs second seconds sek",
+        "min": "m mins minute minutes minuten",
+        "h": "hr hrs hour hours std stunden",
+        "d": "day days tage",
+        "w": "wk wks week weeks",
+    }
+)
+SECONDS = SECONDS_IN | {"w": 7 * SECONDS_IN["d"]}
+PIECES = "pcs"
+SIZE_UNITS = _by_word(
+    {
+        "kg": "kgs kilo kilos kilogram kilograms",
+        "g": "gram grams",
+        "t": "to tonne tonnes",
+        "lb": "lbs pound pounds",
+        "oz": "ounce ounces",
+        "ton": "tons",  # of which there are three sorts, so it is not converted
+        "l": "litre litres liter liters",
+        "m3": "cbm",
+        "m2": "sqm",
+        PIECES: "pc piece pieces part parts unit units ea each st stk nos",
+        "racks": "rack",
+        "baskets": "basket",
+        "trays": "tray",
+        "pallets": "pallet",
+    }
+)
+KILOGRAMS = {"kg": 1, "g": 0.001, "t": 1000, "lb": 0.45359237, "oz": 0.028349523125}
+MASSES = frozenset({*KILOGRAMS, "ton"})
+LITRES = {"l": 1, "m3": 1000}
+WATTS = {"W": 1, "kW": 1000, "MW": 1_000_000}
+POWER_UNITS = _by_word({"W": "watt watts", "kW": "kilowatt kilowatts", "MW": "megawatt megawatts"})
+
+_BARE_UNITS = "s|secs?|seconds|mins?|minutes|h|hrs?|hours|days|weeks|kgs?|g|t|lbs?|tonnes|kw|mw|pcs"
+_UNIT = re.compile(rf"[(\[]([^)\]]*)[)\]]|(?<=[ _/,])(?:in[ _])?({_BARE_UNITS})\.?$")
+_PER = re.compile(r"\s*(?:/|\bper\b)\s*")
+
+
+def squeezed(title: object) -> str:
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", str(title)).casefold())
+
+
+def split_unit(title: object) -> tuple[str, str]:
+    """'Time (min)' is the column 'time' in 'min'."""
+    text = " ".join(unicodedata.normalize("NFKC", str(title)).casefold().split())
+    match = _UNIT.search(text)
+    return squeezed(_UNIT.sub("", text)), (match[1] or match[2] or "").strip(" .") if match else ""
+
+
+def split_rate(unit: str) -> tuple[str, str]:
+    """'min/pc' is 'min' for each 'pc'."""
+    amount, per, *_ = *_PER.split(unit.removeprefix("in ")), ""
+    return amount.strip(" ."), per.strip(" .")

@@ -1,0 +1,77 @@
+"""Plans read back: their own times, their labels and their pins."""
+
+from datetime import datetime
+
+import pytest
+
+import batchshop
+from batchshop import InputError
+from batchshop.instances.tables.plans.reading import time_of
+from tests.support.shops import DATA
+
+FOLDER = DATA / "replanning"
+TEN = "Mon 4 Jan 2027 10:00"
+
+
+def times_of(result):
+    return {b.labels[0]: (b.start, b.end) for b in result.best.batches}
+
+
+def replan(problem, plan, until):
+    start = batchshop.read_result(plan, problem)
+    return batchshop.solve(problem, start=start, freeze_until=until, iterations=500, workers=1)
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "csv"])
+def test_an_overrun_in_an_older_plan_stands(suffix, tmp_path):
+    problem = batchshop.read(FOLDER / "monday.xlsx")
+    with pytest.warns(batchshop.Notice, match="this has happened"):
+        result = replan(problem, FOLDER / "overran-plan.xlsx", TEN)
+    assert (times_of(result)["20"], times_of(result)["30"]) == ((30, 390), (390, 540))
+    again = batchshop.read_result(result.write(tmp_path / f"plan.{suffix}"), problem)
+    assert (batchshop.check(problem, again), again.frozen_until) == ([], 240)
+    assert times_of(again) == times_of(result)
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "csv"])
+def test_steps_are_matched_by_their_labels(suffix, tmp_path):
+    monday = batchshop.solve(batchshop.read(FOLDER / "monday.xlsx"), iterations=500, workers=1)
+    plan = monday.write(tmp_path / f"plan.{suffix}")
+    result = replan(batchshop.read(FOLDER / "later.xlsx"), plan, "4.1.2027 11:00")
+    assert times_of(result) == {"30": (270, 420), "40": (420, 570)}
+
+
+def test_pins_are_read_and_details_are_not(read, tmp_path):
+    problem = read("job,step,machine,time\nA,0010,M,5\nA,0020,M,5")
+    (plan := tmp_path / "plan.csv").write_text(
+        "machine,job,step,start,end,pin,Operation,Start\nM,A,10,0,,no,Cut,x\nM,A,20,7,12,x,Cure,y"
+    )
+    batches = batchshop.read_result(plan, problem).best.batches
+    assert [(b.operations, b.labels, b.end, b.pinned) for b in batches] == [
+        ((("A", 1),), ("0010",), 5, False),
+        ((("A", 2),), ("0020",), 12, True),
+    ]
+
+
+def test_an_empty_end_allows_for_pauses(read, tmp_path):
+    windows = "machine,from,to\nM,0,4\nM,10,20"
+    problem = read({"Orders": "job,machine,time,breaks\nA,M,5,pause", "Windows": windows})
+    (plan := tmp_path / "plan.csv").write_text("machine,job,step,start\nM,A,1,1")
+    assert batchshop.read_result(plan, problem).best.values == {"makespan": 12}
+
+
+def test_a_freeze_takes_any_date_of_a_sheet():
+    problem = batchshop.read(FOLDER / "monday.xlsx")
+    for moment in (
+        TEN,
+        "04.01.2027 10:00",
+        "Mon 1/4/2027 10 am",
+        datetime(2027, 1, 4, 10),
+        "4 h",
+        240,
+    ):
+        assert time_of(moment, problem) == 240
+    today = problem.replace(starts_at=datetime.now().date().isoformat())
+    assert 0 <= time_of("now", today) <= 1440
+    with pytest.raises(InputError, match="the day or the month"):
+        time_of("01/04/2027 10:00", problem)
