@@ -19,7 +19,7 @@ from batchshop.core.schedule import Baseline, Schedule
 from batchshop.core.scoreboard import Scoreboard
 from batchshop.core.task import Outcome, Task
 from batchshop.core.wording import Wording
-from batchshop.outputs import Result
+from batchshop.outputs import Result, as_checked
 
 
 def in_whole_numbers(task: Task) -> Task:
@@ -99,7 +99,7 @@ def result_of(task: Task, inner: Task, outcome: Outcome, label: str) -> Result:
     )
     solutions = [_annotated(task, s) for s in checked_front(task, [*task.starts, *found], label)]
     bounds, is_sound = _final_bounds(board, solutions, outcome.proven)
-    return Result(
+    result = Result(
         problem=task.problem,
         problem_name=task.problem.name,
         method=label,
@@ -119,6 +119,7 @@ def result_of(task: Task, inner: Task, outcome: Outcome, label: str) -> Result:
         ],
         waived=task.waived,
     )
+    return as_checked(result)
 
 
 def _annotated(task: Task, solution: Solution) -> Solution:
