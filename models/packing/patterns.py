@@ -38,7 +38,9 @@ class PatternProgram:
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("presolve", "off")
         self._no_limit = np.full(len(levels), np.inf)
-        self._highs.addRows(len(levels), 1.0 * demand[self._kinds], self._no_limit, 0, [], [], [])
+        self._highs.addRows(
+            len(levels), demand[self._kinds].tolist(), self._no_limit, 0, [], [], []
+        )
         for row in np.flatnonzero(np.diff(own_sizes) == 0).tolist():
             self._add(0, {row: 1, row + 1: -1})
         self._first_pattern = self._highs.getNumCol()
