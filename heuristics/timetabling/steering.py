@@ -15,6 +15,7 @@ from batchshop.heuristics.kernels.timetabling.state import Timetable
 from batchshop.heuristics.search.calibration import typical
 
 SMALL_OPERATIONS = 40  # a run cools within moments, so it is repeated with more randomness
+_MOST_REMOVED = 10  # jobs in one ruin
 _HELD = 1e4  # what an earlier level outweighs the annealed one by, in insertions
 _STEERING = 0.5  # the next level's typical step, in temperatures
 _FADING = 0.2  # and so on, from each level to the next
@@ -66,7 +67,7 @@ class Steering:
         table.status.fill(
             typical_time=self.time,
             tick=1 if is_whole else 10 * TOLERANCE,
-            most_removed=min(self.flat.operation_count, 24),
+            most_removed=min(self.flat.operation_count, _MOST_REMOVED),
             variety=0.3 if self.is_small else 0.02,
         )
 

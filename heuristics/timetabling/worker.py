@@ -88,8 +88,7 @@ class Worker:
     def insert(self, first_operations: list[int], thrift: float) -> None:
         """Place whatever these jobs lack, one job after another."""
         self.steering.aim(self.table, 1, self.temperatures[1])
-        status = self.table.status[0]
-        status.active, status.style.thrift, status.style.width, status.style.noise = 0, thrift, 6, 0
+        self.table.status[0].active, self.table.status[0].style.thrift = 0, thrift
         for first in range(0, len(first_operations), _JOBS_PER_SLICE):
             jobs = first_operations[first : first + _JOBS_PER_SLICE]
             self._listing.array["operation"][: len(jobs)] = np.add(jobs, 1)

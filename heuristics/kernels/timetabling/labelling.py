@@ -79,6 +79,7 @@ def _add_label(site: Site, table: Timetable, offer: Offer, start: float, last_st
             index = offer.first_label + below(status.stream, MOST_LABELS)
         offer.label_count = max(offer.label_count, index - offer.first_label + 1)
     label = table.labels[index]
+    label.outlook = _outlook(site, table, offer, end)
     label.cost, label.start, label.end, label.latest_end = cost, start, end, latest_end
     label.parent, label.option, label.batch, label.joins = (
         offer.parent,
@@ -149,7 +150,7 @@ def _offer_gap(site: Site, table: Timetable, offer: Offer, slot: int, ready: flo
         offer.cost -= UNPLACED * status.violation_price
     offer.batch, offer.joins, found = table.sequence[slot - 1], False, offer.found
     holds_any = len(site.capacities) > 0 and set_needs(site, table, machine, 0, offer.operation)
-    while offer.found == found or offer.found < status.style.width:
+    while offer.found == found or offer.found < offer.width:
         first, last = first_starts(site.windows, calendar, free, ready, setup, length)
         if first > latest or first == math.inf or _is_hopeless(site, table, offer, first):
             return
@@ -237,8 +238,10 @@ def offer_machine(site: Site, table: Timetable, offer: Offer, ready: float, may_
     """Offer the gaps and batches of one machine, in order of time."""
     status, machine = table.status[0], offer.machine
     slot, passed = slot_after(site, table, machine, ready - status.style.push), 0
-    offer.found, offer.dearest = 0, math.inf
-    while offer.found < status.style.width and passed < _MOST_PASSED:
+    has_choice = site.shop.machines[machine].max_members > 1 or site.calendars[machine].has_setups
+    has_choice |= status.waits or offer.is_pulled or status.style.wander > 0
+    offer.found, offer.dearest, offer.width = 0, math.inf, status.style.width if has_choice else 1
+    while offer.found < offer.width and passed < _MOST_PASSED:
         aim_at_new_batch(site, table, offer)
         _offer_gap(site, table, offer, slot, ready)
         batch = table.batches[table.sequence[slot]]

@@ -27,6 +27,7 @@ from batchshop.heuristics.kernels.timetabling.state import Placed, Timetable
 
 LOAD, INSERT, IMPROVE, COMPACT, SAVE = range(5)
 _RETRIES, _FIRST_RETRIES = 3, 40
+_FIRST_WIDTH = 6
 _COMPACTED_BATCHES = 60  # about so many around a ruin
 
 
@@ -117,7 +118,8 @@ def _load(site: Site, table: Timetable, listing: Table[Placed]) -> bool:
 def _insert(site: Site, table: Timetable, operation: int) -> None:
     """Give a job's open steps their places. If they push too far, try behind all other work."""
     status, style = table.status[0], table.status[0].style
-    style.push = style.wander = style.anchor = 0.0
+    style.push = style.wander = style.anchor = style.noise = 0.0
+    style.width, style.beam = _FIRST_WIDTH, math.inf
     for _ in range(2):
         heap_push(table.waiting, 0, 0.0, float(operation))
         status.waiting = 1
@@ -152,6 +154,7 @@ def _draw_style(site: Site, table: Timetable, seed: int) -> None:
     style.thrift = min(1.0, 1.5 * uniform(stream))
     style.noise = uniform(stream) ** 4 * (1 + 30 * status.variety * below(stream, 2))
     style.wander = 0.3 if chance(stream, status.variety) else 0.0
+    style.beam = math.inf if chance(stream, 3 * status.variety) else 0.7
     style.width, style.anchor = 2 << below(stream, 4), 0.0
     if chance(stream, 0.3):
         before = 20 * status.typical_time * uniform(stream) ** 2

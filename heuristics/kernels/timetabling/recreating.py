@@ -53,23 +53,37 @@ def _companions_batch(table: Timetable, group: int, offset: int) -> int:
 
 
 @kernel
-def _label_step(site: Site, table: Timetable, offer: Offer, parents: int, host: int) -> None:
-    shop, status = site.shop, table.status[0]
-    row, limits = shop.operations[offer.operation], site.limits[offer.operation]
-    option = shop.options[row.first_option]
-    power = option.power + shop.machines[option.machine].power_per_job
-    now = table.labels[offer.first_label - MOST_LABELS].end
-    offer.worth = abs(
-        work_cost(site, status.prices, option.machine, power, now, now + option.time, option.time)
+def _worth(site: Site, table: Timetable, operation: int, now: float) -> float:
+    """Return about what a good place for a step can save."""
+    status, option = (
+        table.status[0],
+        site.shop.options[site.shop.operations[operation].first_option],
     )
-    offer.worth += status.prices.changes + status.end_price * status.typical_time
+    power = option.power + site.shop.machines[option.machine].power_per_job
+    work = work_cost(
+        site, status.prices, option.machine, power, now, now + option.time, option.time
+    )
+    return abs(work) + status.prices.changes + status.end_price * status.typical_time
+
+
+@kernel
+def _label_step(
+    site: Site, table: Timetable, offer: Offer, parents: int, host: int, beam: float
+) -> None:
+    """Extend the previous step's labels that are within `beam` of the most promising one."""
+    shop, status, first_parent = site.shop, table.status[0], offer.first_label - MOST_LABELS
+    row, limits, least = shop.operations[offer.operation], site.limits[offer.operation], math.inf
     offer.push_price = _PUSH_COST * offer.worth / status.typical_time
-    for parent in range(offer.first_label - MOST_LABELS, offer.first_label - MOST_LABELS + parents):
+    for parent in range(first_parent, first_parent + parents):
+        least = min(least, table.labels[parent].cost + table.labels[parent].outlook)
+    for parent in range(first_parent, first_parent + parents):
         label = table.labels[parent]
+        if label.cost == math.inf or label.cost + label.outlook > least + beam:
+            continue
         ready = max(label.end + limits.min_wait, row.release, status.style.anchor)
         offer.parent = parent
         offer.start_by = min(label.latest_end + limits.max_wait, offer.end_by)
-        for number in range(row.option_count if label.cost < math.inf else 0):
+        for number in range(row.option_count):
             offer.option = row.first_option + number
             offer.machine = shop.options[offer.option].machine
             if not host:
@@ -94,6 +108,9 @@ def _label_run(site: Site, table: Timetable, first: int, last: int) -> bool:
     if later.first_member:
         end_by = later.start - next_limits.min_wait + (0.0 if later.is_fixed else status.style.push)
     group, step = _companions(site, table, first) if shop.keeps_batches else (0, 0)
+    worth = 0.0
+    for operation in range(first, last + 1):
+        worth += _worth(site, table, operation, root.end)
     for operation in range(first, last + 1):
         offer.operation, offer.is_last = operation, operation == last
         offer.first_label, offer.label_count = (operation - first + 1) * MOST_LABELS, 0
@@ -103,7 +120,9 @@ def _label_run(site: Site, table: Timetable, first: int, last: int) -> bool:
             later.start - next_limits.max_wait if offer.is_last and later.first_member else 0.0
         )
         host = _companions_batch(table, group, shop.operations[operation].step - step)
-        _label_step(site, table, offer, parents, host)
+        offer.worth = _worth(site, table, operation, root.end)
+        _label_step(site, table, offer, parents, host, status.style.beam * worth)
+        worth = max(worth - offer.worth, offer.worth * 1e-9)
         parents = offer.label_count
         if not parents:
             return False
@@ -131,7 +150,7 @@ def _insert_run(site: Site, table: Timetable, first: int, last: int, retries: in
     style, anchor, leap = status.style, status.style.anchor, status.typical_time
     is_found = _label_run(site, table, first, last)
     if not is_found and retries:
-        width, style.width = style.width, MOST_LABELS
+        width, beam, style.width, style.beam = style.width, style.beam, MOST_LABELS, math.inf
         for _ in range(retries):
             is_found = _label_run(site, table, first, last)
             if is_found:
@@ -141,7 +160,7 @@ def _insert_run(site: Site, table: Timetable, first: int, last: int, retries: in
                 leap
             )
             leap *= 1.5
-        style.anchor, style.width = anchor, width
+        style.anchor, style.width, style.beam = anchor, width, beam
     if is_found:
         _book_run(site, table, first, last)
     return is_found

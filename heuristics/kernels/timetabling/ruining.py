@@ -35,6 +35,12 @@ def _is_troubled(site: Site, table: Timetable, operation: int, makespan: float) 
     return end >= makespan if prices.measures.makespan else is_roomy and status.wants_full_batches
 
 
+@inlined
+def _work(table: Timetable, operation: int) -> float:
+    batch = booking_of(table, operation)
+    return batch.length * (batch.contents.power + 1e-9)
+
+
 @kernel
 def pick_seed(site: Site, table: Timetable) -> int:
     stream, count = table.status[0].stream, len(site.movable)
@@ -48,6 +54,13 @@ def pick_seed(site: Site, table: Timetable) -> int:
             if _is_troubled(site, table, site.movable[index], makespan):
                 break
             index = below(stream, count)
+    elif table.status[0].wants_full_batches:
+        rival = below(stream, count)
+        index = (
+            rival
+            if _work(table, site.movable[rival]) > _work(table, site.movable[index])
+            else index
+        )
     return site.movable[index]
 
 

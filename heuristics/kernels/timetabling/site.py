@@ -33,6 +33,7 @@ class Calendar(Row):
     last_window: int
     breaks: int
     wears: bool  # a batch's length or stop depends on those before it
+    has_setups: bool
     past_age: float
     past_end: float
     resumes: float
@@ -114,6 +115,7 @@ def _calendars(flat: FlatProblem, window_ends: list[int]) -> Table[Calendar]:
         last_window=np.subtract(window_ends, 1),
         breaks=[AVOID if t.windows is None else kinds[t.machine.breaks] for t in timetables],
         wears=np.isfinite(flat.machines.after) | flat.deteriorates,
+        has_setups=[bool(timetable.changeovers) for timetable in timetables],
         past_age=list(map(_past_age, timetables)),
         past_end=past_ends,
         resumes=np.maximum(past_ends, [timetable.resumes for timetable in timetables]),

@@ -89,6 +89,7 @@ class Style(Row):
     noise: float
     wander: float  # the chance that a batch tries a random time
     width: int  # how many places each machine may offer
+    beam: float  # how far a label may trail the best, in what the steps to come can save
 
 
 class Offer(Row):
@@ -108,6 +109,7 @@ class Offer(Row):
     option: int
     machine: int
     found: int  # on this machine
+    width: int
     dearest: float  # the outlook past which this machine is not searched
     batch: int
     joins: bool
@@ -158,6 +160,7 @@ class Label(Row):
     """A way to place a job's steps up to one, which ends between `end` and `latest_end`."""
 
     cost: float
+    outlook: float  # what its job must still cost
     start: float
     end: float
     latest_end: float
