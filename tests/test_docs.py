@@ -2,8 +2,11 @@
 
 import re
 import shlex
+from contextlib import contextmanager
+from datetime import timedelta
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 import batchshop
@@ -53,11 +56,41 @@ def test_every_public_name_is_documented():
     assert [name for name in batchshop.__all__ if not re.search(f"`{name}[`(]", page)] == []
 
 
-def test_the_planners_commands_run(cli):
-    blocks = re.findall(r"```sh\n(.*?)```", PAGES[ROOT / "docs" / "planning.md"], re.DOTALL)
-    commands = [shlex.split(line)[1:] for block in blocks for line in block.splitlines()]
-    assert len(commands) > 5
-    assert [command for command in commands if cli(*command).returncode] == []
+def test_the_planners_tutorial_can_be_followed(cli, tmp_path):
+    page = PAGES[ROOT / "docs" / "planning.md"]
+    blocks = re.findall(r"```sh\n(.*?)```", page, re.DOTALL)
+
+    def follow(block):
+        for line in block.splitlines():
+            words = shlex.split(line)[1:]
+            done = cli(
+                *words, *["--method", "search", "--iterations", 3000] * (words[0] == "solve")
+            )
+            assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    @contextmanager
+    def editing(name, sheet):
+        book = openpyxl.load_workbook(tmp_path / name)
+        yield book[sheet]
+        book.save(tmp_path / name)
+
+    export, plan, rush, overrun, front = blocks
+    assert "0 of 5 orders are late" in follow(export + plan)
+    with editing("export.xlsx", "Orders") as orders:
+        orders.append(re.search(r"\| (WO-106 .*) \|", page)[1].split(" | "))
+    assert "0 of 6 orders are late" in follow(rush)
+    changes = openpyxl.load_workbook(tmp_path / "rush.xlsx")["Changes"].values
+    assert [row[1] for row in changes if row[0] == "new"] == ["WO-106"] * 4
+    with editing("rush.xlsx", "Dispatch") as dispatch:
+        (load,) = [row[:2] for row in dispatch.values if row[2:5] == ("run", "WO-101", 20)]
+        for row in dispatch:
+            if [cell.value for cell in row[:3]] == [*load, "run"]:
+                row[6].value = true_end = row[6].value + timedelta(minutes=90)
+    assert follow(overrun).startswith("valid")
+    rows = openpyxl.load_workbook(tmp_path / "late.xlsx")["Dispatch"].values
+    assert [row[6] for row in rows if row[2:5] == ("run", "WO-101", 20)] == [true_end]
+    follow(front)
 
 
 def test_every_command_and_option_of_solve_is_documented(cli):

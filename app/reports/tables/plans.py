@@ -26,7 +26,7 @@ class _PlanTables:
             tables.append(self._front())
         if len(self._timeline.orders) < len(self._problem.jobs):
             tables.append(self._orders())
-        if changes := self._solution.changes:
+        if (changes := self._solution.changes) or self._result.frozen_until is not None:
             tables.append(changes_table(by_urgency(changes), self._cells))
         return tables
 
