@@ -15,7 +15,7 @@ UNIX = 1_800_000_000
 
 
 def solved(name, **settings):
-    problem, start = batchshop.read(FAULTS / f"{name}.json"), FAULTS / f"{name}.start.json"
+    problem, start = batchshop.read(FAULTS / f"{name}.json"), FAULTS / "starts" / f"{name}.json"
     if start.exists():
         settings["start"] = batchshop.read_result(start, problem)
     result = batchshop.solve(problem, workers=1, time_limit=60, then="none", **settings)
@@ -57,7 +57,7 @@ def test_weights_far_apart_prove_nothing_false():
 
 def test_the_checker_forgives_nothing_that_grows_with_the_date():
     problem = batchshop.read(FAULTS / "unix-check.json")
-    start = batchshop.read_result(FAULTS / "unix-check.start.json", problem)
+    start = batchshop.read_result(FAULTS / "starts" / "unix-check.json", problem)
     assert len(batchshop.check(problem, start.best)) == 2
 
 

@@ -47,12 +47,14 @@ def test_a_cancelled_job_is_reported(plan):
     assert f"1 are cancelled: {last!r}." in result.notes
 
 
-def test_a_past_that_the_changed_problem_forbids_is_planned_again(plan):
+def test_a_past_that_the_changed_problem_forbids_still_stands(plan):
     with pytest.warns(Notice, match="lies in none of the machine's windows"):
         result = batchshop.solve(
             shop(available=[(50, 99)]), start=plan, freeze_until=5, iterations=2000
         )
     assert batchshop.check(result.problem, result) == []
+    assert result.best.batches[0].start == 0
+    assert batchshop.check(result.problem, result.best) != []
 
 
 def test_a_job_that_no_window_holds_is_named():

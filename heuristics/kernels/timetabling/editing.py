@@ -117,6 +117,8 @@ def account(site: Site, table: Timetable, machine: int, changed_slot: int) -> No
         is_due = age + length > rules.after or (slot == first_open and hours.ends_with_stop)
         has_stop = position > 0 and (is_due or row.wants_stop)
         age = length if has_stop else age + length
+        # Two steps of no length may each have found room for themselves in one batch.
+        table.status[0].is_broken |= row.contents.load > rules.capacity
         table.status[0].is_broken |= length > min(rules.after, row.contents.time_limit)
         if (setup, cost, length, has_stop) != (row.setup, row.setup_cost, row.length, row.has_stop):
             touch(site, table, batch)

@@ -12,10 +12,12 @@ from batchshop.heuristics.kernels.timetabling.costs import evaluate, makespan_of
 from batchshop.heuristics.kernels.timetabling.editing import (
     account,
     add_member,
+    booking_of,
     enqueue,
     family_at,
     keep,
     open_batch,
+    remove_member,
     undo,
 )
 from batchshop.heuristics.kernels.timetabling.recreating import recreate
@@ -27,7 +29,7 @@ from batchshop.heuristics.kernels.timetabling.state import Placed, Timetable
 
 LOAD, INSERT, IMPROVE, COMPACT, SAVE = range(5)
 _RETRIES, _FIRST_RETRIES = 3, 40
-_FIRST_WIDTH = 6
+_FIRST_WIDTH, _FIRST_PUSH = 6, 4  # places per machine, and typical times
 _COMPACTED_BATCHES = 60  # about so many around a ruin
 
 
@@ -116,18 +118,29 @@ def _load(site: Site, table: Timetable, listing: Table[Placed]) -> bool:
 
 @kernel
 def _insert(site: Site, table: Timetable, operation: int) -> None:
-    """Give a job's open steps their places. If they push too far, try behind all other work."""
-    status, style = table.status[0], table.status[0].style
-    style.push = style.wander = style.anchor = style.noise = 0.0
-    style.width, style.beam = _FIRST_WIDTH, math.inf
-    for _ in range(2):
+    """Place what a job lacks: in the gaps, with its other steps, by pushing, or behind all work."""
+    status, style, limits = table.status[0], table.status[0].style, site.limits[operation]
+    style.wander = style.noise = 0.0
+    style.width, style.beam, lacking = _FIRST_WIDTH, math.inf, 0
+    for step in range(limits.first, limits.last + 1):
+        lacking += not table.members[step].batch
+    for attempt in range(4 if lacking else 0):
+        style.push = _FIRST_PUSH * status.typical_time if attempt == 2 else 0.0
+        style.anchor = makespan_of(site, table) if attempt == 3 else 0.0
+        for step in range(limits.first, limits.last + 1 if attempt else 0):
+            if table.members[step].batch and not booking_of(table, step).is_fixed:
+                remove_member(site, table, step)
         heap_push(table.waiting, 0, 0.0, float(operation))
         status.waiting = 1
-        if recreate(site, table, False, _FIRST_RETRIES) and _complete(site, table):
+        is_placed = settle(site, table) and recreate(site, table, False, _FIRST_RETRIES)
+        if (
+            is_placed
+            and status.unplaced == status.kept_unplaced - lacking
+            and _complete(site, table)
+        ):
             keep(table)
             return
         undo(site, table)
-        style.anchor = makespan_of(site, table)
 
 
 @kernel
