@@ -39,7 +39,9 @@ class Grid(NamedTuple):
         return value <= self.ceiling_at(other)
 
     def rounded_up(self, bound: float) -> float:
-        return rounded_up(bound, self.step)
+        """Where floats are too coarse for the step, that must at least do no harm."""
+        whole = rounded_up(bound, self.step)
+        return whole if whole > bound - self.step / 2 else bound
 
     def ceiling_at(self, value: float) -> float:
         """Return a limit that lets the value through, and no other optimum above it."""

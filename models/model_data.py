@@ -231,9 +231,13 @@ class ModelData:
         flat, times = self.flat, [self.origin, *(start for start, _ in self.facts.values())]
         times += [flat.freeze.until] if flat.freeze else []
         for timetable in (timetable for timetable in flat.timetables if timetable.changeovers):
-            times.append(self.origin - max(c.time for c in timetable.changeovers.values()))
-            # A setup that pauses may reach back to the first window.
-            times += [opens for opens, _ in timetable.windows or () if timetable.pauses][:1]
+            setup = max(changeover.time for changeover in timetable.changeovers.values())
+            times.append(self.origin - setup)
+            # A setup that pauses reaches back through as many windows as it needs.
+            for opens, closes in reversed(timetable.windows or ()) if timetable.pauses else ():
+                if setup > 0 and opens < (end := min(closes, self.origin)):
+                    times.append(max(opens, end - setup))
+                    setup -= end - opens
         return max(0, math.floor(min(times)) - 1)
 
     @cached_property

@@ -18,6 +18,10 @@ LARGEST_PRODUCT = 10**15
 """Of a size and a time in a linear constraint, so that sums of many still fit."""
 _LARGEST_SUM = 10**18
 _MOST_DENOMINATOR = 10**6
+# Where earliness or idling pulls against time, propagation may creep a tick at a step. A small
+# shop has its orders decided first instead; a larger one would run out of memory on a fine clock.
+_FINE_TICKS, _MOST_OPPOSED_TICKS, _SMALL_OPERATIONS = 10**4, 10**6, 30
+_ROUND_BASES = 3000, 300, 30, 1  # on their multiples, short decimals and thirds lose nothing
 _PRICE_LEVELS = 100  # that a clock which must round anyway leaves room for
 
 
@@ -49,22 +53,21 @@ class Clock(NamedTuple):
     ticks: Fraction  # per unit of time
     zero: int
     is_exact: bool
+    is_opposed: bool
+    may_creep: bool
 
     @classmethod
     def of(cls, data: ModelData) -> "Clock":
-        zero = 0 if data.is_timed else data.zero
-        most = LARGEST_VALUE / max(data.horizon - zero, 1)
-        if data.ticks and data.ticks <= most:
-            return cls(Fraction(data.ticks), zero, True)
-        if "energy_cost" in data.measures:
-            prices = data.bill.rates
-            highest = max(map(abs, prices)) * (
-                common_denominator(prices, _PRICE_LEVELS) or math.inf
-            )
-            most /= max(min(highest, _PRICE_LEVELS), 1)
-        # Times of few decimals, and thirds, then still lose nothing.
-        base = next((base for base in (3000, 300, 30, 1) if base <= most), 0)
-        return cls(Fraction(most // base * base) if base else parts_for([], most)[0], zero, False)
+        flat, zero = data.flat, 0 if data.is_timed else data.zero
+        span = max(data.horizon - zero, 1)
+        idles = "energy" in data.measures and flat.machines.idle_power.any()
+        is_opposed = bool(data.waits or idles)
+        is_small = flat.operation_count - len(data.facts) <= _SMALL_OPERATIONS
+        most = (_MOST_OPPOSED_TICKS if is_opposed and not is_small else LARGEST_VALUE) / span
+        is_exact = bool(data.ticks and data.ticks <= most)
+        ticks = Fraction(data.ticks or 1) if is_exact else _rounding_ticks(data, most)
+        may_creep = is_opposed and is_small and ticks * span > _FINE_TICKS
+        return cls(ticks, zero, is_exact, is_opposed, may_creep)
 
     @property
     def loss(self) -> int:
@@ -94,6 +97,15 @@ class Clock(NamedTuple):
 
     def per_tick(self, price: float) -> Fraction:
         return fraction(price) / self.ticks
+
+
+def _rounding_ticks(data: ModelData, most: float) -> Fraction:
+    if "energy_cost" in data.measures:
+        prices = data.bill.rates
+        parts = common_denominator(prices, _PRICE_LEVELS) or _PRICE_LEVELS
+        most /= min(max(*(abs(price) * parts for price in prices), 1), _PRICE_LEVELS)
+    base = next((base for base in _ROUND_BASES if base <= most), 0)
+    return Fraction(most // base * base) if base else parts_for([], most)[0]
 
 
 def whole_amounts(amounts: Sequence[float], capacity: float) -> tuple[list[int], int]:
@@ -129,7 +141,7 @@ class ScaledSum(NamedTuple):
 
     def value_of(self, whole: float) -> float:
         """Solvers report in floats, which beyond 2^53 may have been rounded up."""
-        return float(math.ceil(whole - math.ulp(whole) // 2) / self.scale + self.offset)
+        return float((round(whole) - int(math.ulp(whole) // 2)) / self.scale + self.offset)
 
     def whole_of(self, value: float) -> int:
         whole = math.floor((Fraction(value) - self.offset) * self.scale)

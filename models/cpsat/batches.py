@@ -44,7 +44,8 @@ def _leaders(v: Variables, machine: int) -> MachineModel:
         o, time = leader.operation, v.clock.down(leader.time)
         leads = v.uses[o][machine] if is_alone else model.new_bool_var("")
         end = v.end[o] if pauses else v.start[o] + time
-        slot = Slot(leads, v.start[o], end, time, {o: leads}, v.head[o], v.latest[o], time)
+        span = v.length[o] if pauses else time
+        slot = Slot(leads, v.start[o], end, span, time, {o: leads}, v.head[o], v.latest[o], time)
         slots.append(slot)
         for other in () if is_alone else choices[rank + 1 :]:
             p = other.operation
@@ -56,7 +57,7 @@ def _leaders(v: Variables, machine: int) -> MachineModel:
         for p, joins in slot.members.items():
             literals[p].append(joins)
             if not v.data.only_packs:
-                model.add(v.length[p] == (v.length[o] if pauses else time)).only_enforce_if(joins)
+                model.add(v.length[p] == span).only_enforce_if(joins)
                 if p != o:
                     model.add(v.start[p] == v.start[o]).only_enforce_if(joins)
     if not is_alone:
@@ -72,14 +73,7 @@ def _leaders(v: Variables, machine: int) -> MachineModel:
 
 def interval_of(v: Variables, slot: Slot) -> Any:
     """From the batch's start to its end, pauses included."""
-    leader = next(iter(slot.members))
-    if slot.end is v.end[leader]:
-        size = v.length[leader]
-    elif isinstance(size := slot.length, int):
-        return v.model.new_optional_fixed_size_interval_var(slot.start, size, slot.used, "")
-    else:
-        size = v.model.new_int_var(0, slot.latest - slot.earliest, "")
-    return v.model.new_optional_interval_var(slot.start, size, slot.end, slot.used, "")
+    return v.model.new_optional_interval_var(slot.start, slot.span, slot.end, slot.used, "")
 
 
 def _may_share(v: Variables, leader: Choice, other: Choice) -> bool:
@@ -92,24 +86,26 @@ def _positions(v: Variables, machine: int) -> MachineModel:
     """The positions run in order, the empty ones last."""
     model, choices = v.model, v.data.choices[machine]
     size, capacity = whole_sizes(v, machine)
+    pauses = v.data.breaks(machine) == "pause"
     earliest, slots = min(v.head[choice.operation] for choice in choices), []
     for position in range(v.data.positions(machine)):
         members = {choice.operation: model.new_bool_var("") for choice in choices}
         longest = v.clock.within(v.data.longest_batch(machine, position))
         start, end = (model.new_int_var(earliest, v.horizon, "") for _ in range(2))
         length, used = model.new_int_var(0, longest, ""), model.new_bool_var("")
-        slots.append(slot := Slot(used, start, end, length, members, earliest, v.horizon, longest))
+        span = model.new_int_var(0, v.horizon - earliest, "") if pauses else length
+        slot = Slot(used, start, end, span, length, members, earliest, v.horizon, longest)
+        slots.append(slot)
         model.add_max_equality(used, members.values())
         model.add(sum(size[o] * joins for o, joins in members.items()) <= capacity * used)
         _keep_families_apart(v, choices, slot)
         _set_length(v, machine, slot, position)
-        model.add(end == start + length).only_enforce_if(
-            ~used if v.data.breaks(machine) == "pause" else []
-        )
+        model.add(end == start + span)
+        model.add(span == 0).only_enforce_if(~used)
         for c in choices:
             joins = members[c.operation]
             model.add(v.start[c.operation] == start).only_enforce_if(joins)
-            model.add(v.end[c.operation] == end).only_enforce_if(joins)
+            model.add(v.length[c.operation] == slot.span).only_enforce_if(joins)
             if c.max_time < v.data.longest_batch(machine, position):
                 model.add(length <= v.clock.within(c.max_time)).only_enforce_if(joins)
         if 0 < capacity * longest < LARGEST_PRODUCT:

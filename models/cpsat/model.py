@@ -28,6 +28,7 @@ _BLOCKS = (
     routes.add_kept_batches,
     resources.add_resources,
     strengthening.add_machine_loads,
+    strengthening.add_orders,
     strengthening.add_stage_capacities,
 )
 

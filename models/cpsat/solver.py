@@ -29,8 +29,6 @@ class ModelSolver:
         self.sums = scaled_objectives(v)
         # Each window adds its rounding, and a wait limit passes that on from step to step.
         self.error = max(map(v.pause_loss, range(v.flat.machine_count))) / float(v.clock.ticks)
-        idles = "energy" in data.measures and data.flat.machines.idle_power.any()
-        self._is_opposed = bool(data.waits or idles)
 
     def minimise(self, query: Query) -> bool:
         deadline, chosen = time.monotonic() + query.seconds, self.sums[query.objective]
@@ -70,7 +68,9 @@ class ModelSolver:
         parameters.absolute_gap_limit = 0
         parameters.num_workers = workers
         # Only the full linear relaxation keeps opposed terms from creeping.
-        parameters.linearization_level = 1 + self._is_opposed
+        clock = self.variables.clock
+        parameters.linearization_level = 1 + clock.is_opposed
+        parameters.new_linear_propagation = not clock.may_creep
         if budget.iterations is not None:
             # Only one worker repeats itself.
             parameters.num_workers, parameters.max_number_of_conflicts = 1, budget.iterations
@@ -78,7 +78,7 @@ class ModelSolver:
             # By default few workers run one complete search. Add one that climbs from the bound.
             parameters.num_workers = workers + 2
             parameters.subsolvers.extend(
-                ["max_lp" if self._is_opposed else "default_lp", "objective_lb_search_no_lp"]
+                ["max_lp" if clock.is_opposed else "default_lp", "objective_lb_search_no_lp"]
             )
             parameters.num_full_subsolvers = 2
             parameters.ignore_subsolvers.extend(_UNHELPFUL)

@@ -1,5 +1,7 @@
 """Redundant constraints, which make the proofs."""
 
+from itertools import combinations
+
 from batchshop.models.bounds.stages import stages_of
 from batchshop.models.cpsat.backend import LARGEST_PRODUCT
 from batchshop.models.cpsat.batches import whole_sizes
@@ -22,6 +24,19 @@ def add_machine_loads(v: Variables) -> None:
                 for c in choices
             )
             v.model.add(sum(work) <= capacity * unit.busy)
+
+
+def add_orders(v: Variables) -> None:
+    """With a literal for the order of each two batches, times are left to the linear program."""
+    model = v.model
+    for unit in v.machines.values() if v.clock.may_creep and not v.data.only_packs else ():
+        for a, b in () if unit.has_positions or unit.openers else combinations(unit.slots, 2):
+            orders = [model.new_bool_var(""), model.new_bool_var("")]
+            for literal, (first, second) in zip(orders, ((a, b), (b, a)), strict=True):
+                model.add(first.end <= second.start).only_enforce_if(literal)
+                model.add_bool_and([a.used, b.used]).only_enforce_if(literal)
+            model.add_bool_or([*orders, ~a.used, ~b.used])
+            model.add_at_most_one(orders)
 
 
 def add_stage_capacities(v: Variables) -> None:

@@ -18,6 +18,7 @@ class Slot:
     used: Any
     start: Any
     end: Any
+    span: Any  # from start to end
     length: Any  # without pauses
     members: dict[int, Any]  # each possible member's literal
     earliest: int

@@ -20,7 +20,7 @@ def add_work_clocks(v: Variables) -> None:
             v.model.add_linear_constraint(worked - slot.length, -loss, loss).only_enforce_if(
                 slot.used
             )
-            v.model.add(slot.end >= slot.start + slot.length).only_enforce_if(slot.used)
+            v.model.add(slot.span >= slot.length).only_enforce_if(slot.used)
 
 
 def add_windows(v: Variables) -> None:

@@ -56,10 +56,11 @@ class Matrix:
         self._zero, upper = np.array([variable.bounds for variable in form.columns], float).T
         widths = np.nan_to_num(upper - self._zero, nan=np.inf)
         is_whole = np.array([variable.is_integer() for variable in form.columns])
+        self._is_mixed = bool(is_whole.any())
         self.time_unit = float(_unit_for(span, _LARGEST_COEFFICIENT))
         self._unit = np.where(is_whole | (widths <= 1), 1, self.time_unit)
         self._upper = widths / self._unit
-        reach = np.where(np.isfinite(widths), widths, span) / self._unit
+        reach = np.where(np.isfinite(widths), widths, max(span, 1)) / self._unit
         self.costs = [
             self._cost(row, offset, reach)
             for row, offset in zip(form.c.toarray(), form.c_offset, strict=True)
@@ -159,6 +160,14 @@ class Matrix:
         self.set(time_limit=max(seconds, 0.001))
         self.highs.run()
         return self.highs.getModelStatus()
+
+    def bound(self) -> float:
+        """With nothing left to decide, HiGHS solves a linear program and gives no MIP bound."""
+        info = self.highs.getInfo()
+        if self._is_mixed:
+            return float(info.mip_dual_bound)
+        is_solved = self.highs.getModelStatus() == Status.kOptimal
+        return float(info.objective_function_value) if is_solved else -np.inf
 
     def solution(self) -> list[float] | None:
         is_feasible = self.highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible

@@ -54,7 +54,7 @@ def add_resources(v: Variables) -> None:
                 yield (k, *a, 0), taken <= holder.share
                 yield (k, *a, 1), given <= holder.share
                 fresh.append(holder.share - taken)
-            yield (k, 0, 0, 2), pyo.quicksum(fresh) <= bool(v.data.demands[k].capacity)
+            yield (k, 0, 0, 2), pyo.quicksum(fresh) <= int(v.data.demands[k].capacity > 0)
 
     v.require("hands_over", hands_over())
     v.require("resource_flow", is_conserved())

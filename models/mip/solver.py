@@ -62,6 +62,7 @@ class ModelSolver:
             matrix.highs.cbMipInterrupt.subscribe(
                 lambda event: self._report(query, event.data_out.mip_dual_bound)
             )
+            matrix.set(mip_heuristic_run_feasibility_jump=start is None)
             status = matrix.solve(deadline - time.monotonic(), start)
             matrix.highs.clearCallbacks()
             if (solution := matrix.solution()) is not None:
@@ -69,13 +70,14 @@ class ModelSolver:
             if status == Status.kInfeasible and self._is_trusted:
                 query.on_bound(math.inf)
             elif status in (Status.kOptimal, Status.kTimeLimit, Status.kSolutionLimit):
-                self._report(query, matrix.highs.getInfo().mip_dual_bound)
+                self._report(query, matrix.bound())
         return status in (Status.kOptimal, Status.kInfeasible, Status.kObjectiveTarget)
 
     def completed(self, start: Arrangement, seconds: float) -> list[float] | None:
         """Return a value for every variable: fix the start's decisions, and solve for the rest."""
         fixed = decisions(self.variables, representative(self.variables, start))
         with self.matrix.within((variable, value, value) for variable, value in fixed):
+            self.matrix.set(mip_heuristic_run_feasibility_jump=False)
             self.matrix.solve(seconds)
             return self.matrix.solution()
 

@@ -4,7 +4,7 @@ import batchshop
 from batchshop import Batch, Schedule, Solution
 from batchshop.core.checker.values import measure_schedule
 from batchshop.core.flat.flattening import flatten
-from batchshop.core.objectives import CLASSIC_MEASURES, parse_objective
+from batchshop.core.objectives import parse_objective
 from batchshop.models.mip.fixing import values_when_fixed
 from tests.support.mixtures import mixture
 from tests.support.papers import FAMILY_OF, method_on, problem_for
@@ -95,10 +95,9 @@ def test_the_model_measures_any_valid_schedule_as_the_checker_does(seed):
     schedule = batchshop.solve(
         problem, ["earliness_tardiness", "energy"][seed % 2], method="search", iterations=500
     ).best
-    values = values_when_fixed(
-        flatten(problem), list(map(parse_objective, sorted(CLASSIC_MEASURES))), schedule
-    )
-    assert values == pytest.approx(measure_schedule(problem, schedule), rel=1e-5, abs=1e-3)
+    measures = measure_schedule(problem, schedule)
+    values = values_when_fixed(flatten(problem), list(map(parse_objective, measures)), schedule)
+    assert values == pytest.approx(measures, rel=1e-5, abs=1e-3)
 
 
 def test_the_command(cli):

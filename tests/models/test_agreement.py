@@ -1,43 +1,46 @@
-"""On random tiny mixtures every back end finds what enumeration finds, and no bound exceeds it."""
+"""On drawn tiny cases every method finds what exact enumeration finds, and no bound exceeds it."""
 
+import ast
 import math
 from dataclasses import replace
+from fractions import Fraction
+from pathlib import Path
 
 import pytest
 
 import batchshop
 from batchshop.core.budget import Budget
-from batchshop.core.flat.flattening import flatten
 from batchshop.core.objectives import measures_used, parse_objective
 from batchshop.models.bounds.bound import ranked
-from batchshop.models.bounds.impossibility import impossibilities
 from batchshop.models.bounds.portfolio import priced_bounds
 from batchshop.models.bounds.quick import quick_bounds
 from batchshop.models.column_generation.branching import column_bounds
 from batchshop.models.column_generation.pool import Pool
-from batchshop.models.driver import Checked, Finished, Proved
-from batchshop.models.exact import drive
 from batchshop.solving import new_task
-from tests.support import enumeration
-from tests.support.mixtures import OBJECTIVES, REGULAR, mixture, with_hours
+from tests.models.agreement import Comparison
+from tests.support import exact_enumeration, exact_shops
+from tests.support.mixtures import mixture, with_hours
 
 
-def exactly(problem, objectives, method, starts=(), freeze=None):
-    """Run a solver in this process, with no outside bounds to hide behind."""
-    task, messages = new_task(problem, objectives, Budget()), []
-    drive(
-        messages.append,
-        Budget(seconds=60),
-        method,
-        flatten(problem, freeze),
-        task.objectives,
-        {},
-        starts,
-    )
-    found, proved, finished = (
-        [m for m in messages if isinstance(m, k)] for k in (Checked, Proved, Finished)
-    )
-    return [m.values for m in found], [m.bound for m in proved], finished
+@pytest.mark.parametrize("seed", range(500))
+def test_every_method_agrees_with_exact_enumeration(seed):
+    assert Comparison(seed).run().faults == []
+
+
+@pytest.mark.parametrize("shift", [Fraction(-1, 10**6), Fraction(1, 10**6)])
+@pytest.mark.parametrize("method", ["cpsat", "mip"])
+def test_the_comparison_notices_a_wrong_optimum(method, shift):
+    comparison = Comparison(1)
+    comparison.truth = [tuple(value + shift for value in point) for point in comparison.truth]
+    assert comparison.run([method]).faults
+
+
+@pytest.mark.parametrize("module", [exact_enumeration, exact_shops])
+def test_the_enumeration_shares_no_code_with_the_product(module):
+    nodes = ast.walk(ast.parse(Path(module.__file__).read_text("utf-8")))
+    imports = [ast.unparse(node) for node in nodes if isinstance(node, ast.Import | ast.ImportFrom)]
+    assert imports
+    assert not [line for line in imports if "batchshop" in line]
 
 
 def solverless_bounds(problem, name, freeze=None):
@@ -51,47 +54,6 @@ def solverless_bounds(problem, name, freeze=None):
     if len(objective.terms) > 1:
         bounds += priced_bounds(task.flat, [objective], Budget(seconds=60))
     return ranked(task.flat, objective, bounds)
-
-
-def tiny(seed, operations=4):
-    # With deterioration, steps of no length can gain by sharing a batch with their own job,
-    # which enumeration does not try.
-    return mixture(seed, operations, **{"zeros" if seed % 3 else "deterioration": False})
-
-
-@pytest.mark.parametrize("seed", range(2000, 2130))
-def test_every_back_end_agrees_with_enumeration(seed):
-    assert_agreement(tiny(seed), OBJECTIVES[seed % len(OBJECTIVES)])
-
-
-def assert_agreement(problem, name, freeze=None, **settings):
-    optimum = enumeration.optimum(problem, name, freeze)
-    for method in ("mip", "cpsat"):
-        found, bounds, finished = exactly(problem, name, method, freeze=freeze)
-        least = min(found, default=[math.inf])[0]
-        # Where CP-SAT's clock must round deteriorated times, it claims no proof, and its last
-        # digits may be off. Its bound must still hold.
-        slack = 1e-5 if finished else 1e-4 * min(optimum, 1e9)
-        assert least == pytest.approx(optimum, abs=max(slack, 1e-5)), method
-        assert max(bounds, default=0) <= optimum + 1e-6, method
-        assert finished or any(job.deterioration for job in problem.jobs), method
-    searched = batchshop.solve(
-        problem, name, method="search", iterations=60_000, workers=2, **settings
-    ).best
-    assert (searched.values[name] if searched else math.inf) == pytest.approx(optimum, abs=1e-5)
-    assert solverless_bounds(problem, name, freeze)[0].value <= optimum + 1e-7
-    assert optimum == math.inf or not impossibilities(flatten(problem, freeze))
-
-
-@pytest.mark.parametrize("method", ["mip", "cpsat"])
-@pytest.mark.parametrize("seed", range(30))
-def test_fronts_agree_with_enumeration(seed, method):
-    problem = mixture(3000 + seed, 4, deterioration=False)
-    names = [REGULAR[(seed + shift) % len(REGULAR)] for shift in (0, 1, 3)[: 2 + seed % 2]]
-    found, _, finished = exactly(problem, names, method)
-    found = {tuple(round(value, 6) for value in point) for point in found}
-    assert finished == [Finished()]
-    assert set(enumeration.front(problem, names)) <= found
 
 
 @pytest.mark.parametrize("seed", range(300))

@@ -1,0 +1,251 @@
+"""The truth about a tiny shop, in whole numbers, from the written rules and nothing of the product.
+
+A shop is a problem file's content, with Fractions for numbers. Batches are placed in the order of
+their starts: each as early as it can go, or, given a `tick`, at every multiple of that.
+"""
+
+import math
+from fractions import Fraction
+from itertools import combinations
+from typing import NamedTuple
+
+from tests.support.exact_shops import ExactShop
+
+
+class Placed(NamedTuple):
+    """A batch, with the stop before it. Members are (job, step), and count from 0."""
+
+    machine: int
+    members: tuple
+    start: int
+    end: int
+    stop: int | None = None  # its start
+
+
+class Replan(NamedTuple):
+    """Of the `plan`, the `kept` batches stay, and so do the `pins`. `stops` have begun."""
+
+    plan: tuple = ()
+    until: int = 0
+    kept: tuple = ()
+    stops: tuple = ()  # pairs of a machine and a start
+    pins: tuple = ()
+
+
+class _Machine(NamedTuple):
+    family: str | None
+    count: int = 0
+    free: int = 0
+    age: int = 0
+
+
+class _State(NamedTuple):
+    now: int
+    homes: dict
+    machines: tuple
+    batches: tuple
+    totals: tuple
+
+
+class Enumeration:
+    def __init__(self, shop: ExactShop, objectives=(), replan=None):
+        self.shop, self.replan = shop, replan or Replan()
+        self.factors, self.denominator = shop.whole_factors(objectives)
+        self.measures = {measure for factors in self.factors for measure in factors}
+        self.planned = {member: b for b in self.replan.plan for member in b.members}
+        self.pins = {member: b for b in self.replan.pins for member in b.members}
+        self.begun_stops = dict(self.replan.stops)
+        dates = [self.replan.until, *(b.end for b in self.replan.plan)]
+        self.last_date = max(*dates, shop.last_date(self.measures))
+
+    def best(self, in_order):
+        """Return the front, or only its first point if the objectives are taken `in_order`."""
+        points = []
+
+        def is_beaten(point):
+            if in_order:
+                return bool(points) and points[0] <= point
+            return any(all(a <= b for a, b in zip(p, point, strict=True)) for p in points)
+
+        def explore(state):
+            if len(state.homes) == len(self.shop.steps):
+                if self._is_complete(state) and not is_beaten(point := self._final(state)):
+                    better = (p for p in points if any(map(int.__lt__, p, point)))
+                    points[:] = [point] if in_order else [*better, point]
+            elif self.shop.pays_to_draw or not is_beaten(self._least(state)):
+                for batch in self._next_batches(state):
+                    explore(self._with(state, batch))
+
+        explore(self._first_state())
+        return [tuple(Fraction(v, self.denominator) for v in point) for point in sorted(points)]
+
+    def any_plan(self, rng):
+        """Return a valid plan that may wait for no reason; None if a few tries find none."""
+        for _ in range(5):
+            state = self._first_state()
+            while batches := list(self._next_batches(state, rng)):
+                state = self._with(state, rng.choice(batches))
+            if len(state.homes) == len(self.shop.steps):
+                return state.batches
+        return None
+
+    def _first_state(self):
+        machines = tuple(_Machine(machine.initial_family) for machine in self.shop.machines)
+        state = _State(0, {}, machines, (), (0,) * len(self.factors))
+        for batch in self.replan.kept:
+            state = self._with(state, batch)
+        return state._replace(now=self.replan.until)
+
+    def _is_complete(self, state):
+        return all(
+            any((b.machine, b.stop) == stop for b in state.batches) for stop in self.replan.stops
+        )
+
+    def _next_batches(self, state, rng=None):
+        shop = self.shop
+        # On a grid, steps of no length may come in any order at one instant.
+        ready = [
+            (job, step)
+            for job, step in shop.steps
+            if (job, step) not in state.homes
+            and (not step or (job, step - 1) in state.homes or shop.may_be_instant(job, step))
+        ]
+        for number, (machine, now) in enumerate(zip(shop.machines, state.machines, strict=True)):
+            own = [member for member in ready if number in shop.steps[member].times]
+            for size in range(1, min(len(own), len(own) if machine.capacity else 1) + 1):
+                for members in combinations(own, size):
+                    length = shop.length(number, members, now.count + 1)
+                    if length is not None and self._keeps_company(state, members):
+                        yield from self._placements(state, number, members, length, rng)
+
+    def _keeps_company(self, state, members):
+        if any(self.pins[m].members != members for m in members if m in self.pins):
+            return False
+        jobs = {job for job, _ in members}
+        others = ({job for job, _ in batch.members} for batch in state.batches)
+        return not self.shop.keep_batches or all(o == jobs or not o & jobs for o in others)
+
+    def _placements(self, state, number, members, length, rng):
+        machine, now = self.shop.machines[number], state.machines[number]
+        setup = machine.setups.get((now.family, self.shop.steps[members[0]].family), (0, 0))[0]
+        free = max(now.free, self.replan.until)
+        begun = [start for m, start in self.replan.stops if m == number and start >= now.free]
+        stops = begun or [None, *[free] * bool(machine.after is not None and now.count)]
+        for stop in stops:
+            if machine.after is not None and (stop is None) * now.age + length > machine.after:
+                continue
+            since = free if stop is None else max(free, stop + machine.stop_duration)
+            for start, end in self._spans(state, number, members, length, since, setup, rng):
+                batch = Placed(number, members, start, end, stop)
+                if stop is not None and not begun and "energy_cost" in self.measures:
+                    batch = min(self._stop_times(batch, setup), key=self._stop_bill)
+                yield batch
+
+    def _spans(self, state, number, members, length, free, setup, rng):
+        shop, machine = self.shop, self.shop.machines[number]
+        first = max(
+            state.now, machine.set_up(free, setup), *(shop.ready(m, state.homes) for m in members)
+        )
+        ends = [batch.end for batch in state.batches]
+        if pin := self.pins.get(members[0]):
+            starts = [pin.start] if pin.machine == number and pin.start >= first else []
+        elif first == math.inf:
+            starts = []
+        elif shop.tick:
+            # Past every date, a gap in all work could be closed at no cost.
+            last = max(first, self.last_date, *ends) + shop.longest_lag
+            starts = range(first, last + 1, shop.tick)
+        else:
+            first += rng.choice(shop.delays) if rng else 0
+            openings = (opens + setup * (machine.breaks != "pause") for opens, _ in machine.windows)
+            starts = sorted({first, *(time for time in (*openings, *ends) if time > first)})
+        for start in starts:
+            for end in machine.ends(start, length, setup):
+                if shop.allows(Placed(number, members, start, end), state.homes, state.batches):
+                    yield start, end
+                    if not shop.tick:
+                        return
+
+    def _stop_times(self, batch, setup):
+        machine = self.shop.machines[batch.machine]
+        for stop in range(batch.stop, batch.start + 1, self.shop.tick):
+            if machine.set_up(stop + machine.stop_duration, setup) <= batch.start:
+                yield batch._replace(stop=stop)
+
+    def _stop_bill(self, batch):
+        machine = self.shop.machines[batch.machine]
+        price = self.shop.priced([(batch.stop, batch.stop + machine.stop_duration)])
+        return (machine.stop_power - machine.idle_power) * price
+
+    def _with(self, state, batch):
+        machine, now = self.shop.machines[batch.machine], state.machines[batch.machine]
+        family = self.shop.steps[batch.members[0]].family
+        age = (batch.stop is None) * now.age + machine.worked(batch.start, batch.end)
+        machines = list(state.machines)
+        machines[batch.machine] = _Machine(family, now.count + 1, batch.end, age)
+        homes = state.homes | dict.fromkeys(batch.members, batch)
+        added = {name: self._adds(name, batch, now.family) for name in self.measures}
+        totals = self._plus(state.totals, added)
+        return _State(batch.start, homes, tuple(machines), (*state.batches, batch), totals)
+
+    def _plus(self, totals, amounts):
+        return tuple(
+            total + sum(factor * amounts.get(name, 0) for name, factor in factors.items())
+            for total, factors in zip(totals, self.factors, strict=True)
+        )
+
+    def _adds(self, measure, batch, family):
+        """Return what a batch adds to a measure. The makespan and idling come at the end."""
+        shop, machine = self.shop, self.shop.machines[batch.machine]
+        if measure in ("energy", "energy_cost"):
+            work, stop = shop.exposures(batch, measure)
+            return shop.power(batch) * work + machine.stop_power * stop
+        if measure == "busy_time":
+            return machine.worked(batch.start, batch.end)
+        if measure == "setup_cost":
+            return machine.setups.get((family, shop.steps[batch.members[0]].family), (0, 0))[1]
+        if measure == "changes":
+            before = [self.planned[m] for m in batch.members if m in self.planned]
+            return sum((b.machine, b.start) != (batch.machine, batch.start) for b in before)
+        done = (shop.jobs[job] for job, step in batch.members if (job, step + 1) not in shop.steps)
+        return sum(job.cost(measure, batch.end) for job in done)
+
+    def _least(self, state):
+        """No job that is still open can end before now."""
+        jobs = [j for k, j in enumerate(self.shop.jobs) if (k, j.steps - 1) not in state.homes]
+        least = {
+            name: sum(
+                job.cost(name.removeprefix("earliness_"), max(state.now, job.release))
+                for job in jobs
+            )
+            for name in self.measures
+        }
+        return self._plus(state.totals, least | {"makespan": max(m.free for m in state.machines)})
+
+    def _final(self, state):
+        shop, makespan = self.shop, max(machine.free for machine in state.machines)
+        rest = {"makespan": makespan}
+        for name in self.measures & {"energy", "energy_cost"}:
+            rest[name] = -sum(
+                shop.machines[b.machine].idle_power * sum(shop.exposures(b, name))
+                for b in state.batches
+            )
+            for machine, now in zip(shop.machines, state.machines, strict=True):
+                off = makespan if shop.idle_until == "makespan" else now.free
+                rest[name] += machine.idle_power * (
+                    off if name == "energy" else shop.priced([(0, off)])
+                )
+        return self._plus(state.totals, rest)
+
+
+def frozen_at(shop, plan, until):
+    """A batch begins with its setup. What has begun stays."""
+    kept, families = [], [machine.initial_family for machine in shop.machines]
+    for batch in plan:
+        machine, family = shop.machines[batch.machine], shop.steps[batch.members[0]].family
+        setup = machine.setups.get((families[batch.machine], family), (0, 0))[0]
+        families[batch.machine] = family
+        if batch.start < until or machine.worked(until, batch.start) < setup:
+            kept.append(batch)
+    stops = [(b.machine, b.stop) for b in plan if b.stop is not None and b.stop < until]
+    return Replan(plan, until, tuple(kept), tuple(stops))
