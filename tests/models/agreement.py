@@ -6,6 +6,7 @@ python -m tests.models.agreement CASES [FIRST_SEED]
 import gc
 import json
 import sys
+import traceback
 import warnings
 from collections import Counter, deque
 from fractions import Fraction
@@ -195,7 +196,11 @@ class Comparison:
 def main(cases, first=0):
     faults, shortfalls = 0, Counter()
     for seed in range(first, first + cases):
-        comparison = Comparison(seed).run()
+        comparison = Comparison(seed)
+        try:
+            comparison.run()
+        except Exception as error:  # One crash must not hide the rest of a long run.
+            comparison.faults.append(traceback.format_exception(error, limit=-1)[1:])
         if seed - first == _WARM_UP_CASES:
             gc.freeze()  # Pyomo's garbage would have the collector walk every loaded library.
         for fault in comparison.faults:
