@@ -1,6 +1,6 @@
 """The solver thread's steps that look for better plans than the search has."""
 
-from itertools import count
+from itertools import count, cycle
 
 from batchshop.core.budget import Budget
 from batchshop.core.objectives import Objective
@@ -19,6 +19,7 @@ from batchshop.models.packing.stock import can_pack
 _PARTITIONING = "set partitioning"
 _GAP_WORTH_A_DIVE = 0.05
 _DIVES_IN_A_ROW = 3
+_MARGINS = (0.06, 0.04, 0.02, 0.08)  # of the maintenance thresholds, for what rounding loses
 _MOST_FAILURES, _MOST_PACKING_FAILURES = 6, 2
 _POLISH_SHARE = 0.04  # of the time limit
 _MOST_SLICED_OPERATIONS = 3000
@@ -65,6 +66,7 @@ def recombine(
     task, board, failures = solver.task, solver.task.scoreboard, 0
     if pool is None or not can_recombine(task.flat, objective):
         return
+    margins = cycle(_MARGINS)
     for attempt in count(1) if len(task.objectives) == 1 else [1]:
         best = solver.best(objective)
         if not (best and solver.has_time and failures < _MOST_FAILURES):
@@ -72,7 +74,7 @@ def recombine(
         gap = relative_gap(board.best[objective.name], board.bounds[objective.name])
         pool.batches = list(dict.fromkeys([*pool.batches, *solver.batches_met()]))
         if dive_seconds and gap > _GAP_WORTH_A_DIVE and attempt % (_DIVES_IN_A_ROW + 1):
-            plans = list(solver.call("dive", dive_seconds, objective, pool))
+            plans = list(solver.call("dive", dive_seconds, objective, pool, next(margins)))
             pool = plans.pop(0) if plans else pool
         else:
             start = batches_of(best.listing)

@@ -34,10 +34,12 @@ def pack(post: Post, budget: Budget, flat: FlatProblem) -> None:
     post(packing.pack(flat, Budget(_PACKING_SHARE * budget.remaining, seed=budget.seed)))
 
 
-def dive(post: Post, budget: Budget, flat: FlatProblem, objective: Objective, pool: Pool) -> None:
+def dive(
+    post: Post, budget: Budget, flat: FlatProblem, objective: Objective, pool: Pool, margin: float
+) -> None:
     """Post the pool, and then ever better plans."""
     part = Budget(_DIVING_SHARE * budget.remaining, seed=budget.seed)
-    kept, rest = diving.dive(flat, objective, pool, part)
+    kept, rest = diving.dive(flat, objective, pool, part, margin)
     post(pool)
     if rest:
         mip_seconds = _LEAST_MIP_SECONDS + _MIP_SECONDS_PER_DIVING_SECOND * budget.elapsed

@@ -13,6 +13,7 @@ from batchshop.models.bounds.bound import Bound
 from batchshop.models.column_generation.master import Master
 from batchshop.models.column_generation.pool import Pool
 
+WHOLE = 1e-5
 _CLOSE_ENOUGH = 1e-6
 _CLOSE_ENOUGH_TO_BRANCH = 0.03
 
@@ -45,25 +46,33 @@ def _branch_on_stops(
         bound, _, least, most = heapq.heappop(branches)
         rival = branches[0][0] if branches else math.inf
         master.limit_stops(least, most)
+        is_new = True
         while remaining():
-            prices = master.solve(remaining())
+            prices, is_new = master.solve(remaining(), is_new), False
             value, pool.stops = master.value, master.stops()
             proven, added = master.price(prices, least, most)
-            bound, fraction = max(bound, proven), np.abs(pool.stops - np.round(pool.stops))
+            bound, halves = max(bound, proven), split(pool.stops, least, most)
             yield Bound(objective.name, min(bound, rival), argument)
-            is_whole = fraction.max(initial=0) < 1e-5
             is_solved = not added or bound >= value * (1 - _CLOSE_ENOUGH)
-            if is_solved and is_whole and bound <= rival * (1 + _CLOSE_ENOUGH):
+            if is_solved and not halves and bound <= rival * (1 + _CLOSE_ENOUGH):
                 return
             if bound > rival * (1 + _CLOSE_ENOUGH):
                 heapq.heappush(branches, (bound, next(ticket), least, most))
                 break
-            if not is_whole and (is_solved or bound >= value * (1 - _CLOSE_ENOUGH_TO_BRANCH)):
-                chosen = np.arange(len(fraction)) == fraction.argmax()
-                fewer, more = np.floor(pool.stops), np.ceil(pool.stops)
-                heapq.heappush(
-                    branches, (bound, next(ticket), least, np.where(chosen, fewer, most))
-                )
-                heapq.heappush(branches, (bound, next(ticket), np.where(chosen, more, least), most))
+            if halves and (is_solved or bound >= value * (1 - _CLOSE_ENOUGH_TO_BRANCH)):
+                for half in halves:
+                    heapq.heappush(branches, (bound, next(ticket), *half))
                 argument = "column generation, with maintenance stops in whole numbers"
                 break
+
+
+def split(stops: Floats, least: Floats, most: Floats) -> list[tuple[Floats, Floats]]:
+    """Return the limits on either side of the most fractional number of stops, if any is."""
+    fraction = np.abs(stops - np.round(stops))
+    if fraction.max(initial=0) < WHOLE:
+        return []
+    chosen = np.arange(len(fraction)) == fraction.argmax()
+    return [
+        (least, np.where(chosen, np.floor(stops), most)),
+        (np.where(chosen, np.ceil(stops), least), most),
+    ]

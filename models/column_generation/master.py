@@ -10,6 +10,7 @@ The bound is recomputed from the prices, so it holds however roughly or briefly 
 """
 
 from collections.abc import Iterable
+from itertools import compress
 from typing import Any, NamedTuple
 
 import highspy
@@ -23,6 +24,7 @@ from batchshop.models.bounds.bound import safe_sum
 from batchshop.models.bounds.hours import cheapest_entries
 from batchshop.models.column_generation.pricing import Knapsack
 
+PRIMAL, DUAL = 4, 1  # HiGHS's simplex strategies
 _POSITIONS = 60  # the last stands for all later ones too
 _NEW_COLUMNS = 30  # per machine, family and round
 
@@ -56,7 +58,6 @@ class Master:
         self.highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self.highs.setOptionValue("output_flag", False)
         self.highs.setOptionValue("presolve", "off")
-        self.highs.setOptionValue("simplex_strategy", 4)  # primal, as new columns keep it feasible
         self._limits: list[float] = [1.0] * flat.operation_count  # every row is ≥ its limit
         self.machines = [
             self._machine_rows(m, objective, mirrored)
@@ -157,11 +158,31 @@ class Master:
         columns = np.arange(1, len(self.serviced) + 1, dtype=np.int32)
         self.highs.changeColsBounds(len(columns), columns, least, most)
 
+    def shrink_thresholds(self, margin: float) -> None:
+        """Keep a share of each stretch between stops in reserve. Prices then prove nothing."""
+        for column, rows in enumerate(self.serviced, 1):
+            room = self.flat.machines.after[rows.machine] * (1 - margin)
+            self.highs.changeCoeff(rows.age, column, room)
+            self.highs.changeRowBounds(rows.age, -room, np.inf)
+
+    def drop_dear_batches(self, most: int) -> None:
+        """Keep those in use, and those with the least reduced costs."""
+        solution = self.highs.getSolution()
+        losses = (np.array(solution.col_dual) * (np.array(solution.col_value) <= 0))[self.columns]
+        is_kept = losses <= max(np.sort(losses)[:most][-1], 0)
+        dropped = np.array(self.columns, np.int32)[~is_kept]
+        self.highs.deleteCols(len(dropped), dropped)
+        self.columns = (self.columns - np.cumsum(~is_kept))[is_kept].tolist()
+        self.batches = list(compress(self.batches, is_kept))
+        self.lengths = list(compress(self.lengths, is_kept))
+
     def stops(self) -> Floats:
         return np.array(self.highs.getSolution().col_value[1 : len(self.serviced) + 1])
 
-    def solve(self, seconds: float) -> Floats:
+    def solve(self, seconds: float, has_new_limits: bool = False) -> Floats:
         """Return the rows' prices."""
+        # New columns keep the basis feasible, and new limits keep its prices so.
+        self.highs.setOptionValue("simplex_strategy", DUAL if has_new_limits else PRIMAL)
         self.highs.setOptionValue("time_limit", self.highs.getRunTime() + max(seconds, 0.001))
         self.highs.run()
         prices = np.maximum(np.nan_to_num(np.array(self.highs.getSolution().row_dual)), 0)

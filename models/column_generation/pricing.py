@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from batchshop.core.flat.columns import FlatProblem, Floats, Ints
 from batchshop.models.bounds.batching import longest_batches, size_levels
@@ -35,7 +36,7 @@ class BestBatches(NamedTuple):
     power: float
     profit: Floats
     items: Ints
-    taken: list[np.ndarray[tuple[int, ...], np.dtype[np.bool_]]]
+    taken: NDArray[np.bool_]  # by item, time level and room
 
 
 class Knapsack:
@@ -66,14 +67,15 @@ class Knapsack:
 
     def _fill(self, items: Ints, gains: Floats, member_costs: Floats, power: float) -> BestBatches:
         best = np.zeros((len(self.times), self.capacity + 1))
-        profit, taken = np.zeros((len(self.classes), len(self.times))), []
-        for item in items.tolist():
+        profit = np.zeros((len(self.classes), len(self.times)))
+        taken = np.zeros((len(items), *best.shape), bool)
+        for index, item in enumerate(items.tolist()):
             levels, size = slice(self.time_level[item], self.level_stop[item]), self.sizes[item]
             without_it = best[levels, size:]
             with_it = best[levels, : self.capacity + 1 - size] + (
                 gains[item] - member_costs[levels, None]
             )
-            taken.append(with_it > without_it)
+            np.greater(with_it, without_it, out=taken[index, levels, size:])
             np.maximum(without_it, with_it, out=without_it)
             profit[self.class_of[item]] = best[:, -1]
         return BestBatches(
@@ -83,16 +85,8 @@ class Knapsack:
     def members(self, best_batches: BestBatches, class_: int, level: int) -> list[int]:
         room, chosen = self.capacity, []
         count = np.searchsorted(self.class_of[best_batches.items], class_, "right")
-        items = best_batches.items[:count]
-        rows = zip(
-            items.tolist(), self.time_level[items].tolist(), self.sizes[items].tolist(), strict=True
-        )
-        for index, (item, own_level, size) in reversed(list(enumerate(rows))):
-            if (
-                0 <= level - own_level < len(best_batches.taken[index])
-                and size <= room
-                and best_batches.taken[index][level - own_level, room - size]
-            ):
-                chosen.append(item)
-                room -= size
+        while len(earlier := np.flatnonzero(best_batches.taken[:count, level, room])):
+            count = earlier[-1]
+            chosen.append(item := int(best_batches.items[count]))
+            room -= self.sizes[item]
         return chosen

@@ -21,9 +21,13 @@ from batchshop.core.numbers import NOISE
 from batchshop.core.objectives import Objective
 from batchshop.models.arrangement import Group
 from batchshop.models.bounds.batching import longest_batches
+from batchshop.models.column_generation.branching import WHOLE
 from batchshop.models.column_generation.pool import Pool
 
 _STRETCH_LEVELS = 500
+_FIXED_STOPS_ODDS = 0.7
+_BATCHES_PER_OPERATION, _SPARE_OPERATIONS = (2.5, 5), 50
+_HEURISTIC_EFFORT = 0.5
 
 
 class _Column(NamedTuple):
@@ -131,15 +135,18 @@ def recombine(
 
     relaxed, serviced = build(), len(columns) + np.flatnonzero(np.isfinite(flat.machines.after))
     rng = np.random.default_rng(budget.seed)
-    if len(pool.stops) and rng.random() < 0.7:
+    if len(pool.stops) and rng.random() < _FIXED_STOPS_ODDS:
         # With parts of stops allowed, the program would like batches that suit no real plan.
-        stops = np.ceil(pool.stops - 1e-5)
+        stops = np.ceil(pool.stops - WHOLE)
         relaxed.changeColsBounds(len(stops), serviced, stops, stops)
     relaxed.run()
     # The MIP has time only for batches that the linear program likes. Their number varies, so
     # that another try is another problem.
     losses = relaxed.getSolution().col_dual
-    count = int((flat.operation_count - len(placed) + 50) * rng.uniform(2.5, 5))
+    count = int(
+        (flat.operation_count - len(placed) + _SPARE_OPERATIONS)
+        * rng.uniform(*_BATCHES_PER_OPERATION)
+    )
     liked = np.argsort(losses[len(first) : len(columns)], kind="stable")[:count]
     columns = [*first, *(columns[len(first) + index] for index in liked)]
     highs, whole = build(), len(columns) + flat.machine_count
@@ -148,7 +155,7 @@ def recombine(
     indices = np.arange(len(columns))
     highs.setSolution(len(columns), indices, 1.0 * (indices < len(first)))
     highs.setOptionValue("random_seed", budget.seed % 2**31)
-    highs.setOptionValue("mip_heuristic_effort", 0.5)
+    highs.setOptionValue("mip_heuristic_effort", _HEURISTIC_EFFORT)
 
     def report(event: Any) -> None:
         taken = np.flatnonzero(np.array(event.data_out.mip_solution[: len(columns)]) > 0.5)

@@ -13,13 +13,13 @@ import numpy as np
 
 from batchshop.core.flat.columns import Floats, Ints
 from batchshop.models.bounds.bound import safe_sum
+from batchshop.models.column_generation.master import DUAL, PRIMAL
 
 Pattern = tuple[int, tuple[int, ...]]
 """A level of time, and the index of each place's size."""
 
 _NEW_PATTERNS = 300  # per round
 _LEAST_GAIN = 1e-6  # of the longest time
-_PRIMAL, _DUAL = 4, 1  # HiGHS's simplex strategies
 
 
 class PatternProgram:
@@ -67,7 +67,7 @@ class PatternProgram:
             highs.changeRowsBounds(
                 count, np.arange(count), self._demand[self._kinds], self._no_limit
             )
-        highs.setOptionValue("simplex_strategy", _DUAL if has_new_demand else _PRIMAL)
+        highs.setOptionValue("simplex_strategy", DUAL if has_new_demand else PRIMAL)
         highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
         highs.run()
 

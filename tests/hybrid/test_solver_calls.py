@@ -45,8 +45,17 @@ def test_set_partitioning_comes_close_to_the_bound(priced):
 
 def test_a_dive_needs_no_start(priced):
     flat, bound, pool = priced
-    _, *plans = posts(solver_calls.dive, flat, ENERGY, pool)
+    _, *plans = posts(solver_calls.dive, flat, ENERGY, pool, 0)
     assert bound <= energy_of(flat, plans[-1]) < 1.02 * bound
+
+
+def test_a_dive_with_a_margin_plans_stops_that_leave_room():
+    """Six loads of 10 fill two stretches of 30 to the brim."""
+    oven = batchshop.Machine("M", 5, power=1, maintenance=batchshop.Maintenance(30, 1, 1))
+    jobs = [batchshop.Job(f"J{n}", [batchshop.Operation({"M": 10})], size=5) for n in range(6)]
+    flat = flatten(batchshop.Problem([oven], jobs))
+    pools = [posts(solver_calls.dive, flat, ENERGY, Pool(), margin)[0] for margin in (0, 0.05)]
+    assert [pool.stops.tolist() for pool in pools] == [[1], [2]]
 
 
 def test_a_stretch_is_filled_to_the_brim():
