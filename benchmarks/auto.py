@@ -9,7 +9,7 @@ import numpy as np
 
 import batchshop
 from batchshop.experiments.indicators import Yardstick
-from benchmarks import public_sets
+from benchmarks import other_seeds, public_sets
 from benchmarks.common import (
     from_outside,
     header,
@@ -130,4 +130,4 @@ def scale(options: Namespace) -> None:
 
 
 if __name__ == "__main__":
-    main(small, suite, families, *public_sets.SECTIONS, scale)
+    main(small, suite, families, *other_seeds.SECTIONS, *public_sets.SECTIONS, scale)

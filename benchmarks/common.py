@@ -22,10 +22,11 @@ def main(*sections: Section) -> None:
     named = {section.__name__: section for section in sections}
     parser = argparse.ArgumentParser()
     parser.add_argument("sections", nargs="*", help=", ".join(named))
-    parser.add_argument("--data", type=Path, help="holds fjsp/, hybrid-flow-shop/ and oven/")
+    parser.add_argument("--data", type=Path, help="holds other people's problems, a folder per set")
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--only", default="", help="only problems with this in their name")
     parser.add_argument("--keep", type=Path, help="a folder for the problem and result files")
+    parser.add_argument("--no-peers", action="store_true", help="skip the other solvers on those")
     options = parser.parse_args()
     options.mk = options.data and options.data / "fjsp"
     for name in options.sections or named:

@@ -1,5 +1,6 @@
 """The sections of benchmarks.auto on other people's problems."""
 
+import math
 from argparse import Namespace
 from statistics import mean
 
@@ -7,34 +8,60 @@ from ortools.sat.python import cp_model
 
 from benchmarks.common import header, published, row
 from benchmarks.peers import pyjobshop_peer
-from benchmarks.runs import mean_value, peer_value, solved
+from benchmarks.runs import cpsat_value, mean_value, peer_value, solved
+
+_PEERS = {
+    "PyJobShop": lambda problem, _: peer_value(pyjobshop_peer.solve, problem, "makespan"),
+    "`cpsat`": cpsat_value,
+}
 
 
 def _against_published(
-    options: Namespace, folder: str, pattern: str, seconds: float, with_peer: bool = False
+    options: Namespace, folder: str, pattern: str, seconds: float, *peers: str
 ) -> None:
-    header("File", "Best known", "`auto`", "Against it", "Proven gap", *["PyJobShop"] * with_peer)
-    ours, theirs = [], []
+    peers = () if options.no_peers else peers
+    header("File", "Best known", "`auto`", "Against it", "Proven gap", *peers)
+    excesses, gaps = [], []
     for problem, best in published(options, folder, pattern):
         results = solved(options, problem, None, seconds)
-        peer = [peer_value(pyjobshop_peer.solve, problem, "makespan")] if with_peer else []
-        ours.append(mean_value(results) / best - 1)
-        theirs += [value / best - 1 for value in peer]
-        gap = mean(result.gap for result in results)
-        row(
-            problem.name,
-            best,
-            round(mean_value(results), 1),
-            f"{ours[-1]:+.2%}",
-            f"{gap:.1%}",
-            *peer,
-        )
-    print(f"\nMean {mean(ours):+.2%}" + (f"; PyJobShop {mean(theirs):+.2%}." if theirs else "."))
+        values = [mean_value(results), *(_PEERS[peer](problem, seconds) for peer in peers)]
+        excesses.append([value / best - 1 for value in values])
+        gaps.append(mean(result.gap for result in results))
+        ours, *theirs = (round(value, 1) if value < math.inf else "none" for value in values)
+        row(problem.name, best, ours, f"{excesses[-1][0]:+.2%}", f"{gaps[-1]:.1%}", *theirs)
+    ours, *theirs = zip(*excesses, strict=True)
+    means = (f"; {peer} {mean(own):+.2%}" for peer, own in zip(peers, theirs, strict=True))
+    print(
+        f"\nMean {mean(ours):+.2%}, worst {max(ours):+.2%}, proven gap {mean(gaps):.1%}",
+        *means,
+        ".",
+        sep="",
+    )
+
+
+def diffusion(options: Namespace) -> None:
+    """Chiang, Cheng and Fu's diffusion furnaces at 5 s"""
+    _against_published(options, "diffusion", "*", 5, "`cpsat`")
+
+
+def diffusion_long(options: Namespace) -> None:
+    """The same furnaces at 30 s"""
+    _against_published(options, "diffusion", "*", 30)
+
+
+def fab(options: Namespace) -> None:
+    """Knopp, Dauzère-Pérès and Yugma's wafer fabs at 10 s"""
+    _against_published(options, "fab", "*", 10, "`cpsat`")
+
+
+def one_oven(options: Namespace) -> None:
+    """Trindade, Araújo and Fampa's single ovens at 10 s"""
+    _against_published(options, "one-oven", "*", 10, "`cpsat`")
 
 
 def brandimarte(options: Namespace) -> None:
     """Brandimarte's job shops at 10 s"""
-    _against_published(options, "fjsp", "mk*", 10, with_peer=True)
+    _against_published(options, "fjsp", "mk*", 10, "PyJobShop")
 
 
 def dauzere(options: Namespace) -> None:
@@ -125,4 +152,14 @@ def ovens(options: Namespace) -> None:
         row(*cells)
 
 
-SECTIONS = brandimarte, dauzere, flow_shops, flow_shop_values, ovens
+SECTIONS = (
+    brandimarte,
+    dauzere,
+    flow_shops,
+    flow_shop_values,
+    ovens,
+    one_oven,
+    diffusion,
+    diffusion_long,
+    fab,
+)

@@ -21,7 +21,9 @@ def solved(
     """Return a result per seed, on two cores."""
     warm_up()
     results = [
-        batchshop.solve(problem, objective, method=method, time_limit=seconds, seed=seed, workers=2)
+        batchshop.solve(
+            problem, objective, method=method, time_limit=seconds, seed=seed, workers=2, then="none"
+        )
         for seed in range(options.seeds)
     ]
     keep(options, results[0])
@@ -30,6 +32,17 @@ def solved(
 
 def mean_value(results: list[Result]) -> float:
     return float(mean(result.best.values[result.objectives[0]] for result in results))
+
+
+def cpsat_value(problem: Problem, seconds: float) -> float:
+    """Return what the method `cpsat` reaches alone, with one seed."""
+    try:
+        result = batchshop.solve(
+            problem, method="cpsat", time_limit=seconds, workers=2, then="none"
+        )
+    except batchshop.UnsupportedProblem:  # its model would be too large
+        return math.inf
+    return result.best.values[result.objectives[0]] if result.best else math.inf
 
 
 def peer_value(solve, problem: Problem, objective: str) -> float:

@@ -25,11 +25,7 @@ def grid_for(
     flat: FlatProblem, objective: Objective, groups: list[MachineGroup], span: float, seconds: float
 ) -> Grid | None:
     """`span` is a likely makespan. None if most of the work would be shorter than a cell."""
-    is_open = ~flat.operations.is_frozen
-    setups = [setup.time for t in flat.timetables for setup in t.changeovers.values()]
-    # A setup that pauses may reach back any length.
-    lead = np.inf if any(t.pauses and t.changeovers for t in flat.timetables) else max([0, *setups])
-    begin = max(flat.head[is_open].min() - lead, flat.timetables[0].resumes)
+    is_open, begin = ~flat.operations.is_frozen, first_moment(flat)
     length = _MARGIN * max(_last_moment_of_note(flat, objective, span) - begin, 0)
     times, grain = flat.shortest_time[is_open], grain_of(flat)
     most_cells = min(_MOST_CELLS, _MOST_PRICES / len(times))
@@ -40,6 +36,16 @@ def grid_for(
     if times[times >= step].sum() < times.sum() / 2:
         return None
     return Grid.over(begin, begin + length, step_near(step, times, grain), grain)
+
+
+def first_moment(flat: FlatProblem) -> float:
+    """Return a time before which no open batch or its setup can begin."""
+    setups = [setup.time for t in flat.timetables for setup in t.changeovers.values()]
+    # A setup that pauses may reach back any length.
+    lead = np.inf if any(t.pauses and t.changeovers for t in flat.timetables) else max([0, *setups])
+    return float(
+        max(flat.head[~flat.operations.is_frozen].min() - lead, flat.timetables[0].resumes)
+    )
 
 
 def _last_moment_of_note(flat: FlatProblem, objective: Objective, span: float) -> float:

@@ -2,6 +2,7 @@
 
 import math
 import random
+import warnings
 from itertools import islice
 
 import pytest
@@ -11,17 +12,19 @@ from batchshop import Job, Machine, Operation, Problem, Setup
 from batchshop.core.budget import Budget
 from batchshop.core.flat.flattening import flatten
 from batchshop.core.objectives import parse_objective
-from batchshop.core.replanning.freezing import freeze_plan
+from batchshop.door import in_whole_numbers
 from batchshop.hybrid.time_indexed.batch_types import machine_groups
 from batchshop.hybrid.time_indexed.grid import Grid, grain_of
 from batchshop.hybrid.time_indexed.relaxation import ARGUMENT, Relaxation, can_relax, relax
-from tests.support import enumeration
-from tests.support.mixtures import mixture, with_hours
+from batchshop.hybrid.time_indexed.sizing import first_moment
+from batchshop.solving import new_task
+from batchshop.starts import with_start
+from tests.models.agreement import Comparison, start_of
+from tests.support.cases import WAITING
 
 TIMED = [
     "tardiness",
     "flow_time",
-    "earliness_tardiness",
     "tardy_jobs",
     "4*busy_time+100*tardy_jobs+setup_cost",
     "tardiness+0.3*energy+setup_cost",
@@ -37,32 +40,32 @@ def bound_of(problem, name):
     return best_of(relax(flatten(problem), parse_objective(name), seconds=10))
 
 
-def on_any_grid(flat, name, seed):
-    """The grid may be coarse, and may end before any job can."""
-    rng, grain = random.Random(seed), grain_of(flat)
-    step = rng.choice([1, 1, 2, 3, 5]) * (grain or rng.choice([0.1, 0.37]))
-    grid = Grid.over(flat.timetables[0].resumes, rng.choice([3, 10, 20, 40]), step, grain)
-    return best_of(Relaxation(flat, parse_objective(name), grid, machine_groups(flat)), 250)
+def bound_and_optimum(seed):
+    """Any mixture of rules and any past, on a grid that may be coarse or end before any job can."""
+    comparison, rng = Comparison(seed), random.Random(seed)
+    case = comparison.case._replace(then=[])
+    names = [*TIMED, *WAITING * 2 * case.has["on_grid"]]
+    case = case._replace(objectives=[rng.choice(names)])
+    task = new_task(comparison.problem, case.objectives, Budget())
+    with warnings.catch_warnings(action="ignore", category=batchshop.Notice):
+        inner = in_whole_numbers(with_start(task, *start_of(case)))
+    flat, (objective,), truth = inner.flat, inner.objectives, case.truth()
+    if not (truth and can_relax(flat, objective)):
+        return -math.inf, math.inf
+    usual, grain, begin = flat.options.time.mean() or 1, grain_of(flat), first_moment(flat)
+    step = usual * rng.choice([0.05, 0.05, 0.3, 0.6, 1.1])
+    step = grain * math.ceil(step / grain) if grain else step
+    grid = Grid.over(begin, begin + usual * rng.choice([0.5, 2, 4, 8, 8]), step, grain)
+    bound = best_of(Relaxation(flat, objective, grid, machine_groups(flat)), 250)
+    return inner.scoreboard.axes[objective.name].to_user(bound), float(truth[0][0])
 
 
-@pytest.mark.parametrize("seed", range(56))
-def test_it_never_exceeds_the_optimum(seed):
-    name = TIMED[seed // 2 % len(TIMED)]
-    problem = mixture(seed, 4 - ("earliness" in name), decimals=seed % 5 == 0)
-    problem = with_hours(problem, seed) if seed % 2 else problem
-    assert on_any_grid(flatten(problem), name, seed) <= enumeration.optimum(problem, name) + 1e-9
-
-
-@pytest.mark.parametrize("seed", range(100, 114))
-def test_nor_with_a_frozen_past(seed):
-    name = [own for own in TIMED if "earliness" not in own][seed % 6]
-    problem = with_hours(mixture(seed, 4, zeros=False, deterioration=False), seed, 0.3)
-    plans = [plan for plan, _ in enumeration.valid_arrangements(problem)]
-    plan = (chosen := random.Random(seed).choice(plans)).schedule(chosen.earliest_ends())
-    freeze, _ = freeze_plan(problem, plan, math.floor(max(b.start for b in plan.batches) / 2))
-    flat = flatten(problem, freeze)
-    if can_relax(flat, parse_objective(name)):
-        assert on_any_grid(flat, name, seed) <= enumeration.optimum(problem, name, freeze) + 1e-9
+def test_it_never_exceeds_the_optimum_and_often_reaches_it():
+    pairs = {seed: bound_and_optimum(seed) for seed in range(80)}
+    assert [
+        seed for seed, (bound, best) in pairs.items() if bound > best + 1e-9 * (1 + abs(best))
+    ] == []
+    assert sum(0 < 0.98 * best < bound for bound, best in pairs.values()) >= 10
 
 
 def queue(count, machine, time=4, **fields):
