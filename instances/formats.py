@@ -51,8 +51,7 @@ def _grids_in_folder(folder: Path) -> Iterator[Grid]:
         raise InputError("the folder has no .csv files. Give one with orders.csv in it, or a file.")
     for path in paths:
         with reading(path.name):
-            data = read_bytes(path)
-            text = text_of(data) if data.strip() else ""
+            text = read_text(path)
             grid = parse_csv(text, known_titles, path.stem)
         if not text.startswith("machine,batch,activity,"):
             yield grid

@@ -16,6 +16,7 @@ from batchshop.instances.tables.units import SECONDS, TIME_UNITS, split_rate
 Cell = tuple[Row, str]
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 _LIKELY_YEARS = range(2015, 2045)
+_ROUGH_DECIMALS = 5
 _NEAR = timedelta(days=730)
 
 
@@ -73,10 +74,17 @@ def date_of_number(number: object) -> datetime | None:
             date = (
                 datetime.strptime(str(number), "%Y%m%d")
                 if is_compact
-                else _EXCEL_EPOCH + timedelta(minutes=round(number * SECONDS["d"] / 60))
+                else _EXCEL_EPOCH + timedelta(seconds=_seconds_in(number))
             )
             return date if date.year in _LIKELY_YEARS else None
     return None
+
+
+def _seconds_in(days: float) -> int:
+    """With few decimals, a day's fraction stands for the nearest minute."""
+    seconds = days * SECONDS["d"]
+    minutes = round(seconds / SECONDS["min"]) * SECONDS["min"]
+    return round(seconds) if len(f"{days}".partition(".")[2]) > _ROUGH_DECIMALS else minutes
 
 
 def restore_dates(cells: Sequence[Cell], zero: datetime | None, may_guess: bool) -> None:

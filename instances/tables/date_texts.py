@@ -14,6 +14,7 @@ _ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d.*)?")
 _DAY_AND_MONTH = re.compile(
     r"(?<![\d/.:-])(\d{1,2})(\. ?|[/ -])(\d{1,2})(?:\. ?|[/-]|,? )(\d{4}|\d\d)(?![\d:])"
 )
+_PLAIN = re.compile(r"(\d\d?)/(\d\d?)/(2\d{3})(?: (\d\d?):(\d\d)(?::(\d\d))?)?")
 _WEEKDAY = re.compile(r"\b(mon|tue|wed|thu|fri|sat|sun)", re.IGNORECASE)
 _LEADING_WORD = re.compile(r"^[^\W\d]+[., ]+(?=\d)")
 _END_OF_DAY = re.compile(r"(?<=[ T])24:00(:00)?$")
@@ -63,15 +64,20 @@ def _parsed(text: str, is_day_first: bool) -> datetime | None:
     if _DAY_AND_MONTH.search(text):
         # The word is a weekday, in any language.
         text = _DAY_AND_MONTH.sub(r"\1/\3/\4", _LEADING_WORD.sub("", text), count=1)
+    if plain := _PLAIN.fullmatch(text):  # A year of prices is too much for dateutil's pace.
+        one, other, year, hour, minute, second = (int(part or 0) for part in plain.groups())
+        with suppress(ValueError):
+            day, month = (one, other) if is_day_first else (other, one)
+            return datetime(year, month, day, hour, minute, second)
     text, days = _END_OF_DAY.subn("00:00", text)
     with suppress(ValueError, OverflowError):
         # A date that changes with the default lacks its year, month or day.
         first: datetime
-        first, second = (
+        first, again = (
             parser.parse(text, default=default, dayfirst=is_day_first, tzinfos=_zone)
             for default in (datetime(2000, 1, 1), datetime(2004, 3, 3))
         )
-        if first == second and first.year > 1900:
+        if first == again and first.year > 1900:
             return first + timedelta(days=days)
     return None
 

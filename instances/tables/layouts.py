@@ -37,6 +37,8 @@ class Layout:
     needs: Sequence[str]
     columns: Mapping[str, Column]
     has_footers: bool = False
+    """A last row with one cell, or with sums, cannot be one of its own."""
+    has_totals: bool = False
     takes_any_column: bool = False
 
     @property

@@ -18,6 +18,7 @@ from batchshop.instances.tables.date_texts import date_in, shows_day_first
 from batchshop.instances.tables.export.weekdays import weekdays_in
 from batchshop.instances.tables.units import POWER_UNITS, SECONDS, SIZE_UNITS, TIME_UNITS
 
+_NARROW = str.maketrans("０１２３４５６７８９．，", "0123456789.,")
 _GROUPING = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
 _THOUSAND_OR_DECIMAL = re.compile(r"\+?[1-9]\d{0,2}([.,])\d{3}")
 _FORMS = {
@@ -48,6 +49,11 @@ class Amount(NamedTuple):
 
     value: Number
     unit: str
+
+
+def _plain(text: str) -> str:
+    """Drop the spaces between thousands, and narrow East Asian digits."""
+    return _GROUPING.sub("", text).translate(_NARROW)
 
 
 def _marks(text: str) -> list[str]:
@@ -83,7 +89,7 @@ class Notation:
     def number(self, cell: object) -> Number:
         value = math.nan
         if isinstance(cell, str):
-            value = self._number_in(_GROUPING.sub("", cell))
+            value = self._number_in(_plain(cell))
         elif isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
             with suppress(OverflowError):
                 value = float(cell)
@@ -122,14 +128,14 @@ class Notation:
 
     def _with_unit(self, cell: object, units: dict[str, str]) -> Number | Amount:
         if isinstance(cell, str):
-            match = _WITH_UNIT.fullmatch(unicodedata.normalize("NFKC", _GROUPING.sub("", cell)))
-            if match and match[2].lower() in units:
-                return Amount(self.number(match[1]), match[2].lower())
+            match = _WITH_UNIT.fullmatch(_plain(cell))
+            if match and (word := unicodedata.normalize("NFKC", match[2]).lower()) in units:
+                return Amount(self.number(match[1]), word)
         return self.number(cell)
 
     def price(self, cell: object) -> Number | Amount:
         """Unlike any other number, it may be negative."""
-        if isinstance(cell, str) and (match := _MONEY.fullmatch(_GROUPING.sub("", cell))):
+        if isinstance(cell, str) and (match := _MONEY.fullmatch(_plain(cell))):
             value = self.number(match[4]) * (-1 if match[2] else 1)
             unit = match[1] + match[3] + match[5].lower()
             return Amount(value, unit) if unit else value

@@ -130,7 +130,7 @@ class Sheet:
         ]
         named = {column: words[k] for column, k in self.columns.items() if k < len(words)}
         if any(map(str.isdigit, "".join(named.values()))) or not any(
-            word in _UNITS_OF.get(self.kinds[column].kind, ()) for column, word in named.items()
+            _is_unit(word, self.kinds[column].kind) for column, word in named.items()
         ):
             return False
         self.units |= {column: word for column, word in named.items() if word}
@@ -183,7 +183,15 @@ class Sheet:
             return bool(is_total) or not others
         stands_apart = all(map(is_blank, self.grid.rows[number - 2])) and len(self.columns) > 1
         is_remark = not others and len(str(first).split()) > 2
-        return stands_apart and (bool(is_total) or is_remark)
+        return bool(is_total and (stands_apart or self.layout.has_totals)) or (
+            stands_apart and is_remark
+        )
+
+
+def _is_unit(word: str, kind: str) -> bool:
+    if kind == "price":
+        return bool(re.fullmatch(r"[$€£¥]|\D+/\D+h", word))
+    return word in _UNITS_OF.get(kind, ())
 
 
 def parse_sheets(sheets: Sequence[Sheet]) -> Notation:

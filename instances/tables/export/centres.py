@@ -2,14 +2,16 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Mapping
 
-from batchshop.core.errors import brief, suggest
+from batchshop.core.errors import brief, listing, suggest
 from batchshop.core.problem.limits import require_within_limits
 from batchshop.instances.notices import notify
-from batchshop.instances.tables.facts import Index, Rows, grouped, notify_of_twins
+from batchshop.instances.tables.facts import Index, Rows, folded, grouped, notify_of_twins
 from batchshop.instances.tables.sheets import Row
 
 ANY = frozenset({"*", "all", "any"})
+_FOOTER = re.compile(r"(total|sum)\b|\S+ \S+ \S", re.IGNORECASE)
 _SEPARATOR = re.compile(r"\s*(?:[,;|/]|\bor\b)\s*")
 
 
@@ -21,10 +23,12 @@ class Roster:
         """Each machine's rows on the sheet of machines."""
         centres: dict[str, dict[str, None]] = defaultdict(dict)
         rows = listed or steps
-        staffed = Index(grouped((r for r in rows if r.get("machine") is not None), "work_centre"))
+        spellings: dict[str, str] = {}
+        staffed = {folded(r.get("work_centre") or "") for r in rows if r.get("machine") is not None}
         for row in rows:
-            centre = row.get("work_centre")
-            if row.get("machine") is None and (centre is None or staffed.get(centre)):
+            if (centre := row.get("work_centre")) is not None and row.get("machine") is not None:
+                centre = spellings.setdefault(folded(centre), centre)
+            if row.get("machine") is None and (centre is None or folded(centre) in staffed):
                 continue
             name = centre if row.get("machine") is None else row.get("machine")
             for own in (copies := self._copies(row, name)):
@@ -103,9 +107,23 @@ class Roster:
         best = max(map(self.closeness, rows), default=0)
         return [row for row in rows if self.closeness(row) == best]
 
-    def drop_footer(self, used: set[str]) -> None:
-        """A last row that alone has no work centre and no work is a remark or a sum."""
-        *others, last = self.rows
-        is_odd = others and last not in self.centre_of and all(m in self.centre_of for m in others)
-        if is_odd and last not in used and re.match(r"(total|sum)\b|\S+ \S+ \S", last, re.I):
-            notify(f"{self.rows.pop(last)[0].place('')} is taken for a footer, and is not used.")
+    def review(self, capacities: Mapping[str, float | None], used: set[str]) -> None:
+        """Name the machines that look like slips. A remark or a sum in the last row is dropped."""
+        if not self.centre_of:
+            return
+        strays = [name for name in self.rows if name not in self.centre_of and name not in used]
+        if strays[-1:] == list(self.rows)[-1:] and _FOOTER.match(strays[-1]):
+            row = self.rows.pop(strays.pop())[0]
+            notify(f"{row.place('')} is taken for a footer, and is not used.")
+        if strays:
+            place = self.rows[strays[0]][0].place("work_centre")
+            notify(
+                f"{place}: {listing(map(brief, strays))} is in no work centre, and gets no work."
+            )
+        batching = {self.centre_of.get(name) for name, size in capacities.items() if size}
+        for name, centre in self.centre_of.items():
+            if capacities[name] is None and centre in batching:
+                notify(
+                    f"{self.rows[name][0].place('capacity')}: unlike others in {brief(centre)}, "
+                    f"{brief(name)} has no capacity, so it takes one lot at a time, of any size."
+                )

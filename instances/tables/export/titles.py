@@ -47,6 +47,9 @@ TITLES = {
     "planned_start_date basic_start_date bas_start_date scheduled_date | start_date",
     "due": "delivery_date expected_delivery_date required_date promised_date due_by need_date "
     "need_by ship_date requested_date | basic_finish_date basic_fin_date",
+    "min_wait": "min_wait_time minimum_wait_time min_delay minimum_delay min_queue_time",
+    "max_wait": "max_wait_time maximum_wait_time max_delay maximum_delay max_queue_time",
+    "finish_by": "must_finish_by hard_deadline",
     "capacity": "max_load maximum_load load_capacity max_capacity batch_capacity "
     "production_capacity job_capacity max_weight max_batch_size max_batch max_charge",
     "power": "rated_power power_rating connected_load kw",

@@ -13,7 +13,7 @@ from batchshop.core.errors import InputError, brief, suggest
 from batchshop.core.numbers import Number, tidy
 from batchshop.core.problem.shop import Problem
 from batchshop.core.schedule import Batch, Schedule, Stop, Waiver
-from batchshop.instances.tables.clocks import Clock, settle_times, time_cells
+from batchshop.instances.tables.clocks import Clock, restore_dates, settle_times, time_cells
 from batchshop.instances.tables.facts import Index
 from batchshop.instances.tables.grids import Grid
 from batchshop.instances.tables.headers import header_row
@@ -64,6 +64,8 @@ def plan_in(grids: Sequence[Grid], problem: Problem) -> SavedPlan:
     for row in (row for sheet in sheets for row in sheet.rows if row.get("value") is not None):
         facts[row.get("item")].append(row)
     clock = Clock(calendar.zero if calendar else None, problem.time_unit)
+    if clock.zero:
+        restore_dates(time_cells(sheets[:1]), clock.zero, may_guess=False)
     settle_times(time_cells(sheets[:1]), clock, problem.time_unit, "Give a number.")
     by_activity = defaultdict(list)
     for row in sheets[0].rows:
@@ -137,11 +139,7 @@ def _without_details(grid: Grid) -> Grid:
     if "pin" not in keys:
         return grid
     pin = keys.index("pin")
-    taken = DISPATCH.columns_in(grid.rows[top][:pin])
-    titles = [
-        None if k > pin and DISPATCH.columns_in([title]) & taken else title
-        for k, title in enumerate(grid.rows[top])
-    ]
+    titles = [None if k > pin and keys[k] in keys[:k] else t for k, t in enumerate(grid.rows[top])]
     return replace(grid, rows=[*grid.rows[:top], titles, *grid.rows[top + 1 :]])
 
 
@@ -165,6 +163,7 @@ def _number_steps(rows: Sequence[Row], problem: Problem) -> bool:
     for row in rows:
         job, text = row.get("job"), row.get("step")
         steps = known.get(job) or Index({})
+        text = text if text in steps.entries else text.removesuffix(".0")
         row.values["label"] = steps.spelling(text) or text
         if by_label:
             spare = len(steps.entries) + len(gone[job]) + 1

@@ -114,7 +114,7 @@ def settle_prices(
         price = row.get(column)
         titled = split_rate(row.sheet.units[column])
         own = split_rate(price.unit) if isinstance(price, Amount) else ("", "")
-        money, per = own[0] or titled[0], (own[1] or titled[1]).removesuffix("h")
+        money, per = own[0] or titled[0], (own[1] or titled[1]).replace(" ", "").removesuffix("h")
         factor = 0.01 if money in _HUNDREDTHS else 1.0
         if per in POWER_UNITS:
             power_unit = power_unit or "kW"

@@ -154,11 +154,9 @@ class OrderBuilder:
     @staticmethod
     def _time(row: Row, facts: Mapping[str, Any]) -> tuple[float, float]:
         if "piece_time" not in row.values and "time" not in facts:
-            row.has(
-                "time"
-                if "piece_time" not in row.source("piece_time").sheet.columns
-                else "piece_time"
-            )
+            places = [(part, column) for column in _TIMES[:2] for part in row.parts or [row]]
+            part, column = next((p for p in places if p[1] in p[0].sheet.columns), places[0])
+            part.has(column)
         time, each = facts.get("time") or 0, facts.get("piece_time") or 0
         per = str(facts.get("per") or "").lower().removeprefix("per").strip(" /")
         if SIZE_UNITS.get(per) == PIECES or (facts.get("base_quantity") and not per and not each):

@@ -99,6 +99,7 @@ PARTS = Layout(
         _columns({"family": _WORK["family"]}, part=_PART, piece_size=_PIECE_SIZE, routing=_ROUTING),
         piece_size="weight net_weight | gross_weight mass kg size | volume",
     ),
+    has_totals=True,
 )
 ROUTINGS = Layout(
     ("Routings", "Routes", "Operations", "Steps", "Process plans"),
@@ -112,6 +113,7 @@ RECIPES = Layout(
     ("Recipes", "Programs", "Programmes", "Cycles"),
     ("family",),
     _also(_columns(_WORK, _PLACE), family="code | name"),
+    has_totals=True,
 )
 MACHINES = Layout(
     ("Machines", "Work centres", "Work centers", "Workstations", "Furnaces", "Ovens", "Equipment"),
@@ -194,6 +196,7 @@ TARIFF = Layout(
         **{"from": "time timestamp datetime hour | valid_from"},
         hours="mtu",
     ),
+    has_totals=True,
 )
 SETTINGS = Layout(
     ("Settings",), ("setting", "value"), {"setting": Column("text"), "value": Column("any")}

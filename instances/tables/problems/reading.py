@@ -64,6 +64,8 @@ def problem_in(grids: Sequence[Grid], name: str, hints: Hints) -> Reading:
         settle_steps(sheet, notation)
         notify_of_unused(sheet, is_export)
         _notify_of_hidden(sheet)
+        if is_export and not sheet.rows and not sheet.layout.unmet(sheet.columns):
+            notify(f"{sheet.within('the header')} has no rows under it.")
     if not rows["Orders"] or any(sheet.layout.unmet(sheet.columns) for sheet in sheets):
         faults.raise_any()
         raise InputError(
@@ -137,7 +139,9 @@ def _shop(
     builder = OrderBuilder(orders, roster, resources, capacities, is_export)
     jobs = lots_of(builder.orders_in(steps, settings["size_unit"]), capacities, not is_export)
     if is_export and rows["Machines"] and roster.rows:
-        roster.drop_footer({name for job in jobs for step in job.operations for name in step.times})
+        roster.review(
+            capacities, {name for job in jobs for step in job.operations for name in step.times}
+        )
     machines = with_setups([m for m in machines if m.name in roster.rows], jobs, rows, roster)
     return _Shop(*resources.with_peaks(machines, jobs), roster, resources)
 

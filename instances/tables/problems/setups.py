@@ -68,6 +68,8 @@ class Changeovers:
                 row.values[end] = spelling
             elif not self._is_any(name) and name not in recipes:
                 strangers.setdefault(name, (row, end))
+        for row in [row for row in rows if row.values.keys().isdisjoint(_AMOUNTS)][:1]:
+            notify(f"{row.place('time')}: the changeover has no time, and so takes none.")
         for row, end in list(strangers.values())[:1]:
             notify(
                 f"{row.place(end)}: no step has the family {listing(map(brief, strangers))}. "

@@ -34,7 +34,7 @@ def settle_steps(sheet: Sheet, notation: Notation) -> None:
     if rows and (are_numbers or has_typos):
         for row in rows:
             row.values["step"] = numbers[cell := row.values.pop(column)]
-            if not numbers[cell]:
+            if not numbers[cell] or (len(prefixes) > 1 and text_in(cell)[0].isalpha()):
                 row.blame(column, f"found {brief(text_in(cell))}. Give the step's number.")
         _move(sheet, column, "step")
     elif column == "step":
@@ -55,7 +55,7 @@ def _number(cell: object, notation: Notation) -> StepNumber | None:
         match = _NUMBERED.fullmatch(text_in(cell))
         return StepNumber((int(match[2]), match[3].lower()), match[0]) if match else None
     text = text_in(cell)
-    return StepNumber((value, ""), text if text.isdecimal() else str(value))
+    return StepNumber((value, ""), text if text.isdecimal() and text.isascii() else str(value))
 
 
 def steps_of(rows: Rows, owner: str) -> list[tuple[str | None, list[Row]]]:

@@ -132,6 +132,15 @@ def test_times_per_piece(read, times):
     assert lots(problem) == [("A", 2500, [{"QC": 160}])]
 
 
+def test_slips_among_the_machines_are_mended_or_named(read):
+    machines = SMALL["Machines"].replace("Small,Heat", "Small,HEAT")
+    assert lots(read(SMALL | {"Machines": machines})) == lots(read(SMALL))
+    problem = read(SMALL | {"Machines": f"{machines}\nNew,Heat,\nOld,,5\nTotal,,1835"})
+    assert [machine.name for machine in problem.machines] == ["Big", "Small", "QC", "New", "Old"]
+    for notice in ("'New' has no capacity", "'Old' is in no work centre", "row 7 is taken for a"):
+        assert notice in read.notices
+
+
 def test_shifts_join_and_lose_their_holidays(read):
     closed = {
         "Holidays": "Date\n2027-01-05",

@@ -53,6 +53,14 @@ def test_pins_are_read_and_details_are_not(read, tmp_path):
     ]
 
 
+def test_a_plan_may_be_rearranged_and_lose_its_formats(read, tmp_path):
+    problem = read("job,step,machine,time (min),release\nA,10,M,90,2027-01-04 06:00")
+    (plan := tmp_path / "plan.csv").write_text(
+        "Operation,pin,end,start,step,job,machine\nCut,,46391.3125,46391.25,10.0,A,M"
+    )
+    assert batchshop.read_result(plan, problem).best.values == {"makespan": 90}
+
+
 def test_an_empty_end_allows_for_pauses(read, tmp_path):
     windows = "machine,from,to\nM,0,4\nM,10,20"
     problem = read({"Orders": "job,machine,time,breaks\nA,M,5,pause", "Windows": windows})
