@@ -15,7 +15,8 @@ def generate(
         str,
         typer.Argument(
             metavar="FAMILY",
-            help="plant, hybrid-flow, maintenance, deteriorating, arrivals, extended-mk, foundry.",
+            help="plant, hybrid-flow, maintenance, deteriorating, arrivals, diffusion, fab, "
+            "work-area, extended-mk or foundry.",
         ),
     ],
     jobs: Annotated[int | None, typer.Option(metavar="N")] = None,

@@ -15,7 +15,7 @@ from batchshop.heuristics.kernels.state.shop import EXACT_TIMING_OPERATIONS, bui
 _UNSCREENED_OPERATIONS = 16  # so few that no move may be lost to a wrong estimate
 _FINEST = 0.005
 _HASTE = 0.1
-_SMALL_OPERATIONS = 40  # a run cools within moments, so there is time to vary the settings
+SMALL_OPERATIONS = 40  # a run cools within moments, so there is time to vary the settings
 
 
 class _Guidance(NamedTuple):
@@ -38,7 +38,7 @@ class Calibration:
     def __init__(self, flat: FlatProblem, objectives: Sequence[Objective]) -> None:
         self.flat, self.objectives = flat, objectives
         self.shop = shop = build_shop(flat, objectives)
-        self.is_small = flat.operation_count < _SMALL_OPERATIONS
+        self.is_small = flat.operation_count < SMALL_OPERATIONS
         self._measures = measures_used(objectives)
         self._factors = np.array([factors_of(objective) for objective in objectives])
         self._machine_count = np.count_nonzero(np.bincount(flat.options.machine))

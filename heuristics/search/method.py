@@ -6,6 +6,7 @@ from batchshop.core.schedule import Schedule
 from batchshop.core.task import Outcome, Task
 from batchshop.heuristics.flow.dispatching import anneal_order
 from batchshop.heuristics.kernels.runtime.compiling import prepare
+from batchshop.heuristics.population.specialists import specialist_for
 from batchshop.heuristics.search.exchange import Exchange
 from batchshop.heuristics.search.front import find_front
 from batchshop.heuristics.search.limit import RunLimit
@@ -21,7 +22,8 @@ ENTRIES = (*WORKER_ENTRIES, tabu_search, anneal_order)
 
 
 def search(task: Task, exchange: Exchange | None = None) -> Outcome:
-    prepare(ENTRIES, task)
+    specialists = (specialist_for(task.flat, objective) for objective in task.objectives)
+    prepare([*ENTRIES, *(kind.entry for kind in specialists if kind)], task)
     pool = WorkerPool(task, np.random.SeedSequence(task.budget.seed), exchange or Exchange())
     limit = RunLimit.whole(task.budget, reserve=task.seconds_to_finish(1))
     listings = (to_listing(task.flat, schedule) for schedule in task.starts)

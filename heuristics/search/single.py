@@ -11,6 +11,8 @@ from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.numbers import meets
 from batchshop.core.objectives import Objective
 from batchshop.heuristics.flow.ordering import is_flow_line, order_jobs
+from batchshop.heuristics.population.cooling import Population
+from batchshop.heuristics.population.specialists import Specialist, specialist_for
 from batchshop.heuristics.search.calibration import Calibration
 from batchshop.heuristics.search.limit import RunLimit
 from batchshop.heuristics.search.listings import Found, Listing
@@ -50,6 +52,8 @@ def minimise(
         search.anneal_job_orders(limit.take(parameters.job_order_share))
     if has_critical_path and parameters.tabu and not flat.has_batches:
         search.tabu_search(limit.take(1))
+    if specialist := specialist_for(flat, objective):
+        search.anneal_population(specialist, limit.take(1))
     search.anneal_at_length(limit.take(parameters.main_share))
     if has_critical_path and parameters.tabu:
         search.tabu_search(limit.take(_LATE_TABU_SHARE))
@@ -121,6 +125,17 @@ class _Search:
         if (best := self.best()) and not self.is_over(limit):
             is_enough = partial(self.is_short_enough, "tabu search")
             evolve(self.pool, best.listing, is_enough, self._trade, limit)
+
+    def anneal_population(self, specialist: Specialist, limit: RunLimit) -> None:
+        if (best := self.best()) and not self.is_over(limit):
+            worker, pool = self.workers[0], self.pool
+            annealers = [
+                specialist(pool.task.flat, worker.shop, self.objective, each.rng)
+                for each in self.workers
+            ]
+            guess = _MAIN.hot * worker.calibration.set_weights(worker.config, [1.0])
+            population = Population(pool, annealers, self._trade, partial(self.is_done, worker))
+            population.anneal(best.listing, guess, limit)
 
     def _trade(self, listing: Listing) -> Listing | None:
         """Hand a plan in, and return a better one if a solver thread has any."""

@@ -13,7 +13,7 @@ from batchshop.core.problem.limits import MAX_MACHINES, MAX_OPERATIONS, require_
 from batchshop.core.problem.shop import Problem
 from batchshop.instances.files import blaming
 from batchshop.instances.formats import Location, read
-from batchshop.instances.generators import families, plant
+from batchshop.instances.generators import families, plant, wafer_fabs
 from batchshop.instances.generators.extended_mk import extend, mk_number
 
 _RANDOM: dict[str, Callable[..., Problem]] = {
@@ -21,6 +21,9 @@ _RANDOM: dict[str, Callable[..., Problem]] = {
     "maintenance": families.maintenance,
     "deteriorating": families.deteriorating,
     "arrivals": families.arrivals,
+    "diffusion": wafer_fabs.diffusion,
+    "fab": wafer_fabs.fab,
+    "work-area": wafer_fabs.work_area,
 }
 FAMILIES = (*_RANDOM, "extended-mk", "foundry", "plant")
 
@@ -37,6 +40,9 @@ _DESIGNS: dict[str, tuple[list[tuple[int, ...]], int]] = {
     ),
     "deteriorating": (list(product(range(30, 101, 10), (2, 3), (2, 3))), 1),
     "arrivals": (list(product((100, 150, 200, 250, 300), (3, 5))), 10),
+    "diffusion": (list(product((180, 240, 300), (3, 4, 5))), 10),
+    "fab": ([(20 * scale, 3 * scale) for scale in (1, 2, 3, 5, 10)], 3),
+    "work-area": (list(product((120, 200, 340), (25, 90))), 3),
 }
 
 

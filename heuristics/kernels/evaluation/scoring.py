@@ -2,9 +2,12 @@
 
 import math
 
+from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.numbers import TOLERANCE
+from batchshop.core.objectives import Objective
 from batchshop.heuristics.kernels.evaluation.hours import hours_overrun
 from batchshop.heuristics.kernels.runtime.compiling import inlined, kernel
+from batchshop.heuristics.kernels.runtime.table import Row, Table
 from batchshop.heuristics.kernels.state.config import Config, Settings
 from batchshop.heuristics.kernels.state.plan import (
     Batch,
@@ -30,6 +33,37 @@ def weigh(prices: Measures, measures: Measures) -> float:
         + prices.tardy_jobs * measures.tardy_jobs
         + prices.flow_time * measures.flow_time
         + prices.setup_cost * measures.setup_cost
+    )
+
+
+PRICED_BY_END = frozenset({"flow_time", "tardiness", "tardy_jobs"})
+
+
+class JobCost(Row):
+    """What a job's end costs, where starting late never pays."""
+
+    due: float
+    flow_price: float
+    late_price: float  # per unit of time
+    late_fee: float
+
+
+def job_costs(flat: FlatProblem, objective: Objective) -> Table[JobCost]:
+    jobs = flat.jobs
+    return Table(JobCost, len(jobs.due)).fill(
+        due=jobs.due,
+        flow_price=jobs.weight * objective.factor("flow_time"),
+        late_price=jobs.weight * objective.factor("tardiness"),
+        late_fee=jobs.weight * objective.factor("tardy_jobs"),
+    )
+
+
+@inlined
+def cost_at(job: JobCost, end: float) -> float:
+    """Flow time counts from 0 here, which adds the same to every plan."""
+    late = max(0.0, end - job.due)
+    return (
+        job.flow_price * end + job.late_price * late + (job.late_fee if late > TOLERANCE else 0.0)
     )
 
 

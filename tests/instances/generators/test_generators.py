@@ -4,6 +4,7 @@ import batchshop
 from batchshop import InputError
 
 SET_SIZES = {"hybrid-flow": 45, "maintenance": 170, "deteriorating": 32, "arrivals": 100}
+SET_SIZES |= {"diffusion": 90, "fab": 15, "work-area": 18}
 
 
 @pytest.mark.parametrize("family", SET_SIZES)

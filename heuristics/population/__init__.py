@@ -1,0 +1,1 @@
+"""Cools a population of plans, at temperatures that it measures, with a specialised annealer."""

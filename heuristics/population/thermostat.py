@@ -1,0 +1,52 @@
+"""Finds a run's temperatures from the run itself, so that they suit any objective and unit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+_FIRST_RATE, _LAST_RATE = 0.08, 0.01
+_PILOT_FACTORS, _STAGE_FACTORS = (0.2, 5.0), (0.6, 1.2)  # by which one step may change it
+_GAIN = 0.5
+_LEAST_COOLING = 0.25
+_SATURATED = 0.3
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Of so many moves tried, so many were accepted although they cost more, by so much in all."""
+
+    tried: float
+    worsened: float
+    loss: float
+
+    @property
+    def rate(self) -> float:
+        return (self.worsened + 0.5) / (self.tried + 1)
+
+
+class Thermostat:
+    """Steers the share of moves that are accepted uphill along a falling geometric curve."""
+
+    def __init__(self, temperature: float, heat: float) -> None:
+        self.temperature = self._first = temperature
+        self.heat = heat  # multiplies the whole curve
+
+    def calibrate(self, reading: Reading) -> None:
+        """Come closer to the first temperature."""
+        self._scale(float(np.clip(self._target(0) / reading.rate, *_PILOT_FACTORS)), reading)
+        self._first = self.temperature
+
+    def cool(self, reading: Reading, before: float, progress: float) -> None:
+        """Follow the curve from one share of the run to the next, and correct part of the error."""
+        error = self._target(before) / reading.rate
+        factor = self._target(progress) / self._target(before) * error**_GAIN
+        self._scale(float(np.clip(factor, *_STAGE_FACTORS)), reading)
+        self.temperature = min(self.temperature, self._first * _LEAST_COOLING ** (2 * progress - 1))
+
+    def _target(self, progress: float) -> float:
+        return float(self.heat * _FIRST_RATE * (_LAST_RATE / _FIRST_RATE) ** progress)
+
+    def _scale(self, factor: float, reading: Reading) -> None:
+        # Where the losses are far below the temperature, more of it would admit no more moves.
+        is_saturated = reading.loss < _SATURATED * self.temperature * reading.worsened
+        self.temperature *= min(factor, _STAGE_FACTORS[0]) if is_saturated else factor
