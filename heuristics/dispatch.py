@@ -2,21 +2,28 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from batchshop.core.objectives import CLASSIC_MEASURES, measures_used
 from batchshop.core.problem.rules import FORWARD, Support
 from batchshop.core.task import Outcome, Task
-from batchshop.heuristics.kernels.runtime.compiling import prepare
+from batchshop.heuristics.kernels.runtime.compiling import Entry, prepare
+from batchshop.heuristics.resources import method as resources
 from batchshop.heuristics.search import method as annealing
 from batchshop.heuristics.search.exchange import Exchange
 from batchshop.heuristics.search.parameters import SearchParameters
+from batchshop.heuristics.tariffs import method as tariffs
 from batchshop.heuristics.timetabling import method as timetabling
 
 Search = Callable[[Task, Exchange | None], Outcome]
+Entries = tuple[Entry[..., Any], ...]
 
 ENTRIES = annealing.ENTRIES
-SPECIALISTS: list[tuple[Callable[[Task], bool], Search]] = []
-"""Each search, after the test of whether it suits a task."""
+SPECIALISTS: list[tuple[Callable[[Task], bool], Search, Entries]] = [
+    (resources.shares_resources, resources.search_with_resources, resources.ENTRIES),
+    (tariffs.follows_a_tariff, tariffs.search_under_tariff, tariffs.ENTRIES),
+]
+"""Each search, between the test of whether it suits a task and its kernels."""
 
 _ANNEALED = Support.of(FORWARD, CLASSIC_MEASURES)
 _SECONDS_PER_OPERATION = 2e-4  # that handing a plan to the tie-breaks and back takes
@@ -32,10 +39,22 @@ def is_annealed(task: Task) -> bool:
 
 def first_objective(task: Task, exchange: Exchange | None = None) -> Outcome:
     """Search for the objective, or the front, and leave the tie-breaks."""
+    return _chosen(task)[0](task, exchange)
+
+
+def entries_for(task: Task) -> Entries:
+    """Return the kernels that `first_objective` will run."""
+    return _chosen(task)[1]
+
+
+def _chosen(task: Task) -> tuple[Search, Entries]:
     if is_annealed(task):
-        return annealing.search(task, exchange)
-    suited = (function for suits, function in SPECIALISTS if suits(task))
-    return next(suited, timetabling.search_timetables)(task, exchange)
+        return annealing.search, annealing.ENTRIES
+    for suits, function, entries in SPECIALISTS:
+        # Only the timetabling search repairs a draft.
+        if (task.starts or not task.drafts) and suits(task):
+            return function, entries
+    return timetabling.search_timetables, timetabling.ENTRIES
 
 
 def repair(task: Task) -> Outcome:

@@ -4,10 +4,9 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 from batchshop.core.task import Outcome, Task
-from batchshop.heuristics.dispatch import ENTRIES, first_objective, is_annealed, with_ties_broken
+from batchshop.heuristics.dispatch import ENTRIES, entries_for, first_objective, with_ties_broken
 from batchshop.heuristics.kernels.runtime.compiling import prepare
 from batchshop.heuristics.search.exchange import Exchange
-from batchshop.heuristics.timetabling import method as timetabling
 from batchshop.hybrid import improving, proving
 from batchshop.hybrid.parameters import AutoParameters
 from batchshop.hybrid.solver_thread import SolverThread
@@ -26,7 +25,7 @@ def auto(task: Task) -> Outcome:
 
 def _first_objective(task: Task) -> Outcome:
     parameters, flat = task.parameters or AutoParameters(), task.flat
-    prepare(ENTRIES if is_annealed(task) else timetabling.ENTRIES, task)
+    prepare(entries_for(task), task)
     # What a solver finds depends on the clock, and counted iterations must repeat.
     if task.budget.iterations is not None or task.budget.remaining < parameters.solvers_from:
         return first_objective(task)

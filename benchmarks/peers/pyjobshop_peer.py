@@ -1,5 +1,6 @@
 """PyJobShop, for the makespan. It has no batches, so an oven takes one job at a time."""
 
+from collections import Counter
 from itertools import pairwise
 
 from pyjobshop import Model
@@ -15,6 +16,7 @@ def solve(problem, objectives, *, time_limit, seed, workers, threads=None):
         raise ValueError("PyJobShop takes only the makespan, without maintenance or deterioration")
     model, steps = Model(), []
     machines = {machine.name: (machine, model.add_machine()) for machine in problem.machines}
+    shared = {r.name: model.add_renewable(r.capacity) for r in problem.resources}
     for job in problem.jobs:
         handle = model.add_job(release_date=job.release)
         tasks = [model.add_task(handle) for _ in job.operations]
@@ -22,9 +24,11 @@ def solve(problem, objectives, *, time_limit, seed, workers, threads=None):
             steps.append((job.name, step))
             for name, time in operation.times.items():
                 if machines[name][0].holds(job.size_at(operation)):
-                    model.add_mode(task, machines[name][1], time)
-        for earlier, later in pairwise(tasks):
-            model.add_end_before_start(earlier, later)
+                    uses = Counter(machines[name][0].uses) + Counter(operation.uses)
+                    held = [machines[name][1], *map(shared.get, uses)]
+                    model.add_mode(task, held, time, [0, *uses.values()])
+        for (earlier, later), operation in zip(pairwise(tasks), job.operations[1:], strict=True):
+            model.add_end_before_start(earlier, later, operation.min_wait)
     result = model.solve(
         time_limit=time_limit, display=False, num_workers=threads or workers, random_seed=seed
     )

@@ -1,0 +1,124 @@
+"""Shared operators, and tariffs: python -m benchmarks.shared_use --data FOLDER"""
+
+import json
+from argparse import Namespace
+from random import Random
+from statistics import mean
+
+import moocore
+import numpy as np
+
+import batchshop
+from batchshop import Job, Machine, Operation, Problem, Resource
+from batchshop.core.checker.values import measure_schedule
+from benchmarks.common import header, keep, main, points, published, row
+from benchmarks.peers import pyjobshop_peer
+
+_SETTINGS = {"time_limit": 10, "workers": 2}
+_REFERENCE = 1.1  # of the hypervolume, with the published front scaled to run from 0 to 1
+
+
+def crewed_shop(seed: int, jobs: int, machines: int, operators: int) -> Problem:
+    """Each job visits every machine in its own order, and a running machine needs an operator."""
+    rng, names = Random(seed), [f"M{number + 1}" for number in range(machines)]
+    routes = [rng.sample(names, machines) for _ in range(jobs)]
+    return Problem(
+        [Machine(name, uses={"Operator": 1}) for name in names],
+        [
+            Job(f"J{job}", [Operation({name: rng.randint(1, 99)}) for name in route])
+            for job, route in enumerate(routes, 1)
+        ],
+        f"crewed-{jobs}x{machines}-{operators}",
+        resources=[Resource("Operator", operators)],
+    )
+
+
+def priced_shop(
+    seed: int, jobs: int, machines: int, slots: int, longest: int, ticks: int = 1
+) -> Problem:
+    """Machines differ only in power. Each slot of so many ticks has its own price."""
+    rng, names = Random(seed), [f"M{number + 1}" for number in range(machines)]
+    return Problem(
+        [Machine(name, power=rng.randint(1, 6), available=[(0, slots * ticks)]) for name in names],
+        [
+            Job(f"J{job + 1}", [Operation(dict.fromkeys(names, rng.randint(1, longest * ticks)))])
+            for job in range(jobs)
+        ],
+        f"priced-{jobs}x{machines}-{slots * ticks}",
+        objectives=["energy_cost"],
+        tariff=[(slot * ticks, rng.randint(1, 8)) for slot in range(slots)],
+    )
+
+
+def _solved(problem: Problem, objectives: str, options: Namespace) -> list[batchshop.Result]:
+    results = [
+        batchshop.solve(problem, objectives, seed=seed, **_SETTINGS)
+        for seed in range(options.seeds)
+    ]
+    keep(options, results[0])
+    return results
+
+
+def _mean_value(results: list[batchshop.Result]) -> float:
+    return mean(points(result)[0][0] for result in results)
+
+
+def _table(names: list[str], rows: list[list], shares: list[list[float]]) -> None:
+    header(*names)
+    for cells in rows:
+        row(*cells)
+    means = [f"{mean(column):.2%}" for column in shares]
+    row("Mean", *[""] * (len(names) - 1 - len(means)), *means)
+
+
+def operators(options: Namespace) -> None:
+    """Job shops with a crew, at 10 s on two cores"""
+    rows, gaps = [], [[], []]
+    for problem, best in published(options, "operators"):
+        plans = (
+            pyjobshop_peer.solve(problem, ["makespan"], seed=seed, **_SETTINGS)
+            for seed in range(options.seeds)
+        )
+        peer = mean(measure_schedule(problem, plan)["makespan"] for plan in plans)
+        own = _mean_value(_solved(problem, "makespan", options))
+        rows.append([problem.name, best, own, peer])
+        for column, value in zip(gaps, (own, peer), strict=True):
+            column.append(value / best - 1)
+    _table(["Problem", "Best known", "`auto`", "PyJobShop"], rows, gaps)
+
+
+def tariff(options: Namespace) -> None:
+    """The least bill, and the share of the published front's hypervolume, at 10 s on two cores"""
+    fronts = json.loads((options.data / "tariff" / "fronts.json").read_text())
+    rows, gaps, shares = [], [], []
+    for problem, best in published(options, "tariff"):
+        known = np.array(fronts[f"{problem.name}.json"], float)
+        own = _mean_value(_solved(problem, "energy_cost", options))
+        found = _solved(problem, "makespan,energy_cost", options)
+        volume = mean(_hypervolume(np.array(points(result)), known) for result in found)
+        gaps.append(own / best - 1)
+        shares.append(volume / _hypervolume(known, known))
+        rows.append([problem.name, len(problem.jobs), best, own, f"{shares[-1]:.2%}"])
+    _table(["Problem", "Jobs", "Best known", "`auto`", "Hypervolume"], rows, [gaps, shares])
+
+
+def _hypervolume(front: np.ndarray, known: np.ndarray) -> float:
+    scaled = (front - known.min(axis=0)) / np.ptp(known, axis=0)
+    return moocore.hypervolume(scaled, ref=[_REFERENCE] * 2)
+
+
+def generated(options: Namespace) -> None:
+    """Larger shops of both designs, against their own bounds, at 10 s on two cores"""
+    header("Problem", "`auto`", "Bound")
+    for problem in (
+        crewed_shop(0, jobs=100, machines=20, operators=15),
+        priced_shop(0, jobs=3000, machines=60, slots=500, longest=12),
+        priced_shop(0, jobs=200, machines=8, slots=168, longest=6, ticks=60),
+    ):
+        if options.only in problem.name:
+            results = _solved(problem, problem.objectives[0], options)
+            row(problem.name, _mean_value(results), *results[0].lower_bounds.values())
+
+
+if __name__ == "__main__":
+    main(operators, tariff, generated)
