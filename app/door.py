@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from batchshop.core.checker.freeze import check_freeze, check_pins
-from batchshop.core.checker.schedules import check_schedule, violations_of
+from batchshop.core.checker.schedules import UNSCHEDULED, check_schedule, violations_of
 from batchshop.core.checker.values import measure_schedule
 from batchshop.core.errors import Bug, Notice, listing
 from batchshop.core.flat.scale import Scale
@@ -18,7 +18,7 @@ from batchshop.core.result import Solution, Status
 from batchshop.core.schedule import Baseline, Schedule
 from batchshop.core.scoreboard import Scoreboard
 from batchshop.core.task import Outcome, Task
-from batchshop.core.wording import Wording
+from batchshop.core.wording import Wording, counted
 from batchshop.outputs import Result, as_checked
 
 
@@ -134,13 +134,16 @@ def _annotated(task: Task, solution: Solution) -> Solution:
 def _replan_notes(task: Task, solutions: list[Solution]) -> Iterator[str]:
     if task.freeze:
         kept, until = task.freeze.kept, Wording(task.problem).moment(task.freeze.until)
-        yield f"Frozen until {until}: {len(kept.batches)} batches, {len(kept.maintenance)} stops."
+        spans = counted(len(kept.batches), "batch"), counted(len(kept.maintenance), "stop")
+        yield f"Frozen until {until}: {listing(spans)}."
     for violation in violations_of(task.problem, solutions[0]) if task.waived else ():
         if (*violation.step, violation.rule) in task.waived:
             note = f"a limit gives way to what has already happened: {violation.text}."
             warnings.warn(note, Notice, stacklevel=1)
             yield note[0].upper() + note[1:]
-    if solutions and task.drafts and (faults := faults_of(task, task.drafts[0])):
+    faults = faults_of(task, task.drafts[0]) if solutions and task.drafts else []
+    # The count of changes names the new steps, and those are no fault of the start.
+    if faults := [fault for fault in faults if not fault.endswith(UNSCHEDULED)]:
         yield f"The start needed repair: {listing(faults, most=2)}."
     if solutions and task.earlier:
         yield from summary_of(task.problem, solutions[0].changes)

@@ -17,7 +17,7 @@ from batchshop.core.objectives import (
     parse_objectives,
     parse_tie_breaks,
 )
-from batchshop.core.problem.grid import amounts_in
+from batchshop.core.problem.census import amounts_in
 from batchshop.core.problem.rules import WAIVABLE
 from batchshop.core.problem.shop import Problem
 from batchshop.core.scoreboard import Scoreboard
@@ -112,7 +112,7 @@ def _default_tie_breaks(task: Task) -> list[str]:
     problem = task.problem
     has_dues = any(job.due is not None for job in problem.jobs)
     work = "energy_cost" if problem.tariff else "energy"
-    work = work if any(amounts_in([problem], {"power"})) else "busy_time"
+    work = work if any(amounts_in(problem, "power")) else "busy_time"
     return ["changes"] * bool(task.baseline) + ["tardiness"] * has_dues + [work]
 
 

@@ -32,11 +32,11 @@ def loosened(limit: Limit) -> Limit:
 
 def is_by(time: float, limit: float) -> bool:
     """Whether a time is no later than a limit, forgiving nothing that grows with the date."""
-    return time <= limit + TOLERANCE + abs(time) * 4 * SPACING
+    return time <= limit or time <= limit + TOLERANCE + abs(time) * 4 * SPACING
 
 
 def coincide(first: float, second: float) -> bool:
-    return is_by(first, second) and is_by(second, first)
+    return first == second or (is_by(first, second) and is_by(second, first))
 
 
 def close(a: float, b: float) -> bool:
@@ -81,6 +81,8 @@ def _denominator(part: float, room: float, most: int) -> int:
 
 def tidy(value: float) -> Number:
     """Drop binary noise, so that 0.1 + 0.2 is saved as 0.3 and 4.0 as 4."""
+    if value % 1 == 0:
+        return int(value)
     rounded = round(float(value), _SAVED_DECIMALS)
     if abs(rounded) > 1e4 and not rounded.is_integer():  # Here noise lies above those decimals.
         short = float(f"{rounded:.15g}")

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from operator import attrgetter
 from typing import NamedTuple
 
 from msgspec.structs import force_setattr
@@ -82,7 +83,7 @@ class Baseline(NamedTuple):
 def batches_by_machine(schedule: Schedule) -> dict[str, list[Batch]]:
     """Return each used machine's batches in running order."""
     sequences: dict[str, list[Batch]] = {}
-    for batch in sorted(schedule.batches, key=lambda batch: (batch.start, batch.end)):
+    for batch in sorted(schedule.batches, key=attrgetter("start", "end")):
         sequences.setdefault(batch.machine, []).append(batch)
     return sequences
 

@@ -15,7 +15,7 @@ from batchshop.core.schedule import Baseline, Freeze, Schedule, Waiver
 from batchshop.core.scoreboard import Scoreboard
 
 _LARGEST_FRONT = 100
-_SECONDS_PER_CHECKED_OPERATION = 15e-6
+_SECONDS_PER_CHECKED_OPERATION = 25e-6
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,7 @@ from batchshop.core.schedule import (
 from batchshop.core.wording import Wording
 
 Member = tuple[Job, Operation]
+UNSCHEDULED = "is not scheduled"
 
 
 class Violation(NamedTuple):
@@ -116,7 +117,7 @@ class _Checker:
             previous, companions = None, set()
             for step in range(1, len(job.operations) + 1):
                 if (home := placed.get((job.name, step))) is None:
-                    yield Violation(f"job {job.name!r} step {job.label_of(step)} is not scheduled")
+                    yield Violation(f"job {job.name!r} step {job.label_of(step)} {UNSCHEDULED}")
                     continue
                 for rule, fault in self._waits(job, step, previous, home):
                     text = f"job {job.name!r} step {job.label_of(step)} {fault}"
@@ -169,8 +170,8 @@ class _Checker:
             for name in strangers:
                 yield "times", f"holds job {name!r}, which cannot use that machine there"
             return
-        rate = max(job.deterioration for job, _ in members)
-        length = max(step.times[machine.name] for _, step in members) * position**rate
+        rate = max([job.deterioration for job, _ in members])
+        length = max([step.times[machine.name] for _, step in members]) * position**rate
         worked = hours.worked(batch.start, batch.end)
         if not coincide(batch.start + worked, batch.start + length) or not is_by(
             batch.start, batch.end
@@ -249,5 +250,7 @@ class _Checker:
 
 def _exceeds(amounts: list[float], capacity: float) -> bool:
     """Thirds written with ten decimals still fit; anything coarser is taken as written."""
+    if sum(amounts) <= capacity:
+        return False
     noise = min(NOISE * (1 + len(amounts)), TOLERANCE) + 4 * SPACING * capacity
     return math.fsum(amounts) > capacity + noise

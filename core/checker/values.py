@@ -7,7 +7,7 @@ from typing import NamedTuple
 from batchshop.core.checker.hours import Hours, Span, priced_parts
 from batchshop.core.checker.schedules import members_of, setups_before
 from batchshop.core.numbers import TOLERANCE, coincide, fuzz
-from batchshop.core.problem.grid import time_denominator
+from batchshop.core.problem.census import time_denominator
 from batchshop.core.problem.shop import Problem
 from batchshop.core.schedule import Schedule, batches_by_machine, stops_by_machine
 
@@ -73,7 +73,9 @@ def machine_accounts(problem: Problem, schedule: Schedule) -> Iterator[Account]:
     sequences, stops = batches_by_machine(schedule), stops_by_machine(schedule)
     makespan = max(batch.end for batch in schedule.batches)
 
-    def length(spans: Iterable[Span]) -> float:
+    def length(spans: list[Span]) -> float:
+        if len(spans) == 1:
+            return _between(problem, *spans[0])
         return fsum([_between(problem, *span) for span in spans])
 
     def priced(spans: Iterable[Span]) -> float:

@@ -14,9 +14,10 @@ from msgspec.structs import astuple
 from batchshop.core.checker.hours import priced_parts
 from batchshop.core.numbers import Number, common_denominator, fuzz, tidy
 from batchshop.core.objectives import MEASURES, Objective, measures_used
+from batchshop.core.problem.census import MOST_TICKS, amounts_in, time_denominator
 from batchshop.core.problem.fields import Field, fields_of
-from batchshop.core.problem.grid import MOST_TICKS, amounts_in, time_denominator, times_in
 from batchshop.core.problem.limits import MAX_NUMBER
+from batchshop.core.problem.rules import rules_used
 from batchshop.core.problem.shop import Problem
 from batchshop.core.schedule import Batch, Schedule, Stop
 from batchshop.core.scoreboard import Axis
@@ -40,16 +41,15 @@ class Scale:
     ) -> "Scale":
         """`fixed_times` are further moments that schedules must meet exactly."""
         fixed, ticks = set(fixed_times), time_denominator(problem)
+        moments, durations = amounts_in(problem, "moment"), amounts_in(problem, "duration")
         if ticks and fixed:
-            ticks = common_denominator(times_in(problem) | fixed, MOST_TICKS) or ticks
-        if not ticks or any(job.deterioration for job in problem.jobs):
+            ticks = common_denominator(moments | durations | fixed, MOST_TICKS) or ticks
+        if not ticks or "deterioration" in rules_used(problem):
             ticks = 1
-        origin = _origin(problem, objectives, min(fixed, default=math.inf))
-        origin *= origin * ticks >= _LEAST_SHIFTED_TICKS
-        longest = max(amounts_in([problem], {"duration"})) if ticks > 1 else 0
-        if max(longest, max(times_in(problem)) - origin) * ticks > MAX_NUMBER:
+        origin = _origin(problem, objectives, min(fixed, default=math.inf), ticks)
+        if max(*durations, max(moments, default=0) - origin) * ticks > MAX_NUMBER:
             ticks = 1
-        sizes = set(amounts_in([problem], {"size"}))
+        sizes = amounts_in(problem, "size") | {1}
         units = common_denominator(sizes, _MOST_SIZE_UNITS) or 1
         return cls(problem, origin, ticks, units if units * max(sizes) <= MAX_NUMBER else 1)
 
@@ -150,12 +150,16 @@ def _retimed(schedule: Schedule, convert: Callable[[float], Number]) -> Schedule
     )
 
 
-def _origin(problem: Problem, objectives: Iterable[Objective], first_fixed: float) -> int:
+def _origin(
+    problem: Problem, objectives: Iterable[Objective], first_fixed: float, ticks: int
+) -> int:
     """Return a whole time before anything can begin; 0 where moving it would reorder schedules."""
     draws_power = any("power" in MEASURES[name].unit for name in measures_used(objectives))
     idles = any(machine.idle_power for machine in problem.machines)
     if draws_power and idles and problem.idle_until == "last_batch":
         return 0  # Only the machines in use would have idled until the origin.
+    if max(amounts_in(problem, "moment"), default=0) * ticks < _LEAST_SHIFTED_TICKS:
+        return 0
     opens = {m.name: min(m.available)[0] if m.available else 0 for m in problem.machines}
     starts = [
         max(j.release, min(map(opens.__getitem__, j.operations[0].times))) for j in problem.jobs
@@ -163,4 +167,5 @@ def _origin(problem: Problem, objectives: Iterable[Objective], first_fixed: floa
     # A setup that pauses may reach back to the first window.
     starts += (opens[m.name] for m in problem.machines if m.setups and m.breaks == "pause")
     setup = max((s.time for machine in problem.machines for s in machine.setups), default=0)
-    return max(0, math.floor(min(first_fixed, *starts) - setup) - 1)
+    origin = math.floor(min(first_fixed, *starts) - setup) - 1
+    return origin if origin * ticks >= _LEAST_SHIFTED_TICKS else 0

@@ -10,7 +10,8 @@ from typing import Any
 from batchshop.core.errors import InputError, brief, listing, suggest
 from batchshop.core.numbers import show
 from batchshop.core.objectives import parse_objectives, parse_tie_breaks
-from batchshop.core.problem.fields import AMOUNTS, Field, given_fields
+from batchshop.core.problem.census import census_of
+from batchshop.core.problem.fields import AMOUNTS, Field, fields_of, given_fields
 from batchshop.core.problem.limits import MAX_NUMBER, require_within_limits
 from batchshop.core.problem.shop import Job, Machine, Operation, Problem, Resource, Setup
 
@@ -18,6 +19,7 @@ Faults = Iterator[str]
 Names = Mapping[str, Collection[str]]
 """The keys that a map of each shape may have."""
 MOST_FAULTS = 20
+_FOLLOWING_A_STEP = [field for field in fields_of(Operation) if field.follows_a_step]
 
 
 def require_sound(problem: Problem) -> None:
@@ -50,8 +52,24 @@ def _problem_faults(problem: Problem) -> Faults:
         yield from (f"machine {brief(machine.name)}: {fault}" for fault in faults)
         # Nothing is measured against a faulty machine: that would only echo its fault.
         machines[str(machine.name)] = None if faults else machine
+    checks_fields = not _has_sound_job_fields(problem, names)
     for job in problem.jobs:
-        yield from _job_faults(job, machines, names)
+        yield from _job_faults(job, machines, names if checks_fields else None)
+
+
+def _has_sound_job_fields(problem: Problem, names: Names) -> bool:
+    """Judge each distinct value once. Only if one is wrong must its place be looked for."""
+    try:
+        counts = [count for count in census_of(problem) if issubclass(count.kind, Job | Operation)]
+    except (TypeError, AttributeError):
+        return False
+    for _, field, values, keys, has_truths in counts:
+        known = names.get(field.shape)
+        if has_truths or (any(map(_text_cure, keys)) if known is None else keys.difference(known)):
+            return False
+        if any(_value_fault(field, value, names) for value in values):
+            return False
+    return True
 
 
 def _shape_faults(problem: Problem) -> Faults:
@@ -61,7 +79,8 @@ def _shape_faults(problem: Problem) -> Faults:
         yield from _list_faults("resources", problem.resources, Resource)
     for job in problem.jobs:
         if isinstance(job, Job):
-            for fault in _list_faults("operations", job.operations, Operation):
+            is_plain = job.operations and set(map(type, job.operations)) == {Operation}
+            for fault in () if is_plain else _list_faults("operations", job.operations, Operation):
                 yield f"job {brief(job.name)}: {fault}"
 
 
@@ -142,8 +161,6 @@ def _is_amount(value: object, most: float = MAX_NUMBER, least: float = 0) -> boo
 
 def _map_faults(field: Field, values: Mapping[str, Any], names: Names) -> Faults:
     known, kind = names.get(field.shape), field.shape.removeprefix("per ")
-    if field.is_required and not values:
-        yield f"{field.key} is empty. List at least one {kind} with its time."
     for name, value in values.items():
         if known is None and (cure := _text_cure(name)):
             yield f"{field.key} has the title {brief(name)}. {cure}"
@@ -193,12 +210,14 @@ def _machine_faults(machine: Machine, names: Names) -> Faults:
         seen.add(pair)
 
 
-def _job_faults(job: Job, machines: Mapping[str, Machine | None], names: Names) -> Faults:
-    own = list(_field_faults(job, names))
-    yield from (f"job {brief(job.name)}: {fault}" for fault in own)
+def _job_faults(job: Job, machines: Mapping[str, Machine | None], names: Names | None) -> Faults:
+    """Without `names`, the fields are known to be sound."""
+    own = list(_field_faults(job, names)) if names else []
+    for fault in own:
+        yield f"job {brief(job.name)}: {fault}"
     labels: set[str] = set()
     for step, operation in enumerate(job.operations, 1):
-        faults = list(_field_faults(operation, names))
+        faults = list(_field_faults(operation, names)) if names else []
         if not faults and not own:
             faults = [*_wait_faults(operation, step), *_fit_faults(job, operation, machines)]
             if (label := job.label_of(step)) in labels:
@@ -209,8 +228,8 @@ def _job_faults(job: Job, machines: Mapping[str, Machine | None], names: Names) 
 
 
 def _wait_faults(operation: Operation, step: int) -> Faults:
-    for field, value in given_fields(operation) if step == 1 else ():
-        if field.follows_a_step and value != field.default:
+    for field in _FOLLOWING_A_STEP if step == 1 else ():
+        if getattr(operation, field.name) != field.default:
             yield f"{field.key} counts from the previous step, and there is none. Use a release."
     if operation.max_wait is not None and operation.min_wait > operation.max_wait:
         yield (
@@ -221,6 +240,9 @@ def _wait_faults(operation: Operation, step: int) -> Faults:
 
 def _fit_faults(job: Job, operation: Operation, machines: Mapping[str, Machine | None]) -> Faults:
     size, reasons = job.size_at(operation), []
+    if not operation.times:
+        yield "times is empty. List at least one machine with its time."
+        return
     for name, time in operation.times.items():
         machine = machines[name]
         if machine is None:

@@ -1,13 +1,12 @@
 """The rules that a problem uses, and how a method, bound or shortcut declares those it knows."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from operator import attrgetter
 from typing import Protocol
 
 from batchshop.core.objectives import Objective, measures_used
-from batchshop.core.problem.fields import fields_of
-from batchshop.core.problem.shop import Problem
+from batchshop.core.problem.census import census_of
+from batchshop.core.problem.shop import Job, Machine, Operation, Problem
 
 Places = Iterator[str]
 
@@ -60,22 +59,25 @@ def rules_used(problem: Problem) -> dict[str, str]:
 
 
 def _declared_rules(problem: Problem) -> Iterator[tuple[str, str]]:
-    machines, jobs = problem.machines, problem.jobs
-    steps = [(job, step) for job in jobs for step in range(len(job.operations))]
-    levels: list[tuple[Sequence[object], Callable[[int], str]]] = [
-        ([problem], lambda _: "the problem"),
-        (machines, lambda k: f"machine {machines[k].name!r}"),
-        (jobs, lambda k: f"job {jobs[k].name!r}"),
-        (
-            [job.operations[step] for job, step in steps],
-            lambda k: f"job {steps[k][0].name!r}, step {steps[k][1] + 1}",
-        ),
-    ]
-    for records, place in levels:
-        for field in (field for field in fields_of(type(records[0])) if field.is_rule):
-            column = list(map(attrgetter(field.name), records))
-            if column.count(field.default) < len(column):
-                yield field.name, place(next(k for k, v in enumerate(column) if v != field.default))
+    for kind, field, *_ in (count for count in census_of(problem) if count.field.is_rule):
+        users = (
+            place
+            for record, place in _records(problem, kind)
+            if getattr(record, field.name) != field.default
+        )
+        if place := next(users, ""):
+            yield field.name, place
+
+
+def _records(problem: Problem, kind: type) -> Iterator[tuple[object, str]]:
+    if issubclass(kind, Machine):
+        return ((machine, f"machine {machine.name!r}") for machine in problem.machines)
+    if issubclass(kind, Job):
+        return ((job, f"job {job.name!r}") for job in problem.jobs)
+    if issubclass(kind, Operation):
+        steps = ((job, *pair) for job in problem.jobs for pair in enumerate(job.operations, 1))
+        return ((own, f"job {job.name!r}, step {step}") for job, step, own in steps)
+    return iter([(problem, "the problem")])
 
 
 def _several_steps(problem: Problem) -> Places:
@@ -85,7 +87,7 @@ def _several_steps(problem: Problem) -> Places:
 def _free_routes(problem: Problem) -> Places:
     """In a flow shop all jobs have equally many steps, and each machine serves one step."""
     stage_of: dict[str, int] = {}
-    for job in problem.jobs:
+    for job in problem.jobs if problem.operation_count > len(problem.jobs) else ():
         steps = enumerate(job.operations)
         is_in_line = all(stage_of.setdefault(m, k) == k for k, step in steps for m in step.times)
         if not is_in_line or len(job.operations) != len(problem.jobs[0].operations):

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cache
+from operator import attrgetter
 from typing import Annotated
 
 from msgspec import field
@@ -253,4 +254,4 @@ class Problem(_Declared, frozen=True, dict=True):
 
     @property
     def operation_count(self) -> int:
-        return sum(len(job.operations) for job in self.jobs)
+        return sum(map(len, map(attrgetter("operations"), self.jobs)))
