@@ -16,7 +16,7 @@ from batchshop.heuristics.unbatched import places_in, schedule_of
 _MOVES_PER_SLICE, _LEAST_SLICES = 20_000, 20
 MOVES_PER_SECOND = 5e6  # only to size runs before anything is measured
 # Heats are shares of what a typical job's bill varies by. Few jobs settle fast, and may start hot.
-_FIRST_HEATS, _LAST_HEAT = (0.012, 0.04), 0.002
+_LAST_HEAT, _HEAT_RANGE = 0.002, 4
 _FEW_JOBS, _HOTTEST = 60, 1.0
 _LEVEL_SHARE = 0.1  # of the mean price that counts as variation, since powers differ too
 _PACKING_HEATS = (0.1, 0.005)  # shares of a typical job's time
@@ -101,12 +101,17 @@ class Annealer:
         return self._best()
 
     def cheapen(
-        self, plan: Plan, deadline: int, limit: RunLimit, is_enough: Callable[[float], bool]
+        self,
+        plan: Plan,
+        deadline: int,
+        least_heat: float,
+        limit: RunLimit,
+        is_enough: Callable[[float], bool],
     ) -> Plan:
         """Anneal a plan's bill. It may end after the deadline, but the result does not."""
         times, powers = self.market.chosen(self.load(plan, deadline).lanes)
-        least, most = _FIRST_HEATS[0], _HOTTEST if len(times) <= _FEW_JOBS else _FIRST_HEATS[1]
-        heat = least * (most / least) ** self.rng.random()
+        hottest = _HOTTEST if len(times) <= _FEW_JOBS else _HEAT_RANGE * least_heat
+        heat = least_heat * (hottest / least_heat) ** self.rng.random()
         power = powers.mean() or self.market.options.array["power"].max()
         unit = power * times.mean() * self.market.variation or 1.0
         tick_price = power * self.market.highest_price or 1.0

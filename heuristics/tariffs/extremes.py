@@ -15,6 +15,7 @@ from batchshop.heuristics.tariffs.tables import Plan
 _FINDER = "annealing of starts"
 _FIRST_PACKING_SHARE = 0.01  # each further attempt is twice as long
 _OPENING_SHARE = 0.02
+_HEAT = 0.04
 _RUN_PER_JOB, _RUN_PER_PAIR_OF_JOBS, _MOST_ROUNDS = 40_000, 200, 200  # moves, whichever are fewer
 _SHORTENING_SHARE = 0.25  # of the time that is left, and of the way to the bound, for one attempt
 _MOST_FAILURES = 6
@@ -103,7 +104,7 @@ class TariffSearch:
 
     def _cheapen(self, annealer: Annealer, limit: RunLimit) -> Plan:
         is_enough = partial(self.is_enough, "energy_cost")
-        return annealer.cheapen(self.cheapest, self.market.horizon, limit, is_enough)
+        return annealer.cheapen(self.cheapest, self.market.horizon, _HEAT, limit, is_enough)
 
     def _timed(self, plan: Plan) -> Plan:
         return self.annealers[0].load(plan, self.market.horizon)

@@ -16,6 +16,7 @@ from batchshop.heuristics.tariffs.tables import Plan
 
 _SHORTEST_SHARE, _CHEAPEST_SHARE, _OUTLINE_SHARE = 0.1, 0.06, 0.06
 _OUTLINE_DEADLINES = 8
+_HEAT = 0.012  # low, so that a short run keeps most of its neighbour's plan
 _MOST_PASSES, _LEAST_RUN_PER_JOB = 6, 300  # moves
 _SURVEY = 3  # the first pass tries up to so many deadlines for each point that can be returned
 _NEW_SHARE = 0.1  # of a later pass's deadlines, at least, are not those of points
@@ -89,7 +90,7 @@ def _walk(front: Sequence[Plan], work: tuple[Annealer, list[int]], limit: RunLim
         start = front[bisect_right(front, deadline, key=lambda plan: int(plan.makespan)) - 1]
         if found and found[-1].cost < start.cost and _is_near(found[-1], start, deadline):
             start = found[-1]
-        found.append(annealer.cheapen(start, deadline, part, lambda _: False))
+        found.append(annealer.cheapen(start, deadline, _HEAT, part, lambda _: False))
     return found
 
 

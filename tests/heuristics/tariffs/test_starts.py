@@ -92,7 +92,7 @@ def test_the_annealing_knows_its_values(seed):
     assert follows_a_tariff(task)
     annealer = Annealer(market := Market(task.flat), np.random.default_rng(seed))
     packed = annealer.pack(market.unplanned(), 68, RunLimit.whole(task.budget))
-    cheap = annealer.cheapen(packed, 68, RunLimit.whole(task.budget), lambda _: False)
+    cheap = annealer.cheapen(packed, 68, 0.1, RunLimit.whole(task.budget), lambda _: False)
     for plan in (packed, cheap):
         assert values_of(problem, market.schedule_of(plan)) == (plan.makespan, plan.cost)
     assert cheap.makespan <= 68
