@@ -1,89 +1,206 @@
-"""After a solver has proven that no schedule exists, looks for the jobs and the rule at fault."""
+"""Where there is no schedule: finds the few jobs and rules that clash, and what would cure that."""
 
+import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
 
 from batchshop.core.budget import Budget
-from batchshop.core.errors import listing
-from batchshop.core.flat.flattening import flatten
-from batchshop.core.numbers import show
+from batchshop.core.errors import InputError, listing
+from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.objectives import parse_objectives
-from batchshop.core.problem.rules import rules_used
-from batchshop.core.problem.shop import Job, Problem
+from batchshop.core.problem.fields import Field
+from batchshop.core.schedule import Batch
 from batchshop.core.task import Task
+from batchshop.hybrid.subproblems import SUPPORT, Limit, Part
+from batchshop.models.bounds.hours import ends_alone
 from batchshop.models.driver import Checked, Finished
 from batchshop.models.exact import drive
 from batchshop.models.isolation import Post, messages_from
 
-_MOST_SECONDS = 5.0
-
-
-def _without_max_time(job: Job) -> Job:
-    return job.replace(operations=[step.replace(max_time=None) for step in job.operations])
-
-
-_WITHOUT: dict[str, Callable[[Problem], Problem]] = {
-    "available": lambda p: p.replace(machines=[m.replace(available=None) for m in p.machines]),
-    "setups": lambda p: p.replace(machines=[m.replace(setups=()) for m in p.machines]),
-    "max_time": lambda p: p.replace(jobs=list(map(_without_max_time, p.jobs))),
-    "maintenance": lambda p: p.replace(machines=[m.replace(maintenance=None) for m in p.machines]),
-    "deterioration": lambda p: p.replace(jobs=[job.replace(deterioration=0) for job in p.jobs]),
-    "keep_batches": lambda p: p.replace(keep_batches=False),
-}
-
-
-def _rules_in(problem: Problem) -> list[str]:
-    return [rule for rule in rules_used(problem) if rule in _WITHOUT]
+Item = TypeVar("Item")
+_MOST_SECONDS = 8.0
+_TRIAL_SHARE, _MOST_TRIAL_SECONDS = 0.25, 2.0
+_FEW_JOBS = 4  # a first guess at a clash. Each later round of guesses doubles it
+_MOST_GUESSED_JOBS = 32
+_MOST_NAMED, _MOST_CURES = 12, 3
+_GALLOP = 8  # by which a limit's change grows until it is enough
+_UNWHOLE_STEPS = 1000  # in a unit of time, where a cure's value lies on no grid
 
 
 def explain(task: Task) -> str:
-    problem = task.problem
-    rules = list(_rules_in(problem))
-    if task.freeze:
-        jobs = problem.jobs
-        done = task.flat.operations.is_frozen[task.flat.jobs.last]
-        left = [job.name for job, is_done in zip(jobs, done, strict=True) if not is_done]
-        return _sentence(left, rules, f" from {show(task.freeze.until)} on")
-    reason = _sentence([job.name for job in problem.jobs], rules)
-    budget = replace(
-        task.budget, seconds=min(task.budget.seconds, task.budget.elapsed + _MOST_SECONDS)
+    """Return the sharpest reason that the time allows, for a problem proven impossible."""
+    flat, seconds = task.flat, min(task.budget.seconds, task.budget.elapsed + _MOST_SECONDS)
+    reason = _rough_sentence(flat, Part.of(flat, [job.name for job in flat.problem.jobs]))
+    budget = replace(task.budget, seconds=seconds, iterations=None)
+    return [reason, *messages_from(f"{__name__}:_narrow", budget, flat)][-1]
+
+
+def _narrow(post: Post, budget: Budget, flat: FlatProblem) -> None:
+    """Drop jobs, then rules and pins, for as long as what is left is still proven impossible."""
+    if not SUPPORT.covers(flat):
+        return
+    names = guessed_clash(flat, budget) or _open_jobs(flat)
+    names = _needed(
+        names, lambda some: bool(some) and _is_impossible(Part.of(flat, some), budget), budget
     )
-    return [reason, *messages_from(f"{__name__}:_narrow", budget, problem)][-1]
+    part = Part.of(flat, names)
+    if len(names) < len(_open_jobs(flat)):
+        post(_rough_sentence(flat, part))
+    rules: list[Limit | Batch] = [*part.limits(), *part.pins]
+
+    def clash(some: Sequence[Limit | Batch]) -> bool:
+        dropped = [rule for rule in rules if isinstance(rule, Limit) and rule not in some]
+        bare = part._replace(pins=tuple(pin for pin in part.pins if pin in some))
+        return _is_impossible(bare, budget, [r._replace(value=r.field.default) for r in dropped])
+
+    needed = _needed(rules, clash, budget)
+    reasons, cures = _worded(flat, needed), list[str]()
+    post(_sentence(flat, names, reasons, cures))
+    # Upper limits first: they are the ones that a planner can most often move.
+    limits = [rule for rule in needed if isinstance(rule, Limit) and _is_time(rule.field)]
+    for limit in sorted(limits, key=lambda limit: limit.field.default is not None):
+        if len(cures) < _MOST_CURES and (cure := _least_change(flat, part, limit, budget)):
+            cures += _worded(flat, [cure])
+            post(_sentence(flat, names, reasons, cures))
 
 
-def _sentence(jobs: Sequence[str], rules: Sequence[str], when: str = "") -> str:
-    return (
-        f"jobs {listing(map(repr, jobs), 12)}: they cannot all be placed{when} under the "
-        f"rule{'s' * (len(rules) > 1)} {listing(map(repr, rules), 6)}. "
-        "Loosen that, or take a job out."
-    )
+def _open_jobs(flat: FlatProblem) -> list[str]:
+    jobs = np.unique(flat.operations.job[~flat.operations.is_frozen])
+    return [flat.problem.jobs[job].name for job in jobs.tolist()]
 
 
-def _narrow(post: Post, budget: Budget, problem: Problem) -> None:
-    """Drop jobs, then rules, for as long as what is left is still proven impossible."""
-    for change in _simplifications(problem):
-        if (simpler := change(problem)) and _is_impossible(simpler, budget):
-            problem = simpler
-            rules = list(_rules_in(problem))
-            post(_sentence([job.name for job in problem.jobs], rules))
+def guessed_clash(flat: FlatProblem, budget: Budget) -> list[str] | None:
+    """Return a few jobs that have no schedule by themselves, if the suspects include such."""
+    tried = {frozenset(_open_jobs(flat))}
+    for jobs in _suspects(flat) if SUPPORT.covers(flat) else ():
+        names = [flat.problem.jobs[job].name for job in sorted(jobs)]
+        if not budget.remaining:
+            break
+        if frozenset(names) not in tried and _is_impossible(Part.of(flat, names), budget):
+            return names
+        tried.add(frozenset(names))
+    return None
 
 
-def _simplifications(problem: Problem) -> Iterator[Callable[[Problem], Problem | None]]:
-    for job in problem.jobs:
+def _suspects(flat: FlatProblem) -> Iterator[list[int]]:
+    """Yield sets of jobs: those with the least slack, one of each route, and rivals in time."""
+    operations, jobs, ends = flat.operations, flat.jobs, ends_alone(flat)
+    with np.errstate(invalid="ignore"):
+        slack = np.fmin(operations.end_by - ends, operations.start_by - flat.head)
+    slack = np.minimum.reduceat(np.where(operations.is_frozen, np.inf, slack), jobs.first)
+    is_open = np.logical_or.reduceat(~operations.is_frozen, jobs.first)
+    ranked = [job for job in np.argsort(slack, kind="stable").tolist() if is_open[job]]
+    tight = [job for job in ranked if slack[job] < np.inf]
+    since, until = flat.head[jobs.first], ends[jobs.last] + slack
+    routes = {repr(flat.problem.jobs[job].operations): job for job in reversed(ranked)}
+    size = _FEW_JOBS
+    while size <= _MOST_GUESSED_JOBS:
+        yield from filter(None, [tight[:size], tight[: 2 * size]])
+        if size == _FEW_JOBS:
+            yield from ([job] for job in routes.values())
+        for job in tight[:size]:
+            yield [k for k in tight if since[k] <= until[job] and since[job] <= until[k]][:size]
+        size *= 2
 
-        def without_job(now: Problem, job: Job = job) -> Problem | None:
-            others = [other for other in now.jobs if other.name != job.name]
-            return now.replace(jobs=others) if others else None
 
-        yield without_job
-    yield from (_WITHOUT[rule] for rule in _rules_in(problem))
+def _needed(
+    items: Sequence[Item], clash: Callable[[Sequence[Item]], bool], budget: Budget
+) -> list[Item]:
+    """Drop ever smaller runs of the items, wherever the rest still clash."""
+    left, run = list(items), len(items)
+    while run:
+        run, index = run // 2, 0
+        while index < len(left) and budget.remaining:
+            rest = [*left[:index], *left[index + max(run, 1) :]]
+            left, index = (rest, index) if clash(rest) else (left, index + max(run, 1))
+        run *= run > 1
+    return left
 
 
-def _is_impossible(problem: Problem, budget: Budget) -> bool:
+def _least_change(flat: FlatProblem, part: Part, limit: Limit, budget: Budget) -> Limit | None:
+    """Bisect between a limit's value and its default, where None stands for no upper limit."""
+    steps = 1 if not flat.deteriorates and limit.value % 1 == 0 else _UNWHOLE_STEPS
+
+    def fits(count: int) -> bool:
+        value = limit.value + count / steps
+        return bool(_has_schedule(part, budget, [limit._replace(value=value)]))
+
+    if not _has_schedule(part, budget, [limit._replace(value=limit.field.default)]):
+        return None
+    bad, good = 0, steps
+    if limit.field.default is not None:
+        good = math.ceil((limit.field.default - limit.value) * steps)
+    while limit.field.default is None and budget.remaining and not fits(good):
+        bad, good = good, good * _GALLOP
+    while abs(good - bad) > 1 and budget.remaining:
+        middle = (good + bad) // 2
+        bad, good = (bad, middle) if fits(middle) else (middle, good)
+    return limit._replace(value=limit.value + good / steps) if budget.remaining else None
+
+
+def _is_impossible(part: Part, budget: Budget, changes: Sequence[Limit] = ()) -> bool:
+    return _has_schedule(part, budget, changes) is False
+
+
+def _has_schedule(part: Part, budget: Budget, changes: Sequence[Limit]) -> bool | None:
+    """None if that is not settled in time, or the changed fields make no problem."""
     messages: list[object] = []
-    part, nothing = (
-        Budget(budget.remaining / 4, workers=budget.workers),
-        parse_objectives("0*makespan"),
-    )
-    drive(messages.append, part, "cpsat", flatten(problem), nothing, {}, [])
-    return Finished() in messages and not any(isinstance(m, Checked) for m in messages)
+    trial = Budget(min(_TRIAL_SHARE * budget.remaining, _MOST_TRIAL_SECONDS))
+    if not trial.seconds:
+        return None
+    try:
+        flat = (part.with_limits(changes) if changes else part).flattened()
+    except InputError:
+        return None
+    drive(messages.append, trial, "cpsat", flat, parse_objectives("0*makespan"), {}, [])
+    if any(isinstance(message, Checked) for message in messages):
+        return True
+    return False if Finished() in messages else None
+
+
+def _worded(flat: FlatProblem, rules: Sequence[Limit | Batch]) -> list[str]:
+    """Name each rule and value once, with all the places where it holds."""
+    words, jobs = flat.wording, {job.name: job for job in flat.problem.jobs}
+    places: dict[str, list[str]] = defaultdict(list)
+    for rule in rules:
+        if isinstance(rule, Batch):
+            names = " and ".join(repr(name) for name, _ in rule.operations)
+            places["the pin of"].append(f"{names} ({rule.machine!r}, {words.moment(rule.start)})")
+            continue
+        field, what = rule.field, repr(rule.field.key)
+        if field.is_map:
+            what += f" ({listing(map(repr, rule.value))})"
+        elif _is_time(field):
+            what += " " + getattr(words, field.unit)(rule.value)
+        if rule.job:
+            step = f" step {jobs[rule.job].label_of(rule.step)}" if rule.step else ""
+            places[f"{what} for"].append(f"{rule.job!r}{step}")
+        else:
+            places[f"{what} on"].append(repr(rule.machine) if rule.machine else "the shop")
+    return [f"{what} {listing(own, _MOST_NAMED)}" for what, own in places.items()]
+
+
+def _is_time(field: Field) -> bool:
+    return field.shape == "one" and field.unit in ("moment", "duration")
+
+
+def _rough_sentence(flat: FlatProblem, part: Part) -> str:
+    rules = [*dict.fromkeys(repr(limit.field.key) for limit in part.limits())]
+    names = [name for name in _open_jobs(flat) if name in part.jobs]
+    return _sentence(flat, names, rules + ["their pins"] * bool(part.pins), [])
+
+
+def _sentence(
+    flat: FlatProblem, jobs: Sequence[str], rules: Sequence[str], cures: Sequence[str]
+) -> str:
+    names, is_one = listing(map(repr, jobs), _MOST_NAMED), len(jobs) == 1
+    who = f"job {names}: it cannot" if is_one else f"jobs {names}: they cannot all"
+    when = f" from {flat.wording.moment(flat.freeze.until)} on" if flat.freeze else ""
+    rules = [*rules[:_MOST_NAMED], "and more"] if len(rules) > _MOST_NAMED else rules
+    under = f" under {'; '.join(rules)}" if rules else ""
+    cure = f"{'It fits' if is_one else 'They fit'} with {', or with '.join(cures)}. Else loosen"
+    return f"{who} be placed{when}{under}. {cure if cures else 'Loosen'} a rule, or take a job out."

@@ -14,7 +14,7 @@ from batchshop.models.size import constraint_count
 _CONSTRAINTS_PER_SECOND = 400  # that one CP-SAT worker can hope to prove something about
 _MOST_REFUTED_CONSTRAINTS = 200_000
 _PATIENCE_SHARE, _MOST_PATIENCE_SECONDS = 0.15, 2.0  # for the search's first plan
-_REFUTING_SHARE = 0.8
+_SUSPECTS_SHARE, _REFUTING_SHARE = 0.4, 0.8  # for a few jobs alone, and for the whole shop
 _ALWAYS_POSSIBLE = Support.of(ROUTES | CONTENTS | {"release", "maintenance", "keep_batches"}, ())
 
 
@@ -24,8 +24,11 @@ def find_or_refute(solver: SolverThread) -> None:
     flat, objective = task.flat, task.objectives[0]
     if solver.has_plan(objective, min(_PATIENCE_SHARE * seconds, _MOST_PATIENCE_SECONDS)):
         return
-    may_be_impossible = not _ALWAYS_POSSIBLE.covers(flat)
-    if may_be_impossible and constraint_count(flat, "cpsat") <= _MOST_REFUTED_CONSTRAINTS:
+    if _ALWAYS_POSSIBLE.covers(flat):
+        return
+    if any(isinstance(m, Finished) for m in solver.call("refute", _SUSPECTS_SHARE * seconds)):
+        solver.exchange.is_hopeless = True
+    elif constraint_count(flat, "cpsat") <= _MOST_REFUTED_CONSTRAINTS:
         for message in solver.call("prove", _REFUTING_SHARE * seconds, objective, {}, []):
             if isinstance(message, Checked):
                 solver.offer_schedule(objective, message.values[0], message.schedule, "CP-SAT")

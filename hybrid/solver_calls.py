@@ -6,10 +6,12 @@ from batchshop.core.budget import Budget
 from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.objectives import Objective
 from batchshop.core.schedule import Schedule
+from batchshop.hybrid.conflicts import guessed_clash
 from batchshop.models.arrangement import Group
 from batchshop.models.bounds.portfolio import priced_bounds
 from batchshop.models.column_generation import diving, set_partitioning
 from batchshop.models.column_generation.pool import Pool
+from batchshop.models.driver import Finished
 from batchshop.models.exact import drive
 from batchshop.models.isolation import Post
 from batchshop.models.packing import diving as packing
@@ -74,3 +76,9 @@ def prove(
     starts: Sequence[Schedule],
 ) -> None:
     drive(post, budget, "cpsat", flat, [objective], bounds, starts)
+
+
+def refute(post: Post, budget: Budget, flat: FlatProblem) -> None:
+    """Post `Finished` if a few jobs have no schedule by themselves."""
+    if guessed_clash(flat, budget):
+        post(Finished())

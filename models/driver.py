@@ -175,7 +175,8 @@ class Driver:
                 self._post(Proved(self._objectives[index].name, reached))
 
         start = arrangement_of(self._flat, best.schedule) if best else None
-        query = Query(index, list(self._floors), ceilings, start, seconds, on_found, on_bound)
+        floors = list(self._floors)
+        query = Query(index, floors, ceilings, start, seconds, on_found, on_bound, grid.step)
         return self._solver.minimise(query), reached
 
     def _best_within(self, index: int, ceilings: Sequence[float]) -> Checked | None:

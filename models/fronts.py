@@ -19,6 +19,10 @@ _MOST_FORGIVEN = 10 * TOLERANCE
 _SUMMING_NOISE = 64 * SPACING
 
 
+def gridless_tolerance(value: float) -> float:
+    return min(TOLERANCE * max(1.0, abs(value)), _MOST_FORGIVEN)
+
+
 class Grid(NamedTuple):
     """An objective's optima are multiples of the `step`, unless it is 0."""
 
@@ -32,7 +36,7 @@ class Grid(NamedTuple):
             return True
         if self.step:
             return meets(value, bound, self.step)
-        return value - bound <= min(TOLERANCE * max(1.0, abs(bound)), _MOST_FORGIVEN)
+        return value - bound <= gridless_tolerance(bound)
 
     def is_level(self, value: float, other: float) -> bool:
         """Whether a value is no worse than another, but for the noise of floats."""

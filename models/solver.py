@@ -21,6 +21,7 @@ class Query:
     seconds: float
     on_found: Callable[[Arrangement], None]
     on_bound: Callable[[float], None]  # infinite if nothing lies under the ceilings
+    step: float = 0.0  # between the objective's possible optima, if there is one
 
 
 class Solver(Protocol):

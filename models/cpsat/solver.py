@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from ortools.sat.python import cp_model
@@ -11,12 +12,16 @@ from batchshop.core.budget import Budget
 from batchshop.core.numbers import NOISE
 from batchshop.models.arrangement import Arrangement
 from batchshop.models.cpsat import SUPPORT
+from batchshop.models.cpsat.backend import ScaledSum
 from batchshop.models.cpsat.measures import scaled_objectives
-from batchshop.models.cpsat.model import build, read_arrangement
+from batchshop.models.cpsat.model import Values, build, read_arrangement
+from batchshop.models.fronts import gridless_tolerance
 from batchshop.models.model_data import ModelData
 from batchshop.models.solver import Query
 
 _UNHELPFUL = ("graph*", "r*_lns", "rins*", "ls*", "feasibility_pump")  # on scheduling models
+_MOST_STRIDES = 10**5
+_SHARE_OF_TOLERANCE = 0.2  # that is not searched for. The clock's rounding needs the rest
 _FEW_WORKERS = range(2, 8)
 
 
@@ -32,19 +37,63 @@ class ModelSolver:
 
     def minimise(self, query: Query) -> bool:
         deadline, chosen = time.monotonic() + query.seconds, self.sums[query.objective]
-        model = self.model_for(query)
+        model, stride = self.model_for(query), self._stride(chosen)
         solver = self._new_solver(deadline - time.monotonic(), self._budget.workers)
-        solver.best_bound_callback = lambda bound: query.on_bound(chosen.value_of(bound))
-        status = solver.solve(
-            model, _Listener(lambda value: query.on_found(read_arrangement(self.variables, value)))
-        )
+
+        def on_bound(strides: float) -> None:
+            query.on_bound(chosen.value_of(_least_within(strides, stride)))
+
+        solver.best_bound_callback = on_bound
+        status = solver.solve(model, _Listener(partial(self._offer, query)))
         if status == cp_model.MODEL_INVALID:
             raise RuntimeError(f"bug: CP-SAT refuses the model: {model.validate()}")
         if status == cp_model.INFEASIBLE:
             query.on_bound(math.inf)
         elif status != cp_model.UNKNOWN:
-            query.on_bound(chosen.value_of(solver.best_objective_bound))
+            on_bound(solver.best_objective_bound)
+        if status == cp_model.OPTIMAL and stride > 1:
+            return self._close_last_stride(query, model, solver, deadline)
         return status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
+
+    def _offer(self, query: Query, value: Values) -> None:
+        query.on_found(read_arrangement(self.variables, value))
+
+    def _stride(self, objective: ScaledSum) -> int:
+        """Asked to gain one unit in millions, propagation would creep by one unit at a step."""
+        return max(objective.size // _MOST_STRIDES, 1) if self.variables.clock.may_creep else 1
+
+    def _close_last_stride(
+        self, query: Query, model: cp_model.CpModel, best: cp_model.CpSolver, deadline: float
+    ) -> bool:
+        """Bisect for the best times under the best's decisions, then ask if others do better."""
+        chosen = self.sums[query.objective]
+        least = round(_least_within(best.objective_value, self._stride(chosen)))
+        enough = gridless_tolerance(chosen.value_of(least)) * _SHARE_OF_TOLERANCE * chosen.scale
+        gain = 1 if query.step else max(math.floor(enough), 1)
+        model.clear_objective()  # type: ignore[no-untyped-call]
+        model.clear_hints()  # type: ignore[no-untyped-call]
+
+        def ask(asked: cp_model.CpModel, most: int) -> tuple[Any, cp_model.CpSolver]:
+            # CP-SAT breaks off a creeping propagation only under a decision or an assumption.
+            asked, solver = asked.clone(), self._new_solver(deadline - time.monotonic(), 1)
+            asked.add_assumption(is_asked := asked.new_bool_var(""))
+            asked.add(chosen.expression <= most).only_enforce_if(is_asked)
+            return solver.solve(asked), solver
+
+        status = cp_model.OPTIMAL
+        while status == cp_model.OPTIMAL:
+            decided, low = _with_decisions(model, best), least
+            while (
+                low + gain <= (high := best.value(chosen.expression))
+                and time.monotonic() < deadline
+            ):
+                status, solver = ask(decided, middle := (low + high - 1) // 2)
+                low, best = (low, solver) if status == cp_model.OPTIMAL else (middle + 1, best)
+            self._offer(query, best.value)
+            status, best = ask(model, high - 2 * gain + 1)
+        if status == cp_model.INFEASIBLE:
+            query.on_bound(chosen.value_of(high - 2 * gain + 2))
+        return bool(status == cp_model.INFEASIBLE)
 
     def model_for(self, query: Query) -> cp_model.CpModel:
         model = self.variables.model.clone()
@@ -53,7 +102,14 @@ class ModelSolver:
                 model.add(scaled.expression <= scaled.whole_of(ceiling))
             if scaled.is_exact:
                 model.add(scaled.expression > scaled.whole_of(floor - NOISE * (1 + abs(floor))))
-        model.minimize(self.sums[query.objective].expression)
+        chosen = self.sums[query.objective]
+        if (stride := self._stride(chosen)) > 1:
+            most = chosen.size // stride + 1
+            strides = model.new_int_var(-most, most, "")
+            model.add(chosen.expression <= stride * strides)
+            model.minimize(strides)
+        else:
+            model.minimize(chosen.expression)
         if query.start:
             for index, value in enumerate(self._completed(model, query.start, query.seconds / 2)):
                 model.add_hint(model.get_int_var_from_proto_index(index), value)
@@ -107,8 +163,21 @@ class ModelSolver:
         return list(solver.response_proto.solution)[: len(model.proto.variables)]
 
 
+def _least_within(strides: float, stride: int) -> float:
+    """Return the least objective that needs so many strides."""
+    return strides if stride == 1 else (round(strides) - 1) * stride + 1
+
+
+def _with_decisions(model: cp_model.CpModel, solver: cp_model.CpSolver) -> cp_model.CpModel:
+    decided, values = model.clone(), list(solver.response_proto.solution)
+    for index, variable in enumerate(model.proto.variables):
+        if list(variable.domain) == [0, 1]:
+            decided.add(decided.get_int_var_from_proto_index(index) == values[index])
+    return decided
+
+
 class _Listener(cp_model.CpSolverSolutionCallback):
-    def __init__(self, on_solution: Callable[[Callable[[Any], int]], None]) -> None:
+    def __init__(self, on_solution: Callable[[Values], None]) -> None:
         super().__init__()
         self._on_solution = on_solution
 

@@ -7,7 +7,6 @@ from functools import partial
 from typing import Any
 
 from batchshop.core.budget import Budget
-from batchshop.core.flat.steps import objective_step
 from batchshop.models.arrangement import Arrangement
 from batchshop.models.mip import SUPPORT
 from batchshop.models.mip.backend import FEASIBILITY_TOLERANCE, Matrix, Status
@@ -29,7 +28,7 @@ class ModelSolver:
     support = SUPPORT
 
     def __init__(self, data: ModelData, budget: Budget) -> None:
-        self._data, self.error, self.is_contradictory = data, 0.0, False
+        self._waits, self.error, self.is_contradictory = data.waits, 0.0, False
         try:
             self.variables = v = build(data, tight=True)
         except Contradiction:
@@ -83,8 +82,7 @@ class ModelSolver:
 
     def _aim(self, query: Query) -> None:
         """A gap of less than one step is closed, unless the times themselves must be the best."""
-        data, cost = self._data, self.matrix.costs[query.objective]
-        step = 0 if data.waits else objective_step(data.flat, data.objectives[query.objective])
+        cost, step = self.matrix.costs[query.objective], 0 if self._waits else query.step
         gap = _CLOSED_SHARE_OF_STEP * step - 2 * cost.doubt
         self.matrix.minimise(cost)
         self.matrix.set(

@@ -67,6 +67,19 @@ def start_of(case):
     return Schedule(batches, stops), until, [named(pin)[0] for pin in case.replan.pins]
 
 
+def solved_in_process(problem, objectives, method, start=None, then=()):
+    task = with_tie_breaks(new_task(problem, objectives, Budget(), start), then, choose(method))
+    return _through_the_door(task, method, seed=0)
+
+
+def _through_the_door(task, method, seed):
+    """Run a solver in this process, with no outside bounds to hide behind."""
+    inner, messages = in_whole_numbers(task), []
+    work = method, inner.flat, inner.objectives, {}, inner.starts, inner.then
+    drive(messages.append, Budget(_SOLVER_SECONDS, seed=seed), *work)
+    return result_of(task, inner, gather(inner, messages, method), method)
+
+
 class Comparison:
     """`faults` are disagreements. `shortfalls` are true answers that prove or find too little."""
 
@@ -91,16 +104,14 @@ class Comparison:
         return self
 
     def _solver(self, method):
-        """Run it in this process, with no outside bounds to hide behind."""
-        inner, messages = in_whole_numbers(self.task), []
-        work = method, inner.flat, inner.objectives, {}, inner.starts, inner.then
-        drive(messages.append, Budget(_SOLVER_SECONDS, seed=self.seed), *work)
-        result = result_of(self.task, inner, gather(inner, messages, method), method)
-        has, measures = self.case.has, measures_used([*inner.objectives, *inner.then])
+        result = _through_the_door(self.task, method, self.seed)
+        has, measures = self.case.has, measures_used([*self.task.objectives, *self.task.then])
         must_prove = self.is_within_reach
         if method == "mip":
             idles_for_ages = has["unix"] and measures & {"energy", "energy_cost"}
-            must_prove &= not (has["wide_weights"] or idles_for_ages)
+            must_prove &= not (has["wide_weights"] or has["long_decimals"] or idles_for_ages)
+        elif has["unix"] and measures_used(self.task.then) & {"energy", "energy_cost"}:
+            must_prove = False  # Ties are broken as if time began with the first job.
         if self._judge(method, result) and (result.status in ("optimal", "infeasible")):
             return
         notes = self.faults if must_prove else self.shortfalls

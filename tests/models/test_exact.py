@@ -132,7 +132,7 @@ def test_cpsats_hint_is_complete_and_feasible(seed):
     judge.parameters.catch_sigint_signal = False
     assert len(model.proto.solution_hint.vars) == len(model.proto.variables)
     assert judge.solve(model) == cp_model.OPTIMAL
-    assert solver.sums[0].value_of(judge.objective_value) <= value + 1e-5
+    assert solver.sums[0].value_of(judge.value(solver.sums[0].expression)) <= value + 1e-5
 
 
 @pytest.mark.parametrize(("method", "jobs"), [("mip", 12), ("cpsat", 40)])

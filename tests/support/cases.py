@@ -8,6 +8,7 @@ from tests.support.exact_enumeration import Enumeration, Replan, frozen_at
 from tests.support.exact_shops import ExactShop
 
 UNIX = 1_800_000_000
+_LONG_TICK = Fraction(12345, 1000)
 REGULAR = [
     *("makespan", "energy", "tardiness", "tardy_jobs", "flow_time", "busy_time"),
     *("makespan+0.1*energy", "4*busy_time+100*tardy_jobs+setup_cost"),
@@ -56,7 +57,8 @@ class _Drawing:
         has["far_apart"] &= has["unix"] and not has["on_grid"]
         has["windows"] |= has["breaks"]
         has["routes"] |= has["waits"]
-        self.tick = rng.choice([1, 1, Fraction(1, 10), Fraction(1, 3), 60, Fraction(12345, 1000)])
+        self.tick = rng.choice([1, 1, Fraction(1, 10), Fraction(1, 3), 60, _LONG_TICK])
+        has["long_decimals"] = has["on_grid"] and self.tick == _LONG_TICK
         self.parts = rng.choice([[1], [1], [10], [3], [3, 10]])
 
     def amount(self, low, high):
