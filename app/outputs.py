@@ -25,6 +25,8 @@ class Result(
     """What a solve found: `solutions`, `best`, `lower_bounds`, `gap` and `status`."""
 
     problem: Problem
+    is_undated: bool = False
+    """It came from a file that did not say when its time 0 is, so no copy should claim to know."""
 
     def __repr__(self) -> str:
         best = f", best {dict(self.best.values)}, gap {self.gap:.2%}" if self.best else ""
@@ -88,6 +90,10 @@ def _narrowed(result: Result, pick: Pick) -> Result:
     return result.replace(solutions=[solution], status=status)
 
 
+def _json(result: Result, pick: Pick) -> bytes:
+    return result_to_json(_narrowed(result, pick), None if result.is_undated else result.problem)
+
+
 def _chart(file_format: str, result: Result, pick: Pick) -> bytes:
     from batchshop.charts.drawing import draw
 
@@ -102,7 +108,7 @@ def _plan(render: Callable[[Problem, ResultData, int], bytes], result: Result, p
 
 
 _WRITERS: dict[str, Callable[[Result, Pick], bytes]] = {
-    ".json": lambda result, pick: result_to_json(_narrowed(result, pick)),
+    ".json": _json,
     ".html": partial(_plan, plan_to_page),
     ".xlsx": partial(_plan, plan_to_workbook),
     ".csv": partial(_plan, plan_to_csv),

@@ -8,15 +8,17 @@ from msgspec.structs import asdict
 
 from batchshop.core.checker.schedules import check_schedule
 from batchshop.core.checker.values import measure_schedule
+from batchshop.core.dates import Calendar
 from batchshop.core.flat.flattening import flatten
 from batchshop.core.flat.steps import lowest_value
 from batchshop.core.numbers import tidy
 from batchshop.core.objectives import MEASURES, Objective, measures_used, parse_objectives
 from batchshop.core.problem.shop import Problem
-from batchshop.core.result import ResultData, Solution
+from batchshop.core.result import Solution
 from batchshop.instances.files import read_bytes, reading, text_of
 from batchshop.instances.formats import Location, grids_in_workbook, handler_for
 from batchshop.instances.json_files import parse_result
+from batchshop.instances.redating import redated
 from batchshop.instances.tables.grids import Grid, parse_csv
 from batchshop.instances.tables.plans.reading import DISPATCH, plan_in
 from batchshop.models.bounds.bound import strongest
@@ -27,11 +29,16 @@ from batchshop.outputs import Result
 def read_result(source: Location, problem: Problem) -> Result:
     """Read a saved result (.json) or plan (.xlsx, .csv). It is not checked: see `check`."""
     with reading(source):
-        data = handler_for(Path(source), _READERS)(read_bytes(Path(source)), problem)
-    return Result(problem=problem, **asdict(data))
+        return handler_for(Path(source), _READERS)(read_bytes(Path(source)), problem)
 
 
-def _from_grids(grids: Sequence[Grid], problem: Problem) -> ResultData:
+def _from_json(content: bytes, problem: Problem) -> Result:
+    (data, saved), own = parse_result(text_of(content)), Calendar.of(problem)
+    fields = asdict(redated(data, saved, own))
+    return Result(problem=problem, is_undated=bool(own and not saved), **fields)
+
+
+def _from_grids(grids: Sequence[Grid], problem: Problem) -> Result:
     """An edit outdates the summary, so values and bounds are worked out anew."""
     schedule, names, then, frozen_until, waived = plan_in(grids, problem)
     objectives = _measurable(names) or _measurable(problem.objectives) or _measurable(["makespan"])
@@ -47,7 +54,8 @@ def _from_grids(grids: Sequence[Grid], problem: Problem) -> ResultData:
     is_regular = frozen_until is None or not check_schedule(problem, schedule)
     floors = {o.name: lowest_value(flat, o) for o in objectives}
     ties = values_of(_measurable(then))
-    return ResultData(
+    return Result(
+        problem=problem,
         problem_name=problem.name,
         method="spreadsheet",
         status="feasible" if measures else "unknown",
@@ -65,8 +73,8 @@ def _measurable(names: Sequence[str]) -> list[Objective]:
     return [o for o in objectives if not any(MEASURES[m].needs_start for m, _ in o.terms)]
 
 
-_READERS: dict[str, Callable[[bytes, Problem], ResultData]] = {
-    ".json": lambda data, problem: parse_result(text_of(data)),
+_READERS: dict[str, Callable[[bytes, Problem], Result]] = {
+    ".json": _from_json,
     ".xlsx": lambda data, problem: _from_grids(grids_in_workbook(data), problem),
     ".csv": lambda data, problem: _from_grids(
         [parse_csv(text_of(data), DISPATCH.known_count)], problem

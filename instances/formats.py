@@ -7,7 +7,6 @@ from typing import TypeVar
 
 from batchshop.core.errors import InputError, suggest
 from batchshop.core.problem.shop import Problem
-from batchshop.core.result import ResultData
 from batchshop.instances.examples import example_paths
 from batchshop.instances.files import (
     blaming,
@@ -17,7 +16,7 @@ from batchshop.instances.files import (
     text_of,
     write_atomically,
 )
-from batchshop.instances.json_files import parse_problem, parse_result, problem_to_json
+from batchshop.instances.json_files import parse_problem, problem_to_json
 from batchshop.instances.notices import holding_notices
 from batchshop.instances.oven_files import parse_oven_problem
 from batchshop.instances.tables.grids import Grid, parse_csv
@@ -127,8 +126,3 @@ def write(problem: Problem, destination: Location) -> None:
     with blaming(destination):
         content = handler_for(Path(destination), _WRITERS)(problem)
     write_atomically(Path(destination), content)
-
-
-def read_result_data(source: Location) -> ResultData:
-    with reading(source):
-        return handler_for(Path(source), {".json": parse_result})(read_text(Path(source)))

@@ -3,10 +3,12 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from datetime import datetime
 from typing import Any
 
 import msgspec
 
+from batchshop.core.dates import SECONDS_IN, Calendar
 from batchshop.core.errors import InputError
 from batchshop.core.objectives import parse_objectives
 from batchshop.core.problem.limits import MAX_OPERATIONS, MAX_OPTIONS, require_within_limits
@@ -16,6 +18,7 @@ from batchshop.core.schedule import Batch, Stop
 from batchshop.instances.json_decoding import convert, format_tag, parse_document
 
 _OPTIONAL = ("found_by", "proved_by", "frozen_until", "notes", "waived")
+_CALENDAR = ("starts_at", "time_unit")
 _TIMES = re.compile(r'"times"\s*:\s*\{([^{}]*)')
 _QUICKLY_PARSED = 1_000_000  # characters
 
@@ -42,13 +45,25 @@ def _refuse_early(text: str) -> None:
         require_within_limits(machines=len(msgspec.json.decode(text, type=_Outline).machines))
 
 
-def parse_result(text: str) -> ResultData:
-    result = convert(parse_document(text, "result"), ResultData)
+def parse_result(text: str) -> tuple[ResultData, Calendar | None]:
+    """Return the result, and the calendar that its times count by if it states one."""
+    document = parse_document(text, "result")
+    calendar = _calendar_in(*(document.pop(field, None) for field in _CALENDAR))
+    result = convert(document, ResultData)
     parse_objectives(result.objectives)
     for place, number in _numbers_in(result):
         if not -1e300 < number < 1e300:
             raise InputError(f"{place} is not a finite number. Give one.")
-    return result
+    return result, calendar
+
+
+def _calendar_in(starts_at: Any, unit: Any) -> Calendar | None:
+    with suppress(TypeError, ValueError):
+        if unit in SECONDS_IN:
+            return Calendar(datetime.fromisoformat(starts_at), unit)
+    if starts_at or unit:
+        raise InputError("starts_at or time_unit is not as in a problem. Mend or delete both.")
+    return None
 
 
 def problem_to_json(problem: Problem) -> bytes:
@@ -60,12 +75,14 @@ def problem_to_json(problem: Problem) -> bytes:
     return _object(head, machines=_rows(problem.machines), jobs=_rows(problem.jobs)) + b"\n"
 
 
-def result_to_json(result: ResultData) -> bytes:
+def result_to_json(result: ResultData, problem: Problem | None = None) -> bytes:
     head: dict[str, Any] = {"format": format_tag("result")}
     for field in msgspec.structs.fields(ResultData):
         is_unset = field.name in _OPTIONAL and getattr(result, field.name) in ({}, (), None)
         if field.name != "solutions" and not is_unset:
             head[field.encode_name] = getattr(result, field.name)
+    if problem and Calendar.of(problem):
+        head |= {field: getattr(problem, field) for field in _CALENDAR}
     return _object(head, solutions=_lines(map(_solution_to_json, result.solutions))) + b"\n"
 
 

@@ -13,6 +13,7 @@ from batchshop.core.errors import InputError, brief, suggest
 from batchshop.core.numbers import Number, tidy
 from batchshop.core.problem.shop import Problem
 from batchshop.core.schedule import Batch, Schedule, Stop, Waiver
+from batchshop.instances.notices import notify
 from batchshop.instances.tables.clocks import Clock, restore_dates, settle_times, time_cells
 from batchshop.instances.tables.facts import Index
 from batchshop.instances.tables.grids import Grid
@@ -175,8 +176,24 @@ def _number_steps(rows: Sequence[Row], problem: Problem) -> bool:
     return by_label and bool(labelled or any(gone.values()))
 
 
+def _agree_on_ends(rows: Sequence[Row]) -> None:
+    """Whoever records an overrun may well change only one of the load's rows."""
+    loads: dict[object, list[Row]] = defaultdict(list)
+    for row in (row for row in rows if None not in (row.get("batch"), row.get("end"))):
+        loads[row.get("machine"), row.get("start"), str(row.get("batch"))].append(row)
+    for members in loads.values():
+        last = max(members, key=lambda row: row.get("end"))
+        if any(row.get("end") != last.get("end") for row in members):
+            notify(
+                f"{last.place('end')}: the load's rows end at different times. The latest holds."
+            )
+            for row in members:
+                row.values["end"] = last.get("end")
+
+
 def _batches(rows: Sequence[Row], has_labels: bool) -> list[Batch]:
     """Rows that start and end together on one machine are a batch, whatever their numbers say."""
+    _agree_on_ends(rows)
     groups: dict[tuple[str, float], dict[Any, list[Row]]] = defaultdict(dict)
     for row in sorted(rows, key=lambda row: "end" not in row.values):
         own, end = groups[row.get("machine"), row.get("start")], row.values.get("end", UNKNOWN)

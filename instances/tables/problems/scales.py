@@ -32,7 +32,9 @@ def settle_clock(
     sheets: Sequence[Sheet], rows: Mapping[str, Rows], settings: dict[str, Any], is_export: bool
 ) -> Clock:
     zero, unit = stated_zero(settings, rows["Orders"]), settings.get("time_unit")
-    clocks.restore_dates(clocks.time_cells(sheets), zero, may_guess=not rows["Settings"])
+    cells = clocks.time_cells(sheets)
+    counts_seconds = any(clocks.own_unit(*cell) == "s" for cell in cells) and not is_export
+    clocks.restore_dates(cells, zero, may_guess=not (rows["Settings"] or counts_seconds))
     ends = [(row, "to") for row in rows["Windows"] if "date" not in row.values]
     clocks.notify_of_bare_dates(ends, "to", "an end")
     include_last_days(rows["Downtime"])

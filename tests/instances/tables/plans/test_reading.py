@@ -61,6 +61,25 @@ def test_a_plan_may_be_rearranged_and_lose_its_formats(read, tmp_path):
     assert batchshop.read_result(plan, problem).best.values == {"makespan": 90}
 
 
+def test_one_edited_row_ends_its_whole_load(read, tmp_path):
+    problem = read("job,machine,time,size,capacity\nA,M,5,1,2\nB,M,5,1,2")
+    (plan := tmp_path / "plan.csv").write_text(
+        "machine,batch,job,step,start,end\nM,1,A,1,0,5\nM,1,B,1,0,8"
+    )
+    with pytest.warns(batchshop.Notice, match="row 3.*The latest holds"):
+        (load,) = batchshop.read_result(plan, problem).best.batches
+    assert (load.end, len(load.operations)) == (8, 2)
+
+
+@pytest.mark.filterwarnings("ignore:.*dates are kept")
+@pytest.mark.parametrize("suffix", ["xlsx", "json"])
+def test_a_plan_keeps_its_dates_when_time_0_moves(suffix, tmp_path):
+    monday = batchshop.read(FOLDER / "monday.xlsx")
+    plan = batchshop.solve(monday, iterations=500, workers=1).write(tmp_path / f"plan.{suffix}")
+    later = batchshop.read(FOLDER / "later.xlsx", starts_at="2027-01-04 10:00")
+    assert times_of(batchshop.read_result(plan, later))["30"] == (30, 180)
+
+
 def test_an_empty_end_allows_for_pauses(read, tmp_path):
     windows = "machine,from,to\nM,0,4\nM,10,20"
     problem = read({"Orders": "job,machine,time,breaks\nA,M,5,pause", "Windows": windows})
