@@ -8,6 +8,7 @@ from batchshop.heuristics.dispatch import ENTRIES, entries_for, first_objective,
 from batchshop.heuristics.kernels.runtime.compiling import prepare
 from batchshop.heuristics.search.exchange import Exchange
 from batchshop.hybrid import improving, proving
+from batchshop.hybrid.branch_and_bound.method import branch_and_bound, can_branch
 from batchshop.hybrid.parameters import AutoParameters
 from batchshop.hybrid.solver_thread import SolverThread
 from batchshop.hybrid.time_indexed import relaxation
@@ -77,7 +78,11 @@ def _search_then_prove(task: Task, parameters: AutoParameters) -> Outcome:
     if task.scoreboard.is_closed and len(first.schedules) == 1:
         return first
     known = [*first.schedules, *task.starts]
-    proof = cpsat(task.part(parameters.small_proof_share * task.budget.remaining, known))
+    if parameters.branching_share and can_branch(task):
+        known += task.run_part(branch_and_bound, parameters.branching_share, known).schedules
+        if task.scoreboard.is_closed:
+            return Outcome(known)
+    proof = task.run_part(cpsat, parameters.small_proof_share, known)
     known += proof.schedules
     if proof.proven or task.scoreboard.is_closed or not task.budget.remaining:
         return Outcome(known, proof.proven)

@@ -12,7 +12,8 @@ class AutoParameters(SearchParameters, frozen=True):
 
     solvers_from: Annotated[float, Meta(ge=0)] = 2.5  # seconds; a shorter limit is all search
     small_operations: Annotated[int, Meta(ge=0)] = 20  # up to these, a proof comes first
-    small_proof_share: Share = 0.75  # for that proof, on all cores
+    branching_share: Share = 0.3  # for that proof by branch and bound
+    small_proof_share: Share = 0.75  # of the rest, for CP-SAT on all cores
     # The rest are shares of one objective's time, on one core.
     time_indexed_share: Share = 0.4  # for the time-indexed bound
     dispatch_share: Share = 0.25  # for a plan from its prices
