@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from batchshop.core.errors import InputError, brief
+from batchshop.core.objectives import MEASURES
 
 ProblemArgument = Annotated[
     str,
@@ -34,8 +35,8 @@ Objectives = Annotated[
     typer.Option(
         "--objective",
         metavar="A,B",
-        help="makespan, energy, earliness_tardiness, tardiness, tardy_jobs, flow_time, busy_time, "
-        "setup_cost, or a sum such as 'makespan+0.1*energy'. Two or three give a Pareto front. "
+        help=f"{', '.join(MEASURES)}, or a sum such as 'makespan+0.1*energy'. "
+        "Two or three give a Pareto front. "
         "Default: the problem's.",
     ),
 ]

@@ -66,6 +66,12 @@ class Operations:
     first_option: Ints
     option_count: Ints
 
+    def lift_limits(self, operations: list[int]) -> None:
+        """No limit binds what has already happened."""
+        self.min_wait[operations] = 0
+        for limit in (self.max_time, self.max_wait, self.end_by):
+            limit[operations] = np.inf
+
 
 @dataclass(frozen=True)
 class Options:
@@ -155,6 +161,13 @@ class FlatProblem:
     def least(self, per_option: Floats) -> Floats:
         """Return, for each operation, the least of its options' values."""
         return np.minimum.reduceat(per_option, self.operations.first_option)
+
+    @cached_property
+    def longest_allowed(self) -> Floats:
+        """Per option, the longest batch that both the operation and the machine endure."""
+        options = self.options
+        limits = self.operations.max_time[options.operation], self.machines.after[options.machine]
+        return np.minimum(*limits)
 
     @cached_property
     def shortest_time(self) -> Floats:

@@ -102,9 +102,7 @@ class FixedWork:
         length = max(0, self.timetables[machine].worked(batch.start, batch.end))
         if not coincide(length, stretch * max(self._options[o][1] for o in members)):
             self._options |= dict.fromkeys(members, (machine, length / stretch))
-        operations.min_wait[members] = 0
-        for limit in (operations.max_time, operations.max_wait, operations.end_by):
-            limit[members] = np.inf
+        operations.lift_limits(members)
         if is_irregular:
             operations.size[members], operations.family[members] = 0, operations.family[members[0]]
 
