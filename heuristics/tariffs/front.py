@@ -52,10 +52,10 @@ def best_spread(front: Sequence[Plan], most: int) -> list[Plan]:
 
 
 def _is_ideal(search: TariffSearch) -> bool:
-    plan = search.front[0]
-    return search.is_enough("makespan", plan.makespan) and search.is_enough(
-        "energy_cost", plan.cost
-    )
+    """Whether one plan meets both bounds. The scoreboard's best values may be those of two."""
+    board, plan = search.pool.task.scoreboard, search.front[0]
+    measures = {"makespan": plan.makespan, "energy_cost": plan.cost}
+    return all(board.is_enough(o.name, o.value(measures)) for o in search.objectives.values())
 
 
 def _evenly(search: TariffSearch, count: int) -> list[int]:

@@ -172,3 +172,16 @@ def test_it_stands_aside_for_what_it_does_not_know():
     assert not any(follows_a_tariff(task_of(other)) for other in others)
     refused = ("energy_cost+makespan", "energy_cost,flow_time", "makespan")
     assert not any(follows_a_tariff(task_of(problem, objectives)) for objectives in refused)
+
+
+def test_two_proven_ends_do_not_end_the_search_for_the_points_between():
+    front = true_front(problem := shop(0, jobs=4, span=12), horizon=22)
+    task = new_task(problem, FRONT, Budget.from_settings(0.5, None, 0, 2))
+    for name, bound in (("makespan", front[0][0]), ("energy_cost", front[-1][1])):
+        task.scoreboard.proved(name, bound, "a test")
+        task.scoreboard.found({name: bound})
+    ends = [
+        batchshop.solve(problem, FRONT, iterations=100_000, **SEARCH).solutions[k] for k in (0, -1)
+    ]
+    schedules = search_under_tariff(task.replace(starts=ends)).schedules
+    assert {front[0], front[-1]} <= {values_of(problem, schedule) for schedule in schedules}
