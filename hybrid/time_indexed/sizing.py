@@ -12,7 +12,8 @@ from batchshop.hybrid.time_indexed.slots import prices_of
 from batchshop.models.bounds.job_costs import Ending, least_job_costs
 
 _WORK_PER_SECOND = 1.5e6  # cells × members of one evaluation; leaves time for a few hundred
-_MOST_WORK = 4e7
+_MOST_WORK = 2e7
+_TYPES_PER_SECOND, _SETUPS_PER_TYPE = 1000, 200  # that can be built in a small part of the time
 _MOST_CELLS, _MOST_PRICES = 5000, 4_000_000
 _CELLS_PER_BATCH = 100  # more make the bound no better
 _WORK_PER_TYPE, _WORK_PER_LATER_STEP = 2, 3  # in members
@@ -30,12 +31,22 @@ def grid_for(
     times, grain = flat.shortest_time[is_open], grain_of(flat)
     most_cells = min(_MOST_CELLS, _MOST_PRICES / len(times))
     step = max(length / most_cells, grain, times.mean() / _CELLS_PER_BATCH) or 1.0
-    work_per_cell, most_work = _work_per_cell(flat, groups), _WORK_PER_SECOND * seconds
-    while step < length and length / step * work_per_cell(step) > min(most_work, _MOST_WORK):
-        step = max(step * _COARSENING, step + grain)
-    if times[times >= step].sum() < times.sum() / 2:
+    most_work, most_types = (
+        min(_WORK_PER_SECOND * seconds, _MOST_WORK),
+        _TYPES_PER_SECOND * max(seconds, 1),
+    )
+    squares = sum(
+        len(g.families) ** 2 for g in groups if flat.timetables[g.machines[0]].changeovers
+    )
+    if sum(len(group.families) for group in groups) + squares / _SETUPS_PER_TYPE > most_types:
         return None
-    return Grid.over(begin, begin + length, step_near(step, times, grain), grain)
+    size_at = _sizes(flat, groups)
+    while 2 * times[times >= step].sum() >= times.sum() > 0:
+        types, work_per_cell = size_at(step)
+        if types <= most_types and length / step * work_per_cell <= most_work:
+            return Grid.over(begin, begin + length, step_near(step, times, grain), grain)
+        step = max(step * _COARSENING, step + grain)
+    return None
 
 
 def first_moment(flat: FlatProblem) -> float:
@@ -62,15 +73,17 @@ def _last_moment_of_note(flat: FlatProblem, objective: Objective, span: float) -
     return min(span, last_due) if is_level else max(span, waits_until)
 
 
-def _work_per_cell(flat: FlatProblem, groups: list[MachineGroup]) -> Callable[[float], float]:
+def _sizes(flat: FlatProblem, groups: list[MachineGroup]) -> Callable[[float], tuple[float, float]]:
+    """Return, for a step, roughly how many types of batch there are, and the work per cell."""
     times = [flat.options.time[family] for group in groups for family in group.families]
     is_shared = [flat.machines.batching[g.machines[0]] for g in groups for _ in g.families]
     counts, lengths, spreads = np.array([(len(t), len(np.unique(t)), np.ptp(t)) for t in times]).T
     later_steps = flat.operation_count - len(flat.jobs.first)
 
-    def work(step: float) -> float:
+    def size_at(step: float) -> tuple[float, float]:
         types = np.minimum(lengths, spreads / step + 1)
         members = counts * np.where(is_shared, (types + 1) / 2, 1)
-        return float((members + _WORK_PER_TYPE * types).sum() + _WORK_PER_LATER_STEP * later_steps)
+        work = (members + _WORK_PER_TYPE * types).sum() + _WORK_PER_LATER_STEP * later_steps
+        return types.sum(), work
 
-    return work
+    return size_at
