@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from batchshop.heuristics.kernels.state.chain import Chain
-from batchshop.heuristics.population.thermostat import Reading, Thermostat
+from batchshop.heuristics.population.thermostat import Reading, Thermostat, affordable_heat
 from batchshop.heuristics.search.limit import RunLimit
 from batchshop.heuristics.search.listings import Listing
 from batchshop.heuristics.search.pool import WorkerPool
@@ -22,7 +22,6 @@ _STAGE_SECONDS, _STAGE_MOVES = 0.4, 2_000_000  # at most, so that news is not ke
 _SLICE_SECONDS = 0.01
 _MOST_REPLICAS = 24
 _SELECTION = 2.5  # by so many temperatures' worth a plan is weighed over the whole run
-_MOVES_TO_RECOVER = 1000  # per operation; with fewer, a run starts cooler
 _COUNTS = ("tried", "evaluated", "accepted", "worsened", "loss")
 
 
@@ -78,7 +77,7 @@ class Population:
             reading = self._stage(thermostat.temperature, part)
             affordable = self.counts["tried"] * _PILOT_STAGES / done / _PILOT_SHARE
             per_operation = affordable / len(self.replicas) / len(self.best.listing)
-            thermostat.heat = heat * min(1.0, math.sqrt((1 + per_operation) / _MOVES_TO_RECOVER))
+            thermostat.heat = heat * affordable_heat(per_operation)
             thermostat.calibrate(reading)
         plans = min(affordable / annealer.moves_to_settle, _MOST_REPLICAS)
         self.replicas *= max(1, int(plans / len(self.replicas)))

@@ -1,5 +1,6 @@
 """Finds a run's temperatures from the run itself, so that they suit any objective and unit."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ _PILOT_FACTORS, _STAGE_FACTORS = (0.2, 5.0), (0.6, 1.2)  # by which one step may
 _GAIN = 0.5
 _LEAST_COOLING = 0.25
 _SATURATED = 0.3
+_MOVES_TO_RECOVER = 1000  # per operation
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,11 @@ class Reading:
         return (self.worsened + 0.5) / (self.tried + 1)
 
 
+def affordable_heat(moves_per_operation: float) -> float:
+    """A run that is too short to recover from the full heat starts with this share of it."""
+    return min(1.0, math.sqrt((1 + moves_per_operation) / _MOVES_TO_RECOVER))
+
+
 class Thermostat:
     """Steers the share of moves that are accepted uphill along a falling geometric curve."""
 
@@ -35,6 +42,13 @@ class Thermostat:
         """Come closer to the first temperature."""
         self._scale(float(np.clip(self._target(0) / reading.rate, *_PILOT_FACTORS)), reading)
         self._first = self.temperature
+
+    def steer_into(self, reading: Reading, rates: tuple[float, float]) -> bool:
+        """Return whether the rate is between these two, and else come closer."""
+        wanted = float(np.clip(reading.rate, self.heat * rates[0], rates[1]))
+        if wanted != reading.rate:
+            self._scale(float(np.clip(wanted / reading.rate, *_PILOT_FACTORS)), reading)
+        return wanted == reading.rate
 
     def cool(self, reading: Reading, before: float, progress: float) -> None:
         """Follow the curve from one share of the run to the next, and correct part of the error."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem, Floats
-from batchshop.core.objectives import Objective, measures_used
+from batchshop.core.objectives import JOB_MEASURES, Objective, measures_used
 from batchshop.heuristics.kernels.annealing import moves
 from batchshop.heuristics.kernels.runtime.table import Table
 from batchshop.heuristics.kernels.state.config import Config, Settings, factors_of, new_goals
@@ -41,6 +41,7 @@ class Calibration:
         self.is_small = flat.operation_count < SMALL_OPERATIONS
         self._measures = measures_used(objectives)
         self._factors = np.array([factors_of(objective) for objective in objectives])
+        self.prices_job_ends = bool(self._measures & (JOB_MEASURES - {"tardy_jobs"}))
         self._machine_count = np.count_nonzero(np.bincount(flat.options.machine))
         self.typical_time = typical(flat.shortest_time) or typical(flat.options.time) or 1.0
         self._weight = typical(flat.jobs.weight)

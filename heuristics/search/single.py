@@ -14,11 +14,12 @@ from batchshop.heuristics.flow.ordering import is_flow_line, order_jobs
 from batchshop.heuristics.population.cooling import Population
 from batchshop.heuristics.population.specialists import Specialist, specialist_for
 from batchshop.heuristics.search.calibration import Calibration
+from batchshop.heuristics.search.heat import measure_heat
 from batchshop.heuristics.search.limit import RunLimit
 from batchshop.heuristics.search.listings import Found, Listing
 from batchshop.heuristics.search.pool import WorkerPool
 from batchshop.heuristics.search.starts import build_starts, work_off_overruns
-from batchshop.heuristics.search.worker import Cooling, Worker
+from batchshop.heuristics.search.worker import ENDLESS, Cooling, Worker
 from batchshop.heuristics.tabu.evolution import can_walk, evolve
 
 
@@ -33,6 +34,7 @@ _OPENING = _Round(hot=0.05, cold=0.005, stop_ramp=1.0)
 _MAIN = _Round(hot=0.1, cold=0.007, stop_ramp=1.0, legs=16)
 _POLISH = _Round(hot=0.02, cold=0.002, stop_ramp=0.1)
 _POLISHES = 3
+_MOST_END_HEAT = 3.0
 _LONG_STOP_RAMP = 3.0
 _CONSTRUCTION_SHARE = 0.1
 _LATE_TABU_SHARE = 0.4
@@ -82,7 +84,7 @@ def polish(
     worker = Worker(Calibration(flat, [objective]), rng, elite_size=1)
     step = worker.calibration.set_weights(worker.config, [1.0])
     worker.load(start)
-    worker.cool(Cooling(step * 0.008, step * 0.001, 10**15, 0.5), limit, lambda _: False)
+    worker.cool(Cooling(step * 0.008, step * 0.001, ENDLESS, 0.5), limit, lambda _: False)
     return next(worker.finds(), None)
 
 
@@ -145,9 +147,16 @@ class _Search:
         return best.listing if best and is_better else None
 
     def anneal_at_length(self, limit: RunLimit) -> None:
-        runs = _run_count(self.pool.task.flat, limit)
+        if not (best := self.best()) or self.is_over(limit):
+            return
+        pool, heat = self.pool, 1.0
+        if not self.is_small:
+            heat = measure_heat(pool, self.workers, best.listing, _MAIN.hot, limit)
+        runs = _run_count(pool.task.flat, limit)
         round_ = _MAIN._replace(
-            hot=_MAIN.hot * self.pool.parameters.heat, legs=max(2, _MAIN.legs // runs)
+            hot=_MAIN.hot * heat * pool.parameters.heat,
+            cold=_MAIN.cold * min(heat, _MOST_END_HEAT),
+            legs=max(2, _MAIN.legs // runs),
         )
         for run, part in enumerate(limit.split(runs)):
             self.anneal(round_._replace(stop_ramp=_LONG_STOP_RAMP) if run % 2 else round_, part)
@@ -187,7 +196,7 @@ class _Search:
         if worker in newcomers:
             worker.load(start, keep_deadline=True)
         cold = round_.cold * worker.calibration.fineness(worker.config)
-        cooling = Cooling(step * round_.hot, step * cold, 10**15, round_.stop_ramp)
+        cooling = Cooling(step * round_.hot, step * cold, ENDLESS, round_.stop_ramp)
         worker.cool(cooling.leg(leg, round_.legs), limit, self.is_done)
 
     def _cool_again_and_again(

@@ -22,6 +22,7 @@ from batchshop.heuristics.search.limit import RunLimit
 from batchshop.heuristics.search.listings import Found, Listing
 
 ENTRIES = (load_plan, copy_plan, construct, anneal)
+ENDLESS = 10**15  # moves
 _SLICE_SECONDS = 0.02
 _TEMPERATURE_STEPS = 100
 _LEAST_STEP_MOVES = 2000

@@ -35,6 +35,8 @@ class Log(Row):
     tried: float
     evaluated: float
     accepted: float
+    worsened: float  # accepted moves that raised the cost
+    loss: float  # by so much in all
     next_offer: float  # saving a large plan is slow, so it waits for this count of moves
 
 
@@ -108,6 +110,9 @@ def _try_move(shop: Shop, plan: Plan, config: Config, annealer: Annealer) -> Non
     keep_times(shop, plan, pending)
     keep_move(plan, pending)
     log.accepted += 1
+    if plan.status[0].cost > log.before_move.cost * (1 + 1e-12):
+        log.worsened += 1
+        log.loss += plan.status[0].cost - log.before_move.cost
     if settings.ordered and settings.span_price > 0:
         update_tails(shop, plan, pending)
     if log.tried >= log.next_offer:

@@ -92,3 +92,10 @@ def test_parameters_change_the_run_and_bad_ones_are_refused():
     assert usual.solutions == search(problem, None, 40_000).solutions != hot.solutions
     with pytest.raises(batchshop.InputError, match="main_share"):
         search(problem, parameters={"main_share": 2})
+
+
+def test_measured_heat_beats_the_first_guess_for_flow_time(monkeypatch):
+    problem = batchshop.generate("arrivals", seed=5, jobs=80)
+    measured = search(problem, "flow_time", 500_000).best.values["flow_time"]
+    monkeypatch.setattr("batchshop.heuristics.search.single.measure_heat", lambda *_: 1.0)
+    assert measured < search(problem, "flow_time", 500_000).best.values["flow_time"]
