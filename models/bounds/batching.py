@@ -4,17 +4,15 @@ import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem, Floats, Ints
 from batchshop.core.flat.steps import decimals
-from batchshop.core.numbers import NOISE
+from batchshop.core.numbers import NOISE, loosened
 from batchshop.models.bounds.bound import ROUNDING
 
 _SIZE_LEVELS, _SIZE_DECIMALS = 160, 7
 
 
 def longest_batches(flat: FlatProblem) -> Floats:
-    """Per option, the longest batch that both its operation and its machine allow."""
-    options = flat.options
-    limits = flat.operations.max_time[options.operation], flat.machines.after[options.machine]
-    return np.maximum(np.minimum(*limits), options.time) + NOISE
+    """Per option, the longest batch that it may join. A frozen one may have passed its limit."""
+    return loosened(np.maximum(flat.longest_allowed, flat.options.time))
 
 
 def size_levels(flat: FlatProblem, machine: int, operations: Ints) -> tuple[Ints, int]:
