@@ -4,8 +4,15 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 from batchshop.core.task import Outcome, Task
-from batchshop.heuristics.dispatch import ENTRIES, entries_for, first_objective, with_ties_broken
+from batchshop.heuristics.dispatch import (
+    ENTRIES,
+    entries_for,
+    first_objective,
+    is_annealed,
+    with_ties_broken,
+)
 from batchshop.heuristics.kernels.runtime.compiling import prepare
+from batchshop.heuristics.population.specialists import specialist_for
 from batchshop.heuristics.search.exchange import Exchange
 from batchshop.hybrid import improving, proving
 from batchshop.hybrid.branch_and_bound.method import branch_and_bound, can_branch
@@ -56,10 +63,7 @@ def _run_solvers(solver: SolverThread, shares: AutoParameters) -> None:
 
 def _search_beside_solvers(task: Task, parameters: AutoParameters) -> Outcome:
     """The search watches the scoreboard, and stops when a bound comes close enough."""
-    if parameters.time_indexed_share and any(
-        relaxation.can_relax(task.flat, o) for o in task.objectives
-    ):
-        prepare(relaxation.ENTRIES, task)
+    _compile_for_both(task, parameters)
     exchange = Exchange()
     solver = SolverThread(task, exchange)
     with closing(solver), ThreadPoolExecutor(1, "batchshop-solver") as executor:
@@ -71,6 +75,15 @@ def _search_beside_solvers(task: Task, parameters: AutoParameters) -> Outcome:
         work.result()
     schedules = [*outcome.schedules, *solver.finds.values()]
     return Outcome(schedules, exchange.is_hopeless and not schedules, outcome.statistics)
+
+
+def _compile_for_both(task: Task, parameters: AutoParameters) -> None:
+    """While either side compiled, the other would see its time run out."""
+    for objective in task.objectives:
+        if parameters.time_indexed_share and relaxation.can_relax(task.flat, objective):
+            prepare(relaxation.ENTRIES, task)
+        if is_annealed(task) and (specialist := specialist_for(task.flat, objective)):
+            prepare([specialist.entry], task)
 
 
 def _search_then_prove(task: Task, parameters: AutoParameters) -> Outcome:
