@@ -32,7 +32,7 @@ def loosened(limit: Limit) -> Limit:
 
 def is_by(time: float, limit: float) -> bool:
     """Whether a time is no later than a limit, forgiving nothing that grows with the date."""
-    return time <= limit or time <= limit + TOLERANCE + abs(time) * 4 * SPACING
+    return time <= limit or time <= limit + TOLERANCE + abs(limit) * 4 * SPACING
 
 
 def coincide(first: float, second: float) -> bool:

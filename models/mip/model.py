@@ -18,6 +18,8 @@ _BLOCKS = (
     batches.add_batch_starts,
     routes.add_kept_batches,
     routes.add_operation_times,
+    windows.add_operation_windows,
+    routes.add_durations,
     routes.add_routes,
     windows.add_work_clocks,
     maintenance.add_maintenance,

@@ -6,29 +6,40 @@ from itertools import combinations
 
 import pyomo.environ as pyo
 
-from batchshop.models.mip.variables import LOOSE_TIMES, Rows, Variables
+from batchshop.models.mip.variables import LOOSE_TIMES, Variables
 
 
 def add_operation_times(v: Variables) -> None:
-    flat, head, latest, shortest = v.flat, v.head, v.latest, v.shortest
-    operations = range(flat.operation_count)
-    start = v.real(
-        "start", {o: (head[o], max(head[o], latest[o] - shortest[o])) for o in operations}
-    )
-    end = v.real("end", {o: (min(head[o] + shortest[o], latest[o]), latest[o]) for o in operations})
-    own_time, may_be_longer = defaultdict(list), set()
+    head, latest, shortest = v.head, v.latest, v.shortest
+    operations = range(v.flat.operation_count)
+    v.real("start", {o: (head[o], max(head[o], latest[o] - shortest[o])) for o in operations})
+    v.real("end", {o: (min(head[o] + shortest[o], latest[o]), latest[o]) for o in operations})
+
+
+def add_durations(v: Variables) -> None:
+    """In a batch, an operation may last longer than its own time."""
+    start, end, is_loose = v.model.start, v.model.end, v.may_assume(LOOSE_TIMES)
+    own_time, in_batch = defaultdict(list), defaultdict(list)
     for m in v.machines:
         for c in v.choices[m]:
-            own_time[c.operation].append(c.time * v.uses(c.operation, m))
+            own_time[c.operation].append(c.time * (uses := v.uses(c.operation, m)))
             if m in v.positions:
-                may_be_longer.add(c.operation)
-
-    def durations() -> Rows:
-        for o, times in sorted(own_time.items()):
-            least = start[o] + pyo.quicksum(times)
-            yield o, end[o] >= least if o in may_be_longer else end[o] == least
-
-    v.require("duration", durations())
+                in_batch[c.operation].append(uses)
+    least = {
+        o: start[o] + pyo.quicksum(own) + v.own_pauses.get(o, 0) for o, own in own_time.items()
+    }
+    v.require(
+        "duration",
+        ((o, end[o] >= least[o] if o in in_batch else end[o] == least[o]) for o in sorted(least)),
+    )
+    v.require(
+        "ends_alone",
+        (
+            (o, end[o] <= least[o] + (v.latest[o] - v.head[o]) * pyo.quicksum(uses))
+            for o, uses in in_batch.items()
+            if not is_loose and len(uses) < len(own_time[o])
+        ),
+    )
 
 
 def add_routes(v: Variables) -> None:

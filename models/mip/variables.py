@@ -66,6 +66,7 @@ class Variables:
             self.head[o], self.shortest[o] = start, end - start
         self.opens = {m: data.margin(m)[0] for m in self.machines}
         self.pauses: dict[Slot, Any] = {}
+        self.own_pauses: dict[int, Any] = {}  # of operations on machines without positions
         self.work_starts: dict[Slot, Any] = {}  # on a clock that stands still during pauses
         self.ready: dict[Slot, Any] = {}  # when the batch before, and any stop, have ended
         self.order_is_free = self.may_assume(ANY_ORDER)
@@ -76,10 +77,13 @@ class Variables:
 
     def _needs_positions(self, machine: int) -> bool:
         data, operations = self.data, [choice.operation for choice in self.choices[machine]]
+        timetable = data.flat.timetables[machine]
         return bool(
             data.flat.machines.batching[machine]
             or data.wears(machine)
-            or not data.flat.timetables[machine].is_plain
+            or timetable.changeovers
+            or timetable.kept
+            or (timetable.windows is not None and not self.tight)
             or "energy_cost" in data.measures
             or any(demands.of(machine, operations) for demands in data.demands)
         )

@@ -1,5 +1,7 @@
 """Blocks for a machine's hours, and for what its batches do about the breaks between them."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any
 
 import pyomo.environ as pyo
@@ -7,6 +9,7 @@ import pyomo.environ as pyo
 from batchshop.core.numbers import loosened
 from batchshop.models.curves import Span, work_clock
 from batchshop.models.mip.variables import Rows, Slot, Variables
+from batchshop.models.model_data import Choice
 
 
 def add_work_clocks(v: Variables) -> None:
@@ -64,6 +67,51 @@ def add_windows(v: Variables) -> None:
             yield (m, r, 1), before_closing(model.ends_inside, (m, r), end)
 
     v.require("ends_in_window", ends_in_window())
+
+
+def add_operation_windows(v: Variables) -> None:
+    """Without positions, an operation chooses among the ranges in which it can start."""
+    model, start = v.model, v.model.start
+    limited = [(c, m) for m in v.plain if v.data.windows(m) is not None for c in v.choices[m]]
+    ranges = {(c.operation, m): list(_start_ranges(v, m, c)) for c, m in limited}
+    chosen = v.binary(
+        "starts_in", ((k, *key) for key, own in ranges.items() for k in range(len(own)))
+    )
+    v.require(
+        "one_range",
+        (
+            (key, model.runs_on[key] == sum(chosen[k, *key] for k in range(len(own))))
+            for key, own in ranges.items()
+        ),
+    )
+    picks = defaultdict(list)
+    for k, o, m in chosen:
+        picks[o].append((*ranges[o, m][k], chosen[k, o, m]))
+
+    def in_range() -> Rows:
+        for o, own in picks.items():
+            first, last = start[o].bounds
+            yield (o, 0), start[o] >= first + sum((since - first) * x for since, _, _, x in own)
+            yield (o, 1), start[o] <= last - sum((last - until) * x for _, until, _, x in own)
+
+    v.require("in_range", in_range())
+    v.own_pauses = {o: sum(pause * x for *_, pause, x in own if pause) for o, own in picks.items()}
+
+
+def _start_ranges(v: Variables, machine: int, choice: Choice) -> Iterator[tuple[float, ...]]:
+    """Yield ranges of starts, each with the time for which the operation then pauses."""
+    windows, breaks = v.data.windows(machine) or [], v.data.breaks(machine)
+    (first, last), clock = v.model.start[choice.operation].bounds, work_clock(windows)
+    for index, (opens, closes) in enumerate(windows):
+        for again, until in windows[index:] if breaks == "pause" else [(opens, closes)]:
+            pause = again - opens - (clock.at(again) - clock.at(opens))
+            since, latest = max(first, opens, again - pause - choice.time), min(last, closes)
+            if since > loosened(latest):
+                break
+            if breaks != "run":
+                latest = min(latest, until - pause - choice.time)
+            if since <= loosened(latest):
+                yield since, max(since, latest), pause
 
 
 def _windows(v: Variables) -> dict[int, dict[int, Span]]:
