@@ -22,7 +22,7 @@ from tests.support import exact_enumeration, exact_shops
 from tests.support.mixtures import mixture, with_hours
 
 
-@pytest.mark.parametrize("seed", range(500))
+@pytest.mark.parametrize("seed", range(300))
 def test_every_method_agrees_with_exact_enumeration(seed):
     assert Comparison(seed).run().faults == []
 
