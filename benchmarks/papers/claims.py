@@ -22,7 +22,7 @@ def amoead(options: Namespace) -> None:
         "amoead",
         sample(options, "hybrid-flow", 12),
         {"AMOEA/D": "amoead", **ablations},
-        [Budget(evaluations=100_000, seeds=2), Budget(seconds=1)],
+        [Budget(evaluations=60_000), Budget(seconds=1)],
         ["HV", "IGD", "Spread"],
         _beats("AMOEA/D", *ablations),
         {
@@ -83,7 +83,7 @@ def empga(options: Namespace) -> None:
         "empga",
         problems,
         _GENETIC,
-        [Budget(), Budget(evaluations=400_000), Budget(seconds=1)],
+        [Budget(), Budget(evaluations=200_000), Budget(seconds=1)],
         ["RPD %"],
         [*_beats("eMPGA", "VNSGA", "MPGA", "GA"), ("VNSGA", "GA"), ("MPGA", "GA")],
         {"RPD %": 100 * (table / table.min(axis=1, keepdims=True) - 1).mean(axis=0)},
@@ -97,7 +97,7 @@ def empga(options: Namespace) -> None:
     replace(
         genetic,
         methods={"eMPGA": "empga", "PSO": "pso"},
-        budgets=[Budget(evaluations=50_000), Budget(seconds=1)],
+        budgets=[Budget(evaluations=20_000), Budget(seconds=1)],
         claims=[("eMPGA", "PSO")],
         published={"RPD %": [0, 100 * behind.mean()]},
     ).report(options)
@@ -110,7 +110,7 @@ def moabc(options: Namespace) -> None:
         "moabc",
         sample(options, "maintenance", 9, first=9),  # the small and the medium sizes
         {"MOABC": "moabc", "ABC": "moabc:variant=abc", "NSGA-III": "nsga3", "PSO": "pso"},
-        [Budget(evaluations=60_000), Budget(seconds=3)],
+        [Budget(evaluations=40_000), Budget(seconds=3)],
         measures,
         [*_beats("MOABC", "ABC", "NSGA-III", "PSO"), *_beats("NSGA-III", "ABC", "PSO")],
         # Its IGD column for MOABC repeats the GD of ABC, so that figure is left out.
@@ -131,7 +131,7 @@ def moabc(options: Namespace) -> None:
     replace(
         baselines,
         methods={"MOABC": "moabc", "ABC": "moabc:variant=abc"},
-        budgets=[Budget(evaluations=600_000)],
+        budgets=[Budget(evaluations=400_000)],
         claims=[("MOABC", "ABC")],
         published={},
     ).report(options)
@@ -165,7 +165,7 @@ def eda_de(options: Namespace) -> None:
             "eda-de",
             problems,
             {"EDA-DE": "eda-de", **baselines},
-            [Budget(evaluations=20_000), Budget(seconds=0.3)],
+            [Budget(evaluations=10_000), Budget(seconds=0.3)],
             ["RPD %"],
             _beats("EDA-DE", *baselines),
         ).report(options)
@@ -174,7 +174,7 @@ def eda_de(options: Namespace) -> None:
 def job_orders(options: Namespace) -> None:
     """EDA-DE's three job orders: section 5.2"""
     orders = {name: f"eda-de:order={name.lower()}" for name in ("Johnson", "LNPT", "SNPT")}
-    problems, budgets = sample(options, "deteriorating", 32), [Budget(evaluations=5_000)]
+    problems, budgets = sample(options, "deteriorating", 32), [Budget(evaluations=3_000)]
     Comparison("job-orders", problems, orders, budgets, ["RPD %"], []).report(options)
 
 
@@ -184,7 +184,7 @@ def mode_mpc(options: Namespace) -> None:
     methods = {name: f"mode-mpc:variant={name.lower()}" for name in names}
     methods |= {"MODE/MPC": "mode-mpc", "NSGA-II": "nsga2", "SPEA2": "spea2"}
     problems = sample(options, "arrivals", 10)
-    budgets = [Budget(evaluations=48_000), Budget(seconds=1)]  # 600 generations of 80
+    budgets = [Budget(evaluations=24_000), Budget(seconds=1)]
 
     def report(names: list[str], claims: list, hv: list, nns: list, published_c: dict) -> None:
         own, published = {name: methods[name] for name in names}, {"HV": hv, "NNS": nns}

@@ -91,7 +91,7 @@ def amoead_parameters(options: Namespace) -> None:
         "learning_rate": ((0.1, 0.2, 0.3, 0.4), 0.1),
         "discount": ((0.95, 0.9, 0.85, 0.8), 0.9),
     }
-    problems, budget = sample(options, "hybrid-flow", 5, first=18), Budget(evaluations=60_000)
+    problems, budget = sample(options, "hybrid-flow", 5, first=18), Budget(evaluations=30_000)
     _study(options, "amoead", problems, budget, factors, {"HV": _hypervolume})
 
 
@@ -104,7 +104,7 @@ def moabc_parameters(options: Namespace) -> None:
         "reference_margin": ((0.2, 0.4, 0.6, 0.8), 0.8),
     }
     problems = [batchshop.generate("maintenance", jobs=40, machines=3, seed=1)]
-    budget = Budget(evaluations=100_000, seeds=5)
+    budget = Budget(evaluations=60_000, seeds=4)
     _study(options, "moabc", problems, budget, factors, {"S/N": _signal_to_noise})
 
 

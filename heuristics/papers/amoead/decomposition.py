@@ -5,6 +5,8 @@ import numpy as np
 from batchshop.core.flat.columns import Floats, Ints
 from batchshop.heuristics.papers.parameters import Amoead
 
+_LEAST_WEIGHT = 1e-3  # so that the outermost vectors still break ties
+
 
 class Subproblems:
     """Each vector is an angle in normalised objectives, from the makespan axis."""
@@ -18,18 +20,20 @@ class Subproblems:
         self.refresh()
 
     def refresh(self) -> None:
-        """Renew the objectives' ranges, and each vector's neighbours."""
+        """Renew the objectives' ranges, and each vector's neighbours and weights."""
         self._span = np.maximum(self.values.max(axis=0) - self.ideal, 1e-3 * self.ideal + 1e-9)
         distances = np.abs(self.angles[:, None] - self.angles)
         self.neighbours = np.argsort(distances, axis=1, kind="stable")[
             :, : self._settings.neighbours
         ]
+        weights = np.column_stack([np.sin(self.angles), np.cos(self.angles)])
+        self._weights = np.maximum(weights / weights.sum(axis=1, keepdims=True), _LEAST_WEIGHT)
+        self._costs = self.cost(self.values)
 
     def cost(self, values: Floats) -> Floats:
         """Equation (17) under every vector, of one point or of a point for each."""
-        weights = np.column_stack([np.sin(self.angles), np.cos(self.angles)])
-        weights = np.maximum(weights / weights.sum(axis=1, keepdims=True), 1e-3)
-        return np.asarray((weights * (values - self.ideal) / self._span).max(axis=1))
+        terms = self._weights * ((values - self.ideal) / self._span)
+        return np.asarray(np.maximum(terms[:, 0], terms[:, 1]))
 
     def match(self) -> Ints:
         """Give each vector its best solution, the closest pairs first. Return their new order."""
@@ -39,19 +43,24 @@ class Subproblems:
             solution, vector = divmod(int(costs.argmin()), len(costs))
             order[vector], costs[solution], costs[:, vector] = solution, np.inf, np.inf
         self.values = self.values[order]
+        self._costs = self.cost(self.values)
         return order
 
     def offer(self, index: int, point: Floats) -> list[int]:
         """Return the subproblems that take a new solution, which came from subproblem `index`."""
-        self.ideal = np.minimum(self.ideal, point)
+        if point[0] < self.ideal[0] or point[1] < self.ideal[1]:
+            self.ideal = np.minimum(self.ideal, point)
+            self._costs = self.cost(self.values)
         new = self.cost(point)
-        gains = new < self.cost(self.values)
+        gains = new < self._costs
+        if not gains.any():
+            return []
         takers: list[int] = [other for other in self.neighbours[index].tolist() if gains[other]]
         if self._settings.improved_update:
             best = min(takers, key=new.__getitem__, default=int(new.argmin()))
             takers = [best] if gains[best] else []
         for taker in takers:
-            self.values[taker] = point
+            self.values[taker], self._costs[taker] = point, new[taker]
             side = 1 if self._angle_of(taker) > self.angles[taker] else -1
             self._streaks[taker] = side + self._streaks[taker] * (self._streaks[taker] * side > 0)
         return takers

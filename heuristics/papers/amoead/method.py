@@ -80,8 +80,7 @@ class Method(PaperMethod[Amoead]):
         self.search.point.array[0] = self.point
 
     def _values(self) -> Floats:
-        point = self.search.point.array[0]
-        return np.array([point["first"], point["second"]])
+        return np.array(self.search.point.array.item(0)[:2])
 
     def begin(self, starts: list[Chromosome]) -> None:
         chromosomes, values = [], []
@@ -96,16 +95,17 @@ class Method(PaperMethod[Amoead]):
 
     def evolve(self) -> None:
         subproblems = self._subproblems
-        for index in range(self.settings.population):
+        size, count = subproblems.neighbours.shape
+        parents = subproblems.neighbours[np.arange(size), self.rng.integers(count, size=size)]
+        for index, parent in enumerate(parents.tolist()):
             if self.halted:
                 return
-            self.search.genes.array[:] = self._chromosomes[
-                self.rng.choice(subproblems.neighbours[index])
-            ]
+            self.search.genes.array[:] = self._chromosomes[parent]
             mutate(self.evaluator, self.search)
             if self.settings.critical_search:
                 self._search_neighbourhoods()
-            self._chromosomes[subproblems.offer(index, self._values())] = self.search.genes.array
+            for taker in subproblems.offer(index, self._values()):
+                self._chromosomes[taker] = self.search.genes.array
         if self.settings.improved_update:
             subproblems.turn_vectors()
         subproblems.refresh()
