@@ -24,7 +24,7 @@ from batchshop.heuristics.timetabling.worker import Cooling, Found, Worker
 Goal = Callable[[tuple[float, ...]], bool]
 """Whether these values of the levels end the search."""
 
-_COOLING = Cooling(first=0.25, last=0.01)
+_COOLING = Cooling(first=0.2, last=0.006)
 _SMALL_COOLING = Cooling(first=0.4, last=0.01)
 _LEGS, _SMALL_LEGS = 12, 3  # the workers meet after each
 _CONSTRUCTION_SHARE = 0.05

@@ -16,6 +16,7 @@ from batchshop.heuristics.search.calibration import typical
 
 SMALL_OPERATIONS = 40  # a run cools within moments, so it is repeated with more randomness
 _MOST_REMOVED = 10  # jobs in one ruin
+_PATIENCE = 8  # settlings per batch, and as many again for each wait limit in a row
 _HELD = 1e4  # what an earlier level outweighs the annealed one by, in insertions
 _STEERING = 0.5  # the next level's typical step, in temperatures
 _FADING = 0.2  # and so on, from each level to the next
@@ -68,6 +69,7 @@ class Steering:
             typical_time=self.time,
             tick=1 if is_whole else 10 * TOLERANCE,
             most_removed=min(self.flat.operation_count, _MOST_REMOVED),
+            patience=_PATIENCE * (1 + _longest_tie(self.flat)),
             variety=0.3 if self.is_small else 0.02,
         )
 
@@ -104,6 +106,12 @@ class Steering:
             compaction=0.03 if waits or not is_timed else 0.6 if self.is_small else 0.3,
         )
         table.status.array["prices"]["measures"]["busy_time"] += _WORK_OVER_DELAY * early
+
+
+def _longest_tie(flat: FlatProblem) -> int:
+    """Return the most wait limits that follow one another in a job."""
+    free = np.flatnonzero(np.append(np.isinf(flat.operations.max_wait), True))
+    return int(np.diff(free).max()) - 1
 
 
 def _as_row(prices: Floats) -> tuple[Any, ...]:

@@ -186,7 +186,8 @@ def _propose(site: Site, table: Timetable) -> bool:
         return False
     if chance(stream, status.compaction):
         reach = _COMPACTED_BATCHES * status.typical_time / len(table.counts) / uniform(stream)
-        shift_span(site, table, time - reach / 2, time + reach, -math.inf)
+        end = math.inf if status.prices.measures.makespan and chance(stream, 0.5) else time + reach
+        shift_span(site, table, time - reach / 2, end, -math.inf)
     return True
 
 

@@ -15,7 +15,7 @@ from batchshop.heuristics.kernels.timetabling.editing import (
 )
 from batchshop.heuristics.kernels.timetabling.labelling import offer_join, offer_machine
 from batchshop.heuristics.kernels.timetabling.settling import settle
-from batchshop.heuristics.kernels.timetabling.site import Site
+from batchshop.heuristics.kernels.timetabling.site import PAUSE, Site
 from batchshop.heuristics.kernels.timetabling.state import MOST_LABELS, Offer, Timetable
 
 _PUSH_COST = 0.1  # of putting a batch off by a typical time, in shares of what a place can save
@@ -134,10 +134,15 @@ def _book_run(site: Site, table: Timetable, first: int, last: int) -> None:
     """From the last step back, so that steps in one gap end up in their order."""
     label = table.labels[(last - first + 1) * MOST_LABELS]
     for operation in range(last, first - 1, -1):
+        start = label.start
+        if operation < last:  # Settling would pull it just as far, but step by step.
+            later = booking_of(table, operation + 1).start - site.limits[operation + 1].max_wait
+            start += max(0.0, later - label.end)
         batch, machine = label.batch, site.shop.options[label.option].machine
         if not label.joins:
+            is_pausing = site.calendars[machine].breaks == PAUSE
             slot = table.slots[batch] + 1 if batch else site.shop.machines[machine].first_slot
-            batch = open_batch(site, table, machine, slot, label.start)
+            batch = open_batch(site, table, machine, slot, label.start if is_pausing else start)
         add_member(site, table, batch, operation, label.option)
         account(site, table, machine, table.slots[batch])
         label = table.labels[label.parent]

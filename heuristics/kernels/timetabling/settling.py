@@ -21,7 +21,7 @@ from batchshop.heuristics.kernels.timetabling.site import Site
 from batchshop.heuristics.kernels.timetabling.state import Booking, Timetable
 
 # Waits that pull in a circle would go on for ever.
-_LEAST_PATIENCE, _PATIENCE_PER_BATCH = 120, 8
+_LEAST_PATIENCE = 120
 
 
 @inlined
@@ -122,7 +122,7 @@ def _settle_one(site: Site, table: Timetable, number: int) -> bool:
 def settle(site: Site, table: Timetable) -> bool:
     """Return whether it worked. If not, the change must be undone."""
     status = table.status[0]
-    patience = _LEAST_PATIENCE + _PATIENCE_PER_BATCH * status.queued
+    patience = _LEAST_PATIENCE + status.patience * status.queued
     while status.queued and not status.is_broken:
         batch = int(table.queue[0].value)
         heap_pop(table.queue, status.queued)

@@ -140,6 +140,7 @@ class Status(Row):
     kept_total_end: float
     active: int  # the level being annealed; those before it may not rise
     most_removed: int
+    patience: int  # how often each queued batch may be settled, on average
     waits: bool  # starting late can pay
     wants_full_batches: bool
     is_broken: bool
