@@ -24,6 +24,7 @@ def main(*sections: Section) -> None:
     parser.add_argument("sections", nargs="*", help=", ".join(named))
     parser.add_argument("--data", type=Path, help="holds other people's problems, a folder per set")
     parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--seconds", type=float, help="in place of the limits of `auto`'s sections")
     parser.add_argument("--only", default="", help="only problems with this in their name")
     parser.add_argument("--keep", type=Path, help="a folder for the problem and result files")
     parser.add_argument("--no-peers", action="store_true", help="skip the other solvers on those")

@@ -20,6 +20,7 @@ def solved(
 ) -> list[Result]:
     """Return a result per seed, on two cores."""
     warm_up()
+    seconds = options.seconds or seconds
     results = [
         batchshop.solve(
             problem, objective, method=method, time_limit=seconds, seed=seed, workers=2, then="none"
