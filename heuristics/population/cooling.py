@@ -21,7 +21,7 @@ _LEAST_STAGES = 30
 _STAGE_SECONDS, _STAGE_MOVES = 0.4, 2_000_000  # at most, so that news is not kept waiting
 _SLICE_SECONDS = 0.01
 _MOST_REPLICAS = 24
-_SELECTION = 2.5  # by so many temperatures' worth a plan is weighed over the whole run
+_SELECTION = 2.5  # the stages' pressures sum to so many inverse temperatures
 _COUNTS = ("tried", "evaluated", "accepted", "worsened", "loss")
 
 
@@ -53,6 +53,7 @@ class Population:
         self.pool, self.annealers, self.trade, self.is_done = pool, annealers, trade, is_done
         self.rng = np.random.default_rng(pool.seeds.spawn(1)[0])
         self.replicas: list[_Replica] = []
+        self.best = _Replica(math.inf, np.zeros(0))
         self.counts: Counter[str] = Counter()
         self._moves_per_second = 1000.0
 

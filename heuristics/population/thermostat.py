@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-_FIRST_RATE, _LAST_RATE = 0.08, 0.01
+_FIRST_RATE, _LAST_RATE = 0.09, 0.01
 _PILOT_FACTORS, _STAGE_FACTORS = (0.2, 5.0), (0.6, 1.2)  # by which one step may change it
 _GAIN = 0.5
 _LEAST_COOLING = 0.25

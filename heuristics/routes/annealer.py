@@ -34,7 +34,7 @@ _SUPPORT = Support.of(ROUTES | {"family", "release", "setups"}, {"flow_time", "t
 _MOST_SETUPS = 4_000_000
 _SETTLING = 200  # moves for each pair of operations
 _MOVE_MIX = {
-    moves.REINSERT: 4,
+    moves.REINSERT: 5,
     moves.SEPARATE: 4,
     moves.MOVE_BATCH: 3,
     moves.SWAP_BATCHES: 3,

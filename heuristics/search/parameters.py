@@ -18,6 +18,6 @@ class SearchParameters(Parameters, frozen=True):
     job_order_share: Share = 0.8  # for annealing job orders, in a flow shop without batches
     main_share: Share = 0.88  # for the long annealing; the rest polishes
     tabu: bool = True  # whether tabu search takes part, for the makespan of routes
-    heat: Annotated[float, Meta(ge=0.001, le=1000)] = 1.0  # multiplies the long annealing's
+    heat: Annotated[float, Meta(ge=0.001, le=1000)] = 1.0  # a factor on the measured heat
     tie_share: Share = 0.03  # for the tie-breaks, unless the objective is proven earlier
     steered_tie_share: Share = 0.15  # the same in a replan, and under the plant's rules

@@ -1,4 +1,4 @@
-"""Minimises one objective: a short round for an early answer, a long one, and a polish."""
+"""Minimises one objective: a short round for an early answer, a long search, and a polish."""
 
 import math
 from collections.abc import Sequence

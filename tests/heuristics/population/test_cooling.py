@@ -71,7 +71,7 @@ def test_the_thermostat_finds_the_rates_in_any_unit(unit):
     thermostat = Thermostat(1.0, heat=1.0)
     for _ in range(5):
         thermostat.calibrate(reading())
-    assert reading().rate == pytest.approx(0.08, rel=0.05)
+    assert reading().rate == pytest.approx(0.09, rel=0.05)
     for stage in range(30):
         thermostat.cool(reading(), stage / 30, (stage + 1) / 30)
     assert reading().rate == pytest.approx(0.01, rel=0.05)
