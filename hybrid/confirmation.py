@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from batchshop.core.budget import Budget
 from batchshop.core.checker.schedules import check_schedule
 from batchshop.core.errors import InputError, brief, listing
-from batchshop.core.numbers import show, tidy
+from batchshop.core.flat.scale import Scale
+from batchshop.core.numbers import fuzz, show, tidy
 from batchshop.core.objectives import Objective, parse_objectives
 from batchshop.core.result import Solution, relative_gap
 from batchshop.core.schedule import Schedule
@@ -16,7 +17,7 @@ from batchshop.models.exact import cpsat
 from batchshop.models.mip.fixing import values_when_fixed
 
 _SMALL_OPERATIONS = 30
-_AGREEMENT = 1e-5  # relative; times are pinned to within the checker's tolerance, not exactly
+_AGREEMENT = 1e-5  # relative; times are fixed to within the checker's tolerance, not exactly
 
 
 @dataclass(frozen=True)
@@ -76,8 +77,11 @@ def _judge(task: Task, schedule: Schedule) -> tuple[list[str], dict[str, float]]
     if values is None:
         return [f"HiGHS finds the schedule infeasible: {violations or 'the checker does not'}"], {}
     faults = [f"the checker refuses the schedule: {violations}"] if violations else []
+    scale = Scale.of(task.problem, ())
     for name, claim in claims.items():
-        if not abs(claim - values[name]) <= _AGREEMENT * max(1, abs(values[name])):
+        # What the date alone adds to a value earns no tolerance.
+        size = max(1, abs(values[name] - scale.axis(names[name]).offset))
+        if not abs(claim - values[name]) <= _AGREEMENT * size + fuzz(claim):
             faults.append(
                 f"the decoder says {name} is {show(claim)}, and HiGHS {show(values[name], 7)}"
             )

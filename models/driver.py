@@ -27,6 +27,7 @@ from batchshop.models.arrangement import (
 from batchshop.models.fronts import GRIDLESS_STEP, Grid, is_continuous, open_boxes
 from batchshop.models.isolation import Post
 from batchshop.models.model_data import ModelData
+from batchshop.models.size import MOST_CONSTRAINTS, constraint_count
 from batchshop.models.solver import Query, Solver
 
 _FIRST_TRY_SHARE = 1 / 4  # of the time left, for a box. Each further try gets twice as much
@@ -108,7 +109,8 @@ class Driver:
                 return
             objectives = [*self._objectives, *then[:count]]
             stage = Driver(self._post, self._budget, self._flat, objectives, {}, [best])
-            if not stage._can_model(solver_class):
+            size = constraint_count(self._flat, solver_class.method, objectives)
+            if size > MOST_CONSTRAINTS or not stage._can_model(solver_class):
                 return
             best = stage._improve_last(solver_class, self._post)
 

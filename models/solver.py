@@ -25,6 +25,7 @@ class Query:
 
 
 class Solver(Protocol):
+    method: str
     support: Support
     error: float
     """The most by which the times in its arrangements may be off."""

@@ -62,7 +62,7 @@ class _Meter:
             length = slot.length * slot.used if is_fixed else slot.length
             return Amount(bill.rates[0] * length, *limits)
         if v.data.breaks(machine) == "pause":
-            windows = v.windows(machine)
+            windows = v.windows[machine]
             bill, first = (
                 by_work_time(bill, windows),
                 min(windows[0][0], last) if windows else first,

@@ -6,7 +6,6 @@ from typing import Any
 
 from batchshop.models.cpsat.backend import Amount, Term, fraction
 from batchshop.models.cpsat.variables import MachineModel, Slot, Variables
-from batchshop.models.curves import work_clock
 
 
 def add_setups(v: Variables) -> None:
@@ -74,7 +73,7 @@ def _set_up(
     free = before.end if before else v.free(machine)
     v.model.add(slot.start >= free + time).only_enforce_if(literals)
     if v.data.breaks(machine) == "pause":
-        clock = work_clock(v.windows(machine))
+        clock = v.work_clocks[machine]
         free = before.work_start + before.length if before else clock.at(free)
         v.model.add(slot.work_start >= free + time - 2 * v.pause_loss(machine)).only_enforce_if(
             literals
@@ -86,6 +85,6 @@ def _set_up_after_stop(v: Variables, machine: int, slot: Slot) -> None:
     v.model.add(slot.start >= free + slot.setup).only_enforce_if(slot.stop)
     if v.data.breaks(machine) == "pause":
         earliest = min(v.free(machine), slot.latest)
-        pieces = work_clock(v.windows(machine)).pieces(earliest, slot.latest)
+        pieces = v.work_clocks[machine].pieces(earliest, slot.latest)
         free = v.along(pieces, free, slot.stop).expression - v.pause_loss(machine)
         v.model.add(slot.work_start >= free + slot.setup).only_enforce_if(slot.stop)

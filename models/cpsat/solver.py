@@ -26,7 +26,7 @@ _FEW_WORKERS = range(2, 8)
 
 
 class ModelSolver:
-    support = SUPPORT
+    method, support = "cpsat", SUPPORT
 
     def __init__(self, data: ModelData, budget: Budget) -> None:
         self._budget = budget

@@ -7,7 +7,7 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from batchshop.models.cpsat.backend import Amount, Clock, Term
-from batchshop.models.curves import Piece, Span, extremes
+from batchshop.models.curves import Piece, extremes, work_clock
 from batchshop.models.model_data import ModelData
 
 
@@ -79,6 +79,11 @@ class Variables:
             for choice in choices:
                 self.uses[choice.operation][machine] = model.new_bool_var("")
         self.machines: dict[int, MachineModel] = {}
+        self.windows = [
+            [(clock.at(opens), clock.by(closes)) for opens, closes in data.windows(machine) or ()]
+            for machine in range(flat.machine_count)
+        ]
+        self.work_clocks = list(map(work_clock, self.windows))
 
     def end_of(self, operation: int) -> Amount:
         least = self.head[operation] + self.shortest[operation]
@@ -89,10 +94,6 @@ class Variables:
 
     def free(self, machine: int) -> int:
         return self.clock.at(self.data.pasts[machine].free)
-
-    def windows(self, machine: int) -> list[Span]:
-        windows = self.data.windows(machine) or ()
-        return [(self.clock.at(opens), self.clock.by(closes)) for opens, closes in windows]
 
     def is_used(self, machine: int) -> Any:
         """Return a literal for whether the machine runs any open batch."""
@@ -106,7 +107,7 @@ class Variables:
     def pause_loss(self, machine: int) -> int:
         """Each window that a batch spans adds its own rounding."""
         pauses = self.data.breaks(machine) == "pause"
-        return self.clock.loss * (1 + pauses * len(self.data.windows(machine) or ()))
+        return self.clock.loss * (1 + pauses * len(self.windows[machine]))
 
     def along(self, pieces: Sequence[Piece], time: Any, is_on: Any = True) -> Amount:
         """Return a function's value at a time that must lie in one of its pieces; 0 if not on."""

@@ -3,7 +3,7 @@
 from ortools.sat.python.cp_model import Domain
 
 from batchshop.models.cpsat.variables import Slot, Variables
-from batchshop.models.curves import Piece, Span, work_clock
+from batchshop.models.curves import Piece, Span
 
 
 def add_work_clocks(v: Variables) -> None:
@@ -11,8 +11,8 @@ def add_work_clocks(v: Variables) -> None:
     for machine, unit in v.machines.items():
         if v.data.breaks(machine) != "pause":
             continue
-        windows, loss = v.windows(machine), v.pause_loss(machine)
-        clock = work_clock(windows)
+        windows, loss = v.windows[machine], v.pause_loss(machine)
+        clock = v.work_clocks[machine]
         for slot in unit.slots:
             pieces = [Piece(a, b, clock.at(a), 1) for a, b in _reachable(windows, slot)]
             slot.work_start = v.along(pieces, slot.start, slot.used).expression
@@ -29,7 +29,7 @@ def add_windows(v: Variables) -> None:
         breaks = v.data.breaks(machine)
         if v.flat.timetables[machine].windows is None or breaks == "pause":
             continue
-        windows = v.windows(machine)
+        windows = v.windows[machine]
         for slot in unit.slots:
             least = slot.length if breaks == "avoid" and not unit.has_positions else 0
             roomy = [(a, b) for a, b in _reachable(windows, slot) if a + least <= b]

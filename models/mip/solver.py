@@ -25,7 +25,7 @@ _ROUNDS_UP_FROM = 0.63
 
 
 class ModelSolver:
-    support = SUPPORT
+    method, support = "mip", SUPPORT
 
     def __init__(self, data: ModelData, budget: Budget) -> None:
         self._waits, self.error, self.is_contradictory = data.waits, 0.0, False

@@ -106,3 +106,16 @@ def test_the_command(cli):
     )
     assert (done.returncode, done.stdout[:30]) == (0, "passed: HiGHS confirmed all 3 ")
     assert "has no decoder" in cli("validate", "foundry", "--method", "search").stderr
+
+
+@pytest.mark.parametrize(("claim", "passes"), [(1_800_000_005, True), (1_800_000_004, False)])
+def test_a_unix_date_excuses_no_wrong_value(claim, passes):
+    job = batchshop.Job("J", [batchshop.Operation({"M": 5})], release=1_800_000_000)
+    batches = [Batch("M", job.release, job.release + 5, [("J", 1)])]
+    report = batchshop.validate(
+        batchshop.Problem([batchshop.Machine("M")], [job]),
+        lambda rng: Solution(batches, values={"makespan": claim}),
+        samples=1,
+        time_limit=0,
+    )
+    assert report.passed == passes

@@ -67,8 +67,9 @@ def start_of(case):
     return Schedule(batches, stops), until, [named(pin)[0] for pin in case.replan.pins]
 
 
-def solved_in_process(problem, objectives, method, start=None, then=()):
-    task = with_tie_breaks(new_task(problem, objectives, Budget(), start), then, choose(method))
+def solved_in_process(problem, objectives, method, start=None, until=None, then=()):
+    task = with_start(new_task(problem, objectives, Budget()), start, until)
+    task = with_tie_breaks(task, then, choose(method))
     return _through_the_door(task, method, seed=0)
 
 

@@ -2,11 +2,11 @@
 
 import math
 import random
-from itertools import permutations
+from itertools import accumulate, permutations
 
 import pytest
 
-from batchshop import Job, Machine, Operation, Problem
+from batchshop import Batch, Job, Machine, Operation, Problem, Schedule
 from batchshop.models.fronts import Grid
 from tests.models.agreement import solved_in_process
 from tests.support import enumeration
@@ -48,6 +48,19 @@ def test_cpsat_is_not_misled_by_a_clock_too_fine_for_it():
     objective = "4*busy_time+100*tardy_jobs+setup_cost"
     optimum = pytest.approx(enumeration.optimum(problem, objective), abs=1e-5)
     assert answer(problem, objective, "cpsat") == ("optimal", optimum)
+
+
+@BOTH
+@pytest.mark.parametrize("time", [1.7, 2.9, 3.3])
+def test_a_frozen_deteriorated_batch_costs_no_proof_of_earliness(method, time):
+    jobs = [Job(name, [Operation({"M": time})], due=500, deterioration=0.3) for name in "ABCD"]
+    ends = list(accumulate(time * position**0.3 for position in range(1, 5)))
+    spans = zip([0, *ends], ends, jobs, strict=False)
+    plan = Schedule([Batch("M", start, end, [(job.name, 1)]) for start, end, job in spans])
+    optimum = pytest.approx(1500 - sum(ends[:3]), abs=1e-5)
+    settings = {"start": plan, "until": ends[2]}
+    problem = Problem([Machine("M")], jobs)
+    assert answer(problem, "earliness_tardiness", method, **settings) == ("optimal", optimum)
 
 
 @BOTH
