@@ -7,6 +7,7 @@ from statistics import mean
 import batchshop
 from batchshop import Problem, Result
 from batchshop.core.checker.values import measure_schedule
+from batchshop.core.errors import UnsupportedProblem
 from batchshop.core.objectives import parse_objective
 from benchmarks.common import keep, warm_up
 
@@ -41,7 +42,7 @@ def cpsat_value(problem: Problem, seconds: float) -> float:
         result = batchshop.solve(
             problem, method="cpsat", time_limit=seconds, workers=2, then="none"
         )
-    except batchshop.UnsupportedProblem:  # its model would be too large
+    except UnsupportedProblem:  # its model would be too large
         return math.inf
     return result.best.values[result.objectives[0]] if result.best else math.inf
 
