@@ -13,7 +13,7 @@ from batchshop.heuristics.search.limit import RunLimit
 _CUTS_PER_SLICE = 5000
 _LEAST_SLICES = 20
 _LEAST_REACH = 4
-_LAST_HEAT = 0.06  # as are all heats, a temperature as a share of a typical step's time
+_LAST_HEAT = 0.025  # as are all heats, a temperature as a share of a typical step's time
 
 
 class Individual(NamedTuple):

@@ -26,8 +26,8 @@ _SUPPORT = Support.of(
 )
 _MOST_CELLS = 10**7  # of all profiles of one side
 _LATEST_TIME = 2**30
-_CUTS_PER_SECOND = 3e6  # only to size the population before anything is measured
-_SWEEPS_PER_CHILD, _MOST_GENERATIONS, _LARGEST_POPULATION = 1500, 60, 10
+_CUTS_PER_SECOND = 2e6  # only to size the population before anything is measured
+_SWEEPS_PER_CHILD, _MOST_GENERATIONS, _LARGEST_POPULATION = 5000, 60, 10
 _RELAXED_SHARE, _FURTHER_RELAXED_SHARE = 0.2, 0.3
 _FOUNDER_HEAT, _CHILD_HEAT, _LONE_HEAT = 0.3, 0.22, 0.12
 _FIRST_SPACING = 0.8  # between survivors' starts, on average, in typical times of a step

@@ -4,7 +4,7 @@ from batchshop.heuristics.kernels.runtime.compiling import inlined
 from batchshop.heuristics.kernels.runtime.randomness import below, chance
 from batchshop.heuristics.resources.tables import Step, Sweep
 
-_LOOKAHEAD = 3  # a moved step is among so many before the cut, and the others are timed too
+_LOOKAHEAD = 6  # a moved step is among so many before the cut, and the others are timed too
 _SLACK_SHARE = 0.05  # of the moves of steps that are not critical, those that are tried
 _REASSIGN_SHARE, _SAME_MACHINE_SHARE = 0.5, 0.5
 _SAME_MACHINE_REACHES = 3
