@@ -7,10 +7,13 @@ SOURCE := app core heuristics hybrid instances models
 FILES := $(shell find $(SOURCE) -type f ! -name '*.pyc' | sort | cksum | cut -d' ' -f1)
 INSTALLED := build/installed-$(FILES)
 
-.PHONY: run test test-lowest lint install clean
+.PHONY: run quick test test-lowest lint install clean
 
 run: install
 	$(BIN)/batchshop solve foundry -o plan.html -o plan.json
+
+quick: install
+	$(BIN)/pytest -q -n auto --dist loadfile tests/core tests/instances tests/test_layers.py
 
 test: install
 	$(BIN)/pytest -q -n auto --dist loadfile

@@ -1,11 +1,11 @@
 """Checks a whole result: its schedules, and what it claims about them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import permutations
 
 from batchshop.core.checker.schedules import check_schedule
 from batchshop.core.checker.values import measure_schedule
-from batchshop.core.numbers import close, show
+from batchshop.core.numbers import close, coincide, is_by, show
 from batchshop.core.objectives import parse_objective
 from batchshop.core.problem.shop import Problem
 from batchshop.core.result import ResultData, Solution
@@ -38,9 +38,7 @@ def check_result(problem: Problem, result: ResultData) -> list[str]:
             measures = measure_schedule(problem, solution)
             measures["changes"] = sum(change.kind == "moved" for change in solution.changes)
             points[number] = [parse_objective(name).value(measures) for name in result.objectives]
-            faults = list(_false_claims(result, solution, points[number]))
-            for name, said in solution.then.items():
-                faults += _wrong_value(name, said, parse_objective(name).value(measures))
+            faults = list(_false_claims(result, solution, measures))
         prefix = f"solution {number}: " if len(result.solutions) > 1 else ""
         violations += (prefix + fault for fault in faults)
     for (a, first), (b, second) in permutations(points.items(), 2):
@@ -51,17 +49,19 @@ def check_result(problem: Problem, result: ResultData) -> list[str]:
     return violations
 
 
-def _wrong_value(name: str, said: float, value: float) -> Iterator[str]:
-    if not close(said, value):
-        yield f"{name} is {show(value)}, but is reported as {show(said)}"
-
-
-def _false_claims(result: ResultData, solution: Solution, values: list[float]) -> Iterator[str]:
-    for name, value in zip(result.objectives, values, strict=True):
-        said, bound = solution.values.get(name), result.lower_bounds.get(name, 0)
+def _false_claims(
+    result: ResultData, solution: Solution, measures: Mapping[str, float]
+) -> Iterator[str]:
+    first_start = min(batch.start for batch in solution.batches)
+    claims = {name: solution.values.get(name) for name in result.objectives} | dict(solution.then)
+    for name, said in claims.items():
+        objective = parse_objective(name)
+        value, bound = objective.value(measures), result.lower_bounds.get(name)
+        # What is forgiven grows with the value, but must not grow with the date.
+        date = objective.factor("makespan") * first_start
         if said is None:
             yield f"values has no entry for {name}, which is {show(value)}"
-        else:
-            yield from _wrong_value(name, said, value)
-        if bound > value and not close(bound, value):
+        elif not (close(said - date, value - date) or coincide(said, value)):
+            yield f"{name} is {show(value)}, but is reported as {show(said)}"
+        if bound is not None and not (is_by(bound, value) or close(bound - date, value - date)):
             yield f"the lower bound {show(bound)} exceeds the {name} {show(value)}"

@@ -1,6 +1,7 @@
 """Fills the columns of a flat problem."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import fields
 from itertools import chain
 
 import numpy as np
@@ -9,9 +10,16 @@ from batchshop.core.flat.columns import FlatProblem, Floats, Jobs, Machines, Ope
 from batchshop.core.flat.fixing import FixedWork
 from batchshop.core.flat.timetable import Changeover, Timetable, useful_windows
 from batchshop.core.numbers import loosened
-from batchshop.core.problem.shop import Machine, Maintenance, Operation, Problem
+from batchshop.core.problem.fields import fields_of
+from batchshop.core.problem.shop import Job, Machine, Maintenance, Operation, Problem
 from batchshop.core.schedule import Baseline, Freeze
 from batchshop.core.wording import Wording
+
+# An operation's numbers that have a column of their name, and that its job cannot stand in for.
+_DECLARED_COLUMNS = (
+    {field.name for field in fields_of(Operation) if field.shape == "one"}
+    & {column.name for column in fields(Operations)}
+) - {field.name for field in fields_of(Job)}
 
 
 def flatten(
@@ -48,9 +56,7 @@ def _operations(problem: Problem, jobs: Jobs, families: dict[str | None, int]) -
         size=np.array([job.size_at(operation) for job, operation in pairs], float),
         family=np.array([families.setdefault(j.family_at(o), len(families)) for j, o in pairs]),
         release=jobs.release[job] * (step == 0),
-        max_time=_column(steps, "max_time"),
-        min_wait=_column(steps, "min_wait"),
-        max_wait=_column(steps, "max_wait"),
+        **{name: _column(steps, name) for name in _DECLARED_COLUMNS},
         start_by=np.full(count, np.inf),
         end_by=end_by,
         uses=_uses(problem, steps),

@@ -59,6 +59,10 @@ def test_the_checker_forgives_nothing_that_grows_with_the_date():
     problem = batchshop.read(FAULTS / "unix-check.json")
     start = batchshop.read_result(FAULTS / "starts" / "unix-check.json", problem)
     assert len(batchshop.check(problem, start.best)) == 2
+    right = solved("unix-check")
+    forged = right.best.replace(values={"makespan": UNIX + 2399})
+    claims = right.replace(solutions=[forged], lower_bounds={"makespan": UNIX + 2401})
+    assert len(batchshop.check(problem, claims)) == 2
 
 
 def test_the_checker_takes_sizes_as_written():
