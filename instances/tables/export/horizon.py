@@ -77,7 +77,7 @@ def last_end(
     """Leave the time needed after all has arrived and opened, and add the closures on the way."""
     end = max([0, *openings, *(job.release for job in jobs)]) + needed
     for since, until in joined(closures):
-        end += (until - since) * (since < end)
+        end += (until - since) * (since < end and until - since < _FAR * end)  # else for good
     # A due date years away stands for "some day", and nothing gains by waiting for it.
     return max([end, *(job.due for job in jobs if job.due and job.due < _FAR * end)])
 

@@ -112,7 +112,12 @@ def _date_hours(row: Row, opens: float | None, closes: float | None) -> None:
         closes = DAY if "duration" not in row.values else None
     for column, seconds in (("from", opens if "from" in row.values else 0), ("to", closes)):
         if seconds is not None:
-            row.values[column] = day + timedelta(seconds=seconds)
+            row.values[column] = _later(day, seconds)
+
+
+def _later(date: datetime, seconds: float) -> datetime:
+    """ERP systems write 31 December 9999 for "until further notice"."""
+    return date + min(timedelta(seconds=seconds), datetime.max - date.replace(tzinfo=None))
 
 
 def include_last_days(rows: Rows) -> None:
@@ -125,7 +130,7 @@ def include_last_days(rows: Rows) -> None:
         and (not isinstance(row.get("from"), datetime) or row.get("from").time() == time())
     ]
     for row in whole:
-        row.values["to"] += timedelta(days=1)
+        row.values["to"] = _later(row.get("to"), DAY)
     if whole:
         notify(f"{whole[0].place('to')}: a date without a time closes the whole of that day.")
 

@@ -160,6 +160,8 @@ EVERY_FINGERPRINT = """
 import importlib, pkgutil, batchshop.heuristics as package
 from batchshop.heuristics.kernels.runtime import compiling, fingerprint
 for module in pkgutil.walk_packages(package.__path__, "batchshop.heuristics."):
+    if ".baselines" in module.name:  # They need an extra.
+        continue
     for value in vars(importlib.import_module(module.name)).values():
         if isinstance(value, compiling.Entry):
             print(module.name, fingerprint.fingerprint(value.dispatcher, ""))

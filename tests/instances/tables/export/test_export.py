@@ -151,6 +151,13 @@ def test_shifts_join_and_lose_their_holidays(read):
     assert small.available[:2] == ((360, 720), (780, 1320))
 
 
+def test_a_machine_may_be_down_until_further_notice(read):
+    big, small, _ = read(
+        SMALL | {"Downtime": "Machine,From,To\nSmall,2027-01-05,9999-12-31"}
+    ).machines
+    assert (small.available, len(big.available)) == (((360, 1320),), 30)
+
+
 def test_shifts_repeat_as_far_as_the_work_needs(read):
     problem = read(
         SMALL
