@@ -13,6 +13,7 @@ from batchshop.core.errors import InputError, brief, suggest
 Decoded = TypeVar("Decoded")
 
 FORMAT_VERSION = 1
+_ESCAPED_COLON = re.compile(r"\\u003[aA]")
 _PLAIN_TYPES = {
     "int | float": "a number without quotes",
     "int": "a whole number",
@@ -30,7 +31,7 @@ def format_tag(kind: str) -> str:
 def parse_document(text: str, kind: str) -> dict[str, Any]:
     """Parse one kind of file as far as plain dictionaries, and check its format tag."""
     try:
-        document = json.loads(text, object_pairs_hook=_without_repeats)
+        document = _parse_quickly(text) or json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
         if not text.rstrip().endswith(("}", "]")) or not text[error.pos :].strip():
@@ -57,6 +58,17 @@ def convert(document: dict[str, Any], record: type[Decoded]) -> Decoded:
         raise InputError(_explain(str(error), document, record)) from None
     except UnicodeError:
         raise InputError("a field holds half a Unicode character. Type it again.") from None
+
+
+def _parse_quickly(text: str) -> Any:
+    """Return None where the slower parser, which can name a fault, has to look."""
+    try:
+        document = msgspec.json.decode(text)
+        colons = msgspec.json.encode(document).count(b":")
+    except (msgspec.MsgspecError, RecursionError, ValueError):
+        return None
+    # A repeated key is dropped with its colon, and only an escaped colon could make up for that.
+    return document if colons == text.count(":") and not _ESCAPED_COLON.search(text) else None
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -37,7 +37,8 @@ def _refuse_early(text: str) -> None:
     if len(text) < _QUICKLY_PARSED:
         return
     options = 0
-    for operations, times in enumerate(_TIMES.finditer(text), 1):
+    may_exceed = text.count('"times"') > MAX_OPERATIONS or text.count(",") >= MAX_OPTIONS
+    for operations, times in enumerate(_TIMES.finditer(text) if may_exceed else (), 1):
         options += times[1].count(",") + 1
         if operations > MAX_OPERATIONS or options > MAX_OPTIONS:
             require_within_limits(operations=operations, options=options)
