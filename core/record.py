@@ -39,10 +39,11 @@ class Record(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True
 
     def _freeze_list(self, field: str) -> None:
         items = getattr(self, field)
-        if type(items) is not tuple:
-            if isinstance(items, str | Mapping) or not isinstance(items, Iterable):
-                raise self._misshapen(field, "a list")
-            force_setattr(self, field, tuple(items))
+        if type(items) not in (list, tuple) and (
+            isinstance(items, str | Mapping) or not isinstance(items, Iterable)
+        ):
+            raise self._misshapen(field, "a list")
+        force_setattr(self, field, tuple(items))
 
     def _freeze_map(self, field: str) -> None:
         items = getattr(self, field)

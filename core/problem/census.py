@@ -44,7 +44,9 @@ def counts_in(records: Sequence[Any]) -> Iterator[Count]:
         if field.record:
             yield from counts_in(values)
             values = []
-        yield Count(type(records[0]), field, set(values), keys, bool in set(map(type, values)))
+        distinct = set(values)
+        has_truths = not distinct.isdisjoint((False, True)) and bool in set(map(type, values))
+        yield Count(type(records[0]), field, distinct, keys, has_truths)
 
 
 def amounts_in(problem: Problem, *units: str) -> set[float]:

@@ -3,8 +3,9 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import datetime
-from itertools import islice, pairwise
+from itertools import chain, islice, pairwise
 from numbers import Real
+from operator import attrgetter
 from typing import Any
 
 from batchshop.core.errors import InputError, brief, listing, suggest
@@ -20,6 +21,8 @@ Names = Mapping[str, Collection[str]]
 """The keys that a map of each shape may have."""
 MOST_FAULTS = 20
 _FOLLOWING_A_STEP = [field for field in fields_of(Operation) if field.follows_a_step]
+_waits_of = attrgetter(*(field.name for field in _FOLLOWING_A_STEP))
+_NO_WAITS = tuple(field.default for field in _FOLLOWING_A_STEP)
 
 
 def require_sound(problem: Problem) -> None:
@@ -77,10 +80,11 @@ def _shape_faults(problem: Problem) -> Faults:
     yield from _list_faults("jobs", problem.jobs, Job)
     if problem.resources:
         yield from _list_faults("resources", problem.resources, Resource)
-    for job in problem.jobs:
-        if isinstance(job, Job):
-            is_plain = job.operations and set(map(type, job.operations)) == {Operation}
-            for fault in () if is_plain else _list_faults("operations", job.operations, Operation):
+    jobs = [job for job in problem.jobs if isinstance(job, Job)]
+    routes = [job.operations for job in jobs]
+    if not all(routes) or set(map(type, chain.from_iterable(routes))) != {Operation}:
+        for job in jobs:
+            for fault in _list_faults("operations", job.operations, Operation):
                 yield f"job {brief(job.name)}: {fault}"
 
 
@@ -219,7 +223,10 @@ def _job_faults(job: Job, machines: Mapping[str, Machine | None], names: Names |
     for step, operation in enumerate(job.operations, 1):
         faults = list(_field_faults(operation, names)) if names else []
         if not faults and not own:
-            faults = [*_wait_faults(operation, step), *_fit_faults(job, operation, machines)]
+            if _waits_of(operation) != _NO_WAITS:
+                faults += _wait_faults(operation, step)
+            if fault := _fit_fault(job, operation, machines):
+                faults.append(fault)
             if (label := job.label_of(step)) in labels:
                 faults.append(f"an earlier step has the label {brief(label)} too. Change one.")
             labels.add(label)
@@ -238,15 +245,14 @@ def _wait_faults(operation: Operation, step: int) -> Faults:
         )
 
 
-def _fit_faults(job: Job, operation: Operation, machines: Mapping[str, Machine | None]) -> Faults:
+def _fit_fault(job: Job, operation: Operation, machines: Mapping[str, Machine | None]) -> str:
     size, reasons = job.size_at(operation), []
     if not operation.times:
-        yield "times is empty. List at least one machine with its time."
-        return
+        return "times is empty. List at least one machine with its time."
     for name, time in operation.times.items():
         machine = machines[name]
         if machine is None:
-            return
+            return ""
         if not machine.holds(size):
             reasons.append(f"size {show(size)} is over the capacity {machine.capacity} of {name!r}")
         elif machine.maintenance and not machine.endures(time):
@@ -257,8 +263,8 @@ def _fit_faults(job: Job, operation: Operation, machines: Mapping[str, Machine |
         elif operation.max_time is not None and time > operation.max_time:
             reasons.append(f"time {show(time)} on {name!r} is over max_time {operation.max_time}")
         else:
-            return
-    yield (
+            return ""
+    return (
         f"it fits no machine: {listing(reasons)}. "
         "Raise the limit, split the job, or list a machine that can take it."
     )

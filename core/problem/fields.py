@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, Literal, get_type_hints
 
 import msgspec
@@ -50,7 +50,7 @@ class Field:
     default: Any = None
     is_required: bool = False
 
-    @property
+    @cached_property
     def is_map(self) -> bool:
         return self.shape.startswith("per ")
 
