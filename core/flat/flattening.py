@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import fields
 from itertools import chain
+from operator import attrgetter
 
 import numpy as np
 
@@ -93,7 +94,7 @@ def _uses(problem: Problem, holders: Sequence[Machine | Operation]) -> Floats:
 
 
 def _column(items: Iterable[object], field: str) -> Floats:
-    values = (getattr(item, field) for item in items)
+    values = map(attrgetter(field), items)
     return np.array([np.inf if value is None else value for value in values], float)
 
 
@@ -131,15 +132,17 @@ def _options(problem: Problem, machines: Machines, operations: Operations) -> Op
     counts = np.array([len(step.times) for step in steps])
     operation = np.repeat(np.arange(len(steps)), counts)
     names = chain.from_iterable(step.times for step in steps)
-    machine = np.fromiter(map(number.__getitem__, names), np.int64)
-    time = np.fromiter(chain.from_iterable(step.times.values() for step in steps), float)
+    machine = np.fromiter(map(number.__getitem__, names), np.int64, len(operation))
+    times = chain.from_iterable(step.times.values() for step in steps)
+    time = np.fromiter(times, float, len(operation))
     power = machines.power[machine]
     for step, first in zip(steps, (np.cumsum(counts) - counts).tolist(), strict=True):
         if step.power:
             for option, name in enumerate(step.times, first):
                 power[option] = step.power.get(name, power[option])
-    fits = operations.size[operation] <= loosened(machines.capacity[machine])
-    fits &= time <= loosened(np.minimum(machines.after[machine], operations.max_time[operation]))
-    usable = np.flatnonzero(fits)
-    usable = usable[np.argsort(operation[usable] * len(number) + machine[usable], kind="stable")]
+    fits = operations.size[operation] <= loosened(machines.capacity)[machine]
+    fits &= time <= loosened(machines.after)[machine]
+    fits &= time <= loosened(operations.max_time)[operation]
+    order = np.argsort(operation * len(number) + machine, kind="stable")
+    usable = order[fits[order]]
     return Options(operation[usable], machine[usable], time[usable], power[usable])

@@ -7,9 +7,10 @@ models and bounds agree without tolerances. Data too fine for a grid keeps its o
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from functools import cached_property
+from typing import Any
 
-from msgspec.structs import astuple
+from msgspec.structs import force_setattr
 
 from batchshop.core.checker.hours import priced_parts
 from batchshop.core.numbers import Number, common_denominator, fuzz, tidy
@@ -19,11 +20,12 @@ from batchshop.core.problem.fields import Field, fields_of
 from batchshop.core.problem.limits import MAX_NUMBER
 from batchshop.core.problem.rules import rules_used
 from batchshop.core.problem.shop import Problem
+from batchshop.core.record import FrozenMap
 from batchshop.core.schedule import Batch, Schedule, Stop
 from batchshop.core.scoreboard import Axis
 from batchshop.core.wording import Wording
 
-Record = TypeVar("Record")
+_DEFAULTS = {0, 1}  # which the census leaves out
 _LEAST_SHIFTED_TICKS = 100_000  # an origin nearer than this to 0 is not worth a copy of the problem
 _MOST_SIZE_UNITS = 10**9
 
@@ -64,7 +66,10 @@ class Scale:
     def problem(self) -> Problem:
         if self.keeps_times and self.size_units == 1:
             return self.original
-        return self._scaled(self.original)
+        scaled: Problem = self._scaler(Problem)(self.original)
+        if not self.origin:  # A shift may take a release to 0.
+            vars(scaled)["rules"] = rules_used(self.original)
+        return scaled
 
     def objective(self, objective: Objective) -> Objective:
         rate = self.axis(objective).rate
@@ -90,22 +95,43 @@ class Scale:
     def schedule_out(self, schedule: Schedule) -> Schedule:
         return schedule if self.keeps_times else _retimed(schedule, self.time)
 
-    def _scaled(self, record: Record) -> Record:
-        values = zip(fields_of(type(record)), astuple(record), strict=True)  # type: ignore[arg-type]
-        return type(record)(*[v if not v and v != 0 else self._field(f, v) for f, v in values])
+    @cached_property
+    def _amounts(self) -> dict[str, dict[float, Number]]:
+        """Per unit that changes, what each of the problem's few distinct numbers becomes."""
+        units = ["moment", "duration"] * (not self.keeps_times) + ["size"] * (self.size_units > 1)
+        return {
+            unit: {v: self._amount(unit, v) for v in amounts_in(self.original, unit) | _DEFAULTS}
+            for unit in units
+        }
 
-    def _field(self, field: Field, value: Any) -> Any:
-        if field.unit == "tariff":
-            return list({self._amount("moment", since): price for since, price in value}.items())
+    def _scaler(self, kind: type) -> Callable[[Any], Any]:
+        """Return what copies a record. That is sound already, so the copy is not checked again."""
+        changes = [(f.name, change) for f in fields_of(kind) if (change := self._change(f))]
+
+        def scaled(record: Any) -> Any:
+            twin = record.__copy__()
+            for name, change in changes:
+                if (value := getattr(record, name)) is not None:
+                    force_setattr(twin, name, change(value))
+            return twin
+
+        return scaled
+
+    def _change(self, field: Field) -> Callable[[Any], Any] | None:
+        unit = "moment" if field.unit == "tariff" else field.unit
         if field.record:
-            return self._scaled(value) if field.shape == "one" else list(map(self._scaled, value))
-        if field.unit not in ("moment", "duration", "size"):
-            return value
+            one = self._scaler(field.record)
+        elif unit in self._amounts:
+            one = self._amounts[unit].__getitem__
+        else:
+            return None
+        if field.unit == "tariff":
+            return lambda rows: tuple({one(since): price for since, price in rows}.items())
         if field.is_map:
-            return {name: self._amount(field.unit, amount) for name, amount in value.items()}
+            return lambda amounts: FrozenMap({name: one(v) for name, v in amounts.items()})
         if field.shape == "spans":
-            return [[self._amount(field.unit, time) for time in span] for span in value]
-        return self._amount(field.unit, value)
+            return lambda spans: tuple(tuple(map(one, span)) for span in spans)
+        return one if field.shape == "one" else lambda items: tuple(map(one, items))
 
     def _amount(self, unit: str, value: float) -> Number:
         if unit == "moment":
@@ -161,9 +187,10 @@ def _origin(
     if max(amounts_in(problem, "moment"), default=0) * ticks < _LEAST_SHIFTED_TICKS:
         return 0
     opens = {m.name: min(m.available)[0] if m.available else 0 for m in problem.machines}
-    starts = [
-        max(j.release, min(map(opens.__getitem__, j.operations[0].times))) for j in problem.jobs
-    ]
+    starts = [job.release for job in problem.jobs]
+    if any(opens.values()):
+        opening = (min(map(opens.__getitem__, job.operations[0].times)) for job in problem.jobs)
+        starts = list(map(max, starts, opening))
     # A setup that pauses may reach back to the first window.
     starts += (opens[m.name] for m in problem.machines if m.setups and m.breaks == "pause")
     setup = max((s.time for machine in problem.machines for s in machine.setups), default=0)

@@ -58,15 +58,22 @@ def objective_step(flat: FlatProblem, objective: Objective) -> float:
         unit = MEASURES[name].unit
         if flat.deteriorates and "time" in unit:
             return 0.0
-        columns = [[factor], *(np.unique(data[part]).tolist() for part in unit)]
+        columns = [[factor], *(_fractions(data[part]) for part in unit)]
         needed = math.prod(common_denominator(column, _MOST_PARTS) or 0 for column in columns)
         parts = math.lcm(parts, needed)
     return 1 / parts if 0 < parts <= _MOST_PARTS else 0.0
 
 
+def _fractions(values: Floats | list[float]) -> list[float]:
+    column = np.asarray(values, float)
+    return list(set(column[column != np.floor(column)].tolist()))
+
+
 def lowest_value(flat: FlatProblem, objective: Objective) -> float:
     """Return 0, or less where energy can earn money: as if all drew their most while it does."""
     machines, machine, (since, price) = flat.machines, flat.options.machine, flat.tariff.T
+    if price.min() >= 0:
+        return 0.0
     most = np.maximum(machines.idle_power, machines.stop_power)
     members = np.where(machines.batching, np.bincount(machine, minlength=len(most)), 1)
     np.maximum.at(most, machine, flat.options.power + (machines.power_per_job * members)[machine])
