@@ -128,7 +128,8 @@ def _annotated(task: Task, solution: Solution) -> Solution:
     if task.earlier:
         until = task.freeze.until if task.freeze else None
         changes = list(changes_between(task.problem, task.earlier, solution, until))
-    return solution.replace(batches=batches, changes=changes)
+    is_same = batches is solution.batches and not changes
+    return solution if is_same else solution.replace(batches=batches, changes=changes)
 
 
 def _replan_notes(task: Task, solutions: list[Solution]) -> Iterator[str]:

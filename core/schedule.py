@@ -120,7 +120,7 @@ def with_stops_as_read(schedule: Schedule) -> Schedule:
 def stops_by_position(batches: Sequence[Batch], stops: Sequence[Stop]) -> dict[int, Stop]:
     """Map the index of each batch on a machine to the stop before it. Stray stops are left out."""
     placed: dict[int, Stop] = {}
-    for index in range(1, len(batches)):
+    for index in range(1, len(batches)) if stops else ():
         if len(placed) < len(stops) and is_by(stops[len(placed)].end, batches[index].start):
             placed[index] = stops[len(placed)]
     return placed

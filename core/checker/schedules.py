@@ -60,11 +60,11 @@ def violations_of(problem: Problem, schedule: Schedule) -> Violations:
 
 def members_of(batch: Batch, jobs: dict[str, Job]) -> list[Member]:
     """Return those of the batch's operations that the problem has."""
-    return [
-        (job, job.operations[step - 1])
-        for name, step in batch.operations
-        if (job := jobs.get(name)) and 1 <= step <= len(job.operations)
-    ]
+    members = []
+    for name, step in batch.operations:
+        if (job := jobs.get(name)) is not None and 1 <= step <= len(job.operations):
+            members.append((job, job.operations[step - 1]))
+    return members
 
 
 def setups_before(machine: Machine, contents: Sequence[list[Member]]) -> list[Setup | None]:
@@ -104,28 +104,29 @@ class _Checker:
         return Violation(f"the {kind} {where}{' ' * (fault[0] != ',')}{fault}", rule, span)
 
     def _routes(self, schedule: Schedule) -> Violations:
-        placed: dict[tuple[str, int], Batch] = {}
+        homes: dict[str, list[Batch | None]] = {
+            name: [None] * len(job.operations) for name, job in self.jobs.items()
+        }
         for batch in schedule.batches:
             for name, step in batch.operations:
-                if name not in self.jobs or not 1 <= step <= len(self.jobs[name].operations):
+                if not 1 <= step <= len(route := homes.get(name, [])):
                     fault = f"holds job {name!r} step {step}, which the problem lacks"
                     yield Violation(self._blame(batch, "", fault).text)
-                elif (name, step) in placed:
+                    continue
+                if route[step - 1] is not None:
                     yield Violation(f"job {name!r} step {step} is scheduled twice")
-                placed[name, step] = batch
-        for job in self.problem.jobs:
-            previous, companions = None, set()
-            for step in range(1, len(job.operations) + 1):
-                if (home := placed.get((job.name, step))) is None:
+                route[step - 1] = batch
+        for job, route in zip(self.problem.jobs, homes.values(), strict=True):
+            previous = None
+            for step, home in enumerate(route, 1):
+                if home is None:
                     yield Violation(f"job {job.name!r} step {job.label_of(step)} {UNSCHEDULED}")
                     continue
                 for rule, fault in self._waits(job, step, previous, home):
                     text = f"job {job.name!r} step {job.label_of(step)} {fault}"
                     yield Violation(text, rule, home, (job.name, step))
                 previous = home
-                if self.problem.keep_batches:
-                    companions.add(frozenset(name for name, _ in home.operations))
-            if len(companions) > 1:
+            if self.problem.keep_batches and len({_jobs_in(b) for b in route if b}) > 1:
                 yield Violation(
                     f"job {job.name!r} changes companions between steps, but batches must be kept"
                 )
@@ -154,24 +155,31 @@ class _Checker:
             yield "members", "is empty"
         if not members:
             return
+        sizes, families, times, rate = [], set(), [], 0.0
+        for job, step in members:
+            sizes.append(job.size_at(step))
+            families.add(job.family_at(step))
+            if machine.name in step.times:
+                times.append(step.times[machine.name])
+            if job.deterioration > rate:
+                rate = job.deterioration
         if machine.capacity is None:
             if len(members) > 1:
                 yield (
                     "size",
                     f"holds {len(members)} operations, but the machine takes one at a time",
                 )
-        elif _exceeds([job.size_at(step) for job, step in members], machine.capacity):
-            load = show(sum(job.size_at(step) for job, step in members))
+        elif _exceeds(sizes, machine.capacity):
+            load = show(sum(sizes))
             yield "size", f"has a load of {load}, over the capacity {show(machine.capacity)}"
-        if len(families := {job.family_at(step) for job, step in members}) > 1:
+        if len(families) > 1:
             names = sorted("none" if family is None else repr(family) for family in families)
             yield "family", f"mixes the families {listing(names)}"
-        if strangers := [job.name for job, step in members if machine.name not in step.times]:
-            for name in strangers:
+        if len(times) < len(members):
+            for name in (job.name for job, step in members if machine.name not in step.times):
                 yield "times", f"holds job {name!r}, which cannot use that machine there"
             return
-        rate = max([job.deterioration for job, _ in members])
-        length = max([step.times[machine.name] for _, step in members]) * position**rate
+        length = max(times) * position**rate
         worked = hours.worked(batch.start, batch.end)
         if not coincide(batch.start + worked, batch.start + length) or not is_by(
             batch.start, batch.end
@@ -246,6 +254,10 @@ class _Checker:
                         f"over its capacity {show(resource.capacity)}"
                     )
                     yield self._blame(batch, "uses", fault)
+
+
+def _jobs_in(batch: Batch) -> frozenset[str]:
+    return frozenset(name for name, _ in batch.operations)
 
 
 def _exceeds(amounts: list[float], capacity: float) -> bool:

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Iterator
 from math import fsum
+from operator import mul
 from typing import NamedTuple
 
 from batchshop.core.checker.hours import Hours, Span, priced_parts
-from batchshop.core.checker.schedules import members_of, setups_before
+from batchshop.core.checker.schedules import Member, members_of, setups_before
 from batchshop.core.numbers import TOLERANCE, coincide, fuzz
 from batchshop.core.problem.census import time_denominator
-from batchshop.core.problem.shop import Problem
+from batchshop.core.problem.shop import Machine, Problem
 from batchshop.core.schedule import Schedule, batches_by_machine, stops_by_machine
 
 
@@ -68,6 +69,14 @@ def _changes(start: Schedule, schedule: Schedule) -> int:
     )
 
 
+def _power(machine: Machine, members: list[Member]) -> float:
+    most = 0.0
+    for _, step in members:
+        if (power := step.power_on(machine)) > most:
+            most = power
+    return most + machine.power_per_job * len(members)
+
+
 def machine_accounts(problem: Problem, schedule: Schedule) -> Iterator[Account]:
     jobs = {job.name: job for job in problem.jobs}
     sequences, stops = batches_by_machine(schedule), stops_by_machine(schedule)
@@ -87,17 +96,13 @@ def machine_accounts(problem: Problem, schedule: Schedule) -> Iterator[Account]:
         contents = [members_of(batch, jobs) for batch in batches]
         work = [hours.working(batch.start, batch.end) for batch in batches]
         lengths = list(map(length, work))
-        powers = [
-            max(step.power_on(machine) for _, step in members)
-            + machine.power_per_job * len(members)
-            for members in contents
-        ]
+        powers = [_power(machine, members) for members in contents]
         stopped = [(stop.start, stop.end) for stop in stops.get(machine.name, [])]
         stop_power = machine.maintenance.power if machine.maintenance else 0
         last_end = max((batch.end for batch in batches), default=0)
         switched_off = makespan if problem.idle_until == "makespan" else last_end
         energies = (
-            fsum(map(lambda power, time: power * time, powers, lengths)),
+            fsum(map(mul, powers, lengths)),
             stop_power * length(stopped),
             idle * _between(problem, fsum(lengths) + length(stopped), switched_off),
         )

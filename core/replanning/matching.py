@@ -55,7 +55,11 @@ def labelled(problem: Problem, schedule: Schedule, pins: Collection[Batch]) -> S
         return schedule
     jobs, pinned = {job.name: job for job in problem.jobs}, {m for p in pins for m in p.operations}
     batches = [
-        batch.replace(
+        Batch(
+            batch.machine,
+            batch.start,
+            batch.end,
+            batch.operations,
             labels=[jobs[name].label_of(step) for name, step in batch.operations] * has_labels,
             pinned=batch.operations[0] in pinned,
         )
