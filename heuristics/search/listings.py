@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -54,12 +55,13 @@ def listing_of(batches: list[tuple[int, tuple[int, ...]]]) -> Listing:
 
 def to_schedule(flat: FlatProblem, listing: Listing) -> Schedule:
     """Time a listing afresh, so that each start exactly equals the end that it waits for."""
-    problem, operations = flat.problem, listing["operation"] - 1
-    firsts = np.flatnonzero(listing["opens_batch"])
+    operations, firsts = listing["operation"] - 1, np.flatnonzero(listing["opens_batch"])
+    operations = operations[np.lexsort((operations, listing["opens_batch"].cumsum()))]
     job_of, step_of = flat.operations.job[operations], flat.operations.step[operations] + 1
     times = np.maximum.reduceat(flat.options.time[options_of(flat, listing)], firsts)
     rates = np.maximum.reduceat(flat.jobs.deterioration[job_of], firsts)
-    members = list(zip(job_of.tolist(), step_of.tolist(), strict=True))
+    jobs, names = job_of.tolist(), [job.name for job in flat.problem.jobs]
+    members = tuple(zip(map(names.__getitem__, jobs), step_of.tolist(), strict=True))
     families = flat.operations.family[operations[firsts]].tolist()
     ready = flat.jobs.release.tolist()
     free, position = [0.0] * flat.machine_count, [0] * flat.machine_count
@@ -77,8 +79,8 @@ def to_schedule(flat: FlatProblem, listing: Listing) -> Schedule:
         if has_stop and (stop := timetable.stop_before(place, free[machine])):
             stops.append(stop)
             free[machine] = stop.end
-        length, group = time * (place + 1) ** rate, sorted(members[first:last])
-        start = max([ready[job] for job, _ in group])
+        length, group = time * (place + 1) ** rate, jobs[first:last]
+        start = max(map(ready.__getitem__, group))
         if is_timetabled:
             setup = timetable.changeover(last_family[machine], family).time
             start = max(start, held_end - length - NOISE)
@@ -88,11 +90,10 @@ def to_schedule(flat: FlatProblem, listing: Listing) -> Schedule:
         start = tidy(held_end - length if held_end - length > start + NOISE / 2 else start)
         free[machine] = end = tidy(start + length)
         position[machine], last_family[machine] = place + 1, family
-        for job, _ in group:
+        for job in group:
             ready[job] = end
-        names = [(problem.jobs[job].name, step) for job, step in group]
-        batches.append(Batch(timetable.machine.name, start, end, names))
-    batches.sort(key=lambda batch: (batch.start, batch.end))
+        batches.append(Batch(timetable.machine.name, start, end, members[first:last]))
+    batches.sort(key=attrgetter("start", "end"))
     schedule = Schedule(batches, stops)
     return with_stops_as_read(schedule) if flat.has_setups and not flat.freeze else schedule
 

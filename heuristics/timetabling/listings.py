@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from itertools import pairwise
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -73,7 +74,7 @@ def to_schedule(flat: FlatProblem, listing: Listing) -> Schedule:
         batches.append(Batch(name, tidy(start), tidy(end), [member[1:] for member in own]))
         if has_stop:
             stops.append(Stop(name, tidy(stop_start), tidy(stop_end)))
-    batches.sort(key=lambda batch: (batch.start, batch.end))
+    batches.sort(key=attrgetter("start", "end"))
     schedule = Schedule(batches, stops)
     return with_stops_as_read(schedule) if flat.has_setups and not flat.freeze else schedule
 
