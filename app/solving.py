@@ -26,7 +26,7 @@ from batchshop.door import checked_front, in_whole_numbers, result_of
 from batchshop.methods import Choice, choose, require_fit
 from batchshop.models.bounds.bound import post_bounds
 from batchshop.models.bounds.impossibility import impossibilities
-from batchshop.models.bounds.quick import quick_bounds
+from batchshop.models.bounds.quick import must_hurry, quick_bounds
 from batchshop.outputs import Result
 from batchshop.progress import reporting
 from batchshop.starts import Moment, Pins, Start, with_start
@@ -133,10 +133,11 @@ def answer(
             from batchshop.heuristics.timetabling.waiving import give_way
 
             inner = give_way(inner)
-        post_bounds(inner, quick_bounds(inner.flat, measures_used(inner.objectives)))
+        is_hurried = must_hurry(inner)
+        post_bounds(inner, quick_bounds(inner.flat, measures_used(inner.objectives), is_hurried))
         for solution in checked_front(inner, inner.starts, label):
             inner.scoreboard.found(solution.values, "the start")
-        reasons = [] if task.starts or inner.starts else impossibilities(inner.flat)
+        reasons = [] if task.starts or inner.starts or is_hurried else impossibilities(inner.flat)
         outcome = Outcome([], proven=True, notes=reasons) if reasons else method(inner)
         if outcome.proven and not (
             outcome.schedules or task.starts or inner.starts or outcome.notes

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -63,7 +64,9 @@ def ends_alone(flat: FlatProblem) -> Floats:
         *(column.tolist() for column in (*columns, operations.option_count)), strict=True
     ):
         ready, end = max(release, ends[-1] + wait if step else 0.0), math.inf
-        for machine, time in (next(options) for _ in range(count)):
+        for machine, time in islice(options, count):
+            if ready + time >= end:
+                continue
             timetable, setup = timetables[machine], least[machine].get(family, _FREE).each.time
             start = timetable.start_of(len(timetable.kept), free[machine], ready, setup, time)
             end = min(end, timetable.end_of(start, time))

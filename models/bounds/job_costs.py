@@ -45,10 +45,12 @@ def least_job_costs(objective: Objective, ending: Ending) -> Floats:
     return sum(terms, np.zeros(ending.earliest.shape))
 
 
-def alone_bounds(flat: FlatProblem) -> Iterator[Bound]:
+def alone_bounds(flat: FlatProblem, is_hurried: bool = False) -> Iterator[Bound]:
     jobs = flat.jobs
-    end = ends_alone(flat)[jobs.last]
-    end = np.where(np.isfinite(end), end, (flat.head + flat.shortest_time)[jobs.last])
+    end = (flat.head + flat.shortest_time)[jobs.last]
+    if not is_hurried:
+        within_windows = ends_alone(flat)[jobs.last]
+        end = np.where(np.isfinite(within_windows), within_windows, end)
     yield Bound("makespan", end.max(), "longest job")
     is_over = flat.operations.is_frozen[jobs.last]
     latest = np.where(is_over, end, flat.operations.end_by[jobs.last])

@@ -22,7 +22,7 @@ class Layers(NamedTuple):
 
     @property
     def busy_time(self) -> float:
-        return float(self.depth @ self.batches)
+        return float((self.depth * self.batches).sum())  # `@` would wake a thread per core
 
     def deteriorated_time(self, rate: float, machine_count: int) -> float:
         """At best the k-th longest batch has position ⌈k / machines⌉, and the least rate."""

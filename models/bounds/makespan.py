@@ -18,23 +18,27 @@ _BISECTIONS = 80
 def makespan_bounds(flat: FlatProblem, stages: list[Stage]) -> Iterator[Bound]:
     yield Bound("makespan", (flat.head + flat.shortest_time).max(), "longest job")
     for stage in stages:
-        yield from _stage_bounds(flat, stage)
+        yield from load_bounds(flat, [stage])
+        yield from _packing_bounds(flat, stage)
     for name, users, load in resource_loads(flat):
         yield Bound("makespan", _best_window(flat, users, load[users]), f"the load on {name}")
 
 
-def _stage_bounds(flat: FlatProblem, stage: Stage) -> Iterator[Bound]:
+def load_bounds(flat: FlatProblem, stages: list[Stage]) -> Iterator[Bound]:
+    for stage in stages:
+        operations, count = stage.operations, len(stage.machines)
+        work, argument = flat.least_work[operations], f"load with heads and tails on {stage.label}"
+        yield Bound("makespan", _around(flat, operations, work.sum(), count), argument)
+        yield Bound("makespan", _best_window(flat, operations, work / count), argument)
+
+
+def _packing_bounds(flat: FlatProblem, stage: Stage) -> Iterator[Bound]:
     operations, count = stage.operations, len(stage.machines)
 
     def bound(value: float, argument: str) -> Bound:
         return Bound("makespan", value, f"{argument} on {stage.label}")
 
     busy = flat.least_work[operations].sum()
-    yield bound(_around(flat, operations, busy, count), "load with heads and tails")
-    yield bound(
-        _best_window(flat, operations, flat.least_work[operations] / count),
-        "load with heads and tails",
-    )
     is_batching = flat.machines.batching[stage.machines].any()
     layers = layers_of(flat, operations, pack=True)
     if is_batching:

@@ -36,13 +36,31 @@ def stages_of(flat: FlatProblem) -> list[Stage]:
     stages: list[Stage] = []
     for machines in list(candidates)[: min(_MOST_STAGES, 1 + _MOST_COMPARISONS // len(counts))]:
         is_inside = np.array([other | machines == machines for other in counts])
-        members = np.array([m for m in range(machines.bit_length()) if machines >> m & 1])
-        label = listing((flat.problem.machines[m].name for m in members), most=4)
         if len(operations := np.flatnonzero(is_inside[kind] & ~flat.operations.is_frozen)):
-            stages.append(Stage(members, operations, label, machines in parts))
+            stages.append(_stage(flat, machines, operations, machines in parts))
         if sum(len(stage.operations) for stage in stages) > _MOST_OPERATIONS:
             break
     return stages
+
+
+def separate_stages(flat: FlatProblem) -> list[Stage]:
+    """Return the shop's separate parts alone, which is far quicker."""
+    first, stages = flat.options.machine[flat.operations.first_option], []
+    for machines in _separate_parts(flat):
+        is_inside = np.isin(first, _members(machines))
+        if len(operations := np.flatnonzero(is_inside & ~flat.operations.is_frozen)):
+            stages.append(_stage(flat, machines, operations, is_separate=True))
+    return stages
+
+
+def _members(machines: int) -> Ints:
+    return np.array([m for m in range(machines.bit_length()) if machines >> m & 1])
+
+
+def _stage(flat: FlatProblem, machines: int, operations: Ints, is_separate: bool) -> Stage:
+    members = _members(machines)
+    label = listing((flat.problem.machines[m].name for m in members), most=4)
+    return Stage(members, operations, label, is_separate)
 
 
 def resource_loads(flat: FlatProblem) -> Iterator[tuple[str, Ints, Floats]]:
@@ -68,8 +86,11 @@ def _separate_parts(flat: FlatProblem) -> list[int]:
             machine = root[machine]
         return machine
 
-    for link in np.unique(first[options.operation] * count + options.machine).tolist():
+    is_linked = np.zeros(count * count, bool)
+    is_linked[first[options.operation] * count + options.machine] = True
+    for link in np.flatnonzero(is_linked).tolist():
         a, b = map(find, divmod(link, count))
         root[b], part[a] = a, part[a] | part[b]
-    busiest = Counter(map(find, first.tolist())).most_common(_MOST_STAGES)
+    roots = np.array([find(machine) for machine in range(count)])
+    busiest = Counter(roots[first].tolist()).most_common(_MOST_STAGES)
     return [part[machine] for machine, _ in busiest]
