@@ -16,6 +16,7 @@ from batchshop.core.scoreboard import Scoreboard
 
 _LARGEST_FRONT = 100
 _SECONDS_PER_CHECKED_OPERATION = 25e-6
+_MOST_BORROWED_SECONDS = 1.0
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,7 @@ class Task:
         """Return the same task for one phase of a method, which ends so many seconds from now."""
         whole = self.budget
         is_last = seconds >= whole.remaining
+        seconds = seconds if is_last else min(seconds, self.seconds_to_share)
         budget = replace(
             whole,
             seconds=min(whole.seconds, whole.elapsed + seconds),
@@ -60,11 +62,17 @@ class Task:
         self, method: "Callable[[Task], Outcome]", share: float, starts: Sequence[Schedule]
     ) -> "Outcome":
         """Run one phase for a share of the time that is left."""
-        part = self.part(share * self.budget.remaining if share else 0, starts)
+        left = self.seconds_to_share if share < 1 else self.budget.remaining
+        part = self.part(share * left if share else 0, starts)
         began = part.budget.started
         outcome = method(part)
         self.budget.refund(part.budget.started - began)  # for compiling
         return outcome
+
+    @property
+    def seconds_to_share(self) -> float:
+        """What is left for a method's phases, before the time that the caller needs."""
+        return max(0.0, self.budget.remaining - self._kept_back(self.budget.reserve))
 
     @property
     def most_solutions(self) -> int:
@@ -75,10 +83,13 @@ class Task:
 
     def seconds_to_finish(self, solutions: int) -> float:
         """What a method should leave of the time limit to build and check so many schedules."""
-        count = min(solutions, self.most_solutions) * self.flat.operation_count
-        return min(
-            count * _SECONDS_PER_CHECKED_OPERATION + self.budget.reserve, self.budget.seconds / 2
-        )
+        schedules = min(solutions, self.most_solutions) + len(self.starts)  # checked once more
+        checking = schedules * self.flat.operation_count * _SECONDS_PER_CHECKED_OPERATION
+        return self._kept_back(checking + self.budget.reserve)
+
+    def _kept_back(self, needed: float) -> float:
+        """The search keeps half of a short limit, if that makes the end only a little late."""
+        return max(min(needed, self.budget.seconds / 2), needed - _MOST_BORROWED_SECONDS)
 
 
 @dataclass(frozen=True)

@@ -65,7 +65,7 @@ def repair(task: Task) -> Outcome:
 def with_ties_broken(method: Callable[[Task], Outcome], task: Task) -> Outcome:
     """The tie-breaks get the time that the method leaves, and a share at least."""
     budget, board = task.budget, task.scoreboard
-    if not task.then or budget.remaining < _SECONDS_PER_OPERATION * task.flat.operation_count:
+    if not task.then or task.seconds_to_share < _SECONDS_PER_OPERATION * task.flat.operation_count:
         return method(task)
     prepare(timetabling.ENTRIES, task)
     shares = (

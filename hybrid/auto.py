@@ -24,6 +24,7 @@ from batchshop.models.exact import cpsat
 
 __all__ = ["ENTRIES", "auto"]
 
+_SECONDS_PER_OPERATION = 6e-5  # that a first plan, the solvers' set-up and finishing take
 _FIRST_SEARCH_SECONDS = 0.3
 
 
@@ -35,7 +36,9 @@ def _first_objective(task: Task) -> Outcome:
     parameters, flat = task.parameters or AutoParameters(), task.flat
     prepare(entries_for(task), task)
     # What a solver finds depends on the clock, and counted iterations must repeat.
-    if task.budget.iterations is not None or task.budget.remaining < parameters.solvers_from:
+    is_short = task.budget.remaining < parameters.solvers_from
+    is_huge = task.seconds_to_share < _SECONDS_PER_OPERATION * flat.operation_count
+    if task.budget.iterations is not None or is_short or is_huge:
         return first_objective(task)
     is_small = flat.operation_count <= parameters.small_operations
     if is_small and parameters.small_proof_share and can_complete(flat, task.objectives):

@@ -3,6 +3,8 @@
 import gc
 import re
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -92,7 +94,8 @@ def solve(
     for destination in destinations:
         require_distinct(Path(problem), destination)
         prepare_output(destination)
-    shop = read(problem, column_meanings(column), starts_at)
+    with _spared_collection():
+        shop = read(problem, column_meanings(column), starts_at)
     saved = read_result(start, shop) if start else None
     task = new_task(shop, joined(objective), budget, None, choice.parameters, _share(gap))
     with blaming(start or "--freeze-until"):
@@ -118,6 +121,17 @@ def solve(
         raise InputError("\n".join(failures))
     if not result.solutions:
         raise typer.Exit(1)
+
+
+@contextmanager
+def _spared_collection() -> Iterator[None]:
+    """What is built inside lasts as long as the command, so the collector need never visit it."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _require_pickable(pick: str | None, objectives: list[str]) -> None:

@@ -28,6 +28,7 @@ _COOLING = Cooling(first=0.2, last=0.006)
 _SMALL_COOLING = Cooling(first=0.4, last=0.01)
 _LEGS, _SMALL_LEGS = 12, 3  # the workers meet after each
 _CONSTRUCTION_SHARE = 0.05
+_QUICKLY_COMPACTED = 20_000  # operations; with more, that is left out once the time is gone
 _THRIFTS = (0.5, 0.0, 1.0)
 
 
@@ -151,6 +152,8 @@ class TimetableSearch:
         self._take_offers()
         worker, best = self.workers[0], self.best
         self.pool.statistics.update(iterations=sum(own.iterations for own in self.workers))
+        if self.flat.operation_count > _QUICKLY_COMPACTED and not self.pool.task.budget.remaining:
+            return best
         worker.load(best.listing)
         worker.compact()
         return worker.current
