@@ -2,6 +2,7 @@
 
 import tempfile
 from argparse import Namespace
+from functools import partial
 from pathlib import Path
 from statistics import mean
 
@@ -109,6 +110,39 @@ def scale(options: Namespace) -> None:
             keep(options, result := batchshop.read_result(result_file, problem))
             best = result.solutions[0].values["makespan"]
             row(problem.name, objectives, f"{seconds:.1f}", round(peak), best, f"{result.gap:.1%}")
+    _deadlines()
+
+
+def _deadlines() -> None:
+    """Near the size limit, and with the slowest outputs"""
+    print()
+    header("Problem", "Written", "Limit", "Seconds", "Peak MB")
+    arrivals = partial(batchshop.generate, "arrivals", jobs=200_000, machines=20)
+    routes = partial(batchshop.generate, "hybrid-flow", jobs=40_000, stages=5, machines=5)
+    with tempfile.TemporaryDirectory() as folder:
+        problem_file = Path(folder, "problem.json")
+        for build, objective, limit, suffixes in (
+            (arrivals, "makespan", 10, [".json"]),
+            (lambda: _in_tenths(arrivals()), "makespan", 10, [".json"]),
+            (routes, "makespan", 10, [".json"]),
+            (partial(arrivals, jobs=30_000, machines=10), "makespan", 5, [".html", ".xlsx"]),
+        ):
+            batchshop.write(problem := build(), problem_file)
+            settings = ["--objective", objective, "--time-limit", limit]
+            outputs = [f"--output={folder}/plan{suffix}" for suffix in suffixes]
+            seconds, peak = from_outside("solve", problem_file, *settings, *outputs)
+            row(problem.name, ", ".join(suffixes), limit, f"{seconds:.1f}", round(peak))
+
+
+def _in_tenths(problem: batchshop.Problem) -> batchshop.Problem:
+    def shortened(step: batchshop.Operation) -> batchshop.Operation:
+        return step.replace(times={machine: time / 10 for machine, time in step.times.items()})
+
+    jobs = [
+        job.replace(release=job.release / 10, operations=list(map(shortened, job.operations)))
+        for job in problem.jobs
+    ]
+    return problem.replace(name=f"{problem.name}, in tenths", jobs=jobs)
 
 
 if __name__ == "__main__":
