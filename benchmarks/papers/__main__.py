@@ -64,6 +64,8 @@ def main() -> None:
                 STUDIES[name](options)
             except batchshop.InputError as error:
                 parser.error(str(error))
+            except KeyboardInterrupt:
+                parser.exit(130, "Stopped. With --keep, the same command does the rest.\n")
 
 
 if __name__ == "__main__":

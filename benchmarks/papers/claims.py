@@ -88,9 +88,10 @@ def empga(options: Namespace) -> None:
         [*_beats("eMPGA", "VNSGA", "MPGA", "GA"), ("VNSGA", "GA"), ("MPGA", "GA")],
         {"RPD %": 100 * (table / table.min(axis=1, keepdims=True) - 1).mean(axis=0)},
     )
+    # The foundry comes first, and has a study of its own with more seeds.
     for budget, runs in genetic.report(options).items():
-        if not budget.evaluations and not budget.seconds:
-            _mean_makespans(problems, runs, _GENETIC, _MEAN_MAKESPANS)
+        if not budget.evaluations and not budget.seconds and len(problems) > 1:
+            _mean_makespans(problems[1:], runs[1:], _GENETIC, _MEAN_MAKESPANS)
     swarm = {"foundry": 3351, "e-mk01": 58.9, "e-mk03": 335, "e-mk04": 93.7, "e-mk05": 194.7}
     swarm |= {"e-mk06": 168.7, "e-mk08": 555.6, "e-mk09": 497.2, "e-mk10": 428}
     behind = np.array([swarm[problem.name] for problem in problems]) / table[:, 0] - 1
