@@ -29,7 +29,7 @@ _SMALL_COOLING = Cooling(first=0.4, last=0.01)
 _LEGS, _SMALL_LEGS = 12, 3  # the workers meet after each
 _CONSTRUCTION_SHARE = 0.05
 _QUICKLY_COMPACTED = 20_000  # operations; with more, that is left out once the time is gone
-_THRIFTS = (0.5, 0.0, 1.0)
+_THRIFTS = (0.3, 0.0, 0.7)
 
 
 class TimetableSearch:
@@ -169,8 +169,8 @@ def _job_orders(flat: FlatProblem, rng: np.random.Generator) -> Iterator[list[in
     deadline = operations.end_by[jobs.last]
     due = np.minimum(jobs.due, deadline)
     for keys in (
-        (-work, jobs.release, due),
-        (-operations.size[jobs.first], jobs.release, due, np.isinf(deadline)),
+        (-work, -operations.size[jobs.first], due),
+        (-work, jobs.release, due, np.isinf(deadline)),
         (due, jobs.release),
         (-work, deadline),
         (rng.random(len(work)), deadline),

@@ -73,7 +73,7 @@ class Steering:
             variety=0.3 if self.is_small else 0.02,
         )
 
-    def aim(self, table: Timetable, active: int, temperature: float) -> None:
+    def aim(self, table: Timetable, active: int, temperature: float, haste: float = 1.0) -> None:
         """Anneal one level. Those before it are held, and those after it steer among equals."""
         rank, levels = np.arange(len(self.steps)) - active, table.levels.array
         weights: Floats = _STEERING * temperature * _FADING ** (rank - 1.0) / self.steps
@@ -97,7 +97,7 @@ class Steering:
             active=active,
             temperature=temperature,
             violation_price=prices[0] * _HELD ** (active > 0),
-            end_price=early,
+            end_price=early * haste,
             end_weight=early * (not waits or 0.05),
             least_span=limits[spans[:active] > 0].max(initial=0),
             waits=waits,
@@ -105,7 +105,9 @@ class Steering:
             retiming=0.3 if waits else 0.05,
             compaction=0.03 if waits or not is_timed else 0.6 if self.is_small else 0.3,
         )
-        table.status.array["prices"]["measures"]["busy_time"] += _WORK_OVER_DELAY * early
+        table.status.array["prices"]["measures"]["busy_time"] += (
+            _WORK_OVER_DELAY * early * haste**0.5
+        )
 
 
 def _longest_tie(flat: FlatProblem) -> int:

@@ -19,6 +19,7 @@ MOVES_PER_ITERATION = 20  # about what one costs, in the moves that `iterations`
 _SLICE_SECONDS = 0.01
 _COUNTED_SLICE = 100
 _JOBS_PER_SLICE = 200
+_FIRST_HASTE = 10  # a first plan that leaves early hours unused makes the last jobs late
 _LEAST_ACCEPTED = 4  # uphill moves that must be due before the temperature is corrected
 _FIRST_HEAT, _COLDEST, _HOTTEST = 0.1, 1e-4, 30  # in typical steps
 
@@ -87,7 +88,8 @@ class Worker:
 
     def insert(self, first_operations: list[int], thrift: float) -> None:
         """Place whatever these jobs lack, one job after another."""
-        self.steering.aim(self.table, 1, self.temperatures[1])
+        haste = 1.0 if self.steering.flat.baseline else _FIRST_HASTE
+        self.steering.aim(self.table, 1, self.temperatures[1], haste)
         self.table.status[0].active, self.table.status[0].style.thrift = 0, thrift
         for first in range(0, len(first_operations), _JOBS_PER_SLICE):
             jobs = first_operations[first : first + _JOBS_PER_SLICE]
