@@ -23,7 +23,7 @@ from batchshop.instances.tables.problems.layouts import (
     RESOURCES,
     SETUPS,
 )
-from batchshop.instances.tables.problems.setups import unfolded
+from batchshop.instances.tables.rules.setups import unfolded
 from batchshop.instances.tables.units import split_unit, squeezed
 
 Found = list[tuple[Grid, Layout]]

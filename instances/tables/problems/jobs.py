@@ -21,8 +21,8 @@ from batchshop.instances.tables.facts import (
 from batchshop.instances.tables.layouts import FIRST_FOREIGN_RANK
 from batchshop.instances.tables.problems.details import DetailReader, title_of
 from batchshop.instances.tables.problems.layouts import JOB_FIELDS, STEP_FIELDS
-from batchshop.instances.tables.problems.resources import Resources
 from batchshop.instances.tables.problems.steps import steps_of
+from batchshop.instances.tables.rules.resources import Resources
 from batchshop.instances.tables.sheets import Row, Sheet
 from batchshop.instances.tables.units import PIECES, SIZE_UNITS
 

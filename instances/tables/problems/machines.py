@@ -8,8 +8,8 @@ from batchshop.core.problem.shop import Job, Machine, Maintenance
 from batchshop.instances.tables.export.centres import Roster
 from batchshop.instances.tables.facts import Rows, agreed, by_field
 from batchshop.instances.tables.problems.layouts import MACHINE_FIELDS, scalars
-from batchshop.instances.tables.problems.resources import Resources
-from batchshop.instances.tables.problems.setups import Changeovers, Family
+from batchshop.instances.tables.rules.resources import Resources
+from batchshop.instances.tables.rules.setups import Changeovers, Family
 
 _OWN = [column for column in MACHINE_FIELDS if column != "work_centre"]
 _ON_STEPS = {column for column in _OWN if column != "power"}  # There, a power is the step's.

@@ -19,16 +19,16 @@ from batchshop.instances.tables.facts import Rows
 from batchshop.instances.tables.grids import Grid
 from batchshop.instances.tables.notation import Notation
 from batchshop.instances.tables.problems.details import notify_of_unused
-from batchshop.instances.tables.problems.hours import Hours
 from batchshop.instances.tables.problems.identifying import identified, renamed
 from batchshop.instances.tables.problems.jobs import OrderBuilder
 from batchshop.instances.tables.problems.layouts import RESOURCES
 from batchshop.instances.tables.problems.machines import machines_in, with_setups
-from batchshop.instances.tables.problems.resources import Resources
 from batchshop.instances.tables.problems.scales import settle_amounts, settle_clock
 from batchshop.instances.tables.problems.settings import PROBLEM_SETTINGS, date_text, settings_in
 from batchshop.instances.tables.problems.steps import settle_steps
-from batchshop.instances.tables.problems.tariffs import tariff_in
+from batchshop.instances.tables.rules.hours import Hours
+from batchshop.instances.tables.rules.resources import Resources
+from batchshop.instances.tables.rules.tariffs import tariff_in
 from batchshop.instances.tables.sheets import Faults, Sheet, parse_sheets, text_in
 from batchshop.instances.tables.units import SECONDS
 

@@ -14,6 +14,10 @@ ONE_OVEN = "job,machine,time,family\nA,Oven,60,hot\nB,Oven,60,warm\nC,Oven,60,co
 MONDAY = "setting,value\nstarts_at,2027-02-01 06:00\ntime_unit,min"
 
 
+def sample(name):
+    return DATA / "sheets" / name.rpartition(".")[2] / name
+
+
 @pytest.mark.parametrize(
     ("name", "makespan", "notice"),
     [
@@ -37,19 +41,21 @@ MONDAY = "setting,value\nstarts_at,2027-02-01 06:00\ntime_unit,min"
     ],
 )
 def test_a_file_that_was_misread_gives_its_value(read, name, makespan, notice):
-    result = batchshop.solve(read(DATA / "sheets" / name), "makespan", iterations=2000, workers=1)
+    result = batchshop.solve(
+        read(sample(name)), "makespan", iterations=2000, workers=1, then="none"
+    )
     assert (result.best and result.best.values["makespan"]) == makespan
     assert notice in read.notices
 
 
 def test_units_and_dates_of_the_files_that_lost_them(read):
-    assert read(DATA / "sheets" / "kilowatts.xlsx").power_unit == "kW"
-    assert read(DATA / "sheets" / "no-unit.csv").time_unit == "min"
-    assert read(DATA / "sheets" / "weekday-dates.csv").jobs[0].due == 3 * 24 + 8
-    problem = read(DATA / "sheets" / "date-serial.csv")
+    assert read(sample("kilowatts.xlsx")).power_unit == "kW"
+    assert read(sample("no-unit.csv")).time_unit == "min"
+    assert read(sample("weekday-dates.csv")).jobs[0].due == 3 * 24 + 8
+    problem = read(sample("date-serial.csv"))
     assert (problem.starts_at, problem.jobs[1].release) == ("2027-01-04T00:00:00", 1440)
     with pytest.raises(InputError, match=r"row 2, column C \(time\): its formula was never"):
-        read(DATA / "sheets" / "uncomputed-formula.xlsx")
+        read(sample("uncomputed-formula.xlsx"))
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from batchshop.instances.tables.clocks import Clock
 from batchshop.instances.tables.export.shifts import DAY, Weekly, Window
 from batchshop.instances.tables.export.weekdays import WEEK
 from batchshop.instances.tables.facts import Rows
-from batchshop.instances.tables.problems.hours import require_calendar
+from batchshop.instances.tables.rules.hours import require_calendar
 from batchshop.instances.tables.sheets import Row, and_more
 
 Tariff = list[tuple[Number, Number]]
