@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import datetime
 
 from batchshop.core.checker.schedules import is_past, violations_of
+from batchshop.core.dates import Calendar
 from batchshop.core.errors import InputError, Notice, brief, listing, suggest
 from batchshop.core.problem.shop import Problem
 from batchshop.core.replanning.freezing import freeze_plan
@@ -15,7 +16,9 @@ from batchshop.core.schedule import Baseline, Batch, Freeze, Schedule
 from batchshop.core.task import Task
 from batchshop.core.wording import Wording
 from batchshop.door import faults_of
+from batchshop.instances.redating import redated
 from batchshop.instances.tables.plans.reading import time_of
+from batchshop.outputs import Result
 
 Start = ResultData | Schedule | Iterable[Schedule] | None
 Moment = float | str | datetime | None
@@ -27,6 +30,8 @@ _CURABLE = frozenset({"maintenance", "max_wait", "length"})
 
 
 def with_start(task: Task, start: Start, freeze_until: Moment = None, pins: Pins = ()) -> Task:
+    if isinstance(start, Result):
+        start = redated(start, Calendar.of(start.problem), Calendar.of(task.problem))
     problem, saved, pins = task.problem, _plans(start), list(pins)
     plans = [_without_empties(matched(problem, plan)) for plan in saved]
     if not all(plan.batches for plan in plans):

@@ -125,3 +125,10 @@ def test_steps_are_matched_by_label_and_else_by_position(has_labels):
         a = a.replace(operations=[a.operations[1].replace(max_wait=None)])
     result = replan(shop().replace(jobs=[a, *others]), start, freeze_until=4.5)
     assert (changes(result), starts(result, "a")[-1]) == ([], 4)
+
+
+def test_a_start_keeps_its_dates_when_time_0_moves():
+    monday = replan(shop().replace(starts_at="2027-01-04T06:00", time_unit="h"))
+    earlier = monday.problem.replace(starts_at="2027-01-04T04:00")
+    with pytest.warns(Notice, match="dates are kept"):
+        assert starts(replan(earlier, monday), "a") == [2, 6]
