@@ -30,12 +30,20 @@ def _against_published(
         ours, *theirs = (round(value, 1) if value < math.inf else "none" for value in values)
         row(problem.name, best, ours, f"{excesses[-1][0]:+.2%}", f"{gaps[-1]:.1%}", *theirs)
     ours, *theirs = zip(*excesses, strict=True)
-    means = (f"; {peer} {mean(own):+.2%}" for peer, own in zip(peers, theirs, strict=True))
+    means = (f"; {peer} {_summary(own)}" for peer, own in zip(peers, theirs, strict=True))
     print(
         f"\nMean {mean(ours):+.2%}, worst {max(ours):+.2%}, proven gap {mean(gaps):.1%}",
         *means,
         ".",
         sep="",
+    )
+
+
+def _summary(excesses: tuple[float, ...]) -> str:
+    found = [excess for excess in excesses if excess < math.inf]
+    missing = len(excesses) - len(found)
+    return (f"{mean(found):+.2%}" if found else "-") + f", and no plan for {missing}" * bool(
+        missing
     )
 
 

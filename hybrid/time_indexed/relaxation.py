@@ -32,6 +32,7 @@ _SPAN_WITHOUT_A_PLAN = 2.0  # times its bound
 _EXPLORING_STEPS, _RENT_STEPS, _FIRST_PHASE_SHARE = 400, 150, 0.5
 _FIRST_HOPE = 0.01  # of what the jobs would cost more if all ended at the horizon
 _LAST_HOPE = 0.3  # of what the first phase has gained
+_RUNAWAY = 1e6  # times the scale; without any schedule the value would rise until it overflows
 _NOTABLE_GAIN, _PATIENCE_STEPS = 2e-4, 150  # so many steps without such a gain end the ascent
 
 
@@ -93,7 +94,8 @@ class Relaxation:
             if value - _NOTABLE_GAIN * abs(value) > mark:
                 mark, marked_at = value, (count, budget.elapsed)
             steps, seconds = count - marked_at[0], budget.elapsed - marked_at[1]
-            if steps > _PATIENCE_STEPS or seconds > budget.remaining or not budget.remaining:
+            has_stalled = steps > _PATIENCE_STEPS or seconds >= budget.remaining
+            if has_stalled or value > _RUNAWAY * scale:
                 return
 
     def _scale(self) -> float:

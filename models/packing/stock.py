@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem, Floats, Ints
+from batchshop.core.numbers import loosened
 from batchshop.core.objectives import Objective
 from batchshop.core.problem.rules import Support
 
@@ -35,7 +36,7 @@ class Stock:
         self.times, level = np.unique(flat.shortest_time[jobs], return_inverse=True)
         sizes, size = np.unique(flat.operations.size[jobs].astype(np.int64), return_inverse=True)
         unit = np.gcd.reduce(sizes)
-        self.sizes, self.capacity = sizes // unit, int(flat.machines.capacity[0] // unit)
+        self.sizes, self.capacity = sizes // unit, int(loosened(flat.machines.capacity[0]) // unit)
         self.demand = np.zeros((len(self.times), len(sizes)), np.int64)
         np.add.at(self.demand, (level, size), 1)
         order = np.lexsort((level, size))

@@ -122,3 +122,8 @@ def test_auto_and_the_command_name_it():
     (best, *_) = batchshop.lower_bounds(problem, "tardiness", time_limit=1.5)["tardiness"]
     assert (result.status, result.proved_by["tardiness"]) == ("optimal", ARGUMENT)
     assert (best.argument, best.value) == (ARGUMENT, result.best.values["tardiness"])
+
+
+def test_it_ends_where_no_schedule_exists():
+    jobs = [Job(name, [Operation({"M": 3})] * 2, finish_by=8) for name in "AB"]
+    assert 1000 < bound_of(Problem([Machine("M")], jobs), "flow_time") < 1e12
