@@ -32,7 +32,7 @@ RELEASES = [json.loads(path.read_text()) for path in DATA.glob("interface-*.json
 def test_released_arguments_keep_their_names_places_and_defaults(released):
     today = interface()["calls"]
     for name, arguments in released["calls"].items():
-        positional = [own for own in arguments if own[1] != "KEYWORD_ONLY"]
+        positional = [own for own in arguments if "POSITIONAL" in own[1]]
         assert today[name][: len(positional)] == positional, name
         assert [own for own in arguments if own not in today[name]] == [], name
         added = [own for own in today[name] if own not in arguments and "VAR" not in own[1]]

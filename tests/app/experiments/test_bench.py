@@ -76,7 +76,7 @@ def test_a_bad_run_is_recorded_and_the_rest_go_on(tmp_path):
     rows = bench(tmp_path, methods, seeds=3).rows
     assert [row["status"] for row in rows] == ["feasible", "crashed", "feasible"] * 3
     for row, words in zip(
-        rows[1::3], ("planted", "is not scheduled", "died with code -9"), strict=True
+        rows[1::3], ("planted", "is not scheduled", "it was killed"), strict=True
     ):
         assert words in row["error"]
     before = stamps(tmp_path)
