@@ -36,6 +36,8 @@ class Scale:
     origin: int = 0
     ticks: int = 1
     size_units: int = 1
+    grid: int = 1
+    """The times' common denominator, also where they keep their unit."""
 
     @classmethod
     def of(
@@ -46,14 +48,15 @@ class Scale:
         moments, durations = amounts_in(problem, "moment"), amounts_in(problem, "duration")
         if ticks and fixed:
             ticks = common_denominator(moments | durations | fixed, MOST_TICKS) or ticks
-        if not ticks or "deterioration" in rules_used(problem):
-            ticks = 1
+        grid = ticks or 1
+        ticks = 1 if "deterioration" in rules_used(problem) else grid
         origin = _origin(problem, objectives, min(fixed, default=math.inf), ticks)
         if max(*durations, max(moments, default=0) - origin) * ticks > MAX_NUMBER:
             ticks = 1
         sizes = amounts_in(problem, "size") | {1}
         units = common_denominator(sizes, _MOST_SIZE_UNITS) or 1
-        return cls(problem, origin, ticks, units if units * max(sizes) <= MAX_NUMBER else 1)
+        units = units if units * max(sizes) <= MAX_NUMBER else 1
+        return cls(problem, origin, ticks, units, grid)
 
     @property
     def keeps_times(self) -> bool:
@@ -81,7 +84,11 @@ class Scale:
         return Axis(offset, self.ticks if any(_is_timed(m) for m, _ in objective.terms) else 1)
 
     def tick(self, time: float) -> Number:
-        return _whole(time - self.origin, self.ticks, fuzz(time))
+        tick = _whole(time - self.origin, self.ticks, fuzz(time))
+        if tick % 1 and self.origin and self.ticks < self.grid:
+            # A late date's rounding error would outlive the shift, and spoil exact fits.
+            return _whole(tick, self.grid, fuzz(time)) / self.grid
+        return tick
 
     def time(self, tick: float) -> Number:
         if tick % 1:

@@ -3,6 +3,8 @@
 Windows and thresholds may still be overrun: the annealer works that off.
 """
 
+from graphlib import CycleError
+
 import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem
@@ -101,7 +103,11 @@ class _Repair:
 def mend(flat: FlatProblem, draft: Schedule) -> Listing | None:
     """List the frozen past, then what is left of the draft, then whatever is new."""
     repair = _Repair(flat)
-    for batch, has_stop in in_precedence_order(flat.freeze.kept) if flat.freeze else ():
+    try:
+        past = list(in_precedence_order(flat.freeze.kept)) if flat.freeze else []
+    except CycleError:  # Steps of no length ran against their route, which no listing can say.
+        return None
+    for batch, has_stop in past:
         repair.append(repair.operations_of(batch), repair.machine_number[batch.machine], has_stop)
     for batch in sorted(draft.batches, key=lambda batch: (batch.start, batch.end)):
         repair.place(repair.operations_of(batch), repair.machine_number.get(batch.machine))

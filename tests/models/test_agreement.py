@@ -21,8 +21,14 @@ from tests.models.agreement import Comparison
 from tests.support import exact_enumeration, exact_shops
 from tests.support.mixtures import mixture, with_hours
 
+RARE_CASES = {
+    2603: "at a Unix time, a deteriorating batch fills its window of thirds exactly",
+    4495: "the same, with decimals",
+    5652: "two frozen steps of no length are listed against their route",
+}
 
-@pytest.mark.parametrize("seed", range(300))
+
+@pytest.mark.parametrize("seed", [*range(300), *RARE_CASES])
 def test_every_method_agrees_with_exact_enumeration(seed):
     assert Comparison(seed).run().faults == []
 
