@@ -37,7 +37,7 @@ def add_durations(v: Variables) -> None:
         (
             (o, end[o] <= least[o] + (v.latest[o] - v.head[o]) * pyo.quicksum(uses))
             for o, uses in in_batch.items()
-            if not is_loose and len(uses) < len(own_time[o])
+            if (v.data.waits or not is_loose) and len(uses) < len(own_time[o])
         ),
     )
 

@@ -25,6 +25,8 @@ RARE_CASES = {
     2603: "at a Unix time, a deteriorating batch fills its window of thirds exactly",
     4495: "the same, with decimals",
     5652: "two frozen steps of no length are listed against their route",
+    6573: "a step that could join a batch runs alone, and would end less early if it were longer",
+    6784: "the same, past the end of its machine's hours",
 }
 
 
