@@ -25,7 +25,7 @@ _PRICE_RISE, _PRICE_FALL, _HIGHEST_SURCHARGE = 1.5, 0.8, 1e9
 
 
 class Market:
-    """What all workers share: the lanes, the jobs' options and the prices."""
+    """What all workers share: the windows, the jobs' options and the prices."""
 
     def __init__(self, flat: FlatProblem) -> None:
         self.flat, self.windows = flat, tables.windows_of(flat)
@@ -40,17 +40,17 @@ class Market:
         deviation = np.cov(prices, aweights=lengths, ddof=0) ** 0.5
         self.variation = deviation + _LEVEL_SHARE * np.average(np.abs(prices), weights=lengths)
 
-    def chosen(self, lanes: Ints) -> tuple[Ints, Floats]:
+    def chosen(self, windows: Ints) -> tuple[Ints, Floats]:
         """Return each job's time and power."""
-        cells = np.arange(len(lanes)) * self.flat.machine_count + self.machine_of[lanes]
+        cells = np.arange(len(windows)) * self.flat.machine_count + self.machine_of[windows]
         return self.options.array["time"][cells], self.options.array["power"][cells]
 
-    def priced(self, lanes: Ints, starts: Ints) -> Plan:
-        times, powers = self.chosen(lanes)
+    def priced(self, windows: Ints, starts: Ints) -> Plan:
+        times, powers = self.chosen(windows)
         moments = np.array([starts, starts + times])
         ticks = np.minimum(moments, len(self.ticks) - 1)
         bills = self.ticks.array["bill"][ticks] + (moments - ticks) * self.flat.tariff[-1, 1]
-        return Plan(lanes, starts, int(moments.max()), float(powers @ (bills[1] - bills[0])))
+        return Plan(windows, starts, int(moments.max()), float(powers @ (bills[1] - bills[0])))
 
     def unplanned(self) -> Plan:
         """Its starts only rank the jobs: urgent ones first, then early ones, then long ones."""
@@ -60,15 +60,15 @@ class Market:
 
     def plan_of(self, schedule: Schedule) -> Plan:
         machines, starts = places_in(self.flat, schedule)
-        lanes, starts = np.full(len(starts), -1), np.minimum(np.rint(starts), self.horizon)
-        for lane, (opens, _, machine) in enumerate(self.windows.tolist()):
-            lanes[(machines == machine) & (starts >= opens)] = lane
-        return Plan(lanes, starts.astype(np.int64))
+        windows, starts = np.full(len(starts), -1), np.minimum(np.rint(starts), self.horizon)
+        for window, (opens, _, machine) in enumerate(self.windows.tolist()):
+            windows[(machines == machine) & (starts >= opens)] = window
+        return Plan(windows, starts.astype(np.int64))
 
     def schedule_of(self, plan: Plan) -> Schedule:
         starts = plan.starts.astype(float)
-        ends = starts + self.chosen(plan.lanes)[0]
-        return schedule_of(self.flat, self.machine_of[plan.lanes], starts, ends)
+        ends = starts + self.chosen(plan.windows)[0]
+        return schedule_of(self.flat, self.machine_of[plan.windows], starts, ends)
 
 
 class Annealer:
@@ -82,9 +82,9 @@ class Annealer:
     def load(self, plan: Plan, deadline: int, is_packing: bool = False) -> Plan:
         """Return the plan as it is timed. With an overrun, its values are infinite."""
         opens, closes, _ = self.market.windows.T
-        self.shop.lanes.fill(closes=np.minimum(closes, deadline))
-        self.shop.best.fill(lane=plan.lanes, start=plan.starts)
-        self.progress.open_lanes = max(1, int(np.searchsorted(opens, deadline)))
+        self.shop.windows.fill(closes=np.minimum(closes, deadline))
+        self.shop.best.fill(window=plan.windows, start=plan.starts)
+        self.progress.open_windows = max(1, int(np.searchsorted(opens, deadline)))
         self.progress.is_packing = is_packing
         self.order.array[:] = np.argsort(plan.starts, kind="stable")
         anneal_starts(self.shop, self.order, 0)
@@ -109,7 +109,7 @@ class Annealer:
         is_enough: Callable[[float], bool],
     ) -> Plan:
         """Anneal a plan's bill. It may end after the deadline, but the result does not."""
-        times, powers = self.market.chosen(self.load(plan, deadline).lanes)
+        times, powers = self.market.chosen(self.load(plan, deadline).windows)
         hottest = _HOTTEST if len(times) <= _FEW_JOBS else _HEAT_RANGE * least_heat
         heat = least_heat * (hottest / least_heat) ** self.rng.random()
         power = powers.mean() or self.market.options.array["power"].max()
@@ -138,6 +138,8 @@ class Annealer:
             yield
 
     def _best(self) -> Plan:
-        lanes, starts = (self.shop.best.array[name].astype(np.int64) for name in ("lane", "start"))
+        windows, starts = (
+            self.shop.best.array[name].astype(np.int64) for name in ("window", "start")
+        )
         is_valid = self.progress.best < np.inf
-        return self.market.priced(lanes, starts) if is_valid else Plan(lanes, starts)
+        return self.market.priced(windows, starts) if is_valid else Plan(windows, starts)

@@ -1,4 +1,4 @@
-"""Loads a plan into the lanes, and anneals it. A job may overrun its lane, at a price."""
+"""Loads a plan into the windows, and anneals it. A job may overrun its window, at a price."""
 
 import math
 
@@ -9,7 +9,7 @@ from batchshop.heuristics.tariffs.moves import draft_move
 from batchshop.heuristics.tariffs.placing import commit, option_of, place
 from batchshop.heuristics.tariffs.tables import Shop
 
-_FEW_CHANGES, _LONG_SHIFT_SHARE = 14, 0.05  # most moves give up before shifting a whole lane
+_FEW_CHANGES, _LONG_SHIFT_SHARE = 14, 0.05  # most moves give up before shifting a whole window
 _HOPELESS = 20  # temperatures
 
 
@@ -21,24 +21,24 @@ def _begin_draft(shop: Shop, may_shift_all: bool) -> None:
 
 
 @inlined
-def _lane_that_ends_first(shop: Shop, job: int) -> int:
-    """Of the lanes that the job overruns least."""
+def _window_that_ends_first(shop: Shop, job: int) -> int:
+    """Of the windows that the job overruns least."""
     nodes, chosen, least = shop.nodes, 0, (math.inf, math.inf)
-    for lane in range(len(shop.lanes)):
-        time = option_of(shop, job, lane).time
+    for window in range(len(shop.windows)):
+        time = option_of(shop, job, window).time
         if time:
-            last = nodes[nodes[len(shop.best) + 2 * lane + 1].before]
+            last = nodes[nodes[len(shop.best) + 2 * window + 1].before]
             end = float(max(last.end, nodes[job].release) + time)
-            key = (max(0.0, end - min(shop.lanes[lane].closes, nodes[job].end_by)), end)
+            key = (max(0.0, end - min(shop.windows[window].closes, nodes[job].end_by)), end)
             if key < least:
-                chosen, least = lane, key
+                chosen, least = window, key
     return chosen
 
 
 @kernel
 def _save(shop: Shop) -> None:
     for job in range(len(shop.best)):
-        shop.best[job].lane, shop.best[job].start = shop.nodes[job].lane, shop.nodes[job].start
+        shop.best[job].window, shop.best[job].start = shop.nodes[job].window, shop.nodes[job].start
     shop.progress[0].is_best_unsaved = False
 
 
@@ -51,19 +51,22 @@ def _note_if_best(shop: Shop) -> None:
 
 @kernel
 def _load(shop: Shop, order: Table[int]) -> None:
-    """Append the jobs to the lanes that `best` names, no earlier than it says."""
+    """Append the jobs to the windows that `best` names, no earlier than it says."""
     nodes, progress, site = shop.nodes, shop.progress[0], shop.sites[0]
-    for lane in range(len(shop.lanes)):
-        first = len(shop.best) + 2 * lane
-        nodes[first].lane, nodes[first].after, nodes[first + 1].before = lane, first + 1, first
-        nodes[first].end, nodes[first + 1].start = shop.lanes[lane].opens, shop.lanes[lane].closes
+    for window in range(len(shop.windows)):
+        first = len(shop.best) + 2 * window
+        nodes[first].window, nodes[first].after, nodes[first + 1].before = window, first + 1, first
+        nodes[first].end, nodes[first + 1].start = (
+            shop.windows[window].opens,
+            shop.windows[window].closes,
+        )
     progress.cost, progress.overrun, progress.best = 0.0, 0.0, math.inf
     for rank in range(len(order)):
         job = shop.runs[0] = order[rank]
         nodes[job].cost, nodes[job].overrun = 0.0, 0
         wish = shop.best[job]
-        site.lane = wish.lane if wish.lane >= 0 else _lane_that_ends_first(shop, job)
-        site.after, site.count = len(shop.best) + 2 * site.lane + 1, 0
+        site.window = wish.window if wish.window >= 0 else _window_that_ends_first(shop, job)
+        site.after, site.count = len(shop.best) + 2 * site.window + 1, 0
         site.before = nodes[site.after].before
         _begin_draft(shop, True)
         place(shop, site, shop.runs, 1, max(wish.start, nodes[site.before].end), False)

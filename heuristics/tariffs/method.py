@@ -17,7 +17,7 @@ ENTRIES = (anneal_starts,)
 
 _SUPPORT = Support.of(CONTENTS | {"available", "release", "finish_by"}, {"energy_cost", "makespan"})
 _MOST_PRICED_TICKS = 2 * 10**6
-_MOST_CELLS = 10**7  # pairs of a job and a machine, and five times as many with a lane
+_MOST_CELLS = 10**7  # pairs of a job and a machine, and five times as many with a window
 _LATEST_TIME = 2**29
 
 
@@ -37,11 +37,11 @@ def follows_a_tariff(task: Task) -> bool:
     opens, closes, machines = windows[np.argsort(windows[:, 2], kind="stable")].T
     limits = np.minimum(flat.operations.end_by, _LATEST_TIME)
     times = [flat.options.time, flat.jobs.release, limits, flat.tariff[:, 0], opens, closes]
-    has_lane = np.isin(flat.options.machine, machines)
+    has_window = np.isin(flat.options.machine, machines)
     return bool(
         not (np.concatenate(times) % 1).any()
         and not ((opens[1:] < closes[:-1]) & (np.diff(machines) == 0)).any()
-        and np.maximum.reduceat(has_lane, flat.operations.first_option).all()
+        and np.maximum.reduceat(has_window, flat.operations.first_option).all()
         and flat.operation_count * max(flat.machine_count, len(windows) / 5) <= _MOST_CELLS
     )
 

@@ -1,6 +1,6 @@
 """The moves: shift a job, swap it with the next, send it to a gap, or exchange two runs of jobs.
 
-Runs grow until their lengths match, so that full lanes can trade too. Each move returns how many
+Runs grow until their lengths match, so that full windows can trade too. Each move returns how many
 sites it has drafted, and 0 if it cannot be made.
 """
 
@@ -12,14 +12,14 @@ from batchshop.heuristics.tariffs.tables import LONGEST_RUN, Shop, Site
 
 _SHIFT_SHARE, _SWAP_SHARE, _SEND_SHARE = 0.08, 0.07, 0.25
 _GROW_SHARE, _PULL_SHARE, _BLIND_SHARE = 0.7, 0.25, 0.15
-_LANE_SHARE = 0.3  # of the gaps that are found by a lane and a time, and not by a job
+_WINDOW_SHARE = 0.3  # of the gaps that are found by a window and a time, and not by a job
 _LONGEST_WALK, _MOST_SAMPLES = 12, 6
 
 
 @inlined
 def _open_site(shop: Shop, index: int, before: int) -> Site:
     site, node = shop.sites[index], shop.nodes[before]
-    site.lane, site.before, site.after, site.count = node.lane, before, node.after, 0
+    site.window, site.before, site.after, site.count = node.window, before, node.after, 0
     return site
 
 
@@ -115,12 +115,12 @@ def _swap_with_next(shop: Shop, job: int) -> int:
 @inlined
 def _node_before_gap(shop: Shop) -> int:
     nodes, progress = shop.nodes, shop.progress[0]
-    if not chance(progress.stream, _LANE_SHARE):
+    if not chance(progress.stream, _WINDOW_SHARE):
         job = below(progress.stream, len(shop.best))
         return job if chance(progress.stream, 0.5) else nodes[job].before
-    lane = below(progress.stream, progress.open_lanes)
-    node, opens = len(shop.best) + 2 * lane, shop.lanes[lane].opens
-    time = opens + below(progress.stream, shop.lanes[lane].closes - opens)
+    window = below(progress.stream, progress.open_windows)
+    node, opens = len(shop.best) + 2 * window, shop.windows[window].opens
+    time = opens + below(progress.stream, shop.windows[window].closes - opens)
     for _ in range(_LONGEST_WALK):
         if nodes[nodes[node].after].start > time:
             break
@@ -133,7 +133,7 @@ def _trade(shop: Shop, job: int, before: int, takes_back: bool) -> int:
     """Send a run that begins with the job to behind a node, and perhaps take back what is there."""
     nodes, stream = shop.nodes, shop.progress[0].stream
     home, away = _open_site(shop, 0, nodes[job].before), _open_site(shop, 1, before)
-    going, coming = int(option_of(shop, _take_next(shop, 0), away.lane).time), 0
+    going, coming = int(option_of(shop, _take_next(shop, 0), away.window).time), 0
     if not going:
         return 0
     while takes_back and going != coming:
@@ -142,7 +142,7 @@ def _trade(shop: Shop, job: int, before: int, takes_back: bool) -> int:
         is_full = site.count == LONGEST_RUN or not is_job(shop, site.after)
         if is_full or (coming and not chance(stream, _GROW_SHARE)):
             break
-        time = option_of(shop, _take_next(shop, index), shop.sites[1 - index].lane).time
+        time = option_of(shop, _take_next(shop, index), shop.sites[1 - index].window).time
         if not time:
             return 0
         going, coming = going + time * (1 - index), coming + time * index
@@ -155,7 +155,7 @@ def _trade(shop: Shop, job: int, before: int, takes_back: bool) -> int:
     if not place(shop, home, run, away.count, start, chance(stream, _PULL_SHARE)):
         return 0
     are_apart = home.latest <= away.earliest or away.latest <= home.earliest
-    return 2 * (home.lane != away.lane or are_apart)
+    return 2 * (home.window != away.window or are_apart)
 
 
 @inlined

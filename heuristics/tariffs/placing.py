@@ -17,8 +17,8 @@ def bill_of(shop: Shop, start: int, end: int) -> float:
 
 
 @inlined
-def option_of(shop: Shop, job: int, lane: int) -> Option:
-    return shop.options[job * shop.progress[0].machine_count + shop.lanes[lane].machine]
+def option_of(shop: Shop, job: int, window: int) -> Option:
+    return shop.options[job * shop.progress[0].machine_count + shop.windows[window].machine]
 
 
 @inlined
@@ -27,13 +27,13 @@ def is_job(shop: Shop, node: int) -> bool:
 
 
 @inlined
-def draft(shop: Shop, job: int, lane: int, start: int, end: int, power: float) -> None:
+def draft(shop: Shop, job: int, window: int, start: int, end: int, power: float) -> None:
     progress, node = shop.progress[0], shop.nodes[job]
     change = shop.changes[progress.changes]
     progress.changes += 1
     change.job, change.start, change.end, change.power = job, start, end, power
     change.cost = float(end - start) if progress.is_packing else power * bill_of(shop, start, end)
-    change.overrun = max(0, end - min(node.end_by, shop.lanes[lane].closes))
+    change.overrun = max(0, end - min(node.end_by, shop.windows[window].closes))
     progress.added_cost += change.cost - node.cost
     progress.added_overrun += change.overrun - node.overrun
 
@@ -49,10 +49,10 @@ def _shift_earlier_jobs(shop: Shop, site: Site, edge: int, pulls: bool) -> bool:
         start = edge - (node.end - node.start)
         if start < node.release or progress.changes > progress.most_changes:
             return False
-        draft(shop, job, site.lane, start, edge, node.power)
+        draft(shop, job, site.window, start, edge, node.power)
         site.earliest = min(start, node.start)
         job, edge, old_edge = node.before, start, node.start
-    return edge >= shop.lanes[site.lane].opens
+    return edge >= shop.windows[site.window].opens
 
 
 @inlined
@@ -67,7 +67,7 @@ def _shift_later_jobs(shop: Shop, site: Site, edge: int, pulls: bool) -> bool:
         if progress.changes > progress.most_changes:
             return False
         edge = start + node.end - node.start
-        draft(shop, job, site.lane, start, edge, node.power)
+        draft(shop, job, site.window, start, edge, node.power)
         site.latest = max(edge, node.end)
         job, old_edge = node.after, node.end
     return True
@@ -79,12 +79,15 @@ def place(shop: Shop, site: Site, run: Table[int], count: int, start: int, pulls
     nodes, progress = shop.nodes, shop.progress[0]
     if progress.is_packing:
         start, pulls = nodes[site.before].end, True
-    start = max(start, shop.lanes[site.lane].opens, nodes[run[0]].release if count else 0)
+    start = max(start, shop.windows[site.window].opens, nodes[run[0]].release if count else 0)
     site.first_change, site.arrivals, end = progress.changes, count, start
     for index in range(count):
-        option, begin = option_of(shop, run[index], site.lane), max(end, nodes[run[index]].release)
+        option, begin = (
+            option_of(shop, run[index], site.window),
+            max(end, nodes[run[index]].release),
+        )
         end = begin + option.time
-        draft(shop, run[index], site.lane, begin, end, option.power)
+        draft(shop, run[index], site.window, begin, end, option.power)
     site.earliest, site.latest = start, end
     if site.count:
         site.earliest = min(start, nodes[nodes[site.before].after].start)
@@ -108,7 +111,7 @@ def commit(shop: Shop, site_count: int) -> None:
         previous = int(site.before)
         for arrival in range(site.first_change, site.first_change + site.arrivals):
             job = shop.changes[arrival].job
-            nodes[previous].after, nodes[job].before, nodes[job].lane = job, previous, site.lane
+            nodes[previous].after, nodes[job].before, nodes[job].window = job, previous, site.window
             previous = job
         nodes[previous].after, nodes[site.after].before = site.after, previous
     progress.cost += progress.added_cost

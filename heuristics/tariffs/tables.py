@@ -1,7 +1,7 @@
 """Parallel machines under a tariff, as the annealing sees them.
 
-Each window of a machine is a lane: a linked list of jobs between two nodes that stand for its ends.
-Nodes number the jobs first, and then each lane's two ends.
+Each window of a machine is a linked list of jobs between two nodes that stand for its ends.
+Nodes number the jobs first, and then each window's two ends.
 """
 
 from typing import NamedTuple
@@ -20,15 +20,15 @@ class Node(Row):
     power: float
     start: int
     end: int
-    overrun: int  # past its lane's close, or its own limit
-    lane: int
+    overrun: int  # past its window's close, or its own limit
+    window: int
     before: int
     after: int
     release: int
     end_by: int
 
 
-class Lane(Row):
+class Window(Row):
     machine: int
     opens: int
     closes: int  # by the deadline at the latest
@@ -59,9 +59,9 @@ class Change(Row):
 
 
 class Site(Row):
-    """A place in a lane, from which a move takes a run of jobs. The run may be empty."""
+    """A place in a window, from which a move takes a run of jobs. The run may be empty."""
 
-    lane: int
+    window: int
     before: int
     after: int
     count: int
@@ -72,7 +72,7 @@ class Site(Row):
 
 
 class Place(Row):
-    lane: int
+    window: int
     start: int
 
 
@@ -89,14 +89,14 @@ class Progress(Row):
     changes: int
     most_changes: int
     machine_count: int
-    open_lanes: int  # those that open before the deadline come first
+    open_windows: int  # those that open before the deadline come first
     is_packing: bool  # jobs start as early as they can, and cost their time alone
     is_best_unsaved: bool
 
 
 class Shop(NamedTuple):
     nodes: Table[Node]
-    lanes: Table[Lane]
+    windows: Table[Window]
     options: Table[Option]
     ticks: Table[Tick]
     changes: Table[Change]
@@ -107,7 +107,7 @@ class Shop(NamedTuple):
 
 
 class Plan(NamedTuple):
-    lanes: Ints  # -1 leaves the choice to the loading
+    windows: Ints  # -1 leaves the choice to the loading
     starts: Ints
     makespan: float = np.inf
     cost: float = np.inf
@@ -161,7 +161,7 @@ def new_shop(
     nodes.array["end_by"][:count] = np.minimum(flat.operations.end_by, horizon(flat))
     return Shop(
         nodes=nodes,
-        lanes=Table(Lane, len(windows)).fill(opens=windows[:, 0], machine=windows[:, 2]),
+        windows=Table(Window, len(windows)).fill(opens=windows[:, 0], machine=windows[:, 2]),
         options=options,
         ticks=ticks,
         changes=Table(Change, 2 * (count + LONGEST_RUN)),
