@@ -16,9 +16,14 @@ def add_operation_times(v: Variables) -> None:
     v.real("end", {o: (min(head[o] + shortest[o], latest[o]), latest[o]) for o in operations})
 
 
+def _ends_must_be_exact(v: Variables) -> bool:
+    """An end may be overstated only where a later one never pays."""
+    return v.data.waits or not v.may_assume(LOOSE_TIMES)
+
+
 def add_durations(v: Variables) -> None:
     """In a batch, an operation may last longer than its own time."""
-    start, end, is_loose = v.model.start, v.model.end, v.may_assume(LOOSE_TIMES)
+    start, end, ends_exactly = v.model.start, v.model.end, _ends_must_be_exact(v)
     own_time, in_batch = defaultdict(list), defaultdict(list)
     for m in v.machines:
         for c in v.choices[m]:
@@ -37,7 +42,7 @@ def add_durations(v: Variables) -> None:
         (
             (o, end[o] <= least[o] + (v.latest[o] - v.head[o]) * pyo.quicksum(uses))
             for o, uses in in_batch.items()
-            if (v.data.waits or not is_loose) and len(uses) < len(own_time[o])
+            if ends_exactly and len(uses) < len(own_time[o])
         ),
     )
 
@@ -56,7 +61,7 @@ def add_routes(v: Variables) -> None:
 def add_member_times(v: Variables) -> None:
     """Positions run in order, so a member also starts before, and ends after, the others'."""
     model, horizon, opens, is_loose = v.model, v.data.horizon, v.opens, v.may_assume(LOOSE_TIMES)
-    head, latest, shortest = v.head, v.latest, v.shortest
+    head, latest, shortest, ends_exactly = v.head, v.latest, v.shortest, _ends_must_be_exact(v)
     rows: dict[str, list[tuple[object, object]]] = defaultdict(list)
     for assignment in model.sits if v.times_operations else ():
         o, m, r = assignment
@@ -67,7 +72,7 @@ def add_member_times(v: Variables) -> None:
         rows["batch_waits"].append((assignment, start >= model.start[o] - wide * not_by))
         wide = horizon - head[o] - shortest[o]
         rows["member_waits"].append((assignment, model.end[o] >= end - wide * not_from))
-        if v.data.waits or not is_loose:
+        if ends_exactly:
             wide = max(0, latest[o] - opens[m])
             rows["ends_with_batch"].append((assignment, model.end[o] <= end + wide * not_by))
         if not is_loose:
