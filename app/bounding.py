@@ -14,7 +14,8 @@ from batchshop.methods import METHODS
 from batchshop.models.bounds.bound import Bound, ranked
 from batchshop.models.bounds.portfolio import solver_bounds
 from batchshop.models.bounds.quick import quick_bounds
-from batchshop.solving import ctrl_c_stops, new_task
+from batchshop.signals import watching
+from batchshop.solving import new_task
 
 _SECONDS_TO_REPORT = 0.2
 _TIME_INDEXED_SHARE = 0.7
@@ -41,7 +42,7 @@ def bounds_for(task: Task) -> dict[str, list[Bound]]:
     task.budget.reserve += _SECONDS_TO_REPORT
     inner = in_whole_numbers(task)
     flat, objectives, axes = inner.flat, inner.objectives, inner.scoreboard.axes
-    with ctrl_c_stops(inner):
+    with watching() as watch, watch.stopping(inner):
         found = [*quick_bounds(flat, measures_used(objectives)), *_time_indexed_bounds(inner)]
         found += solver_bounds(flat, objectives, inner.budget, cpsat_fits)
     return {

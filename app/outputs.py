@@ -15,6 +15,7 @@ from batchshop.instances.json_files import result_to_json
 from batchshop.instances.rescue import write_somewhere
 from batchshop.reports.page import plan_to_page
 from batchshop.reports.tables.plans import plan_to_csv, plan_to_workbook
+from batchshop.signals import signals_wait
 
 Pick = int | str | None
 
@@ -42,7 +43,8 @@ class Result(
         `pick` chooses from a front: a number from 1, an objective's name for its best, or "knee".
         If the file is locked or its disk is full, it gets another name, which is returned.
         """
-        return write_somewhere(Path(destination), render(self, Path(destination), pick))
+        with signals_wait():
+            return write_somewhere(Path(destination), render(self, Path(destination), pick))
 
 
 def render(result: Result, destination: Path, pick: Pick) -> bytes:

@@ -1,11 +1,8 @@
 """From a problem to a checked result: method, checker, bounds."""
 
 import os
-import signal
-import threading
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from numbers import Real
 
@@ -29,6 +26,7 @@ from batchshop.models.bounds.impossibility import impossibilities
 from batchshop.models.bounds.quick import must_hurry, quick_bounds
 from batchshop.outputs import Result
 from batchshop.progress import reporting
+from batchshop.signals import watching
 from batchshop.starts import Moment, Pins, Start, with_start
 
 
@@ -54,7 +52,7 @@ def solve(
     `objectives` default to the problem's. `parameters` are the method's: see `batchshop methods`.
     `time_limit` is in seconds: 10, or none if `iterations` is given. The same `iterations`, `seed`
     and `workers` (default: all cores) give the same result. The solve ends early once it is proven
-    within `gap` (0.01 is 1%), and Ctrl-C returns the best so far.
+    within `gap` (0.01 is 1%), and Ctrl-C, SIGTERM or SIGHUP returns the best so far.
 
     The result is never worse than a valid `start`, and an invalid one is repaired. With
     `freeze_until`, what the start had begun by then stays, and nothing else starts earlier.
@@ -128,7 +126,7 @@ def answer(
 ) -> Result:
     """The method gets the task in whole numbers, and answers in those."""
     inner = in_whole_numbers(task)
-    with ctrl_c_stops(inner), reporting(inner, progress):
+    with watching() as watch, watch.stopping(inner), reporting(inner, progress):
         if inner.freeze and not inner.starts and inner.flat.rules & WAIVABLE:
             from batchshop.heuristics.timetabling.waiving import give_way
 
@@ -146,24 +144,3 @@ def answer(
 
             outcome = replace(outcome, notes=[explain(inner)])
         return result_of(task, inner, outcome, label)
-
-
-@contextmanager
-def ctrl_c_stops(task: Task) -> Iterator[None]:
-    """The first Ctrl-C ends the search. With nothing to return, or a second time, it interrupts."""
-
-    def stop(signal_number: int, frame: object) -> None:
-        is_final = task.budget.stop.is_set() or task.scoreboard.compiling
-        task.budget.stop.set()
-        if is_final:
-            raise KeyboardInterrupt
-
-    is_ours = signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    if not is_ours or threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    signal.signal(signal.SIGINT, stop)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)

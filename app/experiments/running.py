@@ -21,6 +21,7 @@ from batchshop.heuristics.papers.parameters import Baseline
 from batchshop.instances.json_files import result_to_json
 from batchshop.models.isolation import Child, ChildDied, Post
 from batchshop.outputs import Result
+from batchshop.signals import end_if_asked
 from batchshop.solving import answer, new_task
 
 Finished = tuple[RunRecord, bytes]
@@ -90,6 +91,7 @@ def _work(post: Post, order: Order) -> None:
         budget = settings.budget(order.seed)
         task = new_task(order.problem, settings.objectives, budget, None, parameters)
         result = answer(task, order.label, recorded)
+        end_if_asked()  # A run that was cut short must not pass for a whole one.
         post((_record_of(task, result, outcomes[-1]), result_to_json(result)))
     except Exception:
         post((RunRecord("crashed", error=traceback.format_exc(limit=-3)), b""))
