@@ -15,7 +15,7 @@ from batchshop.core.pareto import Archive
 from batchshop.core.replanning.changes import changes_between, summary_of
 from batchshop.core.replanning.matching import labelled
 from batchshop.core.result import Solution, Status
-from batchshop.core.schedule import Baseline, Schedule
+from batchshop.core.schedule import Baseline, Schedule, Waiver
 from batchshop.core.scoreboard import Scoreboard
 from batchshop.core.task import Outcome, Task
 from batchshop.core.wording import Wording, counted
@@ -55,8 +55,8 @@ def in_whole_numbers(task: Task) -> Task:
     starts: list[Schedule] = []
     drafts = list(map(scale.schedule_in, task.drafts))
     for start in map(scale.schedule_in, task.starts):
-        # Counted in ticks, the checker forgives less.
-        (drafts if scale.ticks > 1 and faults_of(inner, start) else starts).append(start)
+        # Counted in ticks, or from a later origin, the checker forgives less.
+        (drafts if not scale.keeps_times and faults_of(inner, start) else starts).append(start)
     return inner.replace(scoreboard=board, starts=starts, drafts=drafts)
 
 
@@ -98,6 +98,7 @@ def result_of(task: Task, inner: Task, outcome: Outcome, label: str) -> Result:
         inner.scale.schedule_out, [*outcome.schedules, *([] if task.starts else inner.starts)]
     )
     solutions = [_annotated(task, s) for s in checked_front(task, [*task.starts, *found], label)]
+    task = replace(task, waived=_broken(task, solutions))
     bounds, is_sound = _final_bounds(board, solutions, outcome.proven)
     result = Result(
         problem=task.problem,
@@ -120,6 +121,13 @@ def result_of(task: Task, inner: Task, outcome: Outcome, label: str) -> Result:
         waived=task.waived,
     )
     return as_checked(result)
+
+
+def _broken(task: Task, solutions: list[Solution]) -> tuple[Waiver, ...]:
+    """Return those of the limits that were allowed to give way which some plan does pass."""
+    plans = solutions if task.waived else []
+    broken = {(*v.step, v.rule) for plan in plans for v in violations_of(task.problem, plan)}
+    return tuple(waiver for waiver in task.waived if waiver in broken)
 
 
 def _annotated(task: Task, solution: Solution) -> Solution:

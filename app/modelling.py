@@ -1,6 +1,7 @@
 """The Pyomo model, for users to extend, export and solve themselves."""
 
 import tempfile
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from batchshop.core.budget import Budget
-from batchshop.core.errors import InputError
+from batchshop.core.errors import InputError, Notice
 from batchshop.core.numbers import TOLERANCE
 from batchshop.core.problem.shop import Problem
 from batchshop.core.schedule import Schedule
@@ -20,6 +21,9 @@ from batchshop.models.mip.model import public_model, read_arrangement
 from batchshop.models.model_data import ModelData
 from batchshop.models.size import require_buildable
 from batchshop.solving import new_task
+
+_SOLVERS_TOLERANCE = 1e-5  # on integrality: Gurobi's and CPLEX's default, and ten times HiGHS's
+_HARMLESS_SHARE = 0.1  # of the shortest step
 
 
 def pyomo_model(
@@ -35,7 +39,23 @@ def pyomo_model(
     require_buildable(task.flat, "mip", task.objectives)
     v = public_model(ModelData(task.flat, task.objectives, least_horizon=horizon))
     v.model._batchshop_variables = v
+    _warn_of_large_coefficients(v.data)
     return v.model
+
+
+def _warn_of_large_coefficients(data: ModelData) -> None:
+    """A binary that is off by a solver's tolerance frees that share of its big-M."""
+    times = data.flat.options.time
+    shortest = times[times > 0].min(initial=data.horizon)
+    if _SOLVERS_TOLERANCE * data.horizon > _HARMLESS_SHARE * shortest:
+        warnings.warn(
+            f"the model's times reach {data.horizon:.3g}, and its shortest step lasts "
+            f"{shortest:.3g}. With such big-Ms a solver may call a schedule optimal that breaks a "
+            "rule. Count the times from the plan's start, and check what comes back with "
+            "batchshop.check; or use method 'mip', which rescales and checks for itself.",
+            Notice,
+            stacklevel=3,
+        )
 
 
 def schedule_from_model(model: Any) -> Schedule:

@@ -130,7 +130,7 @@ def answer(
         if inner.freeze and not inner.starts and inner.flat.rules & WAIVABLE:
             from batchshop.heuristics.timetabling.waiving import give_way
 
-            inner = give_way(inner)
+            inner = give_way(inner, method)
         is_hurried = must_hurry(inner)
         post_bounds(inner, quick_bounds(inner.flat, measures_used(inner.objectives), is_hurried))
         for solution in checked_front(inner, inner.starts, label):

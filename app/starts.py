@@ -134,7 +134,7 @@ def _clashes(problem: Problem, pins: list[Batch], freeze: Freeze | None) -> Iter
             yield f"{named(pin)} is on a machine that the problem lacks"
         elif is_past(pin, until):
             yield f"{named(pin)} lies before the freeze, but cannot have begun"
-    bare = [machine.replace(setups=()) for machine in problem.machines] if pins else []
+    bare = [m.replace(setups=(), catch_all_setups=()) for m in problem.machines] if pins else []
     fixed = Schedule([*kept, *pins])
     for violation in violations_of(problem.replace(machines=bare), fixed) if pins else ():
         if violation.subject in pins and violation.rule not in _CURABLE:

@@ -3,11 +3,13 @@
 import math
 import threading
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from batchshop.core.numbers import meets
 from batchshop.core.objectives import Objective
+from batchshop.core.schedule import Schedule
 
 
 class Axis(NamedTuple):
@@ -41,6 +43,19 @@ class Scoreboard:
         self.gap = gap
         self.compiling = False
         self._lock = threading.Lock()
+        self._suppliers: list[Callable[[], Iterable[Schedule]]] = []
+
+    def keep(self, supplier: Callable[[], Iterable[Schedule]]) -> None:
+        """Say where the best schedules can be had, should the method never return them."""
+        self._suppliers.append(supplier)
+
+    def kept(self) -> list[Schedule]:
+        """Return them unchecked, in the methods' numbers. Whatever has failed may fail again."""
+        schedules: list[Schedule] = []
+        for supplier in self._suppliers:
+            with suppress(Exception):
+                schedules += supplier()
+        return schedules
 
     def found(self, values: Mapping[str, float], by: str = "") -> None:
         with self._lock:

@@ -66,6 +66,7 @@ class Task:
         part = self.part(share * left if share else 0, starts)
         began = part.budget.started
         outcome = method(part)
+        self.scoreboard.keep(lambda: outcome.schedules)
         self.budget.refund(part.budget.started - began)  # for compiling
         return outcome
 

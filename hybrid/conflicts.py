@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import TypeVar
 
 import numpy as np
@@ -50,14 +51,7 @@ def _narrow(post: Post, budget: Budget, flat: FlatProblem) -> None:
     part = Part.of(flat, names)
     if len(names) < len(_open_jobs(flat)):
         post(_rough_sentence(flat, part))
-    rules: list[Limit | Batch] = [*part.limits(), *part.pins]
-
-    def clash(some: Sequence[Limit | Batch]) -> bool:
-        dropped = [rule for rule in rules if isinstance(rule, Limit) and rule not in some]
-        bare = part._replace(pins=tuple(pin for pin in part.pins if pin in some))
-        return _is_impossible(bare, budget, [r._replace(value=r.field.default) for r in dropped])
-
-    needed = _needed(rules, clash, budget)
+    needed = _needed_rules(part, budget)
     reasons, cures = _worded(flat, needed), list[str]()
     post(_sentence(flat, names, reasons, cures))
     # Upper limits first: they are the ones that a planner can most often move.
@@ -66,6 +60,26 @@ def _narrow(post: Post, budget: Budget, flat: FlatProblem) -> None:
         if len(cures) < _MOST_CURES and (cure := _least_change(flat, part, limit, budget)):
             cures += _worded(flat, [cure])
             post(_sentence(flat, names, reasons, cures))
+
+
+def _needed_rules(part: Part, budget: Budget) -> list[Limit | Batch]:
+    limits = list(part.limits())
+
+    def clash(groups: Sequence[Sequence[Limit | Batch]]) -> bool:
+        some = list(chain.from_iterable(groups))
+        bare = part.without([limit for limit in limits if limit not in some])
+        pins = tuple(pin for pin in part.pins if pin in some)
+        return bare is not None and _is_impossible(bare._replace(pins=pins), budget)
+
+    # Some can go only after others have, and families only all at once.
+    families = [limit for limit in limits if limit.field.name == "family"]
+    others: list[Limit | Batch] = [
+        *(limit for limit in limits if limit not in families),
+        *part.pins,
+    ]
+    groups: list[Sequence[Limit | Batch]] = [*([rule] for rule in others), families]
+    needed = list(chain.from_iterable(_needed(_needed(groups, clash, budget), clash, budget)))
+    return [rule for rule in (*limits, *part.pins) if rule in needed]
 
 
 def _open_jobs(flat: FlatProblem) -> list[str]:
@@ -142,8 +156,8 @@ def _least_change(flat: FlatProblem, part: Part, limit: Limit, budget: Budget) -
     return limit._replace(value=limit.value + good / steps) if budget.remaining else None
 
 
-def _is_impossible(part: Part, budget: Budget, changes: Sequence[Limit] = ()) -> bool:
-    return _has_schedule(part, budget, changes) is False
+def _is_impossible(part: Part, budget: Budget) -> bool:
+    return _has_schedule(part, budget, ()) is False
 
 
 def _has_schedule(part: Part, budget: Budget, changes: Sequence[Limit]) -> bool | None:

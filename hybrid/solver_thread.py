@@ -32,6 +32,7 @@ class SolverThread:
         self.finds: dict[str, Schedule] = {}  # they may come too late for the search
         self._rng = np.random.default_rng(task.budget.seed)
         self._child: Child | None = None
+        task.scoreboard.keep(self.finds.values)
 
     @property
     def has_time(self) -> bool:

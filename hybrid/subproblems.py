@@ -1,8 +1,11 @@
-"""Parts of a problem that are easier than the whole: if one has no schedule, the whole has none."""
+"""Parts of a problem that are easier than the whole: if one has no schedule, the whole has none.
+
+Leaving a job out is no relaxation by itself, and nor is dropping a field. Each step here says why
+a schedule of the whole gives one of the part, and tests/support/witnesses.py builds that schedule.
+"""
 
 import math
 from collections.abc import Collection, Iterator
-from itertools import product
 from typing import Any, NamedTuple
 
 from batchshop.core.flat.columns import FlatProblem
@@ -10,11 +13,19 @@ from batchshop.core.flat.flattening import flatten
 from batchshop.core.objectives import CLASSIC_MEASURES
 from batchshop.core.problem.fields import Field, fields_of
 from batchshop.core.problem.rules import FORWARD, PLANT, Support
+from batchshop.core.problem.setups import SetupTable
 from batchshop.core.problem.shop import Job, Machine, Operation, Problem, Setup
 from batchshop.core.schedule import Baseline, Batch, Freeze, Schedule
 
 SUPPORT = Support.of(FORWARD | PLANT, CLASSIC_MEASURES)
 """`Part.of` makes up for every way in which, under these, one job can help another."""
+
+_ONLY_FORBID = frozenset(
+    {"release", "finish_by", "min_wait", "max_wait", "max_time", "uses", "keep_batches"}
+    | {"setups", "maintenance"}
+)
+"""Without one of these, the same batches at the same times are still a schedule."""
+_MOST_SETUP_PAIRS = 20_000
 
 _Times = dict[tuple[str, str | None], float]
 
@@ -39,28 +50,32 @@ class Part(NamedTuple):
 
     @classmethod
     def of(cls, flat: FlatProblem, names: Collection[str]) -> "Part":
+        """Take the other jobs out of a schedule, and let each batch that is left keep its start.
+
+        It then lasts no longer, holds no more, and ages its machine no more. Of the stops before
+        it, the last will do. What can break is a wait after it, its setup, a frozen stop's need
+        of a follower, and the companions that frozen batches prescribe. Each is loosened.
+        """
         problem, freeze = flat.problem, flat.freeze
         frozen = sorted(m for b in (freeze.kept.batches if freeze else ()) for m in b.operations)
         done, longest = dict(frozen), _longest_times(problem, names)
-        jobs = [
-            _with_room_for(longest, problem, job)
-            if job.name in names
-            else job.replace(operations=job.operations[: done[job.name]], finish_by=None)
-            for job in problem.jobs
-            if job.name in names or job.name in done
-        ]
-        is_whole = all(job.name in names for job in problem.jobs)
-        if not is_whole:
+        if longest:
+            jobs = [
+                job
+                if job.name in names
+                else job.replace(operations=job.operations[: done[job.name]], finish_by=None)
+                for job in problem.jobs
+                if job.name in names or job.name in done
+            ]
             problem = problem.replace(
-                jobs=jobs,
-                machines=[_with_quickest_setups(longest, m) for m in problem.machines],
+                jobs=[_with_room_for(longest, problem, job) for job in jobs],
+                machines=[_with_quickest_setups(longest, jobs, m) for m in problem.machines],
                 keep_batches=problem.keep_batches and not freeze,
             )
-            # The batch that was to follow a frozen stop may be among those left out.
-            stopped = frozenset(t.machine.name for t in flat.timetables if t.ends_with_stop)
+            stopped = frozenset(t.machine.name for t in flat.timetables if t.past.stop)
             freeze = freeze and freeze._replace(optional_stops=stopped)
         pins = (
-            pin.replace(operations=[m for m in pin.operations if m[0] in names])
+            pin.replace(operations=[m for m in pin.operations if _is_left(m, names, done)])
             for pin in (flat.baseline.pins if flat.baseline else ())
             if pin.operations[0] not in frozen
         )
@@ -86,6 +101,41 @@ class Part(NamedTuple):
                 if (value := getattr(holder, field.name)) != field.default:
                     yield Limit(field, value, **place)
 
+    def without(self, limits: Collection[Limit]) -> "Part | None":
+        """Return the part without those limits; None if that might make it harder."""
+        bare = self.with_limits([limit._replace(value=limit.field.default) for limit in limits])
+        return bare if all(self._loosens(limit, bare.problem) for limit in limits) else None
+
+    def _loosens(self, limit: Limit, bare: Problem) -> bool:
+        machines = {machine.name: machine for machine in bare.machines}
+        steps = [(job, step) for job in bare.jobs for step in job.operations]
+        waits = any(step.max_wait is not None for _, step in steps)
+        match limit.field.name:
+            case "setups":  # A named pair may be what spares a longer catch-all.
+                return not machines[limit.machine].catch_all_setups
+            case "maintenance":  # A frozen stop needs its rule.
+                stops = self.freeze.kept.maintenance if self.freeze else ()
+                return all(stop.machine != limit.machine for stop in stops)
+            case "available":  # Work that no longer pauses ends sooner, and the next wait grows.
+                return not (waits and machines[limit.machine].breaks == "pause")
+            case "deterioration":  # The same.
+                return not waits
+            case "family":  # A job alone would lose its companions, and meet other setups.
+                used = {name for _, step in steps for name in step.times}
+                mixes = {job.family_at(step) for job, step in steps if job.name in self.jobs}
+                return (
+                    mixes == {None}
+                    and not any(machines[name].all_setups for name in used)
+                    and not self._hangs()
+                )
+        return (limit.field.rule or limit.field.name) in _ONLY_FORBID
+
+    def _hangs(self) -> bool:
+        """Whether another job has open steps, before a batch that is being set up."""
+        batches = self.freeze.kept.batches if self.freeze else ()
+        frozen = sum(name not in self.jobs for batch in batches for name, _ in batch.operations)
+        return frozen < sum(len(j.operations) for j in self.problem.jobs if j.name not in self.jobs)
+
     def with_limits(self, limits: Collection[Limit]) -> "Part":
         """Return the part with each of those fields set to the limit's value."""
 
@@ -105,6 +155,11 @@ class Part(NamedTuple):
         return self._replace(problem=problem)
 
 
+def _is_left(member: tuple[str, int], names: Collection[str], done: dict[str, int]) -> bool:
+    name, step = member
+    return name in names or step <= done.get(name, 0)
+
+
 def _longest_times(problem: Problem, names: Collection[str]) -> _Times:
     """Per machine and family, among the jobs that are left out."""
     longest: _Times = {}
@@ -118,8 +173,10 @@ def _longest_times(problem: Problem, names: Collection[str]) -> _Times:
 
 def _with_room_for(longest: _Times, problem: Problem, job: Job) -> Job:
     """A companion that is left out might have made a batch longer, and the next wait shorter."""
+    if all(step.max_wait is None for step in job.operations):
+        return job
     machines = {machine.name: machine for machine in problem.machines}
-    deteriorates = bool(longest) and any(other.deterioration for other in problem.jobs)
+    deteriorates = any(other.deterioration for other in problem.jobs)
 
     def longer_by(step: Operation) -> Iterator[float]:
         for name, time in step.times.items():
@@ -135,11 +192,25 @@ def _with_room_for(longest: _Times, problem: Problem, job: Job) -> Job:
     return job.replace(operations=steps)
 
 
-def _with_quickest_setups(longest: _Times, machine: Machine) -> Machine:
-    """A job that is left out might have led from one family to another more quickly."""
-    times = {(setup.from_family, setup.to_family): setup.time for setup in machine.setups}
-    left_out = [family for name, family in longest if name == machine.name]
-    for via, (before, after) in product(left_out, list(times)):
-        detour = times.get((before, via), 0) + times.get((via, after), 0)
-        times[before, after] = min(times[before, after], detour)
-    return machine.replace(setups=[Setup(*pair, time) for pair, time in times.items() if time])
+def _with_quickest_setups(longest: _Times, jobs: list[Job], machine: Machine) -> Machine:
+    """A batch may have followed one that is left out, so it gets the quickest of those setups.
+
+    Only that last change counts. The ones before it may have lain in other windows.
+    """
+    left_out = {family for name, family in longest if name == machine.name}
+    if not (left_out and machine.all_setups):
+        return machine
+    own = dict.fromkeys(
+        job.family_at(step) for job in jobs for step in job.operations if machine.name in step.times
+    )
+    table, setups = SetupTable(machine), []
+
+    def time(before: str | None, after: str | None) -> float:
+        return setup.time if (setup := table.between(before, after)) else 0
+
+    for after in own if len(own) * (len(own) + len(left_out)) <= _MOST_SETUP_PAIRS else ():
+        quickest = min(time(before, after) for before in left_out)
+        for before in own | {machine.initial_family: None}:
+            if least := min(time(before, after), quickest):
+                setups.append(Setup(before, after, least))
+    return machine.replace(setups=setups, catch_all_setups=())

@@ -12,7 +12,6 @@ from batchshop.core.schedule import (
     stops_by_machine,
     stops_by_position,
 )
-from batchshop.models.past import past_of
 from batchshop.models.timing import Timing
 
 
@@ -67,7 +66,7 @@ def schedule_of(
 def unbatched_arrangement(flat: FlatProblem) -> Arrangement:
     """Run each operation alone, where it ends first. That gives solvers a cutoff and a start."""
     by_machine: list[list[Run]] = [[] for _ in range(flat.machine_count)]
-    pasts = [past_of(flat, machine) for machine in range(flat.machine_count)]
+    pasts = [flat.timetables[machine].past for machine in range(flat.machine_count)]
     age, free = [past.age for past in pasts], [past.free for past in pasts]
     machines, operations = flat.machines, flat.operations
     waiting = list(zip(flat.jobs.release.tolist(), flat.jobs.first.tolist(), strict=True))

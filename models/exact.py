@@ -35,7 +35,9 @@ def solve_exactly(task: Task, method: str) -> Outcome:
 def gather(task: Task, messages: Iterable[Checked | Proved | Finished], solver: str) -> Outcome:
     names = [objective.name for objective in task.objectives]
     archive: Archive[Checked] = Archive(lambda checked: checked.values)
-    found, proven = [], False
+    found: list[Checked] = []
+    proven = False
+    task.scoreboard.keep(lambda: [c.schedule for c in found[-task.most_solutions :]])
     for message in messages:
         if isinstance(message, Checked):
             task.scoreboard.found(dict(zip(names, message.values, strict=True)), solver)

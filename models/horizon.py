@@ -31,10 +31,9 @@ def latest_ends(
 def _last_date(flat: FlatProblem, objectives: Sequence[Objective]) -> float:
     """Return the last time that may be worth waiting for."""
     measures, dates = measures_used(objectives), [flat.operations.release.max()]
-    for timetable in flat.timetables:
-        dates += [opens for opens, _ in (timetable.windows or ())[-1:]]
-        dates += [batch.end for batch in timetable.kept]
-        dates += [stop.end for stop in timetable.kept_stops.values()]
+    dates += [timetable.past.free for timetable in flat.timetables]
+    for machine in np.unique(flat.options.machine).tolist():
+        dates += [opens for opens, _ in (flat.timetables[machine].windows or ())[-1:]]
     if "earliness_tardiness" in measures:
         dates += flat.jobs.due.tolist()
     if "energy_cost" in measures:

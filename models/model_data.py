@@ -10,13 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem, Floats
+from batchshop.core.flat.timetable import Past
 from batchshop.core.numbers import TOLERANCE, coincide, common_denominator, loosened
 from batchshop.core.objectives import DATED_MEASURES, MEASURES, Objective, measures_used
 from batchshop.core.problem.rules import CONTENTS, Support
 from batchshop.models.arrangement import Arrangement
 from batchshop.models.curves import Curve, Span, by_work_time, work_clock
 from batchshop.models.horizon import latest_ends
-from batchshop.models.past import Demands, Past, demands_of, past_of
+from batchshop.models.past import Account, Demands, account_of, demands_of
 
 PACKING = Support.of(CONTENTS | {"maintenance"}, {"makespan", "energy", "busy_time", "setup_cost"})
 """Under these, start times decide nothing."""
@@ -102,7 +103,11 @@ class ModelData:
 
     @cached_property
     def pasts(self) -> list[Past]:
-        return [past_of(self.flat, machine) for machine in range(self.flat.machine_count)]
+        return [timetable.past for timetable in self.flat.timetables]
+
+    @cached_property
+    def accounts(self) -> list[Account]:
+        return [account_of(self.flat, machine) for machine in range(self.flat.machine_count)]
 
     @cached_property
     def demands(self) -> list[Demands]:

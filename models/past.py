@@ -1,4 +1,4 @@
-"""What a frozen past leaves to the models: each machine's state, and what has been spent."""
+"""What the frozen past has spent, and what it still holds of the resources."""
 
 import math
 from collections import defaultdict
@@ -7,23 +7,16 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from batchshop.core.flat.columns import FlatProblem
-from batchshop.core.flat.timetable import Timetable
 from batchshop.core.numbers import NOISE
-from batchshop.models.curves import Curve, Span, work_clock
+from batchshop.models.curves import Curve, Span
 
 Draw = tuple[float, Span]
 """A power above idling, and when it is drawn."""
 
 
-class Past(NamedTuple):
-    """One machine when its first open batch can be planned. Without a freeze, at time 0."""
+class Account(NamedTuple):
+    """Of one machine."""
 
-    positions: int
-    free: float
-    last_end: float
-    family: int
-    age: float
-    may_stop: bool
     busy_time: float
     setup_cost: float
     draws: Sequence[Draw]
@@ -40,41 +33,26 @@ def _cost(draws: Sequence[Draw], bill: Curve) -> float:
     return math.fsum(power * bill.rise(start, end) for power, (start, end) in draws)
 
 
-def past_of(flat: FlatProblem, machine: int) -> Past:
+def account_of(flat: FlatProblem, machine: int) -> Account:
     timetable, options = flat.timetables[machine], flat.options
-    own, kept, stops = timetable.machine, timetable.kept, timetable.kept_stops
-    draws, lengths, families = [], [], [timetable.initial_family]
+    own, kept, past = timetable.machine, timetable.kept, timetable.past
+    draws = [(float(own.idle_power), span) for span in past.doubled]
     for batch in kept:
         members = list(batch.operations)
         power = options.power[flat.operations.first_option[members]].max()
         power += own.power_per_job * len(members) - own.idle_power
-        spans = _working(timetable, batch.start, batch.end)
-        draws += [(float(power), span) for span in spans]
-        lengths.append(sum(end - start for start, end in spans))
-        families.append(int(flat.operations.family[members[0]]))
+        draws += [(float(power), span) for span in timetable.working(batch.start, batch.end)]
     stop_power = float(flat.machines.stop_power[machine]) - own.idle_power
-    stopped = {position: (stop_power, (stop.start, stop.end)) for position, stop in stops.items()}
-    last_stop = [stopped.pop(len(kept))] if timetable.ends_with_stop else []
-    last_end = max((batch.end for batch in kept), default=0.0)
-    return Past(
-        positions=len(kept),
-        free=max(timetable.resumes, last_end, *(stop.end for stop in stops.values())),
-        last_end=last_end,
-        family=families[-1],
-        age=sum(lengths[max(stops, default=0) :]),
-        may_stop=bool(kept) and not timetable.ends_with_stop,
-        busy_time=sum(lengths),
+    stopped = {k: (stop_power, (s.start, s.end)) for k, s in timetable.kept_stops.items()}
+    last_stop = [stopped.pop(len(kept))] if past.stop else []
+    last_stop += [(float(own.idle_power), span) for span in past.doubled_by_stop]
+    families = [timetable.initial_family, *(batch.family for batch in kept)]
+    return Account(
+        busy_time=sum(timetable.worked(batch.start, batch.end) for batch in kept),
         setup_cost=sum(timetable.changeover(*pair).cost for pair in pairwise(families)),
         draws=[*draws, *stopped.values()],
         last_stop=last_stop,
     )
-
-
-def _working(timetable: Timetable, start: float, end: float) -> list[Span]:
-    if not timetable.pauses:
-        return [(start, end)]
-    pieces = work_clock(timetable.windows or ()).pieces(start, end)
-    return [(piece.since, piece.until) for piece in pieces if piece.slope]
 
 
 class Demands(NamedTuple):

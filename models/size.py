@@ -25,6 +25,8 @@ def constraint_count(flat: FlatProblem, method: str, objectives: Sequence[Object
         rows = np.where(wears, 3 * pairs, np.where(batching, pairs, count))
         rows += flat.deteriorates * pairs * min(count.max(), len(set(flat.jobs.deterioration))) / 10
     rows += count * [len(t.windows or ()) + len(t.changeovers) for t in flat.timetables]
+    has_catch_all = np.array([timetable.has_catch_all for timetable in flat.timetables])
+    rows += has_catch_all * count * np.minimum(count, flat.family_count) ** 2
     if "energy_cost" in measures_used(objectives):
         prices = np.searchsorted(flat.tariff[:, 0], latest_ends(flat, objectives, np.inf, 0).max())
         rows += 4 * count * prices

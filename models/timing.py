@@ -10,7 +10,7 @@ from batchshop.core.flat.timetable import Timetable
 from batchshop.core.numbers import loosened, tidy
 from batchshop.core.schedule import Batch, Schedule, Stop, with_stops_as_read
 from batchshop.models.curves import Curve, work_clock
-from batchshop.models.past import demands_of, past_of
+from batchshop.models.past import demands_of
 
 if TYPE_CHECKING:
     from batchshop.models.arrangement import Arrangement, Run
@@ -76,7 +76,8 @@ class Timing:
         return with_stops_as_read(schedule) if flat.has_setups and not flat.freeze else schedule
 
     def _opened(self, number: int, runs: Sequence["Run"]) -> Iterator[_Open]:
-        timetable, past = self._flat.timetables[number], past_of(self._flat, number)
+        timetable = self._flat.timetables[number]
+        past = timetable.past
         machine, windows, jobs = timetable.machine, timetable.windows, self._flat.problem.jobs
         clock = work_clock(windows) if windows and timetable.pauses else None
         previous, family = _Span(past.free, past.free), past.family

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from batchshop.core.checker.hours import Hours
 from batchshop.core.errors import listing
 from batchshop.core.numbers import NOISE, SPACING, TOLERANCE, coincide, is_by, show
+from batchshop.core.problem.setups import SetupTable
 from batchshop.core.problem.shop import Job, Machine, Operation, Problem, Setup
 from batchshop.core.schedule import (
     Batch,
@@ -68,14 +69,11 @@ def members_of(batch: Batch, jobs: dict[str, Job]) -> list[Member]:
 
 
 def setups_before(machine: Machine, contents: Sequence[list[Member]]) -> list[Setup | None]:
-    """Return the setup, if any, that each of a machine's batches needs."""
-    if not machine.setups:
+    """Return the setup, if any, that each batch needs. A mixed one counts as its first member."""
+    if not (machine.setups or machine.catch_all_setups):
         return [None] * len(contents)
-    table = {(setup.from_family, setup.to_family): setup for setup in machine.setups}
     families = [members[0][0].family_at(members[0][1]) if members else None for members in contents]
-    return [
-        table.get(pair) for pair in zip([machine.initial_family, *families], families, strict=False)
-    ]
+    return list(map(SetupTable(machine).between, [machine.initial_family, *families], families))
 
 
 class _Checker:

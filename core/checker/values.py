@@ -1,13 +1,14 @@
 """The values of a valid schedule, computed from its times alone."""
 
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from math import fsum
 from operator import mul
 from typing import NamedTuple
 
 from batchshop.core.checker.hours import Hours, Span, priced_parts
 from batchshop.core.checker.schedules import Member, members_of, setups_before
-from batchshop.core.numbers import TOLERANCE, coincide, fuzz
+from batchshop.core.numbers import TOLERANCE, coincide, fuzz, is_by
 from batchshop.core.problem.census import time_denominator
 from batchshop.core.problem.shop import Machine, Problem
 from batchshop.core.schedule import Schedule, batches_by_machine, stops_by_machine
@@ -77,6 +78,15 @@ def _power(machine: Machine, members: list[Member]) -> float:
     return most + machine.power_per_job * len(members)
 
 
+def _doubled(spans: list[Span]) -> Iterator[Span]:
+    """Yield the time that facts claim more than once. It ends the machine's idling only once."""
+    reach = 0.0
+    for start, end in sorted(spans):
+        if not is_by(min(reach, end), start):
+            yield start, min(reach, end)
+        reach = max(reach, end)
+
+
 def machine_accounts(problem: Problem, schedule: Schedule) -> Iterator[Account]:
     jobs = {job.name: job for job in problem.jobs}
     sequences, stops = batches_by_machine(schedule), stops_by_machine(schedule)
@@ -101,16 +111,18 @@ def machine_accounts(problem: Problem, schedule: Schedule) -> Iterator[Account]:
         stop_power = machine.maintenance.power if machine.maintenance else 0
         last_end = max((batch.end for batch in batches), default=0)
         switched_off = makespan if problem.idle_until == "makespan" else last_end
+        doubled = list(_doubled([*chain.from_iterable(work), *stopped])) if idle else []
         energies = (
             fsum(map(mul, powers, lengths)),
             stop_power * length(stopped),
-            idle * _between(problem, fsum(lengths) + length(stopped), switched_off),
+            idle
+            * _between(problem, fsum(lengths) + length(stopped) - length(doubled), switched_off),
         )
         cost = sum(energies)
         if problem.tariff:
             draws = [*zip(powers, work, strict=True), (stop_power, stopped)]
             cost = fsum((power - idle) * priced(spans) for power, spans in draws)
-            cost += idle * priced([(0, switched_off)])
+            cost += idle * priced([(0, switched_off), *doubled])
         setups = [setup for setup in setups_before(machine, contents) if setup]
         yield Account(
             fsum(lengths),

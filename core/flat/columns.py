@@ -91,6 +91,7 @@ class FlatProblem:
     operations: Operations
     options: Options
     timetables: Sequence[Timetable]
+    family_count: int  # with those that only a machine starts from, and each pin's own
     freeze: Freeze | None
     baseline: Baseline | None
     wording: Wording  # for messages, in the user's own dates and units

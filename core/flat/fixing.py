@@ -26,6 +26,7 @@ class FixedWork:
     jobs: Jobs
     operations: Operations
     timetables: list[Timetable]
+    family_count: int
 
     def __post_init__(self) -> None:
         problem = self.problem
@@ -81,7 +82,8 @@ class FixedWork:
                 self.operations.release[members] = batch.start
                 if not is_by(freeze.until, batch.start):
                     self._take_as_fact(batch, members, position, freeze.is_irregular)
-                kept.append(Kept(tuple(members), batch.start, batch.end))
+                family = int(self.operations.family[members[0]])
+                kept.append(Kept(tuple(members), batch.start, batch.end, family))
             kept_stops = stops_by_position(batches, own_stops)
             if ends_with_stop := len(own_stops) > len(kept_stops):
                 kept_stops[len(batches)] = own_stops[-1]
@@ -109,12 +111,15 @@ class FixedWork:
     def _pin(self, pin: Batch) -> None:
         """A family of its own keeps others out of the load, and has the setups of the true one."""
         members, machine = self._fix(pin), self._machine[pin.machine]
-        family, timetable = self.operations.family[members[0]], self.timetables[machine]
-        used = [self.operations.family.max(), *(t.initial_family for t in self.timetables)]
-        self.operations.family[members] = twin = int(max(used)) + 1
+        family, timetable = int(self.operations.family[members[0]]), self.timetables[machine]
+        self.operations.family[members] = twin = self.family_count
+        self.family_count += 1
+        rows = dict(timetable.changeovers)
+        if timetable.has_catch_all:  # It must not apply between the two.
+            rows[family, family] = timetable.changeover(family, family)
         changeovers = {
             (new_before, new_after): changeover
-            for (before, after), changeover in timetable.changeovers.items()
+            for (before, after), changeover in rows.items()
             for new_before in ((before, twin) if before == family else (before,))
             for new_after in ((after, twin) if after == family else (after,))
         }

@@ -9,10 +9,10 @@ import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem, Floats, Jobs, Machines, Operations, Options
 from batchshop.core.flat.fixing import FixedWork
-from batchshop.core.flat.timetable import Changeover, Timetable, useful_windows
+from batchshop.core.flat.timetable import ANY, Changeover, Timetable, useful_windows
 from batchshop.core.numbers import loosened
 from batchshop.core.problem.fields import fields_of
-from batchshop.core.problem.shop import Job, Machine, Maintenance, Operation, Problem
+from batchshop.core.problem.shop import ANY_FAMILY, Job, Machine, Maintenance, Operation, Problem
 from batchshop.core.schedule import Baseline, Freeze
 from batchshop.core.wording import Wording
 
@@ -34,14 +34,24 @@ def flatten(
     operations = _operations(problem, jobs, families)
     timetables = list(_timetables(problem, families))
     options = _options(problem, machines, operations)
+    family_count = len(families)
     if freeze or baseline:
-        fixed = FixedWork(problem, jobs, operations, timetables)
-        options = fixed.enter(freeze, baseline, options)
+        fixed = FixedWork(problem, jobs, operations, timetables, family_count)
+        options, family_count = fixed.enter(freeze, baseline, options), fixed.family_count
     operations.option_count[:] = counts = np.bincount(options.operation)
     operations.first_option[:] = np.cumsum(counts) - counts
     wording = wording or Wording(problem)
     return FlatProblem(
-        problem, machines, jobs, operations, options, timetables, freeze, baseline, wording
+        problem,
+        machines,
+        jobs,
+        operations,
+        options,
+        timetables,
+        family_count,
+        freeze,
+        baseline,
+        wording,
     )
 
 
@@ -70,20 +80,34 @@ def _operations(problem: Problem, jobs: Jobs, families: dict[str | None, int]) -
 
 
 def _timetables(problem: Problem, families: dict[str | None, int]) -> Iterator[Timetable]:
-    present = set(families)
+    present, known = dict(families), {}
     for machine in problem.machines:
         initial = families.setdefault(machine.initial_family, len(families))
-        changeovers = {
-            (families[s.from_family], families[s.to_family]): Changeover(s.time, s.cost)
-            for s in machine.setups
-            if (s.time or s.cost)
-            and s.to_family in present
-            and (s.from_family in present or s.from_family == machine.initial_family)
-        }
+        # The machines of a work centre often share one large table.
+        if (key := (id(machine.setups), id(machine.catch_all_setups), initial)) not in known:
+            known[key] = _changeovers(machine, present, initial)
         windows = machine.available
         if windows is not None:
             windows = useful_windows(windows, joined=machine.breaks != "avoid")
-        yield Timetable(machine, windows, changeovers, initial)
+        yield Timetable(machine, windows, known[key], initial)
+
+
+def _changeovers(
+    machine: Machine, present: dict[str | None, int], initial: int
+) -> dict[tuple[int, int], Changeover]:
+    """Keep the rows that can apply. One that is free matters only against a catch-all."""
+    if not (machine.setups or machine.catch_all_setups):
+        return {}
+    earlier, rows = present | {machine.initial_family: initial}, {}
+    for setups, wild in ((machine.setups, {}), (machine.catch_all_setups, {ANY_FAMILY: ANY})):
+        for setup in setups:
+            before = wild.get(setup.from_family or "", earlier.get(setup.from_family))
+            after = wild.get(setup.to_family or "", present.get(setup.to_family))
+            if before is not None and after is not None:
+                rows[before, after] = Changeover(setup.time, setup.cost)
+    if any(any(changeover) for pair, changeover in rows.items() if ANY in pair):
+        return rows
+    return {pair: changeover for pair, changeover in rows.items() if any(changeover)}
 
 
 def _uses(problem: Problem, holders: Sequence[Machine | Operation]) -> Floats:

@@ -199,7 +199,7 @@ def _origin(
         opening = (min(map(opens.__getitem__, job.operations[0].times)) for job in problem.jobs)
         starts = list(map(max, starts, opening))
     # A setup that pauses may reach back to the first window.
-    starts += (opens[m.name] for m in problem.machines if m.setups and m.breaks == "pause")
-    setup = max((s.time for machine in problem.machines for s in machine.setups), default=0)
+    starts += (opens[m.name] for m in problem.machines if m.all_setups and m.breaks == "pause")
+    setup = max((s.time for machine in problem.machines for s in machine.all_setups), default=0)
     origin = math.floor(min(first_fixed, *starts) - setup) - 1
     return origin if origin * ticks >= _LEAST_SHIFTED_TICKS else 0

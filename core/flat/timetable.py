@@ -4,17 +4,44 @@ import math
 from bisect import bisect_left
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
-from batchshop.core.numbers import loosened, tidy
+from batchshop.core.numbers import is_by, loosened, tidy
 from batchshop.core.problem.shop import Machine
 from batchshop.core.schedule import Stop
+
+ANY = -1
+"""In the key of a changeover, any other family."""
+
+Span = tuple[float, float]
 
 
 class Kept(NamedTuple):
     operations: tuple[int, ...]
     start: float
     end: float
+    family: int
+
+
+class Past(NamedTuple):
+    """The state in which the frozen past leaves a machine, whatever rules that has broken.
+
+    Every method, model and bound takes it from here. Without a freeze it is that of time 0.
+    """
+
+    positions: int
+    last_end: float  # of its batches
+    stop: Stop | None  # that follows them. A plan has it only if another batch follows too
+    free: float  # when the next stop or setup can begin
+    family: int
+    age: float
+    doubled: Sequence[Span]  # time that two facts claim, and that ends the idling only once
+    doubled_by_stop: Sequence[Span]
+
+    @property
+    def may_stop(self) -> bool:
+        return bool(self.positions) and self.stop is None
 
 
 class Changeover(NamedTuple):
@@ -27,9 +54,7 @@ class Timetable:
     """Families are numbered as in the flat problem, and positions count from 0."""
 
     machine: Machine
-    windows: (
-        Sequence[tuple[float, float]] | None
-    )  # both ends rise; joined unless breaks are avoided
+    windows: Sequence[Span] | None  # both ends rise; joined unless breaks are avoided
     changeovers: Mapping[tuple[int, int], Changeover]
     initial_family: int
     resumes: float = 0.0
@@ -45,13 +70,36 @@ class Timetable:
     def pauses(self) -> bool:
         return self.machine.breaks == "pause" and self.windows is not None
 
-    @property
-    def ends_with_stop(self) -> bool:
-        """Whether the past ends in a stop. Without `needs_follower`, it counts only if followed."""
-        return len(self.kept) in self.kept_stops
+    @cached_property
+    def past(self) -> Past:
+        kept, stops = self.kept, self.kept_stops
+        work = [self.working(batch.start, batch.end) for batch in kept]
+        busy = [span for spans in work for span in spans]
+        busy += [(stop.start, stop.end) for place, stop in stops.items() if place < len(kept)]
+        doubled, covered = _doubled_and_covered(busy)
+        last_end, stop = max((batch.end for batch in kept), default=0.0), stops.get(len(kept))
+        parts = [(max(a, stop.start), min(b, stop.end)) for a, b in covered] if stop else []
+        return Past(
+            positions=len(kept),
+            last_end=last_end,
+            stop=stop,
+            free=max(self.resumes, last_end, *(stop.end for stop in stops.values())),
+            family=kept[-1].family if kept else self.initial_family,
+            age=sum(b - a for spans in work[max(stops, default=0) :] for a, b in spans),
+            doubled=doubled,
+            doubled_by_stop=[(a, b) for a, b in parts if not is_by(b, a)],
+        )
 
-    def changeover(self, previous_family: int, family: int) -> Changeover:
-        return self.changeovers.get((previous_family, family), _FREE)
+    @cached_property
+    def has_catch_all(self) -> bool:
+        return any(ANY in pair for pair in self.changeovers)
+
+    def changeover(self, before: int, after: int) -> Changeover:
+        rows = self.changeovers
+        if not self.has_catch_all or before == after or (before, after) in rows:
+            return rows.get((before, after), _FREE)
+        sided = (rows[key] for key in ((before, ANY), (ANY, after)) if key in rows)
+        return max(sided, default=rows.get((ANY, ANY), _FREE))
 
     def fit(self, begin: float, length: float) -> float:
         """Return the first time from `begin` on at which a window has room; infinity if none."""
@@ -96,13 +144,32 @@ class Timetable:
             length -= closes - start
         return math.inf
 
-    def worked(self, start: float, end: float) -> float:
+    def working(self, start: float, end: float) -> list[Span]:
+        """Return the parts of a batch's span in which it does not pause."""
         if not self.pauses:
-            return end - start
-        return sum(max(0, min(b, end) - max(a, start)) for a, b in self.windows or ())
+            return [(start, end)]
+        windows = self.windows or ()
+        first = bisect_left(windows, start, key=lambda window: window[1])
+        inside = windows[first : bisect_left(windows, end, key=lambda window: window[0])]
+        return [(max(opens, start), min(closes, end)) for opens, closes in inside]
+
+    def worked(self, start: float, end: float) -> float:
+        return sum(b - a for a, b in self.working(start, end))
 
 
 _FREE = Changeover()
+
+
+def _doubled_and_covered(spans: Iterable[Span]) -> tuple[list[Span], list[Span]]:
+    doubled: list[Span] = []
+    covered: list[Span] = []
+    for start, end in sorted(spans):
+        reach = covered[-1][1] if covered else start
+        if not is_by(min(reach, end), start):
+            doubled.append((start, min(reach, end)))
+        if end > reach:
+            covered.append((max(start, reach), end))
+    return doubled, covered
 
 
 def useful_windows(

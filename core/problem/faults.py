@@ -1,7 +1,7 @@
 """Finds every fault in a problem, whether it came from a file or from Python."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from itertools import chain, islice, pairwise
 from numbers import Real
@@ -14,7 +14,15 @@ from batchshop.core.objectives import parse_objectives, parse_tie_breaks
 from batchshop.core.problem.census import census_of
 from batchshop.core.problem.fields import AMOUNTS, Field, fields_of, given_fields
 from batchshop.core.problem.limits import MAX_NUMBER, require_within_limits
-from batchshop.core.problem.shop import Job, Machine, Operation, Problem, Resource, Setup
+from batchshop.core.problem.shop import (
+    ANY_FAMILY,
+    Job,
+    Machine,
+    Operation,
+    Problem,
+    Resource,
+    Setup,
+)
 
 Faults = Iterator[str]
 Names = Mapping[str, Collection[str]]
@@ -202,15 +210,22 @@ def _tariff_faults(rows: Any) -> Faults:
 
 def _machine_faults(machine: Machine, names: Names) -> Faults:
     yield from _field_faults(machine, names)
-    if machine.setups and (misshapen := list(_list_faults("setups", machine.setups, Setup))):
+    yield from _setup_faults("setups", machine.setups, names)
+    yield from _setup_faults("catch_all_setups", machine.catch_all_setups, names)
+
+
+def _setup_faults(field: str, setups: Sequence[Setup], names: Names) -> Faults:
+    if setups and (misshapen := list(_list_faults(field, setups, Setup))):
         yield from misshapen
         return
     seen = set()
-    for setup in machine.setups:
+    for setup in setups:
         place = f"the setup from {brief(setup.from_family)} to {brief(setup.to_family)}"
         yield from (f"{place}: {fault}" for fault in _field_faults(setup, names))
         if (pair := repr((setup.from_family, setup.to_family))) in seen:
             yield f"{place} is listed twice. Keep one."
+        if field != "setups" and ANY_FAMILY not in (setup.from_family, setup.to_family):
+            yield f"{place} is in {field}, and names both families. List it under setups."
         seen.add(pair)
 
 

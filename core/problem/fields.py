@@ -42,6 +42,8 @@ class Field:
     record: type | None = None
     is_rule: bool = True
     """Whatever has not declared its support stands aside where the field is in use."""
+    rule: str = ""
+    """The rule that it counts as, if not one of its own name."""
     follows_a_step: bool = False
     """It has no meaning on a job's first step."""
     name: str = ""

@@ -66,7 +66,7 @@ def _declared_rules(problem: Problem) -> Iterator[tuple[str, str]]:
             if getattr(record, field.name) != field.default
         )
         if place := next(users, ""):
-            yield field.name, place
+            yield field.rule or field.name, place
 
 
 def _records(problem: Problem, kind: type) -> Iterator[tuple[object, str]]:

@@ -20,6 +20,9 @@ def _basic(unit: Unit, help: str, titles: str = "", **more: object) -> Field:
     return Field(unit, help, titles, is_rule=False, **more)  # type: ignore[arg-type]
 
 
+ANY_FAMILY = "*"
+"""Only in `catch_all_setups`. Elsewhere it is a name like any other."""
+
 _NAME = _basic("text", "Its name, which no other may have.")
 _USES = Field("number", "How much of each resource it holds while it runs.", shape="per resource")
 _DETAILS = _basic("text", "Further columns, carried into the plan.", shape="per title")
@@ -103,6 +106,20 @@ class Machine(_Declared, frozen=True):
     ] = "avoid"
     uses: Annotated[Mapping[str, Number] | None, _USES] = None
     work_centre: Annotated[str | None, _basic("text", "The group that plans show it in.")] = None
+    catch_all_setups: Annotated[
+        Sequence[Setup],
+        Field(
+            "record",
+            "Its changeovers from or to any other family, which is written *.",
+            shape="list",
+            record=Setup,
+            rule="setups",
+        ),
+    ] = ()
+
+    @property
+    def all_setups(self) -> tuple[Setup, ...]:
+        return (*self.setups, *self.catch_all_setups)
 
     def holds(self, size: float) -> bool:
         return self.capacity is None or size <= loosened(self.capacity)

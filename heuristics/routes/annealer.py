@@ -52,7 +52,7 @@ class RouteAnnealer:
     def suits(flat: FlatProblem, objective: Objective) -> bool:
         if flat.one_step or not objective.terms or not _SUPPORT.covers(flat, [objective]):
             return False
-        named = (len(set(chain(*timetable.changeovers))) for timetable in flat.timetables)
+        named = (len(_named_families(flat, machine)) for machine in range(flat.machine_count))
         return sum(count**2 for count in named) <= _MOST_SETUPS
 
     def __init__(
@@ -155,6 +155,14 @@ def _operations(flat: FlatProblem, shop: Shop, objective: Objective) -> Table[Op
     return table
 
 
+def _named_families(flat: FlatProblem, machine: int) -> list[int]:
+    timetable, options = flat.timetables[machine], flat.options
+    if not timetable.has_catch_all:
+        return sorted(set(chain(*timetable.changeovers)))
+    own = flat.operations.family[options.operation[options.machine == machine]]
+    return sorted({timetable.initial_family, *own.tolist()})
+
+
 def _setup_tables(flat: FlatProblem) -> tuple[Floats, Ints, Ints]:
     """Return all setup times, and the row and column of each option and then each initial family.
 
@@ -167,11 +175,9 @@ def _setup_tables(flat: FlatProblem) -> tuple[Floats, Ints, Ints]:
     rows, columns = np.zeros_like(machine), np.zeros_like(machine)
     for number, timetable in enumerate(flat.timetables):
         if timetable.changeovers:
-            named, pairs = np.unique(list(timetable.changeovers), return_inverse=True)
+            named = _named_families(flat, number)
             matrix, own = np.zeros((len(named) + 1,) * 2), machine == number
-            matrix[tuple(pairs.reshape(-1, 2).T + 1)] = [
-                c.time for c in timetable.changeovers.values()
-            ]
+            matrix[1:, 1:] = [[timetable.changeover(a, b).time for b in named] for a in named]
             columns[own] = (np.searchsorted(named, family[own]) + 1) * np.isin(family[own], named)
             rows[own] = size + columns[own] * len(matrix)
             matrices.append(matrix.ravel())

@@ -14,6 +14,7 @@ from batchshop.core.task import Task
 from batchshop.heuristics.search.calibration import Calibration
 from batchshop.heuristics.search.exchange import Exchange
 from batchshop.heuristics.search.limit import RunLimit
+from batchshop.heuristics.search.listings import to_schedule
 from batchshop.heuristics.search.parameters import SearchParameters
 from batchshop.heuristics.search.worker import Worker, statistics
 
@@ -38,7 +39,11 @@ class WorkerPool:
     def new_workers(self, objectives: Sequence[Objective], elite_size: int) -> list[Worker]:
         calibration = Calibration(self.task.flat, objectives)
         seeds = self.seeds.spawn(self.task.budget.workers)
-        return [Worker(calibration, np.random.default_rng(seed), elite_size) for seed in seeds]
+        workers = [Worker(calibration, np.random.default_rng(seed), elite_size) for seed in seeds]
+        self.task.scoreboard.keep(
+            lambda: [to_schedule(self.task.flat, f.listing) for w in workers for f in w.finds()]
+        )
+        return workers
 
     def record_statistics(self, workers: Sequence[Worker]) -> None:
         self.statistics.update(statistics(workers))

@@ -51,6 +51,7 @@ def search_under_tariff(task: Task, exchange: Exchange | None = None) -> Outcome
     pool = WorkerPool(task, np.random.SeedSequence(task.budget.seed), exchange or Exchange())
     limit = RunLimit.whole(task.budget, reserve=task.seconds_to_finish(task.most_solutions))
     search = TariffSearch(pool)
+    task.scoreboard.keep(lambda: map(search.market.schedule_of, search.front))
     if not search.begin(limit):
         return Outcome([])
     if len(task.objectives) == 1:

@@ -67,11 +67,14 @@ def to_schedule(flat: FlatProblem, listing: Listing) -> Schedule:
     rows = listing[firsts][
         ["machine", "start", "end", "has_stop", "stop_start", "stop_end"]
     ].tolist()
+    # Facts stay as they were listed: a load that mixes families counts as its first member.
+    facts = {m: b for b in (flat.freeze.kept.batches if flat.freeze else ()) for m in b.operations}
     batches, stops = [], []
     for (first, last), row in zip(pairwise([*firsts.tolist(), len(listing)]), rows, strict=True):
         machine, start, end, has_stop, stop_start, stop_end = row
         name, own = problem.machines[machine].name, sorted(members[first:last])
-        batches.append(Batch(name, tidy(start), tidy(end), [member[1:] for member in own]))
+        steps = [member[1:] for member in own]
+        batches.append(facts.get(steps[0]) or Batch(name, tidy(start), tidy(end), steps))
         if has_stop:
             stops.append(Stop(name, tidy(stop_start), tidy(stop_end)))
     batches.sort(key=attrgetter("start", "end"))

@@ -40,6 +40,9 @@ class TimetableSearch:
         self.steering, site = Steering(self.flat, objectives), build_site(self.flat, firmness)
         rngs = map(np.random.default_rng, pool.seeds.spawn(pool.task.budget.workers))
         self.workers = [Worker(site, self.steering, rng) for rng in rngs]
+        pool.task.scoreboard.keep(
+            lambda: [to_schedule(self.flat, self.best.listing)] if self.has_plan else []
+        )
 
     @property
     def best(self) -> Found:

@@ -89,10 +89,8 @@ def setups_of(flat: FlatProblem, grid: Grid, families: list[Ints]) -> tuple[Ints
     timetable = flat.timetables[options.machine[families[0][0]]]
     if not timetable.changeovers:
         return np.zeros((1, 1), np.int64), np.zeros((1, 1))
-    lasts = [batch.operations[0] for batch in timetable.kept[-1:]]
     firsts = options.operation[[family[0] for family in families]].tolist()
-    states = [timetable.initial_family] * (not lasts)
-    states += flat.operations.family[lasts + firsts].tolist()
+    states = [timetable.past.family, *flat.operations.family[firsts].tolist()]
     setups = np.array([[timetable.changeover(a, b) for a in states] for b in states], float)
     # A batch that is shorter than a cell is on no path, and may have come just before.
     is_hidden = [False, *(not grid.within(options.time[family].min()) for family in families)]

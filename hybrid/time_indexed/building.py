@@ -27,7 +27,6 @@ from batchshop.hybrid.time_indexed.slots import SlotRow, Slots, prices_of
 from batchshop.hybrid.time_indexed.steps import Steps
 from batchshop.models.bounds.batching import longest_batches
 from batchshop.models.bounds.bound import safe_sum
-from batchshop.models.bounds.hours import free_from
 from batchshop.models.bounds.tariff import least_powers
 from batchshop.models.bounds.work import past_ends, past_of
 
@@ -77,7 +76,7 @@ class NetworkBuilder:
                 "stop_type": len(self._types),
                 "states": len(costs),
                 "first_setup": sum(block.shape[1] for block in self._setups),
-                "free": min(grid.not_before(free_from(flat.timetables[machine])), grid.horizon - 1),
+                "free": min(grid.not_before(flat.timetables[machine].past.free), grid.horizon - 1),
                 "idle_power": self._base[machine] * (flat.problem.idle_until == "last_batch"),
                 "idled_before": self._paid_in_the_past[machine],
             }

@@ -1,14 +1,14 @@
 """What windows and setups add to the bounds."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem, Floats, Ints
-from batchshop.core.flat.timetable import Changeover, Timetable, useful_windows
+from batchshop.core.flat.timetable import ANY, Changeover, Timetable, useful_windows
 from batchshop.core.numbers import NOISE, TOLERANCE
 from batchshop.models.bounds.bound import Bound
 from batchshop.models.bounds.layers import layers_of
@@ -33,20 +33,36 @@ def cheapest_entries(flat: FlatProblem, machine: int) -> dict[int, Entry]:
     if not timetable.changeovers:
         return {}
     families = set(flat.operations.family[options.operation[options.machine == machine]].tolist())
-    listed: dict[int, list[Changeover]] = {}
+    listed: dict[int, list[Changeover]] = {family: [] for family in families}
     for (before, after), changeover in timetable.changeovers.items():
         if after in families and (
-            before == timetable.initial_family or before in families - {after}
+            before == timetable.initial_family or (before in families and before != after)
         ):
-            listed.setdefault(after, []).append(changeover)
-    found = {}
+            listed[after].append(changeover)
+    found, initial = {}, timetable.initial_family
+    unnamed = _least_catch_alls(timetable, families | {initial})
     for family, ways in listed.items():
-        if len(ways) == len(families - {family} | {timetable.initial_family}):
-            first = Changeover(*map(min, zip(*ways, strict=True)))
-            found[family] = Entry(
-                Changeover(*map(min, first, timetable.changeover(family, family))), first
-            )
+        if len(ways) < len(families) - (initial in families and initial != family):
+            ways.append(unnamed[family])
+        if family == initial:
+            ways.append(timetable.changeover(family, family))
+        if any(first := _least(ways)):
+            found[family] = Entry(_least([first, timetable.changeover(family, family)]), first)
     return found
+
+
+def _least_catch_alls(timetable: Timetable, families: set[int]) -> dict[int, Changeover]:
+    """Per family, no more than a change into it takes where no pair is named."""
+    rows = timetable.changeovers
+    leaving = [rows[family, ANY] for family in families if (family, ANY) in rows]
+    others = [rows.get((ANY, ANY), Changeover())] * (len(leaving) < len(families))
+    least, cheapest = _least([*leaving, *others]), min((c.cost for c in leaving), default=math.inf)
+    entering = ((family, rows.get((ANY, family))) for family in families)
+    return {f: Changeover(c.time, min(c.cost, cheapest)) if c else least for f, c in entering}
+
+
+def _least(changeovers: Iterable[Changeover]) -> Changeover:
+    return Changeover(*map(min, zip(*changeovers, strict=True)))
 
 
 def ends_alone(flat: FlatProblem) -> Floats:
@@ -56,7 +72,6 @@ def ends_alone(flat: FlatProblem) -> Floats:
     operations, timetables = flat.operations, flat.timetables
     least = [cheapest_entries(flat, machine) for machine in range(flat.machine_count)]
     kept = {o: batch.end for t in timetables for batch in t.kept for o in batch.operations}
-    free = [free_from(timetable) for timetable in timetables]
     options = iter(zip(flat.options.machine.tolist(), flat.options.time.tolist(), strict=True))
     columns = operations.step, operations.release, operations.min_wait, operations.family
     ends: list[float] = []
@@ -68,15 +83,11 @@ def ends_alone(flat: FlatProblem) -> Floats:
             if ready + time >= end:
                 continue
             timetable, setup = timetables[machine], least[machine].get(family, _FREE).each.time
-            start = timetable.start_of(len(timetable.kept), free[machine], ready, setup, time)
+            past = timetable.past
+            start = timetable.start_of(past.positions, past.free, ready, setup, time)
             end = min(end, timetable.end_of(start, time))
         ends.append(kept.get(len(ends), end))
     return np.array(ends, float)
-
-
-def free_from(timetable: Timetable) -> float:
-    """Return when the machine can begin its first open batch's setup."""
-    return max([timetable.resumes, *(batch.end for batch in timetable.kept)])
 
 
 def latest_ends(flat: FlatProblem) -> Floats:
@@ -92,7 +103,7 @@ def working_hours(flat: FlatProblem, machine: int) -> Floats:
         overrun = math.inf if flat.deteriorates else longest
     windows = [(0.0, math.inf)] if timetable.windows is None else timetable.windows
     spans = useful_windows(((opens, closes + overrun) for opens, closes in windows), joined=True)
-    return np.array(spans, float).reshape(-1, 2).clip(min=free_from(timetable))
+    return np.array(spans, float).reshape(-1, 2).clip(min=timetable.past.free)
 
 
 def _least_setups(flat: FlatProblem, stage: Stage) -> Changeover:
@@ -101,7 +112,7 @@ def _least_setups(flat: FlatProblem, stage: Stage) -> Changeover:
     ways: dict[int, list[Entry]] = {}
     for machine in stage.machines.tolist():
         entries, kept = cheapest_entries(flat, machine), flat.timetables[machine].kept
-        begun = {families[batch.operations[0]] for batch in kept}
+        begun = {batch.family for batch in kept}
         for family in np.unique(families[options.operation[options.machine == machine]]).tolist():
             each, first = entries.get(family, _FREE)
             ways.setdefault(family, []).append(Entry(each, each if family in begun else first))

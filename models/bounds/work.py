@@ -17,7 +17,7 @@ _SHARES, _LAYERS = "each operation's share of its batch", "bin packing by time l
 
 def past_ends(flat: FlatProblem) -> Floats:
     """Per machine, when its frozen batches have ended."""
-    return np.array([max((b.end for b in t.kept), default=0.0) for t in flat.timetables], float)
+    return np.array([timetable.past.last_end for timetable in flat.timetables], float)
 
 
 def past_of(flat: FlatProblem) -> dict[str, float]:

@@ -37,7 +37,7 @@ class _Meter:
     def terms(self) -> Iterator[Term]:
         v = self._v
         for machine, own in enumerate(v.flat.problem.machines):
-            past, idle_power = v.data.pasts[machine], fraction(own.idle_power)
+            past, idle_power = v.data.accounts[machine], fraction(own.idle_power)
             yield Term(fraction(past.spent(self._true_bill)))
             if last_stop := past.spent_if_resumed(self._true_bill):
                 yield Term(fraction(last_stop), Amount(v.is_used(machine), 0, 1))

@@ -76,14 +76,14 @@ def _flow_time(v: Variables) -> Iterator[Term]:
 
 
 def _busy_time(v: Variables) -> Iterator[Term]:
-    yield Term(fraction(sum(past.busy_time for past in v.data.pasts)))
+    yield Term(fraction(sum(past.busy_time for past in v.data.accounts)))
     for unit in v.machines.values():
         most = sum(slot.longest for slot in unit.slots)
         yield Term(v.clock.per_tick(1), Amount(unit.busy, 0, most))
 
 
 def _setup_cost(v: Variables) -> Iterator[Term]:
-    yield Term(fraction(sum(past.setup_cost for past in v.data.pasts)))
+    yield Term(fraction(sum(past.setup_cost for past in v.data.accounts)))
     yield from (term for unit in v.machines.values() for term in unit.setup_costs)
 
 

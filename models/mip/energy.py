@@ -108,7 +108,7 @@ def _past_energy(v: Variables, bill: Curve) -> Any:
     """What frozen batches and stops have drawn above idling."""
     return pyo.quicksum(
         past.spent(bill) + past.spent_if_resumed(bill) * v.is_used(m)
-        for m, past in enumerate(v.data.pasts)
+        for m, past in enumerate(v.data.accounts)
     )
 
 

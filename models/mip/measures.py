@@ -89,7 +89,7 @@ def _flow_time(v: Variables) -> Any:
 
 
 def _busy_time(v: Variables) -> Any:
-    return sum(past.busy_time for past in v.data.pasts) + pyo.quicksum(map(v.busy, v.machines))
+    return sum(past.busy_time for past in v.data.accounts) + pyo.quicksum(map(v.busy, v.machines))
 
 
 def _changes(v: Variables) -> Any:

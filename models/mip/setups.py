@@ -52,7 +52,7 @@ def _is_of(v: Variables, family: int, machine: int, position: int) -> Any:
 
 def setup_cost(v: Variables) -> Any:
     timetables, change = v.flat.timetables, v.model.change
-    return sum(past.setup_cost for past in v.data.pasts) + pyo.quicksum(
+    return sum(past.setup_cost for past in v.data.accounts) + pyo.quicksum(
         timetables[m].changeover(a, b).cost * change[a, b, m, r] for a, b, m, r in change
     )
 

@@ -1,6 +1,7 @@
 """The problem as kernels see it. Operations count from 1, so that 0 can mean none."""
 
 from collections.abc import Sequence
+from itertools import starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -56,7 +57,7 @@ class Window(Row):
 
 
 class Changeover(Row):
-    key: float  # of machine and both families
+    key: float  # of machine and both families. The last family stands for any
     time: float
     cost: float
 
@@ -84,6 +85,7 @@ class Shop(NamedTuple):
     movable: Table[int]  # the operations that are not frozen
     family_count: int
     has_setups: bool
+    has_catch_alls: bool
     is_timetabled: bool
     is_frozen: bool
     is_local: bool  # a move is timed only as far along its machines as it changes anything
@@ -106,7 +108,6 @@ def build_shop(flat: FlatProblem, objectives: Sequence[Objective]) -> Shop:
     coupled = not flat.one_step or (waits and flat.operation_count <= EXACT_TIMING_OPERATIONS)
     wears, scores_jobs = flat.deteriorates or flat.has_maintenance, bool(measures & JOB_MEASURES)
     is_local = (scores_jobs or flat.is_timetabled) and not (coupled or wears or waits)
-    families = [flat.operations.family.max(), *(t.initial_family for t in flat.timetables)]
     hours, windows = _hours(flat)
     return Shop(
         operations=_operations(flat),
@@ -126,10 +127,11 @@ def build_shop(flat: FlatProblem, objectives: Sequence[Objective]) -> Shop:
         log_position=Table.of(float, np.log(np.arange(1, flat.operation_count + 1))),
         hours=hours,
         windows=windows,
-        changeovers=_changeovers(flat, int(max(families)) + 1),
+        changeovers=_changeovers(flat, flat.family_count + 1),
         movable=Table.of(int, np.flatnonzero(~flat.operations.is_frozen) + 1),
-        family_count=int(max(families)) + 1,
+        family_count=flat.family_count + 1,
         has_setups=flat.has_setups,
+        has_catch_alls=any(timetable.has_catch_all for timetable in flat.timetables),
         is_timetabled=flat.is_timetabled,
         is_frozen=flat.freeze is not None,
         is_local=is_local,
@@ -179,28 +181,27 @@ def _hours(flat: FlatProblem) -> tuple[Table[Hours], Table[Window]]:
         first_window=np.cumsum(counts) - counts,
         last_window=np.cumsum(counts) - 1,
         initial_family=[timetable.initial_family for timetable in timetables],
-        frozen=[len(timetable.kept) for timetable in timetables],
-        ends_with_stop=[timetable.ends_with_stop for timetable in timetables],
+        frozen=[timetable.past.positions for timetable in timetables],
+        ends_with_stop=[timetable.past.stop is not None for timetable in timetables],
         needs_follower=[timetable.needs_follower for timetable in timetables],
-        resumes=[
-            max(t.resumes, t.kept_stops[len(t.kept)].end if t.ends_with_stop else 0)
-            for t in timetables
-        ],
+        resumes=[timetable.past.free for timetable in timetables],
     )
     return hours, Table(Window, len(opens)).fill(opens=opens, closes=loosened(closes))
 
 
 def _changeovers(flat: FlatProblem, family_count: int) -> Table[Changeover]:
     """List every pair where that is affordable, so that a key is its own index."""
-    listed = {
-        (machine * family_count + before) * family_count + after: changeover
-        for machine, timetable in enumerate(flat.timetables)
-        for (before, after), changeover in timetable.changeovers.items()
-    }
-    pairs = flat.machine_count * family_count**2
-    keys = range(pairs) if listed and pairs <= _MOST_LISTED_PAIRS else sorted({0, *listed})
-    time, cost = np.array([listed.get(key, (0, 0)) for key in keys]).T
-    return Table(Changeover, len(keys)).fill(key=keys, time=time, cost=cost)
+    is_full = flat.has_setups and flat.machine_count * family_count**2 <= _MOST_LISTED_PAIRS
+    rows = [] if is_full else [np.array([[-1.0, 0.0, 0.0]])]
+    for machine, timetable in enumerate(flat.timetables):
+        pairs = list(np.ndindex(family_count, family_count) if is_full else timetable.changeovers)
+        if pairs:
+            before, after = (np.array(pairs) % family_count).T
+            amounts = starmap(timetable.changeover, pairs)
+            keys = (machine * family_count + before) * family_count + after
+            rows.append(np.column_stack([keys, list(amounts)])[np.argsort(keys)])
+    key, time, cost = np.concatenate(rows).T
+    return Table(Changeover, len(key)).fill(key=key, time=time, cost=cost)
 
 
 @inlined

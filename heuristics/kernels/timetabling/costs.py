@@ -8,6 +8,7 @@ from batchshop.heuristics.kernels.timetabling.site import Limits, Site
 from batchshop.heuristics.kernels.timetabling.state import Booking, Prices, Timetable
 
 UNPLACED = 1000.0  # the violation of an operation without a place, or a stop without a follower
+WORST_VIOLATION = 5.0  # of one limit, times its firmness
 _FAR_BEYOND = 20  # typical times; a limit that is passed by more weighs hardly more
 
 
@@ -15,7 +16,8 @@ _FAR_BEYOND = 20  # typical times; a limit that is passed by more weighs hardly 
 def violation(limits: Limits, excess: float, typical_time: float) -> float:
     if excess <= 0:
         return 0.0
-    return limits.firmness * (1 + 4 * excess / (excess + _FAR_BEYOND * typical_time))
+    share = excess / (excess + _FAR_BEYOND * typical_time)
+    return limits.firmness * (1 + (WORST_VIOLATION - 1) * share)
 
 
 @inlined
@@ -105,8 +107,11 @@ def evaluate(site: Site, table: Timetable) -> None:
         unplaced += hours.needs_follower and table.counts[machine] == hours.frozen
         if power:
             switched_off = makespan if shop.idles_to_makespan else last_end(site, table, machine)
-            idling += power * switched_off
+            calendar, has_resumed = site.calendars[machine], table.counts[machine] > hours.frozen
+            doubled, by_stop = calendar.doubled, calendar.doubled_by_stop
+            idling += power * (switched_off + doubled.time + has_resumed * by_stop.time)
             idling_cost += power * price_until(site.tariff, switched_off)
+            idling_cost += power * (doubled.price + has_resumed * by_stop.price)
     table.levels[0].value = table.levels[0].total + UNPLACED * unplaced
     for index in range(1, len(table.levels)):
         level = table.levels[index]

@@ -1,11 +1,12 @@
 """The shop, with the limits, calendars, resources and prices that tie batches to the clock."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem, Floats
-from batchshop.core.flat.timetable import Timetable
+from batchshop.core.flat.timetable import Span
 from batchshop.core.numbers import NOISE, loosened
 from batchshop.heuristics.kernels.runtime.table import Row, Table
 from batchshop.heuristics.kernels.state.shop import Shop, build_shop
@@ -28,6 +29,13 @@ class Limits(Row):
     last: int
 
 
+class Doubled(Row):
+    """Time that two facts claim, and the price's integral over it."""
+
+    time: float
+    price: float
+
+
 class Calendar(Row):
     first_window: int
     last_window: int
@@ -39,6 +47,8 @@ class Calendar(Row):
     resumes: float
     stop_start: float  # of a stop that ends the frozen past
     stop_end: float
+    doubled: Doubled
+    doubled_by_stop: Doubled
 
 
 class Opening(Row):
@@ -108,22 +118,25 @@ def _limits(flat: FlatProblem, firmness: Floats | float) -> Table[Limits]:
 
 def _calendars(flat: FlatProblem, window_ends: list[int]) -> Table[Calendar]:
     timetables, kinds = flat.timetables, {"avoid": AVOID, "run": RUN, "pause": PAUSE}
-    stops = [timetable.kept_stops.get(len(timetable.kept)) for timetable in timetables]
-    past_ends = [max((kept.end for kept in t.kept), default=0) for t in timetables]
+    pasts = [timetable.past for timetable in timetables]
     return Table(Calendar, len(timetables)).fill(
         first_window=[0, *window_ends[:-1]],
         last_window=np.subtract(window_ends, 1),
         breaks=[AVOID if t.windows is None else kinds[t.machine.breaks] for t in timetables],
         wears=np.isfinite(flat.machines.after) | flat.deteriorates,
         has_setups=[bool(timetable.changeovers) for timetable in timetables],
-        past_age=list(map(_past_age, timetables)),
-        past_end=past_ends,
-        resumes=np.maximum(past_ends, [timetable.resumes for timetable in timetables]),
-        stop_start=[stop.start if stop else 0 for stop in stops],
-        stop_end=[stop.end if stop else 0 for stop in stops],
+        past_age=[past.age for past in pasts],
+        past_end=[past.last_end for past in pasts],
+        resumes=[past.free for past in pasts],
+        stop_start=[past.stop.start if past.stop else 0 for past in pasts],
+        stop_end=[past.stop.end if past.stop else 0 for past in pasts],
+        doubled=[_time_and_price(flat, past.doubled) for past in pasts],
+        doubled_by_stop=[_time_and_price(flat, past.doubled_by_stop) for past in pasts],
     )
 
 
-def _past_age(timetable: Timetable) -> float:
-    since = timetable.kept[max(timetable.kept_stops, default=0) :]
-    return sum(timetable.worked(kept.start, kept.end) for kept in since)
+def _time_and_price(flat: FlatProblem, spans: Sequence[Span]) -> tuple[float, float]:
+    since, price = flat.tariff.T
+    until = np.append(since[1:], np.inf)
+    parts = (price @ (until.clip(start, end) - since.clip(start, end)) for start, end in spans)
+    return sum(end - start for start, end in spans), float(sum(parts))
