@@ -1,18 +1,15 @@
-"""How far hours and prices must repeat, so that their end never limits a sensible plan."""
+"""How long the work may take under hours that repeat: as an estimate, and at the very most."""
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from batchshop.core.numbers import tidy
 from batchshop.core.problem.shop import Job, Machine, Resource
-from batchshop.instances.notices import notify
-from batchshop.instances.tables.export.shifts import Window, joined
+from batchshop.instances.tables.export.shifts import Window
 
-_MARGIN, _FAR = 2, 50
-_FEWEST_WEEKS, _MOST_WEEKS = 6, 520
+_MARGIN = 2
 
 
 class _Pace(NamedTuple):
@@ -22,6 +19,10 @@ class _Pace(NamedTuple):
     closure: float
     week: float
     setup: float
+
+    def fits(self, time: float, machine: Machine) -> bool:
+        is_tight = machine.breaks == "avoid" and self.closure and self.lengths
+        return machine.endures(time) and not (is_tight and time > max(self.lengths))
 
     def clock_time(self, time: float, machine: Machine) -> float:
         """Return the share of the calendar that one batch takes up in the long run."""
@@ -40,10 +41,12 @@ def time_needed(
     resources: Sequence[Resource],
     weeks: Mapping[str, Sequence[Window]],
     week: float,
+    stays: Callable[[str, float], bool],
 ) -> float:
     """Twice what the busiest machine and the longest route take, even if no load is shared.
 
-    `weeks` holds two weeks of each machine's repeating windows.
+    `weeks` holds two weeks of each machine's repeating windows. A step counts only on machines
+    that it fits and that stay in service, if it has any.
     """
     paces = {m.name: _pace(m, weeks.get(m.name, ()), week) for m in machines}
     by_name, limits = {m.name: m for m in machines}, {r.name: r.capacity for r in resources}
@@ -54,9 +57,11 @@ def time_needed(
     for job in jobs:
         route = 0.0
         for step in (step for step in job.operations if step.times):
+            able = {m: t for m, t in step.times.items() if paces[m].fits(t, by_name[m])}
+            able = {m: t for m, t in able.items() if stays(m, job.release)} or able
             times = {
                 m: paces[m].clock_time(t * (batches[m] + 1) ** job.deterioration, by_name[m])
-                for m, t in step.times.items()
+                for m, t in (able or step.times).items()
             }
             name = min(times, key=lambda m: loads[m] + times[m])
             loads[name] += times[name]
@@ -71,25 +76,45 @@ def time_needed(
     return _MARGIN * (max([0, *loads.values(), *held.values()]) + longest)
 
 
-def last_end(
-    jobs: Sequence[Job], needed: float, openings: Iterable[float], closures: Iterable[Window]
+def time_at_most(
+    jobs: Sequence[Job],
+    machines: Sequence[Machine],
+    weeks: Mapping[str, Sequence[Window]],
+    week: float,
 ) -> float:
-    """Leave the time needed after all has arrived and opened, and add the closures on the way."""
-    end = max([0, *openings, *(job.release for job in jobs)]) + needed
-    for since, until in joined(closures):
-        end += (until - since) * (since < end and until - since < _FAR * end)  # else for good
-    # A due date years away stands for "some day", and nothing gains by waiting for it.
-    return max([end, *(job.due for job in jobs if job.due and job.due < _FAR * end)])
+    """Within this time after the last date of any kind, some best plan ends, if there is a plan.
+
+    From that date on, each week is like the one before. Take a plan in which no load, setup, stop
+    or least wait is under way for a whole week, and move all that follows a week earlier. It meets
+    the same hours and prices, waits only shrink, and as every due date has passed, nothing becomes
+    early. So no rule breaks and no measure grows, unless idling for a week earns money. In the end
+    less than a week lies before each load and each stop, and the rest is their own time.
+    """
+    by_name, steps = {m.name: m for m in machines}, sum(len(job.operations) for job in jobs)
+    open_time = {m.name: sum(_lengths(weeks.get(m.name, ()), week)) for m in machines}
+    setups = {m.name: max((s.time for s in m.setups), default=0) for m in machines}
+
+    def span(machine: Machine, time: float) -> float:
+        time += setups[machine.name]
+        if machine.breaks == "pause" and open_time[machine.name]:
+            time = week * math.ceil(time / open_time[machine.name])
+        return week + time + (week + machine.maintenance.duration if machine.maintenance else 0)
+
+    return sum(
+        step.min_wait
+        + max(span(by_name[m], t * steps**job.deterioration) for m, t in step.times.items())
+        for job in jobs
+        for step in job.operations
+        if step.times
+    )
 
 
-def in_whole_weeks(time: float, week: float) -> float:
-    if (weeks := math.ceil(time / week)) > _MOST_WEEKS:
-        notify(f"hours and prices repeat for {_MOST_WEEKS} weeks. To plan further, set plan_until.")
-    return tidy(week * min(max(weeks, _FEWEST_WEEKS), _MOST_WEEKS))
+def _lengths(windows: Sequence[Window], week: float) -> list[float]:
+    return [min(closes, week) - opens for opens, closes in windows if opens < week]
 
 
 def _pace(machine: Machine, windows: Sequence[Window], week: float) -> _Pace:
-    lengths = [min(closes, week) - opens for opens, closes in windows if opens < week]
+    lengths = _lengths(windows, week)
     closure = max((later[0] - earlier[1] for earlier, later in pairwise(windows)), default=0)
     setups = [setup.time for setup in machine.setups]
     return _Pace(lengths, closure, week, sum(setups) / len(setups) if setups else 0)

@@ -1,8 +1,10 @@
 """Hours that repeat every day or week, and the windows that they come to."""
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from datetime import datetime, time, timedelta
+from operator import itemgetter
 from typing import NamedTuple
 
 from batchshop.core.numbers import Number, tidy
@@ -26,17 +28,19 @@ class Weekly(NamedTuple):
     opens: float
     closes: float
 
-    def windows(self, clock: Clock, horizon: float) -> list[Window]:
+    def windows(self, clock: Clock, horizon: float, since: float = 0) -> list[Window]:
         zero, length = clock.zero or datetime.min, SECONDS[clock.unit or "s"]
         since_midnight = (zero - zero.replace(hour=0, minute=0, second=0)).total_seconds()
-        days = range(-1, math.ceil((horizon * length + since_midnight) / DAY))
+        days = range(
+            int(since * length // DAY) - 1, math.ceil((horizon * length + since_midnight) / DAY)
+        )
         starts = (
             d * DAY - since_midnight for d in days if (zero.weekday() + d) % WEEK in self.days
         )
         return [
-            (tidy(max(0, start + self.opens) / length), tidy((start + self.closes) / length))
+            (tidy(max(since, (start + self.opens) / length)), tidy((start + self.closes) / length))
             for start in starts
-            if start + self.closes > 0 and start + self.opens < horizon * length
+            if start + self.closes > since * length and start + self.opens < horizon * length
         ]
 
 
@@ -149,7 +153,8 @@ def without(windows: Sequence[Window], closures: Iterable[Window]) -> list[Windo
     gaps = [gap for gap in joined(closures) if gap[0] < gap[1]]
     left = []
     for opens, closes in windows:
-        for since, until in (gap for gap in gaps if gap[0] < closes and opens < gap[1]):
+        first = bisect_right(gaps, opens, key=itemgetter(1))
+        for since, until in gaps[first : bisect_left(gaps, closes, key=itemgetter(0))]:
             left += [(opens, since)] * (opens < since)
             opens = until
         left += [(opens, closes)] * (opens < closes or not gaps)

@@ -1,6 +1,5 @@
 """From grids to a problem: sheets, scales, machines, orders and lots, then hours and prices."""
 
-import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import datetime
@@ -12,9 +11,11 @@ from batchshop.core.problem.shop import Job, Machine, Problem
 from batchshop.instances.notices import notify
 from batchshop.instances.tables.clocks import Clock
 from batchshop.instances.tables.export.centres import Roster
-from batchshop.instances.tables.export.horizon import in_whole_weeks, last_end, time_needed
+from batchshop.instances.tables.export.horizon import time_at_most, time_needed
 from batchshop.instances.tables.export.lots import lots_of
+from batchshop.instances.tables.export.reach import Reach
 from batchshop.instances.tables.export.routings import joined_rows
+from batchshop.instances.tables.export.shifts import Window
 from batchshop.instances.tables.facts import Rows
 from batchshop.instances.tables.grids import Grid
 from batchshop.instances.tables.notation import Notation
@@ -31,8 +32,6 @@ from batchshop.instances.tables.rules.resources import Resources
 from batchshop.instances.tables.rules.tariffs import tariff_in
 from batchshop.instances.tables.sheets import Faults, Sheet, parse_sheets, text_in
 from batchshop.instances.tables.units import SECONDS
-
-_FEWEST_WEEKS_OPEN = 6  # for an open end, so that a replan finds room as well
 
 
 class Hints(NamedTuple):
@@ -78,9 +77,9 @@ def problem_in(grids: Sequence[Grid], name: str, hints: Hints) -> Reading:
     machines, jobs, roster, resources = shop = _shop(sheets[0], rows, settings, is_export)
     joins = settings.get("join_windows")
     hours = Hours(rows, roster, clock, bool(rows["Routings"]) if joins is None else joins)
-    horizon = _horizon(rows, settings.get("plan_until"), clock, shop, hours)
-    machines = [machine.replace(available=hours.of(machine, horizon)) for machine in machines]
-    tariff = tariff_in(rows["Tariff"], clock, horizon)
+    reach = _reach(rows, settings.get("plan_until"), clock, shop, hours)
+    machines = [machine.replace(available=hours.of(machine, reach)) for machine in machines]
+    tariff = tariff_in(rows["Tariff"], clock, reach)
     faults.raise_any()
     if is_export and not settings.get("objectives") and any(job.due is not None for job in jobs):
         settings["objectives"] = ["tardiness"]
@@ -146,21 +145,24 @@ def _shop(
     return _Shop(*resources.with_peaks(machines, jobs), roster, resources)
 
 
-def _horizon(
+def _reach(
     rows: Mapping[str, Rows], until: str | None, clock: Clock, shop: _Shop, hours: Hours
-) -> float:
-    if until and clock.calendar:
-        return max(0, clock.calendar.time_of(datetime.fromisoformat(until)))
-    if not any(rows[kind] for kind in ("Windows", "Downtime", "Tariff")) and not any(
-        row.values.keys() & {"weekly", "from", "to"} for row in rows["Machines"]
+) -> list[Window]:
+    if not shop.jobs or not (
+        any(rows[kind] for kind in ("Windows", "Downtime", "Tariff"))
+        or any(row.values.keys() & {"weekly", "from", "to"} for row in rows["Machines"])
     ):
-        return 0
+        return [(0, 0)]
+    reach, calendar = Reach(shop.jobs, hours.dates(rows["Tariff"]), clock), clock.calendar
+    end = max(0, calendar.time_of(datetime.fromisoformat(until))) if until and calendar else None
+    if end is not None and reach.is_near(end):
+        return [(0, end)]
     week = SECONDS["w"] / SECONDS[clock.unit] if clock.unit else 0
     weeks = {m.name: hours.repeating(m.name, 2 * week) for m in shop.machines if week}
-    needed = time_needed(shop.jobs, shop.machines, shop.resources.listed, weeks, week)
-    end = last_end(shop.jobs, needed, hours.openings(), hours.closures())
-    repeats = any("weekly" in row.values for own in rows.values() for row in own)
-    return in_whole_weeks(end, week) if repeats else math.ceil(max(end, _FEWEST_WEEKS_OPEN * week))
+    needed = time_needed(shop.jobs, shop.machines, shop.resources.listed, weeks, week, reach.stays)
+    if end is None:
+        return reach.of_work(needed)
+    return reach.up_to(end, needed, time_at_most(shop.jobs, shop.machines, weeks, week))
 
 
 def _notify_of_hidden(sheet: Sheet) -> None:

@@ -1,7 +1,7 @@
 """When each machine is available: its windows and shifts, less holidays and downtime."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from itertools import pairwise
 
@@ -10,23 +10,27 @@ from batchshop.core.problem.shop import Machine
 from batchshop.instances.notices import notify
 from batchshop.instances.tables.clocks import Clock
 from batchshop.instances.tables.export.centres import Roster
+from batchshop.instances.tables.export.reach import Dates
 from batchshop.instances.tables.export.shifts import Weekly, Window, joined, without
 from batchshop.instances.tables.export.weekdays import EVERY_DAY
 from batchshop.instances.tables.facts import Index, Rows, grouped
 from batchshop.instances.tables.sheets import Row
 
+_ALWAYS = ((0, math.inf),)
+
 
 class Hours:
     def __init__(self, rows: Mapping[str, Rows], roster: Roster, clock: Clock, joins: bool) -> None:
         self._roster, self._joins, self._has_told = roster, joins, set[str]()
-        self._repeated = cache(lambda weekly, horizon: weekly.windows(clock, horizon))
+        self._repeated = cache(lambda weekly, since, until: weekly.windows(clock, until, since))
         is_by_name = any("shift" in row.values for row in rows["Machines"])
         named = [
             r
             for r in rows["Windows"]
             if is_by_name and not {"machine", "work_centre"} & r.values.keys()
         ]
-        self._open = roster.assigned([r for r in rows["Windows"] if not any(r is n for n in named)])
+        apart = set(map(id, named))
+        self._open = roster.assigned([r for r in rows["Windows"] if id(r) not in apart])
         self._closed = roster.assigned(rows["Downtime"], may_be_all=True)
         shifts = Index(grouped(named, "shift"))
         for name in roster.rows:
@@ -55,28 +59,43 @@ class Hours:
         return found or []
 
     def repeating(self, name: str, horizon: float) -> list[Window]:
-        rows = self._roster.closest([row for row in self._open[name] if "weekly" in row.values])
-        return joined(self._weekly_windows(rows, horizon))
+        """Return the weekly hours less the weekly closures; none if neither limits the machine."""
+        whole = [(0, horizon)]
+        shifts = joined(self._weekly_windows(self._shifts(name), whole))
+        closures = list(self._weekly_windows(self._closed[name], whole))
+        return without(shifts or whole, closures) if closures else shifts
 
-    def openings(self) -> list[float]:
-        """Return when each window begins that has no end."""
-        rows = (row for own in (*self._open.values(), *self._roster.rows.values()) for row in own)
-        return [row.get("from") or 0 for row in rows if "to" not in row.values]
+    def _shifts(self, name: str) -> Rows:
+        return self._roster.closest([row for row in self._open[name] if "weekly" in row.values])
 
-    def closures(self) -> list[Window]:
-        rows = (row for own in self._closed.values() for row in own if "weekly" not in row.values)
-        return [_window(row, 0) for row in rows]
+    def dates(self, tariff: Rows) -> Dates:
+        spells, openings, closures = {}, set[float](), set[Window]()
+        weekly, has_open_ends = _weekly_count(tariff), False
+        for name, own in self._roster.rows.items():
+            dated = [_window(row, math.inf) for row in _dated(self._open[name])]
+            closed = [_window(row, math.inf) for row in _dated(self._closed[name])]
+            openings.update(opens for opens, _ in dated)
+            openings.update(row.get("from") or 0 for row in _dated(own))
+            closures.update(closure for closure in closed if closure[1] < math.inf)
+            closed += self._out_of_service(name)
+            shifts = self._shifts(name)
+            spells[name] = without(joined(dated) if dated and not shifts else _ALWAYS, closed)
+            weekly += _weekly_count([*shifts, *self._closed[name]])
+            is_endless = bool(spells[name]) and spells[name][-1][1] == math.inf
+            has_open_ends |= is_endless and bool(dated or closed)
+        prices = {row.get(end) for row in _dated(tariff) for end in ("from", "to")} - {None}
+        return Dates(spells, openings, closures, prices, weekly, has_open_ends)
 
-    def of(self, machine: Machine, horizon: float) -> list[Window] | None:
+    def of(self, machine: Machine, reach: Sequence[Window]) -> list[Window] | None:
         """A row with neither end gives a machine that is never open."""
-        rows, closures = self._open[machine.name], list(self._closures(machine, horizon))
+        rows, closures = self._open[machine.name], list(self._closures(machine, reach))
+        horizon = reach[-1][1]
         if not rows:
             return without([(0, horizon)], closures) if closures else None
-        dated = [
-            row for row in rows if "weekly" not in row.values and {"from", "to"} & row.values.keys()
-        ]
+        dated = _dated(rows)
         windows = [_window(row, horizon) for row in dated]
-        if (repeating := self.repeating(machine.name, horizon)) or self._joins:
+        repeating = list(self._weekly_windows(self._shifts(machine.name), reach))
+        if repeating or self._joins:
             windows = joined([*repeating, *windows])
         elif machine.breaks == "avoid" and any(a[1] >= b[0] for a, b in pairwise(sorted(windows))):
             self._tell(
@@ -86,9 +105,11 @@ class Hours:
             )
         return without(windows, closures) if closures else windows
 
-    def _closures(self, machine: Machine, horizon: float) -> Iterator[Window]:
+    def _closures(self, machine: Machine, reach: Sequence[Window]) -> Iterator[Window]:
         rows = self._closed[machine.name]
-        yield from self._weekly_windows([row for row in rows if "weekly" in row.values], horizon)
+        yield from self._weekly_windows(rows, reach)
+        if _weekly_count(rows):  # Where they are not written out, no work may ignore them.
+            yield from without(_ALWAYS, reach)
         for row in (row for row in rows if "weekly" not in row.values):
             if {"from", "to"} & row.values.keys() or row.has("from"):
                 yield _window(row, math.inf)
@@ -98,19 +119,33 @@ class Hours:
                     "the machine starts nothing in this downtime, but as its breaks are 'run', a "
                     "load may run on into it. To keep it empty, begin the downtime a load earlier.",
                 )
-        for row in self._roster.rows[machine.name]:
-            if "weekly" not in row.values and {"from", "to"} & row.values.keys():
-                yield from without([(0, math.inf)], [_window(row, math.inf)])
+        yield from self._out_of_service(machine.name)
 
-    def _weekly_windows(self, rows: Rows, horizon: float) -> Iterator[Window]:
-        patterns: list[Weekly] = [row.get("weekly") for row in rows]
-        for weekly in (weekly for weekly in patterns if weekly.closes < math.inf):
-            yield from self._repeated(weekly, horizon)
+    def _out_of_service(self, name: str) -> Iterator[Window]:
+        for row in _dated(self._roster.rows[name]):
+            yield from without(_ALWAYS, [_window(row, math.inf)])
+
+    def _weekly_windows(self, rows: Rows, reach: Sequence[Window]) -> Iterator[Window]:
+        for weekly in (weekly for weekly in _patterns(rows) if weekly.closes < math.inf):
+            for stretch in reach:
+                yield from self._repeated(weekly, *stretch)
 
     def _tell(self, place: str, message: str) -> None:
         if message not in self._has_told:
             self._has_told.add(message)
             notify(f"{place}: {message}")
+
+
+def _dated(rows: Rows) -> Rows:
+    return [r for r in rows if "weekly" not in r.values and {"from", "to"} & r.values.keys()]
+
+
+def _patterns(rows: Rows) -> set[Weekly]:
+    return {row.get("weekly") for row in rows if "weekly" in row.values}
+
+
+def _weekly_count(rows: Rows) -> int:
+    return sum(len(weekly.days) for weekly in _patterns(rows))
 
 
 def require_calendar(row: Row, clock: Clock) -> None:

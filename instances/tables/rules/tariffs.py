@@ -1,15 +1,16 @@
 """Prices by the hours of the day or the week, or in a dated list."""
 
 import math
-from bisect import bisect_left
-from collections.abc import Iterator
-from itertools import pairwise
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import pairwise, product
 from statistics import fmean
 
 from batchshop.core.numbers import Number, tidy
 from batchshop.instances.notices import notify
 from batchshop.instances.tables.clocks import Clock
-from batchshop.instances.tables.export.shifts import DAY, Weekly, Window
+from batchshop.instances.tables.export.shifts import DAY, Weekly, Window, without
 from batchshop.instances.tables.export.weekdays import WEEK
 from batchshop.instances.tables.facts import Rows
 from batchshop.instances.tables.rules.hours import require_calendar
@@ -19,7 +20,7 @@ Tariff = list[tuple[Number, Number]]
 _Stretch = tuple[Window, Row]
 
 
-def tariff_in(rows: Rows, clock: Clock, horizon: float) -> Tariff | None:
+def tariff_in(rows: Rows, clock: Clock, reach: Sequence[Window]) -> Tariff | None:
     """A dated row overrides weekly ones, which override daily ones and a row without hours."""
     rows = [row for row in rows if row.has("price")]
     dated = [row for row in rows if "weekly" not in row.values and row.get("from") is not None]
@@ -32,8 +33,10 @@ def tariff_in(rows: Rows, clock: Clock, horizon: float) -> Tariff | None:
     # 22:00 to 06:00 on Mon-Fri may be those days' own nights, or run into the next morning.
     faults: list[tuple[Row, str]] = []
     for stays_in_day in (True, False):
-        stretches = [*_weekly(rows, clock, horizon, stays_in_day), *_dated(dated)]
-        end = horizon if len(dated) < len(rows) else max(closes for (_, closes), _ in stretches)
+        stretches = [*_weekly(rows, clock, reach, stays_in_day), *_dated(dated)]
+        end = reach[-1][1] if len(dated) < len(rows) else max(own[1] for own, _ in stretches)
+        if beyond := list(_beyond(rows, reach)):
+            stretches, end = [*stretches, *beyond], end + 1
         tariff, own = _laid_over(stretches, rows, end, clock)
         if not own:
             return _ending_well(tariff, rows, end)
@@ -69,20 +72,35 @@ def _dated(rows: Rows) -> Iterator[_Stretch]:
         yield (row.get("from"), following if row.get("to") is None else row.get("to")), row
 
 
-def _weekly(rows: Rows, clock: Clock, horizon: float, stays_in_day: bool) -> Iterator[_Stretch]:
+def _weekly(
+    rows: Rows, clock: Clock, reach: Sequence[Window], stays_in_day: bool
+) -> Iterator[_Stretch]:
     patterns: list[tuple[Weekly, Row]] = [(r.get("weekly"), r) for r in rows if r.get("weekly")]
+    beginnings = defaultdict(list)
+    for weekly, _ in sorted(patterns, key=lambda pattern: pattern[0].opens):
+        beginnings[weekly.days].append(weekly.opens)
     for weekly, row in patterns:
         if weekly.closes == math.inf:  # It lasts until the next one begins.
-            others = [other.opens for other, _ in patterns if other.days == weekly.days]
-            later = [opens for opens in others if opens > weekly.opens]
-            weekly = weekly._replace(closes=min(later, default=min(others) + DAY))
+            others = beginnings[weekly.days]
+            days, index = divmod(bisect_right(others, weekly.opens), len(others))
+            weekly = weekly._replace(closes=others[index] + days * DAY)
         parts = [weekly]
         if stays_in_day and weekly.closes > DAY:
             parts = [weekly._replace(closes=DAY), Weekly(weekly.days, 0, weekly.closes - DAY)]
-        yield from ((window, row) for part in parts for window in part.windows(clock, horizon))
+        for part, (since, until) in product(parts, reach):
+            windows = part.windows(clock, until, since)
+            yield from (((opens, min(closes, until)), row) for opens, closes in windows)
     for row in rows:
         if not {"weekly", "from"} & row.values.keys():
-            yield (0, row.values.get("to") or horizon), row
+            yield (0, row.values.get("to") or reach[-1][1]), row
+
+
+def _beyond(rows: Rows, reach: Sequence[Window]) -> Iterator[_Stretch]:
+    """Where prices no longer repeat the highest holds, so that no plan gains by going there."""
+    if any(row.get("weekly") for row in rows):
+        undated = (row for row in rows if row.get("weekly") or "from" not in row.values)
+        dearest = max(undated, key=lambda row: row.get("price"))
+        yield from ((gap, dearest) for gap in without([(0, math.inf)], reach))
 
 
 def _rank(row: Row) -> int:
@@ -95,19 +113,28 @@ def _laid_over(
     stretches: list[_Stretch], rows: Rows, end: float, clock: Clock
 ) -> tuple[Tariff, list[tuple[Row, str]]]:
     def worded(time: float) -> str:
-        return f"{clock.calendar.date_of(time):%a %d %b %H:%M}" if clock.calendar else str(time)
+        calendar = clock.calendar
+        is_dated = calendar and calendar.reaches(time)
+        return f"{calendar.date_of(time):%a %d %b %H:%M}" if calendar and is_dated else str(time)
 
     cuts = sorted({0, end, *(time for window, _ in stretches for time in window if 0 < time < end)})
     owners: list[Row | None] = [None] * (len(cuts) - 1)
     faults = []
-    for (opens, closes), row in sorted(stretches, key=lambda stretch: -_rank(stretch[1])):
+    furthest: dict[int, tuple[float, Number]] = {}
+    for (opens, closes), row in sorted(stretches, key=lambda own: (-_rank(own[1]), own[0][0])):
+        # What an equal row has covered needs no second look, however many overlap.
+        covered, price = furthest.get(_rank(row), (opens, None))
+        if closes > covered:
+            furthest[_rank(row)] = closes, row.get("price")
+        opens = max(opens, covered) if price == row.get("price") else opens
         for k in range(bisect_left(cuts, opens), min(bisect_left(cuts, closes), len(owners))):
             other = owners[k] = owners[k] or row
             is_rival = _rank(other) == _rank(row) and other.get("price") != row.get("price")
             # A dated list repeats an hour when the clocks go back.
             if is_rival and (row.get("weekly") or other.get("from") != row.get("from")):
-                cure = f"Row {other.number} gives {worded(cuts[k])} another. Keep one."
-                faults.append((row, f"the price is given twice. {cure}"))
+                first, second = sorted((other, row), key=lambda row: row.number)
+                cure = f"Row {first.number} gives {worded(cuts[k])} another. Keep one."
+                return [], [(second, f"the price is given twice. {cure}")]
     tariff: Tariff = []
     is_weekly = any(row.get("weekly") for row in rows)
     for (since, _), owner in zip(pairwise(cuts), owners, strict=True):
