@@ -1,6 +1,6 @@
 """Problems and plans as pandas data frames, with the columns of the workbook's sheets."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from itertools import chain
 from typing import Any
 
@@ -14,6 +14,7 @@ from batchshop.instances.tables.grids import Grid
 from batchshop.instances.tables.problems.layouts import PROBLEM_LAYOUTS
 from batchshop.instances.tables.problems.reading import Hints, problem_in
 from batchshop.instances.tables.problems.writing import tables_of
+from batchshop.instances.tables.scalars import plain
 from batchshop.outputs import Pick, Result, index_of, require_valid
 from batchshop.reports.tables.plans import plan_tables
 
@@ -74,13 +75,20 @@ def _grid(name: str, frame: Any) -> Grid:
         raise InputError(f"{name} is {brief(frame)}. Give a pandas DataFrame.")
     if levels := [level for level in frame.index.names if level is not None and level not in frame]:
         frame = frame.reset_index(levels)
-    rows = ([_cell(cell) for cell in row] for row in frame.itertuples(index=False, name=None))
-    return Grid(name, within_limits(chain([list(frame.columns)], rows)), has_points=True)
+    columns = [_cells(frame.iloc[:, index]) for index in range(frame.shape[1])]
+    rows = chain([list(_cells(frame.columns))], map(list, zip(*columns, strict=True)))
+    return Grid(name, within_limits(rows), has_points=True)
 
 
-def _cell(cell: Any) -> object:
-    if pd.isna(cell) is True:
-        return None
-    if isinstance(cell, np.generic):
-        return cell.item()
-    return cell.to_pydatetime() if isinstance(cell, pd.Timestamp) else cell
+def _cells(column: Any) -> Iterator[object]:
+    """pandas hands out a narrow float as a double, with digits that it never had."""
+    kind = column.dtype.categories.dtype if column.dtype == "category" else column.dtype
+    kind = getattr(kind, "numpy_dtype", getattr(kind, "subtype", kind))
+    is_narrow = isinstance(kind, np.dtype) and kind in (np.float16, np.float32)
+    for cell in column:
+        if isinstance(cell, pd.Period):
+            cell = cell.start_time
+        elif is_narrow and isinstance(cell, float):
+            cell = kind.type(cell)
+        cell = plain(cell)
+        yield None if pd.isna(cell) is True else cell

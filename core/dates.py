@@ -22,16 +22,18 @@ class Calendar(NamedTuple):
         return None
 
     def time_of(self, date: datetime) -> Number:
-        if not (date.tzinfo and self.zero.tzinfo):
-            date = date.replace(tzinfo=self.zero.tzinfo)
-        return tidy((date - self.zero).total_seconds() / SECONDS_IN[self.unit])
+        # Python would subtract two times of one zone by their clocks, across a change of those.
+        passed = date.replace(tzinfo=None) - self.zero.replace(tzinfo=None)
+        if date.tzinfo and self.zero.tzinfo:
+            passed -= (date.utcoffset() or timedelta()) - (self.zero.utcoffset() or timedelta())
+        return tidy(passed.total_seconds() / SECONDS_IN[self.unit])
 
     def date_of(self, time: float) -> datetime:
         """To the second. Raises OverflowError past the year 9999."""
         return self.zero.replace(tzinfo=None) + timedelta(
-            seconds=round(time * SECONDS_IN[self.unit])
+            seconds=round(float(time) * SECONDS_IN[self.unit])
         )
 
     def reaches(self, time: float) -> bool:
-        years = time * SECONDS_IN[self.unit] / (365 * SECONDS_IN["d"])
+        years = float(time) * SECONDS_IN[self.unit] / (365 * SECONDS_IN["d"])
         return 1 - self.zero.year <= years < 9990 - self.zero.year

@@ -16,6 +16,7 @@ from batchshop.core.numbers import Number
 from batchshop.core.problem.limits import MAX_NUMBER
 from batchshop.instances.tables.date_texts import date_in, shows_day_first
 from batchshop.instances.tables.export.weekdays import weekdays_in
+from batchshop.instances.tables.scalars import plain
 from batchshop.instances.tables.units import POWER_UNITS, SECONDS, SIZE_UNITS, TIME_UNITS
 
 _NARROW = str.maketrans("０１２３４５６７８９．，", "0123456789.,")
@@ -139,14 +140,19 @@ class Notation:
             value = self.number(match[4]) * (-1 if match[2] else 1)
             unit = match[1] + match[3] + match[5].lower()
             return Amount(value, unit) if unit else value
-        return -self.number(-cell) if isinstance(cell, Real) and cell < 0 else self.number(cell)
+        if isinstance(cell, Real | Decimal) and cell < 0:
+            return -self.number(-cell)
+        return self.number(cell)
 
     def duration(self, cell: object) -> Number | Span:
         if isinstance(cell, time):
             cell = datetime.combine(date.min, cell.replace(tzinfo=None)) - datetime.min
         elif isinstance(cell, datetime) and cell.year <= 1900:
-            # Excel shows a time of over 24 hours as a day in January 1900.
-            cell -= min(cell, datetime(1899, 12, 31)).replace(hour=0, minute=0, second=0)
+            # Other readers make a day in 1900 of Excel's time of over 24 hours. From March on
+            # they have skipped Excel's 29 February.
+            zero = datetime(1899, 12, 30 if cell.year == 1900 and cell.month > 2 else 31)
+            cell = cell.replace(tzinfo=None)
+            cell -= min(cell, zero).replace(hour=0, minute=0, second=0)
         if isinstance(cell, timedelta):
             return Span(self.number(cell.total_seconds()), "s", is_clock=True)
         return (isinstance(cell, str) and self._span_in(cell)) or self.number(cell)
@@ -180,6 +186,7 @@ class Notation:
         return Span(total, "s") if parts[1:] else parts[0]
 
     def moment(self, cell: object) -> Number | Span | datetime:
+        cell = plain(cell)  # `starts_at` and `freeze_until` come straight from the caller.
         if isinstance(cell, date) and cell.year > 1900:
             return cell if isinstance(cell, datetime) else datetime.combine(cell, time())
         if not isinstance(cell, str) or _marks(_GROUPING.sub("", cell)) or cell.startswith("-"):

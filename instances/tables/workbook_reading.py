@@ -11,14 +11,16 @@ from datetime import datetime
 from typing import Any
 
 import openpyxl
+from openpyxl.cell.read_only import EMPTY_CELL
 from openpyxl.utils import coordinate_to_tuple, range_boundaries
 
 from batchshop.core.errors import InputError, brief
 from batchshop.core.problem.limits import MAX_UNPACKED_BYTES
 from batchshop.instances.tables.counting import within_limits
 from batchshop.instances.tables.grids import Broken, Grid
+from batchshop.instances.tables.serials import LOCAL_FORMATS, serial_value
 
-_MOST_ROWS, _MOST_COLUMNS, _MOST_CELLS = 1_048_576, 1000, 40_000_000
+_MOST_ROWS, _MOST_CELLS = 1_048_576, 40_000_000
 _FORMULA = re.compile(
     rb"<(?:\w+:)?c ([^>]*)>\s*<(?:\w+:)?f\b[^>]*(?:/>|>[^<]*</[\w:]+>)\s*(?:<(?:\w+:)?v>([^<]*))?"
 )
@@ -27,7 +29,6 @@ _MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _HIDDEN_ROW = re.compile(rb'row (?=[^>]*\bhidden="(?:1|true)")[^>]*?\br="(\d+)"')
 # Programs that cannot compute store a 0, and ask Excel to compute all when it opens the file.
 _AWAITS_COMPUTING = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
-_MAC_EPOCH = datetime(1904, 1, 1)
 _filters_lock = threading.Lock()
 
 
@@ -46,6 +47,7 @@ def parse_workbook(data: bytes) -> list[Grid]:
                 openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             ) as book,
         ):
+            book._date_formats = set()  # We read the days ourselves.
             return [_grid(sheet, archive) for sheet in book.worksheets]
     except InputError:
         raise
@@ -66,11 +68,14 @@ def _quietly() -> Iterator[None]:
 
 def _rows(sheet: Any) -> Iterator[list[object]]:
     sheet.reset_dimensions()  # Some programs state them wrongly.
-    cells = 0
+    cells, epoch = 0, sheet.parent.epoch
     for number, row in enumerate(sheet.iter_rows(), 1):
         if (cells := cells + len(row) + 1) > _MOST_CELLS or number > _MOST_ROWS:
             raise InputError(f"sheet {sheet.title!r} has too many cells. Delete the unused ones.")
-        yield [_value(cell, sheet.parent.epoch) for cell in row[:_MOST_COLUMNS]]
+        values = [None if cell is EMPTY_CELL else _value(cell, epoch) for cell in row]
+        while values and values[-1] is None:  # A format alone can make a row thousands wide.
+            values.pop()
+        yield values
 
 
 def _grid(sheet: Any, archive: zipfile.ZipFile) -> Grid:
@@ -91,8 +96,9 @@ def _mark_uncomputed(rows: list[list[object]], xml: bytes, awaits_computing: boo
             at := _PLACE.search(attributes)
         ):
             number, column = coordinate_to_tuple(at[1].decode())
-            if column <= _MOST_COLUMNS:
-                rows[number - 1][column - 1] = Broken(reason)
+            row = rows[number - 1]
+            row += [None] * (column - len(row))
+            row[column - 1] = Broken(reason)
 
 
 def _fill_merged(rows: list[list[object]], xml: bytes) -> None:
@@ -112,8 +118,9 @@ def _value(cell: Any, epoch: datetime) -> object:
     value = cell.value
     if cell.data_type == "e":
         return Broken(f"it shows the error {value}. Mend its formula.")
-    if type(value) is int and re.fullmatch("00+", cell.number_format or ""):
-        return str(value).zfill(len(cell.number_format))
-    if type(value) is datetime and epoch == _MAC_EPOCH and value.year == epoch.year:
-        return value - epoch  # a time of over 24 hours
-    return value
+    if type(value) not in (int, float):
+        return value
+    shown = LOCAL_FORMATS.get(cell.style_array.numFmtId) or cell.number_format or ""
+    if type(value) is int and re.fullmatch("00+", shown):
+        return str(value).zfill(len(shown))
+    return serial_value(value, shown, epoch)
