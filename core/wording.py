@@ -11,6 +11,7 @@ from batchshop.core.problem.shop import Problem
 _DIGITS = 7
 _DAYS_FROM = 2 * SECONDS_IN["d"]  # "36 h" is plainer than "1 d 12 h"
 _YEARLESS_DAYS = 300
+_MOST_EXACT = 2**53  # Beyond it, the last digits of a float are noise.
 _AXIS_IN_HOURS_FROM = 10 * SECONDS_IN["h"]
 _TIME, _ENERGY, _BILL, _MONEY = ("time",), ("power", "time"), ("price", "power", "time"), ("cost",)
 
@@ -32,9 +33,9 @@ class Wording:
 
     def moment(self, time: float) -> str:
         """As in "Tue 5 Jan 14:00", with the year if it could be mistaken."""
-        time, calendar = self._origin + time / self._ticks, self._calendar
+        time, calendar = float(self._origin + time / self._ticks), self._calendar
         if not (calendar and calendar.reaches(time)):
-            return f"{show(time)} {self.time_unit}" if self.time_unit else show(time)
+            return self._plain(time)
         date = calendar.date_of(time)
         is_far = abs((date - calendar.date_of(0)).days) > _YEARLESS_DAYS
         day = f"{day_abbr[date.weekday()]} {date.day} {month_abbr[date.month]}"
@@ -42,10 +43,11 @@ class Wording:
 
     def duration(self, time: float) -> str:
         """As in "2 h 30 min", to the second."""
-        time /= self._ticks
-        if not (self.time_unit and time and math.isfinite(time)):
-            return f"{show(time)} {self.time_unit}" if self.time_unit else show(time)
-        if (seconds := abs(time) * SECONDS_IN[self.time_unit]) < SECONDS_IN["min"]:
+        time = float(time / self._ticks)  # The bounds pass numpy's numbers.
+        seconds = abs(time) * SECONDS_IN[self.time_unit or "s"]
+        if not (self.time_unit and 0 < seconds < _MOST_EXACT):
+            return self._plain(time)
+        if seconds < SECONDS_IN["min"]:
             return f"{show(math.copysign(seconds, time), _DIGITS)} s"
         rest, parts = round(seconds), []
         for unit, length in reversed(SECONDS_IN.items()):
@@ -53,6 +55,10 @@ class Wording:
                 count, rest = divmod(rest, length)
                 parts.append(f"{count:,} {unit}")
         return "-" * (time < 0) + " ".join(parts)
+
+    def _plain(self, time: float) -> str:
+        number = f"{time:.{_DIGITS}g}" if abs(time) >= _MOST_EXACT else show(time)
+        return f"{number} {self.time_unit}" if self.time_unit else number
 
     def size(self, size: float) -> str:
         return _amount(size, self.size_unit)

@@ -1,9 +1,11 @@
 import math
 
+import numpy as np
 import pytest
 
 from batchshop import Job, Machine, Operation, Problem
 from batchshop.core.wording import Wording, counted
+from tests.support.shops import DATA, saw_and_oven
 
 PLAIN = Problem([Machine("M")], [Job("J", [Operation({"M": 1})])])
 DATED = PLAIN.replace(starts_at="2027-01-04T00:00", time_unit="min")
@@ -60,3 +62,28 @@ def test_values_take_the_unit_of_their_measures():
     values = ["25 h", "25 h", "25 kWh", "25.00 EUR", "1500"]
     assert [words.value(name, 1500) for name in names] == values
     assert (words.axis("makespan", 90), words.axis("makespan", 900)) == ((1, "min"), (1 / 60, "h"))
+
+
+@pytest.mark.parametrize("kind", [float, np.float64])
+@pytest.mark.parametrize(
+    ("time", "duration", "moment"),
+    [
+        (1.5, "1 h 30 min", "Mon 1 Mar 07:30"),
+        (-1.5, "-1 h 30 min", "Mon 1 Mar 04:30"),
+        (1e9, "41,666,666 d 16 h", "1000000000 h"),
+        (-1e9, "-41,666,666 d 16 h", "-1000000000 h"),
+        (1e308, "1e+308 h", "1e+308 h"),
+        (math.inf, "inf h", "inf h"),
+        (math.nan, "nan h", "nan h"),
+    ],
+)
+def test_any_time_can_be_worded(kind, time, duration, moment):
+    words = Wording(saw_and_oven(time_unit="h", starts_at="2027-03-01T06:00"))
+    assert (words.duration(kind(time)), words.moment(kind(time))) == (duration, moment)
+
+
+def test_a_deadline_that_cannot_be_met_is_explained_in_dates(cli):
+    done = cli("solve", DATA / "faults" / "deadline-crash.csv", "--starts-at", "2027-03-01 06:00")
+    assert done.returncode == 1
+    assert "Mon 1 Mar 07:00" in done.stdout
+    assert "Allow 1 h more" in done.stdout
