@@ -1,22 +1,17 @@
 """How long a method may work, on how many cores, and the signal to stop early."""
 
 import math
-import os
 import threading
 import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
 
+from batchshop.core.cores import available_cores
 from batchshop.core.errors import InputError, brief
 from batchshop.core.problem.limits import MAX_WORKERS
 
 DEFAULT_SECONDS = 10.0
 _MOST_EXCUSED_SECONDS = 0.8
-
-
-def available_cores() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, MAX_WORKERS)
 
 
 @dataclass
@@ -50,7 +45,13 @@ class Budget:
             workers=available_cores()
             if workers is None
             else whole_number("workers", workers, 1, MAX_WORKERS),
-        )
+        ).within_cores()
+
+    def within_cores(self) -> "Budget":
+        """More workers than cores only slow each other. Counted iterations must repeat anywhere."""
+        if self.iterations is not None:
+            return self
+        return replace(self, workers=min(self.workers, available_cores()))
 
     @property
     def elapsed(self) -> float:

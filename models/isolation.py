@@ -14,7 +14,7 @@ import tempfile
 import threading
 import time
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, nullcontext, suppress
 from importlib import import_module
 from pathlib import Path
@@ -22,15 +22,15 @@ from typing import IO, Any
 
 from batchshop.core.budget import Budget
 from batchshop.core.errors import Notice
+from batchshop.models.launching import launch, own_pipes
 
 Post = Callable[[Any], None]
 _GRACE_SECONDS = 0.15
-_CODE = "import sys; sys.path[:] = sys.argv[1:]; import batchshop.models.isolation as i; i._serve()"
+_CODE = "import sys; sys.path[:] = sys.argv[3:]; import batchshop.models.isolation as i; i._serve()"
 
 SOLVER_DIED = "The solver's process ended early"
 _LAST_WORDS_LETTERS = 2000
 _DYING_SECONDS = 2
-_CREATE_NEW_PROCESS_GROUP = 0x200  # subprocess names it only on Windows
 _OUT_OF_MEMORY = "which most often means that the memory ran out"
 _WINDOWS_ENDINGS = {
     0xC0000005: "it crashed with an access violation",
@@ -47,24 +47,26 @@ class ChildDied(RuntimeError):
 class Child:
     """Calls functions one after another. It ends when closed, or when its parent does."""
 
-    def __init__(self, environment: Mapping[str, str] | None = None) -> None:
+    def __init__(self) -> None:
         self._log = _new_log()
         self._inbox: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
-        self.process: Any = subprocess.Popen(
-            [sys.executable, "-c", _CODE, *sys.path],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=self._log,
-            env={**os.environ, **(environment or {})},
-            **_apart_from_console(sys.platform),
-        )
+        self.process: Any = None
         self.is_busy = False
+        try:
+            self.process, self._orders, self._answers = launch(_CODE, self._log)
+        except OSError as error:  # Its calls fail, and whatever needs no solver goes on.
+            self._obstacle = error.strerror or str(error)
 
     def call(
         self, function: str, arguments: tuple[Any, ...], goes_on: Callable[[], bool]
     ) -> Iterator[Any]:
         """Run `module:function`(post, *arguments), and yield what it posts while `goes_on`."""
         self.is_busy = True
+        if not self.process:
+            raise ChildDied(
+                f"it could not be started ({self._obstacle}). sys.executable must name a Python "
+                "that this program may run."
+            )
         order = pickle.dumps((function, arguments))
         threading.Thread(target=self._carry, args=(order,), daemon=True).start()
         while self.is_busy and (goes_on() or not self._inbox.empty()):
@@ -77,11 +79,13 @@ class Child:
                     yield message
 
     def close(self) -> None:
-        self.process.kill()
-        self.process.wait()
-        for file in (self.process.stdin, self.process.stdout, self._log):
-            with suppress(OSError):
-                file.close()
+        self._log.close()
+        if self.process:
+            self.process.kill()
+            self.process.wait()
+            for pipe in (self._orders, self._answers):
+                with suppress(OSError):
+                    pipe.close()
 
     def _cause_of_death(self) -> str:
         try:
@@ -95,19 +99,12 @@ class Child:
     def _carry(self, order: bytes) -> None:
         kind = "message"
         try:
-            _send(self.process.stdin, order)
+            _send(self._orders, order)
             while kind == "message":
-                kind, message = pickle.load(self.process.stdout)
+                kind, message = pickle.load(self._answers)
                 self._inbox.put((kind, message))
-        except (EOFError, OSError, ValueError, pickle.UnpicklingError):
+        except Exception:  # Half a message can make pickle raise anything.
             self._inbox.put(("lost", None))
-
-
-def _apart_from_console(platform: str) -> dict[str, Any]:
-    """Ctrl-C is for the parent to handle. Windows has no sessions, but a new group ignores it."""
-    if platform == "win32":
-        return {"creationflags": _CREATE_NEW_PROCESS_GROUP}
-    return {"start_new_session": True}
 
 
 def _new_log() -> IO[bytes]:
@@ -159,6 +156,9 @@ def _death_on_record(budget: Budget) -> Iterator[None]:
 def _with_budget(
     post: Post, function: str, deadline: float, settings: dict[str, Any], arguments: tuple[Any, ...]
 ) -> None:
+    from batchshop.models.threads import limit_highs
+
+    limit_highs(settings["workers"])
     _resolve(function)(post, Budget(seconds=deadline - time.time(), **settings), *arguments)
 
 
@@ -173,10 +173,7 @@ def _send(pipe: IO[bytes], data: bytes) -> None:
 
 
 def _serve() -> None:
-    # Solvers print, and may read, so the pipes move out of their way.
-    orders_pipe, answers_pipe = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
+    orders_pipe, answers_pipe = own_pipes()
     orders: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_take_orders, args=(orders_pipe, orders), daemon=True).start()
     lock = threading.Lock()
@@ -196,5 +193,7 @@ def _take_orders(pipe: IO[bytes], orders: "queue.SimpleQueue[Any]") -> None:
         while True:
             orders.put(pickle.load(pipe))
     except Exception as error:  # above all EOFError: the parent is gone
-        print(repr(error), file=sys.stderr, flush=True)
-        os._exit(1)
+        try:
+            print(repr(error), file=sys.stderr, flush=True)
+        finally:
+            os._exit(1)

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -71,6 +72,8 @@ def bench(
     Each run gets `workers` cores. The same call later finishes only what is missing.
     """
     budget = Budget.from_settings(time_limit, iterations, 0, workers)
+    if workers is not None:
+        budget.workers = int(workers)  # The cores that count are those of whoever does a run.
     if evaluations is not None:
         evaluations = whole_number("evaluations", evaluations, 1, 10**15)
         budget.seconds = math.inf if time_limit is None else budget.seconds
@@ -141,10 +144,13 @@ def _write_report(
     records: Mapping[Run, RunRecord],
     rows: Sequence[dict[str, Any]],
 ) -> None:
-    from batchshop.experiments.plots import Plotter
-
     names = []
-    for name, picture in Plotter(campaign, records, rows).pictures():
-        write_atomically(folder / name, picture)
-        names.append(name)
-    write_atomically(folder / "report.md", report.markdown(campaign, records, rows, names))
+    try:
+        import_module("batchshop.charts")  # before anything else imports matplotlib
+        from batchshop.experiments.plots import Plotter
+
+        for name, picture in Plotter(campaign, records, rows).pictures():
+            write_atomically(folder / name, picture)
+            names.append(name)
+    finally:
+        write_atomically(folder / "report.md", report.markdown(campaign, records, rows, names))

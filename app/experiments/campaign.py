@@ -36,7 +36,7 @@ class Settings(Record, frozen=True):
 
     def budget(self, seed: int) -> Budget:
         seconds = math.inf if self.time_limit is None else float(self.time_limit)
-        return Budget(seconds, self.iterations, seed, self.workers)
+        return Budget(seconds, self.iterations, seed, self.workers).within_cores()
 
     def choice_of(self, method: str) -> Choice:
         """A number of evaluations replaces the method's own number of generations."""

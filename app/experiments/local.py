@@ -8,7 +8,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from typing import TypeVar
 
-from batchshop.core.budget import available_cores
+from batchshop.core.cores import available_cores
 from batchshop.experiments.campaign import Run
 from batchshop.experiments.running import Finished, Order, Runner
 

@@ -25,7 +25,6 @@ from batchshop.signals import end_if_asked
 from batchshop.solving import answer, new_task
 
 Finished = tuple[RunRecord, bytes]
-_ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 _WARM_UP_SECONDS = 600
 
 
@@ -48,8 +47,8 @@ class Runner:
 
     def run(self, order: Order, stop: threading.Event | None = None) -> Finished:
         if self._child is None:
-            self._child = Child(_ONE_THREAD)
-            if self._cores:
+            self._child = Child()
+            if self._cores and self._child.process:
                 os.sched_setaffinity(self._child.process.pid, self._cores)
         began = time.monotonic()
         deadline = began + _WARM_UP_SECONDS

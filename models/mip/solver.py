@@ -16,6 +16,7 @@ from batchshop.models.mip.strengthening import representative
 from batchshop.models.mip.variables import Contradiction
 from batchshop.models.model_data import ModelData
 from batchshop.models.solver import Query
+from batchshop.models.threads import limit_highs
 
 # In shortest times. With larger big-Ms, whole batches drown in HiGHS's tolerances.
 _LONGEST_TRUSTED_SPAN = 1e6
@@ -36,7 +37,8 @@ class ModelSolver:
             return
         span = data.horizon - data.origin
         self.matrix = Matrix(v.model, objectives_of(v), span)
-        self.matrix.set(random_seed=budget.seed % 2**31)
+        limit_highs(budget.workers)  # It refuses to run with other threads than its pool has.
+        self.matrix.set(random_seed=budget.seed % 2**31, threads=budget.workers)
         if budget.iterations is not None:
             self.matrix.set(mip_max_nodes=min(budget.iterations, 2**31 - 1))
         times = (c.time for choices in data.choices for c in choices if c.time)

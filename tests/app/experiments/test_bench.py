@@ -10,7 +10,7 @@ import pytest
 
 import batchshop
 from batchshop import InputError, Notice
-from batchshop.core.budget import available_cores
+from batchshop.core.cores import available_cores
 from batchshop.experiments.local import core_groups
 from tests.support import contenders
 from tests.support.shops import DATA, saw_and_oven
