@@ -1,6 +1,7 @@
 """Draws a result as PNG or SVG, without touching matplotlib's global backend or style."""
 
 import io
+import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -26,18 +27,19 @@ _STYLE = {
     "svg.fonttype": "none",  # so that names can be searched, and drawn with the viewer's fonts
     "svg.hashsalt": "batchshop",
     "text.parse_math": False,
-    "text.usetex": False,
 }
+# We use no backend, and matplotlib keeps the first epoch that it is asked for.
+_THEIRS = ("backend", "backend_fallback", "date.epoch", "interactive")
+_settings_lock = threading.RLock()  # The settings are the whole process's.
 
 
 @contextmanager
 def canvas(names: str, file_format: str) -> Iterator[Figure]:
-    """Yield a figure in our style, with fonts for the names that it will show."""
-    style: Any = {
-        **_STYLE,
-        "font.family": font_families(printable(names), warn=file_format == "png"),
-    }
-    with mpl.rc_context(style), warnings.catch_warnings():
+    """Yield a figure in our style alone, with fonts for the names that it will show."""
+    defaults = {key: mpl.rcParamsDefault[key] for key in mpl.rcParamsDefault if key not in _THEIRS}
+    style: Any = defaults | _STYLE
+    with _settings_lock, mpl.rc_context(style), warnings.catch_warnings():
+        mpl.rcParams["font.family"] = font_families(printable(names), warn=file_format == "png")
         warnings.filterwarnings("ignore", r"Glyph \d+|Matplotlib currently does not support")
         figure = Figure(figsize=(8, 1.5))
         backend_agg.FigureCanvasAgg(figure)
