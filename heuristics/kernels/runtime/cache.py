@@ -13,6 +13,7 @@ import time
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -37,6 +38,12 @@ def cache_folder() -> Path | None:
             continue
         return folder
     return None
+
+
+def read_only_folders() -> list[Path]:
+    """Return those that the user has named but may not write, as in a container's image."""
+    folders = (root / "kernels" for root in _named_roots())
+    return list(takewhile(lambda folder: folder != cache_folder(), folders))
 
 
 def load_compiled(path: Path, context: Any) -> Any:
@@ -87,11 +94,16 @@ def _discard_unused(folder: Path) -> None:
                 path.unlink()
 
 
+def _named_roots() -> list[Path]:
+    chosen = map(os.environ.get, ("BATCHSHOP_CACHE_DIR", "NUMBA_CACHE_DIR"))
+    return [Path(root) for root in chosen if root]
+
+
 def _roots() -> Iterator[Path]:
-    for variable in ("BATCHSHOP_CACHE_DIR", "NUMBA_CACHE_DIR"):
-        if chosen := os.environ.get(variable):
-            yield Path(chosen)
-    yield platformdirs.user_cache_path("batchshop")
+    yield from _named_roots()
+    with suppress(KeyError, RuntimeError):  # A container's user may have no home.
+        if (own := platformdirs.user_cache_path("batchshop")).is_absolute():
+            yield own
     if hasattr(os, "getuid"):
         # The cache holds code, so in a shared place it must be ours alone.
         try:

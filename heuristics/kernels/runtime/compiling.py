@@ -4,8 +4,11 @@ The annotations are the signatures, so each kernel is compiled exactly once. Onl
 called from Python, and only they are cached: each holds everything that it calls.
 """
 
+import os
+import re
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any, Generic, ParamSpec, TypeVar, cast, get_args, get_origin, get_type_hints
@@ -15,8 +18,14 @@ from numba import types
 from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 
+from batchshop.core.errors import InputError, Notice
 from batchshop.core.task import Task
-from batchshop.heuristics.kernels.runtime.cache import cache_folder, load_compiled, save_compiled
+from batchshop.heuristics.kernels.runtime.cache import (
+    cache_folder,
+    load_compiled,
+    read_only_folders,
+    save_compiled,
+)
 from batchshop.heuristics.kernels.runtime.fingerprint import fingerprint
 from batchshop.heuristics.kernels.runtime.table import Row, Table, dtype_of, table_type
 
@@ -30,6 +39,12 @@ _INNER = _COMMON | {"no_cpython_wrapper": True}
 _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean, type(None): types.none}
 # Saving and loading use its private parts. Should those move, kernels are compiled each time.
 _NUMBA_HAS_CHANGED = (AttributeError, ImportError, TypeError)
+# The fingerprint has the first two already.
+_SHAPES_CODE = re.compile("NUMBA_(?!BOUNDSCHECK|OPT|CACHE|CUDA|NUM_THREADS|THREADING)")
+_NO_CACHE = (
+    "no folder can keep the compiled code, so every run compiles it again. "
+    "Set BATCHSHOP_CACHE_DIR to one that you may write."
+)
 _lock = threading.Lock()
 
 
@@ -77,19 +92,33 @@ def prepare(entries: Iterable[Entry[..., Any]], task: Task | None = None) -> Non
 
 
 def _load(dispatcher: Any) -> Any:
-    folder, path, saved = cache_folder(), None, None
-    if folder:
-        digest = fingerprint(dispatcher, _signature(dispatcher))
-        path = folder / f"{dispatcher.py_func.__name__}-{digest}.kernel"
+    if not isinstance(dispatcher, numba.core.dispatcher.Dispatcher):
+        raise InputError(
+            "NUMBA_DISABLE_JIT turns numba's compiler off, and batchshop's kernels run only "
+            "compiled. Unset it, or use the method cpsat or mip."
+        )
+    folder, saved = cache_folder(), None
+    digest = fingerprint(dispatcher, f"{_signature(dispatcher)}{_numba_settings()}")
+    name = f"{dispatcher.py_func.__name__}-{digest}.kernel"
+    for place in filter(None, [*read_only_folders(), folder]):
         with suppress(*_NUMBA_HAS_CHANGED), global_compiler_lock:
-            if saved := load_compiled(path, dispatcher.targetctx):
+            if saved := load_compiled(place / name, dispatcher.targetctx):
                 dispatcher.add_overload(saved)
+                break
     _compile(dispatcher)
     (compilation,) = dispatcher.overloads.values()
-    if path and not saved:
+    if folder and not saved:
         with suppress(*_NUMBA_HAS_CHANGED), global_compiler_lock:
-            save_compiled(path, compilation)
+            save_compiled(folder / name, compilation)
+    elif not saved:
+        warnings.warn(_NO_CACHE, Notice, stacklevel=1)
     return compilation.entry_point
+
+
+def _numba_settings() -> str:
+    """Code that was compiled to be debugged or traced must not be handed to an ordinary run."""
+    settings = sorted(os.environ.items())
+    return "".join(f" {name}={value}" for name, value in settings if _SHAPES_CODE.match(name))
 
 
 class _CacheMissWatcher(event.Listener):  # type: ignore[misc]
