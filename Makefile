@@ -39,7 +39,7 @@ lint: install
 install: $(INSTALLED)
 
 $(VENV)/pyvenv.cfg:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "batchshop needs Python 3.11 or later: try make PYTHON=python3.11")'
+	@$(PYTHON) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15) and "batchshop needs Python 3.11 to 3.14: try make PYTHON=python3.11")'
 	$(PYTHON) -m venv $(VENV)
 
 $(INSTALLED): pyproject.toml $(VENV)/pyvenv.cfg

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import tomllib
 from contextlib import contextmanager
 from datetime import timedelta
 from pathlib import Path
@@ -98,3 +99,11 @@ def test_every_command_and_option_of_solve_is_documented(cli):
     commands = re.findall(r"^  (\w+)  ", cli("--help").stdout, re.MULTILINE)
     options = set(re.findall(r"--[a-z-]+", cli("solve", "--help").stdout)) - {"--output"}
     assert [name for name in [*commands, *options] if f"`{name}" not in page] == []
+
+
+def test_the_range_of_pythons_is_stated_alike_everywhere():
+    allowed = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["requires-python"]
+    first, beyond = map(int, re.fullmatch(r">=3\.(\d+),<3\.(\d+)", allowed).groups())
+    for name in ("README.md", "Makefile"):
+        assert f"Python 3.{first} to 3.{beyond - 1}" in (ROOT / name).read_text("utf-8")
+    assert f"(3, {first}) <= sys.version_info < (3, {beyond})" in (ROOT / "Makefile").read_text()
