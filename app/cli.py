@@ -1,8 +1,8 @@
 """The command line. Commands import what they need when they run, so that help is quick."""
 
 import gc
-import io
 import sys
+import threading
 import warnings
 from typing import Annotated, Any
 
@@ -11,12 +11,15 @@ import typer
 import batchshop
 from batchshop.commands.bench import bench
 from batchshop.commands.bound import bound, export
+from batchshop.commands.crashes import EXIT_CODE, report_crash, report_thread_crash
 from batchshop.commands.describe import describe
 from batchshop.commands.files import check, convert, report, template
 from batchshop.commands.generate import generate
 from batchshop.commands.methods import methods, validate
 from batchshop.commands.solve import solve
+from batchshop.commands.streams import Outlet, forgive_dead_streams
 from batchshop.core.errors import InputError, printable
+from batchshop.signals import end_commands_in_order
 
 app = typer.Typer(
     help="Checked schedules with proven gaps for shops with batch machines.",
@@ -65,15 +68,31 @@ def _print_notice(message: Warning | str, *details: Any, **more: Any) -> None:
 
 
 def main() -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
-    warnings.showwarning = _print_notice
+    output = forgive_dead_streams()
+    end_commands_in_order()
+    warnings.showwarning, threading.excepthook = _print_notice, report_thread_crash
     try:
-        app(prog_name="batchshop")
+        _run(output)
     except InputError as error:
         for line in str(error).split("\n"):
             print(f"error: {printable(line)}", file=sys.stderr)
         sys.exit(2)
+    except Exception as error:
+        report_crash(error)
+        sys.exit(EXIT_CODE)
     finally:
         # Collecting numba's and matplotlib's objects on the way out would take half a second.
         gc.freeze()
+
+
+def _run(output: Outlet) -> None:
+    try:
+        app(prog_name="batchshop")
+    except SystemExit:
+        output.flush()
+        if output.failure:
+            raise InputError(
+                f"the standard output cannot be written ({output.failure.strerror}). "
+                "Send it elsewhere."
+            ) from None
+        raise

@@ -1,6 +1,7 @@
 """The result that users hold, which knows its problem and can write itself."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property, partial
 from importlib import import_module
 from pathlib import Path
@@ -131,7 +132,8 @@ def prepare_output(destination: Path) -> None:
         handler_for(destination, _WRITERS)
     require_writable(destination)
     if module := _SLOW_IMPORTS.get(destination.suffix.lower()):
-        import_module(f"batchshop.{module}")
+        with suppress(Exception):  # It fails again when it is its turn, and then alone.
+            import_module(f"batchshop.{module}")
 
 
 def seconds_to_write(problem: Problem, destination: Path) -> float:

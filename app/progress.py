@@ -4,7 +4,7 @@ import math
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from batchshop.core.result import relative_gap
 from batchshop.core.task import Task
@@ -18,7 +18,7 @@ def reporting(task: Task, wanted: bool) -> Iterator[None]:
     """Announce compiling in any case, and keep a live line if wanted and on a terminal."""
     done = threading.Event()
     is_live = wanted and sys.stderr is not None and sys.stderr.isatty()
-    reporter = threading.Thread(target=_show_live if is_live else _announce, args=(task, done))
+    reporter = threading.Thread(target=_report, args=(task, done, is_live))
     reporter.start()
     try:
         yield
@@ -40,6 +40,11 @@ def status_line(task: Task) -> str:
             values = f"best {words.value(name, best)}, bound {words.value(name, bound)}"
             parts.append(f"{name}: {values}, gap {gap:.1%}")
     return "   ".join(parts)
+
+
+def _report(task: Task, done: threading.Event, is_live: bool) -> None:
+    with suppress(OSError):  # The terminal has closed.
+        (_show_live if is_live else _announce)(task, done)
 
 
 def _announce(task: Task, done: threading.Event) -> None:

@@ -9,7 +9,7 @@ import signal
 import threading
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from types import FrameType
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -37,19 +37,26 @@ class Watch:
         self.is_holding = False
         self.hosts: dict[int, _Handler] = {}  # the program's own handlers, which still get theirs
         self._task: Task | None = None
+        self._raised: BaseException | None = None
 
     @property
     def is_insistent(self) -> bool:
         """Only a person repeats a signal on purpose: shells and `timeout` send theirs twice."""
         return self.received.count(signal.SIGINT) > 1
 
+    def has_only_stopped(self, error: BaseException) -> bool:
+        """Whether it was raised because a compiler cannot be asked to stop."""
+        return error is self._raised and not self.is_insistent
+
     @contextmanager
     def stopping(self, task: "Task") -> Iterator[None]:
-        self._task, self.is_holding = task, True
+        outer, self._task, self.is_holding = self._task, task, True
+        if self.received:
+            task.budget.stop.set()
         try:
             yield
         finally:
-            self._task = None
+            self._task = outer
 
     def handle(self, number: int, frame: FrameType | None) -> None:
         self.received.append(number)
@@ -60,7 +67,8 @@ class Watch:
         if number in self.hosts:
             self.hosts[number](number, frame)
         elif not self.is_holding or (task and (self.is_insistent or task.scoreboard.compiling)):
-            raise interruption(number)
+            self._raised = interruption(number)
+            raise self._raised
 
 
 def interruption(number: int) -> BaseException:
@@ -153,9 +161,10 @@ def _end_soon(number: int) -> None:
     timer.daemon = True
     timer.start()
     if signal.getsignal(number) is signal.SIG_DFL:
-        warnings.warn(
-            f"{signal.Signals(number).name} stopped the work early. So that you can save its "
-            f"result, the signal takes effect in {_GRACE_SECONDS:g} s, or at the next solve.",
-            Notice,
-            stacklevel=1,
-        )
+        with suppress(Notice):  # Raised as an error, it would cost the result.
+            warnings.warn(
+                f"{signal.Signals(number).name} stopped the work early. So that you can save its "
+                f"result, the signal takes effect in {_GRACE_SECONDS:g} s, or at the next solve.",
+                Notice,
+                stacklevel=1,
+            )

@@ -26,6 +26,7 @@ from batchshop.models.bounds.impossibility import impossibilities
 from batchshop.models.bounds.quick import must_hurry, quick_bounds
 from batchshop.outputs import Result
 from batchshop.progress import reporting
+from batchshop.salvage import attach_best
 from batchshop.signals import watching
 from batchshop.starts import Moment, Pins, Start, with_start
 
@@ -52,7 +53,8 @@ def solve(
     `objectives` default to the problem's. `parameters` are the method's: see `batchshop methods`.
     `time_limit` is in seconds: 10, or none if `iterations` is given. The same `iterations`, `seed`
     and `workers` (default: all cores) give the same result. The solve ends early once it is proven
-    within `gap` (0.01 is 1%), and Ctrl-C, SIGTERM or SIGHUP returns the best so far.
+    within `gap` (0.01 is 1%). Ctrl-C, SIGTERM or SIGHUP returns the best so far, and an exception
+    that cuts the search short has it as `best_so_far`.
 
     The result is never worse than a valid `start`, and an invalid one is repaired. With
     `freeze_until`, what the start had begun by then stays, and nothing else starts earlier.
@@ -125,22 +127,32 @@ def answer(
     task: Task, label: str, method: Callable[[Task], Outcome], progress: bool = False
 ) -> Result:
     """The method gets the task in whole numbers, and answers in those."""
-    inner = in_whole_numbers(task)
-    with watching() as watch, watch.stopping(inner), reporting(inner, progress):
-        if inner.freeze and not inner.starts and inner.flat.rules & WAIVABLE:
-            from batchshop.heuristics.timetabling.waiving import give_way
+    inner, outcome = in_whole_numbers(task), Outcome([])
+    with watching() as watch:
+        try:
+            with watch.stopping(inner), reporting(inner, progress):
+                if inner.freeze and not inner.starts and inner.flat.rules & WAIVABLE:
+                    from batchshop.heuristics.timetabling.waiving import give_way
 
-            inner = give_way(inner, method)
-        is_hurried = must_hurry(inner)
-        post_bounds(inner, quick_bounds(inner.flat, measures_used(inner.objectives), is_hurried))
-        for solution in checked_front(inner, inner.starts, label):
-            inner.scoreboard.found(solution.values, "the start")
-        reasons = [] if task.starts or inner.starts or is_hurried else impossibilities(inner.flat)
-        outcome = Outcome([], proven=True, notes=reasons) if reasons else method(inner)
-        if outcome.proven and not (
-            outcome.schedules or task.starts or inner.starts or outcome.notes
-        ):
-            from batchshop.hybrid.conflicts import explain
+                    inner = give_way(inner, method)
+                outcome = _outcome(task, inner, label, method)
+            return result_of(task, inner, outcome, label)
+        except BaseException as error:
+            best = attach_best(error, task, inner, outcome.schedules, label)
+            if best and watch.has_only_stopped(error):
+                return best
+            raise
 
-            outcome = replace(outcome, notes=[explain(inner)])
-        return result_of(task, inner, outcome, label)
+
+def _outcome(task: Task, inner: Task, label: str, method: Callable[[Task], Outcome]) -> Outcome:
+    is_hurried = must_hurry(inner)
+    post_bounds(inner, quick_bounds(inner.flat, measures_used(inner.objectives), is_hurried))
+    for solution in checked_front(inner, inner.starts, label):
+        inner.scoreboard.found(solution.values, "the start")
+    reasons = [] if task.starts or inner.starts or is_hurried else impossibilities(inner.flat)
+    outcome = Outcome([], proven=True, notes=reasons) if reasons else method(inner)
+    if outcome.proven and not (outcome.schedules or task.starts or inner.starts or outcome.notes):
+        from batchshop.hybrid.conflicts import explain
+
+        outcome = replace(outcome, notes=[explain(inner)])
+    return outcome

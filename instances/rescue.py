@@ -4,6 +4,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import count
+from os.path import lexists
 from pathlib import Path
 
 from batchshop.instances.files import Unwritable, write_atomically
@@ -24,6 +25,16 @@ def write_somewhere(path: Path, content: bytes, always: bool = False) -> Path:
     return path
 
 
+def write_aside(path: Path, content: bytes) -> Path:
+    """Write a file that nobody asked for, so never over another. Return the place."""
+    for folder in _folders(path):
+        with suppress(Unwritable, OSError):
+            place = folder / path.name
+            write_atomically(place := _free_name(place) if lexists(place) else place, content)
+            return place
+    raise Unwritable(path, "no folder can take it", "Free some disk space")
+
+
 def _folders(path: Path) -> Iterator[Path]:
     yield path.parent
     with suppress(RuntimeError):
@@ -34,4 +45,4 @@ def _folders(path: Path) -> Iterator[Path]:
 
 def _free_name(path: Path) -> Path:
     names = (path.with_stem(f"{path.stem}-{number}") for number in count(2))
-    return next(name for name in names if not (name.exists() or name.is_symlink()))
+    return next(name for name in names if not lexists(name))

@@ -7,7 +7,10 @@ from typing import Annotated
 import typer
 
 import batchshop
+from batchshop.commands.crashes import Crash
 from batchshop.commands.options import Objectives, joined
+from batchshop.core.errors import InputError
+from batchshop.signals import Ended
 
 
 def bench(
@@ -75,9 +78,13 @@ def bench(
             retry_failed=retry_failed,
             progress=True,
         )
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, Ended) as ending:
         print("Stopped. Finished runs are saved: the same command does the rest.", file=sys.stderr)
-        raise typer.Exit(130) from None
+        raise (ending if isinstance(ending, Ended) else typer.Exit(130)) from None
+    except InputError:
+        raise
+    except Exception as error:
+        raise Crash(error, f"the plans of any finished runs were written to {output}.") from None
     print(f"{report}\n\nWrote {output / 'report.md'} and {output / 'runs.csv'}")
     if failed := sum(bool(row["error"]) for row in report.rows):
         print(

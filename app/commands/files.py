@@ -17,6 +17,7 @@ from batchshop.commands.options import (
 )
 from batchshop.core.errors import InputError
 from batchshop.core.numbers import show
+from batchshop.signals import signals_wait
 
 ResultArgument = Annotated[
     Path, typer.Argument(metavar="RESULT", help="A result (.json), or a plan (.xlsx, .csv).")
@@ -51,6 +52,7 @@ def report(
     starts_at: StartsAt = None,
 ) -> None:
     """Write a saved result as a page, a spreadsheet or a chart."""
+    from batchshop.commands.saving import write_each
     from batchshop.instances.files import blaming, require_distinct
     from batchshop.outputs import prepare_output, require_valid
 
@@ -65,8 +67,11 @@ def report(
     )
     with blaming(result):
         require_valid(answer)
-    for destination in output:
-        print(f"Wrote {answer.write(destination, pick)}")
+    with signals_wait():
+        saved = write_each(answer, output, pick, always=False)
+    for path in saved.written:
+        print(f"Wrote {path}")
+    saved.raise_any()
 
 
 def convert(

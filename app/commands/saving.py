@@ -1,35 +1,69 @@
-"""Writes a solve's files, so that whatever goes wrong the plan is not lost."""
+"""Writes a command's files, so that whatever goes wrong the plan is not lost."""
 
+import sys
 from collections.abc import Sequence
-from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 
-from batchshop.core.errors import InputError
-from batchshop.instances.rescue import write_somewhere
+from batchshop.commands.crashes import Crash, whereabouts
+from batchshop.core.errors import InputError, printable
+from batchshop.instances.rescue import write_aside, write_somewhere
 from batchshop.outputs import Pick, Result, render
 
 
-def write_all(
-    result: Result, destinations: Sequence[Path], pick: Pick
-) -> tuple[list[Path], list[str]]:
-    """Return the files written, and what went wrong with the rest. The result file goes first."""
-    written, failures = {}, []
+@dataclass
+class Saved:
+    """`failures` are the user's to mend, and a `bug` is ours."""
+
+    written: list[Path] = field(default_factory=list)
+    failures: list[str] = field(default_factory=list)
+    bug: Exception | None = None
+    spare: Path | None = None  # holds the result, if no other file can give it back
+
+    def raise_any(self) -> None:
+        if self.bug:
+            for failure in self.failures:
+                print(f"error: {printable(failure)}", file=sys.stderr)
+            raise Crash(self.bug, whereabouts([*self.written, *filter(None, [self.spare])]))
+        if self.spare:
+            self.failures.append(
+                f"the result is kept in {self.spare}. `batchshop report` makes the rest from it."
+            )
+        if self.failures:
+            raise InputError("\n".join(self.failures))
+
+
+def write_each(result: Result, destinations: Sequence[Path], pick: Pick, always: bool) -> Saved:
+    """One file's failure costs no other. The result file goes first: the rest can be made of it."""
+    saved, written = Saved(), {}
     for path in sorted(destinations, key=lambda path: path.suffix.lower() != ".json"):
         try:
-            written[path] = write_somewhere(path, render(result, path, pick), always=True)
+            written[path] = write_somewhere(path, render(result, path, pick), always)
         except InputError as error:
-            failures.append(str(error))
-    if failures and not written and result.solutions:
-        failures.append(_last_resort(result, destinations[0]))
-    return [written[path] for path in destinations if path in written], failures
+            saved.failures += [str(error)] * (str(error) not in saved.failures)
+        except Exception as error:
+            saved.bug = saved.bug or error
+    saved.written = [written[path] for path in destinations if path in written]
+    return saved
 
 
-def _last_resort(result: Result, wanted: Path) -> str:
+def keep_somewhere(result: Result, destinations: Sequence[Path], saved: Saved) -> None:
+    """After any trouble, see that the plan is in a file that can be read back. A chart cannot."""
+    if not (result.solutions and (saved.failures or saved.bug)):
+        return
+    if any(path.suffix.lower() in (".json", ".xlsx", ".csv") for path in saved.written):
+        return
+    wanted = destinations[0] if destinations else Path("batchshop")
     path = wanted.with_name(f"{wanted.stem}-result.json")
-    content = render(result, path, None)
-    with suppress(InputError, OSError):
-        if not path.exists():
-            saved = write_somewhere(path, content, always=True)
-            return f"the result is kept in {saved}. `batchshop report` makes the rest from it."
-    print(content.decode())
-    return "no file could be written, so the result is printed above. Save it as plan.json."
+    try:
+        content = render(result, path, None)
+    except Exception as error:
+        saved.bug = saved.bug or error
+        return
+    try:
+        saved.spare = write_aside(path, content)
+    except InputError:
+        print(content.decode())
+        saved.failures.append(
+            "no file could be written, so the result is printed above. Save it as plan.json."
+        )

@@ -2,7 +2,6 @@
 
 import gc
 import re
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -81,13 +80,12 @@ def solve(
     choice = choose(method)
     # A large problem is millions of objects, which the collector would keep visiting in vain.
     gc.set_threshold(200_000, 20, 100)
-    from batchshop.commands.saving import write_all
-    from batchshop.commands.summary import summarise
+    from batchshop.commands.finishing import solve_and_save
     from batchshop.instances.files import blaming, require_distinct
     from batchshop.instances.formats import read
     from batchshop.outputs import prepare_output, seconds_to_write
     from batchshop.saved_plans import read_result
-    from batchshop.solving import new_task, run, with_tie_breaks
+    from batchshop.solving import new_task, with_tie_breaks
     from batchshop.starts import with_start
 
     destinations = output or []
@@ -104,23 +102,7 @@ def solve(
     _require_pickable(pick, [objective.name for objective in task.objectives])
     budget.reserve = sum(seconds_to_write(shop, destination) for destination in destinations)
     with blaming(problem, only=UnsupportedProblem):
-        result = run(task, choice, progress=True)
-    if budget.stop.is_set():
-        print("Stopped early: this is the best so far.", file=sys.stderr)
-    if pick and pick.isdecimal() and 0 < len(result.solutions) < int(pick):
-        print(
-            f"notice: there are only {len(result.solutions)} plans, so the last is picked.",
-            file=sys.stderr,
-        )
-        pick = str(len(result.solutions))
-    if not result.solutions:
-        destinations = [path for path in destinations if path.suffix.lower() == ".json"]
-    written, failures = write_all(result, destinations, pick)
-    print(summarise(result, written))
-    if failures:
-        raise InputError("\n".join(failures))
-    if not result.solutions:
-        raise typer.Exit(1)
+        solve_and_save(task, choice, destinations, pick)
 
 
 @contextmanager
