@@ -16,7 +16,7 @@ _CODE_PAGES = [
 ]
 # Almost any bytes are text in these two, but not in their common parts.
 _CORES = {"cp936": "gb2312", "cp949": "euc_kr"}
-_FOREIGN_WORD = re.compile(rb"[^\s,;\"]*[\x80-\xff][^\s,;\"]*")
+_WORD = r"[^\s,;\"]+"
 # Other code pages, read as the Western one, show signs inside words or long runs of accents.
 _UNLIKE_WESTERN = re.compile(
     r"[À-ÿ]{3}|[^\x00-\x7f]{4}|[£¥¦¨ª¬¯¹¼½¾¿ŸðþÐÞ]\w|\w[£¥¦¨¬¯¹¼½¾¿Ÿðþ]|[^\W\d]³[^\W\d]"
@@ -30,7 +30,7 @@ def decode(data: bytes) -> str:
     except UnicodeDecodeError as error:
         if encoding == "utf-8" and not _is_damaged_utf8(data) and (page := _code_page(data)):
             text = data.decode(page)
-            word = re.findall(r"[^\s,;\"]*[^\x00-\x7f][^\s,;\"]*", text)[0]
+            word = next((m[0] for m in re.finditer(_WORD, text) if not m[0].isascii()), text)
             notify(
                 f"the file is not UTF-8, and was read in the Windows code page {page[2:]}. "
                 f"If {brief(word)} looks wrong, save it as UTF-8."
@@ -51,14 +51,15 @@ def _is_damaged_utf8(data: bytes) -> bool:
 
 def _is_cyrillic(text: str) -> bool:
     """A few short names are too little for statistics, but their capitals give them away."""
-    words = re.findall(r"[A-Za-z]*[^\x00-\x7f]+[A-Za-z]*", text)
+    words = re.findall(r"(?:(?<![A-Za-z])[A-Za-z]+)?[^\x00-\x7f]+[A-Za-z]*", text)
     is_word = re.compile(r"[А-ЯЁІЇЄ]?[а-яёіїє]+|[А-ЯЁІЇЄ]{1,4}|№").fullmatch
     return all(map(is_word, words)) and any(word.istitle() and len(word) > 2 for word in words)
 
 
 def _code_page(data: bytes) -> str | None:
     lines = list(islice((line[:2000] for line in io.BytesIO(data) if not line.isascii()), 500))
-    sample = b" ".join(dict.fromkeys(_FOREIGN_WORD.findall(b" ".join(lines))))
+    words = re.findall(_WORD.encode(), b" ".join(lines))
+    sample = b" ".join(dict.fromkeys(word for word in words if not word.isascii()))
     with suppress(UnicodeDecodeError):
         # On Windows, the file was most likely saved in this computer's own code page.
         if (own := locale.getencoding().lower()) in _CODE_PAGES[1:] and data.decode(own):

@@ -6,6 +6,7 @@ from batchshop.core.errors import InputError, brief
 from batchshop.core.problem.limits import require_within_limits
 from batchshop.core.problem.shop import Job, Machine, Operation, Problem, Setup
 
+_SET = re.compile(r"\{([^{}]*)\}|(?<!\d)(\d+)\s*\.\.\s*(\d+)")
 _WEIGHTS = {
     "busy_time": "mult_factor_total_runtime",
     "tardy_jobs": "mult_factor_finished_toolate",
@@ -13,11 +14,18 @@ _WEIGHTS = {
 }
 
 
+def _blanked(comment: re.Match[str]) -> str:
+    if comment[1] == "":
+        line = comment.string.count("\n", 0, comment.start()) + 1
+        raise InputError(f"line {line}: the comment never ends. Close it with */.")
+    return "\n" * comment[0].count("\n")
+
+
 class _Data:
     """The file's assignments. Each is read when it is needed, and errors name its line."""
 
     def __init__(self, text: str) -> None:
-        text = re.sub(r"%.*|/\*[\s\S]*?\*/", lambda match: "\n" * match[0].count("\n"), text)
+        text = re.sub(r"%.*|/\*[\s\S]*?(\*/|\Z)", _blanked, text)
         self._values: dict[str, tuple[int, str]] = {}
         line = 1
         for statement in text.split(";"):
@@ -44,7 +52,7 @@ class _Data:
                 f"{name} is missing. Add it; if the file was cut short, copy it again."
             )
         text = self._values[name][1].strip()
-        if text.count("[") != text.count("]"):
+        if text.count("[") != text.count("]") or text.count("{") != text.count("}"):
             raise self.error(name, "lacks a bracket. If the file was cut short, copy it again.")
         return text[text.index("[") + 1 : text.rindex("]")] if "[" in text else text
 
@@ -68,7 +76,7 @@ class _Data:
 
     def sets(self, name: str, count: int, most: int) -> list[list[int]]:
         sets, total = [], 0
-        for members, low, high in re.findall(r"\{([^}]*)\}|(\d+)\s*\.\.\s*(\d+)", self._text(name)):
+        for members, low, high in _SET.findall(self._text(name)):
             numbers = self._whole_numbers(name, f"{members} {low} {high}", most)
             sets.append(list(range(numbers[0], numbers[1] + 1)) if low else sorted(numbers))
             require_within_limits(options=(total := total + len(sets[-1])))

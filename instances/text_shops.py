@@ -10,7 +10,7 @@ from batchshop.core.problem.shop import Job, Machine, Operation, Problem
 from batchshop.instances.notices import notify
 
 Route = list[dict[int, Number]]
-_NUMBER = re.compile(r"\+?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+_NUMBER = re.compile(r"\+?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?")
 _SHORTEST_STEP = 3
 
 

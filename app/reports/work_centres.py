@@ -33,11 +33,14 @@ def work_centres(problem: Problem) -> list[WorkCentre]:
 
 def _linked(problem: Problem) -> dict[str, str]:
     """Map each machine to one that stands for all that it shares steps with, at any remove."""
-    leaders = {machine.name: machine.name for machine in problem.machines}
+    groups = {machine.name: [machine.name] for machine in problem.machines}
     for names in {tuple(step.times) for job in problem.jobs for step in job.operations}:
-        if len(joined := {leaders[name] for name in names}) > 1:
-            leaders = {name: names[0] if own in joined else own for name, own in leaders.items()}
-    return leaders
+        joined = {id(groups[name]): groups[name] for name in names}
+        largest, *others = sorted(joined.values(), key=len, reverse=True)
+        for name in (name for group in others for name in group):
+            largest.append(name)
+            groups[name] = largest
+    return {name: group[0] for name, group in groups.items()}
 
 
 def _shared_name(machines: Sequence[Machine]) -> str:

@@ -17,6 +17,7 @@ from batchshop.instances.tables.units import (
 
 MOST_TITLE_ROWS = 200
 FIRST_FOREIGN_RANK = 2
+_LONGEST_TITLE = 1000  # Each early cell is tried as a title many times over.
 _CHILD_TABLE = re.compile(r"^(work orders|operations)/", re.IGNORECASE)  # as Odoo exports them
 
 
@@ -56,7 +57,7 @@ class Layout:
 
     def meanings(self, title: object) -> list[tuple[int, str]]:
         """Return the columns that a title may name, each with the title's rank among its names."""
-        if not isinstance(title, str):
+        if not isinstance(title, str) or len(title) > _LONGEST_TITLE:
             return []
         title, is_child = _CHILD_TABLE.subn("", title)
         stem, unit = split_unit(title)

@@ -24,13 +24,17 @@ _AMOUNT = Column("number")
 
 class Faults:
     def __init__(self) -> None:
-        self._lines: dict[str, None] = {}
+        self._lines: dict[str, str] = {}
 
-    def add(self, place: str, message: str) -> None:
-        self._lines[f"{place}: {message}" if place else message] = None
+    def add(self, place: str, message: str, name: object = None, known: Iterable[str] = ()) -> None:
+        """With an unknown `name`, the nearest of the `known` ones is offered as the cure."""
+        if (line := f"{place}: {message}" if place else message) not in self._lines:
+            # Comparing a name with all others is slow, so only the faults that are shown get that.
+            is_cured = name is not None and len(self._lines) < _MOST_FAULTS
+            self._lines[line] = f"{line} {suggest(name, known)}" if is_cured else line
 
     def raise_any(self) -> None:
-        if lines := list(self._lines)[:_MOST_FAULTS]:
+        if lines := list(self._lines.values())[:_MOST_FAULTS]:
             more = len(self._lines) - len(lines)
             raise InputError("\n".join(lines + [f"{more} more faults follow."] * bool(more)))
 
@@ -63,6 +67,9 @@ class Row:
 
     def blame(self, column: str, message: str) -> None:
         self.sheet.faults.add(self.place(column), message)
+
+    def blame_name(self, column: str, lead: str, name: object, known: Iterable[str]) -> None:
+        self.sheet.faults.add(self.place(column), f"{lead} {brief(name)}.", name, known)
 
     def has(self, *columns: str) -> bool:
         """Whether all these cells have values. An empty one is a fault."""
@@ -190,7 +197,7 @@ class Sheet:
 
 def _is_unit(word: str, kind: str) -> bool:
     if kind == "price":
-        return bool(re.fullmatch(r"[$€£¥]|\D+/\D+h", word))
+        return bool(re.fullmatch(r"[$€£¥]|\D[^\d/]*/\D+h", word))
     return word in _UNITS_OF.get(kind, ())
 
 

@@ -49,7 +49,7 @@ POWER_UNITS = _by_word({"W": "watt watts", "kW": "kilowatt kilowatts", "MW": "me
 
 _BARE_UNITS = "s|secs?|seconds|mins?|minutes|h|hrs?|hours|days|weeks|kgs?|g|t|lbs?|tonnes|kw|mw|pcs"
 _UNIT = re.compile(rf"[(\[]([^)\]]*)[)\]]|(?<=[ _/,])(?:in[ _])?({_BARE_UNITS})\.?$")
-_PER = re.compile(r"\s*(?:/|\bper\b)\s*")
+_PER = re.compile(r"/|\bper\b")
 
 
 def squeezed(title: object) -> str:
@@ -59,6 +59,9 @@ def squeezed(title: object) -> str:
 def split_unit(title: object) -> tuple[str, str]:
     """'Time (min)' is the column 'time' in 'min'."""
     text = " ".join(unicodedata.normalize("NFKC", str(title)).casefold().split())
+    # From each bracket that is never closed, the pattern would read on to the end.
+    closed = max(text.rfind(")"), text.rfind("]")) + 1
+    text = text[:closed] + text[closed:].replace("(", "!").replace("[", "!")
     match = _UNIT.search(text)
     return squeezed(_UNIT.sub("", text)), (match[1] or match[2] or "").strip(" .") if match else ""
 

@@ -3,8 +3,9 @@
 import re
 from collections import defaultdict
 from collections.abc import Mapping
+from itertools import chain
 
-from batchshop.core.errors import brief, listing, suggest
+from batchshop.core.errors import brief, listing
 from batchshop.core.problem.limits import require_within_limits
 from batchshop.instances.notices import notify
 from batchshop.instances.tables.facts import Index, Rows, folded, grouped, notify_of_twins
@@ -12,7 +13,7 @@ from batchshop.instances.tables.sheets import Row
 
 ANY = frozenset({"*", "all", "any"})
 _FOOTER = re.compile(r"(total|sum)\b|\S+ \S+ \S", re.IGNORECASE)
-_SEPARATOR = re.compile(r"\s*(?:[,;|/]|\bor\b)\s*")
+_SEPARATOR = re.compile(r"[,;|/]|\bor\b")
 
 
 class Roster:
@@ -35,6 +36,8 @@ class Roster:
                 self.rows[own] += [row] * bool(listed)
                 if len(copies) > 1 or (centre is not None and row.get("machine") is not None):
                     centres[name if centre is None else centre][own] = None
+            if len(copies) > 1:
+                require_within_limits(machines=len(self.rows))
         self._machines, self._centres = Index(self.rows), Index(centres)
         self.centre_of = {m: centre for centre, own in reversed(centres.items()) for m in own}
         self.centre_rows: dict[str, list[Row]] = defaultdict(list)
@@ -71,14 +74,13 @@ class Roster:
             return found
         if name.lower() in ANY:
             return list(self.rows)
-        parts = [self._named(part, column) for part in _SEPARATOR.split(name)]
+        parts = [
+            self._named(part.strip(), column) for part in dict.fromkeys(_SEPARATOR.split(name))
+        ]
         if all(parts):
             return list(dict.fromkeys(machine for part in parts for machine in part))
-        known = [*self._centres.entries, *self.rows]
-        kind = column.replace("_", " ")
-        row.sheet.faults.add(
-            row.place(column), f"there is no {kind} {brief(name)}. {suggest(name, known)}"
-        )
+        known = chain(self._centres.entries, self.rows)
+        row.blame_name(column, f"there is no {column.replace('_', ' ')}", name, known)
         return []
 
     def _named(self, name: str, column: str) -> list[str]:

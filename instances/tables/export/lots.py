@@ -4,8 +4,9 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 
-from batchshop.core.errors import brief, listing
+from batchshop.core.errors import InputError, brief, listing
 from batchshop.core.numbers import loosened, show, tidy
 from batchshop.core.problem.limits import require_within_limits
 from batchshop.core.problem.shop import Job, Operation
@@ -49,9 +50,7 @@ def lots_of(orders: Sequence[Order], capacities: Capacities, may_fill_loads: boo
     """With `may_fill_loads`, counted pieces go in full lots and a rest, if that saves a load."""
     rooms = [order.largest_share(capacities) for order in orders]
     counts = [_lot_count(order, room) for order, room in zip(orders, rooms, strict=True)]
-    require_within_limits(
-        operations=sum(n * len(o.job.operations) for o, n in zip(orders, counts, strict=True))
-    )
+    _require_few_lots(orders, counts)
     shares = [_equal_shares(order, count) for order, count in zip(orders, counts, strict=True)]
     if may_fill_loads and any(count > 1 for count in counts):
         _fill_loads(orders, rooms, shares)
@@ -65,6 +64,24 @@ def lots_of(orders: Sequence[Order], capacities: Capacities, may_fill_loads: boo
         for order, own in zip(orders, shares, strict=True)
         for number, share in enumerate(own, 1)
     ]
+
+
+def _require_few_lots(orders: Sequence[Order], counts: Sequence[int]) -> None:
+    """Too many lots mostly come of one wrong number, so the largest split is named."""
+    pairs = list(zip(orders, counts, strict=True))
+    try:
+        require_within_limits(
+            operations=sum(n * len(order.job.operations) for order, n in pairs),
+            options=sum(n * len(s.times) for order, n in pairs for s in order.job.operations),
+        )
+    except InputError as error:
+        order, count = max(pairs, key=itemgetter(1))
+        if count == 1:
+            raise
+        raise InputError(
+            f"{order.row.place('job')}: {brief(order.job.name)} would be split into {count:,} "
+            f"lots. Check its quantity, its weight and the capacities. As it is, {error}"
+        ) from None
 
 
 def _lot_count(order: Order, room: float) -> int:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
-from batchshop.core.errors import brief, suggest
+from batchshop.core.errors import brief
 from batchshop.core.problem.limits import require_within_limits
 from batchshop.instances.notices import notify
 from batchshop.instances.tables.facts import Index, Rows, agreed, grouped
@@ -52,6 +52,7 @@ def joined_rows(rows: Mapping[str, Rows]) -> list[Row]:
     lines = list(_with_routings(orders, routings)) if routings else orders
     if rows["Recipes"]:
         recipes = Index(grouped((row for row in rows["Recipes"] if row.has("family")), "family"))
+        require_within_limits(options=sum(len(recipes.get(r.get("family")) or ()) for r in lines))
         lines = [joined for line in lines for joined in _with_recipe(line, recipes)]
     return lines
 
@@ -74,7 +75,7 @@ def _with_parts(orders: Rows, rows: Rows) -> Iterator[Row]:
         if found := parts.get(name):
             yield _joined(order, found[0])
         elif name is not None and weighs and not is_sized:
-            order.blame("part", f"the parts do not list {brief(name)}. {suggest(name, groups)}")
+            order.blame_name("part", "the parts do not list", name, groups)
         else:
             yield order
 
@@ -92,21 +93,25 @@ def _with_routings(orders: Rows, rows: Rows) -> Iterator[Row]:
         key: Index(grouped((r for r, own in zip(rows, owners, strict=True) if own == key), key))
         for key in keys
     }
-    count, seen = 0, set()
-    for order in orders:
-        route = next(filter(None, (routes[key].get(order.get(key)) for key in keys)), None)
+    own = [next(filter(None, (routes[k].get(order.get(k)) for k in keys)), []) for order in orders]
+    steps = {
+        id(route): len({str(row.values.get("step", row.number)) for row in route})
+        for index in routes.values()
+        for route in index.entries.values()
+    }
+    require_within_limits(
+        operations=sum(steps[id(route)] for route in own if route), options=sum(map(len, own))
+    )
+    seen = set()
+    for order, route in zip(orders, own, strict=True):
         if order.get("job") in seen:
             order.blame(
                 "job", f"{brief(order.get('job'))} is listed twice. Give each its own name."
             )
         elif route:
-            count += len({str(row.values.get("step", row.number)) for row in route})
-            require_within_limits(operations=count)
             yield from (_routed(order, row) for row in route)
         elif order.has(key := keys[-1]):
-            name = order.get(key)
-            cure = suggest(name, routes[key].entries)
-            order.blame(key, f"there is no routing for {brief(name)}. {cure}")
+            order.blame_name(key, "there is no routing for", order.get(key), routes[key].entries)
         seen.add(order.get("job"))
 
 
@@ -121,9 +126,7 @@ def _with_recipe(line: Row, recipes: Index[list[Row]]) -> Iterator[Row]:
     name = line.get("family")
     if not (rows := recipes.get(name)):
         if name is not None and not _TIMES & line.values.keys():
-            line.blame(
-                "family", f"there is no recipe {brief(name)}. {suggest(name, recipes.entries)}"
-            )
+            line.blame_name("family", "there is no recipe", name, recipes.entries)
         else:
             yield line
         return

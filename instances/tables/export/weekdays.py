@@ -24,7 +24,7 @@ _PHRASES = {
 
 def weekdays_in(text: str) -> frozenset[int]:
     """Read such as "Mon-Fri", "Sat, Sun", "weekdays" or "1-5". Monday is 0 in what is returned."""
-    plain = text.lower().replace(".", " ")
+    plain = " ".join(text.lower().replace(".", " ").split())
     for meaning, phrase in _PHRASES.items():
         plain = re.sub(rf"(?<!\w)({phrase})(?!\w)", meaning, plain)
     plain = re.sub(r"\s*([-–—]|\b(to|through|thru|bis)\b)\s*", "-", plain)

@@ -139,8 +139,8 @@ def _without_details(grid: Grid) -> Grid:
     keys = [squeezed(title) for title in grid.rows[top]] if grid.rows else []
     if "pin" not in keys:
         return grid
-    pin = keys.index("pin")
-    titles = [None if k > pin and keys[k] in keys[:k] else t for k, t in enumerate(grid.rows[top])]
+    pin, first = keys.index("pin"), {key: k for k, key in reversed(list(enumerate(keys)))}
+    titles = [None if k > max(pin, first[keys[k]]) else t for k, t in enumerate(grid.rows[top])]
     return replace(grid, rows=[*grid.rows[:top], titles, *grid.rows[top + 1 :]])
 
 
@@ -199,7 +199,7 @@ def _batches(rows: Sequence[Row], has_labels: bool) -> list[Batch]:
         own, end = groups[row.get("machine"), row.get("start")], row.values.get("end", UNKNOWN)
         # Only their numbers tell batches of no length apart.
         key = end, str(row.get("batch")) if end == row.get("start") else ""
-        own.setdefault(list(own)[-1] if own and end == UNKNOWN else key, []).append(row)
+        own.setdefault(next(reversed(own)) if own and end == UNKNOWN else key, []).append(row)
     return [
         Batch(
             machine,

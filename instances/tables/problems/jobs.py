@@ -6,6 +6,7 @@ from typing import Any
 
 from batchshop.core.errors import brief
 from batchshop.core.numbers import tidy
+from batchshop.core.problem.limits import MAX_OPTIONS, require_within_limits
 from batchshop.core.problem.shop import Job, Operation
 from batchshop.instances.tables.export.centres import Roster
 from batchshop.instances.tables.export.lots import Capacities, Order
@@ -51,6 +52,8 @@ class OrderBuilder:
 
     def orders_in(self, rows: Rows, size_unit: str | None) -> list[Order]:
         groups = grouped(rows, "job")
+        if len(rows) * len(self._roster.rows) > MAX_OPTIONS:
+            self._require_few_options(groups)
         sizer = Sizer(self._sheet, rows, size_unit, self._remarks)
         notify_of_twins("job", groups)
         notify_of_twins("family", grouped(rows, "family"))
@@ -59,6 +62,14 @@ class OrderBuilder:
         ]
         self._remarks.notify()
         return orders
+
+    def _require_few_options(self, groups: Mapping[str, Rows]) -> None:
+        """One row may name thousands of machines, and counting is far quicker than building."""
+        count = 0
+        for name, rows in groups.items():
+            for _, step in steps_of(rows, f"job {brief(name)}"):
+                count += len(set().union(*map(self._machines_of, step)))
+                require_within_limits(options=count)
 
     def _order(self, name: str, rows: Rows) -> tuple[Order, dict[str, Any]]:
         """Return the order, and the facts of its whole."""
@@ -125,14 +136,18 @@ class OrderBuilder:
                 self._remarks.add(rows[0].place(column), _NOTHING_TO_WAIT_FOR)
         return fields
 
+    def _machines_of(self, row: Row) -> list[str]:
+        names = self._roster.meant_by(row)
+        if recipe := row.get("only_on"):
+            allowed = set(names)
+            return [name for name in self._roster.meant_by(recipe) if name in allowed]
+        return names
+
     def _times(self, rows: Rows, owner: str) -> tuple[dict[str, Any], ...]:
         """Return the time per load, the time per piece and the power on each machine."""
         options: dict[str, list[Row]] = defaultdict(list)
         for row in rows:
-            names, recipe = self._roster.meant_by(row), row.get("only_on")
-            for name in (
-                names if not recipe else (n for n in self._roster.meant_by(recipe) if n in names)
-            ):
+            for name in self._machines_of(row):
                 options[name].append(row)
         if not options and (recipe := rows[0].get("only_on")):
             rows[0].blame("family", f"{recipe.place('')} runs the recipe elsewhere. Mend either.")
@@ -140,7 +155,8 @@ class OrderBuilder:
         for name, own in options.items():
             if own[1:]:
                 closeness = [self._roster.closeness(row.get("only_on") or row) for row in own]
-                own = [row for row, c in zip(own, closeness, strict=True) if c == max(closeness)]
+                best = max(closeness)
+                own = [row for row, c in zip(own, closeness, strict=True) if c == best]
             facts = agreed(own, _TIMES, f"{owner} on {brief(name)}") if own[1:] else own[0].values
             times[name], piece_time = self._time(own[0], facts)
             if piece_time:

@@ -11,7 +11,7 @@ from batchshop.instances.tables.notation import Notation
 from batchshop.instances.tables.sheets import Row, Sheet, text_in
 from batchshop.instances.tables.units import split_unit
 
-_NUMBERED = re.compile(r"([^\W\d]*)[ ._-]*(\d+)([a-z]?)", re.IGNORECASE)
+_NUMBERED = re.compile(r"([^\W\d]*+)[ ._-]*(\d{1,99})([a-z]?)", re.IGNORECASE)
 
 
 class StepNumber(NamedTuple):
@@ -103,13 +103,16 @@ def _numbered(rows: Rows) -> list[tuple[str, list[Row]]]:
 def _named(rows: Rows) -> list[tuple[str, list[Row]]]:
     """Rows are steps in their order. Neighbours of one name on other machines are a choice."""
     steps: list[tuple[str, list[Row]]] = []
+    places: set[object] = set()
     for row in rows:
         name, (last, own) = row.get("operation") or "", steps[-1] if steps else ("", [])
         is_same_row = own and own[-1].number == row.number  # with several rows of its recipe
-        if is_same_row or (name and name == last and _place(row) not in map(_place, own)):
+        if is_same_row or (name and name == last and _place(row) not in places):
             own.append(row)
         else:
             steps.append((name, [row]))
+            places.clear()
+        places.add(_place(row))
     return steps
 
 

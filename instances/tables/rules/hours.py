@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from itertools import pairwise
 
-from batchshop.core.errors import brief, suggest
+from batchshop.core.errors import brief
 from batchshop.core.problem.shop import Machine
 from batchshop.instances.notices import notify
 from batchshop.instances.tables.clocks import Clock
@@ -53,10 +53,11 @@ class Hours:
     def _shift(row: Row, shifts: Index[list[Row]]) -> list[Row]:
         if (name := row.get("shift")) is None:
             return []
-        if not (found := shifts.get(name)):
-            cure = suggest(name, shifts.entries) if shifts.entries else "List it on a sheet Shifts."
-            row.blame("shift", f"there is no shift {brief(name)}. {cure}")
-        return found or []
+        if not shifts.entries:
+            row.blame("shift", f"there is no shift {brief(name)}. List it on a sheet Shifts.")
+        elif not shifts.get(name):
+            row.blame_name("shift", "there is no shift", name, shifts.entries)
+        return shifts.get(name) or []
 
     def repeating(self, name: str, horizon: float) -> list[Window]:
         """Return the weekly hours less the weekly closures; none if neither limits the machine."""

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from batchshop.core.errors import brief, suggest
+from batchshop.core.errors import brief
 from batchshop.core.numbers import tidy
 from batchshop.core.problem.shop import Job, Machine, Operation, Resource
 from batchshop.instances.notices import notify
@@ -14,7 +14,9 @@ from batchshop.instances.tables.sheets import Row
 from batchshop.instances.tables.units import POWER_UNITS, WATTS, split_unit
 
 PEAK = "peak power"
-_USE = re.compile(r"(?:(\d+(?:\.\d+)?) ?[x×]? +)?(.*?)(?: *[:=] *(\d+(?:\.\d+)?))?")
+_USE = re.compile(
+    r"(?:(\d+(?:\.\d+)?) ?[x×]? +)?(.*?)(?:(?<! ) *[:=] *(\d+(?:\.\d+)?))?", re.DOTALL
+)
 
 
 class Resources:
@@ -32,6 +34,7 @@ class Resources:
             self._add(PEAK, peak, "?")
         self._index = Index({resource.name: resource for resource in self.listed})
         self._rows = grouped(rows, "resource")
+        self._columns = dict.fromkeys(USES + resource.name for resource in self.listed).keys()
 
     def _add(self, name: str, capacity: object, unit: str) -> None:
         """The unit ? is that of the machines' power."""
@@ -57,15 +60,16 @@ class Resources:
                 before, name, after = _USE.fullmatch(part).groups()  # type: ignore[union-attr]
                 named.append(("uses", name, tidy(float(before or after or 1))))
             for column, name, amount in named:
-                if (found := self._index.spelling(name)) is None:
-                    known = self._index.entries
-                    cure = suggest(name, known) if known else "List it on a sheet Resources."
-                    row.blame(column, f"there is no resource {brief(name)}. {cure}")
-                else:
+                if (found := self._index.spelling(name)) is not None:
                     row.values[USES + found] = amount
+                elif self.listed:
+                    row.blame_name(column, "there is no resource", name, self._index.entries)
+                else:
+                    cure = "List it on a sheet Resources."
+                    row.blame(column, f"there is no resource {brief(name)}. {cure}")
 
     def used_in(self, rows: Sequence[Row], owner: str) -> dict[str, float] | None:
-        columns = [USES + resource.name for resource in self.listed]
+        columns = {c for row in rows for c in self._columns & row.values.keys()}
         uses = agreed(rows, columns, owner) if columns else {}
         return {column.removeprefix(USES): amount for column, amount in uses.items()} or None
 
