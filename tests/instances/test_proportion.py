@@ -126,9 +126,6 @@ def test_joined_rows_are_counted_first(folder, monkeypatch, sheets):
 
 def test_a_chain_of_machines_is_one_work_centre():
     names = [f"M{k}" for k in range(10_000)]
-    chain = [
-        batchshop.Job(a, [batchshop.Operation({a: 1, b: 1})])
-        for a, b in pairwise(names[:-1])
-    ]
+    chain = [batchshop.Job(a, [batchshop.Operation({a: 1, b: 1})]) for a, b in pairwise(names[:-1])]
     centres = work_centres(batchshop.Problem([*map(batchshop.Machine, names)], chain))
     assert [len(centre.machines) for centre in centres] == [9999, 1]

@@ -4,12 +4,15 @@ import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
+from operator import attrgetter
+from statistics import fmean
 from typing import NamedTuple
 
 from batchshop.core.problem.shop import Job, Machine, Resource
 from batchshop.instances.tables.export.shifts import Window
 
 _MARGIN = 2
+_TIME = attrgetter("time")
 
 
 class _Pace(NamedTuple):
@@ -92,7 +95,7 @@ def time_at_most(
     """
     by_name, steps = {m.name: m for m in machines}, sum(len(job.operations) for job in jobs)
     open_time = {m.name: sum(_lengths(weeks.get(m.name, ()), week)) for m in machines}
-    setups = {m.name: max((s.time for s in m.setups), default=0) for m in machines}
+    setups = {m.name: max(map(_TIME, m.all_setups), default=0) for m in machines}
 
     def span(machine: Machine, time: float) -> float:
         time += setups[machine.name]
@@ -116,5 +119,5 @@ def _lengths(windows: Sequence[Window], week: float) -> list[float]:
 def _pace(machine: Machine, windows: Sequence[Window], week: float) -> _Pace:
     lengths = _lengths(windows, week)
     closure = max((later[0] - earlier[1] for earlier, later in pairwise(windows)), default=0)
-    setups = [setup.time for setup in machine.setups]
-    return _Pace(lengths, closure, week, sum(setups) / len(setups) if setups else 0)
+    sorts = (own for own in (machine.setups, machine.catch_all_setups) if own)
+    return _Pace(lengths, closure, week, max((fmean(map(_TIME, own)) for own in sorts), default=0))

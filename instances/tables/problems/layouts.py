@@ -161,7 +161,7 @@ SETUPS = Layout(
     ),
     ("from", "to"),
     _also(
-        _columns(_PLACE, scalars(Setup)),
+        _columns(_PLACE, scalars(Setup), catch_all=Column("flag")),
         time="changeover_time changeover setup",
         **{end: f"{end}_family {end}_recipe {end}_program" for end in ("from", "to")},
     ),

@@ -4,12 +4,13 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from batchshop.core.errors import brief
+from batchshop.core.problem.setups import Family
 from batchshop.core.problem.shop import Job, Machine, Maintenance
 from batchshop.instances.tables.export.centres import Roster
 from batchshop.instances.tables.facts import Rows, agreed, by_field
 from batchshop.instances.tables.problems.layouts import MACHINE_FIELDS, scalars
 from batchshop.instances.tables.rules.resources import Resources
-from batchshop.instances.tables.rules.setups import Changeovers, Family
+from batchshop.instances.tables.rules.setups import Changeovers
 
 _OWN = [column for column in MACHINE_FIELDS if column != "work_centre"]
 _ON_STEPS = {column for column in _OWN if column != "power"}  # There, a power is the step's.
@@ -51,11 +52,7 @@ def with_setups(
         for step in job.operations:
             for name in step.times:
                 families[name][job.family_at(step)] = None
-    in_use = {family for own in families.values() for family in own if family is not None}
+    in_use = dict.fromkeys(f for own in families.values() for f in own if f is not None)
     known = {row.get("family") for kind in ("Recipes", "Routings") for row in rows[kind]}
     known |= {machine.initial_family for machine in machines}
-    changeovers = Changeovers(rows["Setups"], roster, in_use, known)
-    return [
-        m.replace(setups=changeovers.of(m.name, list(families[m.name]), m.initial_family))
-        for m in machines
-    ]
+    return Changeovers(rows["Setups"], roster, in_use, known).given_to(machines, families)

@@ -1,5 +1,6 @@
 """From a problem to tables that read back as the same problem."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
@@ -21,6 +22,7 @@ from batchshop.instances.tables.problems.layouts import (
 )
 from batchshop.instances.tables.problems.reading import Hints, problem_in
 from batchshop.instances.tables.problems.settings import PROBLEM_SETTINGS
+from batchshop.instances.tables.rules.setups import MOST_PAIRS
 
 Cells = dict[str, object]
 _ORDER_COLUMNS = ["job", "step", "machine", "time"]
@@ -73,8 +75,7 @@ class _Writer:
             for window in ([()] if machine.available == () else machine.available or ())
         ]
         yield Table("Windows", ["machine", "from", "to"], windows)
-        rows = [{"time": 0} | self._of(m, s, scalars(Setup)) for m in machines for s in m.setups]
-        yield _table("Setups", ["machine", *scalars(Setup)], rows)
+        yield _table("Setups", ["machine", *scalars(Setup)], list(self._setups()))
         if problem.resources:
             fields = scalars(Resource)
             rows = [{"resource": quoted(r.name)} | self.cells(r, fields) for r in problem.resources]
@@ -85,8 +86,33 @@ class _Writer:
         settings = [[name, _cell(getattr(problem, name))] for name in PROBLEM_SETTINGS]
         yield Table("Settings", ["setting", "value"], settings)
 
+    def _setups(self) -> Iterator[Cells]:
+        """Where there are many, those that a whole work centre shares are written once."""
+        machines, fields = self._problem.machines, scalars(Setup)
+        centres: dict[str | None, list[Machine]] = defaultdict(list)
+        for machine in machines:
+            centres[machine.work_centre].append(machine)
+        are_many = sum(len(m.all_setups) for m in machines) > MOST_PAIRS
+        shared = {
+            name: first
+            for name, (first, *others) in centres.items()
+            if are_many and name and others and all(_has_setups_of(m, first) for m in others)
+        }
+        for machine in (m for m in machines if shared.get(m.work_centre or "", m) is m):
+            place: Cells = {"machine": quoted(machine.name)}
+            if machine.work_centre in shared:
+                place = {"work_centre": quoted(machine.work_centre)}
+            for setup in machine.setups:
+                yield {"time": 0} | place | self.cells(setup, fields)
+            for setup in machine.catch_all_setups:
+                yield {"time": 0} | place | self.cells(setup, fields) | {"catch_all": "yes"}
+
     def _of(self, machine: Machine, record: object, fields: Mapping[str, Field]) -> Cells:
         return {"machine": quoted(machine.name)} | self.cells(record, fields)
+
+
+def _has_setups_of(machine: Machine, other: Machine) -> bool:
+    return (machine.setups, machine.catch_all_setups) == (other.setups, other.catch_all_setups)
 
 
 def _cell(value: Any) -> object:

@@ -2,25 +2,27 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from functools import cache, partial
 
 from batchshop.core.errors import brief, listing
-from batchshop.core.problem.shop import Setup
+from batchshop.core.problem.setups import Family
+from batchshop.core.problem.shop import ANY_FAMILY, Machine
 from batchshop.instances.notices import notify
 from batchshop.instances.tables.export.centres import ANY, Roster
-from batchshop.instances.tables.facts import Index, Rows, agreed
+from batchshop.instances.tables.facts import Index, Rows
 from batchshop.instances.tables.grids import Grid
 from batchshop.instances.tables.headers import columns_of, is_blank
 from batchshop.instances.tables.layouts import MOST_TITLE_ROWS
 from batchshop.instances.tables.problems.layouts import SETUPS
+from batchshop.instances.tables.rules.catch_alls import AMOUNTS, ENDS, SetupRows, Setups
 from batchshop.instances.tables.sheets import Row
 from batchshop.instances.tables.units import TIME_UNITS, split_unit
 
-Family = str | None
-_ENDS = ("from", "to")
+MOST_PAIRS = 4000
+"""Up to so many, a problem's setups are spelt out: other programs know only pairs."""
 _ANY_OTHER = ANY | {"other", "others", "any other"}
-_AMOUNTS = [name for name in SETUPS.columns if name not in (*_ENDS, "machine", "work_centre")]
 
 
 def unfolded(grid: Grid) -> Grid:
@@ -45,7 +47,7 @@ def unfolded(grid: Grid) -> Grid:
         split_unit(cell)[1] for row in grid.rows[: top + 1] for cell in row[: side + 1] if cell
     ]
     unit = next((f" ({word})" for word in words if word in TIME_UNITS), "")
-    ends = _ENDS[:: -1 if re.match(r"\W*to\b", str(titles[side]), re.IGNORECASE) else 1]
+    ends = ENDS[:: -1 if re.match(r"\W*to\b", str(titles[side]), re.IGNORECASE) else 1]
     cells = [
         (number, [*row[: side + 1], title, cell])
         for number, row in enumerate(body, top + 2)
@@ -60,15 +62,15 @@ class Changeovers:
     def __init__(
         self, rows: Rows, roster: Roster, in_use: Collection[str], recipes: Collection[str]
     ) -> None:
-        self._roster, self._rows, self._in_use = roster, roster.assigned(rows), in_use
+        self._rows, self._roster, self._in_use = rows, roster, in_use
         families = Index(dict.fromkeys(in_use))
         strangers: dict[str, tuple[Row, str]] = {}
-        for row, end in ((row, end) for row in rows for end in _ENDS if row.get(end) is not None):
+        for row, end in ((row, end) for row in rows for end in ENDS if row.get(end) is not None):
             if (spelling := families.spelling(name := row.get(end))) is not None:
                 row.values[end] = spelling
-            elif not self._is_any(name) and name not in recipes:
+            elif not self._is_any(row, end) and name not in recipes:
                 strangers.setdefault(name, (row, end))
-        for row in [row for row in rows if row.values.keys().isdisjoint(_AMOUNTS)][:1]:
+        for row in [row for row in rows if row.values.keys().isdisjoint(AMOUNTS)][:1]:
             notify(f"{row.place('time')}: the changeover has no time, and so takes none.")
         for row, end in list(strangers.values())[:1]:
             notify(
@@ -76,35 +78,50 @@ class Changeovers:
                 "If some should, spell them alike."
             )
 
-    def _is_any(self, name: Family) -> bool:
+    def _is_any(self, row: Row, end: str) -> bool:
+        name = row.get(end)
+        if row.get("catch_all"):
+            return bool(name == ANY_FAMILY)
         return name is not None and name.lower() in _ANY_OTHER and name not in self._in_use
 
-    def of(self, machine: str, families: Sequence[Family], initial: Family) -> list[Setup]:
-        """`*` is any other family that the machine may see, or none. A named pair overrides it."""
-        pairs: dict[tuple[Family, Family], list[Row]] = defaultdict(list)
-        for row in self._rows[machine]:
-            before, after = row.get("from"), row.get("to")
-            is_wild = self._is_any(before) or self._is_any(after)
-            for first in (
-                dict.fromkeys([*families, initial, None]) if self._is_any(before) else [before]
-            ):
-                for second in families if self._is_any(after) else [after]:
-                    if first != second or not is_wild:
-                        pairs[first, second].append(row)
-        owner = f"this setup of machine {brief(machine)}"
-        found = (
-            Setup(*pair, **agreed(self._ruling(own), _AMOUNTS, owner))
-            for pair, own in pairs.items()
-        )
-        return [s for s in found if not (self._rows[machine][0].sheet.grid.numbers and not s.time)]
+    def given_to(
+        self, machines: Sequence[Machine], families: Mapping[str, Collection[Family]]
+    ) -> list[Machine]:
+        """`families` are those that each machine may see. Machines alike share their setups."""
+        rows = self._by_machine()
+        spread = sum(own.spread(len(families[name])) for name, own in rows.items())
+        every = dict.fromkeys([*self._in_use, *(m.initial_family for m in machines), None])
+        as_pairs = cache(SetupRows.as_pairs)
+        as_catch_alls = cache(partial(SetupRows.as_catch_alls, families=every))
 
-    def _ruling(self, rows: Rows) -> Rows:
-        """Of `a` to `*` and `*` to `b`, which say nothing against each other, the longer holds."""
-        if len(rows) == 1:
-            return rows
-        ranks = [
-            (-sum(self._is_any(row.get(end)) for end in _ENDS), self._roster.closeness(row))
-            for row in rows
+        def setups_of(machine: Machine) -> tuple[Setups, Setups]:
+            if (own := rows.get(machine.name)) is None:
+                return (), ()
+            if not own.has_stars:
+                return as_pairs(own, (), None), ()
+            if own.is_saved or spread > MOST_PAIRS:
+                return as_catch_alls(own)
+            return as_pairs(own, tuple(families[machine.name]), machine.initial_family), ()
+
+        return [
+            machine.replace(setups=pairs, catch_all_setups=catch_alls)
+            for machine, (pairs, catch_alls) in zip(machines, map(setups_of, machines), strict=True)
         ]
-        best = [row for row, rank in zip(rows, ranks, strict=True) if rank == max(ranks)]
-        return [max(best, key=lambda row: row.get("time") or 0)] if max(ranks)[0] else best
+
+    def _by_machine(self) -> dict[str, SetupRows]:
+        """Each place is looked up once, as a work centre may have many rows and many machines."""
+        places: dict[object, list[int]] = defaultdict(list)
+        for index, row in enumerate(self._rows):
+            places[row.values.get("machine", ()), row.values.get("work_centre", ())].append(index)
+        own: dict[str, list[object]] = defaultdict(list)
+        for place, indices in places.items():
+            rows = [self._rows[index] for index in indices]
+            # If the place is unknown, each of its rows is blamed.
+            for name in self._roster.assigned(rows[:1]) or self._roster.assigned(rows):
+                own[name].append(place)
+        shared: dict[tuple[object, ...], SetupRows] = {}
+        for name, keys in own.items():
+            if tuple(keys) not in shared:
+                rows = [self._rows[k] for k in sorted(k for key in keys for k in places[key])]
+                shared[*keys,] = SetupRows(rows, name, self._is_any, self._roster.closeness)
+        return {name: shared[*keys,] for name, keys in own.items()}
