@@ -5,12 +5,14 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import highspy
 import pytest
 
 import batchshop
 from batchshop.core.budget import Budget
+from batchshop.models import launching
 from batchshop.models.isolation import messages_from
 from tests.support.shops import saw_and_oven
 
@@ -62,6 +64,20 @@ def test_where_no_process_may_start_the_search_goes_on(monkeypatch):
     with pytest.warns(batchshop.Notice, match="could not be started"):
         result = batchshop.solve(batchshop.read("foundry"), method="search+cpsat", time_limit=2)
     assert result.best
+
+
+def test_on_windows_the_pipes_travel_as_handles(monkeypatch):
+    asked = {}
+    handles = SimpleNamespace(get_osfhandle=lambda descriptor: descriptor + 1000)
+    monkeypatch.setitem(sys.modules, "msvcrt", handles)
+    monkeypatch.setattr(launching, "_HAS_HANDLES", True)
+    monkeypatch.setattr(subprocess, "STARTUPINFO", dict, raising=False)
+    monkeypatch.setattr(subprocess, "Popen", lambda words, **more: asked.update(more, words=words))
+    _, orders, answers = launching.launch("code", None)
+    with orders, answers:
+        passed = asked["startupinfo"]["lpAttributeList"]["handle_list"]
+    assert (min(passed) > 1000, "pass_fds" in asked) == (True, False)
+    assert asked["words"][asked["words"].index("code") + 1 :][:2] == list(map(str, passed))
 
 
 def pool_size(post, budget):
