@@ -97,7 +97,7 @@ def draw_gantt(
     axes.grid(axis="x", color="#eeeeee")
     axes.set_axisbelow(True)
 
-    if calendar := calendar_for(problem, timeline.makespan):
+    if calendar := calendar_for(problem, span):
         _show_dates(axes, calendar, span)
     setups = [
         Box(run.setup_start, run.batch.start, *rows[machine])

@@ -60,3 +60,10 @@ def test_the_users_backend_is_still_theirs():
     )
     environment = os.environ | {"MPLBACKEND": "pdf"}
     assert subprocess.check_output([sys.executable, "-c", code], env=environment) == b"pdf pdf\n"
+
+
+def test_an_axis_may_end_beyond_the_calendar(tmp_path):
+    job = batchshop.Job("J", [batchshop.Operation({"M": 2_905_000})])
+    shop = batchshop.Problem([batchshop.Machine("M")], [job], time_unit="d", starts_at="2027-03-01")
+    result = batchshop.solve(shop, method="search", iterations=5, workers=1)
+    assert "2905000" in result.write(tmp_path / "plan.svg").read_text().replace(",", "")
