@@ -51,6 +51,7 @@ class Watch:
     @contextmanager
     def stopping(self, task: "Task") -> Iterator[None]:
         outer, self._task, self.is_holding = self._task, task, True
+        task.budget.last_call = self._interrupt
         if self.received:
             task.budget.stop.set()
         try:
@@ -67,7 +68,11 @@ class Watch:
         if number in self.hosts:
             self.hosts[number](number, frame)
         elif not self.is_holding or (task and (self.is_insistent or task.scoreboard.compiling)):
-            self._raised = interruption(number)
+            self._interrupt()
+
+    def _interrupt(self) -> None:
+        if self.received and self.received[-1] not in self.hosts:
+            self._raised = interruption(self.received[-1])
             raise self._raised
 
 

@@ -3,6 +3,7 @@
 import math
 import threading
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
 
@@ -26,6 +27,8 @@ class Budget:
     started: float = field(default_factory=time.monotonic)
     stop: threading.Event = field(default_factory=threading.Event)
     mishaps: list[str] = field(default_factory=list)  # what went wrong on the way; copies share it
+    # Called before work that cannot be told to stop. It raises if a signal has come already.
+    last_call: Callable[[], None] = field(default=lambda: None)
 
     @classmethod
     def from_settings(

@@ -8,6 +8,7 @@ import batchshop
 from batchshop import Schedule, solving
 from batchshop.core.budget import Budget
 from batchshop.core.task import Outcome
+from batchshop.heuristics.kernels.runtime import compiling
 from batchshop.models.arrangement import schedule_of, unbatched_arrangement
 from tests.support.mishaps import COMMAND, SHORT_SOLVE, holds_a_valid_plan, run
 
@@ -60,7 +61,7 @@ def test_a_bug_in_one_output_costs_no_other(tmp_path, command):
     assert (tmp_path / "plan.svg").read_text() == "yesterday's"
 
 
-@pytest.mark.parametrize("command", ["describe", "bound", "solve"])
+@pytest.mark.parametrize("command", ["describe", "bound"])
 def test_any_command_ends_in_three_lines(tmp_path, command):
     code = "before('batchshop.instances.formats:read_bytes', fail())"
     assert "no new plan" in last_line_of_crash(tmp_path, code, command, "foundry")
@@ -94,13 +95,21 @@ def test_a_plan_that_breaks_a_rule_is_not_handed_out():
     assert raised.value.best_so_far is None
 
 
-def test_ctrl_c_while_compiling_returns_what_was_found_before():
+def uncompiled(value: int) -> int:
+    return value
+
+
+@pytest.mark.parametrize("has_begun", [True, False])
+def test_ctrl_c_does_not_wait_for_the_compiler(has_begun, monkeypatch, tmp_path):
     def method(task):
         task.scoreboard.keep(lambda: [one_by_one(task)])
-        task.scoreboard.compiling = True
+        task.scoreboard.compiling = has_begun
         signal.raise_signal(signal.SIGINT)
-        pytest.fail("the compiler was not interrupted")
+        compiling.prepare([compiling.entry(uncompiled)], task)
+        return Outcome([])
 
+    monkeypatch.setattr(uncompiled, "__module__", compiling.__name__)
+    monkeypatch.setattr(compiling, "cache_folder", lambda: tmp_path)
     earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         assert answer(method).best

@@ -137,6 +137,7 @@ class _CacheMissWatcher(event.Listener):  # type: ignore[misc]
             self._missed_at = time.monotonic()
             if self._task:
                 self._task.scoreboard.compiling = True
+                self._task.budget.last_call()
         for name in function.__code__.co_names:
             callee = function.__globals__.get(name)
             if isinstance(callee, numba.core.dispatcher.Dispatcher):
