@@ -10,9 +10,9 @@ from batchshop.core.budget import Budget
 from batchshop.core.task import Outcome
 from batchshop.heuristics.kernels.runtime import compiling
 from batchshop.models.arrangement import schedule_of, unbatched_arrangement
-from tests.support.mishaps import COMMAND, SHORT_SOLVE, holds_a_valid_plan, run
+from tests.support.mishaps import COMMAND, LONG_SOLVE, SHORT_SOLVE, holds_a_valid_plan, run
 
-TIMED = ["solve", "foundry", "--time-limit", "3", "--then", "none"]
+WITH_SOLVERS = [*LONG_SOLVE, "--gap", "50%"]
 
 
 def last_line_of_crash(folder, code, *arguments):
@@ -29,7 +29,7 @@ def last_line_of_crash(folder, code, *arguments):
     ("code", "solve"),
     [
         ("after(FOUND, fail())", SHORT_SOLVE),
-        ("before('batchshop.hybrid.proving:find_or_refute', fail())", TIMED),
+        ("before('batchshop.hybrid.proving:find_or_refute', fail())", WITH_SOLVERS),
         ("before('batchshop.door:_final_bounds', fail())", SHORT_SOLVE),
         ("before('batchshop.commands.summary:_bounds_table', fail())", SHORT_SOLVE),
     ],
