@@ -59,54 +59,82 @@ class SetupRows:
     def as_catch_alls(self, families: Collection[Family]) -> tuple[Setups, Setups]:
         """Return the pairs and the catch-alls that mean the same between these families."""
         groups: dict[tuple[bool, bool], dict[Pair, list[Row]]] = defaultdict(dict)
-        catch_alls: dict[Pair, list[Row]] = {}
+        catch_alls: dict[tuple[object, Family, Family], list[Row]] = {}
         for row in self._rows:
             stars = self._stars[id(row)]
             first, second = (
                 ANY_FAMILY if s else row.get(e) for e, s in zip(ENDS, stars, strict=True)
             )
             (own := groups[stars].setdefault((first, second), [])).append(row)
-            # A family that is really called * cannot be named in a catch-all.
-            if 0 < sum(stars) == (first, second).count(ANY_FAMILY):
-                catch_alls[first, second] = own
+            if any(stars):
+                catch_alls[stars, first, second] = own
         pairs = groups[False, False]
         leaving = {a: self._ruling(own)[0] for (a, _), own in groups[False, True].items()}
         entering = {b: self._ruling(own)[0] for (_, b), own in groups[True, False].items()}
         places = {id(row): place for place, row in enumerate(self._rows)}
-        odd = list(islice(self._odd_pairs(leaving, entering, families, places), _MOST_EXCEPTIONS))
+        spelt_from = self._spelt_out(leaving, entering, families)
+        spelt_to = self._spelt_out(entering, leaving, families)
+        for family in spelt_from:
+            del catch_alls[(False, True), family, ANY_FAMILY]
+        for family in spelt_to:
+            del catch_alls[(True, False), ANY_FAMILY, family]
+        every = chain(
+            ((a, b) for a, others in spelt_from.items() for b in others),
+            ((a, b) for b, others in spelt_to.items() for a in others),
+            self._odd_pairs(
+                [row for a, row in leaving.items() if a in families and a not in spelt_from],
+                [row for b, row in entering.items() if b in families and b not in spelt_to],
+                places,
+            ),
+        )
+        odd = [] if self.is_saved else list(islice(every, _MOST_EXCEPTIONS))
         if len(odd) == _MOST_EXCEPTIONS:
             raise InputError(
-                f"{leaving[odd[0][0]].place('')}: rows to * and rows from * overrule each other in "
+                f"{self._wild[0].place('')}: rows to * and rows from * overrule each other in "
                 f"over {_MOST_EXCEPTIONS:,} pairs. Give both sorts for the same place, and one "
                 "cost for one time."
             )
-        odd += product([ANY_FAMILY] * (ANY_FAMILY in leaving), families)
-        odd += product(families, [ANY_FAMILY] * (ANY_FAMILY in entering))
         for first, second in (pair for pair in odd if pair[0] != pair[1] and pair not in pairs):
             rivals = filter(None, (leaving.get(first), entering.get(second)))
             pairs[first, second] = sorted(rivals, key=lambda row: places[id(row)])
         return (
             tuple(self._setup(pair, own) for pair, own in pairs.items()),
-            tuple(self._setup(pair, own) for pair, own in catch_alls.items()),
+            tuple(self._setup(key[1:], own) for key, own in catch_alls.items()),
         )
 
-    def _odd_pairs(
-        self,
-        leaving: dict[Family, Row],
-        entering: dict[Family, Row],
-        families: Collection[Family],
-        places: dict[int, int],
-    ) -> Iterator[Pair]:
+    def _spelt_out(
+        self, rows: dict[Family, Row], rivals: dict[Family, Row], families: Collection[Family]
+    ) -> dict[Family, list[Family]]:
+        """Return the rows that are better listed as pairs, each with the families that it may rule.
+
+        Those are rows that closer rivals mostly overrule, and rows of a family that is really
+        called `*`, which a catch-all cannot name.
+        """
+        spelt: dict[Family, list[Family]] = {}
+        for level in () if self.is_saved else sorted(set(map(self._closeness, rows.values()))):
+            closer = {
+                f: r for f, r in rivals.items() if f in families and self._closeness(r) > level
+            }
+            amounts = sorted(map(_amounts, closer.values()))
+            others = [family for family in families if family not in closer]
+            spelt |= {
+                family: others
+                for family, row in rows.items()
+                if self._closeness(row) == level
+                and (family == ANY_FAMILY or bisect_left(amounts, _amounts(row)) > len(others))
+            }
+        return spelt
+
+    def _odd_pairs(self, leaving: Rows, entering: Rows, places: dict[int, int]) -> Iterator[Pair]:
         """Yield the pairs in which the lesser of `a` to `*` and `*` to `b` holds.
 
         Among catch-alls the greater always does. In a sheet the closer row holds, and of two that
         are as close and as long, the first.
         """
         by_closeness: dict[int, list[Row]] = defaultdict(list)
-        for row in sorted((r for b, r in entering.items() if b in families), key=_amounts):
+        for row in sorted(entering, key=_amounts):
             by_closeness[self._closeness(row)].append(row)
-        own = (row for a, row in leaving.items() if a in families and not self.is_saved)
-        for row, (closeness, others) in product(own, by_closeness.items()):
+        for row, (closeness, others) in product(leaving, by_closeness.items()):
             amounts, place = _amounts(row), places[id(row)]
             low, high = (
                 find(others, amounts, key=_amounts) for find in (bisect_left, bisect_right)

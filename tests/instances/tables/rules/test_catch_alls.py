@@ -60,8 +60,9 @@ def test_rows_mean_the_same_pair_for_pair(monkeypatch, most_pairs):
         families = draw.sample(["a", "b", "c", "d", "*", None], draw.randint(2, 6))
         initial = draw.choice(["a", "old", None])
         ends = [*families, "old", *["any"] * 4]
+        size = draw.choice([14, 60])
         keys = [
-            (draw.choice(list(MEMBERS)), draw.choice(ends), draw.choice(ends)) for _ in range(14)
+            (draw.choice(list(MEMBERS)), draw.choice(ends), draw.choice(ends)) for _ in range(size)
         ]
         rows = [(*key, draw.randint(0, 2), draw.randint(0, 2)) for key in dict.fromkeys(keys)]
         header = ["machine", "from", "to", "time (min)", "cost"]
@@ -138,9 +139,17 @@ def test_hours_leave_time_for_catch_alls(read):
     assert len(machine.available) >= 100
 
 
+def test_a_machine_s_own_rows_overrule_its_centre_s_in_few_pairs(read):
+    names = [f"P{k}" for k in range(200)]
+    rows = [row for n in names for row in (["M-1", n, "*", 1], ["Press", "*", n, 2])]
+    own = read(press(names, [["machine", "from", "to", "time"], *rows])).machines[0]
+    assert (len(own.setups), len(own.catch_all_setups)) == (200, 200)
+    assert [SetupTable(own).between(before, "P7").time for before in ("P1", None)] == [1, 2]
+
+
 def test_too_many_exceptions_are_refused(read, monkeypatch):
     monkeypatch.setattr(catch_alls, "_MOST_EXCEPTIONS", 1000)
     names = [f"P{k}" for k in range(50)]
-    rows = [row for n in names for row in (["M-1", n, "*", 1], ["Press", "*", n, 2])]
+    rows = [row for n in names for row in (["M-1", n, "*", 1, 1], ["M-1", "*", n, 1, 2])]
     with pytest.raises(InputError, match=r"row 2: .* overrule each other in over 1,000 pairs"):
-        read(press(names, [["machine", "from", "to", "time"], *rows]))
+        read(press(names, [["machine", "from", "to", "time", "cost"], *rows]))
