@@ -8,6 +8,7 @@ import math
 from collections.abc import Collection, Iterator
 from typing import Any, NamedTuple
 
+from batchshop.core.checker.schedules import is_past
 from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.flat.flattening import flatten
 from batchshop.core.objectives import CLASSIC_MEASURES
@@ -110,16 +111,19 @@ class Part(NamedTuple):
         machines = {machine.name: machine for machine in bare.machines}
         steps = [(job, step) for job in bare.jobs for step in job.operations]
         waits = any(step.max_wait is not None for _, step in steps)
+        past, until = (self.freeze.kept, self.freeze.until) if self.freeze else (Schedule([]), 0)
         match limit.field.name:
             case "setups":  # A named pair may be what spares a longer catch-all.
                 return not machines[limit.machine].catch_all_setups
             case "maintenance":  # A frozen stop needs its rule.
-                stops = self.freeze.kept.maintenance if self.freeze else ()
-                return all(stop.machine != limit.machine for stop in stops)
-            case "available":  # Work that no longer pauses ends sooner, and the next wait grows.
-                return not (waits and machines[limit.machine].breaks == "pause")
-            case "deterioration":  # The same.
-                return not waits
+                return all(stop.machine != limit.machine for stop in past.maintenance)
+            # Without the next two, work ends sooner. The next wait grows, and a kept batch's
+            # times no longer fit its work.
+            case "available":
+                has_past = any(batch.machine == limit.machine for batch in past.batches)
+                return not (machines[limit.machine].breaks == "pause" and (waits or has_past))
+            case "deterioration":
+                return not waits and all(is_past(batch, until) for batch in past.batches)
             case "family":  # A job alone would lose its companions, and meet other setups.
                 used = {name for _, step in steps for name in step.times}
                 mixes = {job.family_at(step) for job, step in steps if job.name in self.jobs}

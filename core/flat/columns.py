@@ -159,6 +159,14 @@ class FlatProblem:
         """Whether machines have more to say about a batch's start than when they are free."""
         return self.has_windows or self.has_setups or self.freeze is not None
 
+    @cached_property
+    def frozen_end(self) -> Floats:
+        """Per operation; infinite if it is open."""
+        ends = np.full(self.operation_count, np.inf)
+        for kept in (kept for timetable in self.timetables for kept in timetable.kept):
+            ends[list(kept.operations)] = kept.end
+        return ends
+
     def least(self, per_option: Floats) -> Floats:
         """Return, for each operation, the least of its options' values."""
         return np.minimum.reduceat(per_option, self.operations.first_option)

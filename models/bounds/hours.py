@@ -71,12 +71,12 @@ def ends_alone(flat: FlatProblem) -> Floats:
         return flat.head + flat.shortest_time
     operations, timetables = flat.operations, flat.timetables
     least = [cheapest_entries(flat, machine) for machine in range(flat.machine_count)]
-    kept = {o: batch.end for t in timetables for batch in t.kept for o in batch.operations}
     options = iter(zip(flat.options.machine.tolist(), flat.options.time.tolist(), strict=True))
     columns = operations.step, operations.release, operations.min_wait, operations.family
     ends: list[float] = []
-    for step, release, wait, family, count in zip(
-        *(column.tolist() for column in (*columns, operations.option_count)), strict=True
+    for step, release, wait, family, count, fact in zip(
+        *(column.tolist() for column in (*columns, operations.option_count, flat.frozen_end)),
+        strict=True,
     ):
         ready, end = max(release, ends[-1] + wait if step else 0.0), math.inf
         for machine, time in islice(options, count):
@@ -86,7 +86,7 @@ def ends_alone(flat: FlatProblem) -> Floats:
             past = timetable.past
             start = timetable.start_of(past.positions, past.free, ready, setup, time)
             end = min(end, timetable.end_of(start, time))
-        ends.append(kept.get(len(ends), end))
+        ends.append(fact if fact < math.inf else end)
     return np.array(ends, float)
 
 
@@ -104,6 +104,15 @@ def working_hours(flat: FlatProblem, machine: int) -> Floats:
     windows = [(0.0, math.inf)] if timetable.windows is None else timetable.windows
     spans = useful_windows(((opens, closes + overrun) for opens, closes in windows), joined=True)
     return np.array(spans, float).reshape(-1, 2).clip(min=timetable.past.free)
+
+
+def _edges_of_hours(flat: FlatProblem, machine: int) -> list[tuple[float, int]]:
+    """Return each opening with 1 and each closing with -1. Every crowd asks for them again."""
+    known: dict[int, list[tuple[float, int]]] = vars(flat).setdefault("edges_of_hours", {})
+    if machine not in known:
+        spans = working_hours(flat, machine).tolist()
+        known[machine] = [edge for span in spans for edge in zip(span, (1, -1), strict=True)]
+    return known[machine]
 
 
 def _least_setups(flat: FlatProblem, stage: Stage) -> Changeover:
@@ -129,10 +138,10 @@ def filled_by(flat: FlatProblem, machines: Ints, begin: float, work: float) -> f
     work -= TOLERANCE + NOISE * work
     if work <= 0:
         return begin
-    spans = np.maximum(np.vstack([working_hours(flat, m) for m in machines.tolist()]), begin)
-    edges = [edge for span in spans.tolist() for edge in zip(span, (1, -1), strict=True)]
+    edges = (edge for machine in machines.tolist() for edge in _edges_of_hours(flat, machine))
     now, open_count = begin, 0
-    for time, change in sorted(edges):
+    for moment, change in sorted(edges):
+        time = max(moment, begin)
         if open_count * (time - now) >= work:
             return now + work / open_count
         work -= open_count * (time - now)

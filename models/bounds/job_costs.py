@@ -52,8 +52,7 @@ def alone_bounds(flat: FlatProblem, is_hurried: bool = False) -> Iterator[Bound]
         within_windows = ends_alone(flat)[jobs.last]
         end = np.where(np.isfinite(within_windows), within_windows, end)
     yield Bound("makespan", end.max(), "longest job")
-    is_over = flat.operations.is_frozen[jobs.last]
-    latest = np.where(is_over, end, flat.operations.end_by[jobs.last])
+    latest = np.minimum(flat.frozen_end, flat.operations.end_by)[jobs.last]
     ending = Ending(end, latest, jobs.release, jobs.due)
     for measure, least_cost in LEAST_COSTS.items():
         yield Bound(measure, float(jobs.weight @ least_cost(ending)), "each job alone in the shop")

@@ -4,7 +4,6 @@ Adding the layers up bounds a stage's busy time. Split jobs fill batches longest
 feasible functions (Fekete and Schepers 2001) also see room that nothing can use.
 """
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ import numpy as np
 from batchshop.core.flat.columns import FlatProblem, Floats, Ints
 
 _SLOP = 1e-7  # in every rounding, on the side of the smaller bound
+_COUNTS, _SMALL = np.arange(1, 5)[:, None], np.linspace(0.1, 0.5, 9)[:, None]
 
 
 class Layers(NamedTuple):
@@ -38,24 +38,22 @@ def layers_of(flat: FlatProblem, operations: Ints, pack: bool) -> Layers:
     family, share = flat.operations.family[ordered], flat.least_share[ordered]
     opens_family = np.concatenate([[True], family[1:] != family[:-1]])
     first = np.flatnonzero(opens_family)[np.cumsum(opens_family) - 1]
-    needed = np.ones(len(ordered))
-    for weight in _packing_weights(share) if pack and share.min() < 1 else [share]:
-        total = np.cumsum(weight)
-        needed = np.maximum(
-            needed, np.ceil((total - (total - weight)[first]) * (1 - _SLOP) - _SLOP)
-        )
-    added = np.where(opens_family, needed, np.diff(needed, prepend=0))
+    weights = _packing_weights(share) if pack and share.min() < 1 else share[None]
+    totals = weights.cumsum(axis=1)
+    filled = (totals - (totals - weights)[:, first]).max(axis=0)
+    added = needed = np.maximum(np.ceil(filled * (1 - _SLOP) - _SLOP), 1)
+    added[1:] -= needed[:-1] * ~opens_family[1:]
     longest_first = np.argsort(-flat.shortest_time[ordered], kind="stable")
-    times = flat.shortest_time[ordered][longest_first]
-    return Layers(-np.diff(times, append=0), np.cumsum(added[longest_first]))
+    depth = flat.shortest_time[ordered][longest_first]
+    depth[:-1] -= depth[1:]
+    return Layers(depth, added[longest_first].cumsum())
 
 
-def _packing_weights(share: Floats) -> Iterator[Floats]:
-    """Yield weights of which no batch holds more than 1."""
-    yield share
-    for k in (1, 2, 3, 4):
-        # At most k operations of over 1 / (k + 1) share a batch.
-        yield np.maximum(np.ceil(share * (k + 1) - _SLOP * 10) - 1, 0) / k
-    for small in np.linspace(0.1, 0.5, 9):
-        # Whatever shares a batch with a very large operation is small, and can count as nothing.
-        yield np.where(share > 1 - small + _SLOP * 10, 1, np.where(share < small, 0, share))
+def _packing_weights(share: Floats) -> Floats:
+    """Return rows of weights, of which no batch holds more than 1."""
+    # At most k operations of over 1 / (k + 1) share a batch.
+    counted = np.maximum(np.ceil(share * (_COUNTS + 1) - _SLOP * 10) - 1, 0) / _COUNTS
+    # Whatever shares a batch with a very large operation is small, and can count as nothing.
+    is_small = share < _SMALL - _SLOP
+    rounded = np.where(share > 1 - _SMALL + _SLOP * 10, 1, np.where(is_small, 0, share))
+    return np.concatenate([share[None], counted, rounded])

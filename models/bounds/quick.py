@@ -43,7 +43,7 @@ class _Shop:
     def switched_off(self) -> float:
         """No machine is off before this, unless each goes off after its own last batch."""
         is_shared = self.flat.problem.idle_until == "makespan"
-        return max(bound.value for bound in self.spans) if is_shared else 0.0
+        return max((bound.value for bound in self.spans), default=0.0) if is_shared else 0.0
 
 
 def _for(*measures: str) -> Support:

@@ -205,14 +205,14 @@ class Comparison:
         return f"{text}, not {result.status} {points} over {list(result.lower_bounds.values())}"
 
 
-def main(cases, first=0):
+def run_cases(kind, cases, first=0):
     faults, shortfalls = 0, Counter()
     for seed in range(first, first + cases):
-        comparison = Comparison(seed)
+        comparison = kind(seed)
         try:
             comparison.run()
         except Exception as error:  # One crash must not hide the rest of a long run.
-            comparison.faults.append(traceback.format_exception(error, limit=-1)[1:])
+            comparison.faults.append(traceback.format_exception(error, limit=-3)[1:])
         if seed - first == _WARM_UP_CASES:
             gc.freeze()  # Pyomo's garbage would have the collector walk every loaded library.
         for fault in comparison.faults:
@@ -224,4 +224,4 @@ def main(cases, first=0):
 
 
 if __name__ == "__main__":
-    sys.exit(bool(main(*map(int, sys.argv[1:]))))
+    sys.exit(bool(run_cases(Comparison, *map(int, sys.argv[1:]))))

@@ -97,10 +97,8 @@ def build_site(flat: FlatProblem, firmness: Floats | float = 1.0) -> Site:
 
 def _limits(flat: FlatProblem, firmness: Floats | float) -> Table[Limits]:
     """A wait that began in the past cannot pull its predecessor later, so it is a deadline."""
-    operations, frozen_end = flat.operations, np.full(flat.operation_count, np.inf)
-    for kept in (kept for timetable in flat.timetables for kept in timetable.kept):
-        frozen_end[list(kept.operations)] = kept.end
-    waiting_since = np.where(operations.step > 0, np.roll(frozen_end, 1), np.inf)
+    operations = flat.operations
+    waiting_since = np.where(operations.step > 0, np.roll(flat.frozen_end, 1), np.inf)
     return Table(Limits, flat.operation_count + 1).fill(
         1,
         min_wait=operations.min_wait,
