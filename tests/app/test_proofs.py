@@ -1,12 +1,16 @@
 """Small inputs on which a proof, a bound or the checker was once wrong."""
 
+import pyomo.environ as pyo
 import pytest
+from pyomo.opt import SolverFactory
 
 import batchshop
-from batchshop import Batch, Job, Machine, Operation, Problem, Schedule
+from batchshop import Batch, Job, Machine, Operation, Problem, Schedule, Setup
 from batchshop.core.budget import Budget
 from batchshop.core.errors import Bug
+from batchshop.core.flat.flattening import flatten
 from batchshop.core.task import Outcome
+from batchshop.hybrid.conflicts import guessed_clash
 from batchshop.solving import answer, new_task
 from tests.support.shops import DATA
 
@@ -18,7 +22,7 @@ def solved(name, **settings):
     problem, start = batchshop.read(FAULTS / f"{name}.json"), FAULTS / "starts" / f"{name}.json"
     if start.exists():
         settings["start"] = batchshop.read_result(start, problem)
-    result = batchshop.solve(problem, workers=1, time_limit=60, then="none", **settings)
+    result = batchshop.solve(problem, workers=1, then="none", **{"time_limit": 60} | settings)
     assert batchshop.check(problem, result) == []
     return result
 
@@ -106,3 +110,67 @@ def test_a_refuted_bound_costs_the_user_no_plan():
     assert result.lower_bounds == {"makespan": 0}
     with pytest.raises(Bug):
         answer(new_task(problem, None, Budget()), "overclaims", overclaims)
+
+
+@pytest.mark.filterwarnings("ignore::batchshop.Notice")
+@pytest.mark.parametrize("method", ["auto", "search", "cpsat", "mip"])
+@pytest.mark.parametrize(
+    ("name", "settings", "value"),
+    [
+        ("pin-family", {"freeze_until": 5}, 30),
+        ("rush-order", {"freeze_until": 5}, 130),
+        ("negative-energy", {"freeze_until": 13, "objectives": "energy"}, 21),
+        ("valid-start-crash", {}, 1800000498.523478),
+    ],
+)
+def test_every_method_agrees_on_an_odd_start(name, settings, value, method):
+    result = solved(name, method=method, time_limit=3, **settings)
+    assert list(result.best.values.values()) == [pytest.approx(value, abs=1e-5)]
+    assert {name for name, _, _ in result.waived} <= {f"old{k}" for k in range(10)}
+
+
+@pytest.mark.filterwarnings("ignore::batchshop.Notice")
+def test_only_a_new_jobs_deadline_makes_a_replan_impossible():
+    problem = batchshop.read(FAULTS / "rush-order.json")
+    start = batchshop.read_result(FAULTS / "starts" / "rush-order.json", problem)
+    *old, rush = problem.jobs
+    result = batchshop.solve(
+        problem.replace(jobs=[*old, rush.replace(finish_by=29)]), start=start, freeze_until=5
+    )
+    assert result.status == "infeasible"
+    assert [note for note in result.notes if "finish_by" in note] == [result.notes[0]]
+    assert "'rush'" in result.notes[0]
+
+
+@pytest.mark.filterwarnings("ignore::batchshop.Notice")
+@pytest.mark.parametrize("method", ["search", "cpsat", "mip"])
+@pytest.mark.parametrize(("members", "value"), [("az", 20), ("za", 70)])
+def test_a_mixed_load_leaves_the_family_of_its_first_member(members, value, method):
+    jobs = [Job(name, [Operation({"M": 10})], family=name[0]) for name in ("a", "z", "a2")]
+    problem = Problem([Machine("M", 2, setups=[Setup("z", "a", 50)])], jobs)
+    start = Schedule([Batch("M", 0, 10, [(name, 1) for name in members])])
+    result = batchshop.solve(problem, method=method, start=start, freeze_until=5, time_limit=2)
+    assert result.best.values == {"makespan": value}
+
+
+def test_a_job_that_shortens_a_changeover_is_not_left_out_of_a_proof():
+    problem = batchshop.read(FAULTS / "setup-detour.json")
+    witness = batchshop.read_result(FAULTS / "setup-detour.witness.json", problem)
+    assert witness.best.values == {"makespan": 27000}
+    assert guessed_clash(flatten(problem), Budget(20)) is None
+
+
+def test_an_exported_model_ignores_the_hours_of_a_machine_without_work():
+    problem = batchshop.read(FAULTS / "export-precision.json")
+    model = batchshop.pyomo_model(problem)
+    SolverFactory("highs").solve(model)
+    assert batchshop.check(problem, batchshop.schedule_from_model(model)) == []
+    assert pyo.value(model.objective) == pytest.approx(2860, abs=0.5)
+
+
+def test_an_exported_model_warns_of_big_ms_that_no_solver_can_carry():
+    jobs = [
+        Job(name, [Operation({"M": 5})], release=time) for name, time in [("A", 0), ("B", UNIX)]
+    ]
+    with pytest.warns(batchshop.Notice, match="big-Ms"):
+        batchshop.pyomo_model(Problem([Machine("M")], jobs))
