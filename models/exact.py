@@ -40,8 +40,8 @@ def gather(task: Task, messages: Iterable[Checked | Proved | Finished], solver: 
     task.scoreboard.keep(lambda: [c.schedule for c in found[-task.most_solutions :]])
     for message in messages:
         if isinstance(message, Checked):
-            task.scoreboard.found(dict(zip(names, message.values, strict=True)), solver)
             found.append(message)
+            task.scoreboard.found(dict(zip(names, message.values, strict=True)), solver)
         elif isinstance(message, Proved):
             task.scoreboard.proved(message.objective, message.bound, f"{solver}'s search")
         elif message.caveat:

@@ -13,6 +13,7 @@ from batchshop.models.mip.measures import objectives_of
 from batchshop.models.mip.model import build, decisions
 from batchshop.models.mip.variables import Contradiction
 from batchshop.models.model_data import ModelData
+from batchshop.models.threads import limit_highs
 
 
 def values_when_fixed(
@@ -42,6 +43,7 @@ def values_when_fixed(
             ]
             if run.after_stop and (m, r) not in model.stop:
                 return None
+    limit_highs(1)  # With every decision fixed, there is nothing to share out.
     matrix, values = Matrix(model, objectives_of(v), 1), {}
     with matrix.within(ranges):
         for objective, cost in zip(objectives, matrix.costs, strict=True):

@@ -94,3 +94,10 @@ def test_the_archive_keeps_the_extremes_and_drops_the_dominated():
     archive = Archive(lambda point: point, most=3)
     archive.extend([(x, 10 - x) for x in range(11)] + [(5, 6), (0, 10 + 1e-12)])
     assert archive.items == [(0, 10), (5, 5), (10, 0)]
+
+
+@pytest.mark.parametrize("kind", [np.float16, np.float32])
+def test_a_narrow_float_means_its_shortest_digits(kind):
+    job = Job("A", [Operation({"M": kind(0.1)})], size=kind(0.2))
+    (own,) = Problem([Machine("M", 1)], [job]).jobs
+    assert (repr(own.size), repr(own.operations[0].times["M"])) == ("0.2", "0.1")
