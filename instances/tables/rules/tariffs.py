@@ -36,7 +36,8 @@ def tariff_in(rows: Rows, clock: Clock, reach: Sequence[Window]) -> Tariff | Non
         stretches = [*_weekly(rows, clock, reach, stays_in_day), *_dated(dated)]
         end = reach[-1][1] if len(dated) < len(rows) else max(own[1] for own, _ in stretches)
         if beyond := list(_beyond(rows, reach)):
-            stretches, end = [*stretches, *beyond], end + 1
+            stretches = [*(own for own in stretches if own[0][0] < end), *beyond]
+            end += 1  # so that the last price is the one beyond the end
         tariff, own = _laid_over(stretches, rows, end, clock)
         if not own:
             return _ending_well(tariff, rows, end)
