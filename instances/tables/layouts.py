@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from batchshop.instances.tables.units import (
@@ -19,6 +19,14 @@ MOST_TITLE_ROWS = 200
 FIRST_FOREIGN_RANK = 2
 _LONGEST_TITLE = 1000  # Each early cell is tried as a title many times over.
 _CHILD_TABLE = re.compile(r"^(work orders|operations)/", re.IGNORECASE)  # as Odoo exports them
+
+
+@lru_cache(maxsize=4096)
+def _parsed(title: str) -> tuple[str, str, str, bool]:
+    """Every layout asks this of every early cell, and a matrix has tens of thousands."""
+    title, is_child = _CHILD_TABLE.subn("", title)
+    stem, unit = split_unit(title)
+    return stem, squeezed(title), unit, bool(is_child)
 
 
 class Column(NamedTuple):
@@ -59,9 +67,8 @@ class Layout:
         """Return the columns that a title may name, each with the title's rank among its names."""
         if not isinstance(title, str) or len(title) > _LONGEST_TITLE:
             return []
-        title, is_child = _CHILD_TABLE.subn("", title)
-        stem, unit = split_unit(title)
-        found = self._by_title.get(stem) or self._by_title.get(squeezed(title), [])
+        stem, whole, unit, is_child = _parsed(title)
+        found = self._by_title.get(stem) or self._by_title.get(whole, [])
         return [
             (rank, self._refined(name, unit))
             for rank, name in found
