@@ -57,7 +57,7 @@ def bounds_for(task: Task) -> dict[str, list[Bound]]:
 def _time_indexed_bounds(task: Task) -> Iterator[Bound]:
     if task.budget.remaining <= task.budget.reserve:
         return
-    from batchshop.heuristics.kernels.runtime.compiling import prepare
+    from batchshop.heuristics.runtime.compiling import prepare
     from batchshop.hybrid.time_indexed.relaxation import ENTRIES, can_relax, relax
 
     seconds = _TIME_INDEXED_SHARE * task.budget.remaining / len(task.objectives)

@@ -12,9 +12,9 @@ from batchshop.core.objectives import MEASURES, Objective, measures_used
 from batchshop.core.parameters import Parameters, join_method, split_method
 from batchshop.core.problem.rules import Support, is_two_identical_stages, rules_used
 from batchshop.core.problem.shop import Problem
-from batchshop.heuristics import timetabling
+from batchshop.heuristics.engines import timetabling
 from batchshop.heuristics.papers import parameters as papers
-from batchshop.heuristics.search.parameters import SearchParameters
+from batchshop.heuristics.parameters import SearchParameters
 from batchshop.hybrid.parameters import AutoParameters
 from batchshop.models import cpsat, mip
 
@@ -41,7 +41,7 @@ class Method:
         module: Any = import_module(self.module)
         holder = module if self.function else module.Method
         if warm and hasattr(holder, "ENTRIES"):
-            import_module("batchshop.heuristics.kernels.runtime.compiling").prepare(holder.ENTRIES)
+            import_module("batchshop.heuristics.runtime.compiling").prepare(holder.ENTRIES)
         function: Callable[[Task], Outcome] = getattr(holder, self.function or "solve")
         return function
 
@@ -99,7 +99,7 @@ METHODS = {
     ),
     "search": Method(
         "Annealing and tabu search on every core, for any shop",
-        "batchshop.heuristics.dispatch",
+        "batchshop.heuristics.portfolio",
         "search",
         parameters=SearchParameters,
     ),

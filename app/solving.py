@@ -132,7 +132,7 @@ def answer(
         try:
             with watch.stopping(inner), reporting(inner, progress):
                 if inner.freeze and not inner.starts and inner.flat.rules & WAIVABLE:
-                    from batchshop.heuristics.timetabling.waiving import give_way
+                    from batchshop.heuristics.waiving import give_way
 
                     inner = give_way(inner, method)
                 outcome = _outcome(task, inner, label, method)

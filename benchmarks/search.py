@@ -8,7 +8,7 @@ from statistics import mean
 
 import batchshop
 from batchshop.core.budget import Budget
-from batchshop.heuristics.search.method import search
+from batchshop.heuristics.engines.annealing.search import search
 from batchshop.solving import new_task
 from benchmarks.common import (
     SUITE,

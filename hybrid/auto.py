@@ -4,16 +4,16 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 from batchshop.core.task import Outcome, Task
-from batchshop.heuristics.dispatch import (
+from batchshop.heuristics.driver.exchange import Exchange
+from batchshop.heuristics.portfolio import (
     ENTRIES,
     entries_for,
     first_objective,
     is_annealed,
     with_ties_broken,
 )
-from batchshop.heuristics.kernels.runtime.compiling import prepare
-from batchshop.heuristics.population.specialists import specialist_for
-from batchshop.heuristics.search.exchange import Exchange
+from batchshop.heuristics.runtime.compiling import prepare
+from batchshop.heuristics.specialists import specialist_for
 from batchshop.hybrid import improving, proving
 from batchshop.hybrid.branch_and_bound.method import branch_and_bound, can_branch
 from batchshop.hybrid.parameters import AutoParameters

@@ -5,10 +5,10 @@ from itertools import count, cycle
 from batchshop.core.budget import Budget
 from batchshop.core.objectives import Objective
 from batchshop.core.result import relative_gap
-from batchshop.heuristics.flow.ordering import is_flow_line
-from batchshop.heuristics.search.listings import Listing, batches_of, listing_of, to_schedule
-from batchshop.heuristics.search.repair import mend
-from batchshop.heuristics.tabu.evolution import can_walk
+from batchshop.heuristics.driver.listings import Listing, batches_of, listing_of, to_schedule
+from batchshop.heuristics.engines.annealing.repair import mend
+from batchshop.heuristics.engines.job_orders.engine import is_flow_line
+from batchshop.heuristics.engines.tabu.engine import can_walk
 from batchshop.hybrid.solver_thread import SolverThread
 from batchshop.hybrid.time_indexed.dispatching import can_dispatch, dispatch
 from batchshop.hybrid.time_indexed.relaxation import Relaxation

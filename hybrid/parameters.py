@@ -4,7 +4,7 @@ from typing import Annotated
 
 from msgspec import Meta
 
-from batchshop.heuristics.search.parameters import SearchParameters, Share
+from batchshop.heuristics.parameters import SearchParameters, Share
 
 
 class AutoParameters(SearchParameters, frozen=True):

@@ -14,11 +14,11 @@ from batchshop.core.numbers import meets
 from batchshop.core.objectives import Objective
 from batchshop.core.schedule import Schedule
 from batchshop.core.task import Task
-from batchshop.heuristics.dispatch import is_annealed
-from batchshop.heuristics.search.exchange import Exchange
-from batchshop.heuristics.search.limit import RunLimit
-from batchshop.heuristics.search.listings import Found, Listing, batches_of, to_listing, to_schedule
-from batchshop.heuristics.search.single import polish
+from batchshop.heuristics.driver.exchange import Exchange
+from batchshop.heuristics.driver.limit import RunLimit
+from batchshop.heuristics.driver.listings import Found, Listing, batches_of, to_listing, to_schedule
+from batchshop.heuristics.portfolio import is_annealed
+from batchshop.heuristics.sequencing import polish
 from batchshop.models.arrangement import Group
 from batchshop.models.isolation import Child, messages_from
 

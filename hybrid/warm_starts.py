@@ -27,6 +27,6 @@ def after_repair(method: Method, task: Task) -> Outcome:
     """Only the search can mend a start, so the other methods get it from there."""
     if not task.drafts or task.starts:
         return method(task)
-    from batchshop.heuristics.dispatch import repair
+    from batchshop.heuristics.portfolio import repair
 
     return after_warm_start(repair, None, "search", method, task)

@@ -15,8 +15,8 @@ from batchshop.core.objectives import parse_objectives
 from batchshop.core.problem.fields import Field
 from batchshop.core.problem.rules import Support
 from batchshop.core.task import Outcome
-from batchshop.heuristics.dispatch import is_annealed
-from batchshop.heuristics.tabu.evolution import can_walk
+from batchshop.heuristics.engines.tabu.engine import can_walk
+from batchshop.heuristics.portfolio import is_annealed
 from batchshop.methods import METHODS
 from batchshop.models.arrangement import schedule_of, unbatched_arrangement
 from batchshop.models.bounds.portfolio import can_price

@@ -7,9 +7,9 @@ from batchshop.core.errors import InputError
 from batchshop.core.objectives import Objective
 from batchshop.core.problem.shop import Problem
 from batchshop.core.task import Outcome, Task
-from batchshop.heuristics.kernels.runtime.compiling import prepare
 from batchshop.heuristics.papers import parameters
 from batchshop.heuristics.papers.baselines.encodings import ENCODINGS
+from batchshop.heuristics.runtime.compiling import prepare
 from batchshop.methods import METHODS, require_supported
 
 try:

@@ -13,14 +13,14 @@ from batchshop.core.objectives import parse_objectives
 from batchshop.core.pareto import Archive
 from batchshop.core.result import Solution
 from batchshop.core.task import Outcome, Task
-from batchshop.heuristics.kernels.runtime.compiling import Entry, prepare
-from batchshop.heuristics.kernels.runtime.randomness import RandomStream
-from batchshop.heuristics.kernels.runtime.table import Table
-from batchshop.heuristics.kernels.state.elite import elite_listing, elite_values, rescale
-from batchshop.heuristics.kernels.state.shop import build_shop
+from batchshop.heuristics.driver.elite import elite_listing, elite_values, rescale
+from batchshop.heuristics.driver.listings import Found, Listing, to_listing, to_schedule
 from batchshop.heuristics.papers.evaluator import Allowance, Evaluator, new_evaluator
 from batchshop.heuristics.papers.parameters import Evolution
-from batchshop.heuristics.search.listings import Found, Listing, to_listing, to_schedule
+from batchshop.heuristics.rules.shop import build_shop
+from batchshop.heuristics.runtime.compiling import Entry, prepare
+from batchshop.heuristics.runtime.randomness import RandomStream
+from batchshop.heuristics.runtime.table import Table
 
 Settings = TypeVar("Settings", bound=Evolution)
 Island = TypeVar("Island")

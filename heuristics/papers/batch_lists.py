@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem, Ints
-from batchshop.heuristics.kernels.runtime.compiling import inlined, kernel
-from batchshop.heuristics.kernels.runtime.table import Table
-from batchshop.heuristics.kernels.state.shop import Shop, option_on
+from batchshop.heuristics.driver.listings import Listing
 from batchshop.heuristics.papers.evaluator import Evaluator, list_operation
 from batchshop.heuristics.papers.population import Genes
-from batchshop.heuristics.search.listings import Listing
+from batchshop.heuristics.rules.shop import Shop, option_on
+from batchshop.heuristics.runtime.compiling import inlined, kernel
+from batchshop.heuristics.runtime.table import Table
 
 
 class Lists(NamedTuple):

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from batchshop.core.objectives import Objective
-from batchshop.heuristics.kernels.runtime.compiling import inlined, kernel
-from batchshop.heuristics.kernels.runtime.randomness import RandomStream
-from batchshop.heuristics.kernels.runtime.table import Row, Table, part
-from batchshop.heuristics.kernels.state.config import Goal, new_goals
-from batchshop.heuristics.kernels.state.elite import Elite, Point, claim_shelf, new_elite
-from batchshop.heuristics.kernels.state.listing import Listed
-from batchshop.heuristics.kernels.state.plan import Measures
-from batchshop.heuristics.kernels.state.shop import Shop, option_on
+from batchshop.heuristics.driver.elite import Elite, Point, claim_shelf, new_elite
+from batchshop.heuristics.engines.annealing.config import Goal, new_goals
+from batchshop.heuristics.engines.annealing.saving import Listed
+from batchshop.heuristics.engines.annealing.state import Measures
+from batchshop.heuristics.rules.shop import Shop, option_on
+from batchshop.heuristics.runtime.compiling import inlined, kernel
+from batchshop.heuristics.runtime.randomness import RandomStream
+from batchshop.heuristics.runtime.table import Row, Table, part
 
 
 class MachineState(Row):

@@ -1,8 +1,8 @@
 """Operators that the papers share."""
 
-from batchshop.heuristics.kernels.runtime.compiling import inlined, kernel
-from batchshop.heuristics.kernels.runtime.randomness import RandomStream, below, uniform
-from batchshop.heuristics.kernels.runtime.table import Table
+from batchshop.heuristics.runtime.compiling import inlined, kernel
+from batchshop.heuristics.runtime.randomness import RandomStream, below, uniform
+from batchshop.heuristics.runtime.table import Table
 
 
 @inlined

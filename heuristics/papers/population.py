@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from batchshop.core.flat.columns import Floats
-from batchshop.heuristics.kernels.runtime.compiling import entry, inlined, kernel
-from batchshop.heuristics.kernels.runtime.randomness import RandomStream
-from batchshop.heuristics.kernels.runtime.table import Table, part
-from batchshop.heuristics.kernels.state.elite import Elite, Point, covers, enter, new_elite
+from batchshop.heuristics.driver.elite import Elite, Point, covers, enter, new_elite
 from batchshop.heuristics.papers.evaluator import Evaluator
+from batchshop.heuristics.runtime.compiling import entry, inlined, kernel
+from batchshop.heuristics.runtime.randomness import RandomStream
+from batchshop.heuristics.runtime.table import Table, part
 
 Genes = Table[int]
 

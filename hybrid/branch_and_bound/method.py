@@ -10,8 +10,8 @@ from batchshop.core.objectives import CLASSIC_MEASURES, MEASURES
 from batchshop.core.problem.rules import CONTENTS, ROUTES, Support
 from batchshop.core.schedule import Batch, Schedule, Stop
 from batchshop.core.task import Outcome, Task
-from batchshop.heuristics.kernels.runtime.compiling import prepare
-from batchshop.heuristics.kernels.runtime.table import Table
+from batchshop.heuristics.runtime.compiling import prepare
+from batchshop.heuristics.runtime.table import Table
 from batchshop.hybrid.branch_and_bound.stages import Stages
 from batchshop.hybrid.branch_and_bound.tree import EXHAUSTED, FOUND, Node, Path, Tree, descend
 from batchshop.hybrid.time_indexed.grid import grain_of

@@ -7,7 +7,7 @@ import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem, Floats, Ints
 from batchshop.core.objectives import Objective
-from batchshop.heuristics.kernels.runtime.table import Table
+from batchshop.heuristics.runtime.table import Table
 from batchshop.hybrid.branch_and_bound.tree import NOT_THERE, Move, Tree, Unit
 from batchshop.models.bounds.job_costs import Ending, least_job_costs
 

@@ -6,8 +6,8 @@ how far every job has come. Times are whole numbers of the problem's grain.
 
 from typing import NamedTuple
 
-from batchshop.heuristics.kernels.runtime.compiling import entry, inlined
-from batchshop.heuristics.kernels.runtime.table import Row, Table, part
+from batchshop.heuristics.runtime.compiling import entry, inlined
+from batchshop.heuristics.runtime.table import Row, Table, part
 
 
 class Move(Row):

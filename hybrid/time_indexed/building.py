@@ -6,7 +6,7 @@ import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem, Floats
 from batchshop.core.objectives import Objective
-from batchshop.heuristics.kernels.runtime.table import Row, Table
+from batchshop.heuristics.runtime.table import Row, Table
 from batchshop.hybrid.time_indexed.batch_types import (
     Contents,
     MachineGroup,

@@ -14,7 +14,7 @@ from batchshop.core.flat.columns import FlatProblem, Ints
 from batchshop.core.objectives import CLASSIC_MEASURES, Objective
 from batchshop.core.problem.rules import CONTENTS, HOURS, Support
 from batchshop.core.schedule import Batch, Schedule
-from batchshop.heuristics.kernels.runtime.table import Table
+from batchshop.heuristics.runtime.table import Table
 from batchshop.hybrid.time_indexed.ascent import settle
 from batchshop.hybrid.time_indexed.batch_types import machine_groups
 from batchshop.hybrid.time_indexed.kernels.machine_paths import earnings

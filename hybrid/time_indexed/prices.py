@@ -3,7 +3,7 @@
 import numpy as np
 
 from batchshop.core.flat.columns import Floats
-from batchshop.heuristics.kernels.runtime.table import Table
+from batchshop.heuristics.runtime.table import Table
 from batchshop.hybrid.time_indexed.kernels.knapsack import Item, Knapsack
 from batchshop.hybrid.time_indexed.kernels.machine_paths import (
     Candidates,

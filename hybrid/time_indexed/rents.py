@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from batchshop.core.flat.columns import Floats
-from batchshop.heuristics.kernels.runtime.table import Table
+from batchshop.heuristics.runtime.table import Table
 from batchshop.hybrid.time_indexed.kernels.job_paths import Rents, cheapest_ways
 from batchshop.hybrid.time_indexed.kernels.network import NEVER, Network
 

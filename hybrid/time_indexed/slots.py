@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from batchshop.core.flat.columns import FlatProblem, Floats
 from batchshop.core.flat.timetable import Timetable
 from batchshop.core.objectives import Objective
-from batchshop.heuristics.kernels.runtime.table import dtype_of
+from batchshop.heuristics.runtime.table import dtype_of
 from batchshop.hybrid.time_indexed.grid import FAR, Grid
 from batchshop.hybrid.time_indexed.kernels.network import Slot
 from batchshop.models.bounds.bound import ROUNDING

@@ -4,7 +4,7 @@ import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem, Floats, Ints
 from batchshop.core.objectives import Objective
-from batchshop.heuristics.kernels.runtime.table import Table
+from batchshop.heuristics.runtime.table import Table
 from batchshop.hybrid.time_indexed.grid import Grid
 from batchshop.hybrid.time_indexed.kernels.network import NEVER, Step
 from batchshop.models.bounds.hours import ends_alone, latest_ends

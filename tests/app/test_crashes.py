@@ -8,7 +8,7 @@ import batchshop
 from batchshop import Schedule, solving
 from batchshop.core.budget import Budget
 from batchshop.core.task import Outcome
-from batchshop.heuristics.kernels.runtime import compiling
+from batchshop.heuristics.runtime import compiling
 from batchshop.models.arrangement import schedule_of, unbatched_arrangement
 from tests.support.mishaps import COMMAND, LONG_SOLVE, SHORT_SOLVE, holds_a_valid_plan, run
 

@@ -3,9 +3,9 @@ import pytest
 
 import batchshop
 from batchshop import Batch, Job, Machine, Operation, Problem, Schedule
-from batchshop.heuristics.kernels.annealing.loop import anneal
-from batchshop.heuristics.search.listings import to_schedule
-from tests.heuristics.kernels.test_kernels import worker_on
+from batchshop.heuristics.driver.listings import to_schedule
+from batchshop.heuristics.engines.annealing.loop import anneal
+from tests.heuristics.engines.test_annealing import worker_on
 from tests.support.mixtures import mixture
 from tests.support.papers import method_on, problem_for
 from tests.support.shops import saw_and_oven

@@ -4,9 +4,9 @@ import pytest
 
 import batchshop
 from batchshop.core.budget import Budget
-from batchshop.heuristics.search.exchange import Exchange
-from batchshop.heuristics.search.listings import to_schedule
-from batchshop.heuristics.search.parameters import SearchParameters
+from batchshop.heuristics.driver.exchange import Exchange
+from batchshop.heuristics.driver.listings import to_schedule
+from batchshop.heuristics.parameters import SearchParameters
 from batchshop.hybrid.parameters import AutoParameters
 from batchshop.hybrid.solver_thread import SolverThread
 from batchshop.solving import new_task

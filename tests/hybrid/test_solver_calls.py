@@ -7,7 +7,7 @@ from batchshop.core.budget import Budget
 from batchshop.core.checker.values import measure_schedule
 from batchshop.core.flat.flattening import flatten
 from batchshop.core.objectives import parse_objective
-from batchshop.heuristics.search.listings import batches_of, listing_of, to_listing, to_schedule
+from batchshop.heuristics.driver.listings import batches_of, listing_of, to_listing, to_schedule
 from batchshop.hybrid import solver_calls
 from batchshop.hybrid.slices import improvements
 from batchshop.models.column_generation.pool import Pool

@@ -6,8 +6,8 @@ import numpy as np
 
 from batchshop.core.checker.schedules import check_schedule
 from batchshop.core.checker.values import measure_schedule
-from batchshop.heuristics.search.listings import to_schedule
-from tests.heuristics.kernels.test_kernels import worker_on
+from batchshop.heuristics.driver.listings import to_schedule
+from tests.heuristics.engines.test_annealing import worker_on
 
 
 def annealer_on(kind, problem, name, seed, heat):

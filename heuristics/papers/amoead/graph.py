@@ -7,12 +7,12 @@ networkx graph of heuristics/graph.py is the same graph, and tests hold the two 
 from typing import NamedTuple
 
 from batchshop.core.flat.columns import FlatProblem
-from batchshop.heuristics.kernels.runtime.compiling import entry, inlined, kernel
-from batchshop.heuristics.kernels.runtime.table import Row, Table
-from batchshop.heuristics.kernels.state.shop import Shop
 from batchshop.heuristics.papers.batch_lists import Lists, arrange, label_of, new_lists, time_on
 from batchshop.heuristics.papers.evaluator import Evaluator, batch_stop, evaluate
 from batchshop.heuristics.papers.population import Genes
+from batchshop.heuristics.rules.shop import Shop
+from batchshop.heuristics.runtime.compiling import entry, inlined, kernel
+from batchshop.heuristics.runtime.table import Row, Table
 
 
 class Node(Row):

@@ -5,11 +5,7 @@ By Theorem 1 no trial can deadlock.
 
 from typing import NamedTuple
 
-from batchshop.heuristics.kernels.runtime.compiling import inlined, kernel
-from batchshop.heuristics.kernels.runtime.randomness import below
-from batchshop.heuristics.kernels.runtime.table import Table
-from batchshop.heuristics.kernels.state.elite import Point
-from batchshop.heuristics.kernels.state.shop import Shop
+from batchshop.heuristics.driver.elite import Point
 from batchshop.heuristics.papers.amoead.graph import (
     Graph,
     read_graph,
@@ -21,6 +17,10 @@ from batchshop.heuristics.papers.batch_lists import (
 )
 from batchshop.heuristics.papers.evaluator import Evaluator, evaluate
 from batchshop.heuristics.papers.population import copy_genes, dominates
+from batchshop.heuristics.rules.shop import Shop
+from batchshop.heuristics.runtime.compiling import inlined, kernel
+from batchshop.heuristics.runtime.randomness import below
+from batchshop.heuristics.runtime.table import Table
 
 
 class LocalSearch(NamedTuple):

@@ -4,8 +4,8 @@ import numpy as np
 
 from batchshop.core.flat.columns import Floats, Ints
 from batchshop.core.task import Task
-from batchshop.heuristics.kernels.runtime.table import Table
-from batchshop.heuristics.kernels.state.elite import Point
+from batchshop.heuristics.driver.elite import Point
+from batchshop.heuristics.driver.listings import Listing
 from batchshop.heuristics.papers.amoead.decomposition import Subproblems
 from batchshop.heuristics.papers.amoead.graph import decode, new_graph
 from batchshop.heuristics.papers.amoead.learning import EffortLearner
@@ -27,7 +27,7 @@ from batchshop.heuristics.papers.amoead.starts import (
 from batchshop.heuristics.papers.base import Chromosome, PaperMethod
 from batchshop.heuristics.papers.batch_lists import genes_of, require_allowed
 from batchshop.heuristics.papers.parameters import Amoead
-from batchshop.heuristics.search.listings import Listing
+from batchshop.heuristics.runtime.table import Table
 
 
 class Method(PaperMethod[Amoead]):

@@ -1,8 +1,5 @@
 """The evolution operation of Algorithm 1, which the paper leaves open."""
 
-from batchshop.heuristics.kernels.runtime.compiling import entry, kernel
-from batchshop.heuristics.kernels.runtime.randomness import RandomStream, below, chance
-from batchshop.heuristics.kernels.state.shop import Shop
 from batchshop.heuristics.papers.amoead.local_search import LocalSearch, adopt_trial, stage_count
 from batchshop.heuristics.papers.batch_lists import (
     arrange,
@@ -13,6 +10,9 @@ from batchshop.heuristics.papers.batch_lists import (
 )
 from batchshop.heuristics.papers.evaluator import Evaluator, evaluate
 from batchshop.heuristics.papers.population import Genes, copy_genes
+from batchshop.heuristics.rules.shop import Shop
+from batchshop.heuristics.runtime.compiling import entry, kernel
+from batchshop.heuristics.runtime.randomness import RandomStream, below, chance
 
 
 @kernel

@@ -2,7 +2,6 @@
 
 import math
 
-from batchshop.heuristics.kernels.runtime.compiling import entry, inlined, kernel
 from batchshop.heuristics.papers.amoead.graph import (
     Graph,
     Node,
@@ -25,6 +24,7 @@ from batchshop.heuristics.papers.batch_lists import (
 )
 from batchshop.heuristics.papers.evaluator import Evaluator, is_halted
 from batchshop.heuristics.papers.population import copy_genes
+from batchshop.heuristics.runtime.compiling import entry, inlined, kernel
 
 _ROUNDING = 1e-9  # of the makespan
 

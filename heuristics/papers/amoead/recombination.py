@@ -2,8 +2,6 @@
 
 import math
 
-from batchshop.heuristics.kernels.runtime.compiling import entry, inlined, kernel
-from batchshop.heuristics.kernels.state.shop import Shop
 from batchshop.heuristics.papers.amoead.graph import (
     Graph,
     Node,
@@ -26,6 +24,8 @@ from batchshop.heuristics.papers.batch_lists import (
 )
 from batchshop.heuristics.papers.evaluator import Evaluator, is_halted
 from batchshop.heuristics.papers.population import Genes, copy_genes
+from batchshop.heuristics.rules.shop import Shop
+from batchshop.heuristics.runtime.compiling import entry, inlined, kernel
 
 
 @kernel

@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem, Ints
-from batchshop.heuristics.kernels.runtime.compiling import entry, inlined
-from batchshop.heuristics.kernels.runtime.randomness import RandomStream, uniform
-from batchshop.heuristics.kernels.runtime.table import Row, Table
-from batchshop.heuristics.kernels.state.plan import Contents, admits, clear_contents, include
-from batchshop.heuristics.kernels.state.shop import Option, Shop
+from batchshop.heuristics.engines.annealing.state import Contents, admits, clear_contents, include
 from batchshop.heuristics.papers.batch_lists import assign, label_of, machine_of
 from batchshop.heuristics.papers.operators import sort_by
 from batchshop.heuristics.papers.population import Genes
+from batchshop.heuristics.rules.shop import Option, Shop
+from batchshop.heuristics.runtime.compiling import entry, inlined
+from batchshop.heuristics.runtime.randomness import RandomStream, uniform
+from batchshop.heuristics.runtime.table import Row, Table
 
 MFBF, MCBF, MTBF, MPBF, MRBF = RULES = range(5)
 

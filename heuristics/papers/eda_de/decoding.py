@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem, Ints
-from batchshop.heuristics.kernels.runtime.compiling import entry, inlined, kernel
-from batchshop.heuristics.kernels.runtime.table import Row, Table, part
-from batchshop.heuristics.kernels.state.plan import Contents, admits, clear_contents, include
-from batchshop.heuristics.kernels.state.shop import Shop
+from batchshop.heuristics.engines.annealing.state import Contents, admits, clear_contents, include
 from batchshop.heuristics.papers.evaluator import Evaluator, evaluate, is_halted, list_operation
 from batchshop.heuristics.papers.operators import sort_by, swap
+from batchshop.heuristics.rules.shop import Shop
+from batchshop.heuristics.runtime.compiling import entry, inlined, kernel
+from batchshop.heuristics.runtime.table import Row, Table, part
 
 
 class FormedBatch(Row):

@@ -4,11 +4,11 @@ import numpy as np
 
 from batchshop.core.flat.columns import Floats, Ints
 from batchshop.core.task import Task
-from batchshop.heuristics.kernels.runtime.table import Table
+from batchshop.heuristics.driver.listings import Listing
 from batchshop.heuristics.papers.base import Chromosome, PaperMethod
 from batchshop.heuristics.papers.eda_de.decoding import decode_all, job_order, new_decoder
 from batchshop.heuristics.papers.parameters import EdaDe
-from batchshop.heuristics.search.listings import Listing
+from batchshop.heuristics.runtime.table import Table
 
 
 def flags_of(vectors: Floats, machines: int) -> Ints:

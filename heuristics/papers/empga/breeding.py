@@ -3,13 +3,13 @@
 import math
 from typing import NamedTuple
 
-from batchshop.heuristics.kernels.runtime.compiling import entry, inlined, kernel
-from batchshop.heuristics.kernels.runtime.randomness import RandomStream, below, chance
-from batchshop.heuristics.kernels.runtime.table import Table, part
 from batchshop.heuristics.papers.empga.decoding import Decoder, chosen_machine, makespan_of
 from batchshop.heuristics.papers.evaluator import Evaluator, is_halted
 from batchshop.heuristics.papers.operators import roulette, swap
 from batchshop.heuristics.papers.population import Genes, Population, copy_genes, member
+from batchshop.heuristics.runtime.compiling import entry, inlined, kernel
+from batchshop.heuristics.runtime.randomness import RandomStream, below, chance
+from batchshop.heuristics.runtime.table import Table, part
 
 _DRAWS = 8  # for a gene that differs
 

@@ -10,11 +10,11 @@ import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.numbers import NOISE
-from batchshop.heuristics.kernels.runtime.compiling import entry, inlined, kernel
-from batchshop.heuristics.kernels.runtime.table import Row, Table
-from batchshop.heuristics.kernels.state.shop import Shop
 from batchshop.heuristics.papers.evaluator import Evaluator, evaluate, list_operation
 from batchshop.heuristics.papers.population import Genes
+from batchshop.heuristics.rules.shop import Shop
+from batchshop.heuristics.runtime.compiling import entry, inlined, kernel
+from batchshop.heuristics.runtime.table import Row, Table
 
 
 class JobState(Row):

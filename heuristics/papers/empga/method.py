@@ -6,14 +6,14 @@ import numpy as np
 
 from batchshop.core.flat.columns import Floats
 from batchshop.core.task import Task
-from batchshop.heuristics.kernels.runtime.table import Table
+from batchshop.heuristics.driver.listings import Listing, options_of
 from batchshop.heuristics.papers.base import Chromosome, PaperMethod
 from batchshop.heuristics.papers.empga.breeding import Mating, breed, search_neighbourhoods
 from batchshop.heuristics.papers.empga.decoding import Decoder, decode, new_decoder
 from batchshop.heuristics.papers.evaluator import Evaluator
 from batchshop.heuristics.papers.parameters import Empga
 from batchshop.heuristics.papers.population import Population, gene_rows, new_population
-from batchshop.heuristics.search.listings import Listing, options_of
+from batchshop.heuristics.runtime.table import Table
 
 
 def rescaled_fitness(makespans: Floats) -> Floats:

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.numbers import NOISE
-from batchshop.heuristics.kernels.runtime.compiling import entry, inlined, kernel
-from batchshop.heuristics.kernels.runtime.randomness import chance
-from batchshop.heuristics.kernels.runtime.table import Row, Table
-from batchshop.heuristics.kernels.state.shop import Shop
 from batchshop.heuristics.papers.batch_lists import Lists, arrange, new_lists, time_on
 from batchshop.heuristics.papers.evaluator import Evaluator, batch_stop, evaluate
 from batchshop.heuristics.papers.parameters import Moabc
 from batchshop.heuristics.papers.population import Genes
+from batchshop.heuristics.rules.shop import Shop
+from batchshop.heuristics.runtime.compiling import entry, inlined, kernel
+from batchshop.heuristics.runtime.randomness import chance
+from batchshop.heuristics.runtime.table import Row, Table
 
 
 class Placed(Row):

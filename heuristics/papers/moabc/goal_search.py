@@ -3,10 +3,6 @@
 import math
 from typing import NamedTuple
 
-from batchshop.heuristics.kernels.runtime.compiling import entry, inlined, kernel
-from batchshop.heuristics.kernels.runtime.randomness import below
-from batchshop.heuristics.kernels.runtime.table import Row, Table
-from batchshop.heuristics.kernels.state.shop import option_on
 from batchshop.heuristics.papers.batch_lists import (
     label_of,
     machine_of,
@@ -24,6 +20,10 @@ from batchshop.heuristics.papers.population import (
     copy_genes,
     member,
 )
+from batchshop.heuristics.rules.shop import option_on
+from batchshop.heuristics.runtime.compiling import entry, inlined, kernel
+from batchshop.heuristics.runtime.randomness import below
+from batchshop.heuristics.runtime.table import Row, Table
 
 GOALS = range(6)
 MAKESPAN_JOBS, MAKESPAN_BATCHES, ENERGY_JOBS, ENERGY_BATCHES, DUE_JOB, DUE_BATCH = GOALS

@@ -6,8 +6,8 @@ import numpy as np
 from batchshop.core.flat.columns import Floats, Ints
 from batchshop.core.objectives import measures_used
 from batchshop.core.task import Task
-from batchshop.heuristics.kernels.runtime.table import Table
-from batchshop.heuristics.kernels.state.elite import rescale
+from batchshop.heuristics.driver.elite import rescale
+from batchshop.heuristics.driver.listings import Listing
 from batchshop.heuristics.papers.base import Chromosome, PaperMethod
 from batchshop.heuristics.papers.batch_lists import genes_of, require_allowed
 from batchshop.heuristics.papers.moabc.decoding import decode, new_decoder
@@ -28,7 +28,7 @@ from batchshop.heuristics.papers.population import (
     new_population,
     values_of,
 )
-from batchshop.heuristics.search.listings import Listing
+from batchshop.heuristics.runtime.table import Table
 
 _LONG_MAKESPANS = (
     "As in its paper, MOABC's decoder delays each batch to its due dates by a coin, which can "

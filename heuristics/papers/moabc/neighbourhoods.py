@@ -1,8 +1,5 @@
 """Section 4.4: the six random neighbourhoods of the employed bees and the onlookers."""
 
-from batchshop.heuristics.kernels.runtime.compiling import entry, inlined
-from batchshop.heuristics.kernels.runtime.randomness import RandomStream, below, chance
-from batchshop.heuristics.kernels.runtime.table import Table
 from batchshop.heuristics.papers.batch_lists import (
     assign,
     label_of,
@@ -20,6 +17,9 @@ from batchshop.heuristics.papers.population import (
     member,
     put,
 )
+from batchshop.heuristics.runtime.compiling import entry, inlined
+from batchshop.heuristics.runtime.randomness import RandomStream, below, chance
+from batchshop.heuristics.runtime.table import Table
 
 NEIGHBOURHOODS = 6
 _TRIES = 20  # for two jobs that suit a neighbourhood, and for a feasible neighbour

@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem, Floats
-from batchshop.heuristics.kernels.runtime.compiling import entry, inlined, kernel
-from batchshop.heuristics.kernels.runtime.randomness import RandomStream, below, chance
-from batchshop.heuristics.kernels.runtime.table import Table
-from batchshop.heuristics.kernels.state.plan import Contents, admits, clear_contents, include
-from batchshop.heuristics.kernels.state.shop import Shop, option_on
+from batchshop.heuristics.engines.annealing.state import Contents, admits, clear_contents, include
 from batchshop.heuristics.papers.batch_lists import assign
 from batchshop.heuristics.papers.operators import roulette, shuffle, swap
 from batchshop.heuristics.papers.population import Genes
+from batchshop.heuristics.rules.shop import Shop, option_on
+from batchshop.heuristics.runtime.compiling import entry, inlined, kernel
+from batchshop.heuristics.runtime.randomness import RandomStream, below, chance
+from batchshop.heuristics.runtime.table import Table
 
 
 class Construction(NamedTuple):

@@ -3,12 +3,12 @@
 import math
 from typing import NamedTuple
 
-from batchshop.heuristics.kernels.runtime.compiling import entry, inlined, kernel
-from batchshop.heuristics.kernels.runtime.table import Row, Table
-from batchshop.heuristics.kernels.state.shop import Option, Shop, option_on
 from batchshop.heuristics.papers.evaluator import Evaluator, evaluate, list_operation
 from batchshop.heuristics.papers.operators import sort_by
 from batchshop.heuristics.papers.population import Genes
+from batchshop.heuristics.rules.shop import Option, Shop, option_on
+from batchshop.heuristics.runtime.compiling import entry, inlined, kernel
+from batchshop.heuristics.runtime.table import Row, Table
 
 LEAST_WASTE, EARLIEST_START, LEAST_TIME, LEAST_ENERGY = 1, 2, 3, 4
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from batchshop.core.flat.columns import Ints
 from batchshop.core.task import Task
-from batchshop.heuristics.kernels.runtime.table import Table
-from batchshop.heuristics.kernels.state.elite import Point, elite_values, rescale
+from batchshop.heuristics.driver.elite import Point, elite_values, rescale
+from batchshop.heuristics.driver.listings import Listing
 from batchshop.heuristics.papers.base import Chromosome, PaperMethod
 from batchshop.heuristics.papers.evaluator import Evaluator
 from batchshop.heuristics.papers.mode_mpc.decoding import (
@@ -32,7 +32,7 @@ from batchshop.heuristics.papers.population import (
     new_population,
     values_of,
 )
-from batchshop.heuristics.search.listings import Listing
+from batchshop.heuristics.runtime.table import Table
 
 _FIRST_RULES = {"both": (LEAST_WASTE, LEAST_TIME), "12": (LEAST_WASTE,), "34": (LEAST_TIME,)}
 

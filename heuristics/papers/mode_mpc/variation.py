@@ -2,11 +2,7 @@
 
 from typing import NamedTuple
 
-from batchshop.heuristics.kernels.runtime.compiling import entry, inlined, kernel
-from batchshop.heuristics.kernels.runtime.randomness import RandomStream, below
-from batchshop.heuristics.kernels.runtime.table import Table, part
-from batchshop.heuristics.kernels.state.elite import Point
-from batchshop.heuristics.kernels.state.shop import Shop, option_on
+from batchshop.heuristics.driver.elite import Point
 from batchshop.heuristics.papers.evaluator import Evaluator, is_halted
 from batchshop.heuristics.papers.mode_mpc.decoding import Decoder, decode_by
 from batchshop.heuristics.papers.operators import move, reverse, sort_by, swap
@@ -20,6 +16,10 @@ from batchshop.heuristics.papers.population import (
     member,
     put,
 )
+from batchshop.heuristics.rules.shop import Shop, option_on
+from batchshop.heuristics.runtime.compiling import entry, inlined, kernel
+from batchshop.heuristics.runtime.randomness import RandomStream, below
+from batchshop.heuristics.runtime.table import Table, part
 
 
 class Subpopulation(NamedTuple):

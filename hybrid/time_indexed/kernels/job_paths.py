@@ -6,8 +6,8 @@ the rest of its way costs a job is then its step's price. Nothing here has to be
 
 from typing import NamedTuple
 
-from batchshop.heuristics.kernels.runtime.compiling import entry, inlined
-from batchshop.heuristics.kernels.runtime.table import Table, part
+from batchshop.heuristics.runtime.compiling import entry, inlined
+from batchshop.heuristics.runtime.table import Table, part
 from batchshop.hybrid.time_indexed.kernels.network import NEVER, Network, Step
 
 

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from batchshop.heuristics.kernels.runtime.compiling import inlined, kernel
-from batchshop.heuristics.kernels.runtime.table import Row, Table, part
+from batchshop.heuristics.runtime.compiling import inlined, kernel
+from batchshop.heuristics.runtime.table import Row, Table, part
 from batchshop.hybrid.time_indexed.kernels.network import BatchType
 
 

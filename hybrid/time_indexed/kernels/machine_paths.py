@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from batchshop.heuristics.kernels.runtime.compiling import entry, inlined, kernel
-from batchshop.heuristics.kernels.runtime.table import Row, Table
+from batchshop.heuristics.runtime.compiling import entry, inlined, kernel
+from batchshop.heuristics.runtime.table import Row, Table
 from batchshop.hybrid.time_indexed.kernels.knapsack import Knapsack, pack
 from batchshop.hybrid.time_indexed.kernels.network import (
     NEVER,

@@ -6,7 +6,7 @@ less the price of its job's next step at e. After the last step that price is th
 
 from typing import NamedTuple
 
-from batchshop.heuristics.kernels.runtime.table import Row, Table
+from batchshop.heuristics.runtime.table import Row, Table
 
 NEVER = 1e300  # the cost of what cannot be
 

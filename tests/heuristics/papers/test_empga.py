@@ -5,13 +5,13 @@ import pytest
 
 import batchshop
 from batchshop import Job, Machine, Operation, Problem
-from batchshop.heuristics.kernels.runtime.randomness import RandomStream
-from batchshop.heuristics.kernels.runtime.table import Table
 from batchshop.heuristics.papers.baselines import operators
 from batchshop.heuristics.papers.empga.method import rescaled_fitness, split_by_hamming_distance
 from batchshop.heuristics.papers.population import (
     gene_rows,
 )
+from batchshop.heuristics.runtime.randomness import RandomStream
+from batchshop.heuristics.runtime.table import Table
 from tests.support.papers import method_on, one_step, sequences
 
 

@@ -11,9 +11,9 @@ import batchshop
 from batchshop import InputError, Job, Machine, Operation, Problem
 from batchshop.core.checker.values import measure_schedule
 from batchshop.core.objectives import parse_objectives
-from batchshop.heuristics.kernels.state.elite import elite_listing, elite_values
+from batchshop.heuristics.driver.elite import elite_listing, elite_values
+from batchshop.heuristics.driver.listings import to_listing, to_schedule
 from batchshop.heuristics.papers.population import gene_rows
-from batchshop.heuristics.search.listings import to_listing, to_schedule
 from batchshop.methods import METHODS
 from tests.support.papers import FAMILY_OF, method_on, odd_shop, problem_for, sequences, slower
 from tests.support.shops import points

@@ -5,8 +5,6 @@ import pytest
 
 import batchshop
 from batchshop import Machine, Stop
-from batchshop.heuristics.kernels.runtime.randomness import RandomStream
-from batchshop.heuristics.kernels.runtime.table import Table
 from batchshop.heuristics.papers.baselines import operators
 from batchshop.heuristics.papers.moabc import goal_search
 from batchshop.heuristics.papers.moabc.method import hypervolume_shares
@@ -17,6 +15,8 @@ from batchshop.heuristics.papers.population import (
     members_of,
     new_population,
 )
+from batchshop.heuristics.runtime.randomness import RandomStream
+from batchshop.heuristics.runtime.table import Table
 from tests.support.papers import batch_lists, method_on, one_step, problem_for, sequences
 
 SECTION_4_2_2 = batch_lists(

@@ -4,10 +4,7 @@ import numpy as np
 import pytest
 
 from batchshop import Machine
-from batchshop.heuristics.kernels.runtime.compiling import entry
-from batchshop.heuristics.kernels.runtime.randomness import RandomStream
-from batchshop.heuristics.kernels.runtime.table import Table
-from batchshop.heuristics.kernels.state.shop import Shop
+from batchshop.heuristics.driver.listings import to_schedule
 from batchshop.heuristics.papers.baselines import operators
 from batchshop.heuristics.papers.mode_mpc import variation
 from batchshop.heuristics.papers.mode_mpc.decoding import Decoder
@@ -19,7 +16,10 @@ from batchshop.heuristics.papers.population import (
     new_population,
     values_of,
 )
-from batchshop.heuristics.search.listings import to_schedule
+from batchshop.heuristics.rules.shop import Shop
+from batchshop.heuristics.runtime.compiling import entry
+from batchshop.heuristics.runtime.randomness import RandomStream
+from batchshop.heuristics.runtime.table import Table
 from tests.support.papers import method_on, one_step, sequences
 
 

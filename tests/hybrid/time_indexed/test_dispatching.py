@@ -7,8 +7,8 @@ from batchshop.core.budget import Budget
 from batchshop.core.checker.values import measure_schedule
 from batchshop.core.flat.flattening import flatten
 from batchshop.core.objectives import parse_objective
-from batchshop.heuristics.search.listings import to_schedule
-from batchshop.heuristics.search.repair import mend
+from batchshop.heuristics.driver.listings import to_schedule
+from batchshop.heuristics.engines.annealing.repair import mend
 from batchshop.hybrid.time_indexed.dispatching import dispatch
 from batchshop.hybrid.time_indexed.relaxation import relax
 

@@ -8,7 +8,7 @@ from batchshop.core.budget import Budget
 from batchshop.core.checker.values import measure_schedule
 from batchshop.core.flat.flattening import flatten
 from batchshop.core.objectives import parse_objective
-from batchshop.heuristics.search.listings import listing_of, to_schedule
+from batchshop.heuristics.driver.listings import listing_of, to_schedule
 from batchshop.models.packing import diving
 from batchshop.models.packing.stock import can_pack
 from tests.support import enumeration

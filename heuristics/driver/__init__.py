@@ -1,0 +1,1 @@
+"""What runs the engines: time, threads, temperatures, populations, and the exchange of plans."""

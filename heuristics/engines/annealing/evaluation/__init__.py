@@ -1,0 +1,1 @@
+"""From sequences to times, measures and one cost."""

@@ -1,0 +1,1 @@
+"""Drafting a move, estimating it, and making or undoing it."""

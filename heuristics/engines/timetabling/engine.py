@@ -1,0 +1,141 @@
+"""One thread's timetable, annealed in slices at a temperature that follows what it accepts."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from batchshop.heuristics.driver.limit import RunLimit
+from batchshop.heuristics.engines.timetabling import loop
+from batchshop.heuristics.engines.timetabling.listings import Listing
+from batchshop.heuristics.engines.timetabling.site import Site
+from batchshop.heuristics.engines.timetabling.state import Placed, new_timetable
+from batchshop.heuristics.engines.timetabling.steering import Steering
+from batchshop.heuristics.runtime.table import Table
+
+MOVES_PER_ITERATION = 20  # about what one costs, in the moves that `iterations` counts
+_SLICE_SECONDS = 0.01
+_COUNTED_SLICE = 100
+_JOBS_PER_SLICE = 200
+_FIRST_HASTE = 10  # a first plan that leaves early hours unused makes the last jobs late
+_LEAST_ACCEPTED = 4  # uphill moves that must be due before the temperature is corrected
+_FIRST_HEAT, _COLDEST, _HOTTEST = 0.1, 1e-4, 30  # in typical steps
+
+
+class Found(NamedTuple):
+    """`values` are the levels', the violation first."""
+
+    values: tuple[float, ...]
+    listing: Listing
+
+
+class Cooling(NamedTuple):
+    """The share of uphill moves to accept falls geometrically."""
+
+    first: float
+    last: float
+    most_iterations: float = math.inf
+
+    def at(self, progress: float) -> float:
+        return float(self.first * (self.last / self.first) ** progress)
+
+
+class Worker:
+    def __init__(self, site: Site, steering: Steering, rng: np.random.Generator) -> None:
+        self.site, self.steering, self.rng = site, steering, rng
+        self.table = new_timetable(site, len(steering.steps))
+        self.table.status.array["stream"]["state"] = rng.integers(2**63)
+        steering.prepare(self.table)
+        self.temperatures = _FIRST_HEAT * steering.steps
+        self.iterations, self._per_second = 0, 1000.0
+        self._listing = Table(Placed, len(site.limits))
+
+    @property
+    def best_values(self) -> tuple[float, ...]:
+        return tuple(self.table.levels.array["best"].tolist())
+
+    @property
+    def best(self) -> Found:
+        return Found(self.best_values, _trimmed(self.table.best))
+
+    @property
+    def current(self) -> Found:
+        self._run(loop.SAVE)
+        return Found(tuple(self.table.levels.array["value"].tolist()), _trimmed(self._listing))
+
+    def forget_best(self) -> None:
+        self.table.levels.fill(best=np.inf)
+
+    def load(self, listing: Listing) -> bool:
+        """Return False if the listing breaks a rule that no waiting can mend."""
+        table, room = self.table, len(self.table.spare)
+        for part in (table.members, table.batches, table.sequence, table.counts):
+            part.array.view(np.uint8)[:] = 0
+        table.spare.array[:] = np.arange(room - 1, -1, -1)
+        table.levels.fill(total=0)
+        table.status.fill(
+            spare_count=room - 1,
+            unplaced=len(table.members) - 1,
+            total_end=0,
+            queued=0,
+            is_broken=False,
+        )
+        self._listing.array[: len(listing)] = listing
+        self._listing.array["operation"][len(listing) :] = 0
+        return self._run(loop.LOAD)
+
+    def insert(self, first_operations: list[int], thrift: float) -> None:
+        """Place whatever these jobs lack, one job after another."""
+        haste = 1.0 if self.steering.flat.baseline else _FIRST_HASTE
+        self.steering.aim(self.table, 1, self.temperatures[1], haste)
+        self.table.status[0].active, self.table.status[0].style.thrift = 0, thrift
+        for first in range(0, len(first_operations), _JOBS_PER_SLICE):
+            jobs = first_operations[first : first + _JOBS_PER_SLICE]
+            self._listing.array["operation"][: len(jobs)] = np.add(jobs, 1)
+            self._run(loop.INSERT, len(jobs))
+        self._run(loop.IMPROVE, 0)
+
+    def compact(self) -> None:
+        self._run(loop.COMPACT)
+
+    def cool(
+        self, level: int, cooling: Cooling, limit: RunLimit, is_done: Callable[["Worker"], bool]
+    ) -> None:
+        """Where moves are counted, nothing depends on the clock."""
+        is_counted, began, done = limit.moves is not None, time.monotonic(), 0
+        most = min(cooling.most_iterations, (limit.moves or math.inf) / MOVES_PER_ITERATION)
+        seconds = math.inf if is_counted else limit.seconds
+        while done < most and not (limit.is_over or is_done(self)):
+            progress = max(done / most, (time.monotonic() - began) / seconds)
+            self._follow(level, cooling.at(min(progress, 1.0)))
+            timely = self._per_second * min(_SLICE_SECONDS, seconds / 20) + 1
+            count = math.ceil(min(_COUNTED_SLICE if is_counted else timely, most / 10, most - done))
+            before = time.perf_counter()
+            self._run(loop.IMPROVE, count)
+            self._per_second = min(count / (time.perf_counter() - before), 2 * self._per_second)
+            limit.spend(min(count * MOVES_PER_ITERATION, limit.moves or 0))
+            done += count
+        self.iterations += done
+
+    def _follow(self, level: int, wanted: float) -> None:
+        """Correct the temperature towards the share of uphill moves that should be accepted."""
+        status, step = self.table.status[0], self.steering.steps[level]
+        is_new = status.active != level
+        due, accepted = wanted * status.uphill, status.uphill_accepted
+        if not is_new and max(due, accepted) >= _LEAST_ACCEPTED:
+            factor = min(max(((due + 0.5) / (accepted + 0.5)) ** 0.3, 0.6), 1.4)
+            self.temperatures[level] = min(
+                max(self.temperatures[level] * factor, _COLDEST * step), _HOTTEST * step
+            )
+        if is_new or max(due, accepted) >= _LEAST_ACCEPTED or not status.uphill:
+            status.uphill = status.uphill_accepted = 0
+            self.steering.aim(self.table, level, self.temperatures[level])
+
+    def _run(self, order: int, count: int = 0) -> bool:
+        return loop.run_timetabling(self.site, self.table, order, self._listing, count)
+
+
+def _trimmed(listing: Table[Placed]) -> Listing:
+    return listing.array[: int(listing.array["operation"].argmin())].copy()

@@ -1,0 +1,79 @@
+"""A Pareto front: each objective's extreme, then short runs under a ceiling on the others."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from batchshop.core.numbers import NOISE
+from batchshop.core.objectives import Objective
+from batchshop.core.pareto import Archive
+from batchshop.heuristics.driver.limit import RunLimit
+from batchshop.heuristics.driver.pool import WorkerPool
+from batchshop.heuristics.engines.timetabling.engine import Cooling, Found, Worker
+from batchshop.heuristics.engines.timetabling.levels import TimetableSearch
+
+_ROUNDS_PER_OBJECTIVE = 4
+_ITERATIONS_PER_RUN = 40  # per operation
+_LEAST_RUNS_PER_ROUND = 2
+_FREED, _BOUND = Cooling(0.05, 0.002), Cooling(0.01, 0.002)
+
+
+def fill_front(
+    pool: WorkerPool, objectives: Sequence[Objective], known: Sequence[Found], limit: RunLimit
+) -> list[Found]:
+    """`known` and the result have the objectives' values, in their order."""
+    count, most = len(objectives), pool.task.most_solutions
+    archive: Archive[Found] = Archive(lambda found: found.values, 2 * most)
+    archive.extend(known)
+    # Each search frees one objective: the others come first as ceilings, and again as ties.
+    orders = [[*(k for k in range(count) if k != free), free] for free in range(count)]
+    searches = [
+        TimetableSearch(pool, [objectives[k] for k in order + order[:-1]]) for order in orders
+    ]
+    for number, part in enumerate(limit.split(count * _ROUNDS_PER_OBJECTIVE)):
+        work = partial(_runs, orders[number % count], archive.items)
+        for finds in pool.run(pool.available(searches[number % count].workers), part, work):
+            archive.extend(finds)
+        least = np.min(archive.points, axis=0).tolist()
+        pool.task.scoreboard.found(
+            dict(zip(pool.task.scoreboard.best, least, strict=True)), "ruin and recreate"
+        )
+    final: Archive[Found] = Archive(lambda found: found.values, most)
+    final.extend(archive.items)
+    return final.items
+
+
+def _runs(order: list[int], known: Sequence[Found], worker: Worker, limit: RunLimit) -> list[Found]:
+    archive: Archive[Found] = Archive(lambda found: found.values)
+    archive.extend(known)
+    count, levels = len(order), worker.table.levels.array
+    iterations = _ITERATIONS_PER_RUN * worker.steering.flat.operation_count
+    for part in limit.split(_LEAST_RUNS_PER_ROUND):
+        while not part.is_over:
+            start, ceilings = _into_a_gap(archive.items, order, worker.rng)
+            levels["aspiration"][1:count] = ceilings
+            worker.forget_best()
+            worker.load(start.listing)
+            worker.cool(count, _FREED._replace(most_iterations=iterations), part, lambda _: False)
+            worker.load(worker.best.listing)
+            tie = _BOUND._replace(most_iterations=iterations / 4)
+            worker.cool(count + 1, tie, part, lambda _: False)
+            values, listing = worker.best
+            archive.extend(
+                [Found(tuple(values[1 + order.index(k)] for k in range(count)), listing)]
+            )
+    return archive.items
+
+
+def _into_a_gap(
+    front: Sequence[Found], order: list[int], rng: np.random.Generator
+) -> tuple[Found, list[float]]:
+    """Return ceilings near the front's points, and the best point that keeps under them."""
+    values = np.array([found.values for found in front])[:, order]
+    bound, spread = values[:, :-1], np.ptp(values[:, :-1], axis=0)
+    ceilings = (
+        bound[rng.integers(len(front))] + (spread + NOISE) * rng.random(len(spread)) ** 3 * 0.5
+    )
+    inside = np.flatnonzero((bound <= ceilings).all(axis=1))
+    return front[inside[values[inside, -1].argmin()]], ceilings.tolist()

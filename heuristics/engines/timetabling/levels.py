@@ -1,0 +1,181 @@
+"""Ranks plans by several objectives in order: a first plan, a valid one, then level after level."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+import numpy as np
+
+from batchshop.core.flat.columns import FlatProblem, Floats
+from batchshop.core.objectives import Objective
+from batchshop.core.schedule import Schedule
+from batchshop.heuristics.driver.limit import RunLimit
+from batchshop.heuristics.driver.pool import WorkerPool
+from batchshop.heuristics.engines.timetabling.engine import Cooling, Found, Worker
+from batchshop.heuristics.engines.timetabling.listings import (
+    fixed_work,
+    to_listing,
+    to_schedule,
+    what_still_holds,
+)
+from batchshop.heuristics.engines.timetabling.site import build_site
+from batchshop.heuristics.engines.timetabling.steering import Steering
+
+Goal = Callable[[tuple[float, ...]], bool]
+"""Whether these values of the levels end the search."""
+
+_COOLING = Cooling(first=0.2, last=0.006)
+_SMALL_COOLING = Cooling(first=0.4, last=0.01)
+_LEGS, _SMALL_LEGS = 12, 3  # the workers meet after each
+_CONSTRUCTION_SHARE = 0.05
+_QUICKLY_COMPACTED = 20_000  # operations; with more, that is left out once the time is gone
+_THRIFTS = (0.3, 0.0, 0.7)
+
+
+class TimetableSearch:
+    def __init__(
+        self, pool: WorkerPool, objectives: Sequence[Objective], firmness: Floats | float = 1.0
+    ) -> None:
+        self.pool, self.flat = pool, pool.task.flat
+        self.steering, site = Steering(self.flat, objectives), build_site(self.flat, firmness)
+        rngs = map(np.random.default_rng, pool.seeds.spawn(pool.task.budget.workers))
+        self.workers = [Worker(site, self.steering, rng) for rng in rngs]
+        pool.task.scoreboard.keep(
+            lambda: [to_schedule(self.flat, self.best.listing)] if self.has_plan else []
+        )
+
+    @property
+    def best(self) -> Found:
+        return min(self.workers, key=lambda worker: self.rank(worker.best_values)).best
+
+    @property
+    def has_plan(self) -> bool:
+        return any(self.is_at_floor(0, worker.best_values) for worker in self.workers)
+
+    def rank(self, values: Sequence[float]) -> list[float]:
+        levels = self.workers[0].table.levels.array
+        ranks: list[float] = np.round(
+            np.maximum(values, levels["aspiration"]) / levels["noise"] / 2
+        ).tolist()
+        return ranks
+
+    def is_at_floor(self, level: int, values: Sequence[float]) -> bool:
+        return bool(
+            values[level] <= self.steering.floors[level] + self.workers[0].table.levels[level].noise
+        )
+
+    def begin(
+        self, starts: Sequence[Schedule], drafts: Sequence[Schedule], limit: RunLimit
+    ) -> bool:
+        """Take in the starts, or else build plans. False if the fixed work alone breaks a rule."""
+        if sum(self.workers[0].load(to_listing(self.flat, start)) for start in starts):
+            return True
+        rests = [what_still_holds(self.flat, draft) for draft in drafts[:1]]
+        listings = (to_listing(self.flat, plan) for plan in [*rests, fixed_work(self.flat)])
+        listing = next((own for own in listings if self.workers[0].load(own)), None)
+        if listing is None:
+            return False
+
+        def build(worker: Worker, part: RunLimit) -> None:
+            for attempt, order in enumerate(_job_orders(self.flat, worker.rng)):
+                worker.load(listing)
+                worker.insert(
+                    order, _THRIFTS[(attempt + self.workers.index(worker)) % len(_THRIFTS)]
+                )
+                if part.is_over:
+                    return
+
+        self.pool.run(
+            self.workers, limit.take(_CONSTRUCTION_SHARE) if limit.moves is None else limit, build
+        )
+        return True
+
+    def anneal(
+        self, level: int, limit: RunLimit, goal: Goal, most_iterations: float = math.inf
+    ) -> None:
+        """Lower one level from the best plan so far, without raising any before it."""
+        start = self.best
+
+        def is_done(worker: Worker) -> bool:
+            if self.pool.exchange.offers:
+                return True
+            return any(
+                goal(other.best_values)
+                for other in self.workers
+                if limit.moves is None or other is worker
+            )
+
+        legs = _SMALL_LEGS if self.steering.is_small else _LEGS
+        for leg, part in enumerate(limit.split(legs)):
+            if limit.budget.stop.is_set() or not limit.seconds or goal(self.best.values):
+                return
+            cooling = Cooling(
+                _COOLING.at(leg / legs), _COOLING.at((leg + 1) / legs), most_iterations / legs
+            )
+            if self.pool.exchange.offers:
+                self._take_offers()
+                start = self.best
+            workers = self.pool.available(self.workers)
+            self.pool.run(workers, part, partial(self._cool, level, start, cooling, is_done))
+            start = min(
+                (worker.current for worker in workers), key=lambda found: self.rank(found.values)
+            )
+
+    def publish(self) -> None:
+        """Let a solver thread start from the best plan so far."""
+        listing = self.best.listing
+        self.pool.exchange.schedule = partial(to_schedule, self.flat, listing)
+
+    def _take_offers(self) -> None:
+        while self.pool.exchange.offers:
+            self.workers[0].load(to_listing(self.flat, self.pool.exchange.offers.popleft()))
+
+    def _cool(
+        self,
+        level: int,
+        start: Found,
+        cooling: Cooling,
+        is_done: Callable[[Worker], bool],
+        worker: Worker,
+        limit: RunLimit,
+    ) -> None:
+        if not worker.load(start.listing):
+            raise RuntimeError("bug: a saved timetable breaks a rule")
+        if not self.steering.is_small:
+            worker.cool(level, cooling, limit, is_done)
+            return
+        first, run = worker.iterations, 10 * self.flat.operation_count**2 + 100
+        while worker.iterations - first < cooling.most_iterations and not (
+            limit.is_over or is_done(worker)
+        ):
+            worker.cool(level, _SMALL_COOLING._replace(most_iterations=run), limit, is_done)
+
+    def finish(self) -> Found:
+        """Return the best plan, with nothing in it waiting for no reason."""
+        self._take_offers()
+        worker, best = self.workers[0], self.best
+        self.pool.statistics.update(iterations=sum(own.iterations for own in self.workers))
+        if self.flat.operation_count > _QUICKLY_COMPACTED and not self.pool.task.budget.remaining:
+            return best
+        worker.load(best.listing)
+        worker.compact()
+        return worker.current
+
+
+def _job_orders(flat: FlatProblem, rng: np.random.Generator) -> Iterator[list[int]]:
+    """Yield the jobs' first operations: work in progress and deadlines first, then by urgency."""
+    jobs, operations = flat.jobs, flat.operations
+    work, is_waiting = (
+        (flat.tail + flat.shortest_time)[jobs.first],
+        ~operations.is_frozen[jobs.first],
+    )
+    deadline = operations.end_by[jobs.last]
+    due = np.minimum(jobs.due, deadline)
+    for keys in (
+        (-work, -operations.size[jobs.first], due),
+        (-work, jobs.release, due, np.isinf(deadline)),
+        (due, jobs.release),
+        (-work, deadline),
+        (rng.random(len(work)), deadline),
+    ):
+        yield jobs.first[np.lexsort((*keys, is_waiting))].tolist()

@@ -1,0 +1,1 @@
+"""Ruining, recreating and retiming."""

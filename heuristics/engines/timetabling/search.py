@@ -1,0 +1,124 @@
+"""The timetabling search as a method, and as the step that breaks another method's ties."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from batchshop.core.objectives import Objective
+from batchshop.core.schedule import Schedule
+from batchshop.core.task import Outcome, Task
+from batchshop.heuristics.driver.exchange import Exchange
+from batchshop.heuristics.driver.limit import RunLimit
+from batchshop.heuristics.driver.pool import WorkerPool
+from batchshop.heuristics.engines.timetabling.engine import Found
+from batchshop.heuristics.engines.timetabling.front import fill_front
+from batchshop.heuristics.engines.timetabling.levels import TimetableSearch
+from batchshop.heuristics.engines.timetabling.listings import to_schedule
+from batchshop.heuristics.engines.timetabling.loop import run_timetabling
+from batchshop.heuristics.runtime.compiling import prepare
+
+ENTRIES = (run_timetabling,)
+FINDER = "ruin and recreate"
+
+_EXTREME_SHARE = 0.8  # of the time for one end of a front; the rest breaks its ties
+_TIE_SHARE = 0.6  # at most, of what is left, for each of those but the last
+_TIE_ITERATIONS = 20  # times the square of the operations: then a small shop returns at once
+_FIRST_VALID_RUN = 0.05  # of the time; each further run for a valid plan is twice as long
+
+
+def search_timetables(task: Task, exchange: Exchange | None = None) -> Outcome:
+    """The tie-breaks only steer among equal plans here: `break_ties` comes afterwards."""
+    pool, limit = open_pool(task, exchange)
+    finds = []
+    if len(task.objectives) > 1:
+        finds = _find_front(pool, limit)
+    elif search := _with_valid_plan(pool, [*task.objectives, *task.then], task.starts, limit):
+        _minimise(search, limit)
+        finds = [search.finish()]
+    return Outcome(
+        [to_schedule(task.flat, found.listing) for found in finds], statistics=pool.statistics
+    )
+
+
+def break_ties(task: Task) -> Outcome:
+    """Improve the best start by the tie-breaks, and never at the first objective's cost."""
+    pool, limit = open_pool(task)
+    search = TimetableSearch(pool, [*task.objectives, *task.then])
+    if not search.begin(task.starts, (), limit) or not search.has_plan:
+        return Outcome([])
+    _break_ties(search, limit)
+    return Outcome([to_schedule(task.flat, search.finish().listing)])
+
+
+def repair(task: Task) -> Outcome:
+    pool, limit = open_pool(task)
+    search = _with_valid_plan(pool, [task.objectives[0], *task.then], (), limit)
+    return Outcome([to_schedule(task.flat, search.best.listing)] if search else [])
+
+
+def open_pool(task: Task, exchange: Exchange | None = None) -> tuple[WorkerPool, RunLimit]:
+    prepare(ENTRIES, task)
+    pool = WorkerPool(task, np.random.SeedSequence(task.budget.seed), exchange or Exchange())
+    return pool, RunLimit.whole(task.budget, reserve=task.seconds_to_finish(1))
+
+
+def make_valid(search: TimetableSearch, limit: RunLimit, most_iterations: float = math.inf) -> None:
+    """Anneal the violation of limits, in ever longer runs, until there is none."""
+    share, exchange = _FIRST_VALID_RUN, search.pool.exchange
+
+    def goal(values: Sequence[float]) -> bool:
+        return search.is_at_floor(0, values) or exchange.is_hopeless
+
+    while not (search.has_plan or limit.is_over or exchange.is_hopeless):
+        if (left := most_iterations - search.workers[0].iterations) <= 0:
+            return
+        search.anneal(0, limit.take(share), goal, left)
+        share = min(1.0, 2 * share)
+
+
+def _with_valid_plan(
+    pool: WorkerPool, objectives: Sequence[Objective], starts: Sequence[Schedule], limit: RunLimit
+) -> TimetableSearch | None:
+    search = TimetableSearch(pool, objectives)
+    if search.begin(starts, pool.task.drafts, limit):
+        make_valid(search, limit)
+    return search if search.has_plan else None
+
+
+def _minimise(search: TimetableSearch, limit: RunLimit) -> None:
+    pool, objective = search.pool, search.steering.objectives[0]
+
+    def goal(values: Sequence[float]) -> bool:
+        return search.is_at_floor(0, values) and pool.is_enough(objective, values[1], FINDER)
+
+    search.publish()
+    search.anneal(1, limit, goal)
+    goal(search.best.values)
+
+
+def _break_ties(search: TimetableSearch, limit: RunLimit) -> None:
+    count, most = len(search.steering.steps), _TIE_ITERATIONS * search.flat.operation_count**2
+    for level in range(2, count):
+        part = limit.take(_TIE_SHARE if level < count - 1 else 1)
+        search.anneal(level, part, partial(search.is_at_floor, level), most)
+
+
+def _find_front(pool: WorkerPool, limit: RunLimit) -> list[Found]:
+    task, count, known = pool.task, len(pool.task.objectives), []
+    starts, share = list(task.starts), pool.parameters.extremes_share / count
+    for first in range(count):
+        order = [first, *(k for k in range(count) if k != first)]
+        search = _with_valid_plan(pool, [task.objectives[k] for k in order], starts, limit)
+        if search is None:
+            return []
+        part = limit.take(share / (1 - first * share))
+        _minimise(search, part.take(_EXTREME_SHARE))
+        _break_ties(search, part)
+        values, listing = search.finish()
+        known.append(Found(tuple(values[1 + order.index(k)] for k in range(count)), listing))
+        starts.append(to_schedule(task.flat, listing))
+    if limit.moves is None:
+        limit.deadline -= task.seconds_to_finish(task.most_solutions) - task.seconds_to_finish(1)
+    return fill_front(pool, task.objectives, known, limit)

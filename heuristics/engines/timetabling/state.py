@@ -1,0 +1,230 @@
+"""One worker's timetable, the journal that undoes a change, and what is minimised.
+
+Batches and operations count from 1. An operation in batch 0 is not placed.
+"""
+
+from typing import NamedTuple
+
+from batchshop.heuristics.engines.annealing.state import Contents, Measures
+from batchshop.heuristics.engines.timetabling.site import Site
+from batchshop.heuristics.runtime.heap import HeapItem
+from batchshop.heuristics.runtime.randomness import RandomStream
+from batchshop.heuristics.runtime.table import Row, Table
+
+MOST_LABELS = 40  # per step of an insertion
+
+
+class Member(Row):
+    batch: int
+    next_member: int
+    option: int
+    is_journaled: bool
+
+
+class Booking(Row):
+    """A batch at its time."""
+
+    contents: Contents
+    machine: int
+    first_member: int
+    start: float
+    end: float
+    length: float
+    setup: float
+    setup_cost: float
+    stop_start: float
+    stop_end: float
+    has_stop: bool
+    wants_stop: bool  # stops that are due are made without being wanted
+    is_fixed: bool
+    is_journaled: bool
+    is_queued: bool
+    is_lifted: bool  # it has been moved too early on purpose, and holds no resource until settled
+
+
+class SavedMember(Row):
+    member: Member
+    operation: int
+
+
+class SavedBooking(Row):
+    booking: Booking
+    batch: int
+
+
+class Edit(Row):
+    """A batch entered or left its machine's sequence."""
+
+    batch: int
+    slot: int
+    has_entered: bool
+
+
+class Prices(Row):
+    measures: Measures
+    energy_cost: float
+    changes: float
+
+
+class Level(Row):
+    """Plans are ranked by their levels, in order. Level 0 is the violation of limits."""
+
+    prices: Prices
+    total: float  # of the batches' own costs
+    value: float
+    kept_total: float
+    kept_value: float
+    best: float
+    weight: float  # in the annealed cost
+    aspiration: float  # values below it rank alike
+    noise: float
+
+
+class Style(Row):
+    """How one iteration inserts. It is drawn anew each time."""
+
+    push: float  # by how much another batch may be put off
+    anchor: float  # no step starts earlier
+    thrift: float  # the share of a new batch's empty room that it is charged for
+    noise: float
+    wander: float  # the chance that a batch tries a random time
+    width: int  # how many places each machine may offer
+    beam: float  # how far a label may trail the best, in what the steps to come can save
+
+
+class Offer(Row):
+    """The step being labelled, and the place that is being tried for it."""
+
+    operation: int
+    first_label: int
+    label_count: int
+    is_last: bool
+    is_pulled: bool  # the next step has a wait limit
+    end_from: float  # what a next step that is already placed asks
+    end_by: float
+    worth: float  # about what a good place can save
+    push_price: float
+    parent: int
+    start_by: float
+    option: int
+    machine: int
+    found: int  # on this machine
+    width: int
+    dearest: float  # the outlook past which this machine is not searched
+    batch: int
+    joins: bool
+    length: float
+    power: float
+    share: float  # of the work's cost that is charged
+    cost: float
+    pushes_from: float
+
+
+class Status(Row):
+    stream: RandomStream
+    prices: Prices  # that steer insertions
+    style: Style
+    offer: Offer
+    temperature: float
+    typical_time: float
+    tick: float  # the least time that matters
+    violation_price: float
+    end_price: float  # a slope towards early work, where the levels are flat
+    end_weight: float  # the same in the annealed cost
+    variety: float  # the share of iterations that try random times
+    free_until: float  # insertions pay for the makespan only past this
+    least_span: float
+    retiming: float  # the share of iterations that only move batches in time
+    compaction: float
+    total_end: float
+    kept_total_end: float
+    active: int  # the level being annealed; those before it may not rise
+    most_removed: int
+    patience: int  # how often each queued batch may be settled, on average
+    waits: bool  # starting late can pay
+    wants_full_batches: bool
+    is_broken: bool
+    unplaced: int
+    kept_unplaced: int
+    spare_count: int
+    kept_spare_count: int
+    queued: int
+    waiting: int
+    saved_members: int
+    saved_bookings: int
+    edits: int
+    uphill: int  # moves that would raise the active level, and how many were accepted
+    uphill_accepted: int
+
+
+class Label(Row):
+    """A way to place a job's steps up to one, which ends between `end` and `latest_end`."""
+
+    cost: float
+    outlook: float  # what its job must still cost
+    start: float
+    end: float
+    latest_end: float
+    parent: int
+    option: int
+    batch: int  # to join, or to follow
+    joins: bool
+
+
+class Placed(Row):
+    """A saved timetable lists its operations by machine, then by batch. Operation 0 ends it."""
+
+    operation: int
+    machine: int
+    opens_batch: bool
+    is_fixed: bool
+    has_stop: bool
+    wants_stop: bool
+    start: float
+    end: float
+    stop_start: float
+    stop_end: float
+
+
+class Timetable(NamedTuple):
+    members: Table[Member]
+    batches: Table[Booking]
+    sequence: Table[int]  # laid out as in `Plan`
+    slots: Table[int]  # per batch
+    counts: Table[int]  # per machine
+    spare: Table[int]
+    levels: Table[Level]
+    status: Table[Status]
+    saved_members: Table[SavedMember]
+    saved_bookings: Table[SavedBooking]
+    edits: Table[Edit]
+    queue: Table[HeapItem]  # of batches to settle
+    waiting: Table[HeapItem]  # of operations to insert
+    labels: Table[Label]
+    cursors: Table[int]  # per machine
+    needs: Table[float]  # per resource
+    best: Table[Placed]
+
+
+def new_timetable(site: Site, level_count: int) -> Timetable:
+    shop = site.shop
+    count, steps = len(shop.operations), int(shop.operations.array["steps"].max())
+    return Timetable(
+        members=Table(Member, count),
+        batches=Table(Booking, 2 * count),  # an emptied batch is spare only once that is kept
+        sequence=Table(int, shop.slot_count),
+        slots=Table(int, 2 * count),
+        counts=Table(int, len(shop.machines)),
+        spare=Table(int, 2 * count),
+        levels=Table(Level, level_count),
+        status=Table(Status, 1),
+        saved_members=Table(SavedMember, count),
+        saved_bookings=Table(SavedBooking, 2 * count),
+        edits=Table(Edit, 2 * count),
+        queue=Table(HeapItem, 2 * count),
+        waiting=Table(HeapItem, 2 * count),
+        labels=Table(Label, (steps + 1) * MOST_LABELS),
+        cursors=Table(int, len(shop.machines)),
+        needs=Table(float, len(site.capacities)),
+        best=Table(Placed, count),
+    )

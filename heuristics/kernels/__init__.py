@@ -1,1 +1,0 @@
-"""Numba kernels that change, time and score a sequence of batches per machine."""

@@ -1,1 +1,0 @@
-"""Simulated annealing: first plans, moves and the inner loop."""

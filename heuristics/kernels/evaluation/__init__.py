@@ -1,1 +1,0 @@
-"""From a plan's sequences to its times, measures and cost."""

@@ -1,1 +1,0 @@
-"""The kernels' data: the shop, a plan, saved plans, and what is minimised."""

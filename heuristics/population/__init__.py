@@ -1,1 +1,0 @@
-"""Cools a population of plans, at temperatures that it measures, with a specialised annealer."""

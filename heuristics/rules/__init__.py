@@ -1,0 +1,1 @@
+"""The shop and its rules as kernels see them. Each is compiled from here for every engine."""

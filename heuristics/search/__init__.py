@@ -1,1 +1,0 @@
-"""The `search` method: rounds of annealing on every core."""
