@@ -4,7 +4,6 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from batchshop.bounding import lower_bounds
     from batchshop.core.checker.claims import check
     from batchshop.core.errors import InputError, Notice
     from batchshop.core.problem.shop import (
@@ -18,17 +17,18 @@ if TYPE_CHECKING:
     )
     from batchshop.core.result import Solution
     from batchshop.core.schedule import Batch, Schedule, Stop
-    from batchshop.decoders import validate
     from batchshop.experiments.bench import BenchReport, bench
-    from batchshop.frames import from_frames, to_frames
+    from batchshop.files.frames import from_frames, to_frames
+    from batchshop.files.outputs import Result
+    from batchshop.files.saved_plans import read_result
     from batchshop.heuristics.graph import DisjunctiveGraph, disjunctive_graph
     from batchshop.hybrid.confirmation import Validation
     from batchshop.instances.formats import read, write
     from batchshop.instances.generators.designs import generate, generate_all
-    from batchshop.modelling import pyomo_model, schedule_from_model, write_model
     from batchshop.models.bounds.bound import Bound
-    from batchshop.outputs import Result
-    from batchshop.saved_plans import read_result
+    from batchshop.research.bounding import lower_bounds
+    from batchshop.research.decoders import validate
+    from batchshop.research.modelling import pyomo_model, schedule_from_model, write_model
     from batchshop.solving import solve
 
     __version__: str
@@ -72,24 +72,24 @@ __all__ = [
 
 # Names load on first use, so that `batchshop --help` imports neither numpy nor numba.
 _HOMES = {
-    "bounding": "lower_bounds",
+    "research.bounding": "lower_bounds",
     "core.checker.claims": "check",
     "core.errors": "InputError Notice",
     "core.problem.shop": "Job Machine Maintenance Operation Problem Resource Setup",
     "core.result": "Solution",
     "core.schedule": "Batch Schedule Stop",
     "experiments.bench": "BenchReport bench",
-    "frames": "from_frames to_frames",
+    "files.frames": "from_frames to_frames",
     "heuristics.graph": "DisjunctiveGraph disjunctive_graph",
     "hybrid.confirmation": "Validation",
     "instances.formats": "read write",
     "instances.generators.designs": "generate generate_all",
-    "modelling": "pyomo_model schedule_from_model write_model",
+    "research.modelling": "pyomo_model schedule_from_model write_model",
     "models.bounds.bound": "Bound",
-    "outputs": "Result",
-    "saved_plans": "read_result",
+    "files.outputs": "Result",
+    "files.saved_plans": "read_result",
     "solving": "solve",
-    "decoders": "validate",
+    "research.decoders": "validate",
 }
 
 if not TYPE_CHECKING:

@@ -19,7 +19,7 @@ from batchshop.commands.methods import methods, validate
 from batchshop.commands.solve import solve
 from batchshop.commands.streams import Outlet, forgive_dead_streams
 from batchshop.core.errors import InputError, printable
-from batchshop.signals import end_commands_in_order
+from batchshop.running.signals import end_commands_in_order
 
 app = typer.Typer(
     help="Checked schedules with proven gaps for shops with batch machines.",

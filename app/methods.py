@@ -104,10 +104,13 @@ METHODS = {
         parameters=SearchParameters,
     ),
     "mip": Method(
-        "Pyomo and HiGHS, exact, for small shops", "batchshop.models.exact", "mip", mip.SUPPORT
+        "Pyomo and HiGHS, exact, for small shops",
+        "batchshop.models.solving.exact",
+        "mip",
+        mip.SUPPORT,
     ),
     "cpsat": Method(
-        "CP-SAT, exact, for small shops", "batchshop.models.exact", "cpsat", cpsat.SUPPORT
+        "CP-SAT, exact, for small shops", "batchshop.models.solving.exact", "cpsat", cpsat.SUPPORT
     ),
     "amoead": _paper(
         "Liu, Li, Lu and Gong: hybrid flow shops",

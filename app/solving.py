@@ -19,16 +19,17 @@ from batchshop.core.problem.rules import WAIVABLE
 from batchshop.core.problem.shop import Problem
 from batchshop.core.scoreboard import Scoreboard
 from batchshop.core.task import Outcome, Task
-from batchshop.door import checked_front, in_whole_numbers, result_of
+from batchshop.files.outputs import Result
 from batchshop.methods import Choice, choose, require_fit
 from batchshop.models.bounds.bound import post_bounds
 from batchshop.models.bounds.impossibility import impossibilities
 from batchshop.models.bounds.quick import must_hurry, quick_bounds
-from batchshop.outputs import Result
-from batchshop.progress import reporting
-from batchshop.salvage import attach_best
-from batchshop.signals import watching
-from batchshop.starts import Moment, Pins, Start, with_start
+from batchshop.running.progress import reporting
+from batchshop.running.results import checked_front, result_of
+from batchshop.running.salvage import attach_best
+from batchshop.running.scaling import in_whole_numbers
+from batchshop.running.signals import watching
+from batchshop.running.starts import Moment, Pins, Start, with_start
 
 
 def solve(

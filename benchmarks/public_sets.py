@@ -16,7 +16,7 @@ _PEERS = {
 }
 
 
-def _against_published(
+def against_published(
     options: Namespace, folder: str, pattern: str, seconds: float, *peers: str
 ) -> None:
     peers = () if options.no_peers else peers
@@ -49,37 +49,37 @@ def _summary(excesses: tuple[float, ...]) -> str:
 
 def diffusion(options: Namespace) -> None:
     """Chiang, Cheng and Fu's diffusion furnaces at 5 s"""
-    _against_published(options, "diffusion", "*", 5, "`cpsat`")
+    against_published(options, "diffusion", "*", 5, "`cpsat`")
 
 
 def diffusion_long(options: Namespace) -> None:
     """The same furnaces at 30 s"""
-    _against_published(options, "diffusion", "*", 30)
+    against_published(options, "diffusion", "*", 30)
 
 
 def fab(options: Namespace) -> None:
     """Knopp, Dauzère-Pérès and Yugma's wafer fabs at 10 s"""
-    _against_published(options, "fab", "*", 10, "`cpsat`")
+    against_published(options, "fab", "*", 10, "`cpsat`")
 
 
 def one_oven(options: Namespace) -> None:
     """Trindade, Araújo and Fampa's single ovens at 10 s"""
-    _against_published(options, "one-oven", "*", 10, "`cpsat`")
+    against_published(options, "one-oven", "*", 10, "`cpsat`")
 
 
 def brandimarte(options: Namespace) -> None:
     """Brandimarte's job shops at 10 s"""
-    _against_published(options, "fjsp", "mk*", 10, "PyJobShop")
+    against_published(options, "fjsp", "mk*", 10, "PyJobShop")
 
 
 def dauzere(options: Namespace) -> None:
     """Dauzère-Pérès and Paulli's job shops at 30 s"""
-    _against_published(options, "fjsp", "??a.*", 30)
+    against_published(options, "fjsp", "??a.*", 30)
 
 
 def flow_shops(options: Namespace) -> None:
     """Naderi, Ruiz and Roshanaei's hybrid flow shops at 30 s"""
-    _against_published(options, "hybrid-flow-shop", "*", 30)
+    against_published(options, "hybrid-flow-shop", "*", 30)
 
 
 def flow_shop_values(options: Namespace) -> None:

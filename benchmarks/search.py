@@ -7,9 +7,6 @@ from pathlib import Path
 from statistics import mean
 
 import batchshop
-from batchshop.core.budget import Budget
-from batchshop.heuristics.engines.annealing.search import search
-from batchshop.solving import new_task
 from benchmarks.common import (
     SUITE,
     from_outside,
@@ -49,23 +46,6 @@ def quality(options: Namespace) -> None:
         peers = entry["cpsat_10s"] or "none", entry["annealer_10s"]
         row(problem.name, objective, *peers, round(value, 2), f"{excesses[-1]:+.1%}")
     print(f"\nMean {mean(excesses):+.2%}, worst {max(excesses):+.2%}.")
-
-
-def moves(options: Namespace) -> None:
-    """Million moves per second and core, with two workers"""
-    warm_up()
-    header("Problem", "Objective", "Tried", "Evaluated in full", "Accepted")
-    arrivals = batchshop.read(SUITE / "arrivals-300x5.json")
-    for problem, objective in (
-        (arrivals, "makespan"),
-        (arrivals, "energy"),
-        (batchshop.read("foundry"), "makespan"),
-    ):
-        # Without bounds on its scoreboard the search cannot stop early.
-        task = new_task(problem, objective, Budget(seconds=5, workers=2))
-        counts = search(task).statistics
-        rates = (f"{count / task.budget.elapsed / 2e6:.2f}" for count in counts.values())
-        row(problem.name, objective, *rates)
 
 
 def latency(options: Namespace) -> None:
@@ -146,4 +126,4 @@ def _in_tenths(problem: batchshop.Problem) -> batchshop.Problem:
 
 
 if __name__ == "__main__":
-    main(small, quality, moves, latency, scale)
+    main(small, quality, latency, scale)

@@ -9,14 +9,14 @@ from batchshop.core.problem.shop import Problem
 SECONDS_IN = {"s": 1, "min": 60, "h": 3600, "d": 86_400}
 
 
-class Calendar(NamedTuple):
+class Dating(NamedTuple):
     """Dates are those of a clock that never changes for the summer."""
 
     zero: datetime
     unit: str
 
     @classmethod
-    def of(cls, problem: Problem) -> "Calendar | None":
+    def of(cls, problem: Problem) -> "Dating | None":
         if problem.starts_at and problem.time_unit:
             return cls(datetime.fromisoformat(problem.starts_at), problem.time_unit)
         return None

@@ -37,11 +37,14 @@ class Scoreboard:
         self.best = {objective.name: math.inf for objective in objectives}
         self.axes = dict(zip(self.best, axes or [Axis()] * len(objectives), strict=True))
         self.bounds = {name: axis.lowest for name, axis in self.axes.items()}
+        self.targets: dict[str, float] = {}  # as good as a bound to stop at, but no proof
         self.finders: dict[str, str] = {}
         self.provers: dict[str, str] = {}
         self.history: list[tuple[float, str, float]] = []  # in the user's units
         self.gap = gap
         self.compiling = False
+        self.nearest: Callable[[], Schedule] | None = None  # of the plans that miss some limit
+        self._least_miss = math.inf
         self._lock = threading.Lock()
         self._suppliers: list[Callable[[], Iterable[Schedule]]] = []
 
@@ -66,6 +69,10 @@ class Scoreboard:
                     self.best[name] = value
                     self.history.append((time.monotonic(), name, self.axes[name].to_user(value)))
 
+    def missed(self, by: float, plan: Callable[[], Schedule]) -> None:
+        if by < self._least_miss:
+            self._least_miss, self.nearest = by, plan
+
     def proved(self, name: str, bound: float, by: str) -> None:
         with self._lock:
             if bound > self.bounds[name] or name not in self.provers:
@@ -76,7 +83,8 @@ class Scoreboard:
             return False
         axis = self.axes[name]
         allowed = self.gap * abs(axis.to_user(value)) * axis.rate
-        return meets(value - allowed, self.bounds[name], axis.step)
+        least = max(self.bounds[name], self.targets.get(name, -math.inf))
+        return meets(value - allowed, least, axis.step)
 
     @property
     def is_closed(self) -> bool:

@@ -71,6 +71,10 @@ class Task:
         return outcome
 
     @property
+    def needs_repair(self) -> bool:
+        return bool(self.drafts) and not self.starts
+
+    @property
     def seconds_to_share(self) -> float:
         """What is left for a method's phases, before the time that the caller needs."""
         return max(0.0, self.budget.remaining - self._kept_back(self.budget.reserve))

@@ -3,7 +3,7 @@
 import math
 from calendar import day_abbr, month_abbr
 
-from batchshop.core.dates import SECONDS_IN, Calendar
+from batchshop.core.dates import SECONDS_IN, Dating
 from batchshop.core.numbers import show
 from batchshop.core.objectives import MEASURES, parse_objective
 from batchshop.core.problem.shop import Problem
@@ -21,7 +21,7 @@ class Wording:
 
     def __init__(self, problem: Problem, origin: float = 0, ticks: float = 1) -> None:
         self._origin, self._ticks = origin, ticks
-        self._calendar, self.time_unit = Calendar.of(problem), problem.time_unit
+        self._calendar, self.time_unit = Dating.of(problem), problem.time_unit
         self.size_unit = problem.size_unit
         self.power_unit = problem.power_unit
         self.currency = problem.currency

@@ -1,83 +1,145 @@
-"""The `search` method: chooses the search that suits the rules, and breaks ties after it."""
+"""The `search` method, and the tables that say which engines get a shop, and in which order."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from functools import partial
 
-from batchshop.core.objectives import CLASSIC_MEASURES, measures_used
-from batchshop.core.problem.rules import FORWARD, Support
+import numpy as np
+
+from batchshop.core.objectives import measures_used
 from batchshop.core.task import Outcome, Task
-from batchshop.heuristics.driver.exchange import Exchange
+from batchshop.heuristics.driver.population import anneal_population
+from batchshop.heuristics.driver.thermostat import SMALL_OPERATIONS
+from batchshop.heuristics.driver.turns import Turn
+from batchshop.heuristics.engines.annealing import engine as annealer
 from batchshop.heuristics.engines.annealing import search as annealing
-from batchshop.heuristics.engines.sweeps import search as resources
+from batchshop.heuristics.engines.beams import search as beams
+from batchshop.heuristics.engines.furnaces import engine as furnaces
+from batchshop.heuristics.engines.furnaces.loop import anneal_batches
+from batchshop.heuristics.engines.job_orders import engine as job_orders
+from batchshop.heuristics.engines.job_orders.loop import anneal_order
+from batchshop.heuristics.engines.routes import engine as routes
+from batchshop.heuristics.engines.routes.loop import anneal_routes
+from batchshop.heuristics.engines.sweeps import search as sweeps
+from batchshop.heuristics.engines.tabu import engine as tabu
+from batchshop.heuristics.engines.tabu import waits
+from batchshop.heuristics.engines.tabu.loop import tabu_search
+from batchshop.heuristics.engines.tabu.pulling import anneal_pulled
 from batchshop.heuristics.engines.tariffs import search as tariffs
 from batchshop.heuristics.engines.timetabling import search as timetabling
-from batchshop.heuristics.parameters import SearchParameters
-from batchshop.heuristics.runtime.compiling import Entry, prepare
+from batchshop.heuristics.parameters import parameters_of
+from batchshop.heuristics.racing import Contender, Lead, Method, Runner, alone, race
+from batchshop.heuristics.relaxing import mirrored_deliveries, open_work, without_resources
+from batchshop.heuristics.runtime.compiling import prepare
 
-Search = Callable[[Task, Exchange | None], Outcome]
-Entries = tuple[Entry[..., Any], ...]
+ENTRIES = (*annealer.ENTRIES, tabu_search, anneal_order)
+"""The kernels that most shops need."""
 
-ENTRIES = annealing.ENTRIES
-SPECIALISTS: list[tuple[Callable[[Task], bool], Search, Entries]] = [
-    (resources.shares_resources, resources.search_with_resources, resources.ENTRIES),
-    (tariffs.follows_a_tariff, tariffs.search_under_tariff, tariffs.ENTRIES),
-]
-"""Each search, between the test of whether it suits a task and its kernels."""
-
-_ANNEALED = Support.of(FORWARD, CLASSIC_MEASURES)
 _SECONDS_PER_OPERATION = 2e-4  # that handing a plan to the tie-breaks and back takes
+_FEW_WAIT_LIMITS = 0.3  # of the steps
+_MOST_EXPLAINED_OPERATIONS = 5000
+
+TURNS = (
+    Turn(job_orders.suits, job_orders.take_turn, anneal_order, lambda p: p.job_order_share),
+    Turn(tabu.suffices, tabu.take_turn, tabu_search, lambda p: 1.0 * p.tabu),
+    Turn(waits.suits, waits.take_turn, anneal_pulled, lambda p: 0.9 * p.tabu),
+    Turn(furnaces.suits, partial(anneal_population, furnaces.FurnaceEngine), anneal_batches),
+    Turn(routes.suits, partial(anneal_population, routes.RouteEngine), anneal_routes),
+    Turn(tabu.suits, tabu.take_turn, tabu_search, lambda p: 0.4 * p.tabu, is_late=True),
+)
+"""The annealer hands its best plan to each of these that suits the shop."""
+
+
+def _has_a_turn(task: Task) -> bool:
+    is_taken = any(turn.is_taken(task.flat, task.objectives[0]) for turn in TURNS)
+    return is_taken and annealing.keeps_limits(task)
+
+
+def _is_fast(task: Task) -> bool:
+    """Whether a turn is sure to be worth more than ruin and recreate."""
+    limited = np.isfinite(task.flat.operations.max_wait)
+    return bool(limited.mean() <= _FEW_WAIT_LIMITS) and _has_a_turn(task)
+
+
+_ANNEALING = Lead(
+    annealing.keeps_limits, partial(annealing.search, TURNS), partial(annealing.entries, TURNS)
+)
+LEADS = (
+    _ANNEALING._replace(suits=_has_a_turn, stand_in=open_work),
+    _ANNEALING._replace(suits=annealing.is_forward, is_sure=True),
+    Lead(
+        sweeps.suits,
+        partial(sweeps.search, tabu.evolve),
+        lambda _: (*sweeps.ENTRIES, tabu_search),
+        is_sure=True,
+    ),
+    Lead(tariffs.suits, tariffs.search, lambda _: tariffs.ENTRIES, is_sure=True),
+    Lead(
+        beams.suits,
+        beams.search,
+        lambda _: beams.ENTRIES,
+        is_favourite=beams.is_rigid,
+        needs_polish=True,
+    ),
+    _ANNEALING._replace(stand_in=mirrored_deliveries),
+    _ANNEALING._replace(stand_in=without_resources),
+    _ANNEALING._replace(is_favourite=_is_fast),
+    Lead(lambda _: True, timetabling.search, lambda _: timetabling.ENTRIES, is_sure=True),
+)
+"""Those that suit a task race for it, down to the first that is sure."""
 
 
 def search(task: Task) -> Outcome:
     return with_ties_broken(first_objective, task)
 
 
-def is_annealed(task: Task) -> bool:
-    return _ANNEALED.covers(task.flat, task.objectives)
-
-
-def first_objective(task: Task, exchange: Exchange | None = None) -> Outcome:
+def first_objective(task: Task, run: Runner = alone) -> Outcome:
     """Search for the objective, or the front, and leave the tie-breaks."""
-    return _chosen(task)[0](task, exchange)
+    *rivals, last = contenders(task)
+    return race([*rivals, last], run, task) if rivals else run(last.lead, task)
 
 
-def entries_for(task: Task) -> Entries:
-    """Return the kernels that `first_objective` will run."""
-    return _chosen(task)[1]
-
-
-def _chosen(task: Task) -> tuple[Search, Entries]:
-    if is_annealed(task):
-        return annealing.search, annealing.ENTRIES
-    for suits, function, entries in SPECIALISTS:
-        # Only the timetabling search repairs a draft.
-        if (task.starts or not task.drafts) and suits(task):
-            return function, entries
-    return timetabling.search_timetables, timetabling.ENTRIES
+def contenders(task: Task) -> Iterator[Contender]:
+    count = task.flat.operation_count
+    may_race = len(task.objectives) == 1 and count >= SMALL_OPERATIONS
+    may_race &= task.seconds_to_share > _SECONDS_PER_OPERATION * count
+    for lead in (lead for lead in LEADS if lead.is_sure or may_race):
+        stand_in = lead.stand_in(task) if lead.stand_in else None
+        contender = Contender(lead, stand_in)
+        if (stand_in or not lead.stand_in) and lead.suits(contender.task_for(task)):
+            yield contender
+            if lead.is_sure:
+                return
 
 
 def repair(task: Task) -> Outcome:
     """Return valid schedules close to the task's drafts, and search no further."""
-    return (annealing.repair if is_annealed(task) else timetabling.repair)(task)
+    return (annealing.repair if annealing.is_forward(task) else timetabling.repair)(task)
 
 
-def with_ties_broken(method: Callable[[Task], Outcome], task: Task) -> Outcome:
+def with_ties_broken(method: Method, task: Task) -> Outcome:
     """The tie-breaks get the time that the method leaves, and a share at least."""
-    budget, board = task.budget, task.scoreboard
+    budget, board, shares = task.budget, task.scoreboard, parameters_of(task)
     if not task.then or task.seconds_to_share < _SECONDS_PER_OPERATION * task.flat.operation_count:
-        return method(task)
+        return _with_nearest_plan(method(task), task)
     prepare(timetabling.ENTRIES, task)
-    shares = (
-        task.parameters if isinstance(task.parameters, SearchParameters) else SearchParameters()
-    )
     known, is_replanned = list(task.starts), "changes" in measures_used(task.then)
-    if is_replanned and is_annealed(task):
+    is_forward = annealing.is_forward(task)
+    if is_replanned and is_forward:
         # Annealing upsets every start, so it must first have to beat a plan that upsets few.
-        known += task.run_part(timetabling.search_timetables, shares.outward_share, known).schedules
-    share = shares.tie_share if is_annealed(task) and not is_replanned else shares.steered_tie_share
+        known += task.run_part(timetabling.search, shares.outward_share, known).schedules
+    share = shares.tie_share if is_forward and not is_replanned else shares.steered_tie_share
     outcome = Outcome([]) if known and board.is_closed else task.run_part(method, 1 - share, known)
     known += outcome.schedules
     if known and budget.remaining and not (board.gap and board.is_closed):
         known += task.run_part(timetabling.break_ties, 1, known).schedules
-    return replace(outcome, schedules=known)
+    return _with_nearest_plan(replace(outcome, schedules=known), task)
+
+
+def _with_nearest_plan(outcome: Outcome, task: Task) -> Outcome:
+    """Only the timetabling search can say how near it came, so it builds a plan if it has none."""
+    if outcome.schedules or outcome.proven or task.starts or task.scoreboard.nearest:
+        return outcome
+    if task.flat.operation_count > _MOST_EXPLAINED_OPERATIONS or task.budget.stop.is_set():
+        return outcome
+    return replace(outcome, schedules=task.run_part(timetabling.repair, 0, ()).schedules)

@@ -2,25 +2,21 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from functools import partial
 
 from batchshop.core.task import Outcome, Task
 from batchshop.heuristics.driver.exchange import Exchange
-from batchshop.heuristics.portfolio import (
-    ENTRIES,
-    entries_for,
-    first_objective,
-    is_annealed,
-    with_ties_broken,
-)
+from batchshop.heuristics.engines.annealing import engine as annealer
+from batchshop.heuristics.portfolio import ENTRIES, first_objective, with_ties_broken
+from batchshop.heuristics.racing import Lead
 from batchshop.heuristics.runtime.compiling import prepare
-from batchshop.heuristics.specialists import specialist_for
 from batchshop.hybrid import improving, proving
 from batchshop.hybrid.branch_and_bound.method import branch_and_bound, can_branch
 from batchshop.hybrid.parameters import AutoParameters
 from batchshop.hybrid.solver_thread import SolverThread
 from batchshop.hybrid.time_indexed import relaxation
-from batchshop.models.driver import can_complete
-from batchshop.models.exact import cpsat
+from batchshop.models.solving.driver import can_complete
+from batchshop.models.solving.exact import cpsat
 
 __all__ = ["ENTRIES", "auto"]
 
@@ -34,7 +30,6 @@ def auto(task: Task) -> Outcome:
 
 def _first_objective(task: Task) -> Outcome:
     parameters, flat = task.parameters or AutoParameters(), task.flat
-    prepare(entries_for(task), task)
     # What a solver finds depends on the clock, and counted iterations must repeat.
     is_short = task.budget.remaining < parameters.solvers_from
     is_huge = task.seconds_to_share < _SECONDS_PER_OPERATION * flat.operation_count
@@ -43,7 +38,7 @@ def _first_objective(task: Task) -> Outcome:
     is_small = flat.operation_count <= parameters.small_operations
     if is_small and parameters.small_proof_share and can_complete(flat, task.objectives):
         return _search_then_prove(task, parameters)
-    return _search_beside_solvers(task, parameters)
+    return first_objective(task, partial(_search_beside_solvers, parameters))
 
 
 def _run_solvers(solver: SolverThread, shares: AutoParameters) -> None:
@@ -64,33 +59,35 @@ def _run_solvers(solver: SolverThread, shares: AutoParameters) -> None:
     improving.resolve_slices(solver, shares.slice_share * seconds)
 
 
-def _search_beside_solvers(task: Task, parameters: AutoParameters) -> Outcome:
+def _search_beside_solvers(parameters: AutoParameters, lead: Lead, task: Task) -> Outcome:
     """The search watches the scoreboard, and stops when a bound comes close enough."""
-    _compile_for_both(task, parameters)
+    _compile_for_both(lead, task, parameters)
     exchange = Exchange()
     solver = SolverThread(task, exchange)
     with closing(solver), ThreadPoolExecutor(1, "batchshop-solver") as executor:
         work = executor.submit(_run_solvers, solver, parameters)
         try:
-            outcome = first_objective(task, exchange)
+            outcome = lead.search(task, exchange)
         finally:
             solver.stopped.set()
         work.result()
     schedules = [*outcome.schedules, *solver.finds.values()]
-    return Outcome(schedules, exchange.is_hopeless and not schedules, outcome.statistics)
+    return Outcome(schedules, exchange.solvers.is_hopeless and not schedules, outcome.statistics)
 
 
-def _compile_for_both(task: Task, parameters: AutoParameters) -> None:
+def _compile_for_both(lead: Lead, task: Task, parameters: AutoParameters) -> None:
     """While either side compiled, the other would see its time run out."""
+    prepare(lead.entries(task), task)
     for objective in task.objectives:
         if parameters.time_indexed_share and relaxation.can_relax(task.flat, objective):
             prepare(relaxation.ENTRIES, task)
-        if is_annealed(task) and (specialist := specialist_for(task.flat, objective)):
-            prepare([specialist.entry], task)
+        if improving.has_drafts(task, objective):
+            prepare(annealer.ENTRIES, task)
 
 
 def _search_then_prove(task: Task, parameters: AutoParameters) -> Outcome:
-    first = first_objective(task.part(_FIRST_SEARCH_SECONDS, task.starts))
+    share = min(1.0, _FIRST_SEARCH_SECONDS / (task.seconds_to_share + 1e-9))
+    first = task.run_part(first_objective, share, task.starts)
     if task.scoreboard.is_closed and len(first.schedules) == 1:
         return first
     known = [*first.schedules, *task.starts]
@@ -102,5 +99,6 @@ def _search_then_prove(task: Task, parameters: AutoParameters) -> Outcome:
     known += proof.schedules
     if proof.proven or task.scoreboard.is_closed or not task.budget.remaining:
         return Outcome(known, proof.proven)
-    last = _search_beside_solvers(task.part(task.budget.remaining, known), parameters)
+    rest = partial(first_objective, run=partial(_search_beside_solvers, parameters))
+    last = task.run_part(rest, 1, known)
     return Outcome([*known, *last.schedules])

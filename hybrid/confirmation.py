@@ -13,8 +13,8 @@ from batchshop.core.result import Solution, relative_gap
 from batchshop.core.schedule import Schedule
 from batchshop.core.scoreboard import Scoreboard
 from batchshop.core.task import Task
-from batchshop.models.exact import cpsat
 from batchshop.models.mip.fixing import values_when_fixed
+from batchshop.models.solving.exact import cpsat
 
 _SMALL_OPERATIONS = 30
 _AGREEMENT = 1e-5  # relative; times are fixed to within the checker's tolerance, not exactly

@@ -18,9 +18,9 @@ from batchshop.core.schedule import Batch
 from batchshop.core.task import Task
 from batchshop.hybrid.subproblems import SUPPORT, Limit, Part
 from batchshop.models.bounds.hours import ends_alone
-from batchshop.models.driver import Checked, Finished
-from batchshop.models.exact import drive
-from batchshop.models.isolation import Post, messages_from
+from batchshop.models.processes.isolation import Post, messages_from
+from batchshop.models.solving.driver import Checked, Finished
+from batchshop.models.solving.exact import drive
 
 Item = TypeVar("Item")
 _MOST_SECONDS = 8.0

@@ -8,8 +8,8 @@ from batchshop.hybrid.time_indexed.relaxation import ARGUMENT, Relaxation, can_r
 from batchshop.models.bounds.bound import Bound, post_bounds
 from batchshop.models.bounds.portfolio import can_price
 from batchshop.models.column_generation.pool import Pool
-from batchshop.models.driver import Checked, Finished, Proved
-from batchshop.models.size import constraint_count
+from batchshop.models.solving.driver import Checked, Finished, Proved
+from batchshop.models.solving.size import constraint_count
 
 _CONSTRAINTS_PER_SECOND = 400  # that one CP-SAT worker can hope to prove something about
 _MOST_REFUTED_CONSTRAINTS = 200_000
@@ -27,13 +27,13 @@ def find_or_refute(solver: SolverThread) -> None:
     if _ALWAYS_POSSIBLE.covers(flat):
         return
     if any(isinstance(m, Finished) for m in solver.call("refute", _SUSPECTS_SHARE * seconds)):
-        solver.exchange.is_hopeless = True
+        solver.exchange.solvers.is_hopeless = True
     elif constraint_count(flat, "cpsat") <= _MOST_REFUTED_CONSTRAINTS:
         for message in solver.call("prove", _REFUTING_SHARE * seconds, objective, {}, []):
             if isinstance(message, Checked):
                 solver.offer_schedule(objective, message.values[0], message.schedule, "CP-SAT")
                 return
-            solver.exchange.is_hopeless = isinstance(message, Finished)
+            solver.exchange.solvers.is_hopeless = isinstance(message, Finished)
 
 
 def relax_time(solver: SolverThread, objective: Objective, seconds: float) -> Relaxation | None:

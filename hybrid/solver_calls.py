@@ -11,10 +11,10 @@ from batchshop.models.arrangement import Group
 from batchshop.models.bounds.portfolio import priced_bounds
 from batchshop.models.column_generation import diving, set_partitioning
 from batchshop.models.column_generation.pool import Pool
-from batchshop.models.driver import Finished
-from batchshop.models.exact import drive
-from batchshop.models.isolation import Post
 from batchshop.models.packing import diving as packing
+from batchshop.models.processes.isolation import Post
+from batchshop.models.solving.driver import Checked, Driver, Finished
+from batchshop.models.solving.exact import drive
 
 _PRICING_SHARE = 0.95  # the rest hands the pool over
 _PACKING_SHARE = 0.9
@@ -60,11 +60,22 @@ def recombine(
     set_partitioning.recombine(flat, objective, best, pool, budget, post)
 
 
-def resolve_slices(post: Post, budget: Budget, flat: FlatProblem, schedule: Schedule) -> None:
+def resolve_slices(
+    post: Post, budget: Budget, flat: FlatProblem, objective: Objective, start: Schedule
+) -> None:
     from batchshop.hybrid.slices import improvements
 
-    for shorter in improvements(flat, schedule, budget):
-        post(shorter)
+    for shorter in improvements(flat, start, budget):
+        makespan = max(batch.end for batch in shorter.batches)
+        post(Checked((objective.factor("makespan") * makespan,), shorter))
+
+
+def resolve_pieces(
+    post: Post, budget: Budget, flat: FlatProblem, objective: Objective, start: Schedule
+) -> None:
+    from batchshop.models.cpsat.neighbourhoods import PieceSolver
+
+    Driver(post, budget, flat, [objective], {}, [start]).run(PieceSolver)
 
 
 def prove(

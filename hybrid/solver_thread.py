@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from threading import Event
 from typing import Any
 
@@ -14,13 +15,12 @@ from batchshop.core.numbers import meets
 from batchshop.core.objectives import Objective
 from batchshop.core.schedule import Schedule
 from batchshop.core.task import Task
-from batchshop.heuristics.driver.exchange import Exchange
+from batchshop.heuristics.driver.exchange import Exchange, Posted
 from batchshop.heuristics.driver.limit import RunLimit
-from batchshop.heuristics.driver.listings import Found, Listing, batches_of, to_listing, to_schedule
-from batchshop.heuristics.portfolio import is_annealed
-from batchshop.heuristics.sequencing import polish
+from batchshop.heuristics.driver.listings import Found, Listing, batches_of, to_schedule
+from batchshop.heuristics.engines.annealing.rounds import polish
 from batchshop.models.arrangement import Group
-from batchshop.models.isolation import Child, messages_from
+from batchshop.models.processes.isolation import Child, messages_from
 
 _LEAST_SECONDS = 0.4
 _POLL_SECONDS = 0.02
@@ -69,29 +69,24 @@ class SolverThread:
                 function, budget, self.task.flat, *arguments, child=self._child
             )
 
-    def best(self, objective: Objective, patience: float = math.inf) -> Found | None:
+    def best(self, objective: Objective, patience: float = math.inf) -> Posted | None:
         """Wait for the search to have a plan."""
         while objective.name not in self.exchange.best and patience > 0:
             patience = 0 if self.stopped.wait(_POLL_SECONDS) else patience - _POLL_SECONDS
         return self.exchange.best.get(objective.name)
 
     def has_plan(self, objective: Objective, patience: float = math.inf) -> bool:
-        """Wait for whichever search is running to have a plan."""
-        while self.task.scoreboard.best[objective.name] == math.inf and patience > 0:
-            patience = 0 if self.stopped.wait(_POLL_SECONDS) else patience - _POLL_SECONDS
-        return self.task.scoreboard.best[objective.name] < math.inf
+        """A start counts too, whether or not the search has taken it in."""
+        is_known = self.task.scoreboard.best[objective.name] < math.inf
+        return is_known or self.best(objective, patience) is not None
 
     def best_schedule(self, objective: Objective, patience: float = math.inf) -> Schedule | None:
-        if is_annealed(self.task):
-            best = self.best(objective, patience)
-            return to_schedule(self.task.flat, best.listing) if best else None
-        has_plan = self.has_plan(objective, patience)
-        return self.exchange.schedule() if has_plan and self.exchange.schedule else None
+        return best.schedule if (best := self.best(objective, patience)) else None
 
     def batches_met(self) -> list[Group]:
         """Return the batches of the plans that the search has passed through."""
-        bests = [best.listing for best in self.exchange.best.copy().values()]
-        listings = [*self.exchange.samples.copy(), *bests]
+        bests = [best.listed(self.task.flat) for best in self.exchange.best.copy().values()]
+        listings = [*self.exchange.samples.copy(), *(own for own in bests if own is not None)]
         return [batch for listing in listings for batch in batches_of(listing)]
 
     def polished(self, objective: Objective, draft: Listing, seconds: float) -> Found | None:
@@ -101,30 +96,18 @@ class SolverThread:
             return polish(self.task.flat, objective, draft, self._rng, part)
 
     def offer(self, objective: Objective, found: Found, by: str) -> bool:
-        """Return whether the plan beats all others."""
-        if not self._is_best(objective, found.values[0]):
-            return False
-        self.exchange.offer(objective.name, [found])
-        self._keep(objective, found.values[0], to_schedule(self.task.flat, found.listing), by)
-        return True
+        build = partial(to_schedule, self.task.flat, found.listing)
+        return self._offer(objective, Posted(found.values[0], build, found.listing, True), by)
 
     def offer_schedule(self, objective: Objective, value: float, plan: Schedule, by: str) -> bool:
-        if not self._is_best(objective, value):
+        return self._offer(objective, Posted(value, lambda: plan, is_news=True), by)
+
+    def _offer(self, objective: Objective, plan: Posted, by: str) -> bool:
+        """Return whether the plan beats all others."""
+        board, name = self.task.scoreboard, objective.name
+        if meets(board.best[name], plan.value, board.axes[name].step):
             return False
-        self._keep(objective, value, plan, by)
-        if not is_annealed(self.task):
-            self.exchange.offers.append(plan)
-            return True
-        # A listing does not say how long to wait, so the search must value it for itself.
-        listing = to_listing(self.task.flat, plan)
-        if listing is not None and (found := self.polished(objective, listing, 0)):
-            self.exchange.offer(objective.name, [found])
+        self.finds[name] = plan.schedule
+        self.exchange.post(name, plan)
+        board.found({name: plan.value}, by)
         return True
-
-    def _is_best(self, objective: Objective, value: float) -> bool:
-        board = self.task.scoreboard
-        return not meets(board.best[objective.name], value, board.axes[objective.name].step)
-
-    def _keep(self, objective: Objective, value: float, plan: Schedule, by: str) -> None:
-        self.finds[objective.name] = plan
-        self.task.scoreboard.found({objective.name: value}, by)

@@ -25,7 +25,7 @@ def after_warm_start(
 
 def after_repair(method: Method, task: Task) -> Outcome:
     """Only the search can mend a start, so the other methods get it from there."""
-    if not task.drafts or task.starts:
+    if not task.needs_repair:
         return method(task)
     from batchshop.heuristics.portfolio import repair
 

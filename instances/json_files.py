@@ -8,7 +8,7 @@ from typing import Any
 
 import msgspec
 
-from batchshop.core.dates import SECONDS_IN, Calendar
+from batchshop.core.dates import SECONDS_IN, Dating
 from batchshop.core.errors import InputError
 from batchshop.core.objectives import parse_objectives
 from batchshop.core.problem.limits import MAX_OPERATIONS, MAX_OPTIONS, require_within_limits
@@ -46,7 +46,7 @@ def _refuse_early(text: str) -> None:
         require_within_limits(machines=len(msgspec.json.decode(text, type=_Outline).machines))
 
 
-def parse_result(text: str) -> tuple[ResultData, Calendar | None]:
+def parse_result(text: str) -> tuple[ResultData, Dating | None]:
     """Return the result, and the calendar that its times count by if it states one."""
     document = parse_document(text, "result")
     calendar = _calendar_in(*(document.pop(field, None) for field in _CALENDAR))
@@ -58,10 +58,10 @@ def parse_result(text: str) -> tuple[ResultData, Calendar | None]:
     return result, calendar
 
 
-def _calendar_in(starts_at: Any, unit: Any) -> Calendar | None:
+def _calendar_in(starts_at: Any, unit: Any) -> Dating | None:
     with suppress(TypeError, ValueError):
         if unit in SECONDS_IN:
-            return Calendar(datetime.fromisoformat(starts_at), unit)
+            return Dating(datetime.fromisoformat(starts_at), unit)
     if starts_at or unit:
         raise InputError("starts_at or time_unit is not as in a problem. Mend or delete both.")
     return None
@@ -82,7 +82,7 @@ def result_to_json(result: ResultData, problem: Problem | None = None) -> bytes:
         is_unset = field.name in _OPTIONAL and getattr(result, field.name) in ({}, (), None)
         if field.name != "solutions" and not is_unset:
             head[field.encode_name] = getattr(result, field.name)
-    if problem and Calendar.of(problem):
+    if problem and Dating.of(problem):
         head |= {field: getattr(problem, field) for field in _CALENDAR}
     return _object(head, solutions=_lines(map(_solution_to_json, result.solutions))) + b"\n"
 

@@ -2,7 +2,7 @@
 
 from typing import Any, TypeVar
 
-from batchshop.core.dates import SECONDS_IN, Calendar
+from batchshop.core.dates import SECONDS_IN, Dating
 from batchshop.core.numbers import tidy
 from batchshop.core.result import ResultData
 from batchshop.instances.notices import notify
@@ -10,7 +10,7 @@ from batchshop.instances.notices import notify
 Saved = TypeVar("Saved", bound=ResultData)
 
 
-def redated(result: Saved, old: Calendar | None, new: Calendar | None) -> Saved:
+def redated(result: Saved, old: Dating | None, new: Dating | None) -> Saved:
     """Count the result's times from the new calendar's zero. Its values stay as they were."""
     if not (old and new) or (old.unit == new.unit and not new.time_of(old.zero)):
         return result

@@ -9,8 +9,8 @@ from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.flat.timetable import Timetable
 from batchshop.core.numbers import loosened, tidy
 from batchshop.core.schedule import Batch, Schedule, Stop, with_stops_as_read
-from batchshop.models.curves import Curve, work_clock
-from batchshop.models.past import demands_of
+from batchshop.models.data.curves import Curve, work_clock
+from batchshop.models.data.past import demands_of
 
 if TYPE_CHECKING:
     from batchshop.models.arrangement import Arrangement, Run

@@ -1,6 +1,7 @@
 """Imports point only down the layers, and the public names stay."""
 
 import ast
+import re
 import subprocess
 import sys
 import tomllib
@@ -45,6 +46,16 @@ def test_imports_point_down(layer):
     upward = {path: imported_by(path.read_text("utf-8")) & FORBIDDEN[layer] for path in files}
     assert files
     assert {path: names for path, names in upward.items() if names} == {}
+
+
+def test_no_engine_imports_another_or_what_chooses_it():
+    below = {"engines": {"driver", "rules"}, "driver": {"rules"}, "rules": set()}
+    for layer, allowed in below.items():
+        for path in (ROOT / "heuristics" / layer).rglob("*.py"):
+            own = path.relative_to(ROOT / "heuristics").parts[1]
+            text = path.read_text("utf-8").replace(f"heuristics.engines.{own}", "")
+            used = set(re.findall(r"batchshop\.heuristics\.(\w+)", text))
+            assert used <= allowed | {"runtime", "parameters"} | {layer} - {"engines"}, path
 
 
 def test_every_package_is_shipped():

@@ -15,8 +15,8 @@ from batchshop.core.objectives import parse_objectives
 from batchshop.core.problem.fields import Field
 from batchshop.core.problem.rules import Support
 from batchshop.core.task import Outcome
-from batchshop.heuristics.engines.tabu.engine import can_walk
-from batchshop.heuristics.portfolio import is_annealed
+from batchshop.heuristics.engines.annealing.search import keeps_limits
+from batchshop.heuristics.engines.tabu.engine import suits
 from batchshop.methods import METHODS
 from batchshop.models.arrangement import schedule_of, unbatched_arrangement
 from batchshop.models.bounds.portfolio import can_price
@@ -80,8 +80,8 @@ def test_everything_stands_aside_for_an_unknown_rule():
     assert sum(support.covers(plain) for support in supports) > 5
     assert not any(support.covers(cooled) for support in supports)
     for flat, expected in ((plain, True), (cooled, False)):
-        assert can_walk(flat, makespan) == can_price(flat, objectives) == expected
-        assert is_annealed(new_task(flat.problem, None, Budget())) == expected
+        assert suits(flat, makespan) == can_price(flat, objectives) == expected
+        assert keeps_limits(new_task(flat.problem, None, Budget())) == expected
         assert any(bound.value for bound in quick_bounds(flat, {"makespan"})) == expected
     for method in METHODS:
         with pytest.raises(InputError, match="does not support 'cooling'"):

@@ -14,7 +14,7 @@ from matplotlib.patches import Patch
 
 from batchshop.charts.rules import draw_rules
 from batchshop.core.checker.schedules import members_of
-from batchshop.core.dates import Calendar
+from batchshop.core.dates import Dating
 from batchshop.core.errors import printable
 from batchshop.core.problem.shop import Machine, Problem
 from batchshop.core.schedule import Schedule, batches_by_machine
@@ -144,7 +144,7 @@ def draw_gantt(
     _add_legend(figure, problem, list(families), keys)
 
 
-def _show_dates(axes: Axes, calendar: Calendar, span: float) -> None:
+def _show_dates(axes: Axes, calendar: Dating, span: float) -> None:
     locator = dates.AutoDateLocator()  # type: ignore[no-untyped-call]
     first, last = (dates.date2num(calendar.date_of(time)) for time in (0, span))  # type: ignore[no-untyped-call]
     if last > first:

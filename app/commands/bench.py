@@ -10,7 +10,7 @@ import batchshop
 from batchshop.commands.crashes import Crash
 from batchshop.commands.options import Objectives, joined
 from batchshop.core.errors import InputError
-from batchshop.signals import Ended
+from batchshop.running.signals import Ended
 
 
 def bench(

@@ -35,9 +35,9 @@ def bound(
     """Prove lower bounds, and name the argument behind each."""
     budget = Budget.from_settings(time_limit, None, 0, workers)
     budget.reserve = _START_AND_EXIT_SECONDS
-    from batchshop.bounding import bounds_for
     from batchshop.commands.summary import aligned, describe
     from batchshop.instances.files import blaming
+    from batchshop.research.bounding import bounds_for
     from batchshop.solving import new_task
 
     shop = batchshop.read(problem, column_meanings(column), starts_at)

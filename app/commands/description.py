@@ -9,7 +9,7 @@ from batchshop.core.errors import listing, printable
 from batchshop.core.numbers import show
 from batchshop.core.problem.shop import Job, Machine, Problem
 from batchshop.core.wording import Wording, counted
-from batchshop.instances.tables.export.shifts import joined
+from batchshop.instances.tables.erp.shifts import joined
 from batchshop.instances.tables.problems.details import is_carried
 from batchshop.instances.tables.problems.reading import Reading
 from batchshop.instances.tables.sheets import Sheet

@@ -17,7 +17,7 @@ from batchshop.commands.options import (
 )
 from batchshop.core.errors import InputError
 from batchshop.core.numbers import show
-from batchshop.signals import signals_wait
+from batchshop.running.signals import signals_wait
 
 ResultArgument = Annotated[
     Path, typer.Argument(metavar="RESULT", help="A result (.json), or a plan (.xlsx, .csv).")
@@ -53,8 +53,8 @@ def report(
 ) -> None:
     """Write a saved result as a page, a spreadsheet or a chart."""
     from batchshop.commands.saving import write_each
+    from batchshop.files.outputs import prepare_output, require_valid
     from batchshop.instances.files import blaming, require_distinct
-    from batchshop.outputs import prepare_output, require_valid
 
     if not output:
         raise InputError("there is nothing to write. Add -o plan.html or -o plan.xlsx.")

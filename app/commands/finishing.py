@@ -10,10 +10,10 @@ from batchshop.commands.saving import keep_somewhere, write_each
 from batchshop.commands.summary import summarise
 from batchshop.core.errors import InputError
 from batchshop.core.task import Task
+from batchshop.files.outputs import Result
 from batchshop.methods import Choice
-from batchshop.outputs import Result
-from batchshop.salvage import best_in
-from batchshop.signals import interruption, watching
+from batchshop.running.salvage import best_in
+from batchshop.running.signals import interruption, watching
 from batchshop.solving import run
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from batchshop.commands.crashes import Crash, whereabouts
 from batchshop.core.errors import InputError, printable
+from batchshop.files.outputs import Pick, Result, render
 from batchshop.instances.rescue import write_aside, write_somewhere
-from batchshop.outputs import Pick, Result, render
 
 
 @dataclass

@@ -81,12 +81,12 @@ def solve(
     # A large problem is millions of objects, which the collector would keep visiting in vain.
     gc.set_threshold(200_000, 20, 100)
     from batchshop.commands.finishing import solve_and_save
+    from batchshop.files.outputs import prepare_output, seconds_to_write
+    from batchshop.files.saved_plans import read_result
     from batchshop.instances.files import blaming, require_distinct
     from batchshop.instances.formats import read
-    from batchshop.outputs import prepare_output, seconds_to_write
-    from batchshop.saved_plans import read_result
+    from batchshop.running.starts import with_start
     from batchshop.solving import new_task, with_tie_breaks
-    from batchshop.starts import with_start
 
     destinations = output or []
     for destination in destinations:

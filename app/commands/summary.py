@@ -9,9 +9,10 @@ from batchshop.core.objectives import MEASURES
 from batchshop.core.problem.shop import Problem
 from batchshop.core.result import Solution
 from batchshop.core.wording import Wording, counted
-from batchshop.models.isolation import SOLVER_DIED
-from batchshop.outputs import Result
+from batchshop.files.outputs import Result
+from batchshop.models.processes.isolation import SOLVER_DIED
 from batchshop.reports.orders import Delivery, has_due_dates, job_deliveries, order_deliveries
+from batchshop.running.misses import NEAREST
 
 _FRONT_ROWS = 9
 
@@ -53,7 +54,7 @@ def summarise(result: Result, written: Sequence[Path]) -> str:
 def _why_none(result: Result) -> str:
     if result.status == "infeasible":
         return "No schedule exists: that is proven."
-    if any(note.startswith(SOLVER_DIED) for note in result.notes):
+    if any(note.startswith((SOLVER_DIED, NEAREST)) for note in result.notes):
         return "No schedule was found."
     return "No schedule was found. Allow more time, or loosen the tightest limits."
 

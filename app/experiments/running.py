@@ -17,11 +17,11 @@ from batchshop.core.schedule import Schedule
 from batchshop.core.task import Outcome, Task
 from batchshop.experiments.campaign import Contender, Settings
 from batchshop.experiments.store import RunRecord
+from batchshop.files.outputs import Result
 from batchshop.heuristics.papers.parameters import Baseline
 from batchshop.instances.json_files import result_to_json
-from batchshop.models.isolation import Child, ChildDied, Post
-from batchshop.outputs import Result
-from batchshop.signals import end_if_asked
+from batchshop.models.processes.isolation import Child, ChildDied, Post
+from batchshop.running.signals import end_if_asked
 from batchshop.solving import answer, new_task
 
 Finished = tuple[RunRecord, bytes]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from batchshop.core.dates import Calendar
+from batchshop.core.dates import Dating
 from batchshop.core.objectives import MEASURES
 from batchshop.core.problem.shop import Problem
 from batchshop.core.result import ResultData, Solution, relative_gap
@@ -15,9 +15,9 @@ def label_of(objective: str) -> str:
     return label if label in (objective, objective.replace("_", " ")) else f"{label} ({objective})"
 
 
-def calendar_for(problem: Problem, makespan: float) -> Calendar | None:
+def calendar_for(problem: Problem, makespan: float) -> Dating | None:
     """None also where some date would lie outside what spreadsheets can show."""
-    calendar = Calendar.of(problem)
+    calendar = Dating.of(problem)
     latest = max(makespan, *(max(job.due or 0, job.finish_by or 0) for job in problem.jobs))
     return calendar if calendar and calendar.reaches(latest) and calendar.zero.year > 1900 else None
 

@@ -13,7 +13,7 @@ from ortools.sat.python import cp_model
 from batchshop.core.flat.flattening import flatten
 from batchshop.core.objectives import parse_objectives
 from batchshop.models.arrangement import Run, schedule_of
-from batchshop.models.model_data import ModelData
+from batchshop.models.data.model_data import ModelData
 
 
 class PlainModel:

@@ -29,6 +29,8 @@ def solve(problem, objectives, *, time_limit, seed, workers, threads=None):
                     model.add_mode(task, held, time, [0, *uses.values()])
         for (earlier, later), operation in zip(pairwise(tasks), job.operations[1:], strict=True):
             model.add_end_before_start(earlier, later, operation.min_wait)
+            if operation.max_wait is not None:
+                model.add_start_before_end(later, earlier, -operation.max_wait)
     result = model.solve(
         time_limit=time_limit, display=False, num_workers=threads or workers, random_seed=seed
     )

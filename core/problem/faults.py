@@ -58,8 +58,9 @@ def _problem_faults(problem: Problem) -> Faults:
     for resource in problem.resources:
         yield from (f"resource {brief(resource.name)}: {f}" for f in _field_faults(resource, names))
     machines: dict[str, Machine | None] = {}
+    judged: dict[tuple[str, int], list[str]] = {}
     for machine in problem.machines:
-        faults = list(_machine_faults(machine, names))
+        faults = list(_machine_faults(machine, names, judged))
         yield from (f"machine {brief(machine.name)}: {fault}" for fault in faults)
         # Nothing is measured against a faulty machine: that would only echo its fault.
         machines[str(machine.name)] = None if faults else machine
@@ -208,10 +209,16 @@ def _tariff_faults(rows: Any) -> Faults:
             yield f"the tariff has {brief(later)} after {brief(earlier)}. Let the times rise."
 
 
-def _machine_faults(machine: Machine, names: Names) -> Faults:
+def _machine_faults(
+    machine: Machine, names: Names, judged: dict[tuple[str, int], list[str]]
+) -> Faults:
+    """A work centre's machines share their changeovers, so each list is judged once."""
     yield from _field_faults(machine, names)
-    yield from _setup_faults("setups", machine.setups, names)
-    yield from _setup_faults("catch_all_setups", machine.catch_all_setups, names)
+    for field in ("setups", "catch_all_setups"):
+        setups = getattr(machine, field)
+        if (key := (field, id(setups))) not in judged:
+            judged[key] = list(islice(_setup_faults(field, setups, names), MOST_FAULTS + 1))
+        yield from judged[key]
 
 
 def _setup_faults(field: str, setups: Sequence[Setup], names: Names) -> Faults:

@@ -7,10 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from batchshop.core.flat.columns import Floats
-from batchshop.heuristics.engines.annealing.config import Goal
-from batchshop.heuristics.engines.annealing.evaluation.scoring import weigh
-from batchshop.heuristics.engines.annealing.saving import Listed
-from batchshop.heuristics.engines.annealing.state import Measures
+from batchshop.heuristics.driver.listings import Listed
+from batchshop.heuristics.rules.costs import Goal, Measures, weigh
 from batchshop.heuristics.runtime.compiling import inlined, kernel
 from batchshop.heuristics.runtime.randomness import RandomStream, below
 from batchshop.heuristics.runtime.table import Row, Table

@@ -1,4 +1,4 @@
-"""Converts between the kernels' listings and schedules."""
+"""A plan at rest: its operations, batch after batch, each batch after all that it waits for."""
 
 from bisect import bisect_left
 from collections.abc import Iterator
@@ -20,10 +20,20 @@ from batchshop.core.schedule import (
     stops_by_position,
     with_stops_as_read,
 )
-from batchshop.heuristics.engines.annealing.saving import Listed
-from batchshop.heuristics.runtime.table import dtype_of
+from batchshop.heuristics.runtime.table import Row, dtype_of
 
 Listing = NDArray[Any]
+
+
+class Listed(Row):
+    operation: int
+    machine: int
+    window: int
+    opens_batch: bool
+    wants_stop: bool
+    has_stop: bool
+    may_be_late: bool
+    held_end: float  # 0 unless the batch waits on purpose
 
 
 class Found(NamedTuple):
@@ -63,7 +73,8 @@ def to_schedule(flat: FlatProblem, listing: Listing) -> Schedule:
     jobs, names = job_of.tolist(), [job.name for job in flat.problem.jobs]
     members = tuple(zip(map(names.__getitem__, jobs), step_of.tolist(), strict=True))
     families = flat.operations.family[operations[firsts]].tolist()
-    ready = flat.jobs.release.tolist()
+    ready, waits = flat.jobs.release.tolist(), np.roll(flat.operations.min_wait, -1)[operations]
+    next_waits = waits.tolist()
     free, position = [0.0] * flat.machine_count, [0] * flat.machine_count
     last_family = [timetable.initial_family for timetable in flat.timetables]
     batches, stops, is_timetabled = [], [], flat.is_timetabled
@@ -88,10 +99,12 @@ def to_schedule(flat: FlatProblem, listing: Listing) -> Schedule:
         else:
             start = max(start, free[machine])
         start = tidy(held_end - length if held_end - length > start + NOISE / 2 else start)
-        free[machine] = end = tidy(start + length)
+        is_kept = place < len(timetable.kept)
+        end = timetable.kept[place].end if is_kept else tidy(timetable.end_of(start, length))
+        free[machine] = end
         position[machine], last_family[machine] = place + 1, family
-        for job in group:
-            ready[job] = end
+        for job, wait in zip(group, next_waits[first:last], strict=True):
+            ready[job] = end + wait
         batches.append(Batch(timetable.machine.name, start, end, members[first:last]))
     batches.sort(key=attrgetter("start", "end"))
     schedule = Schedule(batches, stops)

@@ -13,10 +13,7 @@ from batchshop.core.objectives import Objective
 from batchshop.core.task import Task
 from batchshop.heuristics.driver.exchange import Exchange
 from batchshop.heuristics.driver.limit import RunLimit
-from batchshop.heuristics.driver.listings import to_schedule
-from batchshop.heuristics.engines.annealing.calibration import Calibration
-from batchshop.heuristics.engines.annealing.engine import Worker, statistics
-from batchshop.heuristics.parameters import SearchParameters
+from batchshop.heuristics.parameters import SearchParameters, parameters_of
 
 Member = TypeVar("Member")
 Yield = TypeVar("Yield")
@@ -32,25 +29,19 @@ class WorkerPool:
 
     @property
     def parameters(self) -> SearchParameters:
-        """The task's, or the defaults where the search works for another method."""
-        given = self.task.parameters
-        return given if isinstance(given, SearchParameters) else SearchParameters()
+        return parameters_of(self.task)
 
-    def new_workers(self, objectives: Sequence[Objective], elite_size: int) -> list[Worker]:
-        calibration = Calibration(self.task.flat, objectives)
-        seeds = self.seeds.spawn(self.task.budget.workers)
-        workers = [Worker(calibration, np.random.default_rng(seed), elite_size) for seed in seeds]
-        self.task.scoreboard.keep(
-            lambda: [to_schedule(self.task.flat, f.listing) for w in workers for f in w.finds()]
-        )
-        return workers
+    @classmethod
+    def open(cls, task: Task, exchange: Exchange | None = None) -> "WorkerPool":
+        return cls(task, np.random.SeedSequence(task.budget.seed), exchange or Exchange())
 
-    def record_statistics(self, workers: Sequence[Worker]) -> None:
-        self.statistics.update(statistics(workers))
+    def new_rngs(self, count: int = 0) -> list[np.random.Generator]:
+        """Return so many random generators, or else one for each worker."""
+        return list(map(np.random.default_rng, self.seeds.spawn(count or self.task.budget.workers)))
 
     def available(self, workers: Sequence[Member]) -> Sequence[Member]:
         """Leave out those whose cores a solver thread is using."""
-        return workers[: max(1, len(workers) - self.exchange.borrowed_cores)]
+        return workers[: max(1, len(workers) - self.exchange.solvers.borrowed_cores)]
 
     def is_enough(self, objective: Objective, value: float, by: str) -> bool:
         """Post a value, and return whether the search for this objective can end."""

@@ -5,11 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from batchshop.core.flat.columns import Floats
+
+SMALL_OPERATIONS = 40  # with fewer, a run cools within moments, so it is repeated and varied
 _FIRST_RATE, _LAST_RATE = 0.09, 0.01
 _PILOT_FACTORS, _STAGE_FACTORS = (0.2, 5.0), (0.6, 1.2)  # by which one step may change it
 _GAIN = 0.5
 _LEAST_COOLING = 0.25
 _SATURATED = 0.3
+_LEAST_READING = 50  # moves; a stage that the clock has cut shorter says nothing
 _MOVES_TO_RECOVER = 1000  # per operation
 
 
@@ -61,6 +65,19 @@ class Thermostat:
         return float(self.heat * _FIRST_RATE * (_LAST_RATE / _FIRST_RATE) ** progress)
 
     def _scale(self, factor: float, reading: Reading) -> None:
+        if reading.tried < _LEAST_READING:
+            return
         # Where the losses are far below the temperature, more of it would admit no more moves.
         is_saturated = reading.loss < _SATURATED * self.temperature * reading.worsened
         self.temperature *= min(factor, _STAGE_FACTORS[0]) if is_saturated else factor
+
+
+def correction(due: float, accepted: float) -> float:
+    """Return the factor on a temperature that is steered by a handful of uphill moves at a time."""
+    return min(max(math.pow((due + 0.5) / (accepted + 0.5), 0.3), 0.6), 1.4)
+
+
+def typical(values: Floats) -> float:
+    """Return the mean of the positive values, without those so large that they mean 'never'."""
+    positive = values[values > 0]
+    return float(np.minimum(positive, 20 * np.median(positive)).mean()) if len(positive) else 0.0

@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 from batchshop.core.objectives import Objective
 from batchshop.heuristics.driver.elite import Elite, Point, claim_shelf, new_elite
-from batchshop.heuristics.engines.annealing.config import Goal, new_goals
-from batchshop.heuristics.engines.annealing.saving import Listed
-from batchshop.heuristics.engines.annealing.state import Measures
+from batchshop.heuristics.driver.listings import Listed
+from batchshop.heuristics.rules.costs import Goal, Measures, new_goals
 from batchshop.heuristics.rules.shop import Shop, option_on
 from batchshop.heuristics.runtime.compiling import inlined, kernel
 from batchshop.heuristics.runtime.randomness import RandomStream

@@ -1,14 +1,107 @@
-"""When work can start and when it ends, under each kind of break, and what its hours cost."""
+"""When a machine can work: its windows under each kind of break, and the state that the past left.
+
+`fit` and `work_end` let work overrun the last window, so that a search can work its way back.
+`first_starts` and `end_of` return infinity instead.
+"""
 
 import math
+from collections.abc import Sequence
 
-from batchshop.heuristics.engines.timetabling.site import AVOID, PAUSE, Calendar, Opening, Rate
+import numpy as np
+
+from batchshop.core.flat.columns import FlatProblem
+from batchshop.core.flat.timetable import Span
+from batchshop.core.numbers import loosened
 from batchshop.heuristics.runtime.compiling import inlined, kernel
-from batchshop.heuristics.runtime.table import Table
+from batchshop.heuristics.runtime.table import Row, Table
+
+AVOID, RUN, PAUSE = range(3)
+
+
+class Window(Row):
+    opens: float
+    closes: float
+    limit: float  # `closes`, and the noise that a sum may have
+
+
+class Doubled(Row):
+    """Time that two facts claim, and the price's integral over it."""
+
+    time: float
+    price: float
+
+
+class Calendar(Row):
+    """A machine without windows has one that never closes."""
+
+    first_window: int
+    last_window: int
+    breaks: int
+    initial_family: int
+    frozen: int  # so many of its first batches are
+    wears: bool  # a batch's length or stop depends on those before it
+    has_setups: bool
+    ends_with_stop: bool  # the frozen past does
+    needs_follower: bool
+    resumes: float
+    past_age: float
+    past_end: float
+    stop_start: float
+    stop_end: float
+    doubled: Doubled
+    doubled_by_stop: Doubled
+
+
+def calendars_of(flat: FlatProblem) -> tuple[Table[Calendar], Table[Window]]:
+    timetables, kinds = flat.timetables, {"avoid": AVOID, "run": RUN, "pause": PAUSE}
+    pasts = [timetable.past for timetable in timetables]
+    # A machine that never opens gets a window that everything overruns.
+    lists = [[(0, np.inf)] if t.windows is None else t.windows or [(0, -1)] for t in timetables]
+    ends, (opens, closes) = np.cumsum(list(map(len, lists))), np.concatenate(lists).T
+    calendars = Table(Calendar, len(timetables)).fill(
+        first_window=np.append(0, ends[:-1]),
+        last_window=ends - 1,
+        breaks=[AVOID if t.windows is None else kinds[t.machine.breaks] for t in timetables],
+        initial_family=[timetable.initial_family for timetable in timetables],
+        frozen=[past.positions for past in pasts],
+        wears=np.isfinite(flat.machines.after) | flat.deteriorates,
+        has_setups=[bool(timetable.changeovers) for timetable in timetables],
+        ends_with_stop=[past.stop is not None for past in pasts],
+        needs_follower=[timetable.needs_follower for timetable in timetables],
+        resumes=[past.free for past in pasts],
+        past_age=[past.age for past in pasts],
+        past_end=[past.last_end for past in pasts],
+        stop_start=[past.stop.start if past.stop else 0 for past in pasts],
+        stop_end=[past.stop.end if past.stop else 0 for past in pasts],
+        doubled=[_time_and_price(flat, past.doubled) for past in pasts],
+        doubled_by_stop=[_time_and_price(flat, past.doubled_by_stop) for past in pasts],
+    )
+    windows = Table(Window, len(opens)).fill(opens=opens, closes=closes, limit=loosened(closes))
+    return calendars, windows
+
+
+def _time_and_price(flat: FlatProblem, spans: Sequence[Span]) -> tuple[float, float]:
+    if not spans:
+        return 0.0, 0.0
+    since, price = flat.tariff.T
+    until = np.append(since[1:], np.inf)
+    parts = (price @ (until.clip(start, end) - since.clip(start, end)) for start, end in spans)
+    return sum(end - start for start, end in spans), float(sum(parts))
 
 
 @inlined
-def window_from(windows: Table[Opening], calendar: Calendar, time: float) -> int:
+def window_at(windows: Table[Window], calendar: Calendar, time: float) -> int:
+    """Return the last window that has opened by then, or else the first."""
+    window, count = int(calendar.first_window), calendar.last_window - calendar.first_window + 1
+    while count > 1:
+        half = count >> 1
+        window += half * (windows[window + half].opens <= time)
+        count -= half
+    return window
+
+
+@inlined
+def window_from(windows: Table[Window], calendar: Calendar, time: float) -> int:
     """Return the first window that has not closed by then; past the last if there is none."""
     window, count = int(calendar.first_window), calendar.last_window - calendar.first_window + 1
     while count > 0:
@@ -20,24 +113,7 @@ def window_from(windows: Table[Opening], calendar: Calendar, time: float) -> int
 
 
 @kernel
-def _paused_end(windows: Table[Opening], calendar: Calendar, start: float, length: float) -> float:
-    for window in range(window_from(windows, calendar, start), calendar.last_window + 1):
-        start = max(start, windows[window].opens)
-        if start + length <= windows[window].limit:
-            return start + length
-        length -= windows[window].closes - start
-    return math.inf
-
-
-@inlined
-def end_of(windows: Table[Opening], calendar: Calendar, start: float, length: float) -> float:
-    if calendar.breaks == PAUSE and length > 0:
-        return _paused_end(windows, calendar, start, length)
-    return start + length
-
-
-@kernel
-def _paused_start(windows: Table[Opening], calendar: Calendar, end: float, length: float) -> float:
+def _paused_start(windows: Table[Window], calendar: Calendar, end: float, length: float) -> float:
     window = window_from(windows, calendar, end)
     if window > calendar.last_window:
         return math.inf
@@ -52,7 +128,7 @@ def _paused_start(windows: Table[Opening], calendar: Calendar, end: float, lengt
 
 
 @inlined
-def start_for(windows: Table[Opening], calendar: Calendar, end: float, length: float) -> float:
+def start_for(windows: Table[Window], calendar: Calendar, end: float, length: float) -> float:
     """Return the first start from which so much work can end at `end` or later."""
     if calendar.breaks == PAUSE:
         return _paused_start(windows, calendar, end, length)
@@ -60,7 +136,7 @@ def start_for(windows: Table[Opening], calendar: Calendar, end: float, length: f
 
 
 @inlined
-def stretched_end(windows: Table[Opening], calendar: Calendar, end: float, least: float) -> float:
+def stretched_end(windows: Table[Window], calendar: Calendar, end: float, least: float) -> float:
     """Paused work that is done at a window's close may just as well end at the next opening."""
     if calendar.breaks == PAUSE and least > end:
         window = window_from(windows, calendar, least)
@@ -70,8 +146,74 @@ def stretched_end(windows: Table[Opening], calendar: Calendar, end: float, least
 
 
 @kernel
+def _paused_end(windows: Table[Window], calendar: Calendar, start: float, length: float) -> float:
+    for window in range(window_from(windows, calendar, start), calendar.last_window + 1):
+        start = max(start, windows[window].opens)
+        if start + length <= windows[window].limit or window == calendar.last_window:
+            break
+        length -= windows[window].closes - start
+    return start + length
+
+
+@inlined
+def work_end(windows: Table[Window], calendar: Calendar, start: float, length: float) -> float:
+    if calendar.breaks == PAUSE and length > 0:
+        return _paused_end(windows, calendar, start, length)
+    return start + length
+
+
+@inlined
+def end_of(windows: Table[Window], calendar: Calendar, start: float, length: float) -> float:
+    if calendar.breaks == PAUSE and length > 0:
+        end = _paused_end(windows, calendar, start, length)
+        return end if end <= windows[calendar.last_window].limit else math.inf
+    return start + length
+
+
+@inlined
+def overrun_by(windows: Table[Window], calendar: Calendar, end: float, length: float) -> float:
+    """Return by how much a batch passes the last window; if negative, the room that it has."""
+    return (end - length if calendar.breaks == RUN else end) - windows[calendar.last_window].limit
+
+
+@inlined
+def fit(
+    windows: Table[Window],
+    calendar: Calendar,
+    window: int,
+    free: float,
+    ready: float,
+    setup: float,
+    length: float,
+) -> tuple[int, float]:
+    """Return the first window from this one on that has room for a batch, and its start."""
+    if calendar.breaks == PAUSE:
+        ready, setup = max(ready, work_end(windows, calendar, free, setup)), 0.0
+    inside = length if calendar.breaks == AVOID else 0.0
+    ready = max(ready, free + setup)
+    start = max(ready, windows[window].opens + setup)
+    while start + inside > windows[window].limit and window < calendar.last_window:
+        window += 1
+        start = max(ready, windows[window].opens + setup)
+    return window, start
+
+
+@inlined
+def earliest_start(
+    windows: Table[Window],
+    calendar: Calendar,
+    free: float,
+    ready: float,
+    setup: float,
+    length: float,
+) -> float:
+    window = window_at(windows, calendar, max(free, ready - setup))
+    return fit(windows, calendar, window, free, ready, setup, length)[1]
+
+
+@kernel
 def first_starts(
-    windows: Table[Opening],
+    windows: Table[Window],
     calendar: Calendar,
     free: float,
     ready: float,
@@ -79,43 +221,11 @@ def first_starts(
     length: float,
 ) -> tuple[float, float]:
     """Return the first start that the windows allow, and the last in the same window."""
-    if calendar.breaks == PAUSE:
-        ready, setup = max(ready, end_of(windows, calendar, free, setup)), 0.0
     inside = length if calendar.breaks == AVOID else 0.0
-    ready = max(ready, free + setup)
-    for window in range(window_from(windows, calendar, ready + inside), calendar.last_window + 1):
-        start = max(ready, windows[window].opens + setup)
-        if start + inside <= windows[window].limit:
-            return start, max(start, windows[window].closes - inside)
-    return math.inf, math.inf
-
-
-@inlined
-def rate_at(tariff: Table[Rate], time: float) -> int:
-    index, count = 0, len(tariff)
-    while count > 1:
-        half = count >> 1
-        index += half * (tariff[index + half].since <= time)
-        count -= half
-    return index
-
-
-@kernel
-def price_until(tariff: Table[Rate], time: float) -> float:
-    rate = tariff[rate_at(tariff, time)]
-    return rate.total + rate.price * (time - rate.since)
-
-
-@kernel
-def price_of_work(
-    windows: Table[Opening], tariff: Table[Rate], calendar: Calendar, start: float, end: float
-) -> float:
-    """Return the price's integral over the time in which the machine works."""
-    total = price_until(tariff, end) - price_until(tariff, start)
-    if calendar.breaks == PAUSE:
-        window = window_from(windows, calendar, start)
-        while window < calendar.last_window and windows[window].limit < end:
-            total -= price_until(tariff, windows[window + 1].opens)
-            total += price_until(tariff, windows[window].closes)
-            window += 1
-    return total
+    window = window_from(windows, calendar, max(ready, free + setup) + inside)
+    if window > calendar.last_window:
+        return math.inf, math.inf
+    window, start = fit(windows, calendar, window, free, ready, setup, length)
+    if start + inside > windows[window].limit:
+        return math.inf, math.inf
+    return start, max(start, windows[window].closes - inside)

@@ -9,6 +9,7 @@ import numpy as np
 from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.numbers import loosened
 from batchshop.core.objectives import JOB_MEASURES, Objective, measures_used
+from batchshop.heuristics.rules.calendar import Calendar, Window, calendars_of
 from batchshop.heuristics.runtime.compiling import inlined
 from batchshop.heuristics.runtime.table import Row, Table
 
@@ -32,6 +33,9 @@ class Operation(Row):
     release: float
     due: float  # infinite except at the last step of a job with a due date
     weight: float  # 0 except at a job's last step
+    min_wait: float
+    max_wait: float  # infinite where there is no limit, as in the next
+    end_by: float
 
 
 class Option(Row):
@@ -51,27 +55,10 @@ class Machine(Row):
     stop_power: float
 
 
-class Window(Row):
-    opens: float
-    closes: float
-
-
 class Changeover(Row):
     key: float  # of machine and both families. The last family stands for any
     time: float
     cost: float
-
-
-class Hours(Row):
-    """A machine's timetable. Without windows it has one that never closes."""
-
-    first_window: int
-    last_window: int
-    initial_family: int
-    frozen: int  # so many of its first batches are
-    ends_with_stop: bool  # the frozen past does
-    needs_follower: bool
-    resumes: float
 
 
 class Shop(NamedTuple):
@@ -79,10 +66,12 @@ class Shop(NamedTuple):
     options: Table[Option]
     machines: Table[Machine]
     log_position: Table[float]
-    hours: Table[Hours]
+    calendars: Table[Calendar]
     windows: Table[Window]
     changeovers: Table[Changeover]  # sorted by key
     movable: Table[int]  # the operations that are not frozen
+    deadlines: Table[int]  # those with an `end_by`
+    limited_waits: Table[int]  # those with a `max_wait`, the last first
     family_count: int
     has_setups: bool
     has_catch_alls: bool
@@ -108,7 +97,7 @@ def build_shop(flat: FlatProblem, objectives: Sequence[Objective]) -> Shop:
     coupled = not flat.one_step or (waits and flat.operation_count <= EXACT_TIMING_OPERATIONS)
     wears, scores_jobs = flat.deteriorates or flat.has_maintenance, bool(measures & JOB_MEASURES)
     is_local = (scores_jobs or flat.is_timetabled) and not (coupled or wears or waits)
-    hours, windows = _hours(flat)
+    calendars, windows = calendars_of(flat)
     return Shop(
         operations=_operations(flat),
         options=Table(Option, len(flat.options.time)).fill(
@@ -125,10 +114,14 @@ def build_shop(flat: FlatProblem, objectives: Sequence[Objective]) -> Shop:
             stop_power=flat.machines.stop_power,
         ),
         log_position=Table.of(float, np.log(np.arange(1, flat.operation_count + 1))),
-        hours=hours,
+        calendars=calendars,
         windows=windows,
         changeovers=_changeovers(flat, flat.family_count + 1),
         movable=Table.of(int, np.flatnonzero(~flat.operations.is_frozen) + 1),
+        deadlines=Table.of(int, np.flatnonzero(np.isfinite(flat.operations.end_by)) + 1),
+        limited_waits=Table.of(
+            int, np.flatnonzero(np.isfinite(flat.operations.max_wait))[::-1] + 1
+        ),
         family_count=flat.family_count + 1,
         has_setups=flat.has_setups,
         has_catch_alls=any(timetable.has_catch_all for timetable in flat.timetables),
@@ -168,25 +161,10 @@ def _operations(flat: FlatProblem) -> Table[Operation]:
         release=operations.release,
         due=np.where(is_last, jobs.due[job], np.inf),
         weight=np.where(is_last, jobs.weight[job], 0),
+        min_wait=operations.min_wait,
+        max_wait=operations.max_wait,
+        end_by=loosened(operations.end_by),
     )
-
-
-def _hours(flat: FlatProblem) -> tuple[Table[Hours], Table[Window]]:
-    timetables = flat.timetables
-    # A machine that never opens gets a window that everything overruns.
-    lists = [[(0, np.inf)] if t.windows is None else t.windows or [(0, -1)] for t in timetables]
-    counts = np.array([len(windows) for windows in lists])
-    opens, closes = np.array([window for windows in lists for window in windows]).T
-    hours = Table(Hours, len(timetables)).fill(
-        first_window=np.cumsum(counts) - counts,
-        last_window=np.cumsum(counts) - 1,
-        initial_family=[timetable.initial_family for timetable in timetables],
-        frozen=[timetable.past.positions for timetable in timetables],
-        ends_with_stop=[timetable.past.stop is not None for timetable in timetables],
-        needs_follower=[timetable.needs_follower for timetable in timetables],
-        resumes=[timetable.past.free for timetable in timetables],
-    )
-    return hours, Table(Window, len(opens)).fill(opens=opens, closes=loosened(closes))
 
 
 def _changeovers(flat: FlatProblem, family_count: int) -> Table[Changeover]:

@@ -75,6 +75,9 @@ class Entry(Generic[Parameters, Returned]):
         return self.compiled(*arguments, **keywords)
 
 
+Entries = tuple[Entry[..., Any], ...]
+
+
 def entry(function: Callable[Parameters, Returned]) -> Entry[Parameters, Returned]:
     return Entry(function)
 

@@ -21,7 +21,7 @@ from batchshop.hybrid.time_indexed.kernels.machine_paths import earnings
 from batchshop.hybrid.time_indexed.kernels.network import Group
 from batchshop.hybrid.time_indexed.relaxation import Relaxation
 
-_SUPPORT = Support.of(CONTENTS | HOURS | {"release"}, CLASSIC_MEASURES)
+_SUPPORT = Support.of(CONTENTS | HOURS | {"release", "finish_by", "breaks"}, CLASSIC_MEASURES)
 _STEPS_PER_BATCH = 40
 # Both are shares of a usual price. The lift breaks ties in favour of placing jobs.
 _HOPE_PER_JOB, _LIFT = 0.1, 0.003

@@ -5,7 +5,7 @@ from contextlib import suppress
 from datetime import UTC, datetime, time, timedelta
 from typing import NamedTuple
 
-from batchshop.core.dates import Calendar
+from batchshop.core.dates import Dating
 from batchshop.core.errors import brief
 from batchshop.core.numbers import tidy
 from batchshop.instances.notices import notify
@@ -27,8 +27,8 @@ class Clock(NamedTuple):
     unit: str | None
 
     @property
-    def calendar(self) -> Calendar | None:
-        return Calendar(self.zero, self.unit) if self.zero and self.unit else None
+    def calendar(self) -> Dating | None:
+        return Dating(self.zero, self.unit) if self.zero and self.unit else None
 
 
 def time_cells(sheets: Iterable[Sheet]) -> list[Cell]:

@@ -15,7 +15,7 @@ from batchshop.core.errors import InputError, brief
 from batchshop.core.numbers import Number
 from batchshop.core.problem.limits import MAX_NUMBER
 from batchshop.instances.tables.date_texts import date_in, shows_day_first
-from batchshop.instances.tables.export.weekdays import weekdays_in
+from batchshop.instances.tables.erp.weekdays import weekdays_in
 from batchshop.instances.tables.scalars import plain
 from batchshop.instances.tables.units import POWER_UNITS, SECONDS, SIZE_UNITS, TIME_UNITS
 

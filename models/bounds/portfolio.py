@@ -10,10 +10,10 @@ from batchshop.core.problem.rules import Support
 from batchshop.models.bounds.bound import RELAXED_RULES, Bound, ranked, strongest
 from batchshop.models.bounds.quick import quick_bounds
 from batchshop.models.column_generation.pool import PRICED_MEASURES, Pool
-from batchshop.models.driver import Driver, Proved
-from batchshop.models.isolation import Post, messages_from
 from batchshop.models.packing.stock import can_pack
-from batchshop.models.size import constraint_count
+from batchshop.models.processes.isolation import Post, messages_from
+from batchshop.models.solving.driver import Driver, Proved
+from batchshop.models.solving.size import constraint_count
 
 _CONSTRAINTS_PER_SECOND = 8000  # that CP-SAT can build, presolve and still prove something with
 _MOST_PRICED_OPTIONS = 60_000  # past this, even one round of pricing takes seconds

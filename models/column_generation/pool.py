@@ -10,7 +10,9 @@ from batchshop.core.problem.rules import CONTENTS, Support
 from batchshop.models.arrangement import Group
 
 PRICED_MEASURES = frozenset({"makespan", "energy", "busy_time"})
-_RECOMBINING = Support.of(CONTENTS | {"release", "maintenance"}, PRICED_MEASURES)
+_RECOMBINING = Support.of(
+    CONTENTS | {"release", "maintenance", "finish_by", "available", "breaks"}, PRICED_MEASURES
+)
 
 
 @dataclass
@@ -22,5 +24,5 @@ class Pool:
 
 
 def can_recombine(flat: FlatProblem, objective: Objective) -> bool:
-    """Whether any batches that hold every operation make a plan, whose value they alone decide."""
+    """Whether any batches that hold every operation make a draft, and mostly decide its value."""
     return _RECOMBINING.covers(flat, [objective]) and flat.has_batches

@@ -10,7 +10,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from batchshop.core.numbers import NOISE, SPACING, common_denominator, loosened
-from batchshop.models.model_data import ModelData
+from batchshop.models.data.model_data import ModelData
 
 LARGEST_VALUE = 2 * 10**9
 """Of any variable. Where two of them can overflow as a product, CP-SAT proves false things."""

@@ -7,7 +7,7 @@ from typing import Any
 from batchshop.core.numbers import loosened
 from batchshop.models.cpsat.backend import LARGEST_PRODUCT, whole_amounts
 from batchshop.models.cpsat.variables import MachineModel, Slot, Variables
-from batchshop.models.model_data import Choice
+from batchshop.models.data.model_data import Choice
 
 
 def add_batches(v: Variables) -> None:

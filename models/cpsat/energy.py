@@ -7,7 +7,7 @@ from typing import Any
 
 from batchshop.models.cpsat.backend import LARGEST_VALUE, Amount, Term, floor, fraction, parts_for
 from batchshop.models.cpsat.variables import Slot, Variables
-from batchshop.models.curves import Curve, by_work_time, extremes
+from batchshop.models.data.curves import Curve, by_work_time, extremes
 
 
 def energy(v: Variables) -> Iterator[Term]:

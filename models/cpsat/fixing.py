@@ -9,7 +9,7 @@ from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.objectives import parse_objectives
 from batchshop.models.arrangement import Arrangement
 from batchshop.models.cpsat.model import build, read_arrangement
-from batchshop.models.model_data import ModelData
+from batchshop.models.data.model_data import ModelData
 
 
 def solve_window(

@@ -14,7 +14,7 @@ from batchshop.models.cpsat import (
     windows,
 )
 from batchshop.models.cpsat.variables import MachineModel, Slot, Variables
-from batchshop.models.model_data import ModelData
+from batchshop.models.data.model_data import ModelData
 
 Values = Callable[[Any], int]
 

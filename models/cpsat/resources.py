@@ -5,7 +5,7 @@ from typing import Any
 from batchshop.models.cpsat.backend import whole_amounts
 from batchshop.models.cpsat.batches import interval_of
 from batchshop.models.cpsat.variables import Variables
-from batchshop.models.past import Demands
+from batchshop.models.data.past import Demands
 
 
 def add_resources(v: Variables) -> None:

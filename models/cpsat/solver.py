@@ -15,9 +15,9 @@ from batchshop.models.cpsat import SUPPORT
 from batchshop.models.cpsat.backend import ScaledSum
 from batchshop.models.cpsat.measures import scaled_objectives
 from batchshop.models.cpsat.model import Values, build, read_arrangement
-from batchshop.models.fronts import gridless_tolerance
-from batchshop.models.model_data import ModelData
-from batchshop.models.solver import Query
+from batchshop.models.data.model_data import ModelData
+from batchshop.models.solving.fronts import gridless_tolerance
+from batchshop.models.solving.solver import Query
 
 _UNHELPFUL = ("graph*", "r*_lns", "rins*", "ls*", "feasibility_pump")  # on scheduling models
 _MOST_STRIDES = 10**5

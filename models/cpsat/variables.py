@@ -7,8 +7,8 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from batchshop.models.cpsat.backend import Amount, Clock, Term
-from batchshop.models.curves import Piece, extremes, work_clock
-from batchshop.models.model_data import ModelData
+from batchshop.models.data.curves import Piece, extremes, work_clock
+from batchshop.models.data.model_data import ModelData
 
 
 @dataclass

@@ -3,7 +3,7 @@
 from ortools.sat.python.cp_model import Domain
 
 from batchshop.models.cpsat.variables import Slot, Variables
-from batchshop.models.curves import Piece, Span
+from batchshop.models.data.curves import Piece, Span
 
 
 def add_work_clocks(v: Variables) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from batchshop.models.curves import Curve, extremes
+from batchshop.models.data.curves import Curve, extremes
 from batchshop.models.mip.variables import Rows, Variables
 
 

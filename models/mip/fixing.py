@@ -8,12 +8,12 @@ from batchshop.core.numbers import TOLERANCE
 from batchshop.core.objectives import Objective
 from batchshop.core.schedule import Schedule, batches_by_machine
 from batchshop.models.arrangement import arrangement_of
+from batchshop.models.data.model_data import ModelData
 from batchshop.models.mip.backend import Matrix, Status
 from batchshop.models.mip.measures import objectives_of
 from batchshop.models.mip.model import build, decisions
 from batchshop.models.mip.variables import Contradiction
-from batchshop.models.model_data import ModelData
-from batchshop.models.threads import limit_highs
+from batchshop.models.processes.threads import limit_highs
 
 
 def values_when_fixed(

@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from batchshop.models.arrangement import Arrangement, Run
-from batchshop.models.equations import citations
+from batchshop.models.data.model_data import ModelData
 from batchshop.models.mip import batches, maintenance, measures, resources, routes, setups, windows
+from batchshop.models.mip.equations import citations
 from batchshop.models.mip.strengthening import add_symmetry_breaking
 from batchshop.models.mip.variables import Variables
-from batchshop.models.model_data import ModelData
 
 _BLOCKS = (
     batches.add_assignment,

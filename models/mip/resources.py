@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
 
+from batchshop.models.data.past import Demands
 from batchshop.models.mip.variables import Rows, Slot, Variables
-from batchshop.models.past import Demands
 
 
 class _Holder(NamedTuple):

@@ -5,7 +5,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from batchshop.models.curves import work_clock
+from batchshop.models.data.curves import work_clock
 from batchshop.models.mip.variables import Rows, Variables
 
 

@@ -8,15 +8,15 @@ from typing import Any
 
 from batchshop.core.budget import Budget
 from batchshop.models.arrangement import Arrangement
+from batchshop.models.data.model_data import ModelData
 from batchshop.models.mip import SUPPORT
 from batchshop.models.mip.backend import FEASIBILITY_TOLERANCE, Matrix, Status
 from batchshop.models.mip.measures import objectives_of
 from batchshop.models.mip.model import build, decisions, read_arrangement
 from batchshop.models.mip.strengthening import representative
 from batchshop.models.mip.variables import Contradiction
-from batchshop.models.model_data import ModelData
-from batchshop.models.solver import Query
-from batchshop.models.threads import limit_highs
+from batchshop.models.processes.threads import limit_highs
+from batchshop.models.solving.solver import Query
 
 # In shortest times. With larger big-Ms, whole batches drown in HiGHS's tolerances.
 _LONGEST_TRUSTED_SPAN = 1e6

@@ -8,8 +8,8 @@ import pyomo.environ as pyo
 from batchshop.core.objectives import CLASSIC_MEASURES, JOB_MEASURES
 from batchshop.core.problem.rules import CONTENTS, FORWARD, HOURS, WEAR, Support
 from batchshop.models.arrangement import Arrangement
-from batchshop.models.curves import Piece
-from batchshop.models.model_data import Choice, ModelData
+from batchshop.models.data.curves import Piece
+from batchshop.models.data.model_data import Choice, ModelData
 
 Rows = Iterator[tuple[Any, Any]]
 """Pairs of index and constraint."""

@@ -7,9 +7,9 @@ from typing import Any
 import pyomo.environ as pyo
 
 from batchshop.core.numbers import loosened
-from batchshop.models.curves import Span, work_clock
+from batchshop.models.data.curves import Span, work_clock
+from batchshop.models.data.model_data import Choice
 from batchshop.models.mip.variables import Rows, Slot, Variables
-from batchshop.models.model_data import Choice
 
 
 def add_work_clocks(v: Variables) -> None:

@@ -10,7 +10,10 @@ from batchshop.core.numbers import loosened
 from batchshop.core.objectives import Objective
 from batchshop.core.problem.rules import Support
 
-_SUPPORT = Support.of({"family"}, {"makespan", "energy", "busy_time"})
+# The bounds count only work, which no limit lessens. The batches are a draft that ignores limits.
+_SUPPORT = Support.of(
+    {"family", "finish_by", "available", "breaks", "uses"}, {"makespan", "energy", "busy_time"}
+)
 _MOST_ROOM = 500  # in units of the sizes' greatest common divisor
 # Among batches that are worth the same, these favour long jobs, large jobs, and chance.
 _AREA_BONUS, _SIZE_BONUS, _NOISE = 0.1, 0.005, 0.001

@@ -30,7 +30,7 @@ def last_line_of_crash(folder, code, *arguments):
     [
         ("after(FOUND, fail())", SHORT_SOLVE),
         ("before('batchshop.hybrid.proving:find_or_refute', fail())", WITH_SOLVERS),
-        ("before('batchshop.door:_final_bounds', fail())", SHORT_SOLVE),
+        ("before('batchshop.running.results:_final_bounds', fail())", SHORT_SOLVE),
         ("before('batchshop.commands.summary:_bounds_table', fail())", SHORT_SOLVE),
     ],
     ids=["search", "solver thread", "result", "summary"],

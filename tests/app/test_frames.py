@@ -10,7 +10,7 @@ import pytest
 
 import batchshop
 from batchshop import Batch, InputError, Schedule
-from batchshop.core.dates import Calendar
+from batchshop.core.dates import Dating
 from batchshop.instances.tables.notation import Notation
 from batchshop.instances.tables.plans.reading import time_of
 
@@ -46,7 +46,7 @@ def test_zone_aware_times_count_the_hours_that_pass(kind, tmp_path):
 
 
 def test_a_calendar_counts_the_hours_that_pass():
-    assert Calendar(SATURDAY, "h").time_of(SUNDAY) == 23
+    assert Dating(SATURDAY, "h").time_of(SUNDAY) == 23
 
 
 def test_the_hour_that_autumn_repeats_is_two_hours():

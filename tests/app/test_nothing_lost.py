@@ -14,7 +14,7 @@ from typer.testing import CliRunner
 import batchshop
 from batchshop.cli import app
 from batchshop.core.errors import InputError, Notice
-from batchshop.models import isolation
+from batchshop.models.processes import isolation
 from tests.support.shops import saw_and_oven
 
 

@@ -174,3 +174,14 @@ def test_an_exported_model_warns_of_big_ms_that_no_solver_can_carry():
     ]
     with pytest.warns(batchshop.Notice, match="big-Ms"):
         batchshop.pyomo_model(Problem([Machine("M")], jobs))
+
+
+def test_a_freeze_beyond_the_last_date_is_written_as_a_number(tmp_path):
+    job = batchshop.Job("J", [batchshop.Operation({"M": 5})])
+    problem = batchshop.Problem(
+        [batchshop.Machine("M")], [job], starts_at="2027-01-04T00:00", time_unit="d"
+    )
+    start = batchshop.solve(problem, iterations=0)
+    result = batchshop.solve(problem, start=start, freeze_until=10**7, iterations=0)
+    result.write(tmp_path / "plan.xlsx")
+    assert batchshop.read_result(tmp_path / "plan.xlsx", problem).best.batches[0].end == 5

@@ -18,7 +18,7 @@ def has_both(folder):
 
 
 def test_sigterm_to_every_process_writes_the_best_so_far(tmp_path):
-    code = "after('batchshop.models.isolation:_send', send('SIGTERM', 'SIGTERM'))"
+    code = "after('batchshop.models.processes.isolation:_send', send('SIGTERM', 'SIGTERM'))"
     done = run(tmp_path, code + COMMAND, *LONG_SOLVE, *OUTPUTS)
     assert (done.returncode, "Stopped early" in done.stderr) == (0, True)
     assert has_both(tmp_path)
@@ -59,7 +59,7 @@ def test_a_full_standard_output_is_an_error(tmp_path):
 
 def test_a_signal_before_any_plan_spares_the_earlier_file(tmp_path):
     (tmp_path / "plan.json").write_text("yesterday's")
-    code = "before('batchshop.models.exact:messages_from', send('SIGTERM'))"
+    code = "before('batchshop.models.solving.exact:messages_from', send('SIGTERM'))"
     done = run(tmp_path, code + COMMAND, *LONG_SOLVE, "--method", "mip", *OUTPUTS)
     assert done.returncode == 128 + signal.SIGTERM
     assert (tmp_path / "plan.json").read_text() == "yesterday's"
@@ -83,9 +83,9 @@ asyncio.run(main()).write('plan.json')
 )
 def test_a_program_saves_its_plan_and_still_ends(tmp_path, name, afterwards):
     code = f"""
-import batchshop.signals
+import batchshop.running.signals
 after(FOUND, send({name!r}))
-batchshop.signals._GRACE_SECONDS = {1 if "pause" in afterwards else 9999}
+batchshop.running.signals._GRACE_SECONDS = {1 if "pause" in afterwards else 9999}
 {SOLVE}.write('plan.json')
 {afterwards}
 """

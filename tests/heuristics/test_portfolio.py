@@ -97,5 +97,7 @@ def test_parameters_change_the_run_and_bad_ones_are_refused():
 def test_measured_heat_beats_the_first_guess_for_flow_time(monkeypatch):
     problem = batchshop.generate("arrivals", seed=5, jobs=80)
     measured = search(problem, "flow_time", 500_000).best.values["flow_time"]
-    monkeypatch.setattr("batchshop.heuristics.sequencing.measure_heat", lambda *_: 1.0)
+    monkeypatch.setattr(
+        "batchshop.heuristics.engines.annealing.rounds.measure_heat", lambda *_: 1.0
+    )
     assert measured < search(problem, "flow_time", 500_000).best.values["flow_time"]

@@ -5,7 +5,6 @@ import pytest
 import batchshop
 from batchshop.core.budget import Budget
 from batchshop.heuristics.driver.exchange import Exchange
-from batchshop.heuristics.driver.listings import to_schedule
 from batchshop.heuristics.parameters import SearchParameters
 from batchshop.hybrid.parameters import AutoParameters
 from batchshop.hybrid.solver_thread import SolverThread
@@ -69,7 +68,7 @@ def test_a_solvers_waiting_is_not_lost_on_the_way_to_the_search():
     solver = SolverThread(task, Exchange())
     plan = batchshop.Schedule([batchshop.Batch("M", 25, 30, [("J", 1)])])
     assert solver.offer_schedule(task.objectives[0], 0, plan, "CP-SAT")
-    assert to_schedule(task.flat, solver.best(task.objectives[0]).listing) == plan
+    assert solver.exchange.take_news("earliness_tardiness").schedule == plan
 
 
 def test_a_share_of_0_leaves_its_step_out():

@@ -8,12 +8,12 @@ import batchshop
 from batchshop import Batch, Job, Machine, Operation, Problem, Schedule, Setup
 from batchshop.core.budget import Budget
 from batchshop.core.flat.flattening import flatten
-from batchshop.door import in_whole_numbers
 from batchshop.hybrid import conflicts
 from batchshop.hybrid.subproblems import Part
 from batchshop.models.bounds.hours import ends_alone
+from batchshop.running.scaling import in_whole_numbers
+from batchshop.running.starts import with_start
 from batchshop.solving import new_task
-from batchshop.starts import with_start
 from tests.models.agreement import problem_of, start_of
 from tests.support.cases import draw_case
 

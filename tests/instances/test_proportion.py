@@ -7,7 +7,7 @@ import pytest
 import batchshop
 from batchshop import InputError
 from batchshop.core import errors
-from batchshop.instances.tables.export import routings
+from batchshop.instances.tables.erp import routings
 from batchshop.instances.tables.problems import jobs
 from batchshop.reports.work_centres import work_centres
 

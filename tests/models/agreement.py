@@ -17,7 +17,6 @@ from batchshop import Batch, Notice, Schedule, Stop
 from batchshop.core.budget import Budget
 from batchshop.core.errors import Bug, UnsupportedProblem
 from batchshop.core.objectives import measures_used
-from batchshop.door import in_whole_numbers, result_of
 from batchshop.hybrid.time_indexed.relaxation import can_relax, relax
 from batchshop.instances.json_files import parse_problem
 from batchshop.methods import choose, require_fit
@@ -25,9 +24,11 @@ from batchshop.models.bounds.bound import ranked
 from batchshop.models.bounds.impossibility import impossibilities
 from batchshop.models.bounds.portfolio import priced_bounds
 from batchshop.models.bounds.quick import quick_bounds
-from batchshop.models.exact import drive, gather
+from batchshop.models.solving.exact import drive, gather
+from batchshop.running.results import result_of
+from batchshop.running.scaling import in_whole_numbers
+from batchshop.running.starts import with_start
 from batchshop.solving import new_task, with_tie_breaks
-from batchshop.starts import with_start
 from tests.support.cases import draw_case
 
 _SOLVER_SECONDS = 30

@@ -15,10 +15,10 @@ from itertools import islice
 import batchshop
 from batchshop import Batch, InputError, Notice, Schedule, Stop
 from batchshop.core.budget import Budget
+from batchshop.core.checker.tasks import faults_of
 from batchshop.core.checker.values import measure_schedule
 from batchshop.core.errors import Bug
 from batchshop.core.objectives import measures_used
-from batchshop.door import faults_of, in_whole_numbers, result_of
 from batchshop.hybrid.subproblems import Part
 from batchshop.hybrid.time_indexed.relaxation import can_relax, relax
 from batchshop.instances.json_files import parse_problem
@@ -26,9 +26,11 @@ from batchshop.models.bounds.bound import ranked
 from batchshop.models.bounds.impossibility import impossibilities
 from batchshop.models.bounds.portfolio import priced_bounds
 from batchshop.models.bounds.quick import quick_bounds
-from batchshop.models.exact import drive, gather
+from batchshop.models.solving.exact import drive, gather
+from batchshop.running.results import result_of
+from batchshop.running.scaling import in_whole_numbers
+from batchshop.running.starts import with_start
 from batchshop.solving import new_task
-from batchshop.starts import with_start
 from tests.models.agreement import run_cases
 from tests.support.cases import AFTER_A_PLAN, UNIX
 from tests.support.planting import draw_planted

@@ -16,12 +16,12 @@ from batchshop.core.budget import Budget
 from batchshop.methods import choose
 from batchshop.models.arrangement import arrangement_of
 from batchshop.models.cpsat import solver as cpsat
-from batchshop.models.driver import Checked, Driver
-from batchshop.models.equations import PAPERS
-from batchshop.models.isolation import messages_from
+from batchshop.models.data.model_data import ModelData
 from batchshop.models.mip import solver as mip
-from batchshop.models.model_data import ModelData
-from batchshop.models.solver import Query
+from batchshop.models.mip.equations import PAPERS
+from batchshop.models.processes.isolation import messages_from
+from batchshop.models.solving.driver import Checked, Driver
+from batchshop.models.solving.solver import Query
 from batchshop.solving import new_task, run
 from tests.support.mixtures import OBJECTIVES, mixture
 from tests.support.shops import SMALL_FRONTS, points, saw_and_oven, small

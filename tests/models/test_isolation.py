@@ -12,8 +12,8 @@ import pytest
 
 import batchshop
 from batchshop.core.budget import Budget
-from batchshop.models import launching
-from batchshop.models.isolation import messages_from
+from batchshop.models.processes import launching
+from batchshop.models.processes.isolation import messages_from
 from tests.support.shops import saw_and_oven
 
 NOISE = {

@@ -7,7 +7,7 @@ from itertools import accumulate, permutations
 import pytest
 
 from batchshop import Batch, Job, Machine, Operation, Problem, Schedule
-from batchshop.models.fronts import Grid
+from batchshop.models.solving.fronts import Grid
 from tests.models.agreement import solved_in_process
 from tests.support import enumeration
 from tests.support.mixtures import mixture, with_hours

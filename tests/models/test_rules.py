@@ -9,10 +9,11 @@ import batchshop
 from batchshop import Batch, Job, Machine, Maintenance, Operation, Problem, Resource, Schedule
 from batchshop.core.flat.flattening import flatten
 from batchshop.core.objectives import parse_objectives
-from batchshop.models import cpsat, horizon, mip
+from batchshop.models import cpsat, mip
+from batchshop.models.data import horizon
+from batchshop.models.data.model_data import PACKING
 from batchshop.models.mip.strengthening import SYMMETRY
 from batchshop.models.mip.variables import ANY_ORDER, LOOSE_TIMES, UNTIMED_MEMBERS
-from batchshop.models.model_data import PACKING
 from tests.models.agreement import solved_in_process
 
 BOTH = pytest.mark.parametrize("method", ["mip", "cpsat"])

@@ -23,7 +23,7 @@ def annealer_on(kind, problem, name, seed, heat):
 def checked_cost(annealer):
     """Return the checker's value of the present plan, with flow time counted from 0."""
     annealer.chain.best = math.inf
-    annealer.anneal(0)
+    annealer.pace.run(0)
     flat, objective = annealer.flat, annealer.objective
     schedule = to_schedule(flat, annealer.best_listing())
     assert check_schedule(flat.problem, schedule) == []

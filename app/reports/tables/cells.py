@@ -32,7 +32,9 @@ class Cells:
     def _moment(self, time: float | None) -> object:
         if time is not None and self._medium == "page":
             return self.words.moment(time)
-        return self._calendar.date_of(time) if self._calendar and time is not None else time
+        if time is None or not (self._calendar and self._calendar.reaches(time)):
+            return time
+        return self._calendar.date_of(time)
 
     def _duration(self, time: float | None) -> object:
         if time is None or not self._unit or self._medium == "frames":

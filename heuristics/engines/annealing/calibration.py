@@ -7,15 +7,16 @@ import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem, Floats
 from batchshop.core.objectives import JOB_MEASURES, Objective, measures_used
-from batchshop.heuristics.engines.annealing.config import Config, Settings, factors_of, new_goals
+from batchshop.heuristics.driver.thermostat import SMALL_OPERATIONS, typical
+from batchshop.heuristics.engines.annealing.config import Config, Settings
 from batchshop.heuristics.engines.annealing.moves import kinds as moves
+from batchshop.heuristics.rules.costs import factors_of, new_goals
 from batchshop.heuristics.rules.shop import EXACT_TIMING_OPERATIONS, build_shop
 from batchshop.heuristics.runtime.table import Table
 
 _UNSCREENED_OPERATIONS = 16  # so few that no move may be lost to a wrong estimate
 _FINEST = 0.005
 _HASTE = 0.1
-SMALL_OPERATIONS = 40  # a run cools within moments, so there is time to vary the settings
 
 
 class _Guidance(NamedTuple):
@@ -60,6 +61,7 @@ class Calibration:
             or shop.scores_jobs
             or shop.is_local
             or shop.is_timetabled
+            or len(shop.deadlines) > 0
             or (shop.has_releases and times_matter)
         )
 
@@ -137,11 +139,11 @@ class Calibration:
     def _screening(self) -> float:
         """Estimates know lengths, energy and the makespan, and nothing of stops or due dates."""
         flat, shop = self.flat, self.shop
-        is_beyond = shop.scores_jobs or flat.deteriorates or flat.has_windows or flat.has_setups
+        is_beyond = shop.scores_jobs or flat.deteriorates or flat.has_setups
         if is_beyond or flat.operation_count <= _UNSCREENED_OPERATIONS:
             return 0.0
         ends_cost = self._idles and not shop.idles_to_makespan and self._is_ordered
-        return 0.8 if shop.wears or ends_cost else 0.995
+        return 0.8 if shop.wears or ends_cost or flat.has_windows else 0.995
 
     def _move_mix(self) -> dict[int, int]:
         flat, shop = self.flat, self.shop
@@ -165,9 +167,3 @@ class Calibration:
             moves.SWITCH_WINDOW: 6 * (shop.waits and flat.has_windows),
             moves.SHIFT_DEADLINE: 1 * (is_roughly_timed and spans),
         }
-
-
-def typical(values: Floats) -> float:
-    """Return the mean of the positive values, without those so large that they mean 'never'."""
-    positive = values[values > 0]
-    return float(np.minimum(positive, 20 * np.median(positive)).mean()) if len(positive) else 0.0

@@ -1,19 +1,9 @@
 """What a run of the annealer minimises, and how it looks for moves."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
-from batchshop.core.objectives import Objective
-from batchshop.heuristics.engines.annealing.state import Measures
-from batchshop.heuristics.runtime.table import Row, Table, dtype_of
-
-
-class Goal(Row):
-    """One objective. Above `aspiration` each unit costs `penalty` more than its price."""
-
-    factors: Measures
-    aspiration: float
-    penalty: float
+from batchshop.heuristics.rules.costs import Goal, Measures
+from batchshop.heuristics.runtime.table import Row, Table
 
 
 class Settings(Row):
@@ -40,15 +30,3 @@ class Config(NamedTuple):
     goals: Table[Goal]
     settings: Table[Settings]
     move_kinds: Table[int]  # drawn from uniformly
-
-
-def factors_of(objective: Objective) -> tuple[float, ...]:
-    """Return the objective's factors in the order of the kernels' measures."""
-    deviation = objective.factor("earliness_tardiness")
-    named = dict(objective.terms, earliness=deviation)
-    named["tardiness"] = objective.factor("tardiness") + deviation
-    return tuple(named.get(name, 0.0) for name in dtype_of(Measures).names or ())
-
-
-def new_goals(objectives: Sequence[Objective]) -> Table[Goal]:
-    return Table(Goal, len(objectives)).fill(factors=list(map(factors_of, objectives)))

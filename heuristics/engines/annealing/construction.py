@@ -4,23 +4,18 @@ import math
 
 from batchshop.heuristics.engines.annealing.config import Settings
 from batchshop.heuristics.engines.annealing.evaluation.accounting import power_drawn
-from batchshop.heuristics.engines.annealing.evaluation.hours import (
-    changeover,
-    family_before,
-    fit,
-    window_at,
-)
+from batchshop.heuristics.engines.annealing.evaluation.hours import family_before
 from batchshop.heuristics.engines.annealing.state import (
     Plan,
-    admits,
     append_batch,
     assign,
     batch_of,
     clear_plan,
-    include,
     last_batch,
-    tolerates,
 )
+from batchshop.heuristics.rules.calendar import earliest_start, overrun_by, work_end
+from batchshop.heuristics.rules.contents import admits, include, tolerates
+from batchshop.heuristics.rules.setups import changeover
 from batchshop.heuristics.rules.shop import Shop, option_on
 from batchshop.heuristics.runtime.compiling import entry, inlined, kernel
 from batchshop.heuristics.runtime.heap import HeapItem, heap_pop, heap_push
@@ -32,7 +27,7 @@ _BATCHES_LOOKED_BACK = 48
 @inlined
 def _ready(shop: Shop, plan: Plan, operation: int) -> float:
     row = shop.operations[operation]
-    return max(row.release, batch_of(plan, row.previous).end)
+    return max(row.release, batch_of(plan, row.previous).end + row.min_wait)
 
 
 @inlined
@@ -49,12 +44,12 @@ def _timed(
     shop: Shop, plan: Plan, machine: int, slot: int, family: int, ready: float, length: float
 ) -> tuple[float, float]:
     """Return the end of a batch in this slot, and the cost of its setup."""
-    free, hours = plan.batches[plan.sequence[slot - 1]].end, shop.hours[machine]
+    free, hours = plan.batches[plan.sequence[slot - 1]].end, shop.calendars[machine]
     if not shop.is_timetabled:
         return max(free, ready) + length, 0.0
     setup, cost = changeover(shop, machine, family_before(shop, plan, machine, slot), family)
-    begin = max(free, ready - setup)
-    return fit(shop, hours, window_at(shop, hours, begin), begin, setup + length)[1], cost
+    start = earliest_start(shop.windows, hours, free, ready, setup, length)
+    return work_end(shop.windows, hours, start, length), cost
 
 
 @kernel
@@ -93,8 +88,8 @@ def _best_place(
         slot = machine.first_slot + plan.machines[choice.machine].count
         end, setup_cost = _timed(shop, plan, choice.machine, slot, row.family, ready, choice.time)
         cost = urgency * end + work_price * choice.time * share + prices.setup_cost * setup_cost
-        closes = shop.windows[shop.hours[choice.machine].last_window].closes
-        cost += settings.overrun_price * max(0.0, end - closes)
+        overrun = overrun_by(shop.windows, shop.calendars[choice.machine], end, choice.time)
+        cost += settings.overrun_price * max(0.0, overrun)
         if cost < best:
             best, best_option, best_batch = cost, option, 0
         if machine.max_members == 1 or (shop.keeps_batches and row.step):

@@ -1,29 +1,30 @@
-"""One thread's plan and annealer, driven in slices short enough to heed the clock and Ctrl-C."""
+"""One thread's plan and annealer."""
 
 import math
-import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from batchshop.core.flat.columns import Floats, Ints
+from batchshop.core.objectives import Objective
 from batchshop.heuristics.driver.elite import elite_listing, elite_values, new_elite
 from batchshop.heuristics.driver.limit import RunLimit
-from batchshop.heuristics.driver.listings import Found, Listing
+from batchshop.heuristics.driver.listings import Found, Listed, Listing, to_schedule
+from batchshop.heuristics.driver.pool import WorkerPool
+from batchshop.heuristics.driver.slices import Pace, falling
 from batchshop.heuristics.engines.annealing.calibration import Calibration
 from batchshop.heuristics.engines.annealing.construction import construct
 from batchshop.heuristics.engines.annealing.evaluation.waiting import new_scratch
 from batchshop.heuristics.engines.annealing.loop import Annealer, Log, anneal
 from batchshop.heuristics.engines.annealing.moves.drafting import new_pending_move
-from batchshop.heuristics.engines.annealing.saving import Listed, copy_plan, load_plan
+from batchshop.heuristics.engines.annealing.saving import copy_plan, load_plan
 from batchshop.heuristics.engines.annealing.state import new_plan
 from batchshop.heuristics.runtime.heap import HeapItem
 from batchshop.heuristics.runtime.table import Table
 
 ENTRIES = (load_plan, copy_plan, construct, anneal)
-ENDLESS = 10**15  # moves
-_SLICE_SECONDS = 0.02
 _TEMPERATURE_STEPS = 100
 _LEAST_STEP_MOVES = 2000
 _LAST_RAMP = 0.02
@@ -35,23 +36,21 @@ class Cooling:
 
     hot: float
     cold: float
-    most_moves: int
+    most_moves: float
     first_ramp: float
     last_ramp: float = _LAST_RAMP
 
     def at(self, progress: float) -> tuple[float, float]:
         """Return the temperature and the ramp."""
-        return (
-            self.hot * (self.cold / self.hot) ** progress,
-            self.first_ramp * (self.last_ramp / self.first_ramp) ** progress,
-        )
+        ramp = falling(self.first_ramp, self.last_ramp, progress)
+        return falling(self.hot, self.cold, progress), ramp
 
     def leg(self, index: int, count: int) -> "Cooling":
         (hot, first_ramp), (cold, last_ramp) = self.at(index / count), self.at((index + 1) / count)
         return Cooling(hot, cold, self.most_moves, first_ramp, last_ramp)
 
 
-class Worker:
+class AnnealingEngine:
     def __init__(self, calibration: Calibration, rng: np.random.Generator, elite_size: int) -> None:
         self.calibration, self.rng, self.shop = calibration, rng, calibration.shop
         self.plan, self.config = new_plan(self.shop), calibration.new_config()
@@ -63,7 +62,8 @@ class Worker:
         )
         self.annealer.log.array["stream"]["state"] = rng.integers(2**63)
         self._listing = Table(Listed, calibration.flat.operation_count)
-        self._moves_per_second = 100.0
+        run = partial(anneal, self.shop, self.plan, self.config, self.annealer)
+        self.pace = Pace(run, steps=_TEMPERATURE_STEPS, strides=(_LEAST_STEP_MOVES, math.inf))
 
     @property
     def cost(self) -> float:
@@ -109,34 +109,17 @@ class Worker:
         elite.listings.array[first : first + size] = found.listing
         elite.tally[0].count += 1
 
-    def cool(self, cooling: Cooling, limit: RunLimit, is_done: Callable[["Worker"], bool]) -> None:
-        """Anneal. Where moves are counted, nothing depends on how the clock slices the run."""
-        total = min(cooling.most_moves, limit.moves or cooling.most_moves)
-        step = max(total // _TEMPERATURE_STEPS, _LEAST_STEP_MOVES)
-        seconds = limit.seconds if limit.moves is None else math.inf
-        tried, began = 0, time.monotonic()
-        while tried < total and not limit.is_over:
-            if tried % step == 0 or limit.moves is None:
-                if is_done(self):
-                    return
-                self._set_heat(cooling, max(tried / total, (time.monotonic() - began) / seconds))
-            slice_seconds = min(_SLICE_SECONDS, max(seconds / _TEMPERATURE_STEPS, 0.001))
-            moves = min(int(self._moves_per_second * slice_seconds) + 1, step - tried % step)
-            moves = min(moves, total - tried)
-            self._anneal(moves)
-            limit.spend(moves)
-            tried += moves
+    def cool(
+        self, cooling: Cooling, limit: RunLimit, is_done: Callable[["AnnealingEngine"], bool]
+    ) -> None:
+        for progress in self.pace.slices(limit, cooling.most_moves):
+            if is_done(self):
+                return
+            self._set_heat(cooling, progress)
         self.refresh()
 
     def refresh(self) -> None:
-        anneal(self.shop, self.plan, self.config, self.annealer, 0)
-
-    def _anneal(self, moves: int) -> None:
-        began = time.perf_counter()
-        anneal(self.shop, self.plan, self.config, self.annealer, moves)
-        measured = moves / max(time.perf_counter() - began, 1e-6)
-        # A few cheap moves say little about the next ones, so the estimate rises slowly.
-        self._moves_per_second = min(measured, 2 * self._moves_per_second)
+        self.pace.run(0)
 
     def _set_heat(self, cooling: Cooling, progress: float) -> None:
         settings = self.config.settings[0]
@@ -150,6 +133,18 @@ class Worker:
         self.refresh()
 
 
-def statistics(workers: Sequence[Worker]) -> dict[str, float]:
-    logs = np.concatenate([worker.annealer.log.array for worker in workers])
+def new_engines(
+    pool: WorkerPool, objectives: Sequence[Objective], elite_size: int
+) -> list[AnnealingEngine]:
+    flat = pool.task.flat
+    calibration = Calibration(flat, objectives)
+    engines = [AnnealingEngine(calibration, rng, elite_size) for rng in pool.new_rngs()]
+    pool.task.scoreboard.keep(
+        lambda: [to_schedule(flat, found.listing) for own in engines for found in own.finds()]
+    )
+    return engines
+
+
+def statistics(engines: Sequence[AnnealingEngine]) -> dict[str, float]:
+    logs = np.concatenate([engine.annealer.log.array for engine in engines])
     return {f"moves_{name}": float(logs[name].sum()) for name in ("tried", "evaluated", "accepted")}

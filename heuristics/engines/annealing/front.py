@@ -11,22 +11,29 @@ from batchshop.heuristics.driver.elite import rescale
 from batchshop.heuristics.driver.limit import RunLimit
 from batchshop.heuristics.driver.listings import Found, Listing
 from batchshop.heuristics.driver.pool import WorkerPool
-from batchshop.heuristics.engines.annealing.engine import Cooling, Worker
-from batchshop.heuristics.sequencing import minimise
+from batchshop.heuristics.driver.turns import Turn
+from batchshop.heuristics.engines.annealing.engine import (
+    AnnealingEngine,
+    Cooling,
+    new_engines,
+    statistics,
+)
+from batchshop.heuristics.engines.annealing.rounds import minimise
 
 _ROUNDS = 6
 _RUNS_PER_ROUND = 4
 
 
 def find_front(
-    pool: WorkerPool, starts: Sequence[Listing], limit: RunLimit, most: int
+    pool: WorkerPool, turns: Sequence[Turn], starts: Sequence[Listing], limit: RunLimit, most: int
 ) -> list[Found]:
     objectives = pool.task.objectives
     opening, listings = limit.take(pool.parameters.extremes_share), list(starts)
     for index, objective in enumerate(objectives):
-        if best := minimise(pool, objective, listings, opening.take(1 / (len(objectives) - index))):
+        part = opening.take(1 / (len(objectives) - index))
+        if best := minimise(pool, turns, objective, listings, part):
             listings.append(best.listing)
-    workers = pool.new_workers(objectives, elite_size=2 * most)
+    workers = new_engines(pool, objectives, elite_size=2 * most)
     archive: Archive[Found] = Archive(lambda found: found.values, 2 * most)
 
     def take_in(listings: Sequence[Listing]) -> None:
@@ -46,8 +53,9 @@ def find_front(
         busy = pool.available(workers)
         pool.run(busy, limit.take(1 / rounds_left), partial(_fill_gaps, pool, archive.items))
         archive.extend(found for worker in busy for found in worker.finds())
-        take_in([found.listing for found in pool.exchange.best.values()])
-    pool.record_statistics(workers)
+        posted = (plan.listed(pool.task.flat) for plan in list(pool.exchange.best.values()))
+        take_in([listing for listing in posted if listing is not None])
+    pool.statistics.update(statistics(workers))
     final: Archive[Found] = Archive(lambda found: found.values, most)
     final.extend(archive.items)
     return final.items
@@ -58,11 +66,13 @@ def _is_ideal(pool: WorkerPool, values: Sequence[float]) -> bool:
     return all(map(meets, values, bounds))
 
 
-def _fill_gaps(pool: WorkerPool, known: Sequence[Found], worker: Worker, limit: RunLimit) -> None:
+def _fill_gaps(
+    pool: WorkerPool, known: Sequence[Found], worker: AnnealingEngine, limit: RunLimit
+) -> None:
     names = [objective.name for objective in pool.task.objectives]
     enough = 10 * worker.calibration.flat.operation_count**3 + 4000
 
-    def report(_: Worker) -> bool:
+    def report(_: AnnealingEngine) -> bool:
         pool.task.scoreboard.found(
             dict(zip(names, worker.values().min(axis=0).tolist(), strict=True)), "annealing"
         )
@@ -79,7 +89,7 @@ def _fill_gaps(pool: WorkerPool, known: Sequence[Found], worker: Worker, limit: 
             worker.cool(Cooling(step * heat, step * 0.008, enough, 0.2), part, report)
 
 
-def _aim_at_a_gap(worker: Worker) -> float:
+def _aim_at_a_gap(worker: AnnealingEngine) -> float:
     """Load a point of the front, and aim beyond it into a gap. Return a typical bad move's cost.
 
     A weighted sum would miss the front's concave parts, so passing the aspiration costs extra.

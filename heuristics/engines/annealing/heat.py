@@ -1,5 +1,6 @@
 """Measures how hot the general annealer's long round must start."""
 
+import math
 from collections.abc import Sequence
 from functools import partial
 
@@ -9,7 +10,7 @@ from batchshop.heuristics.driver.limit import RunLimit
 from batchshop.heuristics.driver.listings import Listing
 from batchshop.heuristics.driver.pool import WorkerPool
 from batchshop.heuristics.driver.thermostat import Reading, Thermostat, affordable_heat
-from batchshop.heuristics.engines.annealing.engine import ENDLESS, Cooling, Worker
+from batchshop.heuristics.engines.annealing.engine import AnnealingEngine, Cooling
 
 # The shares of moves that are accepted uphill, between which runs on generated shops end best.
 # Where each job's end has a price, one move changes many of them, and the barriers are higher.
@@ -19,7 +20,11 @@ _MOST_FACTOR = 30.0
 
 
 def measure_heat(
-    pool: WorkerPool, workers: Sequence[Worker], start: Listing, hot: float, limit: RunLimit
+    pool: WorkerPool,
+    workers: Sequence[AnnealingEngine],
+    start: Listing,
+    hot: float,
+    limit: RunLimit,
 ) -> float:
     """Return the factor on `hot`, in typical bad moves, at which pilot runs accept enough."""
     calibration = workers[0].calibration
@@ -36,10 +41,12 @@ def measure_heat(
     return float(np.clip(thermostat.temperature / guess, 1, _MOST_FACTOR))
 
 
-def _pilot(start: Listing, temperature: float, worker: Worker, limit: RunLimit) -> list[float]:
+def _pilot(
+    start: Listing, temperature: float, worker: AnnealingEngine, limit: RunLimit
+) -> list[float]:
     worker.calibration.set_weights(worker.config, [1.0])
     worker.load(start, keep_deadline=True)
     log, names = worker.annealer.log.array, ("tried", "worsened", "loss")
     before = log.copy()
-    worker.cool(Cooling(temperature, temperature, ENDLESS, 1.0, 1.0), limit, lambda _: False)
+    worker.cool(Cooling(temperature, temperature, math.inf, 1.0, 1.0), limit, lambda _: False)
     return [float(log[name][0] - before[name][0]) for name in names]

@@ -91,17 +91,16 @@ def _try_move(shop: Shop, plan: Plan, config: Config, annealer: Annealer) -> Non
         return
     # Drawing the tolerated loss first lets an estimate reject the move before it is made.
     allowance, longest = -settings.temperature * math.log(uniform(log.stream)), math.inf
-    if chance(log.stream, settings.screening):
+    if chance(log.stream, settings.screening) and not plan.status[0].overrun:
         longest = _longest_allowed(shop, plan, config, pending, allowance)
         if longest < 0:
             return
     log.before_move = plan.status[0]
     apply_move(shop, plan, pending)
-    evaluate_move(
-        shop, plan, config, pending, annealer.scratch, math.inf if shop.wears else longest
-    )
+    longest, dearest = math.inf if shop.wears else longest, log.before_move.cost + allowance
+    evaluate_move(shop, plan, config, pending, annealer.scratch, longest, dearest)
     log.evaluated += 1
-    if plan.status[0].cost > log.before_move.cost + allowance:
+    if plan.status[0].cost > dearest:
         if len(config.goals) > 1 and plan.status[0].cost < math.inf and log.tried >= log.next_offer:
             _offer(shop, plan, config, annealer)
         undo_move(shop, plan, pending)

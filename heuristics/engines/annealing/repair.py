@@ -9,8 +9,7 @@ import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.schedule import Batch, Schedule
-from batchshop.heuristics.driver.listings import Listing, in_precedence_order
-from batchshop.heuristics.engines.annealing.saving import Listed
+from batchshop.heuristics.driver.listings import Listed, Listing, in_precedence_order
 from batchshop.heuristics.runtime.table import dtype_of
 
 

@@ -1,26 +1,11 @@
-"""A plan at rest: its operations, batch after batch, each batch after all that it waits for."""
+"""Saves a plan as a listing, and loads one."""
 
-from batchshop.heuristics.engines.annealing.state import (
-    Plan,
-    append_batch,
-    assign,
-    clear_plan,
-    include,
-)
+from batchshop.heuristics.driver.listings import Listed
+from batchshop.heuristics.engines.annealing.state import Plan, append_batch, assign, clear_plan
+from batchshop.heuristics.rules.contents import include
 from batchshop.heuristics.rules.shop import Shop, option_on
 from batchshop.heuristics.runtime.compiling import entry, inlined, kernel
-from batchshop.heuristics.runtime.table import Row, Table
-
-
-class Listed(Row):
-    operation: int
-    machine: int
-    window: int
-    opens_batch: bool
-    wants_stop: bool
-    has_stop: bool
-    may_be_late: bool
-    held_end: float  # 0 unless the batch waits on purpose
+from batchshop.heuristics.runtime.table import Table
 
 
 @inlined
@@ -37,7 +22,7 @@ def _list_batch(shop: Shop, plan: Plan, listing: Table[Listed], index: int, batc
             plan.assigned[member].window,
         )
         is_held = shop.waits and (row.held_end > row.end or shop.is_timetabled)
-        item.held_end = row.held_end if is_held else 0.0
+        item.held_end = row.held_end if is_held else row.end * (len(shop.limited_waits) > 0)
         index += 1
         member = plan.assigned[member].next_member
     return index

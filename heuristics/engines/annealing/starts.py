@@ -8,10 +8,10 @@ import numpy as np
 from batchshop.core.flat.columns import Ints
 from batchshop.heuristics.driver.limit import RunLimit
 from batchshop.heuristics.driver.pool import WorkerPool
-from batchshop.heuristics.engines.annealing.engine import Cooling, Worker
+from batchshop.heuristics.engines.annealing.engine import AnnealingEngine, Cooling
 
 
-def _job_orders(worker: Worker) -> Iterator[Ints]:
+def _job_orders(worker: AnnealingEngine) -> Iterator[Ints]:
     flat = worker.calibration.flat
     jobs = flat.jobs
     work = flat.tail[jobs.first] + flat.shortest_time[jobs.first]
@@ -32,7 +32,7 @@ def _job_orders(worker: Worker) -> Iterator[Ints]:
         )
 
 
-def build_starts(worker: Worker, limit: RunLimit) -> None:
+def build_starts(worker: AnnealingEngine, limit: RunLimit) -> None:
     """Offer the worker's elite at least one plan, and more while there is time."""
     for thrift in (3.0, 0.5, 20.0):
         for order in _job_orders(worker):
@@ -41,7 +41,9 @@ def build_starts(worker: Worker, limit: RunLimit) -> None:
                 return
 
 
-def work_off_overruns(pool: WorkerPool, workers: Sequence[Worker], limit: RunLimit) -> None:
+def work_off_overruns(
+    pool: WorkerPool, workers: Sequence[AnnealingEngine], limit: RunLimit
+) -> None:
     """Anneal the overrun alone, in ever longer and warmer runs, until some plan has none."""
     moves, warmth = 200 * pool.task.flat.operation_count + 2000, 0.02
     while not (limit.is_over or _is_settled(pool) or any(len(w.values()) for w in workers)):
@@ -51,10 +53,12 @@ def work_off_overruns(pool: WorkerPool, workers: Sequence[Worker], limit: RunLim
 
 
 def _is_settled(pool: WorkerPool) -> bool:
-    return pool.exchange.is_hopeless or bool(pool.exchange.best)
+    return pool.exchange.solvers.is_hopeless or bool(pool.exchange.best)
 
 
-def _ease(pool: WorkerPool, moves: int, warmth: float, worker: Worker, limit: RunLimit) -> None:
+def _ease(
+    pool: WorkerPool, moves: int, warmth: float, worker: AnnealingEngine, limit: RunLimit
+) -> None:
     step = worker.calibration.aim_at_overruns(worker.config)
     worker.refresh()
     cooling = Cooling(step * warmth, step * 0.003, moves, 0.1)

@@ -5,9 +5,10 @@ also lie in one list sorted by `key`, in which each comes after everything that 
 move that respects the keys cannot deadlock, and one pass along the list times the schedule.
 """
 
-import math
 from typing import NamedTuple
 
+from batchshop.heuristics.rules.contents import Contents, clear_contents
+from batchshop.heuristics.rules.costs import Measures
 from batchshop.heuristics.rules.shop import Shop
 from batchshop.heuristics.runtime.compiling import inlined, kernel
 from batchshop.heuristics.runtime.table import Row, Table
@@ -23,19 +24,6 @@ class Assignment(Row):
     option: int
     window: int  # where waiting pays, its batch skips so many of the machine's windows
     may_be_late: bool  # waiting may make the job late although tardy jobs count
-
-
-class Contents(Row):
-    """What follows from a batch's members alone."""
-
-    count: int
-    family: int
-    load: float
-    time: float
-    time_limit: float  # the least that any member tolerates
-    power: float
-    rate: float
-    release: float
 
 
 class Batch(Row):
@@ -56,19 +44,6 @@ class Batch(Row):
     tail: float  # the longest chain of work after its end
 
 
-class Measures(Row):
-    """A schedule's measures, or a price for each."""
-
-    makespan: float
-    energy: float
-    busy_time: float
-    earliness: float
-    tardiness: float
-    tardy_jobs: float
-    flow_time: float
-    setup_cost: float
-
-
 class BatchCost(Row):
     """What a batch adds to its machine's sums. Only local timing keeps it."""
 
@@ -78,6 +53,7 @@ class BatchCost(Row):
     late_dues: float  # the late members' weighted due dates
     steady_from: float  # the same members are late for any end between these two
     steady_to: float
+    overtime: float
 
 
 class MachineState(Row):
@@ -123,41 +99,6 @@ def new_plan(shop: Shop) -> Plan:
         spare=Table(int, batch_room(shop)),
         status=Table(Status, 1),
     )
-
-
-@inlined
-def clear_contents(contents: Contents) -> None:
-    contents.count, contents.time_limit = 0, math.inf
-    contents.load = contents.time = contents.power = contents.rate = contents.release = 0.0
-
-
-@inlined
-def admits(shop: Shop, contents: Contents, machine: int, operation: int) -> bool:
-    limits, row = shop.machines[machine], shop.operations[operation]
-    return (
-        (contents.load + row.size <= limits.capacity)
-        & (contents.count < limits.max_members)
-        & ((contents.family == row.family) | (contents.count == 0))
-    )
-
-
-@inlined
-def tolerates(shop: Shop, contents: Contents, operation: int, time: float) -> bool:
-    """Whether the members and a newcomer that needs this time can all stay in equally long."""
-    return max(contents.time, time) <= min(contents.time_limit, shop.operations[operation].max_time)
-
-
-@inlined
-def include(shop: Shop, contents: Contents, operation: int, option: int) -> None:
-    row = shop.operations[operation]
-    contents.count += 1
-    contents.family = row.family
-    contents.load += row.size
-    contents.time = max(contents.time, shop.options[option].time)
-    contents.time_limit = min(contents.time_limit, row.max_time)
-    contents.power = max(contents.power, shop.options[option].power)
-    contents.rate = max(contents.rate, row.rate)
-    contents.release = max(contents.release, row.release)
 
 
 @inlined

@@ -6,8 +6,8 @@ few of them, so few paths are needed.
 
 import math
 
-from batchshop.heuristics.engines.annealing.evaluation.scoring import cost_at
 from batchshop.heuristics.engines.furnaces.state import Batch, Family, Furnaces, Job, Node
+from batchshop.heuristics.rules.costs import cost_at
 from batchshop.heuristics.runtime.compiling import inlined, kernel
 from batchshop.heuristics.runtime.heap import heap_pop, heap_push
 

@@ -1,6 +1,7 @@
 """Sets up the furnace annealer, and converts between its plans and listings."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -9,9 +10,9 @@ from batchshop.core.numbers import NOISE, loosened
 from batchshop.core.objectives import Objective
 from batchshop.core.problem.rules import HOURS, Support
 from batchshop.heuristics.driver.chain import Chain
-from batchshop.heuristics.driver.listings import Listing
-from batchshop.heuristics.engines.annealing.evaluation.scoring import PRICED_BY_END, job_costs
-from batchshop.heuristics.engines.annealing.saving import Listed
+from batchshop.heuristics.driver.listings import Listed, Listing
+from batchshop.heuristics.driver.population import has_lengths
+from batchshop.heuristics.driver.slices import Pace
 from batchshop.heuristics.engines.furnaces import moves
 from batchshop.heuristics.engines.furnaces.loop import anneal_batches
 from batchshop.heuristics.engines.furnaces.state import (
@@ -24,6 +25,7 @@ from batchshop.heuristics.engines.furnaces.state import (
     Node,
     Recipe,
 )
+from batchshop.heuristics.rules.costs import PRICED_BY_END, job_costs
 from batchshop.heuristics.rules.shop import Shop
 from batchshop.heuristics.runtime.heap import HeapItem
 from batchshop.heuristics.runtime.table import Table, dtype_of
@@ -38,7 +40,7 @@ _MOVE_MIX = {
     moves.DELETE: 3,
     moves.WAIT: 2,
 }
-_SUPPORT = Support.of(HOURS | {"family", "release"}, PRICED_BY_END)
+_SUPPORT = Support.of(HOURS | {"family", "release", "breaks", "finish_by"}, PRICED_BY_END)
 _LEAST_MEMBERS = 2  # in the mean batch
 _MOST_PAIRS = 40_000  # of a job and a batch of its family; beyond, a move takes too long
 _SETTLING = 60  # moves for each pair of batches
@@ -47,27 +49,24 @@ _PROFIT_MEMOS, _COST_MEMOS = 1 << 12, 1 << 15
 _TICKS = 2.0**44  # up to the latest end that a plan can have
 
 
-class FurnaceAnnealer:
-    entry = anneal_batches
-    effort = 20
+def suits(flat: FlatProblem, objective: Objective) -> bool:
+    """Whether a family's jobs differ only in their dates and weights, and are not too many."""
+    if not (flat.has_batches and objective.terms and _SUPPORT.covers(flat, [objective])):
+        return False
+    operations, options = flat.operations, flat.options
+    firsts = np.unique(operations.family, return_index=True)[1]
+    model = firsts[operations.family]
+    if any((own != own[model]).any() for own in (operations.size, operations.option_count)):
+        return False
+    shift = operations.first_option[model] - operations.first_option
+    same = np.arange(len(options.time)) + shift[options.operation]
+    is_alike = all((own == own[same]).all() for own in (options.machine, options.time))
+    jobs, batches = np.bincount(operations.family), _batch_counts(flat)
+    is_batched = batches.sum() * _LEAST_MEMBERS <= flat.operation_count
+    return bool(is_alike and is_batched and jobs @ batches <= _MOST_PAIRS and has_lengths(flat))
 
-    @staticmethod
-    def suits(flat: FlatProblem, objective: Objective) -> bool:
-        """Whether a family's jobs differ only in their dates and weights, and are not too many."""
-        if not (flat.has_batches and objective.terms and _SUPPORT.covers(flat, [objective])):
-            return False
-        operations, options = flat.operations, flat.options
-        firsts = np.unique(operations.family, return_index=True)[1]
-        model = firsts[operations.family]
-        if any((own != own[model]).any() for own in (operations.size, operations.option_count)):
-            return False
-        shift = operations.first_option[model] - operations.first_option
-        same = np.arange(len(options.time)) + shift[options.operation]
-        is_alike = all((own == own[same]).all() for own in (options.machine, options.time))
-        jobs, batches = np.bincount(operations.family), _batch_counts(flat)
-        is_batched = batches.sum() * _LEAST_MEMBERS <= flat.operation_count
-        return bool(is_alike and is_batched and jobs @ batches <= _MOST_PAIRS)
 
+class FurnaceEngine:
     def __init__(
         self, flat: FlatProblem, shop: Shop, objective: Objective, rng: np.random.Generator
     ) -> None:
@@ -108,9 +107,9 @@ class FurnaceAnnealer:
         self.furnaces.chain.array["stream"]["state"] = rng.integers(2**63)
         self.chain = self.furnaces.chain[0]
         self._last_valid: Listing | None = None
-
-    def anneal(self, moves: int) -> None:
-        anneal_batches(self.shop, self.furnaces, moves)
+        self.pace = Pace(
+            partial(anneal_batches, shop, self.furnaces), effort=20, steps=1, longest=0.01
+        )
 
     def load(self, listing: Listing) -> None:
         """Without an empty batch between two others, their setup may no longer fit a window.
@@ -150,7 +149,7 @@ class FurnaceAnnealer:
         furnaces.nodes.fill(successor=-1)
         furnaces.profits.fill(key=0)
         furnaces.chain.fill(cost=math.inf, best=math.inf)
-        self.anneal(0)
+        self.pace.run(0)
         return bool(self.chain.cost < math.inf)
 
     def best_listing(self) -> Listing:

@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from batchshop.heuristics.driver.chain import count_acceptance
-from batchshop.heuristics.engines.annealing.evaluation.hours import changeover, fit
 from batchshop.heuristics.engines.furnaces.assignment import (
     assign_members,
     best_profit,
@@ -13,6 +12,8 @@ from batchshop.heuristics.engines.furnaces.assignment import (
 )
 from batchshop.heuristics.engines.furnaces.moves import close_empty, make_move, recipe_of, withdraw
 from batchshop.heuristics.engines.furnaces.state import Batch, Furnaces, Memo
+from batchshop.heuristics.rules.calendar import fit, overrun_by, work_end
+from batchshop.heuristics.rules.setups import changeover
 from batchshop.heuristics.rules.shop import Shop
 from batchshop.heuristics.runtime.compiling import entry, inlined, kernel
 from batchshop.heuristics.runtime.randomness import below, chance, uniform
@@ -54,8 +55,8 @@ def _reschedule(furnaces: Furnaces, batch: Batch, start: float, end: float) -> N
 @inlined
 def _time_machine(shop: Shop, furnaces: Furnaces, machine: int, keeps_members: bool) -> bool:
     """Return whether all batches fit the machine's hours."""
-    row, hours = furnaces.machines[machine], shop.hours[machine]
-    end, family, window = 0.0, int(hours.initial_family), int(hours.first_window)
+    row, hours = furnaces.machines[machine], shop.calendars[machine]
+    end, time, family, window = 0.0, 0.0, int(hours.initial_family), int(hours.first_window)
     for place in range(row.first_place, row.first_place + row.count):
         batch = furnaces.trial[place]
         if keeps_members:
@@ -63,11 +64,10 @@ def _time_machine(shop: Shop, furnaces: Furnaces, machine: int, keeps_members: b
         time, start = recipe_of(furnaces, batch.family, machine).time, max(end, batch.wait)
         if shop.is_timetabled:
             setup, family = changeover(shop, machine, family, batch.family)[0], batch.family
-            window, end = fit(shop, hours, window, max(end, batch.wait - setup), setup + time)
-            start = max(start, end - time)
-        end = start + time
+            window, start = fit(shop.windows, hours, window, end, batch.wait, setup, time)
+        end = work_end(shop.windows, hours, start, time)
         _reschedule(furnaces, batch, start, end)
-    return not row.count or end <= shop.windows[window].closes
+    return not row.count or overrun_by(shop.windows, hours, end, time) <= 0
 
 
 @inlined

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from batchshop.heuristics.driver.chain import Chain
-from batchshop.heuristics.engines.annealing.evaluation.scoring import JobCost
+from batchshop.heuristics.rules.costs import JobCost
 from batchshop.heuristics.runtime.heap import HeapItem
 from batchshop.heuristics.runtime.table import Row, Table
 

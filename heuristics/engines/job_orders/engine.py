@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem
+from batchshop.core.objectives import Objective
+from batchshop.core.problem.rules import CONTENTS, Support
 from batchshop.heuristics.driver.limit import RunLimit
-from batchshop.heuristics.driver.listings import Listing
-from batchshop.heuristics.driver.pool import WorkerPool
-from batchshop.heuristics.engines.annealing.saving import Listed
+from batchshop.heuristics.driver.listings import Listed, Listing
+from batchshop.heuristics.driver.slices import Pace, falling
+from batchshop.heuristics.driver.turns import Handover
 from batchshop.heuristics.engines.job_orders.loop import (
     Arrival,
     Dispatched,
@@ -21,16 +24,18 @@ from batchshop.heuristics.engines.job_orders.loop import (
 )
 from batchshop.heuristics.runtime.table import Table, dtype_of
 
-_VISITS_PER_SLICE = 500_000
+_SUPPORT = Support.of(CONTENTS | {"several steps", "release", "keep_batches"}, {"makespan"})
 _MOVES_PER_ORDER = 20  # about what timing an order costs, in the annealer's moves
 _HOT, _COLD = 0.06, 0.012  # in typical times
 
 
-def is_flow_line(flat: FlatProblem) -> bool:
-    return not flat.has_batches and "job shop routes" not in flat.rules
+def suits(flat: FlatProblem, objective: Objective) -> bool:
+    """Whether it is the makespan of a flow shop without batches."""
+    is_line = not (flat.has_batches or flat.one_step)
+    return is_line and bool(objective.terms) and _SUPPORT.covers(flat, [objective])
 
 
-class _Orderer:
+class JobOrderEngine:
     def __init__(self, flat: FlatProblem, is_mirrored: bool, rng: np.random.Generator) -> None:
         self.is_mirrored, count = is_mirrored, len(flat.jobs.first)
         by_stage = np.arange(flat.operation_count).reshape(count, -1).T
@@ -54,6 +59,7 @@ class _Orderer:
             run=Table(Run, 1).fill(best=math.inf, end_price=0.7 / flat.machine_count),
         )
         self.line.run.array["stream"]["state"] = rng.integers(2**63)
+        self.pace = Pace(partial(anneal_order, self.line), _MOVES_PER_ORDER, longest=0.005)
         self._typical_time = flat.shortest_time.mean()
         # Palmer's slope: jobs that are short at first and long at last go first.
         slope = np.linspace(1, -1, len(by_stage)) @ flat.shortest_time[self.operations]
@@ -75,30 +81,27 @@ class _Orderer:
         return listing[::-1].copy() if self.is_mirrored else listing
 
     def cool(self, is_enough: Callable[[float], bool], limit: RunLimit) -> None:
-        whole = limit.moves or limit.seconds
-        size = _VISITS_PER_SLICE // self.operations.size + 1
-        while not limit.is_over and not is_enough(self.best):
-            left = (limit.moves or limit.seconds) / whole
-            self.line.run[0].temperature = self._typical_time * _COLD * (_HOT / _COLD) ** left
-            moves = min(size * _MOVES_PER_ORDER, limit.moves or size * _MOVES_PER_ORDER)
-            anneal_order(self.line, moves // _MOVES_PER_ORDER + 1)
-            limit.spend(moves)
+        for progress in self.pace.slices(limit):
+            if is_enough(self.best):
+                return
+            self.line.run[0].temperature = self._typical_time * falling(_HOT, _COLD, progress)
 
 
-def order_jobs(pool: WorkerPool, is_enough: Callable[[float], bool], limit: RunLimit) -> Listing:
+def take_turn(handover: Handover, limit: RunLimit) -> None:
+    pool, is_enough = handover.pool, partial(handover.is_short_enough, "annealing of job orders")
     flat, count = pool.task.flat, pool.task.budget.workers
-    rngs = [np.random.default_rng(seed) for seed in pool.seeds.spawn(count + 2)]
+    rngs = pool.new_rngs(count + 2)
 
-    def cool(orderer: _Orderer, part: RunLimit) -> None:
+    def cool(orderer: JobOrderEngine, part: RunLimit) -> None:
         orderer.cool(is_enough, part)
 
-    trials = [_Orderer(flat, is_mirrored, rngs.pop()) for is_mirrored in (False, True)]
+    trials = [JobOrderEngine(flat, is_mirrored, rngs.pop()) for is_mirrored in (False, True)]
     groups = [trials] if count > 1 else [[trial] for trial in trials]
     for group in groups:
         pool.run(group, limit.take(0.12), cool)
     leader = min(trials, key=lambda trial: trial.best)
-    orderers = [_Orderer(flat, leader.is_mirrored, rng) for rng in rngs]
+    orderers = [JobOrderEngine(flat, leader.is_mirrored, rng) for rng in rngs]
     for orderer in orderers:
         orderer.line.order.array[:] = leader.line.best_order.array
     pool.run(pool.available(orderers), limit, cool)
-    return min([leader, *orderers], key=lambda orderer: orderer.best).listing()
+    handover.trade(min([leader, *orderers], key=lambda orderer: orderer.best).listing())

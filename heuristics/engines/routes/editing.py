@@ -12,7 +12,7 @@ def batch_of(graph: Graph, operation: int) -> Batch:
 @inlined
 def ready_time(graph: Graph, operation: int) -> float:
     row = graph.operations[operation]
-    return max(row.release, graph.operations[row.previous].end)
+    return max(row.release, graph.operations[row.previous].end + row.min_wait)
 
 
 @inlined

@@ -1,17 +1,18 @@
 """Sets up the route annealer, and converts between its graph and listings."""
 
 import math
+from functools import partial
 from itertools import chain
 
 import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem, Floats, Ints
 from batchshop.core.objectives import Objective
-from batchshop.core.problem.rules import ROUTES, Support
+from batchshop.core.problem.rules import HOURS, ROUTES, Support
 from batchshop.heuristics.driver.chain import Chain
-from batchshop.heuristics.driver.listings import Listing, options_of
-from batchshop.heuristics.engines.annealing.evaluation.scoring import job_costs
-from batchshop.heuristics.engines.annealing.saving import Listed
+from batchshop.heuristics.driver.listings import Listed, Listing, options_of
+from batchshop.heuristics.driver.population import has_lengths
+from batchshop.heuristics.driver.slices import Pace
 from batchshop.heuristics.engines.routes import moves
 from batchshop.heuristics.engines.routes.insertion import MOST_EDITS
 from batchshop.heuristics.engines.routes.loop import anneal_routes
@@ -26,11 +27,15 @@ from batchshop.heuristics.engines.routes.state import (
     Placed,
     Timed,
 )
+from batchshop.heuristics.rules.costs import job_costs
 from batchshop.heuristics.rules.shop import Shop
 from batchshop.heuristics.runtime.heap import HeapItem
 from batchshop.heuristics.runtime.table import Table, dtype_of
 
-_SUPPORT = Support.of(ROUTES | {"family", "release", "setups"}, {"flow_time", "tardiness"})
+_SUPPORT = Support.of(
+    ROUTES | HOURS | {"family", "release", "breaks", "min_wait", "max_wait", "finish_by"},
+    {"flow_time", "tardiness"},
+)
 _MOST_SETUPS = 4_000_000
 _SETTLING = 200  # moves for each pair of operations
 _MOVE_MIX = {
@@ -44,17 +49,14 @@ _MOVE_MIX = {
 }
 
 
-class RouteAnnealer:
-    entry = anneal_routes
-    effort = 1
+def suits(flat: FlatProblem, objective: Objective) -> bool:
+    if flat.one_step or not objective.terms or not _SUPPORT.covers(flat, [objective]):
+        return False
+    named = (len(_named_families(flat, machine)) for machine in range(flat.machine_count))
+    return has_lengths(flat) and sum(count**2 for count in named) <= _MOST_SETUPS
 
-    @staticmethod
-    def suits(flat: FlatProblem, objective: Objective) -> bool:
-        if flat.one_step or not objective.terms or not _SUPPORT.covers(flat, [objective]):
-            return False
-        named = (len(_named_families(flat, machine)) for machine in range(flat.machine_count))
-        return sum(count**2 for count in named) <= _MOST_SETUPS
 
+class RouteEngine:
     def __init__(
         self, flat: FlatProblem, shop: Shop, objective: Objective, rng: np.random.Generator
     ) -> None:
@@ -90,12 +92,14 @@ class RouteAnnealer:
             counts=Table(Counts, 1),
             chain=Table(Chain, 1),
             move_kinds=Table.of(int, np.repeat(list(_MOVE_MIX), list(_MOVE_MIX.values()))),
+            calendars=shop.calendars,
+            windows=shop.windows,
+            has_windows=flat.has_windows,
+            has_wait_limits=len(shop.limited_waits) > 0,
         )
         self.graph.chain.array["stream"]["state"] = rng.integers(2**63)
         self.chain = self.graph.chain[0]
-
-    def anneal(self, moves: int) -> None:
-        anneal_routes(self.graph, moves)
+        self.pace = Pace(partial(anneal_routes, self.graph), effort=1, steps=1, longest=0.01)
 
     def load(self, listing: Listing) -> None:
         graph, machine_count = self.graph, self.flat.machine_count
@@ -128,7 +132,7 @@ class RouteAnnealer:
         graph.spare.array[: len(spare)] = spare
         graph.counts.fill(spare=len(spare))
         graph.chain.fill(best=math.inf)
-        self.anneal(0)
+        self.pace.run(0)
 
     def best_listing(self) -> Listing:
         best = self.graph.best.array[1:]
@@ -148,9 +152,13 @@ def _operations(flat: FlatProblem, shop: Shop, objective: Objective) -> Table[Op
         weight=weights[flat.operations.job],
         **{
             name: known[name]
-            for name in ("release", "previous", "following", "first_option", "family", "size")
+            for name in (
+                *("release", "min_wait", "max_wait", "previous", "following"),
+                *("first_option", "family", "size"),
+            )
         },
     )
+    table.array["cost"]["end_by"] = math.inf
     table.array["cost"][flat.jobs.last + 1] = costs
     return table
 

@@ -135,12 +135,12 @@ def carry(graph: Graph, operation: int, end: float, eagerness: float, urgency: f
     """
     row, stream = graph.operations[operation], graph.chain[0].stream
     while row.following and end < math.inf and graph.counts[0].edits < MOST_EDITS:
-        following = batch_of(graph, row.following)
+        following, wait = batch_of(graph, row.following), graph.operations[row.following].min_wait
         if following.key > graph.batches[row.batch].key:
-            is_affected = end > following.start or end < row.end or eagerness == ALWAYS
+            is_affected = end + wait > following.start or end < row.end or eagerness == ALWAYS
             if not (is_affected and chance(stream, eagerness)):
                 break
-        end = insert_best(graph, row.following, end, row.weight * urgency)
+        end = insert_best(graph, row.following, end + wait, row.weight * urgency)
         row = graph.operations[row.following]
     return end < math.inf
 

@@ -17,6 +17,7 @@ from batchshop.heuristics.runtime.compiling import entry, inlined
 from batchshop.heuristics.runtime.randomness import below, uniform
 
 _MOVES_PER_KIND = 8
+_MOST_PULLS = 24
 _STALE_SHARE = 0.5
 _OPERATIONS_SAVED_PER_MOVE = 100
 
@@ -38,7 +39,7 @@ def _try_move(graph: Graph, kind: int) -> None:
     chain = graph.chain[0]
     if make_move(graph, chain.stream, kind) and graph.counts[0].edits and touch_edited(graph):
         allowance = -chain.temperature * math.log(uniform(chain.stream))
-        change = time_queued(graph, allowance)
+        change = time_queued(graph, allowance, _MOST_PULLS)
         chain.evaluated += change < math.inf
         settle_times(graph, change <= allowance)
         if change <= allowance:
@@ -54,11 +55,14 @@ def anneal_routes(graph: Graph, moves: int) -> None:
     if moves == 0:
         for batch in range(len(graph.batches)):
             touch(graph, batch)
-        time_queued(graph, math.inf)
+        is_valid = time_queued(graph, math.inf, _MOST_PULLS * len(graph.operations)) < math.inf
         settle_times(graph, True)
+        if not is_valid:
+            chain.cost = math.inf
+            return
         chain.cost, counts.next_save = trace_critical_paths(graph), 0.0
         _save_if_best(graph)
-    for _ in range(moves):
+    for _ in range(moves if chain.cost < math.inf else 0):
         # Paths that are a little out of date still guide well, and never touch a cost.
         if counts.changes > _STALE_SHARE * len(graph.operations):
             chain.cost = trace_critical_paths(graph)

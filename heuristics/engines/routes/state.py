@@ -8,7 +8,8 @@ move that keeps them rising cannot deadlock.
 from typing import NamedTuple
 
 from batchshop.heuristics.driver.chain import Chain
-from batchshop.heuristics.engines.annealing.evaluation.scoring import JobCost
+from batchshop.heuristics.rules.calendar import Calendar, Window
+from batchshop.heuristics.rules.costs import JobCost
 from batchshop.heuristics.runtime.heap import HeapItem
 from batchshop.heuristics.runtime.table import Row, Table
 
@@ -18,6 +19,8 @@ class Operation(Row):
     kept_end: float  # before the move that is being tried
     time: float
     release: float
+    min_wait: float
+    max_wait: float
     flow: float  # the price of a unit of delay, summed over the critical paths that leave it
     parent: int  # the operation whose end its batch waits for
     previous: int
@@ -59,6 +62,7 @@ class Batch(Row):
     children: int
     is_queued: bool
     is_touched: bool
+    is_timed: bool  # in this move
 
 
 class Machine(Row):
@@ -98,6 +102,9 @@ class Counts(Row):
     spare: int
     opened: int
     kind: int
+    pulls: (
+        int  # how often wait limits may still put a batch off in this move; below 0 it has failed
+    )
     changes: int  # batches retimed since the flows were
     last_key: float  # of a touched batch
     next_save: float  # saving a large plan is slow, so it waits for this count of moves
@@ -119,3 +126,7 @@ class Graph(NamedTuple):
     counts: Table[Counts]
     chain: Table[Chain]
     move_kinds: Table[int]  # drawn from uniformly
+    calendars: Table[Calendar]
+    windows: Table[Window]
+    has_windows: bool
+    has_wait_limits: bool

@@ -6,9 +6,11 @@ far, each times the prices of the paths through it, can only grow into the move'
 
 import math
 
-from batchshop.heuristics.engines.annealing.evaluation.scoring import cost_at
+from batchshop.core.numbers import NOISE
 from batchshop.heuristics.engines.routes.editing import batch_of, is_overfull, ready_time
 from batchshop.heuristics.engines.routes.state import Batch, Graph, Operation
+from batchshop.heuristics.rules.calendar import earliest_start, overrun_by, work_end
+from batchshop.heuristics.rules.costs import cost_at
 from batchshop.heuristics.runtime.compiling import inlined, kernel
 from batchshop.heuristics.runtime.heap import heap_pop, heap_push
 
@@ -75,12 +77,65 @@ def _least_change(graph: Graph, batch: Batch) -> float:
 
 
 @inlined
+def _set_up_at(graph: Graph, batch: Batch) -> float:
+    before = graph.batches[batch.before]
+    return before.end + graph.setups[before.setup_row + batch.setup_column]
+
+
+@inlined
+def _least_end(graph: Graph, batch: Batch) -> float:
+    """Return the first end from which no member waits too long for its next step."""
+    least, member = 0.0, batch.first_member
+    while member:
+        following = graph.operations[member].following
+        least = max(least, batch_of(graph, following).start - graph.operations[following].max_wait)
+        member = graph.operations[member].next_member
+    return least
+
+
+@inlined
+def _wake_previous_steps(graph: Graph, batch: Batch, may_be_earlier: bool) -> None:
+    """Queue those that must now end later, and those that may have been held back for this."""
+    counts, member = graph.counts[0], batch.first_member
+    while member:
+        row = graph.operations[member]
+        if row.max_wait < math.inf:
+            earlier = batch_of(graph, row.previous)
+            is_held = earlier.start > max(earlier.ready, _set_up_at(graph, earlier))
+            is_too_early = earlier.end + row.max_wait + NOISE < batch.start
+            if is_too_early or (is_held and may_be_earlier and counts.pulls > 0):
+                counts.pulls -= not earlier.is_queued
+                _enqueue(graph, graph.operations[row.previous].batch)
+        member = row.next_member
+
+
+@inlined
+def _keep_limits(graph: Graph, batch: Batch, length: float, old_start: float) -> None:
+    """Put a timed batch off, as far as its members' next steps and its machine's hours ask."""
+    if graph.has_wait_limits:
+        batch.start = max(batch.start, _least_end(graph, batch) - length)
+        batch.end = batch.start + length
+    if graph.has_windows:
+        windows, calendar = graph.windows, graph.calendars[batch.machine]
+        before = graph.batches[batch.before]
+        setup = graph.setups[before.setup_row + batch.setup_column]
+        batch.start = earliest_start(windows, calendar, before.end, batch.start, setup, length)
+        batch.end = work_end(windows, calendar, batch.start, length)
+        if overrun_by(windows, calendar, batch.end, length) > 0:
+            graph.counts[0].pulls = -1
+    if graph.has_wait_limits and (batch.is_touched or batch.start != old_start):
+        _wake_previous_steps(graph, batch, batch.is_touched or batch.start < old_start)
+
+
+@inlined
 def _time_batch(graph: Graph, number: int) -> float:
     """Queue whatever the batch's end bears on. Return the change in its members' cost."""
     batch, counts = graph.batches[number], graph.counts[0]
-    saved, before = graph.timed[counts.timed], graph.batches[batch.before]
-    saved.batch, saved.start, saved.end, saved.ready = number, batch.start, batch.end, batch.ready
-    counts.timed += 1
+    old_start, old_end = batch.start, batch.end
+    if not batch.is_timed:
+        saved, batch.is_timed = graph.timed[counts.timed], True
+        saved.batch, saved.start, saved.end, saved.ready = number, old_start, old_end, batch.ready
+        counts.timed += 1
     ready, length, change, member = 0.0, 0.0, 0.0, batch.first_member
     while member:
         ready = max(ready, ready_time(graph, member))
@@ -88,9 +143,11 @@ def _time_batch(graph: Graph, number: int) -> float:
             max(length, graph.operations[member].time),
             graph.operations[member].next_member,
         )
-    batch.start = max(ready, before.end + graph.setups[before.setup_row + batch.setup_column])
+    batch.start = max(ready, _set_up_at(graph, batch))
     batch.ready, batch.end = ready, batch.start + length
-    if batch.is_touched or batch.end != saved.end:
+    if graph.has_windows | graph.has_wait_limits:
+        _keep_limits(graph, batch, length, old_start)
+    if batch.is_touched or batch.end != old_end:
         _enqueue(graph, batch.after)
         member = batch.first_member
         while member:
@@ -105,14 +162,20 @@ def _time_batch(graph: Graph, number: int) -> float:
 
 
 @kernel
-def time_queued(graph: Graph, allowance: float) -> float:
-    """Return the change in cost; infinite if it was seen to exceed the allowance."""
+def time_queued(graph: Graph, allowance: float, pulls: int) -> float:
+    """Return the change in cost; infinite if it was seen to exceed the allowance, or to fail.
+
+    Waits that pull in a circle would go on for ever, so only so many may.
+    """
     counts, change, bound, bounded = graph.counts[0], 0.0, 0.0, 0
+    counts.pulls = pulls
     while counts.queued:
         number = int(graph.queue[0].value)
         heap_pop(graph.queue, counts.queued)
         counts.queued -= 1
         change += _time_batch(graph, number)
+        if counts.pulls < 0:
+            return math.inf
         if graph.batches[number].key >= counts.last_key:
             for index in range(bounded, counts.timed):
                 bound += _least_change(graph, graph.batches[graph.timed[index].batch])
@@ -130,6 +193,7 @@ def settle_times(graph: Graph, is_kept: bool) -> None:
     for index in range(counts.timed):
         saved = graph.timed[index]
         batch = graph.batches[saved.batch]
+        batch.is_timed = False
         if is_kept:
             batch.key = batch.start
         else:
@@ -149,7 +213,8 @@ def _find_parent(graph: Graph, batch: Batch) -> int:
     while member and ready_time(graph, member) < batch.start:
         member = graph.operations[member].next_member
     if not member:
-        return graph.batches[batch.before].first_member
+        is_next = batch.start <= _set_up_at(graph, batch)  # Else it waits for the clock.
+        return graph.batches[batch.before].first_member if is_next else 0
     return graph.operations[member].previous
 
 

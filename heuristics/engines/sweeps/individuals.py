@@ -1,15 +1,14 @@
-"""Makes, mixes and selects individuals, and converts them to and from schedules."""
+"""Makes individuals, and converts them to and from schedules."""
 
 import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem, Ints
 from batchshop.core.schedule import Schedule
 from batchshop.heuristics.driver.listings import Listing, listing_of
+from batchshop.heuristics.driver.relinking import Individual
 from batchshop.heuristics.driver.unbatched import places_in, schedule_of
-from batchshop.heuristics.engines.sweeps.engine import Individual
 from batchshop.heuristics.engines.sweeps.state import Units
 
-_LEAST_SHARE = 0.3  # that either parent has in a child
 _TIME_NOISE = 0.5  # by which a slower option may still be drawn
 _DRIFT = 0.3  # of a random individual's jobs, as a share of the longest route
 
@@ -38,7 +37,7 @@ class Coding:
         return Individual(starts, self._options_on(machines))
 
     def schedule_of(self, individual: Individual) -> Schedule:
-        options, starts = individual.options, individual.starts
+        options, starts = individual.options, individual.times
         return schedule_of(self.flat, self.machine[options], starts, starts + self.time[options])
 
     def of_listing(self, listing: Listing) -> Individual:
@@ -46,7 +45,7 @@ class Coding:
         return Individual(ranks.astype(float), self._options_on(listing["machine"][ranks]))
 
     def listing_of(self, individual: Individual) -> Listing:
-        order = np.argsort(individual.starts, kind="stable").tolist()
+        order = np.argsort(individual.times, kind="stable").tolist()
         machines = self.machine[individual.options].tolist()
         return listing_of([(machines[operation], (operation,)) for operation in order])
 
@@ -55,21 +54,3 @@ class Coding:
         is_other = self.machine != machines[self.operation]
         options: Ints = np.lexsort((is_other, self.operation))[self.first_option]
         return options
-
-
-def between(first: Individual, second: Individual, rng: np.random.Generator) -> Individual:
-    """Any mean of two schedules' starts keeps every order that they agree on."""
-    share = rng.uniform(_LEAST_SHARE, 1 - _LEAST_SHARE)
-    options = np.where(rng.random(len(first.options)) < share, first.options, second.options)
-    return Individual(share * first.starts + (1 - share) * second.starts, options)
-
-
-def survivors(individuals: list[Individual], size: int, spacing: float) -> list[Individual]:
-    """Keep the best, but first drop those whose starts are on average near a better one's."""
-    ranked = sorted(individuals, key=lambda individual: individual.makespan)
-    apart: list[Individual] = []
-    crowded: list[Individual] = []
-    for own in ranked:
-        is_near = any(np.abs(own.starts - other.starts).mean() < spacing for other in apart)
-        (crowded if is_near else apart).append(own)
-    return [*apart, *crowded][:size]

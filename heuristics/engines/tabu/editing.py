@@ -1,39 +1,7 @@
-"""Moves a node, and brings the order, heads and tails up to date."""
+"""Moves a node, and keeps the order true."""
 
 from batchshop.heuristics.engines.tabu.state import Network, Node
 from batchshop.heuristics.runtime.compiling import inlined, kernel
-
-
-@inlined
-def job_head(net: Network, node: Node) -> float:
-    head = max(node.release, net.nodes[node.previous].end)
-    for link in range(node.first_link, node.middle_link):
-        head = max(head, net.nodes[net.links[link]].end)
-    return head
-
-
-@inlined
-def job_tail(net: Network, node: Node) -> float:
-    tail = net.nodes[node.following].work
-    for link in range(node.middle_link, node.last_link):
-        tail = max(tail, net.nodes[net.links[link]].work)
-    return tail
-
-
-@kernel
-def retime(net: Network, first_rank: int, last_rank: int) -> None:
-    """Update the heads from one rank on, and the tails from another one back."""
-    nodes, makespan = net.nodes, 0.0
-    for rank in range(first_rank, len(net.order)):
-        node = nodes[net.order[rank]]
-        node.end = max(job_head(net, node), nodes[node.before].end) + node.length
-    for rank in range(last_rank, -1, -1):
-        node = nodes[net.order[rank]]
-        node.work = max(job_tail(net, node), nodes[node.after].work) + node.length
-    for machine in range(len(net.machines)):
-        row = net.machines[machine]
-        makespan = max(makespan, nodes[net.sequence[row.first_slot + row.count - 1]].end)
-    net.progress[0].makespan = makespan
 
 
 @inlined
@@ -68,13 +36,13 @@ def put_in(net: Network, number: int, option: int, before: int) -> None:
 def _is_tied_to_carried(net: Network, node: Node, direction: int) -> bool:
     nodes = net.nodes
     if direction > 0:
-        is_tied = nodes[node.previous].is_carried | nodes[node.before].is_carried
+        is_tied = nodes[node.previous.node].is_carried | nodes[node.before].is_carried
         first, last = node.first_link, node.middle_link
     else:
-        is_tied = nodes[node.following].is_carried | nodes[node.after].is_carried
+        is_tied = nodes[node.following.node].is_carried | nodes[node.after].is_carried
         first, last = node.middle_link, node.last_link
     for link in range(first, last):
-        is_tied |= nodes[net.links[link]].is_carried
+        is_tied |= nodes[net.links[link].node].is_carried
     return is_tied
 
 
@@ -100,7 +68,8 @@ def _carry_past(net: Network, number: int, last_rank: int, direction: int) -> No
 
 
 @kernel
-def relocate(net: Network, number: int, option: int, before: int) -> None:
+def relocate(net: Network, number: int, option: int, before: int) -> tuple[int, int]:
+    """Return the first and the last rank that have changed."""
     nodes, node = net.nodes, net.nodes[number]
     first_rank = last_rank = int(node.rank)
     _take_out(net, number)
@@ -111,4 +80,4 @@ def relocate(net: Network, number: int, option: int, before: int) -> None:
     elif node.after and nodes[node.after].rank < node.rank:
         first_rank = nodes[node.after].rank
         _carry_past(net, number, first_rank, -1)
-    retime(net, first_rank, last_rank)
+    return first_rank, last_rank

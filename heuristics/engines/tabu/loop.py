@@ -6,38 +6,53 @@ node there (Mastrolilli and Gambardella 2000; Balas and Vazacopoulos 1998).
 
 import math
 
-from batchshop.heuristics.engines.tabu.editing import job_head, job_tail, put_in, relocate, retime
-from batchshop.heuristics.engines.tabu.state import ARC_MEMORY, Candidate, Network, Progress, Tenure
+from batchshop.heuristics.engines.tabu.editing import put_in, relocate
+from batchshop.heuristics.engines.tabu.state import BAN_MEMORY, Candidate, Network, Progress, Tenure
+from batchshop.heuristics.engines.tabu.timing import (
+    aim_at,
+    binding_arc,
+    job_head,
+    job_tail,
+    last_on,
+    retime,
+)
 from batchshop.heuristics.runtime.compiling import entry, inlined, kernel
 from batchshop.heuristics.runtime.randomness import below, uniform
 from batchshop.heuristics.runtime.table import Table
 
+_INVALID = 1e9  # times its span, such a schedule ranks behind every valid one
+
 
 @inlined
-def _arc(earlier: int, later: int) -> int:
-    return (earlier * 7919 + later * 40503 + (earlier * later >> 3)) & (ARC_MEMORY - 1)
+def _pair(earlier: int, later: int) -> int:
+    return (earlier * 7919 + later * 40503 + (earlier * later >> 3)) & (BAN_MEMORY - 1)
+
+
+@inlined
+def _end_of_critical_path(net: Network) -> int:
+    progress, chosen, ties = net.progress[0], 0, 0
+    for index in range(len(net.machines) + len(net.deadlines)):
+        is_machine = index < len(net.machines)
+        last = last_on(net, index) if is_machine else net.deadlines[index - len(net.machines)].node
+        if (
+            net.nodes[last].end + (0 if is_machine else net.nodes[last].following.lag)
+            == progress.span
+        ):
+            ties += 1
+            chosen = last if below(progress.stream, ties) == 0 else chosen
+    return chosen
 
 
 @kernel
 def _trace_critical_path(net: Network) -> None:
     """List a random critical path, from its end backwards."""
-    nodes, progress, current, ties = net.nodes, net.progress[0], 0, 0
-    for machine in range(len(net.machines)):
-        last = net.sequence[net.machines[machine].first_slot + net.machines[machine].count - 1]
-        if nodes[last].end == progress.makespan:
-            ties += 1
-            current = last if below(progress.stream, ties) == 0 else current
-    length = 0
+    nodes, progress, current, length = net.nodes, net.progress[0], _end_of_critical_path(net), 0
     while current:
         net.path[length], node = current, nodes[current]
         length += 1
-        by_job = int(node.previous)
-        for link in range(node.first_link, node.middle_link):
-            by_job = net.links[link] if nodes[net.links[link]].end > nodes[by_job].end else by_job
-        lead = nodes[by_job].end - nodes[node.before].end
+        by_job, head = binding_arc(net, node)
+        lead = head - nodes[node.before].end
         current = by_job if lead > 0 or (lead == 0 and below(progress.stream, 2)) else node.before
-        if nodes[current].end < node.release:
-            current = 0
     progress.path_length = length
 
 
@@ -59,7 +74,8 @@ def _consider(
     score = path + progress.load_price * (net.options[option].time - net.nodes[node].length)
     if score > progress.free.score:
         return
-    if is_tabu and path >= progress.best:
+    # An estimate knows no windows, so it cannot promise a record.
+    if is_tabu and (path >= progress.record or net.has_windows):
         _nominate(net, progress.tabu, uniform(progress.stream), node, option, before)
     else:
         _nominate(net, progress.free, score, node, option, before)
@@ -104,7 +120,7 @@ def _try_later(net: Network, number: int, head: float, tail: float, passed: int)
         other = nodes[current]
         free = max(free, job_head(net, other)) + other.length
         others = max(others, free + job_tail(net, other))
-        is_tabu |= net.arcs[_arc(current, number)] > step
+        is_tabu |= net.bans[_pair(current, number)] > step
         passed -= 1
         if passed <= 0:
             own = max(head, free) + node.length + max(tail, nodes[other.after].work)
@@ -121,7 +137,7 @@ def _try_earlier(net: Network, number: int, head: float, tail: float, passed: in
         other = nodes[current]
         work = max(work, job_tail(net, other)) + other.length
         others = max(others, work + job_head(net, other))
-        is_tabu |= net.arcs[_arc(number, current)] > step
+        is_tabu |= net.bans[_pair(number, current)] > step
         passed -= 1
         if passed <= 0:
             own = max(head, nodes[other.before].end) + node.length + max(tail, work)
@@ -135,6 +151,7 @@ def _survey(net: Network) -> None:
     nodes, progress, first = net.nodes, net.progress[0], 0
     progress.free.score = progress.tabu.score = math.inf
     progress.free.ties = progress.tabu.ties = 0
+    has_tail = nodes[net.path[0]].following.lag > 0
     while first < progress.path_length:
         last = first
         while (
@@ -146,12 +163,12 @@ def _survey(net: Network) -> None:
             node = nodes[number]
             head, tail = job_head(net, node), job_tail(net, node)
             # Reordering a block's inside shortens nothing, so a move must touch one of its ends.
-            if index > first and (first > 0 or index == last):
+            if index > first and (first > 0 or index == last or has_tail):
                 _try_later(net, number, head, tail, 1 if index == last else index - first)
             if index < last and (
                 last + 1 < progress.path_length
                 or index == first
-                or nodes[net.path[last]].release > 0
+                or job_head(net, nodes[net.path[last]]) > 0
             ):
                 _try_earlier(net, number, head, tail, 1 if index == first else last - index)
             for option in range(node.first_option, node.first_option + node.option_count):
@@ -176,22 +193,42 @@ def _forbid_return(net: Network, move: Candidate) -> None:
     until = _expiry(progress, progress.order_tenure)
     slot = nodes[move.before].slot if move.before else net.machines[node.machine].first_slot - 1
     for passed in range(node.slot + 1, slot + 1):
-        net.arcs[_arc(move.node, net.sequence[passed])] = until
+        net.bans[_pair(move.node, net.sequence[passed])] = until
     for passed in range(slot + 1, node.slot):
-        net.arcs[_arc(net.sequence[passed], move.node)] = until
+        net.bans[_pair(net.sequence[passed], move.node)] = until
 
 
 @kernel
 def _remember_if_best(net: Network) -> None:
     progress = net.progress[0]
-    if progress.makespan < progress.best * (1 - 1e-12):
-        progress.improved_at = progress.step
-    elif progress.makespan > progress.best * (1 + 1e-12) or progress.load >= progress.best_load:
+    value = progress.makespan if progress.is_valid else _INVALID * progress.span
+    progress.record = min(progress.record, progress.span)
+    if value >= progress.best * (1 - 1e-12) and (
+        value > progress.best * (1 + 1e-12) or progress.load >= progress.best_load
+    ):
         return
-    progress.best, progress.best_load = progress.makespan, progress.load
+    progress.best, progress.best_load = value, progress.load
+    if len(net.deadlines) and value < progress.aim:
+        aim_at(net, value)
+    save_best(net)
+
+
+@kernel
+def save_best(net: Network) -> None:
     for index in range(len(net.best)):
         node = net.nodes[index + 1]
         net.best[index].middle, net.best[index].option = node.end - node.length / 2, node.option
+
+
+@kernel
+def load_order(net: Network, options: Table[int]) -> None:
+    """Fill empty machines in the network's order."""
+    net.progress[0].load, net.progress[0].best = 0.0, math.inf
+    for rank in range(len(net.order)):
+        number = net.order[rank]
+        option = options[number - 1]
+        put_in(net, number, option, last_on(net, net.options[option].machine))
+        net.nodes[number].rank = rank
 
 
 @entry
@@ -199,13 +236,8 @@ def tabu_search(net: Network, options: Table[int], steps: int) -> None:
     """Take so many steps. With none, start afresh from the options and the network's order."""
     progress = net.progress[0]
     if steps == 0:
-        progress.load, progress.best = 0.0, math.inf
-        for rank in range(len(net.order)):
-            number = net.order[rank]
-            row = net.machines[net.options[options[number - 1]].machine]
-            put_in(net, number, options[number - 1], net.sequence[row.first_slot + row.count - 1])
-            net.nodes[number].rank = rank
-        retime(net, 0, len(net.order) - 1)
+        load_order(net, options)
+        aim_at(net, progress.aim if progress.aim < math.inf else 0.0)
         _remember_if_best(net)
     for _ in range(steps):
         progress.step += 1
@@ -214,5 +246,6 @@ def tabu_search(net: Network, options: Table[int], steps: int) -> None:
         move = progress.free if progress.free.ties else progress.tabu
         if move.ties:
             _forbid_return(net, move)
-            relocate(net, move.node, move.option, move.before)
+            first_rank, last_rank = relocate(net, move.node, move.option, move.before)
+            retime(net, first_rank, last_rank)
             _remember_if_best(net)

@@ -8,21 +8,41 @@ from typing import NamedTuple
 
 import numpy as np
 
-from batchshop.core.flat.columns import FlatProblem, Floats, Ints
+from batchshop.core.flat.columns import FlatProblem, Ints
+from batchshop.core.numbers import loosened
 from batchshop.heuristics.driver.listings import Listing
+from batchshop.heuristics.driver.relinking import Individual
+from batchshop.heuristics.rules.calendar import Calendar, Window, calendars_of
 from batchshop.heuristics.runtime.randomness import RandomStream
 from batchshop.heuristics.runtime.table import Row, Table
 
-ARC_MEMORY = 1 << 14
+BAN_MEMORY = 1 << 14
+
+
+class Arc(Row):
+    """From node 0 its lag is a release, and to node 0 a tail."""
+
+    node: int
+    lag: float
+
+
+class Deadline(Row):
+    node: int
+    end_by: float
+
+
+class Wait(Row):
+    earlier: int
+    later: int
+    most: float
 
 
 class Node(Row):
     end: float
     work: float  # from its start to the end of the schedule
     length: float
-    release: float
-    previous: int  # by a job; any others are among the links
-    following: int
+    previous: Arc  # by a job; any others are among the links
+    following: Arc
     before: int  # on its machine
     after: int
     first_link: int  # further previous nodes, and from `middle_link` on further following ones
@@ -75,6 +95,12 @@ class Progress(Row):
     free: Candidate
     tabu: Candidate
     makespan: float
+    span: float  # the longest path, with the deadlines' tails
+    record: float  # the least span since those were set
+    aim: float  # the makespan that they were set for
+    is_valid: bool
+    cost: float  # of the annealing under wait limits, as is the next
+    temperature: float
     load: float
     best: float
     best_load: float
@@ -82,30 +108,25 @@ class Progress(Row):
     machine_tenure: Tenure
     order_tenure: Tenure
     step: int
-    improved_at: int
     path_length: int
 
 
 class Network(NamedTuple):
     nodes: Table[Node]
     options: Table[Option]
-    links: Table[int]
+    links: Table[Arc]
+    deadlines: Table[Deadline]
+    waits: Table[Wait]  # each job's last first
+    calendars: Table[Calendar]
+    windows: Table[Window]
+    has_windows: bool
     machines: Table[Machine]
     sequence: Table[int]
     order: Table[int]  # every node after all that it waits for
     path: Table[int]
-    arcs: Table[int]  # until when an order of two nodes is tabu, by a hash of the pair
+    bans: Table[int]  # until when an order of two nodes is tabu, by a hash of the pair
     best: Table[Place]
     progress: Table[Progress]
-
-
-class Individual(NamedTuple):
-    """A schedule of a network's nodes."""
-
-    makespan: float
-    load: float
-    middles: Floats
-    options: Ints
 
 
 @dataclass(frozen=True)
@@ -118,10 +139,15 @@ class Grouping:
     first_options: Ints
     parts: Ints  # per node, a number that it shares with all that its jobs tie it to
 
+    def best(self) -> Individual:
+        saved, progress = self.network.best.array, self.network.progress[0]
+        times, options = saved["middle"].copy(), saved["option"].astype(np.int64)
+        return Individual(times, options, progress.best, progress.best_load)
+
     def listing_of(self, individual: Individual) -> Listing:
         listing = self.listing.copy()
         listing["machine"] = self.network.options.array["machine"][individual.options][self.node_of]
-        return listing[np.argsort(individual.middles[self.node_of], kind="stable")]
+        return listing[np.argsort(individual.times[self.node_of], kind="stable")]
 
     def individual_of(self, listing: Listing) -> Individual | None:
         """Return another listing's order and machines, untimed; None if its batches differ."""
@@ -135,7 +161,7 @@ class Grouping:
         ranks, machines = np.argsort(nodes[opens]), listing["machine"][opens]
         counts = self.network.nodes.array["option_count"][1:]
         is_chosen = self.network.options.array["machine"] == np.repeat(machines[ranks], counts)
-        return Individual(0, 0, ranks.astype(float), np.flatnonzero(is_chosen))
+        return Individual(ranks.astype(float), np.flatnonzero(is_chosen))
 
 
 def group(flat: FlatProblem, listing: Listing) -> Grouping:
@@ -148,11 +174,13 @@ def group(flat: FlatProblem, listing: Listing) -> Grouping:
     option_count = np.bincount(owner)
     nodes = Table(Node, count + 1).fill(
         1,
-        release=np.maximum.reduceat(flat.operations.release[operations], firsts),
         first_option=np.cumsum(option_count) - option_count,
         option_count=option_count,
     )
     room = np.bincount(machine, minlength=flat.machine_count) + 2
+    end_by = loosened(np.minimum.reduceat(flat.operations.end_by[operations], firsts))
+    limited, (calendars, windows) = np.flatnonzero(np.isfinite(end_by)), calendars_of(flat)
+    later = np.flatnonzero(np.isfinite(flat.operations.max_wait))[::-1]
     network = Network(
         nodes=nodes,
         # The tests for deadlock compare times strictly, so nothing may take no time at all.
@@ -160,11 +188,20 @@ def group(flat: FlatProblem, listing: Listing) -> Grouping:
             machine=machine, time=np.maximum(time, 1e-9 * (time.max() + flat.head.max()) + 1e-12)
         ),
         links=_link(flat, nodes, node_of),
+        deadlines=Table(Deadline, len(limited)).fill(node=limited + 1, end_by=end_by[limited]),
+        waits=Table(Wait, len(later)).fill(
+            earlier=node_of[later - 1] + 1,
+            later=node_of[later] + 1,
+            most=flat.operations.max_wait[later],
+        ),
+        calendars=calendars,
+        windows=windows,
+        has_windows=flat.has_windows,
         machines=Table(Machine, len(room)).fill(first_slot=np.cumsum(room) - room + 1),
         sequence=Table(int, int(room.sum())),
         order=Table(int, count),
         path=Table(int, count),
-        arcs=Table(int, ARC_MEMORY),
+        bans=Table(int, BAN_MEMORY),
         best=Table(Place, count),
         progress=Table(Progress, 1),
     )
@@ -175,20 +212,26 @@ def group(flat: FlatProblem, listing: Listing) -> Grouping:
     return Grouping(network, listing, listed_node, chosen, parts)
 
 
-def _link(flat: FlatProblem, nodes: Table[Node], node_of: Ints) -> Table[int]:
-    """Give each node its first neighbour by a job in either direction, and list the others."""
-    later = np.flatnonzero(flat.operations.step)
-    keys = np.unique((node_of[later - 1] + 1) * len(nodes) + node_of[later] + 1)
-    sources, targets = np.divmod(keys, len(nodes))
-    owners, others = [], []
+def _link(flat: FlatProblem, nodes: Table[Node], node_of: Ints) -> Table[Arc]:
+    """Give each node its first arc in either direction, and list the others."""
+    operations, targets = flat.operations, node_of + 1
+    sources = np.where(operations.step > 0, np.roll(targets, 1), 0)
+    lags = np.where(sources > 0, operations.min_wait, operations.release)
+    is_arc = (sources > 0) | (lags > 0)
+    keys, arc = np.unique((sources * len(nodes) + targets)[is_arc], return_inverse=True)
+    (sources, targets), longest = np.divmod(keys, len(nodes)), np.zeros(len(keys))
+    np.maximum.at(longest, arc, lags[is_arc])
+    owners, further = [], []
     for side, (name, own, other) in enumerate(
         (("previous", targets, sources), ("following", sources, targets))
     ):
-        nodes.array[name][own] = other
-        is_further = nodes.array[name][own] != other
+        arcs = Table(Arc, len(keys)).fill(node=other, lag=longest).array[own > 0]
+        own = own[own > 0]
+        nodes.array[name][own] = arcs
+        is_further = nodes.array[name]["node"][own] != arcs["node"]
         owners.append(2 * own[is_further] + side)
-        others.append(other[is_further])
+        further.append(arcs[is_further])
     owner = np.concatenate(owners)
     ends = np.cumsum(np.bincount(owner, minlength=2 * len(nodes)))
     nodes.fill(first_link=np.append(0, ends[1:-1:2]), middle_link=ends[::2], last_link=ends[1::2])
-    return Table.of(int, np.concatenate(others)[np.argsort(owner, kind="stable")])
+    return Table.of(Arc, np.concatenate(further)[np.argsort(owner, kind="stable")])

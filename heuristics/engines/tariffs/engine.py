@@ -1,19 +1,21 @@
 """One worker's runs: packing the jobs in before a deadline, and lowering their bill."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem, Floats, Ints
 from batchshop.core.schedule import Schedule
 from batchshop.heuristics.driver.limit import RunLimit
+from batchshop.heuristics.driver.slices import Pace, falling
 from batchshop.heuristics.driver.unbatched import places_in, schedule_of
 from batchshop.heuristics.engines.tariffs import state as tables
 from batchshop.heuristics.engines.tariffs.loop import anneal_starts
 from batchshop.heuristics.engines.tariffs.state import Plan
 from batchshop.heuristics.runtime.table import Table
 
-_MOVES_PER_SLICE, _LEAST_SLICES = 20_000, 20
+_MOVES_PER_SLICE = 20_000
 MOVES_PER_SECOND = 5e6  # only to size runs before anything is measured
 # Heats are shares of what a typical job's bill varies by. Few jobs settle fast, and may start hot.
 _LAST_HEAT, _HEAT_RANGE = 0.002, 4
@@ -71,13 +73,14 @@ class Market:
         return schedule_of(self.flat, self.machine_of[plan.windows], starts, ends)
 
 
-class Annealer:
+class TariffEngine:
     def __init__(self, market: Market, rng: np.random.Generator) -> None:
         self.market, self.rng = market, rng
         self.shop = tables.new_shop(market.flat, market.windows, market.options, market.ticks)
         self.shop.progress.array["stream"]["state"] = rng.integers(2**63)
         self.progress, self.order = self.shop.progress[0], Table(int, len(self.shop.best))
-        self.surcharge, self.moves = 1.0, 0
+        self.surcharge, run = 1.0, partial(anneal_starts, self.shop, self.order)
+        self.pace = Pace(run, strides=(1, _MOVES_PER_SLICE), longest=0.004)
 
     def load(self, plan: Plan, deadline: int, is_packing: bool = False) -> Plan:
         """Return the plan as it is timed. With an overrun, its values are infinite."""
@@ -125,16 +128,9 @@ class Annealer:
         return self._best()
 
     def _cool(self, hot: float, cold: float, limit: RunLimit) -> Iterator[None]:
-        """Anneal over the whole limit, and yield after each slice."""
-        moves, seconds = limit.moves, limit.seconds
-        size = int(min(_MOVES_PER_SLICE, (moves or seconds * MOVES_PER_SECOND) / _LEAST_SLICES)) + 1
-        while not limit.is_over:
-            left = (limit.moves or 0) / moves if moves else limit.seconds / seconds
-            self.progress.temperature = cold * (hot / cold) ** left
-            tried = min(size, limit.moves or size)
-            anneal_starts(self.shop, self.order, tried)
-            limit.spend(tried)
-            self.moves += tried
+        """Anneal over the whole limit, and yield before each slice."""
+        for done in self.pace.slices(limit):
+            self.progress.temperature = falling(hot, cold, done)
             yield
 
     def _best(self) -> Plan:

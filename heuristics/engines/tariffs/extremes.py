@@ -7,9 +7,10 @@ from functools import partial
 import numpy as np
 
 from batchshop.core.numbers import meets
+from batchshop.heuristics.driver.exchange import Posted
 from batchshop.heuristics.driver.limit import RunLimit
 from batchshop.heuristics.driver.pool import WorkerPool
-from batchshop.heuristics.engines.tariffs.engine import MOVES_PER_SECOND, Annealer, Market
+from batchshop.heuristics.engines.tariffs.engine import MOVES_PER_SECOND, Market, TariffEngine
 from batchshop.heuristics.engines.tariffs.state import Plan
 
 _FINDER = "annealing of starts"
@@ -24,10 +25,7 @@ _MOST_FAILURES = 6
 class TariffSearch:
     def __init__(self, pool: WorkerPool) -> None:
         self.pool, self.market = pool, Market(pool.task.flat)
-        self.annealers = [
-            Annealer(self.market, np.random.default_rng(seed))
-            for seed in pool.seeds.spawn(pool.task.budget.workers)
-        ]
+        self.engines = [TariffEngine(self.market, rng) for rng in pool.new_rngs()]
         self.objectives = {objective.terms[0][0]: objective for objective in pool.task.objectives}
         self.front: list[Plan] = []  # from the shortest to the cheapest
 
@@ -37,17 +35,24 @@ class TariffSearch:
 
     def add(self, plans: Iterable[Plan]) -> None:
         """Take in valid plans, and those that a solver has offered."""
-        plans, offers, front = [*self.front, *plans], self.pool.exchange.offers, list[Plan]()
-        while offers:
-            plans.append(self._timed(self.market.plan_of(offers.popleft())))
+        plans, exchange, front = [*self.front, *plans], self.pool.exchange, list[Plan]()
+        for news in filter(None, map(exchange.take_news, self.pool.task.scoreboard.best)):
+            plans.append(self._timed(self.market.plan_of(news.schedule)))
         for plan in sorted(plans, key=lambda plan: (plan.makespan, plan.cost)):
             if plan.cost < math.inf and not (front and meets(front[-1].cost, plan.cost)):
                 front.append(plan)
         if front:
             self.front = front
-            self.pool.exchange.schedule = partial(self.market.schedule_of, front[-1])
-            self.is_enough("energy_cost", front[-1].cost)
-            self.is_enough("makespan", front[0].makespan)
+            self._post("energy_cost", front[-1].cost, front[-1])
+            self._post("makespan", front[0].makespan, front[0])
+
+    def _post(self, measure: str, value: float, plan: Plan) -> None:
+        if objective := self.objectives.get(measure):
+            build = partial(self.market.schedule_of, plan)
+            self.pool.exchange.post(
+                objective.name, Posted(objective.factor(measure) * value, build)
+            )
+            self.is_enough(measure, value)
 
     def is_enough(self, measure: str, value: float) -> bool:
         """Post a value. A measure that is no objective needs no more work."""
@@ -59,9 +64,9 @@ class TariffSearch:
     def begin(self, limit: RunLimit) -> bool:
         """Return whether a valid plan is found."""
         market, share = self.market, _FIRST_PACKING_SHARE
-        greedy = self.annealers[0].load(market.unplanned(), market.horizon, is_packing=True)
+        greedy = self.engines[0].load(market.unplanned(), market.horizon, is_packing=True)
         self.add([*(self._timed(market.plan_of(start)) for start in self.pool.task.starts), greedy])
-        while not (self.front or limit.is_over or self.pool.exchange.is_hopeless):
+        while not (self.front or limit.is_over or self.pool.exchange.solvers.is_hopeless):
             self._pack(greedy, market.horizon, limit.take(share))
             share = min(1.0, 2 * share)
         return bool(self.front)
@@ -74,7 +79,7 @@ class TariffSearch:
         for share in (_OPENING_SHARE, *(1 / left for left in range(rounds, 0, -1))):
             if limit.is_over or self.is_enough("energy_cost", self.cheapest.cost):
                 return
-            busy = self.pool.available(self.annealers)
+            busy = self.pool.available(self.engines)
             self.add(self.pool.run(busy, limit.take(share), self._cheapen))
 
     def shorten(self, limit: RunLimit) -> None:
@@ -95,16 +100,16 @@ class TariffSearch:
         self, plan: Plan, deadline: int, limit: RunLimit, refunded: RunLimit | None = None
     ) -> None:
         """A packing that fits ends early, and its moves go back to `refunded`."""
-        busy = self.pool.available(self.annealers)
-        before = [annealer.moves for annealer in busy]
+        busy = self.pool.available(self.engines)
+        before = [engine.pace.moves for engine in busy]
         self.add(self.pool.run(busy, limit, lambda own, part: own.pack(plan, deadline, part)))
         if refunded and limit.moves:
-            spent = max(own.moves - moves for own, moves in zip(busy, before, strict=True))
+            spent = max(own.pace.moves - moves for own, moves in zip(busy, before, strict=True))
             refunded.spend(spent - limit.moves)
 
-    def _cheapen(self, annealer: Annealer, limit: RunLimit) -> Plan:
+    def _cheapen(self, engine: TariffEngine, limit: RunLimit) -> Plan:
         is_enough = partial(self.is_enough, "energy_cost")
-        return annealer.cheapen(self.cheapest, self.market.horizon, _HEAT, limit, is_enough)
+        return engine.cheapen(self.cheapest, self.market.horizon, _HEAT, limit, is_enough)
 
     def _timed(self, plan: Plan) -> Plan:
-        return self.annealers[0].load(plan, self.market.horizon)
+        return self.engines[0].load(plan, self.market.horizon)

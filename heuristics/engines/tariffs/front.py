@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from batchshop.heuristics.driver.limit import RunLimit
-from batchshop.heuristics.engines.tariffs.engine import MOVES_PER_SECOND, Annealer
+from batchshop.heuristics.engines.tariffs.engine import MOVES_PER_SECOND, TariffEngine
 from batchshop.heuristics.engines.tariffs.extremes import TariffSearch
 from batchshop.heuristics.engines.tariffs.state import Plan
 
@@ -30,7 +30,7 @@ def find_front(search: TariffSearch, limit: RunLimit) -> list[Plan]:
         return search.front[:1]
     _make_pass(search, _evenly(search, _OUTLINE_DEADLINES), limit.take(_OUTLINE_SHARE))
     moves = limit.seconds * MOVES_PER_SECOND if limit.moves is None else limit.moves
-    runs = int(moves * len(search.annealers) / (_LEAST_RUN_PER_JOB * count))
+    runs = int(moves * len(search.engines) / (_LEAST_RUN_PER_JOB * count))
     passes = int(np.clip(runs // most, 1, _MOST_PASSES))
     for index, part in enumerate(limit.split(passes)):
         if part.is_over or _is_ideal(search):
@@ -66,7 +66,7 @@ def _evenly(search: TariffSearch, count: int) -> list[int]:
 def _of_points(search: TariffSearch, most: int) -> list[int]:
     """The points' own makespans, then those just before, where further points may hide."""
     own = {int(plan.makespan) for plan in best_spread(search.front, most)}
-    rng, least, latest = search.annealers[0].rng, min(own), max(own)
+    rng, least, latest = search.engines[0].rng, min(own), max(own)
     anywhere = rng.integers(least, latest + 1, most).tolist()
     others = sorted({*anywhere, *(makespan - 1 for makespan in own)} - own - {least - 1})
     room = max(most - len(own), int(_NEW_SHARE * most))
@@ -74,15 +74,17 @@ def _of_points(search: TariffSearch, most: int) -> list[int]:
 
 
 def _make_pass(search: TariffSearch, deadlines: list[int], limit: RunLimit) -> None:
-    busy = search.pool.available(search.annealers)
+    busy = search.pool.available(search.engines)
     stretches = (stretch.tolist() for stretch in np.array_split(deadlines, len(busy)))
     work = list(zip(busy, stretches, strict=True))
     found = search.pool.run(work, limit, partial(_walk, search.front))
     search.add(plan for plans in found for plan in plans)
 
 
-def _walk(front: Sequence[Plan], work: tuple[Annealer, list[int]], limit: RunLimit) -> list[Plan]:
-    annealer, deadlines = work
+def _walk(
+    front: Sequence[Plan], work: tuple[TariffEngine, list[int]], limit: RunLimit
+) -> list[Plan]:
+    engine, deadlines = work
     found: list[Plan] = []
     for deadline, part in zip(deadlines, limit.split(len(deadlines)), strict=True):
         if part.is_over:
@@ -90,7 +92,7 @@ def _walk(front: Sequence[Plan], work: tuple[Annealer, list[int]], limit: RunLim
         start = front[bisect_right(front, deadline, key=lambda plan: int(plan.makespan)) - 1]
         if found and found[-1].cost < start.cost and _is_near(found[-1], start, deadline):
             start = found[-1]
-        found.append(annealer.cheapen(start, deadline, _HEAT, part, lambda _: False))
+        found.append(engine.cheapen(start, deadline, _HEAT, part, lambda _: False))
     return found
 
 

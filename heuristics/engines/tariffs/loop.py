@@ -4,7 +4,7 @@ import math
 
 from batchshop.heuristics.engines.tariffs.moves import draft_move
 from batchshop.heuristics.engines.tariffs.placing import commit, option_of, place
-from batchshop.heuristics.engines.tariffs.state import Shop
+from batchshop.heuristics.engines.tariffs.state import Hall
 from batchshop.heuristics.runtime.compiling import entry, inlined, kernel
 from batchshop.heuristics.runtime.randomness import chance, uniform
 from batchshop.heuristics.runtime.table import Table
@@ -14,14 +14,14 @@ _HOPELESS = 20  # temperatures
 
 
 @inlined
-def _begin_draft(shop: Shop, may_shift_all: bool) -> None:
+def _begin_draft(shop: Hall, may_shift_all: bool) -> None:
     progress = shop.progress[0]
     progress.changes, progress.added_cost, progress.added_overrun = 0, 0.0, 0.0
     progress.most_changes = len(shop.changes) if may_shift_all else _FEW_CHANGES
 
 
 @inlined
-def _window_that_ends_first(shop: Shop, job: int) -> int:
+def _window_that_ends_first(shop: Hall, job: int) -> int:
     """Of the windows that the job overruns least."""
     nodes, chosen, least = shop.nodes, 0, (math.inf, math.inf)
     for window in range(len(shop.windows)):
@@ -36,21 +36,21 @@ def _window_that_ends_first(shop: Shop, job: int) -> int:
 
 
 @kernel
-def _save(shop: Shop) -> None:
+def _save(shop: Hall) -> None:
     for job in range(len(shop.best)):
         shop.best[job].window, shop.best[job].start = shop.nodes[job].window, shop.nodes[job].start
     shop.progress[0].is_best_unsaved = False
 
 
 @inlined
-def _note_if_best(shop: Shop) -> None:
+def _note_if_best(shop: Hall) -> None:
     progress = shop.progress[0]
     if progress.overrun == 0 and progress.cost < progress.best:
         progress.best, progress.is_best_unsaved = progress.cost, True
 
 
 @kernel
-def _load(shop: Shop, order: Table[int]) -> None:
+def _load(shop: Hall, order: Table[int]) -> None:
     """Append the jobs to the windows that `best` names, no earlier than it says."""
     nodes, progress, site = shop.nodes, shop.progress[0], shop.sites[0]
     for window in range(len(shop.windows)):
@@ -76,7 +76,7 @@ def _load(shop: Shop, order: Table[int]) -> None:
 
 
 @entry
-def anneal_starts(shop: Shop, order: Table[int], moves: int) -> None:
+def anneal_starts(shop: Hall, order: Table[int], moves: int) -> None:
     """Try so many moves; a packing ends once it fits. With none, load the jobs in this order."""
     progress = shop.progress[0]
     if moves == 0:

@@ -5,7 +5,7 @@ sites it has drafted, and 0 if it cannot be made.
 """
 
 from batchshop.heuristics.engines.tariffs.placing import bill_of, is_job, option_of, place
-from batchshop.heuristics.engines.tariffs.state import LONGEST_RUN, Shop, Site
+from batchshop.heuristics.engines.tariffs.state import LONGEST_RUN, Gap, Hall
 from batchshop.heuristics.runtime.compiling import inlined, kernel
 from batchshop.heuristics.runtime.randomness import below, chance, uniform
 from batchshop.heuristics.runtime.table import part
@@ -17,14 +17,14 @@ _LONGEST_WALK, _MOST_SAMPLES = 12, 6
 
 
 @inlined
-def _open_site(shop: Shop, index: int, before: int) -> Site:
+def _open_site(shop: Hall, index: int, before: int) -> Gap:
     site, node = shop.sites[index], shop.nodes[before]
     site.window, site.before, site.after, site.count = node.window, before, node.after, 0
     return site
 
 
 @inlined
-def _take_next(shop: Shop, index: int) -> int:
+def _take_next(shop: Hall, index: int) -> int:
     site = shop.sites[index]
     job = shop.runs[index * LONGEST_RUN + site.count] = site.after
     site.count += 1
@@ -33,18 +33,18 @@ def _take_next(shop: Shop, index: int) -> int:
 
 
 @inlined
-def _room(shop: Shop, site: Site) -> tuple[int, int]:
+def _room(shop: Hall, site: Gap) -> tuple[int, int]:
     return int(shop.nodes[site.before].end), int(shop.nodes[site.after].start)
 
 
 @inlined
-def _price_change_near(shop: Shop, time: int, is_later: bool) -> int:
+def _price_change_near(shop: Hall, time: int, is_later: bool) -> int:
     tick = shop.ticks[max(0, min(time - (not is_later), len(shop.ticks) - 1))]
     return tick.price_until if is_later else tick.price_since
 
 
 @kernel
-def _start_in_gap(shop: Shop, site: Site, length: int) -> int:
+def _start_in_gap(shop: Hall, site: Gap, length: int) -> int:
     """Take the cheapest of a few starts. Each meets a neighbour, or a change of price."""
     stream, (earliest, closes) = shop.progress[0].stream, _room(shop, site)
     latest = closes - length
@@ -65,7 +65,7 @@ def _start_in_gap(shop: Shop, site: Site, length: int) -> int:
 
 
 @inlined
-def _start_in_place(shop: Shop, site: Site, length: int) -> int:
+def _start_in_place(shop: Hall, site: Gap, length: int) -> int:
     """Keep the start or the end of the run that leaves, whichever fits and is cheaper."""
     nodes, stream = shop.nodes, shop.progress[0].stream
     start, end = (
@@ -86,7 +86,7 @@ def _start_in_place(shop: Shop, site: Site, length: int) -> int:
 
 
 @inlined
-def _shift(shop: Shop, job: int) -> int:
+def _shift(shop: Hall, job: int) -> int:
     node, stream = shop.nodes[job], shop.progress[0].stream
     site = _open_site(shop, 0, node.before)
     _take_next(shop, 0)
@@ -100,7 +100,7 @@ def _shift(shop: Shop, job: int) -> int:
 
 
 @inlined
-def _swap_with_next(shop: Shop, job: int) -> int:
+def _swap_with_next(shop: Hall, job: int) -> int:
     node = shop.nodes[job]
     if not is_job(shop, node.after):
         return 0
@@ -113,7 +113,7 @@ def _swap_with_next(shop: Shop, job: int) -> int:
 
 
 @inlined
-def _node_before_gap(shop: Shop) -> int:
+def _node_before_gap(shop: Hall) -> int:
     nodes, progress = shop.nodes, shop.progress[0]
     if not chance(progress.stream, _WINDOW_SHARE):
         job = below(progress.stream, len(shop.best))
@@ -129,7 +129,7 @@ def _node_before_gap(shop: Shop) -> int:
 
 
 @inlined
-def _trade(shop: Shop, job: int, before: int, takes_back: bool) -> int:
+def _trade(shop: Hall, job: int, before: int, takes_back: bool) -> int:
     """Send a run that begins with the job to behind a node, and perhaps take back what is there."""
     nodes, stream = shop.nodes, shop.progress[0].stream
     home, away = _open_site(shop, 0, nodes[job].before), _open_site(shop, 1, before)
@@ -159,7 +159,7 @@ def _trade(shop: Shop, job: int, before: int, takes_back: bool) -> int:
 
 
 @inlined
-def draft_move(shop: Shop) -> int:
+def draft_move(shop: Hall) -> int:
     stream = shop.progress[0].stream
     job, draw = below(stream, len(shop.best)), uniform(stream)
     if draw < _SHIFT_SHARE:

@@ -1,33 +1,33 @@
 """Drafts what happens when a run of jobs comes to a site and shifts its neighbours."""
 
-from batchshop.heuristics.engines.tariffs.state import Option, Shop, Site
+from batchshop.heuristics.engines.tariffs.state import Gap, Hall, Option
 from batchshop.heuristics.runtime.compiling import inlined, kernel
 from batchshop.heuristics.runtime.table import Table
 
 
 @inlined
-def bill_until(shop: Shop, time: int) -> float:
+def bill_until(shop: Hall, time: int) -> float:
     tick = min(time, len(shop.ticks) - 1)
     return shop.ticks[tick].bill + (time - tick) * shop.progress[0].last_price
 
 
 @inlined
-def bill_of(shop: Shop, start: int, end: int) -> float:
+def bill_of(shop: Hall, start: int, end: int) -> float:
     return bill_until(shop, end) - bill_until(shop, start)
 
 
 @inlined
-def option_of(shop: Shop, job: int, window: int) -> Option:
+def option_of(shop: Hall, job: int, window: int) -> Option:
     return shop.options[job * shop.progress[0].machine_count + shop.windows[window].machine]
 
 
 @inlined
-def is_job(shop: Shop, node: int) -> bool:
+def is_job(shop: Hall, node: int) -> bool:
     return node < len(shop.best)
 
 
 @inlined
-def draft(shop: Shop, job: int, window: int, start: int, end: int, power: float) -> None:
+def draft(shop: Hall, job: int, window: int, start: int, end: int, power: float) -> None:
     progress, node = shop.progress[0], shop.nodes[job]
     change = shop.changes[progress.changes]
     progress.changes += 1
@@ -39,7 +39,7 @@ def draft(shop: Shop, job: int, window: int, start: int, end: int, power: float)
 
 
 @inlined
-def _shift_earlier_jobs(shop: Shop, site: Site, edge: int, pulls: bool) -> bool:
+def _shift_earlier_jobs(shop: Hall, site: Gap, edge: int, pulls: bool) -> bool:
     nodes, job, progress = shop.nodes, int(site.before), shop.progress[0]
     old_edge = int(nodes[nodes[job].after].start)
     while is_job(shop, job) and nodes[job].end != edge:
@@ -56,7 +56,7 @@ def _shift_earlier_jobs(shop: Shop, site: Site, edge: int, pulls: bool) -> bool:
 
 
 @inlined
-def _shift_later_jobs(shop: Shop, site: Site, edge: int, pulls: bool) -> bool:
+def _shift_later_jobs(shop: Hall, site: Gap, edge: int, pulls: bool) -> bool:
     nodes, job, progress = shop.nodes, int(site.after), shop.progress[0]
     old_edge = int(nodes[nodes[job].before].end)
     while is_job(shop, job):
@@ -74,7 +74,7 @@ def _shift_later_jobs(shop: Shop, site: Site, edge: int, pulls: bool) -> bool:
 
 
 @kernel
-def place(shop: Shop, site: Site, run: Table[int], count: int, start: int, pulls: bool) -> bool:
+def place(shop: Hall, site: Gap, run: Table[int], count: int, start: int, pulls: bool) -> bool:
     """Neighbours in the way are pushed. Those that touched the old run may be pulled along."""
     nodes, progress = shop.nodes, shop.progress[0]
     if progress.is_packing:
@@ -99,7 +99,7 @@ def place(shop: Shop, site: Site, run: Table[int], count: int, start: int, pulls
 
 
 @kernel
-def commit(shop: Shop, site_count: int) -> None:
+def commit(shop: Hall, site_count: int) -> None:
     nodes, progress = shop.nodes, shop.progress[0]
     for index in range(progress.changes):
         change = shop.changes[index]

@@ -11,7 +11,6 @@ from batchshop.heuristics.engines.tariffs.extremes import TariffSearch
 from batchshop.heuristics.engines.tariffs.front import find_front
 from batchshop.heuristics.engines.tariffs.loop import anneal_starts
 from batchshop.heuristics.engines.tariffs.state import horizon, windows_of
-from batchshop.heuristics.runtime.compiling import prepare
 
 ENTRIES = (anneal_starts,)
 
@@ -21,13 +20,13 @@ _MOST_CELLS = 10**7  # pairs of a job and a machine, and five times as many with
 _LATEST_TIME = 2**29
 
 
-def follows_a_tariff(task: Task) -> bool:
+def suits(task: Task) -> bool:
     """Whether only work is billed, for lone steps in whole times and in separate windows."""
     flat = task.flat
     measures = sorted([measure for measure, _ in o.terms] for o in task.objectives)
     if measures not in ([["energy_cost"]], [["energy_cost"], ["makespan"]]):
         return False
-    if not (flat.problem.tariff and _SUPPORT.covers(flat, task.objectives)):
+    if task.needs_repair or not (flat.problem.tariff and _SUPPORT.covers(flat, task.objectives)):
         return False
     if flat.has_batches or flat.machines.idle_power.any() or not flat.options.time.all():
         return False
@@ -46,11 +45,9 @@ def follows_a_tariff(task: Task) -> bool:
     )
 
 
-def search_under_tariff(task: Task, exchange: Exchange | None = None) -> Outcome:
-    prepare(ENTRIES, task)
-    pool = WorkerPool(task, np.random.SeedSequence(task.budget.seed), exchange or Exchange())
+def search(task: Task, exchange: Exchange) -> Outcome:
     limit = RunLimit.whole(task.budget, reserve=task.seconds_to_finish(task.most_solutions))
-    search = TariffSearch(pool)
+    search = TariffSearch(WorkerPool.open(task, exchange))
     task.scoreboard.keep(lambda: map(search.market.schedule_of, search.front))
     if not search.begin(limit):
         return Outcome([])
@@ -59,5 +56,5 @@ def search_under_tariff(task: Task, exchange: Exchange | None = None) -> Outcome
         plans = [search.cheapest]
     else:
         plans = find_front(search, limit)
-    moves = sum(annealer.moves for annealer in search.annealers)
+    moves = sum(engine.pace.moves for engine in search.engines)
     return Outcome(list(map(search.market.schedule_of, plans)), statistics={"moves": moves})

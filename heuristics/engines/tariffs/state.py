@@ -58,7 +58,7 @@ class Change(Row):
     overrun: int
 
 
-class Site(Row):
+class Gap(Row):
     """A place in a window, from which a move takes a run of jobs. The run may be empty."""
 
     window: int
@@ -94,13 +94,13 @@ class Progress(Row):
     is_best_unsaved: bool
 
 
-class Shop(NamedTuple):
+class Hall(NamedTuple):
     nodes: Table[Node]
     windows: Table[Window]
     options: Table[Option]
     ticks: Table[Tick]
     changes: Table[Change]
-    sites: Table[Site]
+    sites: Table[Gap]
     runs: Table[int]  # the jobs taken from each site
     best: Table[Place]
     progress: Table[Progress]
@@ -154,18 +154,18 @@ def option_table(flat: FlatProblem) -> Table[Option]:
 
 def new_shop(
     flat: FlatProblem, windows: Floats, options: Table[Option], ticks: Table[Tick]
-) -> Shop:
+) -> Hall:
     count = flat.operation_count
     nodes = Table(Node, count + 2 * len(windows))
     nodes.array["release"][:count] = flat.jobs.release
     nodes.array["end_by"][:count] = np.minimum(flat.operations.end_by, horizon(flat))
-    return Shop(
+    return Hall(
         nodes=nodes,
         windows=Table(Window, len(windows)).fill(opens=windows[:, 0], machine=windows[:, 2]),
         options=options,
         ticks=ticks,
         changes=Table(Change, 2 * (count + LONGEST_RUN)),
-        sites=Table(Site, 2),
+        sites=Table(Gap, 2),
         runs=Table(int, 2 * LONGEST_RUN),
         best=Table(Place, count),
         progress=Table(Progress, 1).fill(

@@ -1,10 +1,10 @@
 """What batches, jobs and violations cost, and the running totals of each level."""
 
 from batchshop.core.numbers import TOLERANCE
-from batchshop.heuristics.engines.annealing.evaluation.scoring import job_cost
 from batchshop.heuristics.engines.timetabling.site import Limits, Site
-from batchshop.heuristics.engines.timetabling.state import Booking, Prices, Timetable
-from batchshop.heuristics.rules.calendar import price_of_work, price_until
+from batchshop.heuristics.engines.timetabling.state import Agenda, Booking, Prices
+from batchshop.heuristics.rules.costs import job_cost
+from batchshop.heuristics.rules.tariff import price_of_work, price_until
 from batchshop.heuristics.runtime.compiling import inlined, kernel
 
 UNPLACED = 1000.0  # the violation of an operation without a place, or a stop without a follower
@@ -33,13 +33,15 @@ def work_cost(
     """`power` is what the work draws above idling, which is charged for the whole machine."""
     cost = length * (prices.measures.busy_time + prices.measures.energy * power)
     if prices.energy_cost and power:
-        price = price_of_work(site.windows, site.tariff, site.calendars[machine], start, end)
+        price = price_of_work(
+            site.shop.windows, site.tariff, site.shop.calendars[machine], start, end
+        )
         cost += prices.energy_cost * power * price
     return cost
 
 
 @inlined
-def _batch_cost(site: Site, table: Timetable, prices: Prices, batch: Booking) -> float:
+def _batch_cost(site: Site, table: Agenda, prices: Prices, batch: Booking) -> float:
     machine, contents = site.shop.machines[batch.machine], batch.contents
     power = contents.power + machine.power_per_job * contents.count - machine.idle_power
     cost = work_cost(site, prices, batch.machine, power, batch.start, batch.end, batch.length)
@@ -62,7 +64,7 @@ def _batch_cost(site: Site, table: Timetable, prices: Prices, batch: Booking) ->
 
 
 @kernel
-def tally(site: Site, table: Timetable, batch: Booking, sign: float) -> None:
+def tally(site: Site, table: Agenda, batch: Booking, sign: float) -> None:
     """Add a batch to the totals, or take it out."""
     status, member = table.status[0], batch.first_member
     if not member:
@@ -81,15 +83,15 @@ def tally(site: Site, table: Timetable, batch: Booking, sign: float) -> None:
 
 
 @inlined
-def last_end(site: Site, table: Timetable, machine: int) -> float:
+def last_end(site: Site, table: Agenda, machine: int) -> float:
     count = table.counts[machine]
-    if count <= site.shop.hours[machine].frozen:
-        return site.calendars[machine].past_end
+    if count <= site.shop.calendars[machine].frozen:
+        return site.shop.calendars[machine].past_end
     return table.batches[table.sequence[site.shop.machines[machine].first_slot + count - 1]].end
 
 
 @kernel
-def makespan_of(site: Site, table: Timetable) -> float:
+def makespan_of(site: Site, table: Agenda) -> float:
     makespan = 0.0
     for machine in range(len(table.counts)):
         makespan = max(makespan, last_end(site, table, machine))
@@ -97,17 +99,20 @@ def makespan_of(site: Site, table: Timetable) -> float:
 
 
 @kernel
-def evaluate(site: Site, table: Timetable) -> None:
+def evaluate(site: Site, table: Agenda) -> None:
     """Set each level's value, from its total and from when the machines end."""
     shop, makespan = site.shop, makespan_of(site, table)
     idling = idling_cost = 0.0
     unplaced = table.status[0].unplaced
     for machine in range(len(shop.machines)):
-        hours, power = shop.hours[machine], shop.machines[machine].idle_power
+        hours, power = shop.calendars[machine], shop.machines[machine].idle_power
         unplaced += hours.needs_follower and table.counts[machine] == hours.frozen
         if power:
             switched_off = makespan if shop.idles_to_makespan else last_end(site, table, machine)
-            calendar, has_resumed = site.calendars[machine], table.counts[machine] > hours.frozen
+            calendar, has_resumed = (
+                site.shop.calendars[machine],
+                table.counts[machine] > hours.frozen,
+            )
             doubled, by_stop = calendar.doubled, calendar.doubled_by_stop
             idling += power * (switched_off + doubled.time + has_resumed * by_stop.time)
             idling_cost += power * price_until(site.tariff, switched_off)

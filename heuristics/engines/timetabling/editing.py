@@ -2,24 +2,24 @@
 
 import math
 
-from batchshop.heuristics.engines.annealing.evaluation.hours import changeover
-from batchshop.heuristics.engines.annealing.state import clear_contents, include
 from batchshop.heuristics.engines.timetabling.costs import tally
 from batchshop.heuristics.engines.timetabling.site import Site
-from batchshop.heuristics.engines.timetabling.state import Booking, Timetable
+from batchshop.heuristics.engines.timetabling.state import Agenda, Booking
+from batchshop.heuristics.rules.contents import clear_contents, include
+from batchshop.heuristics.rules.setups import changeover
 from batchshop.heuristics.runtime.compiling import inlined, kernel
 from batchshop.heuristics.runtime.heap import heap_push
 
 
 @inlined
-def booking_of(table: Timetable, operation: int) -> Booking:
+def booking_of(table: Agenda, operation: int) -> Booking:
     return table.batches[table.members[operation].batch]
 
 
 @inlined
-def slot_after(site: Site, table: Timetable, machine: int, time: float) -> int:
+def slot_after(site: Site, table: Agenda, machine: int, time: float) -> int:
     """Return the slot of the first open batch that ends at this time or later."""
-    frozen = site.shop.hours[machine].frozen
+    frozen = site.shop.calendars[machine].frozen
     slot, count = site.shop.machines[machine].first_slot + frozen, table.counts[machine] - frozen
     while count > 0:
         half = count >> 1
@@ -30,18 +30,18 @@ def slot_after(site: Site, table: Timetable, machine: int, time: float) -> int:
 
 
 @inlined
-def family_at(site: Site, table: Timetable, machine: int, slot: int) -> int:
+def family_at(site: Site, table: Agenda, machine: int, slot: int) -> int:
     """Return the family that a machine is set up for when it comes to a slot."""
     earlier = table.sequence[slot - 1]
     return (
         table.batches[earlier].contents.family
         if earlier
-        else site.shop.hours[machine].initial_family
+        else site.shop.calendars[machine].initial_family
     )
 
 
 @kernel
-def touch(site: Site, table: Timetable, batch: int) -> None:
+def touch(site: Site, table: Agenda, batch: int) -> None:
     """Journal a batch before it changes. It is out of the totals until the change is complete."""
     row, status = table.batches[batch], table.status[0]
     if not row.is_journaled:
@@ -54,7 +54,7 @@ def touch(site: Site, table: Timetable, batch: int) -> None:
 
 
 @inlined
-def _touch_member(table: Timetable, operation: int) -> None:
+def _touch_member(table: Agenda, operation: int) -> None:
     row, status = table.members[operation], table.status[0]
     if not row.is_journaled:
         saved = table.saved_members[status.saved_members]
@@ -64,7 +64,7 @@ def _touch_member(table: Timetable, operation: int) -> None:
 
 
 @kernel
-def enqueue(table: Timetable, batch: int) -> None:
+def enqueue(table: Agenda, batch: int) -> None:
     row, status = table.batches[batch], table.status[0]
     if batch and not row.is_queued:
         row.is_queued = True
@@ -73,7 +73,7 @@ def enqueue(table: Timetable, batch: int) -> None:
 
 
 @kernel
-def _resequence(site: Site, table: Timetable, batch: int, slot: int, enters: bool) -> None:
+def _resequence(site: Site, table: Agenda, batch: int, slot: int, enters: bool) -> None:
     machine, sequence = table.batches[batch].machine, table.sequence
     past_last = site.shop.machines[machine].first_slot + table.counts[machine]
     if enters:
@@ -89,7 +89,7 @@ def _resequence(site: Site, table: Timetable, batch: int, slot: int, enters: boo
 
 
 @inlined
-def _edit_sequence(site: Site, table: Timetable, batch: int, slot: int, enters: bool) -> None:
+def _edit_sequence(site: Site, table: Agenda, batch: int, slot: int, enters: bool) -> None:
     edit = table.edits[table.status[0].edits]
     edit.batch, edit.slot, edit.has_entered = batch, slot, enters
     table.status[0].edits += 1
@@ -97,10 +97,10 @@ def _edit_sequence(site: Site, table: Timetable, batch: int, slot: int, enters: 
 
 
 @kernel
-def account(site: Site, table: Timetable, machine: int, changed_slot: int) -> None:
+def account(site: Site, table: Agenda, machine: int, changed_slot: int) -> None:
     """Bring setups, lengths and stops up to date after a change at one slot."""
-    shop, calendar = site.shop, site.calendars[machine]
-    rules, hours = shop.machines[machine], shop.hours[machine]
+    shop, calendar = site.shop, site.shop.calendars[machine]
+    rules, hours = shop.machines[machine], shop.calendars[machine]
     first_open, past_last = (
         rules.first_slot + hours.frozen,
         rules.first_slot + table.counts[machine],
@@ -130,7 +130,7 @@ def account(site: Site, table: Timetable, machine: int, changed_slot: int) -> No
 
 
 @kernel
-def open_batch(site: Site, table: Timetable, machine: int, slot: int, start: float) -> int:
+def open_batch(site: Site, table: Agenda, machine: int, slot: int, start: float) -> int:
     status = table.status[0]
     status.spare_count -= 1
     batch = table.spare[status.spare_count]
@@ -144,7 +144,7 @@ def open_batch(site: Site, table: Timetable, machine: int, slot: int, start: flo
 
 
 @kernel
-def add_member(site: Site, table: Timetable, batch: int, operation: int, option: int) -> None:
+def add_member(site: Site, table: Agenda, batch: int, operation: int, option: int) -> None:
     touch(site, table, batch)
     _touch_member(table, operation)
     row, member = table.batches[batch], table.members[operation]
@@ -155,7 +155,7 @@ def add_member(site: Site, table: Timetable, batch: int, operation: int, option:
 
 
 @kernel
-def remove_member(site: Site, table: Timetable, operation: int) -> None:
+def remove_member(site: Site, table: Agenda, operation: int) -> None:
     batch = table.members[operation].batch
     touch(site, table, batch)
     row, slot = table.batches[batch], table.slots[batch]
@@ -177,7 +177,7 @@ def remove_member(site: Site, table: Timetable, operation: int) -> None:
 
 
 @kernel
-def keep(table: Timetable) -> None:
+def keep(table: Agenda) -> None:
     """The journaled batches must be back in the totals."""
     status = table.status[0]
     for index in range(status.saved_members):
@@ -197,7 +197,7 @@ def keep(table: Timetable) -> None:
 
 
 @kernel
-def undo(site: Site, table: Timetable) -> None:
+def undo(site: Site, table: Agenda) -> None:
     status = table.status[0]
     for index in range(status.queued):
         table.batches[int(table.queue[index].value)].is_queued = False

@@ -1,22 +1,23 @@
 """One thread's timetable, annealed in slices at a temperature that follows what it accepts."""
 
 import math
-import time
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from batchshop.heuristics.driver.limit import RunLimit
+from batchshop.heuristics.driver.slices import Pace, falling
+from batchshop.heuristics.driver.thermostat import correction
 from batchshop.heuristics.engines.timetabling import loop
 from batchshop.heuristics.engines.timetabling.listings import Listing
 from batchshop.heuristics.engines.timetabling.site import Site
-from batchshop.heuristics.engines.timetabling.state import Placed, new_timetable
+from batchshop.heuristics.engines.timetabling.state import Placed, new_agenda
 from batchshop.heuristics.engines.timetabling.steering import Steering
 from batchshop.heuristics.runtime.table import Table
 
-MOVES_PER_ITERATION = 20  # about what one costs, in the moves that `iterations` counts
-_SLICE_SECONDS = 0.01
+_MOVES_PER_ITERATION = 20  # about what one costs, in the moves that `iterations` counts
 _COUNTED_SLICE = 100
 _JOBS_PER_SLICE = 200
 _FIRST_HASTE = 10  # a first plan that leaves early hours unused makes the last jobs late
@@ -39,17 +40,18 @@ class Cooling(NamedTuple):
     most_iterations: float = math.inf
 
     def at(self, progress: float) -> float:
-        return float(self.first * (self.last / self.first) ** progress)
+        return falling(self.first, self.last, progress)
 
 
-class Worker:
+class TimetableEngine:
     def __init__(self, site: Site, steering: Steering, rng: np.random.Generator) -> None:
         self.site, self.steering, self.rng = site, steering, rng
-        self.table = new_timetable(site, len(steering.steps))
+        self.table = new_agenda(site, len(steering.steps))
         self.table.status.array["stream"]["state"] = rng.integers(2**63)
         steering.prepare(self.table)
         self.temperatures = _FIRST_HEAT * steering.steps
-        self.iterations, self._per_second = 0, 1000.0
+        improve = partial(self._run, loop.IMPROVE)
+        self.pace = Pace(improve, _MOVES_PER_ITERATION, strides=(1, _COUNTED_SLICE), longest=0.01)
         self._listing = Table(Placed, len(site.limits))
 
     @property
@@ -101,23 +103,16 @@ class Worker:
         self._run(loop.COMPACT)
 
     def cool(
-        self, level: int, cooling: Cooling, limit: RunLimit, is_done: Callable[["Worker"], bool]
+        self,
+        level: int,
+        cooling: Cooling,
+        limit: RunLimit,
+        is_done: Callable[["TimetableEngine"], bool],
     ) -> None:
-        """Where moves are counted, nothing depends on the clock."""
-        is_counted, began, done = limit.moves is not None, time.monotonic(), 0
-        most = min(cooling.most_iterations, (limit.moves or math.inf) / MOVES_PER_ITERATION)
-        seconds = math.inf if is_counted else limit.seconds
-        while done < most and not (limit.is_over or is_done(self)):
-            progress = max(done / most, (time.monotonic() - began) / seconds)
-            self._follow(level, cooling.at(min(progress, 1.0)))
-            timely = self._per_second * min(_SLICE_SECONDS, seconds / 20) + 1
-            count = math.ceil(min(_COUNTED_SLICE if is_counted else timely, most / 10, most - done))
-            before = time.perf_counter()
-            self._run(loop.IMPROVE, count)
-            self._per_second = min(count / (time.perf_counter() - before), 2 * self._per_second)
-            limit.spend(min(count * MOVES_PER_ITERATION, limit.moves or 0))
-            done += count
-        self.iterations += done
+        for progress in self.pace.slices(limit, cooling.most_iterations):
+            if is_done(self):
+                return
+            self._follow(level, cooling.at(progress))
 
     def _follow(self, level: int, wanted: float) -> None:
         """Correct the temperature towards the share of uphill moves that should be accepted."""
@@ -125,10 +120,8 @@ class Worker:
         is_new = status.active != level
         due, accepted = wanted * status.uphill, status.uphill_accepted
         if not is_new and max(due, accepted) >= _LEAST_ACCEPTED:
-            factor = min(max(((due + 0.5) / (accepted + 0.5)) ** 0.3, 0.6), 1.4)
-            self.temperatures[level] = min(
-                max(self.temperatures[level] * factor, _COLDEST * step), _HOTTEST * step
-            )
+            temperature = self.temperatures[level] * correction(due, accepted)
+            self.temperatures[level] = min(max(temperature, _COLDEST * step), _HOTTEST * step)
         if is_new or max(due, accepted) >= _LEAST_ACCEPTED or not status.uphill:
             status.uphill = status.uphill_accepted = 0
             self.steering.aim(self.table, level, self.temperatures[level])

@@ -10,7 +10,7 @@ from batchshop.core.objectives import Objective
 from batchshop.core.pareto import Archive
 from batchshop.heuristics.driver.limit import RunLimit
 from batchshop.heuristics.driver.pool import WorkerPool
-from batchshop.heuristics.engines.timetabling.engine import Cooling, Found, Worker
+from batchshop.heuristics.engines.timetabling.engine import Cooling, Found, TimetableEngine
 from batchshop.heuristics.engines.timetabling.levels import TimetableSearch
 
 _ROUNDS_PER_OBJECTIVE = 4
@@ -44,7 +44,9 @@ def fill_front(
     return final.items
 
 
-def _runs(order: list[int], known: Sequence[Found], worker: Worker, limit: RunLimit) -> list[Found]:
+def _runs(
+    order: list[int], known: Sequence[Found], worker: TimetableEngine, limit: RunLimit
+) -> list[Found]:
     archive: Archive[Found] = Archive(lambda found: found.values)
     archive.extend(known)
     count, levels = len(order), worker.table.levels.array

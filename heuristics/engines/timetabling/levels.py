@@ -1,6 +1,5 @@
 """Ranks plans by several objectives in order: a first plan, a valid one, then level after level."""
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
@@ -9,9 +8,10 @@ import numpy as np
 from batchshop.core.flat.columns import FlatProblem, Floats
 from batchshop.core.objectives import Objective
 from batchshop.core.schedule import Schedule
+from batchshop.heuristics.driver.exchange import Posted
 from batchshop.heuristics.driver.limit import RunLimit
 from batchshop.heuristics.driver.pool import WorkerPool
-from batchshop.heuristics.engines.timetabling.engine import Cooling, Found, Worker
+from batchshop.heuristics.engines.timetabling.engine import Cooling, Found, TimetableEngine
 from batchshop.heuristics.engines.timetabling.listings import (
     fixed_work,
     to_listing,
@@ -24,8 +24,9 @@ from batchshop.heuristics.engines.timetabling.steering import Steering
 Goal = Callable[[tuple[float, ...]], bool]
 """Whether these values of the levels end the search."""
 
-_COOLING = Cooling(first=0.2, last=0.006)
+COOLING = Cooling(first=0.2, last=0.006)
 _SMALL_COOLING = Cooling(first=0.4, last=0.01)
+_HEAT_IF_TIED = (1.5, 7)  # factors on both shares; such a shop freezes early
 _LEGS, _SMALL_LEGS = 12, 3  # the workers meet after each
 _CONSTRUCTION_SHARE = 0.05
 _QUICKLY_COMPACTED = 20_000  # operations; with more, that is left out once the time is gone
@@ -38,8 +39,7 @@ class TimetableSearch:
     ) -> None:
         self.pool, self.flat = pool, pool.task.flat
         self.steering, site = Steering(self.flat, objectives), build_site(self.flat, firmness)
-        rngs = map(np.random.default_rng, pool.seeds.spawn(pool.task.budget.workers))
-        self.workers = [Worker(site, self.steering, rng) for rng in rngs]
+        self.workers = [TimetableEngine(site, self.steering, rng) for rng in pool.new_rngs()]
         pool.task.scoreboard.keep(
             lambda: [to_schedule(self.flat, self.best.listing)] if self.has_plan else []
         )
@@ -76,7 +76,7 @@ class TimetableSearch:
         if listing is None:
             return False
 
-        def build(worker: Worker, part: RunLimit) -> None:
+        def build(worker: TimetableEngine, part: RunLimit) -> None:
             for attempt, order in enumerate(_job_orders(self.flat, worker.rng)):
                 worker.load(listing)
                 worker.insert(
@@ -90,16 +90,14 @@ class TimetableSearch:
         )
         return True
 
-    def anneal(
-        self, level: int, limit: RunLimit, goal: Goal, most_iterations: float = math.inf
-    ) -> None:
+    def anneal(self, level: int, limit: RunLimit, goal: Goal, whole: Cooling = COOLING) -> None:
         """Lower one level from the best plan so far, without raising any before it."""
-        start = self.best
+        has_news = partial(self.pool.exchange.has_news, self.steering.objectives[0].name)
+        start, (first, last) = self.best, _HEAT_IF_TIED if self.steering.is_tied else (1, 1)
+        whole = whole._replace(first=first * whole.first, last=last * whole.last)
 
-        def is_done(worker: Worker) -> bool:
-            if self.pool.exchange.offers:
-                return True
-            return any(
+        def is_done(worker: TimetableEngine) -> bool:
+            return has_news() or any(
                 goal(other.best_values)
                 for other in self.workers
                 if limit.moves is None or other is worker
@@ -110,33 +108,33 @@ class TimetableSearch:
             if limit.budget.stop.is_set() or not limit.seconds or goal(self.best.values):
                 return
             cooling = Cooling(
-                _COOLING.at(leg / legs), _COOLING.at((leg + 1) / legs), most_iterations / legs
+                whole.at(leg / legs), whole.at((leg + 1) / legs), whole.most_iterations / legs
             )
-            if self.pool.exchange.offers:
-                self._take_offers()
-                start = self.best
+            is_overtaken = has_news()
+            self.trade()
+            start = self.best if is_overtaken else start
             workers = self.pool.available(self.workers)
             self.pool.run(workers, part, partial(self._cool, level, start, cooling, is_done))
             start = min(
                 (worker.current for worker in workers), key=lambda found: self.rank(found.values)
             )
 
-    def publish(self) -> None:
-        """Let a solver thread start from the best plan so far."""
-        listing = self.best.listing
-        self.pool.exchange.schedule = partial(to_schedule, self.flat, listing)
-
-    def _take_offers(self) -> None:
-        while self.pool.exchange.offers:
-            self.workers[0].load(to_listing(self.flat, self.pool.exchange.offers.popleft()))
+    def trade(self) -> None:
+        """Take in what a solver has found, and let it know the best."""
+        exchange, name = self.pool.exchange, self.steering.objectives[0].name
+        if news := exchange.take_news(name):
+            self.workers[0].load(to_listing(self.flat, news.schedule))
+        if self.has_plan:
+            values, listing = self.best
+            exchange.post(name, Posted(values[1], partial(to_schedule, self.flat, listing)))
 
     def _cool(
         self,
         level: int,
         start: Found,
         cooling: Cooling,
-        is_done: Callable[[Worker], bool],
-        worker: Worker,
+        is_done: Callable[[TimetableEngine], bool],
+        worker: TimetableEngine,
         limit: RunLimit,
     ) -> None:
         if not worker.load(start.listing):
@@ -144,17 +142,17 @@ class TimetableSearch:
         if not self.steering.is_small:
             worker.cool(level, cooling, limit, is_done)
             return
-        first, run = worker.iterations, 10 * self.flat.operation_count**2 + 100
-        while worker.iterations - first < cooling.most_iterations and not (
+        first, run = worker.pace.moves, 10 * self.flat.operation_count**2 + 100
+        while worker.pace.moves - first < cooling.most_iterations and not (
             limit.is_over or is_done(worker)
         ):
             worker.cool(level, _SMALL_COOLING._replace(most_iterations=run), limit, is_done)
 
     def finish(self) -> Found:
         """Return the best plan, with nothing in it waiting for no reason."""
-        self._take_offers()
+        self.trade()
         worker, best = self.workers[0], self.best
-        self.pool.statistics.update(iterations=sum(own.iterations for own in self.workers))
+        self.pool.statistics.update(iterations=sum(own.pace.moves for own in self.workers))
         if self.flat.operation_count > _QUICKLY_COMPACTED and not self.pool.task.budget.remaining:
             return best
         worker.load(best.listing)

@@ -2,7 +2,6 @@
 
 import math
 
-from batchshop.heuristics.engines.annealing.evaluation.hours import changeover
 from batchshop.heuristics.engines.timetabling.costs import evaluate, makespan_of, tally
 from batchshop.heuristics.engines.timetabling.editing import (
     account,
@@ -20,7 +19,8 @@ from batchshop.heuristics.engines.timetabling.moves.retiming import retime, shif
 from batchshop.heuristics.engines.timetabling.moves.ruining import pick_seed, ruin
 from batchshop.heuristics.engines.timetabling.settling import resources_suffice, settle
 from batchshop.heuristics.engines.timetabling.site import Site
-from batchshop.heuristics.engines.timetabling.state import Placed, Timetable
+from batchshop.heuristics.engines.timetabling.state import Agenda, Placed
+from batchshop.heuristics.rules.setups import changeover
 from batchshop.heuristics.rules.shop import option_on
 from batchshop.heuristics.runtime.compiling import entry, inlined, kernel
 from batchshop.heuristics.runtime.heap import heap_push
@@ -34,7 +34,7 @@ _COMPACTED_BATCHES = 60  # about so many around a ruin
 
 
 @kernel
-def _save(site: Site, table: Timetable, listing: Table[Placed]) -> None:
+def _save(site: Site, table: Agenda, listing: Table[Placed]) -> None:
     index = 0
     for machine in range(len(table.counts)):
         first_slot = site.shop.machines[machine].first_slot
@@ -57,7 +57,7 @@ def _save(site: Site, table: Timetable, listing: Table[Placed]) -> None:
 
 
 @kernel
-def _save_if_best(site: Site, table: Timetable) -> None:
+def _save_if_best(site: Site, table: Agenda) -> None:
     for index in range(len(table.levels)):
         level = table.levels[index]
         gain = max(level.best, level.aspiration) - max(level.value, level.aspiration)
@@ -71,7 +71,7 @@ def _save_if_best(site: Site, table: Timetable) -> None:
 
 
 @kernel
-def _complete(site: Site, table: Timetable) -> bool:
+def _complete(site: Site, table: Agenda) -> bool:
     """Settle a change and value it. Return whether it is valid."""
     if not (settle(site, table) and resources_suffice(site, table)):
         return False
@@ -82,7 +82,7 @@ def _complete(site: Site, table: Timetable) -> bool:
 
 
 @kernel
-def _load(site: Site, table: Timetable, listing: Table[Placed]) -> bool:
+def _load(site: Site, table: Agenda, listing: Table[Placed]) -> bool:
     """Fill an empty timetable. Open batches are put off where they break a rule of timing."""
     shop, batch, index = site.shop, 0, 0
     while listing[index].operation:
@@ -99,16 +99,17 @@ def _load(site: Site, table: Timetable, listing: Table[Placed]) -> bool:
             item.wants_stop,
         )
         row.stop_start, row.stop_end = item.stop_start, item.stop_end
+        row.is_lifted = not item.is_fixed  # Of two that overdraw a resource, the later one waits.
         row.length = row.contents.time * math.exp(row.contents.rate * shop.log_position[position])
         family = family_at(site, table, machine, slot)
         row.setup, row.setup_cost = changeover(shop, machine, family, row.contents.family)
         index += 1
     for machine in range(len(table.counts)):
-        first_open = shop.machines[machine].first_slot + shop.hours[machine].frozen
+        first_open = shop.machines[machine].first_slot + shop.calendars[machine].frozen
         account(site, table, machine, first_open)
         for slot in range(first_open, shop.machines[machine].first_slot + table.counts[machine]):
             enqueue(table, table.sequence[slot])
-    is_valid = settle(site, table)
+    is_valid = settle(site, table) and resources_suffice(site, table)
     for index in range(table.status[0].saved_bookings):
         tally(site, table, table.batches[table.saved_bookings[index].batch], 1.0)
     evaluate(site, table)
@@ -117,7 +118,7 @@ def _load(site: Site, table: Timetable, listing: Table[Placed]) -> bool:
 
 
 @kernel
-def _insert(site: Site, table: Timetable, operation: int) -> None:
+def _insert(site: Site, table: Agenda, operation: int) -> None:
     """Place what a job lacks: in the gaps, with its other steps, by pushing, or behind all work."""
     status, style, limits = table.status[0], table.status[0].style, site.limits[operation]
     style.wander = style.noise = 0.0
@@ -144,7 +145,7 @@ def _insert(site: Site, table: Timetable, operation: int) -> None:
 
 
 @kernel
-def _compact(site: Site, table: Timetable) -> None:
+def _compact(site: Site, table: Agenda) -> None:
     """Start everything as early as it can, if that costs nothing."""
     shift_span(site, table, 0.0, math.inf, -math.inf)
     is_free = _complete(site, table)
@@ -159,7 +160,7 @@ def _compact(site: Site, table: Timetable) -> None:
 
 
 @inlined
-def _draw_style(site: Site, table: Timetable, seed: int) -> None:
+def _draw_style(site: Site, table: Agenda, seed: int) -> None:
     status, stream, style = table.status[0], table.status[0].stream, table.status[0].style
     style.push = (
         round(8 * status.typical_time * uniform(stream) ** 3) if chance(stream, 0.4) else 0.0
@@ -175,7 +176,7 @@ def _draw_style(site: Site, table: Timetable, seed: int) -> None:
 
 
 @kernel
-def _propose(site: Site, table: Timetable) -> bool:
+def _propose(site: Site, table: Agenda) -> bool:
     status, stream, seed = table.status[0], table.status[0].stream, pick_seed(site, table)
     if table.members[seed].batch and chance(stream, status.retiming):
         retime(site, table, seed)
@@ -192,7 +193,7 @@ def _propose(site: Site, table: Timetable) -> bool:
 
 
 @inlined
-def _accepts(table: Timetable) -> bool:
+def _accepts(table: Agenda) -> bool:
     status = table.status[0]
     rise, is_uphill = status.end_weight * (status.total_end - status.kept_total_end), False
     for index in range(len(table.levels)):
@@ -210,7 +211,7 @@ def _accepts(table: Timetable) -> bool:
 
 @entry
 def run_timetabling(
-    site: Site, table: Timetable, order: int, listing: Table[Placed], count: int
+    site: Site, table: Agenda, order: int, listing: Table[Placed], count: int
 ) -> bool:
     """One entry for every order, so that the kernels are compiled once.
 

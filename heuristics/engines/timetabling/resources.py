@@ -5,7 +5,7 @@ import math
 from batchshop.core.numbers import NOISE
 from batchshop.heuristics.engines.timetabling.editing import slot_after
 from batchshop.heuristics.engines.timetabling.site import Site
-from batchshop.heuristics.engines.timetabling.state import Booking, Timetable
+from batchshop.heuristics.engines.timetabling.state import Agenda, Booking
 from batchshop.heuristics.runtime.compiling import inlined, kernel
 
 
@@ -15,7 +15,7 @@ def machine_use(site: Site, machine: int, resource: int) -> float:
 
 
 @inlined
-def _held(site: Site, table: Timetable, batch: Booking, resource: int) -> float:
+def _held(site: Site, table: Agenda, batch: Booking, resource: int) -> float:
     amount, member = machine_use(site, batch.machine, resource), batch.first_member
     while member:
         amount += site.uses[member * len(site.capacities) + resource]
@@ -24,7 +24,7 @@ def _held(site: Site, table: Timetable, batch: Booking, resource: int) -> float:
 
 
 @kernel
-def set_needs(site: Site, table: Timetable, machine: int, batch: int, newcomer: int) -> bool:
+def set_needs(site: Site, table: Agenda, machine: int, batch: int, newcomer: int) -> bool:
     """Note what a batch, or a new one, would hold with a newcomer. Return whether it is any."""
     holds_any = False
     for resource in range(len(site.capacities)):
@@ -39,7 +39,7 @@ def set_needs(site: Site, table: Timetable, machine: int, batch: int, newcomer: 
 
 
 @inlined
-def _relief(site: Site, table: Timetable, own: int, resource: int, time: float) -> float:
+def _relief(site: Site, table: Agenda, own: int, resource: int, time: float) -> float:
     """Return when the first holder lets go, if the resource is short at this time; else 0."""
     level, relief = table.needs[resource], math.inf
     for machine in range(len(table.counts)):
@@ -53,7 +53,7 @@ def _relief(site: Site, table: Timetable, own: int, resource: int, time: float) 
 
 @kernel
 def first_shortage(
-    site: Site, table: Timetable, own: int, start: float, end: float
+    site: Site, table: Agenda, own: int, start: float, end: float
 ) -> tuple[float, float]:
     """Return when the noted needs first cannot be met within a span, and when to try again."""
     for machine in range(len(table.counts)):
@@ -61,7 +61,7 @@ def first_shortage(
             slot_after(site, table, machine, start),
             site.shop.machines[machine].first_slot,
         )
-        if slot - first_slot == site.shop.hours[machine].frozen:
+        if slot - first_slot == site.shop.calendars[machine].frozen:
             while table.sequence[slot - 1] and table.batches[table.sequence[slot - 1]].end > start:
                 slot -= 1
         table.cursors[machine] = slot

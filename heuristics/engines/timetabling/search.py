@@ -4,17 +4,15 @@ import math
 from collections.abc import Sequence
 from functools import partial
 
-import numpy as np
-
 from batchshop.core.objectives import Objective
 from batchshop.core.schedule import Schedule
 from batchshop.core.task import Outcome, Task
 from batchshop.heuristics.driver.exchange import Exchange
 from batchshop.heuristics.driver.limit import RunLimit
 from batchshop.heuristics.driver.pool import WorkerPool
-from batchshop.heuristics.engines.timetabling.engine import Found
+from batchshop.heuristics.engines.timetabling.engine import Cooling, Found
 from batchshop.heuristics.engines.timetabling.front import fill_front
-from batchshop.heuristics.engines.timetabling.levels import TimetableSearch
+from batchshop.heuristics.engines.timetabling.levels import COOLING, TimetableSearch
 from batchshop.heuristics.engines.timetabling.listings import to_schedule
 from batchshop.heuristics.engines.timetabling.loop import run_timetabling
 from batchshop.heuristics.runtime.compiling import prepare
@@ -22,24 +20,33 @@ from batchshop.heuristics.runtime.compiling import prepare
 ENTRIES = (run_timetabling,)
 FINDER = "ruin and recreate"
 
+_POLISH = Cooling(first=0.04, last=0.003)
 _EXTREME_SHARE = 0.8  # of the time for one end of a front; the rest breaks its ties
 _TIE_SHARE = 0.6  # at most, of what is left, for each of those but the last
 _TIE_ITERATIONS = 20  # times the square of the operations: then a small shop returns at once
 _FIRST_VALID_RUN = 0.05  # of the time; each further run for a valid plan is twice as long
 
 
-def search_timetables(task: Task, exchange: Exchange | None = None) -> Outcome:
+def search(task: Task, exchange: Exchange | None = None, cooling: Cooling = COOLING) -> Outcome:
     """The tie-breaks only steer among equal plans here: `break_ties` comes afterwards."""
     pool, limit = open_pool(task, exchange)
     finds = []
     if len(task.objectives) > 1:
         finds = _find_front(pool, limit)
     elif search := _with_valid_plan(pool, [*task.objectives, *task.then], task.starts, limit):
-        _minimise(search, limit)
+        _minimise(search, limit, cooling)
         finds = [search.finish()]
     return Outcome(
         [to_schedule(task.flat, found.listing) for found in finds], statistics=pool.statistics
     )
+
+
+def polish(task: Task, exchange: Exchange | None = None) -> Outcome:
+    """Mend another engine's plan, and search too cold to lose what is good in it.
+
+    Here a start may pass limits and overdraw resources, as long as it holds the fixed work.
+    """
+    return search(task, exchange, _POLISH)
 
 
 def break_ties(task: Task) -> Outcome:
@@ -60,8 +67,9 @@ def repair(task: Task) -> Outcome:
 
 def open_pool(task: Task, exchange: Exchange | None = None) -> tuple[WorkerPool, RunLimit]:
     prepare(ENTRIES, task)
-    pool = WorkerPool(task, np.random.SeedSequence(task.budget.seed), exchange or Exchange())
-    return pool, RunLimit.whole(task.budget, reserve=task.seconds_to_finish(1))
+    return WorkerPool.open(task, exchange), RunLimit.whole(
+        task.budget, reserve=task.seconds_to_finish(1)
+    )
 
 
 def make_valid(search: TimetableSearch, limit: RunLimit, most_iterations: float = math.inf) -> None:
@@ -69,12 +77,12 @@ def make_valid(search: TimetableSearch, limit: RunLimit, most_iterations: float 
     share, exchange = _FIRST_VALID_RUN, search.pool.exchange
 
     def goal(values: Sequence[float]) -> bool:
-        return search.is_at_floor(0, values) or exchange.is_hopeless
+        return search.is_at_floor(0, values) or exchange.solvers.is_hopeless
 
-    while not (search.has_plan or limit.is_over or exchange.is_hopeless):
-        if (left := most_iterations - search.workers[0].iterations) <= 0:
+    while not (search.has_plan or limit.is_over or exchange.solvers.is_hopeless):
+        if (left := most_iterations - search.workers[0].pace.moves) <= 0:
             return
-        search.anneal(0, limit.take(share), goal, left)
+        search.anneal(0, limit.take(share), goal, COOLING._replace(most_iterations=left))
         share = min(1.0, 2 * share)
 
 
@@ -84,17 +92,20 @@ def _with_valid_plan(
     search = TimetableSearch(pool, objectives)
     if search.begin(starts, pool.task.drafts, limit):
         make_valid(search, limit)
+        if not search.has_plan:
+            values, listing = search.best
+            pool.task.scoreboard.missed(values[0], partial(to_schedule, search.flat, listing))
     return search if search.has_plan else None
 
 
-def _minimise(search: TimetableSearch, limit: RunLimit) -> None:
+def _minimise(search: TimetableSearch, limit: RunLimit, cooling: Cooling = COOLING) -> None:
     pool, objective = search.pool, search.steering.objectives[0]
 
     def goal(values: Sequence[float]) -> bool:
         return search.is_at_floor(0, values) and pool.is_enough(objective, values[1], FINDER)
 
-    search.publish()
-    search.anneal(1, limit, goal)
+    search.trade()
+    search.anneal(1, limit, goal, cooling)
     goal(search.best.values)
 
 
@@ -102,7 +113,9 @@ def _break_ties(search: TimetableSearch, limit: RunLimit) -> None:
     count, most = len(search.steering.steps), _TIE_ITERATIONS * search.flat.operation_count**2
     for level in range(2, count):
         part = limit.take(_TIE_SHARE if level < count - 1 else 1)
-        search.anneal(level, part, partial(search.is_at_floor, level), most)
+        search.anneal(
+            level, part, partial(search.is_at_floor, level), COOLING._replace(most_iterations=most)
+        )
 
 
 def _find_front(pool: WorkerPool, limit: RunLimit) -> list[Found]:

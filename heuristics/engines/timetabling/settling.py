@@ -10,7 +10,7 @@ from batchshop.core.numbers import NOISE, SPACING
 from batchshop.heuristics.engines.timetabling.editing import booking_of, enqueue, touch
 from batchshop.heuristics.engines.timetabling.resources import first_shortage, set_needs
 from batchshop.heuristics.engines.timetabling.site import Site
-from batchshop.heuristics.engines.timetabling.state import Booking, Timetable
+from batchshop.heuristics.engines.timetabling.state import Agenda, Booking
 from batchshop.heuristics.rules.calendar import end_of, first_starts, start_for, stretched_end
 from batchshop.heuristics.runtime.compiling import inlined, kernel
 from batchshop.heuristics.runtime.heap import heap_pop
@@ -25,7 +25,7 @@ def _with_noise(time: float) -> float:
 
 
 @inlined
-def _job_limits(site: Site, table: Timetable, batch: Booking) -> tuple[float, float]:
+def _job_limits(site: Site, table: Agenda, batch: Booking) -> tuple[float, float]:
     """Return the first start that the members allow, and the first end."""
     ready, least_end, member = batch.contents.release, 0.0, batch.first_member
     while member:
@@ -40,7 +40,7 @@ def _job_limits(site: Site, table: Timetable, batch: Booking) -> tuple[float, fl
 
 
 @inlined
-def _wake_neighbours(site: Site, table: Timetable, batch: Booking) -> None:
+def _wake_neighbours(site: Site, table: Agenda, batch: Booking) -> None:
     member = batch.first_member
     while member:
         row = site.shop.operations[member]
@@ -53,7 +53,7 @@ def _wake_neighbours(site: Site, table: Timetable, batch: Booking) -> None:
 
 
 @inlined
-def _frozen_holds(site: Site, table: Timetable, batch: Booking) -> bool:
+def _frozen_holds(site: Site, table: Agenda, batch: Booking) -> bool:
     """Only a batch that is being set up can have previous steps that are still open."""
     member = batch.first_member
     while member:
@@ -67,7 +67,7 @@ def _frozen_holds(site: Site, table: Timetable, batch: Booking) -> bool:
 
 @inlined
 def _stop_of(site: Site, batch: Booking, position: int, free: float) -> tuple[float, float]:
-    hours, calendar = site.shop.hours[batch.machine], site.calendars[batch.machine]
+    hours, calendar = site.shop.calendars[batch.machine], site.shop.calendars[batch.machine]
     if position == hours.frozen and hours.ends_with_stop:
         return calendar.stop_start, calendar.stop_end
     start = max(free, batch.stop_start)
@@ -75,11 +75,11 @@ def _stop_of(site: Site, batch: Booking, position: int, free: float) -> tuple[fl
 
 
 @kernel
-def _settle_one(site: Site, table: Timetable, number: int) -> bool:
+def _settle_one(site: Site, table: Agenda, number: int) -> bool:
     batch, slot = table.batches[number], table.slots[number]
-    calendar, windows, length = site.calendars[batch.machine], site.windows, batch.length
+    calendar, windows, length = site.shop.calendars[batch.machine], site.shop.windows, batch.length
     position = slot - site.shop.machines[batch.machine].first_slot
-    if position < site.shop.hours[batch.machine].frozen:
+    if position < site.shop.calendars[batch.machine].frozen:
         return _frozen_holds(site, table, batch)
     free = max(table.batches[table.sequence[slot - 1]].end, calendar.resumes)
     stop_start, stop_end = _stop_of(site, batch, position, free) if batch.has_stop else (0.0, 0.0)
@@ -114,7 +114,7 @@ def _settle_one(site: Site, table: Timetable, number: int) -> bool:
 
 
 @kernel
-def settle(site: Site, table: Timetable) -> bool:
+def settle(site: Site, table: Agenda) -> bool:
     """Return whether it worked. If not, the change must be undone."""
     status = table.status[0]
     patience = _LEAST_PATIENCE + status.patience * status.queued
@@ -130,7 +130,7 @@ def settle(site: Site, table: Timetable) -> bool:
 
 
 @kernel
-def resources_suffice(site: Site, table: Timetable) -> bool:
+def resources_suffice(site: Site, table: Agenda) -> bool:
     """Look again at every changed batch, now that the sequences are in order."""
     for index in range(table.status[0].saved_bookings if len(site.capacities) else 0):
         number = table.saved_bookings[index].batch

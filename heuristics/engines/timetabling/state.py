@@ -5,8 +5,9 @@ Batches and operations count from 1. An operation in batch 0 is not placed.
 
 from typing import NamedTuple
 
-from batchshop.heuristics.engines.annealing.state import Contents, Measures
 from batchshop.heuristics.engines.timetabling.site import Site
+from batchshop.heuristics.rules.contents import Contents
+from batchshop.heuristics.rules.costs import Measures
 from batchshop.heuristics.runtime.heap import HeapItem
 from batchshop.heuristics.runtime.randomness import RandomStream
 from batchshop.heuristics.runtime.table import Row, Table
@@ -186,7 +187,7 @@ class Placed(Row):
     stop_end: float
 
 
-class Timetable(NamedTuple):
+class Agenda(NamedTuple):
     members: Table[Member]
     batches: Table[Booking]
     sequence: Table[int]  # laid out as in `Plan`
@@ -206,10 +207,10 @@ class Timetable(NamedTuple):
     best: Table[Placed]
 
 
-def new_timetable(site: Site, level_count: int) -> Timetable:
+def new_agenda(site: Site, level_count: int) -> Agenda:
     shop = site.shop
     count, steps = len(shop.operations), int(shop.operations.array["steps"].max())
-    return Timetable(
+    return Agenda(
         members=Table(Member, count),
         batches=Table(Booking, 2 * count),  # an emptied batch is spare only once that is kept
         sequence=Table(int, shop.slot_count),

@@ -10,13 +10,13 @@ from batchshop.core.flat.columns import FlatProblem, Floats
 from batchshop.core.flat.steps import lowest_value, objective_step
 from batchshop.core.numbers import NOISE, TOLERANCE
 from batchshop.core.objectives import MEASURES, Objective, measures_used
-from batchshop.heuristics.engines.annealing.calibration import typical
-from batchshop.heuristics.engines.annealing.config import factors_of
-from batchshop.heuristics.engines.timetabling.state import Timetable
+from batchshop.heuristics.driver.thermostat import SMALL_OPERATIONS, typical
+from batchshop.heuristics.engines.timetabling.state import Agenda
+from batchshop.heuristics.rules.costs import factors_of
 
-SMALL_OPERATIONS = 40  # a run cools within moments, so it is repeated with more randomness
 _MOST_REMOVED = 10  # jobs in one ruin
 _PATIENCE = 8  # settlings per batch, and as many again for each wait limit in a row
+_MOST_REMOVED_IF_TIED, _PATIENCE_IF_TIED = 3, 6
 _HELD = 1e4  # what an earlier level outweighs the annealed one by, in insertions
 _STEERING = 0.5  # the next level's typical step, in temperatures
 _FADING = 0.2  # and so on, from each level to the next
@@ -30,6 +30,8 @@ class Steering:
     def __init__(self, flat: FlatProblem, objectives: Sequence[Objective]) -> None:
         self.flat, self.objectives = flat, objectives
         self.is_small = flat.operation_count < SMALL_OPERATIONS
+        # Whole jobs then move as one. Most changes fail, so many small ones do better.
+        self.is_tied = not flat.has_batches and np.isfinite(flat.operations.max_wait).mean() > 0.5
         self.time = typical(flat.shortest_time) or typical(flat.options.time) or 1.0
         self.floors = [0.0, *(lowest_value(flat, objective) for objective in objectives)]
         self.grid = [0.0, *(objective_step(flat, objective) for objective in objectives)]
@@ -56,7 +58,7 @@ class Steering:
         )
         return sum(parts) or 1.0
 
-    def prepare(self, table: Timetable) -> None:
+    def prepare(self, table: Agenda) -> None:
         noise = [
             min(NOISE * s * 1e3, (g or math.inf) / 2)
             for s, g in zip(self.steps, self.grid, strict=True)
@@ -72,8 +74,10 @@ class Steering:
             patience=_PATIENCE * (1 + _longest_tie(self.flat)),
             variety=0.3 if self.is_small else 0.02,
         )
+        if self.is_tied and not self.is_small:
+            table.status.fill(most_removed=_MOST_REMOVED_IF_TIED, patience=_PATIENCE_IF_TIED)
 
-    def aim(self, table: Timetable, active: int, temperature: float, haste: float = 1.0) -> None:
+    def aim(self, table: Agenda, active: int, temperature: float, haste: float = 1.0) -> None:
         """Anneal one level. Those before it are held, and those after it steer among equals."""
         rank, levels = np.arange(len(self.steps)) - active, table.levels.array
         weights: Floats = _STEERING * temperature * _FADING ** (rank - 1.0) / self.steps

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem, Ints
-from batchshop.heuristics.engines.annealing.state import Contents, admits, clear_contents, include
 from batchshop.heuristics.papers.batch_lists import assign, label_of, machine_of
 from batchshop.heuristics.papers.operators import sort_by
 from batchshop.heuristics.papers.population import Genes
+from batchshop.heuristics.rules.contents import Contents, admits, clear_contents, include
 from batchshop.heuristics.rules.shop import Option, Shop
 from batchshop.heuristics.runtime.compiling import entry, inlined
 from batchshop.heuristics.runtime.randomness import RandomStream, uniform

@@ -7,12 +7,12 @@ from typing import Any, ClassVar
 import numpy as np
 
 from batchshop.core.flat.columns import Floats, Ints
-from batchshop.heuristics.engines.annealing.state import Contents
 from batchshop.heuristics.papers.amoead.starts import MRBF
 from batchshop.heuristics.papers.base import Chromosome
 from batchshop.heuristics.papers.baselines import operators
 from batchshop.heuristics.papers.empga.breeding import Mating
 from batchshop.heuristics.papers.moabc.neighbourhoods import NEIGHBOURHOODS
+from batchshop.heuristics.rules.contents import Contents
 from batchshop.heuristics.runtime.compiling import Entry, prepare
 from batchshop.heuristics.runtime.table import Table
 

@@ -1,12 +1,12 @@
 """The papers' operators, one call at a time and without evaluating, so that pymoo can use them."""
 
-from batchshop.heuristics.engines.annealing.state import Contents, admits, clear_contents, include
 from batchshop.heuristics.papers.amoead.mutation import move_at_random
 from batchshop.heuristics.papers.batch_lists import assign, label_of, machine_of
 from batchshop.heuristics.papers.empga.breeding import Mating, cross, mutate
 from batchshop.heuristics.papers.moabc.neighbourhoods import random_neighbour
 from batchshop.heuristics.papers.mode_mpc.variation import cross_at_two_points
 from batchshop.heuristics.papers.population import Genes
+from batchshop.heuristics.rules.contents import Contents, admits, clear_contents, include
 from batchshop.heuristics.rules.shop import Shop, option_on
 from batchshop.heuristics.runtime.compiling import entry
 from batchshop.heuristics.runtime.randomness import RandomStream

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem, Ints
-from batchshop.heuristics.engines.annealing.state import Contents, admits, clear_contents, include
 from batchshop.heuristics.papers.evaluator import Evaluator, evaluate, is_halted, list_operation
 from batchshop.heuristics.papers.operators import sort_by, swap
+from batchshop.heuristics.rules.contents import Contents, admits, clear_contents, include
 from batchshop.heuristics.rules.shop import Shop
 from batchshop.heuristics.runtime.compiling import entry, inlined, kernel
 from batchshop.heuristics.runtime.table import Row, Table, part

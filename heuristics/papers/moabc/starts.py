@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem, Floats
-from batchshop.heuristics.engines.annealing.state import Contents, admits, clear_contents, include
 from batchshop.heuristics.papers.batch_lists import assign
 from batchshop.heuristics.papers.operators import roulette, shuffle, swap
 from batchshop.heuristics.papers.population import Genes
+from batchshop.heuristics.rules.contents import Contents, admits, clear_contents, include
 from batchshop.heuristics.rules.shop import Shop, option_on
 from batchshop.heuristics.runtime.compiling import entry, inlined, kernel
 from batchshop.heuristics.runtime.randomness import RandomStream, below, chance

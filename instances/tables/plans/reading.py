@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import msgspec
 
-from batchshop.core.dates import SECONDS_IN, Calendar
+from batchshop.core.dates import SECONDS_IN, Dating
 from batchshop.core.errors import InputError, brief, suggest
 from batchshop.core.numbers import Number, tidy
 from batchshop.core.problem.shop import Problem
@@ -57,7 +57,7 @@ class SavedPlan(NamedTuple):
 
 
 def plan_in(grids: Sequence[Grid], problem: Problem) -> SavedPlan:
-    faults, calendar = Faults(), Calendar.of(problem)
+    faults, calendar = Faults(), Dating.of(problem)
     dispatch = next((grid for grid in grids if DISPATCH.is_named(grid.name)), grids[0])
     sheets = [Sheet(_without_details(dispatch), DISPATCH, faults)]
     sheets += [Sheet(grid, _SUMMARY, faults) for grid in grids if _SUMMARY.is_named(grid.name)]
@@ -98,7 +98,7 @@ def plan_in(grids: Sequence[Grid], problem: Problem) -> SavedPlan:
 
 def time_of(moment: object, problem: Problem, notation: Notation | None = None) -> Number:
     """Turn a number, `now`, or a date or duration as a sheet may hold it into a problem's time."""
-    calendar, notation = Calendar.of(problem), notation or Notation(None, None, True)
+    calendar, notation = Dating.of(problem), notation or Notation(None, None, True)
     if isinstance(moment, str):
         moment = moment.strip()
         if moment.lower() == "now":

@@ -10,7 +10,7 @@ from batchshop.core.numbers import NOISE, tidy
 from batchshop.core.problem.setups import SetupTable
 from batchshop.core.problem.shop import Machine, Problem
 from batchshop.core.schedule import Batch, Schedule, Stop
-from batchshop.instances.tables.export.shifts import Window, joined
+from batchshop.instances.tables.erp.shifts import Window, joined
 
 UNKNOWN = float("-inf")
 """An end that is left to be worked out."""

@@ -8,9 +8,9 @@ from batchshop.core.errors import brief
 from batchshop.core.numbers import tidy
 from batchshop.core.problem.limits import MAX_OPTIONS, require_within_limits
 from batchshop.core.problem.shop import Job, Operation
-from batchshop.instances.tables.export.centres import Roster
-from batchshop.instances.tables.export.lots import Capacities, Order
-from batchshop.instances.tables.export.sizes import Sizer
+from batchshop.instances.tables.erp.centres import Roster
+from batchshop.instances.tables.erp.lots import Capacities, Order
+from batchshop.instances.tables.erp.sizes import Sizer
 from batchshop.instances.tables.facts import (
     Remarks,
     Rows,

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from batchshop.core.problem.fields import Field, fields_of
 from batchshop.core.problem.shop import Job, Machine, Maintenance, Operation, Resource, Setup
-from batchshop.instances.tables.export.titles import TITLES
+from batchshop.instances.tables.erp.titles import TITLES
 from batchshop.instances.tables.layouts import Column, Layout
 
 

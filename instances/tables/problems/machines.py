@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from batchshop.core.errors import brief
 from batchshop.core.problem.setups import Family
 from batchshop.core.problem.shop import Job, Machine, Maintenance
-from batchshop.instances.tables.export.centres import Roster
+from batchshop.instances.tables.erp.centres import Roster
 from batchshop.instances.tables.facts import Rows, agreed, by_field
 from batchshop.instances.tables.problems.layouts import MACHINE_FIELDS, scalars
 from batchshop.instances.tables.rules.resources import Resources

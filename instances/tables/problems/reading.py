@@ -10,12 +10,12 @@ from batchshop.core.problem.limits import require_within_limits
 from batchshop.core.problem.shop import Job, Machine, Problem
 from batchshop.instances.notices import notify
 from batchshop.instances.tables.clocks import Clock
-from batchshop.instances.tables.export.centres import Roster
-from batchshop.instances.tables.export.horizon import time_at_most, time_needed
-from batchshop.instances.tables.export.lots import lots_of
-from batchshop.instances.tables.export.reach import Reach
-from batchshop.instances.tables.export.routings import joined_rows
-from batchshop.instances.tables.export.shifts import Window
+from batchshop.instances.tables.erp.centres import Roster
+from batchshop.instances.tables.erp.horizon import time_at_most, time_needed
+from batchshop.instances.tables.erp.lots import lots_of
+from batchshop.instances.tables.erp.reach import Reach
+from batchshop.instances.tables.erp.routings import joined_rows
+from batchshop.instances.tables.erp.shifts import Window
 from batchshop.instances.tables.facts import Rows
 from batchshop.instances.tables.grids import Grid
 from batchshop.instances.tables.notation import Notation

@@ -8,8 +8,8 @@ from batchshop.core.dates import SECONDS_IN
 from batchshop.instances.notices import notify
 from batchshop.instances.tables import clocks
 from batchshop.instances.tables.clocks import Clock
-from batchshop.instances.tables.export.shifts import include_last_days, recognise_hours
-from batchshop.instances.tables.export.weekdays import EVERY_DAY
+from batchshop.instances.tables.erp.shifts import include_last_days, recognise_hours
+from batchshop.instances.tables.erp.weekdays import EVERY_DAY
 from batchshop.instances.tables.facts import Rows
 from batchshop.instances.tables.problems import amounts
 from batchshop.instances.tables.problems.settings import stated_zero

@@ -5,7 +5,7 @@ from collections import Counter
 from typing import Any, NamedTuple
 
 from batchshop.core.errors import InputError, brief
-from batchshop.instances.tables.export.titles import TITLES_OF_PARALLEL_STEPS
+from batchshop.instances.tables.erp.titles import TITLES_OF_PARALLEL_STEPS
 from batchshop.instances.tables.facts import Rows
 from batchshop.instances.tables.notation import Notation
 from batchshop.instances.tables.sheets import Row, Sheet, text_in

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from batchshop.core.objectives import MEASURES
 from batchshop.core.problem.shop import Job, Machine, Maintenance, Operation, Problem, Setup
-from batchshop.instances.tables.export.example import export_tables
+from batchshop.instances.tables.erp.example import export_tables
 from batchshop.instances.tables.grids import Table, to_csv
 from batchshop.instances.tables.layouts import Column
 from batchshop.instances.tables.problems.layouts import PROBLEM_LAYOUTS, READ_ME

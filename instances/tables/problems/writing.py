@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
-from batchshop.core.dates import Calendar
+from batchshop.core.dates import Dating
 from batchshop.core.errors import InputError
 from batchshop.core.problem.fields import Field
 from batchshop.core.problem.shop import Machine, Maintenance, Problem, Resource, Setup
@@ -30,7 +30,7 @@ _ORDER_COLUMNS = ["job", "step", "machine", "time"]
 
 class _Writer:
     def __init__(self, problem: Problem) -> None:
-        self._problem, self._calendar = problem, Calendar.of(problem)
+        self._problem, self._calendar = problem, Dating.of(problem)
 
     def moment(self, time: float) -> object:
         """A date, where one says exactly the same."""
@@ -172,7 +172,7 @@ def problem_to_csv(problem: Problem) -> bytes:
         again = problem_in([grid], problem.name, Hints()).problem
         if (
             set(again.machines) == set(problem.machines)
-            and Calendar.of(again) == Calendar.of(problem)
+            and Dating.of(again) == Dating.of(problem)
             and again.replace(machines=problem.machines, starts_at=problem.starts_at) == problem
         ):
             return content

@@ -9,10 +9,10 @@ from batchshop.core.errors import brief
 from batchshop.core.problem.shop import Machine
 from batchshop.instances.notices import notify
 from batchshop.instances.tables.clocks import Clock
-from batchshop.instances.tables.export.centres import Roster
-from batchshop.instances.tables.export.reach import Dates
-from batchshop.instances.tables.export.shifts import Weekly, Window, joined, without
-from batchshop.instances.tables.export.weekdays import EVERY_DAY
+from batchshop.instances.tables.erp.centres import Roster
+from batchshop.instances.tables.erp.reach import Dates
+from batchshop.instances.tables.erp.shifts import Weekly, Window, joined, without
+from batchshop.instances.tables.erp.weekdays import EVERY_DAY
 from batchshop.instances.tables.facts import Index, Rows, grouped
 from batchshop.instances.tables.sheets import Row
 

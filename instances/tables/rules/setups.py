@@ -10,7 +10,7 @@ from batchshop.core.errors import brief, listing
 from batchshop.core.problem.setups import Family
 from batchshop.core.problem.shop import ANY_FAMILY, Machine
 from batchshop.instances.notices import notify
-from batchshop.instances.tables.export.centres import ANY, Roster
+from batchshop.instances.tables.erp.centres import ANY, Roster
 from batchshop.instances.tables.facts import Index, Rows
 from batchshop.instances.tables.grids import Grid
 from batchshop.instances.tables.headers import columns_of, is_blank

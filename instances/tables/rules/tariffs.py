@@ -10,8 +10,8 @@ from statistics import fmean
 from batchshop.core.numbers import Number, tidy
 from batchshop.instances.notices import notify
 from batchshop.instances.tables.clocks import Clock
-from batchshop.instances.tables.export.shifts import DAY, Weekly, Window, without
-from batchshop.instances.tables.export.weekdays import WEEK
+from batchshop.instances.tables.erp.shifts import DAY, Weekly, Window, without
+from batchshop.instances.tables.erp.weekdays import WEEK
 from batchshop.instances.tables.facts import Rows
 from batchshop.instances.tables.rules.hours import require_calendar
 from batchshop.instances.tables.sheets import Row, and_more

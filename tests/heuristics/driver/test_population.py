@@ -4,20 +4,24 @@ import batchshop
 from batchshop import Maintenance
 from batchshop.core.flat.flattening import flatten
 from batchshop.core.objectives import parse_objective
-from batchshop.heuristics import sequencing as single
+from batchshop.heuristics import portfolio
 from batchshop.heuristics.driver.thermostat import Reading, Thermostat
-from batchshop.heuristics.engines.furnaces.engine import FurnaceAnnealer
-from batchshop.heuristics.engines.routes.engine import RouteAnnealer
-from batchshop.heuristics.specialists import specialist_for
+from batchshop.heuristics.engines.furnaces import engine as furnaces
+from batchshop.heuristics.engines.furnaces.engine import FurnaceEngine
+from batchshop.heuristics.engines.routes import engine as routes
+from batchshop.heuristics.engines.routes.engine import RouteEngine
 
 SHOPS = {
-    FurnaceAnnealer: batchshop.generate("diffusion", seed=2, jobs=180),
-    RouteAnnealer: batchshop.generate("fab", jobs=40, machines=6),
+    FurnaceEngine: batchshop.generate("diffusion", seed=2, jobs=180),
+    RouteEngine: batchshop.generate("fab", jobs=40, machines=6),
 }
 
 
 def chosen(problem, name="tardiness"):
-    return specialist_for(flatten(problem), parse_objective(name))
+    tests = {FurnaceEngine: furnaces.suits, RouteEngine: routes.suits}
+    return next(
+        (k for k, suits in tests.items() if suits(flatten(problem), parse_objective(name))), None
+    )
 
 
 def search(problem, iterations, **settings):
@@ -34,7 +38,7 @@ def test_a_specialist_stands_aside_for_what_it_does_not_know(kind):
 
 
 def test_the_furnace_annealer_needs_a_familys_jobs_to_be_alike():
-    problem = SHOPS[FurnaceAnnealer]
+    problem = SHOPS[FurnaceEngine]
     job, *others = problem.jobs
     step = job.operations[0]
     for odd in (
@@ -44,14 +48,14 @@ def test_the_furnace_annealer_needs_a_familys_jobs_to_be_alike():
     ):
         assert (
             chosen(problem.replace(jobs=[job.replace(operations=[odd]), *others]))
-            is not FurnaceAnnealer
+            is not FurnaceEngine
         )
 
 
 @pytest.mark.parametrize("kind", SHOPS)
 def test_counted_runs_repeat_and_beat_the_general_annealer(kind, monkeypatch):
     first, again = (search(SHOPS[kind], 150_000) for _ in range(2))
-    monkeypatch.setattr(single, "specialist_for", lambda flat, objective: None)
+    monkeypatch.setattr(portfolio.Turn, "is_taken", lambda *_: False)
     general = search(SHOPS[kind], 150_000)
     assert first.solutions == again.solutions
     assert first.best.values["tardiness"] < general.best.values["tardiness"]
@@ -75,6 +79,12 @@ def test_the_thermostat_finds_the_rates_in_any_unit(unit):
     for stage in range(30):
         thermostat.cool(reading(), stage / 30, (stage + 1) / 30)
     assert reading().rate == pytest.approx(0.01, rel=0.05)
+
+
+def test_a_stage_without_moves_leaves_the_temperature():
+    thermostat = Thermostat(1.0, heat=1.0)
+    thermostat.calibrate(Reading(0, 0, 0))
+    assert thermostat.temperature == 1
 
 
 def test_the_thermostat_does_not_heat_for_ever_where_few_moves_are_valid():

@@ -1,9 +1,6 @@
 """Whatever the moves, the kernels' plan is valid and its values are the checker's."""
 
 import math
-import os
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -14,10 +11,11 @@ from batchshop.core.flat.flattening import flatten
 from batchshop.core.objectives import parse_objectives
 from batchshop.heuristics.driver.listings import to_listing, to_schedule
 from batchshop.heuristics.engines.annealing.calibration import Calibration
-from batchshop.heuristics.engines.annealing.engine import Worker
+from batchshop.heuristics.engines.annealing.engine import AnnealingEngine
 from batchshop.heuristics.engines.annealing.loop import anneal
 from batchshop.heuristics.runtime.compiling import entry
 from batchshop.heuristics.runtime.table import Table
+from tests.support.bounds_checks import IS_CHECKING
 from tests.support.enumeration import Arrangement
 from tests.support.mixtures import OBJECTIVES, SUMS, mixture, with_hours
 
@@ -25,7 +23,7 @@ from tests.support.mixtures import OBJECTIVES, SUMS, mixture, with_hours
 def worker_on(problem, names, seed, heat):
     flat, objectives = flatten(problem), parse_objectives(names)
     calibration = Calibration(flat, objectives)
-    worker = Worker(calibration, np.random.default_rng(seed), elite_size=6)
+    worker = AnnealingEngine(calibration, np.random.default_rng(seed), elite_size=6)
     worker.config.settings[0].temperature = heat * calibration.set_weights(
         worker.config, [1.0] * len(names)
     )
@@ -118,7 +116,7 @@ def test_slicing_does_not_change_the_run():
     assert whole.plan.assigned.array.tolist() == sliced.plan.assigned.array.tolist()
 
 
-@pytest.mark.skipif(not os.environ.get("NUMBA_BOUNDSCHECK"), reason="run by the test below")
+@pytest.mark.skipif(not IS_CHECKING, reason="run by test_bounds_checks.py")
 def test_an_index_outside_a_table_is_caught():
     @entry
     def read(table: Table[float], index: int) -> float:
@@ -129,12 +127,3 @@ def test_an_index_outside_a_table_is_caught():
     for index in (-1, 3):
         with pytest.raises(IndexError):
             read(table, index)
-
-
-@pytest.mark.skipif(bool(os.environ.get("NUMBA_BOUNDSCHECK")), reason="already checking bounds")
-def test_all_of_the_above_with_bounds_checked():
-    command = [sys.executable, "-m", "pytest", "-q", "-x", "-p", "no:cacheprovider", __file__]
-    done = subprocess.run(
-        command, env=os.environ | {"NUMBA_BOUNDSCHECK": "1"}, capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stdout[-3000:]

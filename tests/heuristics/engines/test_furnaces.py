@@ -6,7 +6,7 @@ from scipy.optimize import linear_sum_assignment
 
 import batchshop
 from batchshop import Job, Machine, Operation, Problem, Setup
-from batchshop.heuristics.engines.furnaces.engine import FurnaceAnnealer
+from batchshop.heuristics.engines.furnaces.engine import FurnaceEngine
 from tests.support.specialists import annealer_on, checked_cost
 
 OBJECTIVES = ["tardiness", "flow_time", "tardy_jobs", "3*tardiness+0.1*flow_time+20*tardy_jobs"]
@@ -71,9 +71,9 @@ def cheapest_members(annealer):
 @pytest.mark.parametrize("seed", range(60))
 def test_members_are_the_cheapest_and_the_plan_is_valid_after_any_moves(seed):
     name, heat = OBJECTIVES[seed // 6 % 4], [0.05, 1, 30][seed // 20]
-    annealer = annealer_on(FurnaceAnnealer, furnaces(seed), name, seed, heat)
+    annealer = annealer_on(FurnaceEngine, furnaces(seed), name, seed, heat)
     for moves in (1, 30, 300, 300):
-        annealer.anneal(moves)
+        annealer.pace.run(moves)
         cost = float(annealer.chain.cost)
         assert cost == pytest.approx(cheapest_members(annealer))
         # A listing does not keep a wait that no member needs.
@@ -82,9 +82,9 @@ def test_members_are_the_cheapest_and_the_plan_is_valid_after_any_moves(seed):
 
 def test_slicing_does_not_change_the_run():
     problem = batchshop.generate("diffusion", jobs=60)
-    whole, sliced = (annealer_on(FurnaceAnnealer, problem, "tardiness", 1, 0.3) for _ in range(2))
-    whole.anneal(700)
+    whole, sliced = (annealer_on(FurnaceEngine, problem, "tardiness", 1, 0.3) for _ in range(2))
+    whole.pace.run(700)
     for _ in range(100):
-        sliced.anneal(7)
+        sliced.pace.run(7)
     assert whole.chain.accepted > 20
     assert whole.furnaces.kept.array.tolist() == sliced.furnaces.kept.array.tolist()

@@ -3,7 +3,7 @@ import math
 import pytest
 
 import batchshop
-from batchshop.heuristics.engines.routes.engine import RouteAnnealer
+from batchshop.heuristics.engines.routes.engine import RouteEngine
 from tests.support.specialists import annealer_on, checked_cost
 
 
@@ -34,17 +34,17 @@ def shop(seed):
 @pytest.mark.parametrize("seed", range(66))
 def test_the_running_cost_is_the_checkers_after_any_moves(seed):
     name = "2*tardiness+0.5*flow_time" if seed % 2 or seed % 3 == 0 else "tardiness"
-    annealer = annealer_on(RouteAnnealer, shop(seed), name, seed, [0.01, 0.3, 30][seed // 22])
+    annealer = annealer_on(RouteEngine, shop(seed), name, seed, [0.01, 0.3, 30][seed // 22])
     for moves in (1, 10, 300, 3000):
-        annealer.anneal(moves)
+        annealer.pace.run(moves)
         cost = float(annealer.chain.cost)
         assert cost == pytest.approx(checked_cost(annealer))
 
 
 def test_without_heat_no_move_makes_the_plan_worse_and_most_are_dropped_early():
-    annealer = annealer_on(RouteAnnealer, batchshop.generate("fab"), "tardiness", 0, 0)
+    annealer = annealer_on(RouteEngine, batchshop.generate("fab"), "tardiness", 0, 0)
     first, chain = float(annealer.chain.cost), annealer.chain
-    annealer.anneal(20_000)
+    annealer.pace.run(20_000)
     assert (chain.worsened, math.isclose(chain.cost, chain.best, rel_tol=0.01)) == (0, True)
     assert chain.cost < 0.8 * first
     assert chain.evaluated < 0.3 * chain.tried

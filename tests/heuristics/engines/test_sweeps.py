@@ -9,16 +9,18 @@ import pytest
 import batchshop
 from batchshop import Job, Machine, Operation, Problem, Resource
 from batchshop.core.budget import Budget
-from batchshop.heuristics.driver.exchange import Exchange
+from batchshop.heuristics.driver.exchange import Exchange, Posted
 from batchshop.heuristics.driver.limit import RunLimit
-from batchshop.heuristics.engines.sweeps.engine import Annealer
+from batchshop.heuristics.engines.sweeps.engine import SweepEngine
 from batchshop.heuristics.engines.sweeps.individuals import Coding
-from batchshop.heuristics.engines.sweeps.search import search_with_resources, shares_resources
+from batchshop.heuristics.engines.sweeps.search import suits
 from batchshop.heuristics.engines.sweeps.state import in_units
+from batchshop.heuristics.portfolio import LEADS
 from batchshop.solving import new_task
 from benchmarks.shared_use import crewed_shop
 
 SEARCH = {"method": "search", "then": "none", "workers": 2}
+(search,) = (lead.search for lead in LEADS if lead.suits is suits)
 
 
 def shop(seed, jobs, most_steps):
@@ -97,9 +99,9 @@ def makespan_of(problem, schedule):
 @pytest.mark.parametrize("seed", range(30))
 def test_a_schedule_saved_at_any_cut_is_valid_and_retiming_does_not_lengthen_it(seed):
     task = task_of(problem := shop(seed, jobs=8, most_steps=6))
-    assert shares_resources(task)
+    assert suits(task)
     flat, units, rng = task.flat, in_units(task.flat), np.random.default_rng(seed)
-    annealer, coding = Annealer(flat, units, rng), Coding(flat, units)
+    annealer, coding = SweepEngine(flat, units, rng), Coding(flat, units)
     saved = annealer.anneal(
         coding.at_random(rng), 0.5, RunLimit.whole(task.budget), lambda _: False
     )
@@ -127,9 +129,10 @@ def test_a_scarce_crew_is_kept_busy_and_the_run_repeats():
 def test_a_start_or_a_solvers_offer_is_taken_up(is_offered):
     problem, exchange = crewed_shop(2, jobs=8, machines=6, operators=4), Exchange()
     good = batchshop.solve(problem, iterations=100_000, **SEARCH).best
-    exchange.offers.extend([good] * is_offered)
+    if is_offered:
+        exchange.post("makespan", Posted(good.values["makespan"], lambda: good, is_news=True))
     task = task_of(problem, iterations=0, start=None if is_offered else good)
-    for schedule in (*search_with_resources(task, exchange).schedules, exchange.schedule()):
+    for schedule in (*search(task, exchange).schedules, exchange.best["makespan"].schedule):
         assert makespan_of(problem, schedule) <= good.values["makespan"]
 
 
@@ -139,7 +142,7 @@ def test_it_stops_when_told_to_or_when_the_value_is_enough():
     threading.Timer(0.1, stopped.budget.stop.set).start()
     satisfied.scoreboard.proved("makespan", 10**6, "a test")
     for task in (stopped, satisfied):
-        assert makespan_of(problem, *search_with_resources(task).schedules)
+        assert makespan_of(problem, *search(task, Exchange()).schedules)
 
 
 def test_it_stands_aside_for_what_it_does_not_know():
@@ -153,6 +156,6 @@ def test_it_stands_aside_for_what_it_does_not_know():
         problem.replace(jobs=[job.replace(**change), *jobs])
         for change in ({"finish_by": 900}, {"operations": waiting}, {"release": 2**0.5})
     ]
-    assert shares_resources(task_of(problem, "2*makespan"))
-    assert not any(shares_resources(task_of(other)) for other in others)
-    assert not any(shares_resources(task_of(problem, o)) for o in ("flow_time", "makespan,energy"))
+    assert suits(task_of(problem, "2*makespan"))
+    assert not any(suits(task_of(other)) for other in others)
+    assert not any(suits(task_of(problem, o)) for o in ("flow_time", "makespan,energy"))

@@ -9,8 +9,9 @@ from batchshop.core.budget import Budget
 from batchshop.core.flat.flattening import flatten
 from batchshop.heuristics.driver.limit import RunLimit
 from batchshop.heuristics.driver.listings import to_listing, to_schedule
-from batchshop.heuristics.engines.job_orders.engine import _Orderer
-from batchshop.heuristics.engines.tabu.engine import _TabuSearch
+from batchshop.heuristics.driver.relinking import between
+from batchshop.heuristics.engines.job_orders.engine import JobOrderEngine
+from batchshop.heuristics.engines.tabu.engine import TabuEngine
 from batchshop.heuristics.engines.tabu.state import group
 from tests.support.mixtures import mixture
 
@@ -26,10 +27,10 @@ def test_a_walk_knows_its_makespan(seed):
     problem = mixture(seed, 45, individuals=True, maintenance=False, deterioration=False)
     flat, start = flatten(problem), batchshop.solve(problem, "makespan", iterations=0).best
     grouping = group(flat, listing := to_listing(flat, start))
-    search = _TabuSearch(grouping, np.random.default_rng(seed), lambda makespan: False)
+    search = TabuEngine(grouping, np.random.default_rng(seed), lambda makespan: False)
     limit = RunLimit.whole(Budget(seconds=600))
     first = search.run_from(grouping.individual_of(listing), 300, limit)
-    child = search.run_from(search.between(first, search.away_from(first, 0.5)), 300, limit)
+    child = search.run_from(between(first, search.away_from(first, 0.5), search.rng), 300, limit)
     assert first.makespan <= start.values["makespan"] + 1e-4
     for individual in (first, child):
         assert checked_makespan(flat, grouping.listing_of(individual)) == pytest.approx(
@@ -57,7 +58,7 @@ def flow_line(seed, jobs):
 @pytest.mark.parametrize("seed", range(6))
 def test_a_job_order_knows_its_makespan(seed, is_mirrored):
     flat = flatten(flow_line(seed, 15))
-    orderer = _Orderer(flat, is_mirrored, np.random.default_rng(seed))
+    orderer = JobOrderEngine(flat, is_mirrored, np.random.default_rng(seed))
     orderer.cool(lambda makespan: False, RunLimit.whole(Budget(600, iterations=20_000)))
     assert checked_makespan(flat, orderer.listing()) == orderer.best
 

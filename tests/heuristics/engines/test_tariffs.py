@@ -10,11 +10,11 @@ import batchshop
 from batchshop import Job, Machine, Operation, Problem
 from batchshop.core.budget import Budget
 from batchshop.core.checker.values import measure_schedule
-from batchshop.heuristics.driver.exchange import Exchange
+from batchshop.heuristics.driver.exchange import Exchange, Posted
 from batchshop.heuristics.driver.limit import RunLimit
-from batchshop.heuristics.engines.tariffs.engine import Annealer, Market
+from batchshop.heuristics.engines.tariffs.engine import Market, TariffEngine
 from batchshop.heuristics.engines.tariffs.front import best_spread
-from batchshop.heuristics.engines.tariffs.search import follows_a_tariff, search_under_tariff
+from batchshop.heuristics.engines.tariffs.search import search, suits
 from batchshop.heuristics.engines.tariffs.state import Plan
 from batchshop.solving import new_task
 from benchmarks.shared_use import priced_shop
@@ -89,8 +89,8 @@ def values_of(problem, schedule):
 @pytest.mark.parametrize("seed", range(30))
 def test_the_annealing_knows_its_values(seed):
     task = task_of(problem := shop(seed, jobs=25, span=70))
-    assert follows_a_tariff(task)
-    annealer = Annealer(market := Market(task.flat), np.random.default_rng(seed))
+    assert suits(task)
+    annealer = TariffEngine(market := Market(task.flat), np.random.default_rng(seed))
     packed = annealer.pack(market.unplanned(), 68, RunLimit.whole(task.budget))
     cheap = annealer.cheapen(packed, 68, 0.1, RunLimit.whole(task.budget), lambda _: False)
     for plan in (packed, cheap):
@@ -139,9 +139,10 @@ def test_a_long_front_loses_the_points_that_add_least():
 def test_a_start_or_a_solvers_offer_is_taken_up(is_offered):
     problem, exchange = shop(1, jobs=25, span=70), Exchange()
     good = batchshop.solve(problem, "energy_cost", iterations=100_000, **SEARCH).best
-    exchange.offers.extend([good] * is_offered)
+    if is_offered:
+        exchange.post("energy_cost", Posted(good.values["energy_cost"], lambda: good, is_news=True))
     task = task_of(problem, iterations=0, start=None if is_offered else good)
-    for schedule in (*search_under_tariff(task, exchange).schedules, exchange.schedule()):
+    for schedule in (*search(task, exchange).schedules, exchange.best["energy_cost"].schedule):
         assert values_of(problem, schedule)[1] == good.values["energy_cost"]
 
 
@@ -153,7 +154,7 @@ def test_it_stops_when_told_to_or_when_the_values_are_enough(objectives):
     for name in objectives.split(","):
         satisfied.scoreboard.proved(name, 10**6, "a test")
     for task in (stopped, satisfied):
-        assert values_of(problem, search_under_tariff(task).schedules[0])
+        assert values_of(problem, search(task, Exchange()).schedules[0])
 
 
 def test_it_stands_aside_for_what_it_does_not_know():
@@ -168,10 +169,10 @@ def test_it_stands_aside_for_what_it_does_not_know():
         *(problem.replace(jobs=[job.replace(**change), *jobs]) for change in on_jobs),
         problem.replace(tariff=[(0, 2), (10**8, 1)]),
     ]
-    assert follows_a_tariff(task_of(problem, "3*energy_cost"))
-    assert not any(follows_a_tariff(task_of(other)) for other in others)
+    assert suits(task_of(problem, "3*energy_cost"))
+    assert not any(suits(task_of(other)) for other in others)
     refused = ("energy_cost+makespan", "energy_cost,flow_time", "makespan")
-    assert not any(follows_a_tariff(task_of(problem, objectives)) for objectives in refused)
+    assert not any(suits(task_of(problem, objectives)) for objectives in refused)
 
 
 def test_two_proven_ends_do_not_end_the_search_for_the_points_between():
@@ -183,5 +184,5 @@ def test_two_proven_ends_do_not_end_the_search_for_the_points_between():
     ends = [
         batchshop.solve(problem, FRONT, iterations=100_000, **SEARCH).solutions[k] for k in (0, -1)
     ]
-    schedules = search_under_tariff(task.replace(starts=ends)).schedules
+    schedules = search(task.replace(starts=ends), Exchange()).schedules
     assert {front[0], front[-1]} <= {values_of(problem, schedule) for schedule in schedules}

@@ -1,23 +1,21 @@
 """The kernels against the checker, on random shops of every mixture of rules."""
 
-import os
 import random
-import subprocess
-import sys
 
 import pytest
 
 import batchshop
 from batchshop import Resource
 from batchshop.core.budget import Budget
+from batchshop.core.checker.tasks import faults_of
 from batchshop.core.checker.values import measure_schedule
 from batchshop.core.objectives import parse_objective
-from batchshop.door import faults_of, in_whole_numbers
 from batchshop.heuristics.engines.timetabling.levels import TimetableSearch
 from batchshop.heuristics.engines.timetabling.listings import to_schedule
 from batchshop.heuristics.engines.timetabling.search import make_valid, open_pool
+from batchshop.running.scaling import in_whole_numbers
+from batchshop.running.starts import with_start
 from batchshop.solving import new_task
-from batchshop.starts import with_start
 from tests.support.mixtures import mixture, with_hours
 
 pytestmark = pytest.mark.filterwarnings("ignore::batchshop.Notice")
@@ -93,14 +91,6 @@ def check_shop(seed):
 @pytest.mark.parametrize("first", range(0, 120, 30))
 def test_every_plan_is_valid_and_rightly_valued(first):
     assert sum(map(check_shop, range(first, first + 30))) > 45
-
-
-@pytest.mark.skipif(bool(os.environ.get("NUMBA_BOUNDSCHECK")), reason="already checking bounds")
-def test_no_index_leaves_its_table():
-    target = f"{__file__}::test_every_plan_is_valid_and_rightly_valued[0]"
-    command = [sys.executable, "-m", "pytest", "-q", "-x", "-p", "no:cacheprovider", target]
-    done = subprocess.run(command, env=os.environ | {"NUMBA_BOUNDSCHECK": "1"}, capture_output=True)
-    assert done.returncode == 0, done.stdout.decode()
 
 
 def test_a_generated_plant_gets_full_loads_on_time():

@@ -1,8 +1,6 @@
 """What all five methods promise."""
 
 import os
-import subprocess
-import sys
 
 import pytest
 from msgspec.structs import asdict
@@ -15,6 +13,7 @@ from batchshop.heuristics.driver.elite import elite_listing, elite_values
 from batchshop.heuristics.driver.listings import to_listing, to_schedule
 from batchshop.heuristics.papers.population import gene_rows
 from batchshop.methods import METHODS
+from tests.support.bounds_checks import run_with_bounds_checks
 from tests.support.papers import FAMILY_OF, method_on, odd_shop, problem_for, sequences, slower
 from tests.support.shops import points
 
@@ -177,8 +176,4 @@ def test_parameters_from_python_are_recorded_as_text():
 @pytest.mark.skipif(bool(os.environ.get("NUMBA_BOUNDSCHECK")), reason="already checking bounds")
 def test_odd_shops_with_bounds_checked():
     target = f"{__file__}::test_the_evaluators_values_are_the_checkers"
-    command = [sys.executable, "-m", "pytest", "-q", "-x", "-p", "no:cacheprovider", target]
-    done = subprocess.run(
-        command, env=os.environ | {"NUMBA_BOUNDSCHECK": "1"}, capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stdout[-3000:]
+    assert any(".papers." in name for name in run_with_bounds_checks(target))

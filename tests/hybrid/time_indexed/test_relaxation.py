@@ -12,13 +12,13 @@ from batchshop import Job, Machine, Operation, Problem, Setup
 from batchshop.core.budget import Budget
 from batchshop.core.flat.flattening import flatten
 from batchshop.core.objectives import parse_objective
-from batchshop.door import in_whole_numbers
 from batchshop.hybrid.time_indexed.batch_types import machine_groups
 from batchshop.hybrid.time_indexed.grid import Grid, grain_of
 from batchshop.hybrid.time_indexed.relaxation import ARGUMENT, Relaxation, can_relax, relax
 from batchshop.hybrid.time_indexed.sizing import first_moment
+from batchshop.running.scaling import in_whole_numbers
+from batchshop.running.starts import with_start
 from batchshop.solving import new_task
-from batchshop.starts import with_start
 from tests.models.agreement import Comparison, start_of
 from tests.support.cases import WAITING
 

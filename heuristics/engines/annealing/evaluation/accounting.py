@@ -2,8 +2,9 @@
 
 import math
 
-from batchshop.heuristics.engines.annealing.evaluation.hours import changeover
-from batchshop.heuristics.engines.annealing.state import Contents, Plan
+from batchshop.heuristics.engines.annealing.state import Plan
+from batchshop.heuristics.rules.contents import Contents
+from batchshop.heuristics.rules.setups import changeover
 from batchshop.heuristics.rules.shop import Machine, Shop
 from batchshop.heuristics.runtime.compiling import inlined, kernel
 
@@ -15,7 +16,7 @@ def power_drawn(machine: Machine, contents: Contents) -> float:
 
 @kernel
 def _account_for_timetable(shop: Shop, plan: Plan, machine: int) -> None:
-    state, family, costs = plan.machines[machine], shop.hours[machine].initial_family, 0.0
+    state, family, costs = plan.machines[machine], shop.calendars[machine].initial_family, 0.0
     first_slot = shop.machines[machine].first_slot
     for slot in range(first_slot, first_slot + state.count):
         batch = plan.batches[plan.sequence[slot]]
@@ -29,7 +30,7 @@ def _account_for_timetable(shop: Shop, plan: Plan, machine: int) -> None:
 def account_for_machine(shop: Shop, plan: Plan, machine: int) -> None:
     rules, state = shop.machines[machine], plan.machines[machine]
     busy = energy = age = overrun = 0.0
-    stops, hours = 0, shop.hours[machine]
+    stops, hours = 0, shop.calendars[machine]
     kept_stop = hours.frozen if hours.ends_with_stop else -1
     for position in range(state.count):
         batch = plan.batches[plan.sequence[rules.first_slot + position]]

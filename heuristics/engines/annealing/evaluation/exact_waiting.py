@@ -11,7 +11,8 @@ from batchshop.core.numbers import NOISE
 from batchshop.heuristics.engines.annealing.config import Settings
 from batchshop.heuristics.engines.annealing.evaluation.timing import earliest_makespan
 from batchshop.heuristics.engines.annealing.evaluation.waiting import Scratch, slope_after
-from batchshop.heuristics.engines.annealing.state import Measures, Plan, last_batch
+from batchshop.heuristics.engines.annealing.state import Plan, last_batch
+from batchshop.heuristics.rules.costs import Measures
 from batchshop.heuristics.rules.shop import Shop
 from batchshop.heuristics.runtime.compiling import inlined, kernel
 

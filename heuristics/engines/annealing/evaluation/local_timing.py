@@ -4,12 +4,7 @@ Trying a move writes nothing into the batches, so there is nothing to undo. Keep
 same walk, and writes.
 """
 
-from batchshop.heuristics.engines.annealing.evaluation.hours import (
-    changeover,
-    family_before,
-    fit,
-    window_at,
-)
+from batchshop.heuristics.engines.annealing.evaluation.hours import family_before
 from batchshop.heuristics.engines.annealing.evaluation.scoring import (
     clear_batch_costs,
     count_in,
@@ -17,6 +12,8 @@ from batchshop.heuristics.engines.annealing.evaluation.scoring import (
 )
 from batchshop.heuristics.engines.annealing.moves.drafting import PendingMove
 from batchshop.heuristics.engines.annealing.state import Plan, last_batch
+from batchshop.heuristics.rules.calendar import fit, window_at, work_end
+from batchshop.heuristics.rules.setups import changeover
 from batchshop.heuristics.rules.shop import Shop
 from batchshop.heuristics.runtime.compiling import inlined, kernel
 
@@ -43,7 +40,7 @@ def _next_change(plan: Plan, pending: PendingMove, machine: int, slot: int) -> t
 @kernel
 def time_locally(shop: Shop, plan: Plan, pending: PendingMove, machine: int, mode: int) -> None:
     hours, state, first_slot = (
-        shop.hours[machine],
+        shop.calendars[machine],
         plan.machines[machine],
         shop.machines[machine].first_slot,
     )
@@ -59,7 +56,10 @@ def time_locally(shop: Shop, plan: Plan, pending: PendingMove, machine: int, mod
     makespan = plan.batches[last_batch(shop, plan, machine)].end
     while slot < past_last:
         end = max(plan.batches[plan.sequence[slot - 1]].end, hours.resumes)
-        window, family = window_at(shop, hours, end), family_before(shop, plan, machine, slot)
+        window, family = (
+            window_at(shop.windows, hours, end),
+            family_before(shop, plan, machine, slot),
+        )
         has_moved = True
         while slot < past_last and (has_moved or slot <= last_changed):
             batch, batch_cost = (
@@ -69,14 +69,11 @@ def time_locally(shop: Shop, plan: Plan, pending: PendingMove, machine: int, mod
             setup, cost = 0.0, 0.0
             if shop.has_setups:
                 setup, cost = changeover(shop, machine, family, batch.contents.family)
-            begin, family = (
-                max(end, hours.resumes, batch.contents.release - setup),
-                batch.contents.family,
-            )
-            if slot - first_slot < hours.frozen:
-                end = batch.contents.release + batch.length
-            else:
-                window, end = fit(shop, hours, window, begin, setup + batch.length)
+            start, family = batch.contents.release, batch.contents.family
+            if slot - first_slot >= hours.frozen:
+                free = max(end, hours.resumes)
+                window, start = fit(shop.windows, hours, window, free, start, setup, batch.length)
+            end = work_end(shop.windows, hours, start, batch.length)
             is_changed = batch.draft != 0 or mode == AFRESH
             if not is_changed and batch_cost.steady_from < end <= batch_cost.steady_to:
                 if mode == TRY:

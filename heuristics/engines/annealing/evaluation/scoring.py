@@ -2,80 +2,21 @@
 
 import math
 
-from batchshop.core.flat.columns import FlatProblem
-from batchshop.core.numbers import TOLERANCE
-from batchshop.core.objectives import Objective
+from batchshop.core.numbers import NOISE, TOLERANCE
 from batchshop.heuristics.engines.annealing.config import Config, Settings
 from batchshop.heuristics.engines.annealing.evaluation.hours import hours_overrun
 from batchshop.heuristics.engines.annealing.state import (
     Batch,
     BatchCost,
     MachineState,
-    Measures,
     Plan,
     batch_of,
 )
-from batchshop.heuristics.rules.shop import Machine, Operation, Shop
+from batchshop.heuristics.rules.costs import Measures, weigh
+from batchshop.heuristics.rules.shop import Machine, Shop
 from batchshop.heuristics.runtime.compiling import inlined, kernel
-from batchshop.heuristics.runtime.table import Row, Table
 
 _WALL = 1e5  # a slope, relative to earliness, that no group of early jobs overcomes
-
-
-@inlined
-def weigh(prices: Measures, measures: Measures) -> float:
-    return (
-        prices.makespan * measures.makespan
-        + prices.energy * measures.energy
-        + prices.busy_time * measures.busy_time
-        + prices.earliness * measures.earliness
-        + prices.tardiness * measures.tardiness
-        + prices.tardy_jobs * measures.tardy_jobs
-        + prices.flow_time * measures.flow_time
-        + prices.setup_cost * measures.setup_cost
-    )
-
-
-PRICED_BY_END = frozenset({"flow_time", "tardiness", "tardy_jobs"})
-
-
-class JobCost(Row):
-    """What a job's end costs, where starting late never pays."""
-
-    due: float
-    flow_price: float
-    late_price: float  # per unit of time
-    late_fee: float
-
-
-def job_costs(flat: FlatProblem, objective: Objective) -> Table[JobCost]:
-    jobs = flat.jobs
-    return Table(JobCost, len(jobs.due)).fill(
-        due=jobs.due,
-        flow_price=jobs.weight * objective.factor("flow_time"),
-        late_price=jobs.weight * objective.factor("tardiness"),
-        late_fee=jobs.weight * objective.factor("tardy_jobs"),
-    )
-
-
-@inlined
-def cost_at(job: JobCost, end: float) -> float:
-    """Flow time counts from 0 here, which adds the same to every plan."""
-    late = max(0.0, end - job.due)
-    return (
-        job.flow_price * end + job.late_price * late + (job.late_fee if late > TOLERANCE else 0.0)
-    )
-
-
-@inlined
-def job_cost(prices: Measures, last: Operation, end: float) -> float:
-    """Return what a job costs if this operation ends then; nothing unless it is the last."""
-    cost = prices.flow_time * end
-    if last.due < math.inf:
-        cost += prices.earliness * max(0.0, last.due - end)
-        cost += prices.tardiness * max(0.0, end - last.due)
-        cost += prices.tardy_jobs * (end - last.due > TOLERANCE)
-    return last.weight * cost
 
 
 @inlined
@@ -106,12 +47,13 @@ def score_jobs(shop: Shop, plan: Plan, machine: int) -> None:
 
 @inlined
 def clear_batch_costs(sums: Measures) -> None:
-    sums.setup_cost = sums.flow_time = sums.tardy_jobs = sums.tardiness = 0.0
+    sums.setup_cost = sums.flow_time = sums.tardy_jobs = sums.tardiness = sums.overtime = 0.0
 
 
 @inlined
 def count_in(sums: Measures, batch_cost: BatchCost, end: float, sign: float) -> None:
     sums.setup_cost += sign * batch_cost.setup_cost
+    sums.overtime += sign * batch_cost.overtime
     sums.flow_time += sign * batch_cost.weight * end
     sums.tardy_jobs += sign * batch_cost.late_weight
     sums.tardiness += sign * (batch_cost.late_weight * end - batch_cost.late_dues)
@@ -119,7 +61,7 @@ def count_in(sums: Measures, batch_cost: BatchCost, end: float, sign: float) -> 
 
 @inlined
 def score_members(shop: Shop, plan: Plan, batch: Batch, end: float, batch_cost: BatchCost) -> None:
-    weight = late_weight = late_dues = 0.0
+    weight = late_weight = late_dues = overtime = 0.0
     steady_from, steady_to, member = -math.inf, math.inf, batch.first_member
     while member:
         row = shop.operations[member]
@@ -130,9 +72,25 @@ def score_members(shop: Shop, plan: Plan, batch: Batch, end: float, batch_cost: 
             steady_from = max(steady_from, row.due + TOLERANCE)
         else:
             steady_to = min(steady_to, row.due + TOLERANCE)
+        overtime += max(0.0, end - row.end_by)
+        steady_to = min(steady_to, row.end_by)
         member = plan.assigned[member].next_member
     batch_cost.weight, batch_cost.late_weight, batch_cost.late_dues = weight, late_weight, late_dues
-    batch_cost.steady_from, batch_cost.steady_to = steady_from, steady_to
+    batch_cost.steady_from, batch_cost.steady_to = max(steady_from, end * (overtime > 0)), steady_to
+    batch_cost.overtime = overtime
+
+
+@inlined
+def _overtime(shop: Shop, plan: Plan) -> float:
+    overtime = 0.0
+    if shop.is_local:
+        for machine in range(len(shop.machines)):
+            overtime += plan.machines[machine].sums.overtime
+        return overtime if overtime > NOISE / 2 else 0.0  # Running totals gather rounding.
+    for index in range(len(shop.deadlines)):
+        operation = shop.deadlines[index]
+        overtime += max(0.0, batch_of(plan, operation).end - shop.operations[operation].end_by)
+    return overtime
 
 
 @inlined
@@ -194,6 +152,8 @@ def score_plan(shop: Shop, plan: Plan, config: Config) -> None:
         for index in range(len(shop.machines)):
             measures.setup_cost += plan.machines[index].sums.setup_cost
             overrun += hours_overrun(shop, plan, index)
+    if len(shop.deadlines):
+        overrun += _overtime(shop, plan)
     guidance += settings.prices.makespan * (eased_makespan - makespan)
     status.overrun = overrun
     status.cost = weigh(settings.prices, measures) + guidance + settings.overrun_price * overrun

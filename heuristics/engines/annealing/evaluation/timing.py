@@ -11,7 +11,8 @@ from batchshop.heuristics.runtime.compiling import inlined, kernel
 def members_ready(shop: Shop, plan: Plan, batch: Batch) -> float:
     ready, member = batch.contents.release, batch.first_member
     while member:
-        ready = max(ready, batch_of(plan, shop.operations[member].previous).end)
+        row = shop.operations[member]
+        ready = max(ready, batch_of(plan, row.previous).end + row.min_wait)
         member = plan.assigned[member].next_member
     return ready
 
@@ -19,6 +20,20 @@ def members_ready(shop: Shop, plan: Plan, batch: Batch) -> float:
 @inlined
 def work_from(batch: Batch) -> float:
     return batch.length + batch.tail
+
+
+@inlined
+def job_tail(shop: Shop, plan: Plan, operation: int) -> float:
+    following = shop.operations[operation].following
+    return shop.operations[following].min_wait + work_from(batch_of(plan, following))
+
+
+@inlined
+def earliest_end(shop: Shop, plan: Plan, batch: Batch, ready: float) -> float:
+    free = plan.batches[plan.sequence[batch.slot - 1]].end
+    if shop.is_timetabled:
+        return timetabled_end(shop, plan, batch, free, ready)
+    return max(free + batch.pause, ready) + batch.length
 
 
 @kernel
@@ -55,14 +70,7 @@ def time_shop(shop: Shop, plan: Plan, pending: PendingMove, longest_allowed: flo
         batch = plan.batches[current]
         pending.saved_ends[saved].batch, pending.saved_ends[saved].end = current, batch.end
         saved += 1
-        free, ready = (
-            plan.batches[plan.sequence[batch.slot - 1]].end,
-            members_ready(shop, plan, batch),
-        )
-        if shop.is_timetabled:
-            batch.end = timetabled_end(shop, plan, batch, free, ready)
-        else:
-            batch.end = max(free + batch.pause, ready) + batch.length
+        batch.end = earliest_end(shop, plan, batch, members_ready(shop, plan, batch))
         tails_hold |= current == last_changed
         if tails_hold & (batch.end + batch.tail > longest_allowed):
             break
@@ -88,7 +96,7 @@ def update_shop_tails(shop: Shop, plan: Plan, first_unchanged: int) -> None:
         successor = plan.batches[plan.sequence[batch.slot + 1]]
         tail, member = successor.pause + work_from(successor), batch.first_member
         while member:
-            tail = max(tail, work_from(batch_of(plan, shop.operations[member].following)))
+            tail = max(tail, job_tail(shop, plan, member))
             member = plan.assigned[member].next_member
         batch.tail = tail
         current = batch.before

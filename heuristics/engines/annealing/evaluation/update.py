@@ -11,6 +11,7 @@ from batchshop.heuristics.engines.annealing.evaluation.local_timing import (
     TRY,
     time_locally,
 )
+from batchshop.heuristics.engines.annealing.evaluation.pulling import pull_waits
 from batchshop.heuristics.engines.annealing.evaluation.scoring import (
     actual_end,
     score_jobs,
@@ -43,6 +44,23 @@ def _score_machine(shop: Shop, plan: Plan, machine: int) -> None:
 
 
 @kernel
+def _keep_wait_limits(
+    shop: Shop, plan: Plan, config: Config, pending: PendingMove, dearest: float
+) -> None:
+    """They only ever put batches off, so a move that is too dear without them is spared this."""
+    status = plan.status[0]
+    if status.cost > dearest:
+        status.cost = math.inf
+        return
+    excess = pull_waits(shop, plan, pending, dearest == math.inf)
+    for machine in range(len(shop.machines)):
+        _score_machine(shop, plan, machine)
+    score_plan(shop, plan, config)
+    status.overrun += excess
+    status.cost += config.settings[0].overrun_price * excess
+
+
+@kernel
 def evaluate_move(
     shop: Shop,
     plan: Plan,
@@ -50,8 +68,9 @@ def evaluate_move(
     pending: PendingMove,
     scratch: Scratch,
     longest_allowed: float,
+    dearest: float,
 ) -> None:
-    """The cost is infinite if the makespan was seen to pass `longest_allowed`."""
+    """The cost may be infinite if it is over `dearest`, or the makespan over `longest_allowed`."""
     settings = config.settings[0]
     if shop.coupled:
         if not time_shop(shop, plan, pending, longest_allowed):
@@ -78,6 +97,8 @@ def evaluate_move(
             else:
                 plan.machines[machine].sums.makespan = plan.machines[machine].sums.busy_time
     score_plan(shop, plan, config)
+    if len(shop.limited_waits):
+        _keep_wait_limits(shop, plan, config, pending, dearest)
 
 
 @inlined
@@ -147,7 +168,7 @@ def refresh(
         pending.saved_machines[machine].machine = machine
     move.machine_count = len(shop.machines)
     move.first_changed = move.last_changed = 0
-    evaluate_move(shop, plan, config, pending, scratch, math.inf)
+    evaluate_move(shop, plan, config, pending, scratch, math.inf, math.inf)
     update_tails(shop, plan, pending)
     move.machine_count = move.end_count = 0
     if shop.coupled:

@@ -10,7 +10,8 @@ from typing import NamedTuple
 from batchshop.core.numbers import NOISE
 from batchshop.heuristics.engines.annealing.evaluation.hours import latest_end
 from batchshop.heuristics.engines.annealing.evaluation.scoring import late_slope
-from batchshop.heuristics.engines.annealing.state import Batch, Measures, Plan, batch_of, batch_room
+from batchshop.heuristics.engines.annealing.state import Batch, Plan, batch_of, batch_room
+from batchshop.heuristics.rules.costs import Measures
 from batchshop.heuristics.rules.shop import Shop
 from batchshop.heuristics.runtime.compiling import inlined, kernel
 from batchshop.heuristics.runtime.heap import HeapItem, heap_pop, heap_push

@@ -6,16 +6,8 @@ timed, and then kept or undone: see editing.py.
 
 from typing import NamedTuple
 
-from batchshop.heuristics.engines.annealing.state import (
-    Contents,
-    MachineState,
-    Plan,
-    admits,
-    batch_room,
-    blank_batch,
-    clear_contents,
-    include,
-)
+from batchshop.heuristics.engines.annealing.state import MachineState, Plan, batch_room, blank_batch
+from batchshop.heuristics.rules.contents import Contents, admits, clear_contents, include
 from batchshop.heuristics.rules.shop import Shop, option_on
 from batchshop.heuristics.runtime.compiling import inlined, kernel
 from batchshop.heuristics.runtime.table import Row, Table
@@ -127,7 +119,7 @@ def _spares_the_past(shop: Shop, plan: Plan, pending: PendingMove) -> bool:
         batch = plan.batches[pending.drafts[index].batch]
         is_new = pending.drafts[index].is_new
         slot = slot_for_key(shop, plan, batch.machine, batch.key) if is_new else batch.slot
-        if slot - shop.machines[batch.machine].first_slot < shop.hours[batch.machine].frozen:
+        if slot - shop.machines[batch.machine].first_slot < shop.calendars[batch.machine].frozen:
             return False
     return True
 

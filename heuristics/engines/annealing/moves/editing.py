@@ -8,13 +8,13 @@ from batchshop.heuristics.engines.annealing.evaluation.accounting import (
 )
 from batchshop.heuristics.engines.annealing.moves.drafting import Draft, PendingMove, slot_for_key
 from batchshop.heuristics.engines.annealing.state import (
-    Contents,
     Plan,
     assign,
     enter_sequence,
     leave_sequence,
     unassign,
 )
+from batchshop.heuristics.rules.contents import Contents
 from batchshop.heuristics.rules.shop import Shop
 from batchshop.heuristics.runtime.compiling import inlined
 

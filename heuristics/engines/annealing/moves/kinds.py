@@ -3,7 +3,6 @@
 import math
 
 from batchshop.heuristics.engines.annealing.config import Settings
-from batchshop.heuristics.engines.annealing.evaluation.hours import window_at
 from batchshop.heuristics.engines.annealing.moves.drafting import (
     PendingMove,
     open_batch,
@@ -18,7 +17,9 @@ from batchshop.heuristics.engines.annealing.moves.picking import (
     pick_member,
     pick_operation,
 )
-from batchshop.heuristics.engines.annealing.state import Batch, Plan, admits, batch_of
+from batchshop.heuristics.engines.annealing.state import Batch, Plan, batch_of
+from batchshop.heuristics.rules.calendar import window_at
+from batchshop.heuristics.rules.contents import admits
 from batchshop.heuristics.rules.shop import Shop
 from batchshop.heuristics.runtime.compiling import inlined, kernel
 from batchshop.heuristics.runtime.randomness import RandomStream, below, chance, uniform
@@ -196,9 +197,9 @@ def _change_timing(
         move.lateness_switch = operation
         touch(plan, pending, batch)
     elif kind == SWITCH_WINDOW:
-        hours = shop.hours[plan.batches[batch].machine]
+        hours = shop.calendars[plan.batches[batch].machine]
         aim = shop.operations[operation].due if chance(stream, 0.5) else plan.batches[batch].end
-        near = window_at(shop, hours, aim) - hours.first_window + below(stream, 3) - 1
+        near = window_at(shop.windows, hours, aim) - hours.first_window + below(stream, 3) - 1
         move.window_switch, move.window = operation, 0 if chance(stream, 0.3) else near
         touch(plan, pending, batch)
     elif shop.machines[plan.batches[batch].machine].after < math.inf:

@@ -5,7 +5,8 @@ import math
 from batchshop.heuristics.engines.annealing.config import Settings
 from batchshop.heuristics.engines.annealing.moves.drafting import slot_for_key
 from batchshop.heuristics.engines.annealing.moves.screening import is_critical
-from batchshop.heuristics.engines.annealing.state import Batch, Plan, batch_of, tolerates
+from batchshop.heuristics.engines.annealing.state import Batch, Plan, batch_of
+from batchshop.heuristics.rules.contents import tolerates
 from batchshop.heuristics.rules.shop import Shop
 from batchshop.heuristics.runtime.compiling import inlined
 from batchshop.heuristics.runtime.randomness import RandomStream, below, chance, uniform
@@ -83,7 +84,7 @@ def pick_key(
         return _key_near(shop, plan, stream, operation)
     if settings.local > 0 and chance(stream, settings.local):
         return _position_near(shop, plan, stream, operation, machine)
-    frozen = shop.hours[machine].frozen if shop.is_frozen else 0
+    frozen = shop.calendars[machine].frozen if shop.is_frozen else 0
     return frozen + below(stream, plan.machines[machine].count + 1 - frozen)
 
 

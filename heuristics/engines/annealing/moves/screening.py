@@ -2,9 +2,9 @@
 
 from batchshop.heuristics.engines.annealing.config import Settings
 from batchshop.heuristics.engines.annealing.evaluation.accounting import power_drawn
-from batchshop.heuristics.engines.annealing.evaluation.timing import work_from
+from batchshop.heuristics.engines.annealing.evaluation.timing import job_tail, work_from
 from batchshop.heuristics.engines.annealing.moves.drafting import Draft, PendingMove, slot_for_key
-from batchshop.heuristics.engines.annealing.state import Batch, Plan
+from batchshop.heuristics.engines.annealing.state import Batch, Plan, batch_of
 from batchshop.heuristics.rules.shop import Shop
 from batchshop.heuristics.runtime.compiling import inlined
 
@@ -42,10 +42,7 @@ def work_cost(shop: Shop, plan: Plan, settings: Settings, pending: PendingMove) 
 @inlined
 def _job_head_and_tail(shop: Shop, plan: Plan, operation: int) -> tuple[float, float]:
     row = shop.operations[operation]
-    return (
-        plan.batches[plan.assigned[row.previous].batch].end,
-        work_from(plan.batches[plan.assigned[row.following].batch]),
-    )
+    return batch_of(plan, row.previous).end + row.min_wait, job_tail(shop, plan, operation)
 
 
 @inlined
@@ -68,15 +65,14 @@ def _path_through(shop: Shop, plan: Plan, pending: PendingMove, draft: Draft) ->
         member = batch.first_member
         while member:
             if plan.assigned[member].bound_for == draft.batch:
-                job_head, job_tail = _job_head_and_tail(shop, plan, member)
-                head, tail = max(head, job_head), max(tail, job_tail)
+                own_head, own_tail = _job_head_and_tail(shop, plan, member)
+                head, tail = max(head, own_head), max(tail, own_tail)
             member = plan.assigned[member].next_member
         for index in range(pending.move[0].transfer_count):
             if pending.transfers[index].target == draft.batch:
-                job_head, job_tail = _job_head_and_tail(
-                    shop, plan, pending.transfers[index].operation
-                )
-                head, tail = max(head, job_head), max(tail, job_tail)
+                operation = pending.transfers[index].operation
+                own_head, own_tail = _job_head_and_tail(shop, plan, operation)
+                head, tail = max(head, own_head), max(tail, own_tail)
     return head + draft.contents.time + tail
 
 

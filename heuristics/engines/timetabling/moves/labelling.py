@@ -5,9 +5,6 @@ A label's end is a range, so a later step with a wait limit can still pull it al
 
 import math
 
-from batchshop.heuristics.engines.annealing.evaluation.hours import changeover
-from batchshop.heuristics.engines.annealing.evaluation.scoring import job_cost
-from batchshop.heuristics.engines.annealing.state import admits, tolerates
 from batchshop.heuristics.engines.timetabling.costs import (
     UNPLACED,
     is_changed,
@@ -17,8 +14,12 @@ from batchshop.heuristics.engines.timetabling.costs import (
 from batchshop.heuristics.engines.timetabling.editing import family_at, slot_after
 from batchshop.heuristics.engines.timetabling.resources import first_shortage, set_needs
 from batchshop.heuristics.engines.timetabling.site import Site
-from batchshop.heuristics.engines.timetabling.state import MOST_LABELS, Offer, Timetable
-from batchshop.heuristics.rules.calendar import end_of, first_starts, rate_at, start_for
+from batchshop.heuristics.engines.timetabling.state import MOST_LABELS, Agenda, Offer
+from batchshop.heuristics.rules.calendar import end_of, first_starts, start_for
+from batchshop.heuristics.rules.contents import admits, tolerates
+from batchshop.heuristics.rules.costs import job_cost
+from batchshop.heuristics.rules.setups import changeover
+from batchshop.heuristics.rules.tariff import rate_at
 from batchshop.heuristics.runtime.compiling import inlined, kernel
 from batchshop.heuristics.runtime.randomness import below, chance, uniform
 
@@ -28,7 +29,7 @@ _FULLNESS = 0.1  # the bonus for joining a full batch, in shares of what a place
 
 
 @inlined
-def _outlook(site: Site, table: Timetable, offer: Offer, end: float) -> float:
+def _outlook(site: Site, table: Agenda, offer: Offer, end: float) -> float:
     """Return what the job costs at least if this step ends then, or at its due date if later."""
     status, limits = table.status[0], site.limits[offer.operation]
     row, last, done = site.shop.operations[limits.last], site.limits[limits.last], end + limits.tail
@@ -41,11 +42,11 @@ def _outlook(site: Site, table: Timetable, offer: Offer, end: float) -> float:
 
 
 @kernel
-def _add_label(site: Site, table: Timetable, offer: Offer, start: float, last_start: float) -> None:
+def _add_label(site: Site, table: Agenda, offer: Offer, start: float, last_start: float) -> None:
     status, limits, machine = table.status[0], site.limits[offer.operation], offer.machine
-    calendar, prices, style = site.calendars[machine], status.prices, status.style
-    end = end_of(site.windows, calendar, start, offer.length)
-    latest_end = max(end, end_of(site.windows, calendar, last_start, offer.length))
+    calendar, prices, style = site.shop.calendars[machine], status.prices, status.style
+    end = end_of(site.shop.windows, calendar, start, offer.length)
+    latest_end = max(end, end_of(site.shop.windows, calendar, last_start, offer.length))
     if end > offer.end_by or latest_end < offer.end_from or end == math.inf:
         return
     offer.found += 1
@@ -90,10 +91,10 @@ def _add_label(site: Site, table: Timetable, offer: Offer, start: float, last_st
 
 
 @kernel
-def _offer_starts(site: Site, table: Timetable, offer: Offer, first: float, last: float) -> None:
+def _offer_starts(site: Site, table: Agenda, offer: Offer, first: float, last: float) -> None:
     """Offer the first start of a range, and those later ones that may cost less."""
     status, limits = table.status[0], site.limits[offer.operation]
-    prices, calendar = status.prices, site.calendars[offer.machine]
+    prices, calendar = status.prices, site.shop.calendars[offer.machine]
     found = offer.found
     _add_label(site, table, offer, first, last)
     if (
@@ -104,7 +105,7 @@ def _offer_starts(site: Site, table: Timetable, offer: Offer, first: float, last
         _add_label(site, table, offer, limits.planned_start, limits.planned_start)
     due = site.shop.operations[limits.last].due - limits.tail
     if prices.measures.earliness and first + offer.length < due < math.inf:
-        timely = min(last, start_for(site.windows, calendar, due, offer.length))
+        timely = min(last, start_for(site.shop.windows, calendar, due, offer.length))
         _add_label(site, table, offer, max(first, timely), last)
     if status.style.wander and chance(status.stream, status.style.wander):
         reach = min(last - first, 3 * status.typical_time)
@@ -127,11 +128,11 @@ def _offer_starts(site: Site, table: Timetable, offer: Offer, first: float, last
 
 
 @kernel
-def _offer_gap(site: Site, table: Timetable, offer: Offer, slot: int, ready: float) -> None:
+def _offer_gap(site: Site, table: Agenda, offer: Offer, slot: int, ready: float) -> None:
     """Offer a new batch before this slot, in each window and between the shortages."""
     shop, status, machine, length = site.shop, table.status[0], offer.machine, offer.length
-    calendar, family = site.calendars[machine], shop.operations[offer.operation].family
-    later, hours = table.batches[table.sequence[slot]], shop.hours[machine]
+    calendar, family = site.shop.calendars[machine], shop.operations[offer.operation].family
+    later, hours = table.batches[table.sequence[slot]], shop.calendars[machine]
     free = max(table.batches[table.sequence[slot - 1]].end, calendar.resumes, calendar.stop_end)
     latest, offer.pushes_from = offer.start_by, math.inf
     push = 0.0 if later.is_fixed else status.style.push
@@ -143,7 +144,7 @@ def _offer_gap(site: Site, table: Timetable, offer: Offer, slot: int, ready: flo
         next_setup, next_cost = changeover(shop, machine, family, later.contents.family)
         setups, cost = setup + next_setup - later.setup, cost + next_cost - later.setup_cost
         begins = later.start - next_setup - shop.machines[machine].stop_duration * later.has_stop
-        offer.pushes_from = start_for(site.windows, calendar, begins, length)
+        offer.pushes_from = start_for(site.shop.windows, calendar, begins, length)
         latest = min(latest, offer.pushes_from + push)
     offer.cost = status.prices.measures.setup_cost * cost + status.end_price * setups
     if hours.needs_follower and table.counts[machine] == hours.frozen:
@@ -151,29 +152,29 @@ def _offer_gap(site: Site, table: Timetable, offer: Offer, slot: int, ready: flo
     offer.batch, offer.joins, found = table.sequence[slot - 1], False, offer.found
     holds_any = len(site.capacities) > 0 and set_needs(site, table, machine, 0, offer.operation)
     while offer.found == found or offer.found < offer.width:
-        first, last = first_starts(site.windows, calendar, free, ready, setup, length)
+        first, last = first_starts(site.shop.windows, calendar, free, ready, setup, length)
         if first > latest or first == math.inf or _is_hopeless(site, table, offer, first):
             return
         last = min(last, latest)
         ready = last + status.tick
         if holds_any and length:
-            end = end_of(site.windows, calendar, last, length)
+            end = end_of(site.shop.windows, calendar, last, length)
             short, relief = first_shortage(site, table, machine, first, end)
             if short < math.inf:
-                ready, last = relief, start_for(site.windows, calendar, short, length)
+                ready, last = relief, start_for(site.shop.windows, calendar, short, length)
         if first <= last:
             _offer_starts(site, table, offer, first, last)
 
 
 @inlined
-def _is_hopeless(site: Site, table: Timetable, offer: Offer, start: float) -> bool:
+def _is_hopeless(site: Site, table: Agenda, offer: Offer, start: float) -> bool:
     """Whether lateness from here on outweighs whatever a better place could save."""
     return _outlook(site, table, offer, start + offer.length) > offer.dearest
 
 
 @kernel
 def offer_join(
-    site: Site, table: Timetable, offer: Offer, number: int, ready: float, push: float
+    site: Site, table: Agenda, offer: Offer, number: int, ready: float, push: float
 ) -> None:
     shop, batch = site.shop, table.batches[number]
     contents, option, rules = (
@@ -221,7 +222,7 @@ def offer_join(
 
 
 @inlined
-def aim_at_new_batch(site: Site, table: Timetable, offer: Offer) -> None:
+def aim_at_new_batch(site: Site, table: Agenda, offer: Offer) -> None:
     option, rules = site.shop.options[offer.option], site.shop.machines[offer.machine]
     filled = (
         1.0
@@ -234,11 +235,13 @@ def aim_at_new_batch(site: Site, table: Timetable, offer: Offer) -> None:
 
 
 @kernel
-def offer_machine(site: Site, table: Timetable, offer: Offer, ready: float, may_join: bool) -> None:
+def offer_machine(site: Site, table: Agenda, offer: Offer, ready: float, may_join: bool) -> None:
     """Offer the gaps and batches of one machine, in order of time."""
     status, machine = table.status[0], offer.machine
     slot, passed = slot_after(site, table, machine, ready - status.style.push), 0
-    has_choice = site.shop.machines[machine].max_members > 1 or site.calendars[machine].has_setups
+    has_choice = (
+        site.shop.machines[machine].max_members > 1 or site.shop.calendars[machine].has_setups
+    )
     has_choice |= status.waits or offer.is_pulled or status.style.wander > 0
     offer.found, offer.dearest, offer.width = 0, math.inf, status.style.width if has_choice else 1
     while offer.found < offer.width and passed < _MOST_PASSED:

@@ -12,8 +12,9 @@ from batchshop.heuristics.engines.timetabling.editing import (
 )
 from batchshop.heuristics.engines.timetabling.moves.labelling import offer_join, offer_machine
 from batchshop.heuristics.engines.timetabling.settling import settle
-from batchshop.heuristics.engines.timetabling.site import PAUSE, Site
-from batchshop.heuristics.engines.timetabling.state import MOST_LABELS, Offer, Timetable
+from batchshop.heuristics.engines.timetabling.site import Site
+from batchshop.heuristics.engines.timetabling.state import MOST_LABELS, Agenda, Offer
+from batchshop.heuristics.rules.calendar import PAUSE
 from batchshop.heuristics.runtime.compiling import inlined, kernel
 from batchshop.heuristics.runtime.heap import heap_pop, heap_push
 from batchshop.heuristics.runtime.randomness import below, uniform
@@ -23,7 +24,7 @@ _TRIES_FOR_COMPANIONS = 4
 
 
 @kernel
-def _companions(site: Site, table: Timetable, first: int) -> tuple[int, int]:
+def _companions(site: Site, table: Agenda, first: int) -> tuple[int, int]:
     """Where batches are kept: a batch of the jobs that this one travels with, and at which step."""
     shop, limits, stream = site.shop, site.limits[first], table.status[0].stream
     for operation in range(limits.first, limits.last + 1):
@@ -45,7 +46,7 @@ def _companions(site: Site, table: Timetable, first: int) -> tuple[int, int]:
 
 
 @inlined
-def _companions_batch(table: Timetable, group: int, offset: int) -> int:
+def _companions_batch(table: Agenda, group: int, offset: int) -> int:
     member = table.batches[group].first_member
     while member and not table.members[member + offset].batch:
         member = table.members[member].next_member
@@ -53,7 +54,7 @@ def _companions_batch(table: Timetable, group: int, offset: int) -> int:
 
 
 @kernel
-def _worth(site: Site, table: Timetable, operation: int, now: float) -> float:
+def _worth(site: Site, table: Agenda, operation: int, now: float) -> float:
     """Return about what a good place for a step can save."""
     status, option = (
         table.status[0],
@@ -68,7 +69,7 @@ def _worth(site: Site, table: Timetable, operation: int, now: float) -> float:
 
 @kernel
 def _label_step(
-    site: Site, table: Timetable, offer: Offer, parents: int, host: int, beam: float
+    site: Site, table: Agenda, offer: Offer, parents: int, host: int, beam: float
 ) -> None:
     """Extend the previous step's labels that are within `beam` of the most promising one."""
     shop, status, first_parent = site.shop, table.status[0], offer.first_label - MOST_LABELS
@@ -93,7 +94,7 @@ def _label_step(
 
 
 @kernel
-def _label_run(site: Site, table: Timetable, first: int, last: int) -> bool:
+def _label_run(site: Site, table: Agenda, first: int, last: int) -> bool:
     """Return whether the steps have any places. The last step's first label is then the best."""
     shop, status = site.shop, table.status[0]
     offer, root, parents = status.offer, table.labels[0], 1
@@ -130,7 +131,7 @@ def _label_run(site: Site, table: Timetable, first: int, last: int) -> bool:
 
 
 @kernel
-def _book_run(site: Site, table: Timetable, first: int, last: int) -> None:
+def _book_run(site: Site, table: Agenda, first: int, last: int) -> None:
     """From the last step back, so that steps in one gap end up in their order."""
     label = table.labels[(last - first + 1) * MOST_LABELS]
     for operation in range(last, first - 1, -1):
@@ -140,7 +141,7 @@ def _book_run(site: Site, table: Timetable, first: int, last: int) -> None:
             start += max(0.0, later - label.end)
         batch, machine = label.batch, site.shop.options[label.option].machine
         if not label.joins:
-            is_pausing = site.calendars[machine].breaks == PAUSE
+            is_pausing = site.shop.calendars[machine].breaks == PAUSE
             slot = table.slots[batch] + 1 if batch else site.shop.machines[machine].first_slot
             batch = open_batch(site, table, machine, slot, label.start if is_pausing else start)
         add_member(site, table, batch, operation, label.option)
@@ -149,7 +150,7 @@ def _book_run(site: Site, table: Timetable, first: int, last: int) -> None:
 
 
 @kernel
-def _insert_run(site: Site, table: Timetable, first: int, last: int, retries: int) -> bool:
+def _insert_run(site: Site, table: Agenda, first: int, last: int, retries: int) -> bool:
     """Where the first places lead nowhere, look ever further ahead."""
     status = table.status[0]
     style, anchor, leap = status.style, status.style.anchor, status.typical_time
@@ -172,7 +173,7 @@ def _insert_run(site: Site, table: Timetable, first: int, last: int, retries: in
 
 
 @kernel
-def recreate(site: Site, table: Timetable, interleaves: bool, retries: int) -> bool:
+def recreate(site: Site, table: Agenda, interleaves: bool, retries: int) -> bool:
     """Return False if the change must be undone. Interleaved jobs take turns at each free wait."""
     status, limits = table.status[0], site.limits
     if status.prices.measures.makespan:

@@ -4,8 +4,8 @@ import math
 
 from batchshop.heuristics.engines.timetabling.editing import account, enqueue, slot_after, touch
 from batchshop.heuristics.engines.timetabling.site import Site
-from batchshop.heuristics.engines.timetabling.state import Booking, Timetable
-from batchshop.heuristics.rules.calendar import rate_at
+from batchshop.heuristics.engines.timetabling.state import Agenda, Booking
+from batchshop.heuristics.rules.tariff import rate_at
 from batchshop.heuristics.runtime.compiling import inlined, kernel
 from batchshop.heuristics.runtime.randomness import below, chance, uniform
 
@@ -13,7 +13,7 @@ _MOST_TIED = 12  # batches that are shifted together with one, by the jobs that 
 
 
 @kernel
-def _shift(site: Site, table: Timetable, number: int, delta: float) -> None:
+def _shift(site: Site, table: Agenda, number: int, delta: float) -> None:
     batch = table.batches[number]
     if number and not (batch.is_fixed or batch.is_lifted):
         touch(site, table, number)
@@ -27,7 +27,7 @@ def _shift(site: Site, table: Timetable, number: int, delta: float) -> None:
 
 
 @kernel
-def shift_span(site: Site, table: Timetable, begin: float, end: float, delta: float) -> None:
+def shift_span(site: Site, table: Agenda, begin: float, end: float, delta: float) -> None:
     """Shift every batch that runs within a span. With an infinite advance, that compacts it."""
     for machine in range(len(table.counts)):
         slot = slot_after(site, table, machine, begin)
@@ -37,7 +37,7 @@ def shift_span(site: Site, table: Timetable, begin: float, end: float, delta: fl
 
 
 @kernel
-def _shift_tied(site: Site, table: Timetable, delta: float, reaches_all_steps: bool) -> None:
+def _shift_tied(site: Site, table: Agenda, delta: float, reaches_all_steps: bool) -> None:
     """Shift the batches that share jobs with those already shifted."""
     status, index = table.status[0], 0
     while index < min(status.saved_bookings, _MOST_TIED):
@@ -53,13 +53,13 @@ def _shift_tied(site: Site, table: Timetable, delta: float, reaches_all_steps: b
 
 
 @inlined
-def _price_change_near(site: Site, table: Timetable, time: float) -> float:
+def _price_change_near(site: Site, table: Agenda, time: float) -> float:
     index = rate_at(site.tariff, time) + below(table.status[0].stream, 4) - 1
     return site.tariff[min(max(index, 0), len(site.tariff) - 1)].since
 
 
 @kernel
-def _promising_delta(site: Site, table: Timetable, operation: int, batch: Booking) -> float:
+def _promising_delta(site: Site, table: Agenda, operation: int, batch: Booking) -> float:
     """Return the way to a time at which some cost turns, or else a random one."""
     status, stream = table.status[0], table.status[0].stream
     kind, row, limits = below(stream, 8), site.shop.operations[operation], site.limits[operation]
@@ -81,7 +81,7 @@ def _promising_delta(site: Site, table: Timetable, operation: int, batch: Bookin
 
 
 @kernel
-def retime(site: Site, table: Timetable, operation: int) -> None:
+def retime(site: Site, table: Agenda, operation: int) -> None:
     status, stream, number = table.status[0], table.status[0].stream, table.members[operation].batch
     batch, kind = table.batches[number], below(stream, 5)
     if site.shop.machines[batch.machine].after < math.inf and chance(stream, 0.3):

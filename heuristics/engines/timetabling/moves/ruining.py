@@ -2,11 +2,11 @@
 
 import math
 
-from batchshop.heuristics.engines.annealing.evaluation.scoring import job_cost
 from batchshop.heuristics.engines.timetabling.costs import is_changed, makespan_of
 from batchshop.heuristics.engines.timetabling.editing import booking_of, remove_member, slot_after
 from batchshop.heuristics.engines.timetabling.site import Site
-from batchshop.heuristics.engines.timetabling.state import Timetable
+from batchshop.heuristics.engines.timetabling.state import Agenda
+from batchshop.heuristics.rules.costs import job_cost
 from batchshop.heuristics.runtime.compiling import inlined, kernel
 from batchshop.heuristics.runtime.heap import heap_push
 from batchshop.heuristics.runtime.randomness import below, chance, uniform
@@ -18,7 +18,7 @@ _TRIES_FOR_KIN = 12
 
 
 @inlined
-def _is_troubled(site: Site, table: Timetable, operation: int, makespan: float) -> bool:
+def _is_troubled(site: Site, table: Agenda, operation: int, makespan: float) -> bool:
     status, limits, batch = table.status[0], site.limits[operation], booking_of(table, operation)
     end, prices = booking_of(table, limits.last).end, table.levels[status.active].prices
     if not status.active:
@@ -36,13 +36,13 @@ def _is_troubled(site: Site, table: Timetable, operation: int, makespan: float) 
 
 
 @inlined
-def _work(table: Timetable, operation: int) -> float:
+def _work(table: Agenda, operation: int) -> float:
     batch = booking_of(table, operation)
     return batch.length * (batch.contents.power + 1e-9)
 
 
 @kernel
-def pick_seed(site: Site, table: Timetable) -> int:
+def pick_seed(site: Site, table: Agenda) -> int:
     stream, count = table.status[0].stream, len(site.movable)
     index = below(stream, count)
     if table.status[0].unplaced and chance(stream, 0.7):
@@ -65,7 +65,7 @@ def pick_seed(site: Site, table: Timetable) -> int:
 
 
 @inlined
-def _priority(site: Site, table: Timetable, operation: int, order: int) -> float:
+def _priority(site: Site, table: Agenda, operation: int, order: int) -> float:
     status, row, limits = table.status[0], site.shop.operations[operation], site.limits[operation]
     jitter = uniform(status.stream)
     if order == LARGEST:
@@ -80,7 +80,7 @@ def _priority(site: Site, table: Timetable, operation: int, order: int) -> float
 
 
 @kernel
-def _remove(site: Site, table: Timetable, operation: int, extent: int, order: int) -> None:
+def _remove(site: Site, table: Agenda, operation: int, extent: int, order: int) -> None:
     status, limits = table.status[0], site.limits
     first, last = limits[operation].first, limits[operation].last
     if extent != WHOLE_JOB:
@@ -98,7 +98,7 @@ def _remove(site: Site, table: Timetable, operation: int, extent: int, order: in
 
 
 @kernel
-def _batch_near(site: Site, table: Timetable, operation: int, time: float, wants_kin: bool) -> int:
+def _batch_near(site: Site, table: Agenda, operation: int, time: float, wants_kin: bool) -> int:
     """Return a batch on one of the operation's machines, most likely close to a time."""
     shop, stream = site.shop, table.status[0].stream
     row = shop.operations[operation]
@@ -123,7 +123,7 @@ def _batch_near(site: Site, table: Timetable, operation: int, time: float, wants
 
 
 @kernel
-def _wished_time(site: Site, table: Timetable, seed: int) -> float:
+def _wished_time(site: Site, table: Agenda, seed: int) -> float:
     """Return where the seed is, or a time at which it might rather be."""
     status, limits, batch = table.status[0], site.limits[seed], booking_of(table, seed)
     if batch.first_member and chance(status.stream, 0.6):
@@ -139,7 +139,7 @@ def _wished_time(site: Site, table: Timetable, seed: int) -> float:
 
 
 @kernel
-def ruin(site: Site, table: Timetable, seed: int) -> float:
+def ruin(site: Site, table: Agenda, seed: int) -> float:
     """Return the time around which steps were taken out."""
     status, stream, limits = table.status[0], table.status[0].stream, site.limits[seed]
     extent = WHOLE_JOB if site.shop.keeps_batches else min(below(stream, 4), FROM_HERE_ON)

@@ -1,0 +1,1 @@
+"""The steps of a solve around its method: starts, scaling, progress, signals and the result."""

@@ -1,0 +1,50 @@
+"""Says which limits the nearest plan misses, where no valid one was found."""
+
+from collections.abc import Collection, Iterator
+
+from batchshop.core.checker.schedules import is_past, violations_of
+from batchshop.core.errors import listing
+from batchshop.core.problem.shop import Problem
+from batchshop.core.schedule import Schedule, Waiver
+from batchshop.core.wording import Wording, counted
+
+NEAREST = "The nearest plan"
+_MOST_NAMED = 8
+_CURE = "Loosen these, or allow more time."
+
+
+def describe_misses(
+    problem: Problem, plan: Schedule, until: float | None, waived: Collection[Waiver]
+) -> Iterator[str]:
+    """The largest come first. Apart from these, the plan keeps every rule."""
+    words, jobs = Wording(problem), {job.name: job for job in problem.jobs}
+    homes = {member: batch for batch in plan.batches for member in batch.operations}
+    misses = []
+    for _, rule, subject, (name, step) in violations_of(problem, plan):
+        if is_past(subject, until) or (name, step, rule) in waived:
+            continue
+        if rule == "finish_by":
+            excess = homes[name, step].end - (jobs[name].finish_by or 0)
+            misses.append(
+                (excess, f"job {name!r} ends {words.duration(excess)} after its finish_by")
+            )
+        elif rule == "max_wait":
+            limit, label = jobs[name].operations[step - 1].max_wait or 0, jobs[name].label_of(step)
+            excess = homes[name, step].start - homes[name, step - 1].end - limit
+            text = f"job {name!r} step {label} waits {words.duration(excess)} over its max_wait"
+            misses.append((excess, text))
+    if misses:
+        texts = (text for _, text in sorted(misses, key=lambda miss: -miss[0]))
+        count = counted(len(misses), "limit")
+        yield f"{NEAREST} misses {count}: {listing(texts, _MOST_NAMED)}. {_CURE}"
+    left = [
+        repr(name)
+        for name, job in jobs.items()
+        if any((name, step + 1) not in homes for step in range(len(job.operations)))
+    ]
+    if left:
+        yield (
+            f"{NEAREST} has no place for {counted(len(left), 'job')}: "
+            f"{listing(left, _MOST_NAMED)}. "
+            "Add working hours, loosen their limits, or allow more time."
+        )

@@ -1,0 +1,148 @@
+"""A user's earlier plan: frozen and pinned as far as asked, and sorted into starts and drafts."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from datetime import datetime
+
+from batchshop.core.checker.schedules import is_past, violations_of
+from batchshop.core.checker.tasks import faults_of
+from batchshop.core.dates import Dating
+from batchshop.core.errors import InputError, Notice, brief, listing, suggest
+from batchshop.core.problem.shop import Problem
+from batchshop.core.replanning.freezing import freeze_plan
+from batchshop.core.replanning.matching import matched
+from batchshop.core.result import ResultData
+from batchshop.core.schedule import Baseline, Batch, Freeze, Schedule
+from batchshop.core.task import Task
+from batchshop.core.wording import Wording
+from batchshop.files.outputs import Result
+from batchshop.instances.redating import redated
+from batchshop.instances.tables.plans.reading import time_of
+
+Start = ResultData | Schedule | Iterable[Schedule] | None
+Moment = float | str | datetime | None
+Pins = Iterable[str | tuple[str, int | str]]
+
+_MOST_NOTICES = 20
+# Open work may still fall between two pins, and a pin's end is worked out anew.
+_CURABLE = frozenset({"maintenance", "max_wait", "length"})
+
+
+def with_start(task: Task, start: Start, freeze_until: Moment = None, pins: Pins = ()) -> Task:
+    if isinstance(start, Result):
+        start = redated(start, Dating.of(start.problem), Dating.of(task.problem))
+    problem, saved, pins = task.problem, _plans(start), list(pins)
+    plans = [_without_empties(matched(problem, plan)) for plan in saved]
+    if not all(plan.batches for plan in plans):
+        raise InputError("the start has no job of this problem. Give a plan of it, or no start.")
+    if len(plans) != 1 and (freeze_until is not None or pins):
+        raise InputError(
+            f"{'pinning' if pins else 'freezing'} needs one plan as the start, and there are "
+            f"{len(plans)}. Give one; "
+            "`batchshop report PROBLEM RESULT --pick N -o plan.json` takes it from a front."
+        )
+    if len(plans) == 1:
+        freeze = None if freeze_until is None else _frozen(problem, saved[0], freeze_until)
+        baseline = Baseline(plans[0], _pinned(problem, plans[0], pins, freeze))
+        task = replace(task, freeze=freeze, baseline=baseline, earlier=saved[0])
+    starts: list[Schedule] = []
+    drafts: list[Schedule] = []
+    for plan in plans:
+        (drafts if faults_of(task, plan) else starts).append(plan)
+    return replace(task, starts=starts, drafts=drafts)
+
+
+def _plans(start: Start) -> list[Schedule]:
+    if isinstance(start, ResultData):
+        start = start.solutions
+    plans = [start] if isinstance(start, Schedule) else list(start or ())
+    if not all(isinstance(plan, Schedule) for plan in plans):
+        raise InputError(f"the start is {brief(start)}. Give a Result or a Schedule.")
+    return plans
+
+
+def _without_empties(plan: Schedule) -> Schedule:
+    return Schedule([batch for batch in plan.batches if batch.operations], plan.maintenance)
+
+
+def _frozen(problem: Problem, plan: Schedule, moment: Moment) -> Freeze:
+    freeze, findings = freeze_plan(problem, plan, _time_of(problem, moment))
+    notices = [f"this has happened, so it stands: {fact}." for fact in findings.facts]
+    if len(notices) > _MOST_NOTICES:
+        notices[_MOST_NOTICES:] = [f"{len(notices) - _MOST_NOTICES} more such facts stand."]
+    if findings.replanned:
+        notices.append(
+            "some of what the plan says had begun cannot have, so that is planned again: "
+            f"{listing(findings.replanned, 3)}. To keep finished work, give its true times, and "
+            "leave its machine in the problem."
+        )
+    for notice in notices:
+        warnings.warn(notice, Notice, stacklevel=1)
+    return freeze
+
+
+def _time_of(problem: Problem, moment: Moment) -> float:
+    try:
+        time = time_of(moment, problem)
+    except InputError as error:
+        raise InputError(f"the freeze: {error}") from None
+    if time < 0:
+        raise InputError(
+            f"the freeze is until {brief(moment)}, before the plan starts. Give a time of 0 or "
+            f"more, or a date from {Wording(problem).moment(0)} on."
+        )
+    return time
+
+
+def _pinned(
+    problem: Problem, plan: Schedule, pins: Pins, freeze: Freeze | None
+) -> tuple[Batch, ...]:
+    steps = {step for pin in pins for step in _steps_named(problem, plan, pin)}
+    chosen = [b for b in plan.batches if b.pinned or not steps.isdisjoint(b.operations)]
+    if clashes := list(_clashes(problem, chosen, freeze)):
+        raise InputError("\n".join(f"{clash}. Move it, or take a pin out." for clash in clashes))
+    return tuple(chosen)
+
+
+def _steps_named(problem: Problem, plan: Schedule, pin: object) -> list[tuple[str, int]]:
+    name, step = pin if isinstance(pin, tuple | list) and len(pin) == 2 else (pin, None)
+    jobs = {job.name: job for job in problem.jobs}
+    if not isinstance(name, str) or name not in jobs:
+        raise InputError(f"the pin {brief(pin)} names no job. {suggest(name, jobs)}")
+    own = [member for batch in plan.batches for member in batch.operations if member[0] == name]
+    if step is not None:
+        by_label = [member for member in own if jobs[name].label_of(member[1]) == str(step)]
+        own = by_label or [member for member in own if member[1] == step]
+    if not own:
+        raise InputError(f"the pin {brief(pin)} is not in the start. Pin a step that it plans.")
+    return own
+
+
+def _clashes(problem: Problem, pins: list[Batch], freeze: Freeze | None) -> Iterator[str]:
+    """Yield what is wrong with the pins and the past alone, whatever else is planned."""
+    kept, words = list(freeze.kept.batches) if freeze else [], Wording(problem)
+    until, machines = freeze.until if freeze else None, {m.name for m in problem.machines}
+    pins = [pin for pin in pins if pin not in kept]
+
+    def named(pin: Batch) -> str:
+        jobs = listing(repr(name) for name, _ in pin.operations)
+        return f"the pin on {jobs} ({pin.machine!r}, {words.moment(pin.start)})"
+
+    for pin in pins:
+        if pin.machine not in machines:
+            yield f"{named(pin)} is on a machine that the problem lacks"
+        elif is_past(pin, until):
+            yield f"{named(pin)} lies before the freeze, but cannot have begun"
+    bare = [m.replace(setups=(), catch_all_setups=()) for m in problem.machines] if pins else []
+    fixed = Schedule([*kept, *pins])
+    for violation in violations_of(problem.replace(machines=bare), fixed) if pins else ():
+        if violation.subject in pins and violation.rule not in _CURABLE:
+            pin = pins[pins.index(violation.subject)]
+            rivals = [
+                named(other)
+                for other in pins
+                if violation.rule == "overlap" and other.machine == pin.machine and other != pin
+                if other.start <= pin.start < other.end
+            ]
+            yield f"{named(pin)} clashes with {listing(rivals) or 'a rule'}: {violation.text}"

@@ -1,0 +1,42 @@
+"""Random job shops to tune on, and limits on their waits."""
+
+from random import Random
+from statistics import mean
+
+from batchshop import Job, Machine, Operation, Problem
+
+
+def job_shop(jobs: int, machines: int, seed: int) -> Problem:
+    """Each job visits every machine once."""
+    rng, names = Random(seed), [f"M{number}" for number in range(machines)]
+    routes = (rng.sample(names, machines) for _ in range(jobs))
+    steps = ([Operation({name: rng.randint(5, 99)}) for name in route] for route in routes)
+    return _shop(f"job-shop-{jobs}x{machines}", names, steps)
+
+
+def flexible_job_shop(jobs: int, machines: int, seed: int) -> Problem:
+    """Each of 10 to 14 steps can use up to five machines."""
+    rng, names = Random(seed), [f"M{number}" for number in range(machines)]
+
+    def step() -> Operation:
+        return Operation(
+            {name: rng.randint(5, 20) for name in rng.sample(names, rng.randint(1, 5))}
+        )
+
+    steps = ([step() for _ in range(rng.randint(10, 14))] for _ in range(jobs))
+    return _shop(f"flexible-{jobs}x{machines}", names, steps)
+
+
+def with_waits(problem: Problem, mean_times: float) -> Problem:
+    """No step may wait longer than so many of its job's mean times."""
+    jobs = []
+    for job in problem.jobs:
+        most = int(mean_times * mean(min(step.times.values()) for step in job.operations))
+        first, *later = job.operations
+        jobs.append(job.replace(operations=[first, *(s.replace(max_wait=most) for s in later)]))
+    return problem.replace(jobs=jobs, name=f"{problem.name}, {mean_times:g}")
+
+
+def _shop(name: str, machines: list[str], routes) -> Problem:
+    jobs = [Job(f"J{number}", steps) for number, steps in enumerate(routes)]
+    return Problem(list(map(Machine, machines)), jobs, name=name)

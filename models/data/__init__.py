@@ -1,0 +1,1 @@
+"""What both exact models know before they are built."""

@@ -1,0 +1,1 @@
+"""Runs solvers in processes that can be stopped on time."""

@@ -1,0 +1,1 @@
+"""Drives an exact solver to an optimum or a front."""

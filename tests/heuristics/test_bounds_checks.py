@@ -1,0 +1,31 @@
+"""Kernels read raw pointers, so every one of them also runs with its indices checked."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from tests.support.bounds_checks import run_with_bounds_checks
+
+ROOT = Path(__file__).parents[2]
+# The papers' kernels are checked beside their own tests.
+TARGETS = [
+    "heuristics/engines",
+    "hybrid/time_indexed",
+    "hybrid/test_branch_and_bound.py",
+]
+
+
+def declared_entries():
+    for path in (path for top in ("heuristics", "hybrid") for path in (ROOT / top).rglob("*.py")):
+        module = ".".join(["batchshop", *path.relative_to(ROOT).with_suffix("").parts])
+        if "papers" not in module:
+            for name in re.findall(r"^@entry\ndef (\w+)", path.read_text("utf-8"), re.MULTILINE):
+                yield f"{module}.{name}"
+
+
+@pytest.mark.timeout(900)
+def test_every_entry_runs_with_bounds_checks():
+    entries = set(declared_entries())
+    assert len(entries) > 10
+    assert entries <= run_with_bounds_checks(*(str(ROOT / "tests" / own) for own in TARGETS))
