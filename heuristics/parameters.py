@@ -1,11 +1,13 @@
 """The parameters of `search`. Each share is of the time, or of the iterations, that is left."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from msgspec import Meta
 
 from batchshop.core.parameters import Parameters
-from batchshop.core.task import Task
+
+if TYPE_CHECKING:  # It loads numpy, and the command line's help must not.
+    from batchshop.core.task import Task
 
 Share = Annotated[float, Meta(ge=0, le=1)]
 
@@ -27,7 +29,7 @@ class SearchParameters(Parameters, frozen=True):
     steered_tie_share: Share = 0.15  # the same in a replan, and under the plant's rules
 
 
-def parameters_of(task: Task) -> SearchParameters:
+def parameters_of(task: "Task") -> SearchParameters:
     """Return the task's, or the defaults where the search works for another method."""
     given = task.parameters
     return given if isinstance(given, SearchParameters) else SearchParameters()

@@ -73,7 +73,7 @@ def resolve_slices(
 def resolve_pieces(
     post: Post, budget: Budget, flat: FlatProblem, objective: Objective, start: Schedule
 ) -> None:
-    from batchshop.models.cpsat.neighbourhoods import PieceSolver
+    from batchshop.hybrid.pieces import PieceSolver
 
     Driver(post, budget, flat, [objective], {}, [start]).run(PieceSolver)
 

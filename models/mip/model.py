@@ -5,8 +5,8 @@ from typing import Any
 
 from batchshop.models.arrangement import Arrangement, Run
 from batchshop.models.data.model_data import ModelData
+from batchshop.models.equations import citations
 from batchshop.models.mip import batches, maintenance, measures, resources, routes, setups, windows
-from batchshop.models.mip.equations import citations
 from batchshop.models.mip.strengthening import add_symmetry_breaking
 from batchshop.models.mip.variables import Variables
 

@@ -24,8 +24,16 @@ def declared_entries():
                 yield f"{module}.{name}"
 
 
+@pytest.fixture(scope="module")
+def entries_run():
+    return run_with_bounds_checks(*(str(ROOT / "tests" / own) for own in TARGETS))
+
+
+def test_the_scan_finds_the_entries():
+    assert len(set(declared_entries())) > 10
+
+
 @pytest.mark.timeout(900)
-def test_every_entry_runs_with_bounds_checks():
-    entries = set(declared_entries())
-    assert len(entries) > 10
-    assert entries <= run_with_bounds_checks(*(str(ROOT / "tests" / own) for own in TARGETS))
+@pytest.mark.parametrize("entry", sorted(declared_entries()))
+def test_every_entry_runs_with_bounds_checks(entry, entries_run):
+    assert entry in entries_run

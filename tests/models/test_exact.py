@@ -17,8 +17,8 @@ from batchshop.methods import choose
 from batchshop.models.arrangement import arrangement_of
 from batchshop.models.cpsat import solver as cpsat
 from batchshop.models.data.model_data import ModelData
+from batchshop.models.equations import PAPERS
 from batchshop.models.mip import solver as mip
-from batchshop.models.mip.equations import PAPERS
 from batchshop.models.processes.isolation import messages_from
 from batchshop.models.solving.driver import Checked, Driver
 from batchshop.models.solving.solver import Query

@@ -4,7 +4,7 @@ import batchshop
 from batchshop.core.budget import Budget
 from batchshop.core.flat.flattening import flatten
 from batchshop.core.objectives import parse_objectives
-from batchshop.models.cpsat.neighbourhoods import PieceSolver
+from batchshop.hybrid.pieces import PieceSolver
 from batchshop.models.solving.driver import Checked, Driver
 from benchmarks.job_shops import job_shop, with_waits
 
