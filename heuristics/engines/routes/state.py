@@ -102,9 +102,7 @@ class Counts(Row):
     spare: int
     opened: int
     kind: int
-    pulls: (
-        int  # how often wait limits may still put a batch off in this move; below 0 it has failed
-    )
+    pulls: int  # that wait limits may still make in this move; below 0 it has failed
     changes: int  # batches retimed since the flows were
     last_key: float  # of a touched batch
     next_save: float  # saving a large plan is slow, so it waits for this count of moves

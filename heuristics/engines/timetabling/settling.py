@@ -67,8 +67,8 @@ def _frozen_holds(site: Site, table: Agenda, batch: Booking) -> bool:
 
 @inlined
 def _stop_of(site: Site, batch: Booking, position: int, free: float) -> tuple[float, float]:
-    hours, calendar = site.shop.calendars[batch.machine], site.shop.calendars[batch.machine]
-    if position == hours.frozen and hours.ends_with_stop:
+    calendar = site.shop.calendars[batch.machine]
+    if position == calendar.frozen and calendar.ends_with_stop:
         return calendar.stop_start, calendar.stop_end
     start = max(free, batch.stop_start)
     return start, start + site.shop.machines[batch.machine].stop_duration
