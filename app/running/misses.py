@@ -28,7 +28,7 @@ def describe_misses(
             misses.append(
                 (excess, f"job {name!r} ends {words.duration(excess)} after its finish_by")
             )
-        elif rule == "max_wait":
+        elif rule == "max_wait" and (name, step - 1) in homes:
             limit, label = jobs[name].operations[step - 1].max_wait or 0, jobs[name].label_of(step)
             excess = homes[name, step].start - homes[name, step - 1].end - limit
             text = f"job {name!r} step {label} waits {words.duration(excess)} over its max_wait"

@@ -1,7 +1,8 @@
 """Without a valid plan or a proof, the result says what the nearest plan misses."""
 
 import batchshop
-from batchshop import Job, Machine, Operation, Problem, Setup
+from batchshop import Batch, Job, Machine, Operation, Problem, Schedule, Setup
+from batchshop.running.misses import describe_misses
 
 # Only the changeover makes these impossible, which no quick proof sees.
 SETUPS = [Setup("a", "b", 30), Setup("b", "a", 30)]
@@ -25,3 +26,10 @@ def test_it_names_the_jobs_that_fit_no_window():
     result = batchshop.solve(problem, method="search", iterations=2000)
     assert result.status == "unknown"
     assert result.notes[0].startswith("The nearest plan has no place for 1 job: '")
+
+
+def test_a_wait_is_not_measured_across_a_step_without_a_place():
+    steps = [Operation({"M": 1}), Operation({"M": 1}), Operation({"M": 1}, max_wait=0)]
+    plan = Schedule([Batch("M", 0, 1, [("J", 1)]), Batch("M", 9, 10, [("J", 3)])])
+    (note,) = describe_misses(Problem([Machine("M")], [Job("J", steps)]), plan, None, ())
+    assert note.startswith("The nearest plan has no place for 1 job: 'J'")
