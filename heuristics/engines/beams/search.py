@@ -14,7 +14,6 @@ from batchshop.core.task import Outcome, Task
 from batchshop.heuristics.driver.exchange import Exchange, Posted
 from batchshop.heuristics.driver.limit import RunLimit
 from batchshop.heuristics.driver.pool import WorkerPool
-from batchshop.heuristics.driver.thermostat import SMALL_OPERATIONS
 from batchshop.heuristics.driver.unbatched import schedule_of
 from batchshop.heuristics.engines.beams.engine import run_beam
 from batchshop.heuristics.engines.beams.loop import extend_plans
@@ -54,8 +53,7 @@ def suits(task: Task) -> bool:
     slack = _slack(flat)
     times = np.concatenate([flat.options.time, flat.jobs.release, operations.min_wait])
     return bool(
-        flat.operation_count >= SMALL_OPERATIONS
-        and len(flat.jobs.first) <= _MOST_JOBS
+        len(flat.jobs.first) <= _MOST_JOBS
         and 0 <= slack.min() <= slack.mean() <= _MOST_SLACK * flat.options.time.mean()
         and not (times % 1).any()
         and times.sum() <= _LATEST_TIME

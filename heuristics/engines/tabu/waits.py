@@ -19,6 +19,7 @@ from batchshop.heuristics.runtime.table import Table
 _SUPPORT = Support.of(
     ROUTES | CONTENTS | {"release", "min_wait", "max_wait", "finish_by"}, {"makespan"}
 )
+_FINDER = "annealing of critical paths"
 _HOT, _COLD = 0.6, 0.06  # in typical times, where no step has a choice of machines
 _MOST_CHOICES = 1.5  # machines for the mean step
 _LEGS = 6  # the best plan is traded after each
@@ -39,10 +40,8 @@ class PullingEngine:
         net, options = self.grouping.network, Table.of(int, self.grouping.first_options)
         net.progress.array["stream"]["state"] = rng.integers(2**63)
         net.order.array[:] = np.arange(1, len(net.order) + 1)
-        self.progress, self.pace = (
-            net.progress[0],
-            Pace(partial(anneal_pulled, net, options), _EFFORT),
-        )
+        self.progress = net.progress[0]
+        self.pace = Pace(partial(anneal_pulled, net, options), _EFFORT)
         self.pace.run(0)
         # Where work can go elsewhere, a move costs less.
         choices = flat.operations.option_count.mean()
@@ -51,7 +50,7 @@ class PullingEngine:
     def cool(self, leg: int, limit: RunLimit) -> None:
         for done in self.pace.slices(limit):
             self.progress.temperature = self.unit * falling(_HOT, _COLD, (leg + done) / _LEGS)
-            if self.handover.is_short_enough("annealing of critical paths", self.progress.best):
+            if self.handover.is_short_enough(_FINDER, self.progress.best):
                 return
 
 
@@ -62,7 +61,7 @@ def take_turn(handover: Handover, limit: RunLimit) -> None:
         pool.run(pool.available(engines), part, partial(_cool, leg))
         leader = min(engines, key=lambda engine: engine.progress.best)
         if leader.progress.best < math.inf:
-            handover.is_short_enough("annealing of critical paths", leader.progress.best)
+            handover.is_short_enough(_FINDER, leader.progress.best)
             handover.trade(leader.grouping.listing_of(leader.grouping.best()))
         if handover.is_done():
             return
