@@ -12,7 +12,7 @@ from typing import Any
 
 from msgspec.structs import force_setattr
 
-from batchshop.core.checker.hours import priced_parts
+from batchshop.core.checker.hours import Hours, priced_parts
 from batchshop.core.numbers import Number, common_denominator, fuzz, tidy
 from batchshop.core.objectives import MEASURES, Objective, measures_used
 from batchshop.core.problem.census import MOST_TICKS, amounts_in, time_denominator
@@ -198,8 +198,10 @@ def _origin(
     if any(opens.values()):
         opening = (min(map(opens.__getitem__, job.operations[0].times)) for job in problem.jobs)
         starts = list(map(max, starts, opening))
-    # A setup that pauses may reach back to the first window.
-    starts += (opens[m.name] for m in problem.machines if m.all_setups and m.breaks == "pause")
-    setup = max((s.time for machine in problem.machines for s in machine.all_setups), default=0)
-    origin = math.floor(min(first_fixed, *starts) - setup) - 1
+    first = earliest = min(first_fixed, *starts)
+    for machine in (machine for machine in problem.machines if machine.all_setups):
+        # A setup that pauses reaches back through as many windows as it needs.
+        begins = Hours(machine).setup_begins(first, max(s.time for s in machine.all_setups))
+        earliest = min(earliest, begins if begins > -math.inf else opens[machine.name])
+    origin = math.floor(earliest) - 1
     return origin if origin * ticks >= _LEAST_SHIFTED_TICKS else 0

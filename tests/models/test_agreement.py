@@ -27,6 +27,8 @@ RARE_CASES = {
     5652: "two frozen steps of no length are listed against their route",
     6573: "a step that could join a batch runs alone, and would end less early if it were longer",
     6784: "the same, past the end of its machine's hours",
+    13432: "at a Unix time, a setup may pause on a machine whose first window opens at 0",
+    16967: "the same, on a machine that has no windows",
 }
 
 
