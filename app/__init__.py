@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from batchshop.core.checker.claims import check
     from batchshop.core.errors import InputError, Notice
     from batchshop.core.problem.shop import (
+        Hold,
         Job,
         Machine,
         Maintenance,
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
         Problem,
         Resource,
         Setup,
+        WaitLimit,
     )
     from batchshop.core.result import Solution
     from batchshop.core.schedule import Batch, Schedule, Stop
@@ -38,6 +40,7 @@ __all__ = [
     "BenchReport",
     "Bound",
     "DisjunctiveGraph",
+    "Hold",
     "InputError",
     "Job",
     "Machine",
@@ -52,6 +55,7 @@ __all__ = [
     "Solution",
     "Stop",
     "Validation",
+    "WaitLimit",
     "bench",
     "check",
     "disjunctive_graph",
@@ -75,7 +79,7 @@ _HOMES = {
     "research.bounding": "lower_bounds",
     "core.checker.claims": "check",
     "core.errors": "InputError Notice",
-    "core.problem.shop": "Job Machine Maintenance Operation Problem Resource Setup",
+    "core.problem.shop": "Hold Job Machine Maintenance Operation Problem Resource Setup WaitLimit",
     "core.result": "Solution",
     "core.schedule": "Batch Schedule Stop",
     "experiments.bench": "BenchReport bench",

@@ -37,6 +37,7 @@ MEASURES = {
         Measure("setup_cost", "setup cost", ("cost",)),
         Measure("energy_cost", "energy bill", ("price", "power", "time"), "switching on", True),
         Measure("changes", "count of changed steps", (), "", True, needs_start=True),
+        Measure("order_tardiness", "total lateness of orders", _JOB_TIME, "due"),
     )
 }
 JOB_MEASURES = frozenset(name for name, measure in MEASURES.items() if "weight" in measure.unit)

@@ -19,8 +19,10 @@ _TIME, _ENERGY, _BILL, _MONEY = ("time",), ("power", "time"), ("price", "power",
 class Wording:
     """Plain numbers where the problem has no unit. The user's time is origin + time / ticks."""
 
-    def __init__(self, problem: Problem, origin: float = 0, ticks: float = 1) -> None:
-        self._origin, self._ticks = origin, ticks
+    def __init__(
+        self, problem: Problem, origin: float = 0, ticks: float = 1, size_units: float = 1
+    ) -> None:
+        self._origin, self._ticks, self._size_units = origin, ticks, size_units
         self._calendar, self.time_unit = Dating.of(problem), problem.time_unit
         self.size_unit = problem.size_unit
         self.power_unit = problem.power_unit
@@ -61,7 +63,7 @@ class Wording:
         return f"{number} {self.time_unit}" if self.time_unit else number
 
     def size(self, size: float) -> str:
-        return _amount(size, self.size_unit)
+        return _amount(size / self._size_units, self.size_unit)
 
     def power(self, power: float) -> str:
         return _amount(power, self.power_unit)

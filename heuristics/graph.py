@@ -11,6 +11,7 @@ from batchshop.core.checker.hours import Hours
 from batchshop.core.checker.schedules import check_schedule, members_of, setups_before
 from batchshop.core.errors import InputError, listing
 from batchshop.core.numbers import Number, is_by, tidy
+from batchshop.core.problem.links import awaited_steps
 from batchshop.core.problem.shop import Problem
 from batchshop.core.schedule import (
     Batch,
@@ -31,8 +32,9 @@ class DisjunctiveGraph:
     `graph` is a networkx DiGraph with the nodes "start", "end" and each (job, step). A node has
     `batch`, `duration` (of which `paused` is spent in breaks), `head` (earliest start) and `tail`
     (least time after its batch). An arc has a `lag` (release, `min_wait`, stop or setup) and a
-    `kind`: "job", "machine", "batch" from a companion's previous step, or "max_wait". Those last
-    point back to the previous step's batch, with a negative lag, and alone make cycles.
+    `kind`: "job", "machine", "batch" from a companion's previous step, "max_wait" or "blocks". The
+    last two have negative lags, and alone make cycles. A limit on a wait points back to the earlier
+    step's batch, and a step after one that blocks points to the next batch on that one's machine.
     """
 
     graph: Any
@@ -56,6 +58,7 @@ def disjunctive_graph(problem: Problem, schedule: Schedule) -> DisjunctiveGraph:
         raise InputError("steps of no length wait for one another in a circle. Give them a length.")
     order = list(nx.topological_sort(graph))
     _add_max_wait_arcs(graph, problem)
+    _add_blocking_arcs(graph, problem)
     causes = _add_heads(graph, order)
     _add_tails(graph, order)
     nodes, makespan = graph.nodes, graph.nodes[END]["head"]
@@ -84,10 +87,9 @@ def _add_job_arcs(graph: Any, problem: Problem, schedule: Schedule) -> None:
         release = max(jobs[name].release if step == 1 else 0 for name, step in batch.operations)
         for (name, step), member in product(batch.operations, repeat=2):
             kind = "job" if member == (name, step) else "batch"
-            if step > 1:
-                lag = jobs[name].operations[step - 1].min_wait
-                graph.add_edge((name, step - 1), member, kind=kind, lag=lag)
-            elif kind == "job" or not graph.has_edge(START, member):
+            for earlier in awaited_steps(jobs, name, step):
+                _add_longest(graph, earlier, member, kind, jobs[name].operations[step - 1].min_wait)
+            if step == 1 and (kind == "job" or not graph.has_edge(START, member)):
                 graph.add_edge(START, member, kind=kind, lag=release)
     for job in problem.jobs:
         graph.add_edge((job.name, len(job.operations)), END, kind="job", lag=0)
@@ -105,20 +107,41 @@ def _add_machine_arcs(graph: Any, problem: Problem, schedule: Schedule) -> None:
             stop = stop_before.get(position)
             lag = (stop.end - stop.start if stop else 0) + (setup.time if setup else 0)
             for arc in product(earlier, later) if position or lag else ():
-                if not graph.has_edge(*arc) or graph.edges[arc]["lag"] < lag:
-                    graph.add_edge(*arc, kind="machine", lag=lag)
+                _add_longest(graph, *arc, "machine", lag)
+                graph.nodes[arc[0]]["follower"] = later, lag
+
+
+def _add_longest(graph: Any, source: Any, target: Any, kind: str, lag: float) -> None:
+    if not graph.has_edge(source, target) or graph.edges[source, target]["lag"] < lag:
+        graph.add_edge(source, target, kind=kind, lag=lag)
 
 
 def _add_max_wait_arcs(graph: Any, problem: Problem) -> None:
+    jobs = {job.name: job for job in problem.jobs}
+    for name, job in jobs.items():
+        limits = [((name, w.from_step), (name, w.to_step), w.max_wait) for w in job.wait_limits]
+        for step, operation in enumerate(job.operations, 1):
+            if (most := operation.max_wait) is not None:
+                limits += ((own, (name, step), most) for own in awaited_steps(jobs, name, step))
+        for *steps, most in limits:
+            earlier, later = (graph.nodes[step]["batch"] for step in steps)
+            # A wait that is over by rounding alone must not make a cycle of positive length.
+            wait = max(most, later.start - earlier.end)
+            lag = -(later.end - later.start + wait + earlier.end - earlier.start)
+            for member in earlier.operations:
+                _add_longest(graph, steps[1], member, "max_wait", lag)
+
+
+def _add_blocking_arcs(graph: Any, problem: Problem) -> None:
     for job in problem.jobs:
         for step, operation in enumerate(job.operations, 1):
-            if operation.max_wait is not None:
-                earlier, later = (graph.nodes[job.name, own]["batch"] for own in (step - 1, step))
-                # A wait that is over by rounding alone must not make a cycle of positive length.
-                wait = max(operation.max_wait, later.start - earlier.end)
-                lag = -(later.end - later.start + wait + earlier.end - earlier.start)
-                for member in earlier.operations:
-                    graph.add_edge((job.name, step), member, kind="max_wait", lag=lag)
+            follower, lag = graph.nodes[job.name, step].pop("follower", ((), 0))
+            for member in follower if operation.blocks else ():
+                if member != (later := (job.name, step + 1)):
+                    _add_longest(
+                        graph, later, member, "blocks", lag - graph.nodes[later]["duration"]
+                    )
+    graph.nodes[START].pop("follower", None)
 
 
 def _add_heads(graph: Any, order: list[Any]) -> dict[Any, Any]:

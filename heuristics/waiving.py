@@ -11,6 +11,8 @@ import numpy as np
 
 from batchshop.core.checker.schedules import is_past, violations_of
 from batchshop.core.flat.columns import FlatProblem, Floats
+from batchshop.core.flat.ties import WAIT_LIMIT
+from batchshop.core.problem.shop import Job
 from batchshop.core.schedule import Schedule, Waiver
 from batchshop.core.scoreboard import Scoreboard
 from batchshop.core.task import Outcome, Task
@@ -47,16 +49,18 @@ def give_way(task: Task, method: Callable[[Task], Outcome]) -> Task:
 
 def _waivable(flat: FlatProblem) -> list[Waiver]:
     """Return the deadlines of the start's jobs, and the waits that have begun."""
-    operations = flat.operations
+    operations, arcs = flat.operations, flat.arcs
     is_planned = np.logical_or.reduceat(operations.planned_machine != -1, flat.jobs.first)
+    has_begun = np.isfinite(arcs.most) & operations.is_frozen[arcs.earlier]
     limits = {
-        "finish_by": np.isfinite(operations.end_by) & is_planned[operations.job],
-        "max_wait": np.isfinite(operations.max_wait) & np.roll(operations.is_frozen, 1),
+        "finish_by": np.flatnonzero(np.isfinite(operations.end_by) & is_planned[operations.job]),
+        "max_wait": np.unique(arcs.later[has_begun & (arcs.kind != WAIT_LIMIT)]),
+        "wait_limits": np.unique(arcs.later[has_begun & (arcs.kind == WAIT_LIMIT)]),
     }
     return [
         (flat.problem.jobs[operations.job[o]].name, int(operations.step[o]) + 1, rule)
-        for rule, is_waivable in limits.items()
-        for o in np.flatnonzero(is_waivable).tolist()
+        for rule, waivable in limits.items()
+        for o in waivable.tolist()
     ]
 
 
@@ -80,30 +84,36 @@ def _eased(
     if len(listing := search.best.listing) < flat.operation_count:
         return None
     plan, until = to_schedule(flat, listing), task.freeze and task.freeze.until
-    violations = violations_of(task.problem, plan)
-    broken = [(*v.step, v.rule) for v in violations if not is_past(v.subject, until)]
-    if not set(broken) <= set(waivable):
+    needed: dict[Waiver, float] = {}
+    for broken in violations_of(task.problem, plan):
+        if not is_past(broken.subject, until):
+            waiver = (*broken.step, broken.rule)
+            needed[waiver] = max(needed.get(waiver, 0), broken.excess)
+    if not set(needed) <= set(waivable):
         return None
-    homes = {member: batch for batch in plan.batches for member in batch.operations}
-    needed = {
-        (name, step, rule): homes[name, step].end
-        if rule == "finish_by"
-        else homes[name, step].start - homes[name, step - 1].end
-        for name, step, rule in broken
-    }
     return replace(_loosened(task, needed), starts=[plan])
+
+
+def _eased_job(job: Job, step: int, rule: str, room: float) -> Job:
+    """With infinite room the limit goes. Those of one rule on one step give way together."""
+
+    def wider(limit: float | None) -> float | None:
+        return None if limit is None or room == math.inf else limit + room
+
+    if rule == "finish_by":
+        return job.replace(finish_by=wider(job.finish_by))
+    if rule == "wait_limits":
+        own = [(w, wider(w.max_wait) if w.to_step == step else w.max_wait) for w in job.wait_limits]
+        return job.replace(wait_limits=[w.replace(max_wait=to) for w, to in own if to is not None])
+    steps = list(job.operations)
+    steps[step - 1] = steps[step - 1].replace(max_wait=wider(steps[step - 1].max_wait))
+    return job.replace(operations=steps)
 
 
 def _loosened(task: Task, limits: Mapping[Waiver, float]) -> Task:
     jobs = {job.name: job for job in task.problem.jobs}
-    for (name, step, rule), limit in limits.items():
-        job, value = jobs[name], limit if limit < math.inf else None
-        if rule == "finish_by":
-            jobs[name] = job.replace(finish_by=value)
-        else:
-            steps = list(job.operations)
-            steps[step - 1] = steps[step - 1].replace(max_wait=value)
-            jobs[name] = job.replace(operations=steps)
+    for (name, step, rule), room in limits.items():
+        jobs[name] = _eased_job(jobs[name], step, rule, room)
     if not limits:
         return task
     problem = task.problem.replace(jobs=list(jobs.values()))

@@ -14,6 +14,7 @@ from batchshop.core.errors import InputError, listing
 from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.objectives import parse_objectives
 from batchshop.core.problem.fields import Field
+from batchshop.core.problem.shop import Setup
 from batchshop.core.schedule import Batch
 from batchshop.core.task import Task
 from batchshop.hybrid.subproblems import SUPPORT, Limit, Part
@@ -188,13 +189,19 @@ def _worded(flat: FlatProblem, rules: Sequence[Limit | Batch]) -> list[str]:
         field, what = rule.field, repr(rule.field.key)
         if field.is_map:
             what += f" ({listing(map(repr, rule.value))})"
+        elif field.name in ("after", "holds"):
+            others = (own if isinstance(own, str) else own.resource for own in rule.value)
+            what += f" ({listing(map(repr, dict.fromkeys(others)))})"
+        elif field.record is Setup and any(setup.forbidden for setup in rule.value):
+            what += " (with 'forbidden' ones)"
         elif _is_time(field):
             what += " " + getattr(words, field.unit)(rule.value)
         if rule.job:
             step = f" step {jobs[rule.job].label_of(rule.step)}" if rule.step else ""
             places[f"{what} for"].append(f"{rule.job!r}{step}")
         else:
-            places[f"{what} on"].append(repr(rule.machine) if rule.machine else "the shop")
+            name = rule.machine or rule.resource
+            places[f"{what} on"].append(repr(name) if name else "the shop")
     return [f"{what} {listing(own, _MOST_NAMED)}" for what, own in places.items()]
 
 

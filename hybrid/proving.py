@@ -15,7 +15,9 @@ _CONSTRAINTS_PER_SECOND = 400  # that one CP-SAT worker can hope to prove someth
 _MOST_REFUTED_CONSTRAINTS = 200_000
 _PATIENCE_SHARE, _MOST_PATIENCE_SECONDS = 0.15, 2.0  # for the search's first plan
 _SUSPECTS_SHARE, _REFUTING_SHARE = 0.4, 0.8  # for a few jobs alone, and for the whole shop
-_ALWAYS_POSSIBLE = Support.of(ROUTES | CONTENTS | {"release", "maintenance", "keep_batches"}, ())
+_ALWAYS_POSSIBLE = Support.of(
+    ROUTES | CONTENTS | {"release", "maintenance", "keep_batches", "after", "capacities"}, ()
+)
 
 
 def find_or_refute(solver: SolverThread) -> None:

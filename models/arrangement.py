@@ -1,5 +1,7 @@
 """A schedule as the models decide it: who shares a batch, in which order, and where stops fall."""
 
+import math
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from heapq import heapify, heappop, heappush
 from typing import NamedTuple
@@ -33,9 +35,7 @@ Arrangement = Sequence[Sequence[Run]]
 
 
 def arrangement_of(flat: FlatProblem, schedule: Schedule) -> Arrangement:
-    first = dict(
-        zip((job.name for job in flat.problem.jobs), flat.jobs.first.tolist(), strict=True)
-    )
+    first = flat.first_operation
     sequences, stops = batches_by_machine(schedule), stops_by_machine(schedule)
     by_machine = []
     for timetable in flat.timetables:
@@ -70,9 +70,15 @@ def unbatched_arrangement(flat: FlatProblem) -> Arrangement:
     age, free = [past.age for past in pasts], [past.free for past in pasts]
     machines, operations = flat.machines, flat.operations
     waiting = list(zip(flat.jobs.release.tolist(), flat.jobs.first.tolist(), strict=True))
+    awaited, followers = Counter(later for _, later, _ in flat.links), defaultdict(list)
+    for earlier, later, _ in flat.links:
+        followers[earlier].append(later)
+    waiting = [own for own in waiting if not awaited[own[1]]]
     heapify(waiting)
+    released = operations.release.tolist()
     while waiting:
-        ready, operation = heappop(waiting)
+        operation = heappop(waiting)[1]
+        ready = released[operation]
         job, first, runs = operations.job[operation], operations.first_option[operation], []
         if not operations.is_frozen[operation]:
             for option in range(first, first + operations.option_count[operation]):
@@ -88,6 +94,10 @@ def unbatched_arrangement(flat: FlatProblem) -> Arrangement:
             by_machine[m].append(run)
             age[m] = age[m] * (not run.after_stop) + run.end - run.start
             ready = free[m] = run.end
-        if operation != flat.jobs.last[job]:
-            heappush(waiting, (ready, operation + 1))
+        for later in followers[operation] if operation == flat.jobs.last[job] else [operation + 1]:
+            released[later], awaited[later] = max(released[later], ready), awaited[later] - 1
+            if awaited[later] <= 0:
+                # Jobs that block go one after another, so that none can be in another's way.
+                is_next = "blocks" in flat.rules and operations.step[later]
+                heappush(waiting, (-math.inf if is_next else released[later], later))
     return by_machine

@@ -1,16 +1,17 @@
 """The earliest times of an arrangement: each rule pushes batches later until none has to."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.flat.timetable import Timetable
 from batchshop.core.numbers import loosened, tidy
 from batchshop.core.schedule import Batch, Schedule, Stop, with_stops_as_read
 from batchshop.models.data.curves import Curve, work_clock
-from batchshop.models.data.past import demands_of
+from batchshop.models.data.demands import demands_of
 
 if TYPE_CHECKING:
     from batchshop.models.arrangement import Arrangement, Run
@@ -36,7 +37,18 @@ class _Open(_Span):
     setup: float
     previous: _Span
     stop: _Span | None
-    resources: list[int] = field(default_factory=list)
+    blockers: Sequence[int]  # the operations that must have started before the machine is free
+    uses: list[int] = field(default_factory=list)
+    takes: list[int] = field(default_factory=list)  # those, and what its members begin to hold
+
+
+class _Return(NamedTuple):
+    """Resources come back so long after a span ends."""
+
+    rough_time: float
+    resources: list[int]
+    span: _Span
+    lag: float = 0.0
 
 
 class Timing:
@@ -47,14 +59,19 @@ class Timing:
         operations = flat.operations
         self._job, self._step = operations.job.tolist(), operations.step.tolist()
         self._release, self._family = operations.release.tolist(), operations.family.tolist()
-        self._min_wait = operations.min_wait.tolist()
-        self._max_wait = operations.max_wait.tolist()
-        self._demands = demands_of(flat)
+        self._awaited, self._pulling = defaultdict(list), defaultdict(list)
+        for earlier, later, least, most in flat.arcs.rows():
+            self._awaited[later].append((earlier, least))
+            if most < math.inf:
+                self._pulling[earlier].append((later, most))
+        last = max((run.end for runs in arrangement for run in runs), default=0)
+        self._demands = demands_of(flat, last + flat.holds.turnaround.max(initial=0) + 1)
         self._batches = [b for m, runs in enumerate(arrangement) for b in self._opened(m, runs)]
         self._home: dict[int, _Span] = {o: b for b in self._batches for o in b.run.operations}
         for kept in (kept for timetable in flat.timetables for kept in timetable.kept):
             self._home |= dict.fromkeys(kept.operations, _Span(kept.start, kept.end))
-        if waits or not self._settle():
+        self._returns, is_delicate = self._returned()
+        if waits or is_delicate or not self._settle():
             self._hold_at_rough_times()
             self._settle()
 
@@ -80,7 +97,7 @@ class Timing:
         past = timetable.past
         machine, windows, jobs = timetable.machine, timetable.windows, self._flat.problem.jobs
         clock = work_clock(windows) if windows and timetable.pauses else None
-        previous, family = _Span(past.free, past.free), past.family
+        previous, family, blockers = _Span(past.free, past.free), past.family, past.blockers
         for position, run in enumerate(runs, past.positions + 1):
             members = [(jobs[self._job[o]], self._step[o]) for o in run.operations]
             time = max(job.operations[step].times[machine.name] for job, step in members)
@@ -88,11 +105,33 @@ class Timing:
             setup = timetable.changeover(family, family := self._family[run.operations[0]]).time
             start = max(self._release[o] for o in run.operations)
             stop = _Span(0, 0) if run.after_stop and machine.maintenance else None
-            previous = batch = _Open(start, 0, run, timetable, clock, length, setup, previous, stop)
+            previous = batch = _Open(
+                start, 0, run, timetable, clock, length, setup, previous, stop, blockers
+            )
+            blockers = [o + 1 for o in run.operations if self._flat.operations.blocks[o]]
             if length:
                 demands = enumerate(self._demands)
-                batch.resources = [k for k, own in demands if own.of(number, run.operations)]
+                batch.uses = [k for k, own in demands if own.of(number, run.operations)]
             yield batch
+
+    def _returned(self) -> tuple[list[_Return], bool]:
+        """Return all returns, the last first, and whether moving earlier could overdraw any."""
+        returns = [_Return(b.run.end, b.uses, b) for b in self._batches if b.uses]
+        for batch in self._batches:
+            batch.takes += batch.uses
+        is_delicate = any(demands.is_overdrawn for demands in self._demands)
+        for k, demands in enumerate(self._demands):
+            returns += [_Return(span[1], [k], _Span(*span)) for _, span in demands.held]
+            for holding in demands.holdings:
+                first, last = self._home[holding.first], self._home[holding.last]
+                end = (last.run if isinstance(last, _Open) else last).end + holding.turnaround
+                if isinstance(first, _Open) and end <= first.run.start + self._error:
+                    is_delicate = True  # It holds nothing only as long as it has no length.
+                    continue
+                returns.append(_Return(end, [k], last, holding.turnaround))
+                if isinstance(first, _Open):
+                    first.takes.append(k)
+        return sorted(returns, key=lambda own: -own.rough_time), is_delicate
 
     def _hold_at_rough_times(self) -> None:
         for batch in self._batches:
@@ -111,19 +150,14 @@ class Timing:
         """Sweep in the order of the rough times until nothing moves. Return whether that came."""
         batches = sorted(self._batches, key=lambda batch: (batch.run.start, batch.run.end))
         # What ended before a batch by the rough times, and shares a resource, stays before it.
-        users = [(b.run.end, b.resources, b) for b in batches if b.resources]
-        holders: list[tuple[float, list[int], _Span]] = [*users]
-        for number, demands in enumerate(self._demands):
-            holders += [(end, [number], _Span(start, end)) for _, (start, end) in demands.held]
-        holders.sort(key=lambda holder: -holder[0])
         for _ in range(len(batches) + _SPARE_SWEEPS):
-            moved, running, released = False, holders.copy(), [0.0] * len(self._demands)
+            moved, running, released = False, self._returns.copy(), [0.0] * len(self._demands)
             for batch in batches:
                 while running and running[-1][0] <= loosened(batch.run.start) + self._error:
-                    _, resources, holder = running.pop()
+                    _, resources, holder, lag = running.pop()
                     for number in resources if holder is not batch else ():
-                        released[number] = max(released[number], holder.end)
-                moved |= self._push(batch, max((released[k] for k in batch.resources), default=0))
+                        released[number] = max(released[number], holder.end + lag)
+                moved |= self._push(batch, max((released[k] for k in batch.takes), default=0))
                 if batch.end == math.inf:
                     return False
             if not moved:
@@ -131,12 +165,15 @@ class Timing:
         return False
 
     def _push(self, batch: _Open, ready: float) -> bool:
-        end, free = batch.end, batch.previous.end
+        end, free = (
+            batch.end,
+            max([batch.previous.end, *(self._home[o].start for o in batch.blockers)]),
+        )
         for o in batch.run.operations:
-            if self._step[o]:
-                ready = max(ready, self._home[o - 1].end + self._min_wait[o])
-            if o + 1 < len(self._step) and self._max_wait[o + 1] < math.inf:
-                end = max(end, self._home[o + 1].start - self._max_wait[o + 1])
+            for earlier, least in self._awaited.get(o, ()):
+                ready = max(ready, self._home[earlier].end + least)
+            for later, most in self._pulling.get(o, ()):
+                end = max(end, self._home[later].start - most)
         if batch.stop and (rule := batch.timetable.machine.maintenance):
             batch.stop.start = max(batch.stop.start, free)
             free = batch.stop.end = batch.stop.start + rule.duration
@@ -155,9 +192,7 @@ def _fitted(batch: _Open, start: float, end: float, free: float) -> tuple[float,
         return start, _when(clock, windows or (), work + length, max(start, end))
     start = max(start, end - length, free + setup)
     if windows is not None:
-        inside = length * (batch.timetable.machine.breaks == "avoid")
-        starts = ((max(start, opens + setup), closes) for opens, closes in windows)
-        start = next((t for t, closes in starts if t + inside <= loosened(closes)), math.inf)
+        start = batch.timetable.start_of(len(batch.timetable.kept), free, start, setup, length)
     return start, start + length
 
 

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator
 
 from batchshop.core.checker.schedules import is_past, violations_of
 from batchshop.core.errors import listing
+from batchshop.core.problem.rules import WAIVABLE
 from batchshop.core.problem.shop import Problem
 from batchshop.core.schedule import Schedule, Waiver
 from batchshop.core.wording import Wording, counted
@@ -20,18 +21,15 @@ def describe_misses(
     words, jobs = Wording(problem), {job.name: job for job in problem.jobs}
     homes = {member: batch for batch in plan.batches for member in batch.operations}
     misses = []
-    for _, rule, subject, (name, step) in violations_of(problem, plan):
+    for text, rule, subject, (name, step), excess in violations_of(problem, plan):
         if is_past(subject, until) or (name, step, rule) in waived:
             continue
         if rule == "finish_by":
-            excess = homes[name, step].end - (jobs[name].finish_by or 0)
-            misses.append(
-                (excess, f"job {name!r} ends {words.duration(excess)} after its finish_by")
-            )
-        elif rule == "max_wait" and (name, step - 1) in homes:
-            limit, label = jobs[name].operations[step - 1].max_wait or 0, jobs[name].label_of(step)
-            excess = homes[name, step].start - homes[name, step - 1].end - limit
-            text = f"job {name!r} step {label} waits {words.duration(excess)} over its max_wait"
+            text = f"job {name!r} ends {words.duration(excess)} after its finish_by"
+        elif rule in WAIVABLE:
+            label, limit = jobs[name].label_of(step), rule.replace("wait_limits", "wait limit")
+            text = f"job {name!r} step {label} waits {words.duration(excess)} over its {limit}"
+        if rule in WAIVABLE | {"min_load", "forbidden"}:
             misses.append((excess, text))
     if misses:
         texts = (text for _, text in sorted(misses, key=lambda miss: -miss[0]))

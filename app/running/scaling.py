@@ -15,7 +15,8 @@ def in_whole_numbers(task: Task) -> Task:
     freeze, baseline = task.freeze, task.baseline
     plans = [plan for plan in (freeze and freeze.kept, baseline and baseline.plan) if plan]
     fixed = [time for plan in plans for span in plan.spans for time in (span.start, span.end)]
-    scale = Scale.of(task.problem, task.objectives, [*fixed, *([freeze.until] if freeze else [])])
+    fixed += [freeze.until] if freeze else []
+    scale = Scale.of(task.problem, task.objectives, fixed, task.then)
     if freeze:
         freeze = freeze._replace(
             until=scale.tick(freeze.until), kept=scale.schedule_in(freeze.kept)

@@ -26,7 +26,7 @@ Pins = Iterable[str | tuple[str, int | str]]
 
 _MOST_NOTICES = 20
 # Open work may still fall between two pins, and a pin's end is worked out anew.
-_CURABLE = frozenset({"maintenance", "max_wait", "length"})
+_CURABLE = frozenset({"maintenance", "max_wait", "wait_limits", "length"})
 
 
 def with_start(task: Task, start: Start, freeze_until: Moment = None, pins: Pins = ()) -> Task:

@@ -13,9 +13,11 @@ Span = tuple[float, float]
 
 class Hours:
     def __init__(self, machine: Machine) -> None:
-        self.breaks, self._is_always_open = machine.breaks, machine.available is None
+        windows = machine.windows
+        self.breaks, self._is_always_open = machine.breaks, windows is None
+        self._downtime = machine.downtime if self.breaks == "run" else ()
         self._windows: list[Span] = []
-        for opens, closes in sorted(machine.available or ()):
+        for opens, closes in sorted(windows or ()):
             if self.breaks != "avoid" and self._windows and opens <= self._windows[-1][1]:
                 opens, last_close = self._windows.pop()
                 closes = max(closes, last_close)
@@ -30,6 +32,11 @@ class Hours:
         if self._pauses:
             return self._contain(start, start) and self._contain(end, end)
         return self._contain(start - setup, start if self.breaks == "run" else end)
+
+    def downtime_within(self, start: float, end: float) -> float | None:
+        """Return when the machine goes down under a batch that may run on through breaks."""
+        met = (down for down, up in self._downtime if not (is_by(end, down) or is_by(up, start)))
+        return min(met, default=None) if self._downtime else None
 
     def working(self, start: float, end: float) -> list[Span]:
         """Return the parts of a span in which the machine gets on with its work."""

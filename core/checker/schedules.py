@@ -5,8 +5,11 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from batchshop.core.checker.hours import Hours
+from batchshop.core.checker.resources import Shortage, exceeds, shortages, uses_of, while_working
+from batchshop.core.checker.waits import mistimings
 from batchshop.core.errors import listing
-from batchshop.core.numbers import NOISE, SPACING, TOLERANCE, coincide, is_by, show
+from batchshop.core.numbers import SPACING, coincide, is_by, show
+from batchshop.core.problem.rules import rules_used
 from batchshop.core.problem.setups import SetupTable
 from batchshop.core.problem.shop import Job, Machine, Operation, Problem, Setup
 from batchshop.core.schedule import (
@@ -31,6 +34,7 @@ class Violation(NamedTuple):
     rule: str = ""
     subject: Batch | Stop | None = None
     step: tuple[str, int] = ("", 0)
+    excess: float = 0.0  # by which a wait or an end passes its limit
 
 
 Violations = Iterator[Violation]
@@ -72,19 +76,24 @@ def setups_before(machine: Machine, contents: Sequence[list[Member]]) -> list[Se
     """Return the setup, if any, that each batch needs. A mixed one counts as its first member."""
     if not (machine.setups or machine.catch_all_setups):
         return [None] * len(contents)
-    families = [members[0][0].family_at(members[0][1]) if members else None for members in contents]
-    return list(map(SetupTable(machine).between, [machine.initial_family, *families], families))
+    classes = [own[0][0].setup_class_at(own[0][1]) if own else None for own in contents]
+    return list(map(SetupTable(machine).between, [machine.initial_family, *classes], classes))
 
 
 class _Checker:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.jobs = problem, {job.name: job for job in problem.jobs}
-        words = Wording(problem)
-        self.at, self.lasting = words.moment, words.duration
+        self.words, rules = Wording(problem), rules_used(problem)
+        self.at, self.lasting = self.words.moment, self.words.duration
+        self.has_classes, self.blocks = "setup_class" in rules, "blocks" in rules
+        self.routes: dict[str, list[Batch | None]] = {
+            job.name: [None] * len(job.operations) for job in problem.jobs
+        }
 
     def violations(self, schedule: Schedule) -> Violations:
         sequences, stops = batches_by_machine(schedule), stops_by_machine(schedule)
-        yield from self._routes(schedule)
+        yield from self._homes(schedule)
+        yield from self._routes()
         for machine in self.problem.machines:
             batches, hours = sequences.pop(machine.name, []), Hours(machine)
             contents = [members_of(batch, self.jobs) for batch in batches]
@@ -101,50 +110,30 @@ class _Checker:
         where = f"on {span.machine!r} from {self.at(span.start)} to {self.at(span.end)}"
         return Violation(f"the {kind} {where}{' ' * (fault[0] != ',')}{fault}", rule, span)
 
-    def _routes(self, schedule: Schedule) -> Violations:
-        homes: dict[str, list[Batch | None]] = {
-            name: [None] * len(job.operations) for name, job in self.jobs.items()
-        }
+    def _homes(self, schedule: Schedule) -> Violations:
         for batch in schedule.batches:
             for name, step in batch.operations:
-                if not 1 <= step <= len(route := homes.get(name, [])):
+                if not 1 <= step <= len(route := self.routes.get(name, [])):
                     fault = f"holds job {name!r} step {step}, which the problem lacks"
                     yield Violation(self._blame(batch, "", fault).text)
                     continue
                 if route[step - 1] is not None:
                     yield Violation(f"job {name!r} step {step} is scheduled twice")
                 route[step - 1] = batch
-        for job, route in zip(self.problem.jobs, homes.values(), strict=True):
-            previous = None
+
+    def _routes(self) -> Violations:
+        for job, route in zip(self.problem.jobs, self.routes.values(), strict=True):
             for step, home in enumerate(route, 1):
                 if home is None:
                     yield Violation(f"job {job.name!r} step {job.label_of(step)} {UNSCHEDULED}")
                     continue
-                for rule, fault in self._waits(job, step, previous, home):
+                for rule, fault, excess in mistimings(job, step, self.routes, self.words):
                     text = f"job {job.name!r} step {job.label_of(step)} {fault}"
-                    yield Violation(text, rule, home, (job.name, step))
-                previous = home
+                    yield Violation(text, rule, home, (job.name, step), excess)
             if self.problem.keep_batches and len({_jobs_in(b) for b in route if b}) > 1:
                 yield Violation(
                     f"job {job.name!r} changes companions between steps, but batches must be kept"
                 )
-
-    def _waits(
-        self, job: Job, step: int, previous: Batch | None, home: Batch
-    ) -> Iterator[tuple[str, str]]:
-        operation, ready = job.operations[step - 1], previous.end if previous else job.release
-        if not is_by(ready, home.start):
-            cause = "its previous step ends" if previous else "its release"
-            yield "route", f"starts at {self.at(home.start)}, before {cause} at {self.at(ready)}"
-        elif previous and (operation.min_wait or operation.max_wait is not None):
-            waits = f"waits {self.lasting(home.start - ready)}"
-            if not is_by(ready + operation.min_wait, home.start):
-                yield "min_wait", f"{waits}, under its min_wait {self.lasting(operation.min_wait)}"
-            if operation.max_wait is not None and not is_by(home.start, ready + operation.max_wait):
-                yield "max_wait", f"{waits}, over its max_wait {self.lasting(operation.max_wait)}"
-        limit = job.finish_by
-        if limit is not None and step == len(job.operations) and not is_by(home.end, limit):
-            yield "finish_by", f"ends at {self.at(home.end)}, after its finish_by {self.at(limit)}"
 
     def _contents(
         self, machine: Machine, hours: Hours, batch: Batch, position: int, members: list[Member]
@@ -161,18 +150,11 @@ class _Checker:
                 times.append(step.times[machine.name])
             if job.deterioration > rate:
                 rate = job.deterioration
-        if machine.capacity is None:
-            if len(members) > 1:
-                yield (
-                    "size",
-                    f"holds {len(members)} operations, but the machine takes one at a time",
-                )
-        elif _exceeds(sizes, machine.capacity):
-            load = show(sum(sizes))
-            yield "size", f"has a load of {load}, over the capacity {show(machine.capacity)}"
+        yield from _load_faults(machine, members, sizes)
         if len(families) > 1:
-            names = sorted("none" if family is None else repr(family) for family in families)
-            yield "family", f"mixes the families {listing(names)}"
+            yield "family", f"mixes the families {_named(families)}"
+        elif self.has_classes and len(own := {j.setup_class_at(o) for j, o in members}) > 1:
+            yield "family", f"mixes the setup classes {_named(own)}"
         if len(times) < len(members):
             for name in (job.name for job, step in members if machine.name not in step.times):
                 yield "times", f"holds job {name!r}, which cannot use that machine there"
@@ -203,7 +185,14 @@ class _Checker:
         stop_before = stops_by_position(batches, stops)
         free, age, blur, busy_with = 0.0, 0.0, 0.0, "time begins"
         for index, (batch, setup) in enumerate(zip(batches, setups, strict=True)):
-            if rule and (stop := stop_before.get(index)):
+            stop = stop_before.get(index)
+            if self.blocks and index:
+                left, leaving = self._blocked_until(batches[index - 1])
+                begins = hours.setup_begins(batch.start, setup.time if setup else 0)
+                if left > free and not is_by(left, stop.start if stop else begins):
+                    fault = f"begins before {leaving} at {self.at(left)}"
+                    yield self._blame(stop or batch, "blocks", fault)
+            if rule and stop:
                 if not is_by(free, stop.start):
                     fault = f"starts before the previous batch ends at {self.at(free)}"
                     yield self._blame(stop, "overlap", fault)
@@ -218,6 +207,12 @@ class _Checker:
             if not hours.admit(setup_time, batch.start, batch.end):
                 fault = f"{with_setup}lies in none of the machine's windows"
                 yield self._blame(batch, "available", fault)
+            elif (down := hours.downtime_within(batch.start, batch.end)) is not None:
+                fault = f"runs into the machine's downtime at {self.at(down)}"
+                yield self._blame(batch, "downtime", fault)
+            if setup and setup.forbidden:
+                change = f"from {_named([setup.from_family])} to {_named([setup.to_family])}"
+                yield self._blame(batch, "forbidden", f"needs the forbidden changeover {change}")
             if rule:
                 age += hours.worked(batch.start, batch.end)
                 blur += SPACING * batch.end
@@ -232,35 +227,66 @@ class _Checker:
             where = f"on {machine.name!r} at {self.at(stop.start)}"
             yield Violation(f"the stop {where} is not alone between two batches")
 
+    def _blocked_until(self, batch: Batch) -> tuple[float, str]:
+        """Return when the last member that blocks the machine goes on, and which that is."""
+        leavings = [
+            (later.start, f"job {name!r} leaves the machine")
+            for name, step in batch.operations
+            if 1 <= step < len(route := self.routes.get(name, []))
+            and self.jobs[name].operations[step - 1].blocks
+            and (later := route[step])
+        ]
+        return max(leavings, default=(0.0, ""))
+
     def _resources(self, schedule: Schedule) -> Violations:
-        machines = {machine.name: machine for machine in self.problem.machines}
-        for resource in self.problem.resources:
-            running: list[tuple[float, float]] = []
-            for batch in sorted(schedule.batches, key=lambda batch: batch.start):
-                holders = [
-                    machines.get(batch.machine),
-                    *(s for _, s in members_of(batch, self.jobs)),
-                ]
-                amounts = [h.uses.get(resource.name, 0) for h in holders if h and h.uses]
-                if not any(amounts) or is_by(batch.end, batch.start):
-                    continue
-                running = [(end, held) for end, held in running if not is_by(end, batch.start)]
-                running += ((batch.end, amount) for amount in amounts)
-                if _exceeds(levels := [held for _, held in running], resource.capacity):
-                    fault = (
-                        f"brings the use of {resource.name!r} to {show(sum(levels))}, "
-                        f"over its capacity {show(resource.capacity)}"
-                    )
-                    yield self._blame(batch, "uses", fault)
+        uses = uses_of(self.problem, schedule, self.routes) if self.problem.resources else {}
+        for resource in (own for own in self.problem.resources if own.name in uses):
+            held = uses[resource.name]
+            for shortage in shortages(held, [(-math.inf, resource.capacity)]):
+                yield self._overdrawn(resource.name, shortage, "uses")
+            worked = list(while_working(self.problem, held)) if resource.levels else []
+            for shortage in shortages(worked, resource.levels):
+                if shortage.level < resource.capacity:
+                    yield self._overdrawn(resource.name, shortage, "levels")
+
+    def _overdrawn(self, name: str, shortage: Shortage, rule: str) -> Violation:
+        """Blame what was decided last, so that the past is blamed only for what it alone did."""
+        time, level, uses = shortage
+        begun = [b for use in uses for b in (use.last, use.first) if is_by(b.start, time)]
+        batch, total = max(reversed(begun), key=lambda b: b.start), sum(u.amount for u in uses)
+        limit = f"its capacity {show(level)}"
+        if rule == "levels":
+            limit = f"the {show(level)} that there are at {self.at(time)}"
+        fault = f"brings the use of {name!r} to {show(total)}, over {limit}"
+        if holders := [f"job {use.job!r}" for use in uses if use.job]:
+            fault += f", while it is held by {listing(holders)}"
+        violation = self._blame(batch, rule, fault)
+        if len(begun) < 2 * len(uses) and not is_by(time, batch.start):
+            return violation._replace(subject=Stop("", time, time))  # A hold could end sooner.
+        return violation
+
+
+def _load_faults(
+    machine: Machine, members: list[Member], sizes: list[float]
+) -> Iterator[tuple[str, str]]:
+    if machine.capacity is not None and exceeds(sizes, machine.capacity):
+        yield (
+            "size",
+            f"has a load of {show(sum(sizes))}, over the capacity {show(machine.capacity)}",
+        )
+    if len(members) > 1 and not machine.runs_batches:
+        yield "size", f"holds {len(members)} operations, but the machine takes one at a time"
+    for name, most in machine.capacities.items() if machine.capacities else ():
+        if exceeds(own := [job.sizes_at(step).get(name, 0) for job, step in members], most):
+            yield "size", f"takes {show(sum(own))} of {name!r}, over the capacity {show(most)}"
+    if machine.min_load and exceeds([machine.min_load, *(-size for size in sizes)], 0):
+        least = show(machine.min_load)
+        yield "min_load", f"has a load of {show(sum(sizes))}, under the min_load {least}"
+
+
+def _named(families: Collection[str | None]) -> str:
+    return listing(sorted("none" if family is None else repr(family) for family in families))
 
 
 def _jobs_in(batch: Batch) -> frozenset[str]:
     return frozenset(name for name, _ in batch.operations)
-
-
-def _exceeds(amounts: list[float], capacity: float) -> bool:
-    """Thirds written with ten decimals still fit; anything coarser is taken as written."""
-    if sum(amounts) <= capacity:
-        return False
-    noise = min(NOISE * (1 + len(amounts)), TOLERANCE) + 4 * SPACING * capacity
-    return math.fsum(amounts) > capacity + noise

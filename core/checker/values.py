@@ -10,7 +10,7 @@ from batchshop.core.checker.hours import Hours, Span, priced_parts
 from batchshop.core.checker.schedules import Member, members_of, setups_before
 from batchshop.core.numbers import TOLERANCE, coincide, fuzz, is_by
 from batchshop.core.problem.census import time_denominator
-from batchshop.core.problem.shop import Machine, Problem
+from batchshop.core.problem.shop import Job, Machine, Problem
 from batchshop.core.schedule import Schedule, batches_by_machine, stops_by_machine
 
 
@@ -40,6 +40,7 @@ def measure_schedule(
         "energy": fsum(a.work_energy + a.stop_energy + a.idle_energy for a in accounts),
         "earliness_tardiness": fsum(weight * abs(by) for weight, by in late),
         "tardiness": fsum(weight * by for weight, by in late if by > 0),
+        "order_tardiness": _order_tardiness(problem, done),
         "tardy_jobs": fsum(weight for weight, by in late if by > TOLERANCE),
         "flow_time": fsum(job.weight * _between(problem, job.release, end) for job, end in done),
         "busy_time": fsum(account.busy_time for account in accounts),
@@ -49,6 +50,15 @@ def measure_schedule(
     if start is not None:
         measures["changes"] = _changes(start, schedule)
     return measures
+
+
+def _order_tardiness(problem: Problem, done: list[tuple[Job, float]]) -> float:
+    worst: dict[tuple[str, bool], float] = {}
+    for job, end in done:
+        if job.due is not None and end > job.due:
+            order = (job.name, False) if job.order is None else (job.order, True)
+            worst[order] = max(worst.get(order, 0), job.weight * _between(problem, job.due, end))
+    return fsum(worst.values())
 
 
 def _between(problem: Problem, earlier: float, later: float) -> float:

@@ -7,10 +7,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from batchshop.core.flat.ties import AFTER, Arcs, Holds
 from batchshop.core.flat.timetable import Timetable
 from batchshop.core.numbers import NOISE, loosened
+from batchshop.core.problem.links import linked_in_order
 from batchshop.core.problem.rules import rules_used
-from batchshop.core.problem.shop import Problem
+from batchshop.core.problem.shop import Problem, Resource
 from batchshop.core.schedule import Baseline, Freeze
 from batchshop.core.wording import Wording
 
@@ -23,14 +25,16 @@ class Machines:
     """`capacity` is infinite where `batching` is false, and `after` where no stop is ever due."""
 
     batching: NDArray[np.bool_]
-    capacity: Floats
+    capacity: Floats  # with named capacities alone, enough for all operations
+    capacities: Floats  # a column per name; infinite where it has none
+    min_load: Floats
     power: Floats
     power_per_job: Floats
     idle_power: Floats
     after: Floats
     stop_duration: Floats
     stop_power: Floats
-    uses: Floats  # a column per resource
+    uses: Floats  # a column per resource that batches use
 
 
 @dataclass(frozen=True)
@@ -47,19 +51,25 @@ class Jobs:
 
 @dataclass(frozen=True)
 class Operations:
-    """Job after job, in step order. Steps and families count from 0."""
+    """Job after job, in step order. Steps and families count from 0.
+
+    Operations of one family share their setup class too. The waits are those since the job's own
+    previous step, for whatever knows only chains: all precedence is in the arcs.
+    """
 
     job: Ints
     step: Ints
     size: Floats
+    sizes: Floats  # a column per named capacity
     family: Ints
+    blocks: NDArray[np.bool_]
     release: Floats  # the job's at its first step, the freeze's end, or a kept or pinned start
     max_time: Floats
     min_wait: Floats
     max_wait: Floats  # infinite where there is no limit, as in the next two
     start_by: Floats  # a kept or pinned start
     end_by: Floats
-    uses: Floats  # a column per resource
+    uses: Floats
     planned_machine: Ints  # in the baseline; -1 if it is not there, and -2 on a machine now gone
     planned_start: Floats
     is_frozen: NDArray[np.bool_]
@@ -90,8 +100,11 @@ class FlatProblem:
     jobs: Jobs
     operations: Operations
     options: Options
+    arcs: Arcs
+    holds: Holds
+    resources: Sequence[Resource]  # those that batches use come first
     timetables: Sequence[Timetable]
-    family_count: int  # with those that only a machine starts from, and each pin's own
+    classes: Ints  # per family, with those that only a machine starts from, and each pin's own
     freeze: Freeze | None
     baseline: Baseline | None
     wording: Wording  # for messages, in the user's own dates and units
@@ -99,9 +112,8 @@ class FlatProblem:
     @cached_property
     def rules(self) -> frozenset[str]:
         """The rules in use, which a `Support` must cover."""
-        operations, freeze = self.operations, self.freeze
-        later = np.flatnonzero(operations.step)
-        is_hanging = (operations.is_frozen[later] > operations.is_frozen[later - 1]).any()
+        is_frozen, freeze = self.operations.is_frozen, self.freeze
+        is_hanging = (is_frozen[self.arcs.later] > is_frozen[self.arcs.earlier]).any()
         implied = {
             "freeze": freeze,
             "irregular past": freeze and freeze.is_irregular,
@@ -111,7 +123,31 @@ class FlatProblem:
 
     @cached_property
     def resource_capacity(self) -> Floats:
-        return np.array([resource.capacity for resource in self.problem.resources], float)
+        """Of the resources that batches use."""
+        used = self.resources[: self.machines.uses.shape[1]]
+        return np.array([resource.capacity for resource in used], float)
+
+    @cached_property
+    def first_operation(self) -> dict[str, int]:
+        """By the job's name."""
+        names = (job.name for job in self.problem.jobs)
+        return dict(zip(names, self.jobs.first.tolist(), strict=True))
+
+    @cached_property
+    def orders(self) -> Ints:
+        """Per job, a number that the lots of one order share."""
+        numbers: dict[object, int] = {}
+        keys = (k if job.order is None else job.order for k, job in enumerate(self.problem.jobs))
+        return np.array([numbers.setdefault(key, len(numbers)) for key in keys])
+
+    @cached_property
+    def setup_class(self) -> Ints:
+        """Per operation."""
+        return self.classes[self.operations.family]
+
+    @property
+    def family_count(self) -> int:
+        return len(self.classes)
 
     @cached_property
     def tariff(self) -> Floats:
@@ -183,15 +219,34 @@ class FlatProblem:
         return self.least(self.options.time)
 
     @cached_property
-    def share(self) -> Floats:
-        """Per option, the part of the machine that the operation fills."""
-        machine, size = self.options.machine, self.operations.size[self.options.operation]
-        filled = np.minimum(size / np.maximum(self.machines.capacity[machine], NOISE), 1.0)
-        return np.where(self.machines.batching[machine], filled, 1.0)
+    def shares(self) -> Floats:
+        """Per capacity and option, the part that it fills. A batch's sum is at most 1."""
+        machines, operations, machine = self.machines, self.operations, self.options.machine
+        sizes = np.vstack([operations.size, operations.sizes.T])[:, self.options.operation]
+        room = np.vstack([machines.capacity, machines.capacities.T])[:, machine]
+        filled = np.minimum(sizes / np.maximum(room, NOISE), 1.0)
+        return np.where(machines.batching[machine], filled, 1.0)
 
     @cached_property
-    def least_share(self) -> Floats:
-        return self.least(self.share)
+    def tightest(self) -> Ints:
+        """Per machine, the row of `shares` that its work fills most."""
+        machine, count = self.options.machine, self.machine_count
+        loads = [np.bincount(machine, row * self.options.time, count) for row in self.shares]
+        return np.asarray(np.argmax(loads, axis=0))
+
+    @cached_property
+    def share(self) -> Floats:
+        """Per option, the part of the machine's tightest capacity that the operation fills."""
+        if len(self.shares) == 1:
+            return np.asarray(self.shares[0])
+        machine = self.options.machine
+        return self.shares[self.tightest[machine], np.arange(len(machine))]
+
+    @cached_property
+    def least_shares(self) -> Floats:
+        """Per operation, on any machine: a row for the tightest capacity, and any for each."""
+        rows = [self.share, *(self.shares if len(self.shares) > 1 else ())]
+        return np.array(list(map(self.least, rows)))
 
     @cached_property
     def least_work(self) -> Floats:
@@ -209,15 +264,37 @@ class FlatProblem:
 
     @cached_property
     def head(self) -> Floats:
-        """Per operation, the earliest start that its own job allows."""
+        """Per operation, the earliest start that its job, and those that it is after, allow."""
         operations = self.operations
-        if not self.rules & {"freeze", "pins"}:
+        if not self.rules & {"freeze", "pins", "after"}:
             return self.jobs.release[operations.job] + self._work_before
         head, lags = operations.release.tolist(), self._lags.tolist()
         is_past = operations.release < (self.freeze.until if self.freeze else 0)
         for operation in np.flatnonzero(operations.step * ~is_past).tolist():
             head[operation] = max(head[operation], head[operation - 1] + lags[operation])
+        for earlier, later, least in self.links:
+            ready = head[earlier] + self.shortest_time[earlier] + least
+            for operation in range(later, self.jobs.last[operations.job[later]] + 1):
+                ready = head[operation - 1] + lags[operation] if operation > later else ready
+                head[operation] = max(head[operation], ready)
         return np.array(head)
+
+    @cached_property
+    def links(self) -> list[tuple[int, int, float]]:
+        """The arcs from one job to another that is open, each after those that lead to it."""
+        is_link = (self.arcs.kind == AFTER) & ~self.operations.is_frozen[self.arcs.later]
+        names = linked_in_order(self.problem.jobs) if is_link.any() else []
+        rank = {self.first_operation[name]: number for number, name in enumerate(names)}
+        return sorted((row[:3] for row in self.arcs.rows(is_link)), key=lambda row: rank[row[1]])
+
+    @cached_property
+    def tail_to_end(self) -> Floats:
+        """Per operation, the least time that its job, and those that are after it, still need."""
+        job_of, sequel = self.operations.job, np.zeros(len(self.jobs.first))
+        for earlier, later, least in reversed(self.links):
+            rest = least + self.shortest_time[later] + self.tail[later] + sequel[job_of[later]]
+            sequel[job_of[earlier]] = max(sequel[job_of[earlier]], rest)
+        return self.tail + sequel[job_of]
 
     @cached_property
     def tail(self) -> Floats:
@@ -242,6 +319,12 @@ class FlatProblem:
             work[operation] = work[operation - 1] + lags[operation]
         return np.array(work)
 
+    def rooms_on(self, machine: int, operations: Ints) -> list[tuple[Floats, float]]:
+        """Return the operations' sizes and the capacity, in the order of `shares`."""
+        sizes = self.operations.size[operations], *self.operations.sizes[operations].T
+        rooms = float(self.machines.capacity[machine]), *self.machines.capacities[machine].tolist()
+        return list(zip(sizes, rooms, strict=True))
+
     def batch_options(self, members: Ints, batch_of: Ints) -> tuple[Ints, Ints, Floats]:
         """Return each pair of a batch and a machine that can take its members, with the time."""
         operations, counts = self.operations, self.operations.option_count[members]
@@ -257,5 +340,7 @@ class FlatProblem:
         load = np.bincount(batch_of, operations.size[members])[batch]
         fits = (np.bincount(pair) == count[batch]) & (time <= loosened(limit[batch]))
         has_room = load <= loosened(self.machines.capacity[machine]) + NOISE
+        for sizes, room in zip(operations.sizes.T, self.machines.capacities.T, strict=True):
+            has_room &= np.bincount(batch_of, sizes[members])[batch] <= loosened(room[machine])
         fits &= np.where(self.machines.batching[machine], has_room, count[batch] == 1)
         return batch[fits], machine[fits], time[fits]

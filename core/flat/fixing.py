@@ -26,7 +26,7 @@ class FixedWork:
     jobs: Jobs
     operations: Operations
     timetables: list[Timetable]
-    family_count: int
+    classes: list[int]  # per family
 
     def __post_init__(self) -> None:
         problem = self.problem
@@ -36,6 +36,7 @@ class FixedWork:
         self._machine = {machine.name: index for index, machine in enumerate(problem.machines)}
         self._steps = [step for job in problem.jobs for step in job.operations]
         self._options: dict[int, tuple[int, float]] = {}  # a fixed operation's machine and time
+        self.facts: list[int] = []  # the operations that have started
 
     def enter(self, freeze: Freeze | None, baseline: Baseline | None, options: Options) -> Options:
         """Return the options, with each fixed operation's own in place of its choices."""
@@ -83,7 +84,8 @@ class FixedWork:
                 if not is_by(freeze.until, batch.start):
                     self._take_as_fact(batch, members, position, freeze.is_irregular)
                 family = int(self.operations.family[members[0]])
-                kept.append(Kept(tuple(members), batch.start, batch.end, family))
+                blockers = tuple(o + 1 for o in members if self.operations.blocks[o])
+                kept.append(Kept(tuple(members), batch.start, batch.end, family, blockers))
             kept_stops = stops_by_position(batches, own_stops)
             if ends_with_stop := len(own_stops) > len(kept_stops):
                 kept_stops[len(batches)] = own_stops[-1]
@@ -105,22 +107,13 @@ class FixedWork:
         if not coincide(length, stretch * max(self._options[o][1] for o in members)):
             self._options |= dict.fromkeys(members, (machine, length / stretch))
         operations.lift_limits(members)
+        self.facts += members
         if is_irregular:
             operations.size[members], operations.family[members] = 0, operations.family[members[0]]
+            operations.sizes[members] = 0
 
     def _pin(self, pin: Batch) -> None:
         """A family of its own keeps others out of the load, and has the setups of the true one."""
-        members, machine = self._fix(pin), self._machine[pin.machine]
-        family, timetable = int(self.operations.family[members[0]]), self.timetables[machine]
-        self.operations.family[members] = twin = self.family_count
-        self.family_count += 1
-        rows = dict(timetable.changeovers)
-        if timetable.has_catch_all:  # It must not apply between the two.
-            rows[family, family] = timetable.changeover(family, family)
-        changeovers = {
-            (new_before, new_after): changeover
-            for (before, after), changeover in rows.items()
-            for new_before in ((before, twin) if before == family else (before,))
-            for new_after in ((after, twin) if after == family else (after,))
-        }
-        self.timetables[machine] = replace(timetable, changeovers=changeovers)
+        members = self._fix(pin)
+        self.classes.append(self.classes[self.operations.family[members[0]]])
+        self.operations.family[members] = len(self.classes) - 1

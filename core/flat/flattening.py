@@ -1,6 +1,6 @@
 """Fills the columns of a flat problem."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import fields
 from itertools import chain
 from operator import attrgetter
@@ -9,16 +9,18 @@ import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem, Floats, Jobs, Machines, Operations, Options
 from batchshop.core.flat.fixing import FixedWork
+from batchshop.core.flat.ties import arcs_of, holds_of
 from batchshop.core.flat.timetable import ANY, Changeover, Timetable, useful_windows
 from batchshop.core.numbers import loosened
-from batchshop.core.problem.fields import fields_of
+from batchshop.core.problem.census import census_of
+from batchshop.core.problem.fields import AMOUNTS, fields_of
 from batchshop.core.problem.shop import ANY_FAMILY, Job, Machine, Maintenance, Operation, Problem
 from batchshop.core.schedule import Baseline, Freeze
 from batchshop.core.wording import Wording
 
 # An operation's numbers that have a column of their name, and that its job cannot stand in for.
 _DECLARED_COLUMNS = (
-    {field.name for field in fields_of(Operation) if field.shape == "one"}
+    {field.name for field in fields_of(Operation) if field.unit in AMOUNTS and not field.is_map}
     & {column.name for column in fields(Operations)}
 ) - {field.name for field in fields_of(Job)}
 
@@ -29,15 +31,16 @@ def flatten(
     baseline: Baseline | None = None,
     wording: Wording | None = None,
 ) -> FlatProblem:
-    machines, jobs = _machines(problem), _jobs(problem)
-    families: dict[str | None, int] = {}
-    operations = _operations(problem, jobs, families)
+    jobs, families, used = _jobs(problem), _Families(), _names_in(problem, "uses")
+    resources = sorted(problem.resources, key=lambda resource: resource.name not in used)
+    names = [r.name for r in resources[: len(used)]], sorted(_names_in(problem, "capacities"))
+    operations = _operations(problem, jobs, families, *names)
+    machines, facts = _machines(problem, operations, *names), []
     timetables = list(_timetables(problem, families))
     options = _options(problem, machines, operations)
-    family_count = len(families)
     if freeze or baseline:
-        fixed = FixedWork(problem, jobs, operations, timetables, family_count)
-        options, family_count = fixed.enter(freeze, baseline, options), fixed.family_count
+        fixed = FixedWork(problem, jobs, operations, timetables, families.classes)
+        options, facts = fixed.enter(freeze, baseline, options), fixed.facts
     operations.option_count[:] = counts = np.bincount(options.operation)
     operations.first_option[:] = np.cumsum(counts) - counts
     wording = wording or Wording(problem)
@@ -47,30 +50,59 @@ def flatten(
         jobs,
         operations,
         options,
+        arcs_of(problem, jobs.first, operations.min_wait, operations.max_wait, facts),
+        holds_of(problem, jobs.first, {own.name: k for k, own in enumerate(resources)}),
+        resources,
         timetables,
-        family_count,
+        np.array(families.classes),
         freeze,
         baseline,
         wording,
     )
 
 
-def _operations(problem: Problem, jobs: Jobs, families: dict[str | None, int]) -> Operations:
+class _Families:
+    """Numbers each pair of a family and a setup class, as only those of one pair share a batch."""
+
+    def __init__(self) -> None:
+        self.classes: list[int] = []  # per family
+        self.class_named: dict[str | None, int] = {}
+        self._numbers: dict[tuple[str | None, str | None], int] = {}
+
+    def number(self, family: str | None, setup_class: str | None) -> int:
+        number = self._numbers.setdefault((family, setup_class), len(self._numbers))
+        if number == len(self.classes):
+            self.classes.append(self.class_named.setdefault(setup_class, len(self.class_named)))
+        return number
+
+
+def _names_in(problem: Problem, field: str) -> set[str]:
+    return {key for own in census_of(problem) if own.field.name == field for key in own.keys}
+
+
+def _operations(
+    problem: Problem, jobs: Jobs, families: _Families, resources: list[str], capacities: list[str]
+) -> Operations:
     pairs = [(job, operation) for job in problem.jobs for operation in job.operations]
     steps, count = [operation for _, operation in pairs], len(pairs)
     job = np.repeat(np.arange(len(problem.jobs)), jobs.last - jobs.first + 1)
     step, end_by = np.arange(count) - jobs.first[job], np.full(count, np.inf)
     end_by[jobs.last] = _column(problem.jobs, "finish_by")
+    declared = {name: _column(steps, name) for name in _DECLARED_COLUMNS}
+    declared["min_wait"][jobs.first], declared["max_wait"][jobs.first] = 0, np.inf
+    sizes = [job.sizes_at(operation) if capacities else None for job, operation in pairs]
     return Operations(
         job=job,
         step=step,
         size=np.array([job.size_at(operation) for job, operation in pairs], float),
-        family=np.array([families.setdefault(j.family_at(o), len(families)) for j, o in pairs]),
+        sizes=_amounts(sizes, capacities),
+        family=np.array([families.number(j.family_at(o), j.setup_class_at(o)) for j, o in pairs]),
+        blocks=np.array([step.blocks for step in steps], bool),
         release=jobs.release[job] * (step == 0),
-        **{name: _column(steps, name) for name in _DECLARED_COLUMNS},
+        **declared,
         start_by=np.full(count, np.inf),
         end_by=end_by,
-        uses=_uses(problem, steps),
+        uses=_amounts([step.uses for step in steps], resources),
         planned_machine=np.full(count, -1),
         planned_start=np.zeros(count),
         is_frozen=np.zeros(count, bool),
@@ -79,17 +111,17 @@ def _operations(problem: Problem, jobs: Jobs, families: dict[str | None, int]) -
     )
 
 
-def _timetables(problem: Problem, families: dict[str | None, int]) -> Iterator[Timetable]:
-    present, known = dict(families), {}
+def _timetables(problem: Problem, families: _Families) -> Iterator[Timetable]:
+    present, known = dict(families.class_named), {}
     for machine in problem.machines:
-        initial = families.setdefault(machine.initial_family, len(families))
+        initial = families.number(machine.initial_family, machine.initial_family)
         # The machines of a work centre often share one large table.
         if (key := (id(machine.setups), id(machine.catch_all_setups), initial)) not in known:
-            known[key] = _changeovers(machine, present, initial)
-        windows = machine.available
+            known[key] = _changeovers(machine, present, families.classes[initial])
+        windows = machine.windows
         if windows is not None:
             windows = useful_windows(windows, joined=machine.breaks != "avoid")
-        yield Timetable(machine, windows, known[key], initial)
+        yield Timetable(machine, windows, known[key], families.classes, initial)
 
 
 def _changeovers(
@@ -104,17 +136,19 @@ def _changeovers(
             before = wild.get(setup.from_family or "", earlier.get(setup.from_family))
             after = wild.get(setup.to_family or "", present.get(setup.to_family))
             if before is not None and after is not None:
-                rows[before, after] = Changeover(setup.time, setup.cost)
+                rows[before, after] = Changeover(setup.time, setup.cost, setup.forbidden)
     if any(any(changeover) for pair, changeover in rows.items() if ANY in pair):
         return rows
     return {pair: changeover for pair, changeover in rows.items() if any(changeover)}
 
 
-def _uses(problem: Problem, holders: Sequence[Machine | Operation]) -> Floats:
-    uses = np.zeros((len(holders), len(problem.resources)))
-    for column, resource in enumerate(problem.resources):
-        uses[:, column] = [(holder.uses or {}).get(resource.name, 0) for holder in holders]
-    return uses
+def _amounts(
+    rows: Sequence[Mapping[str, float] | None], names: list[str], absent: float = 0.0
+) -> Floats:
+    amounts = np.zeros((len(rows), len(names)))
+    for column, name in enumerate(names):
+        amounts[:, column] = [row.get(name, absent) if row else absent for row in rows]
+    return amounts
 
 
 def _column(items: Iterable[object], field: str) -> Floats:
@@ -122,19 +156,25 @@ def _column(items: Iterable[object], field: str) -> Floats:
     return np.array([np.inf if value is None else value for value in values], float)
 
 
-def _machines(problem: Problem) -> Machines:
+def _machines(
+    problem: Problem, operations: Operations, resources: list[str], capacities: list[str]
+) -> Machines:
     rules = [machine.maintenance or Maintenance(np.inf, 0) for machine in problem.machines]
     capacity = _column(problem.machines, "capacity")
+    batching = np.array([machine.runs_batches for machine in problem.machines])
+    capacity[batching & np.isinf(capacity)] = np.ceil(operations.size.sum()) + 1
     return Machines(
-        batching=np.isfinite(capacity),
+        batching=batching,
         capacity=capacity,
+        capacities=_amounts([m.capacities for m in problem.machines], capacities, np.inf),
+        min_load=_column(problem.machines, "min_load"),
         power=_column(problem.machines, "power"),
         power_per_job=_column(problem.machines, "power_per_job"),
         idle_power=_column(problem.machines, "idle_power"),
         after=_column(rules, "after"),
         stop_duration=_column(rules, "duration"),
         stop_power=_column(rules, "power"),
-        uses=_uses(problem, problem.machines),
+        uses=_amounts([machine.uses for machine in problem.machines], resources),
     )
 
 
@@ -165,6 +205,9 @@ def _options(problem: Problem, machines: Machines, operations: Operations) -> Op
             for option, name in enumerate(step.times, first):
                 power[option] = step.power.get(name, power[option])
     fits = operations.size[operation] <= loosened(machines.capacity)[machine]
+    for sizes, room in zip(operations.sizes.T, machines.capacities.T, strict=True):
+        fits &= sizes[operation] <= loosened(room)[machine]
+    fits &= operations.size[operation] >= (machines.min_load * ~machines.batching)[machine]
     fits &= time <= loosened(machines.after)[machine]
     fits &= time <= loosened(operations.max_time)[operation]
     order = np.argsort(operation * len(number) + machine, kind="stable")

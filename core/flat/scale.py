@@ -5,7 +5,7 @@ models and bounds agree without tolerances. Data too fine for a grid keeps its o
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -16,7 +16,7 @@ from batchshop.core.checker.hours import Hours, priced_parts
 from batchshop.core.numbers import Number, common_denominator, fuzz, tidy
 from batchshop.core.objectives import MEASURES, Objective, measures_used
 from batchshop.core.problem.census import MOST_TICKS, amounts_in, time_denominator
-from batchshop.core.problem.fields import Field, fields_of
+from batchshop.core.problem.fields import PROFILES, Field, fields_of
 from batchshop.core.problem.limits import MAX_NUMBER
 from batchshop.core.problem.rules import rules_used
 from batchshop.core.problem.shop import Problem
@@ -41,7 +41,11 @@ class Scale:
 
     @classmethod
     def of(
-        cls, problem: Problem, objectives: Iterable[Objective], fixed_times: Iterable[float] = ()
+        cls,
+        problem: Problem,
+        objectives: Sequence[Objective],
+        fixed_times: Iterable[float] = (),
+        then: Sequence[Objective] = (),
     ) -> "Scale":
         """`fixed_times` are further moments that schedules must meet exactly."""
         fixed, ticks = set(fixed_times), time_denominator(problem)
@@ -50,6 +54,9 @@ class Scale:
             ticks = common_denominator(moments | durations | fixed, MOST_TICKS) or ticks
         grid = ticks or 1
         ticks = 1 if "deterioration" in rules_used(problem) else grid
+        if "order_tardiness" in measures_used([*objectives, *then]):
+            # What lots are late by at the origin is no constant, as only the latest one counts.
+            fixed |= {j.due for j in problem.jobs if j.order is not None and j.due is not None}
         origin = _origin(problem, objectives, min(fixed, default=math.inf), ticks)
         if max(*durations, max(moments, default=0) - origin) * ticks > MAX_NUMBER:
             ticks = 1
@@ -64,7 +71,7 @@ class Scale:
 
     @property
     def wording(self) -> Wording:
-        return Wording(self.original, self.origin, self.ticks)
+        return Wording(self.original, self.origin, self.ticks, self.size_units)
 
     def problem(self) -> Problem:
         if self.keeps_times and self.size_units == 1:
@@ -125,15 +132,15 @@ class Scale:
         return scaled
 
     def _change(self, field: Field) -> Callable[[Any], Any] | None:
-        unit = "moment" if field.unit == "tariff" else field.unit
+        unit = "moment" if field.unit in PROFILES else field.unit
         if field.record:
             one = self._scaler(field.record)
         elif unit in self._amounts:
             one = self._amounts[unit].__getitem__
         else:
             return None
-        if field.unit == "tariff":
-            return lambda rows: tuple({one(since): price for since, price in rows}.items())
+        if field.unit in PROFILES:
+            return lambda rows: tuple({one(since): amount for since, amount in rows}.items())
         if field.is_map:
             return lambda amounts: FrozenMap({name: one(v) for name, v in amounts.items()})
         if field.shape == "spans":

@@ -34,9 +34,12 @@ def time_data(flat: FlatProblem, with_due_dates: bool) -> Floats:
     marks = [time for t in timetables for window in t.windows or () for time in window]
     marks += [changeover.time for t in timetables for changeover in t.changeovers.values()]
     marks += [time for t in timetables for s in t.kept_stops.values() for time in (s.start, s.end)]
+    marks += [time for t in timetables for wall in t.walls for time in wall]
+    marks += [since for resource in flat.resources for since, _ in resource.levels]
     columns = [
         *(flat.options.time, flat.jobs.release, operations.release, flat.machines.stop_duration),
-        *(operations.min_wait, operations.max_wait, operations.end_by, operations.planned_start),
+        *(flat.arcs.least, flat.arcs.most, flat.holds.turnaround),
+        *(operations.end_by, operations.planned_start),
         *(flat.tariff[:, 0], flat.jobs.due if with_due_dates else [], marks),
         [timetable.resumes for timetable in timetables],
     ]

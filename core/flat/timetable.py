@@ -12,7 +12,7 @@ from batchshop.core.problem.shop import Machine
 from batchshop.core.schedule import Stop
 
 ANY = -1
-"""In the key of a changeover, any other family."""
+"""In the key of a changeover, any other setup class."""
 
 Span = tuple[float, float]
 
@@ -22,6 +22,7 @@ class Kept(NamedTuple):
     start: float
     end: float
     family: int
+    blockers: tuple[int, ...] = ()  # the next steps of members that stay until those start
 
 
 class Past(NamedTuple):
@@ -38,6 +39,7 @@ class Past(NamedTuple):
     age: float
     doubled: Sequence[Span]  # time that two facts claim, and that ends the idling only once
     doubled_by_stop: Sequence[Span]
+    blockers: Sequence[int]  # it is not free before these operations start, either
 
     @property
     def may_stop(self) -> bool:
@@ -47,6 +49,7 @@ class Past(NamedTuple):
 class Changeover(NamedTuple):
     time: float = 0.0
     cost: float = 0.0
+    is_forbidden: bool = False
 
 
 @dataclass(frozen=True)
@@ -55,7 +58,8 @@ class Timetable:
 
     machine: Machine
     windows: Sequence[Span] | None  # both ends rise; joined unless breaks are avoided
-    changeovers: Mapping[tuple[int, int], Changeover]
+    changeovers: Mapping[tuple[int, int], Changeover]  # between setup classes
+    classes: Sequence[int]  # per family
     initial_family: int
     resumes: float = 0.0
     kept: Sequence[Kept] = ()
@@ -69,6 +73,16 @@ class Timetable:
     @property
     def pauses(self) -> bool:
         return self.machine.breaks == "pause" and self.windows is not None
+
+    @cached_property
+    def walls(self) -> Sequence[Span]:
+        """The downtime that no batch may run on into, in order and apart."""
+        walls: list[Span] = []
+        for down, up in sorted(self.machine.downtime) if self.machine.breaks == "run" else ():
+            if walls and down < walls[-1][1]:
+                down, up = walls[-1][0], max(up, walls.pop()[1])
+            walls.append((float(down), float(up)))
+        return walls
 
     @cached_property
     def past(self) -> Past:
@@ -88,6 +102,7 @@ class Timetable:
             age=sum(b - a for spans in work[max(stops, default=0) :] for a, b in spans),
             doubled=doubled,
             doubled_by_stop=[(a, b) for a, b in parts if not is_by(b, a)],
+            blockers=kept[-1].blockers if kept and not stop else (),
         )
 
     @cached_property
@@ -95,11 +110,15 @@ class Timetable:
         return any(ANY in pair for pair in self.changeovers)
 
     def changeover(self, before: int, after: int) -> Changeover:
+        """Between two families."""
+        return self.between_classes(self.classes[before], self.classes[after])
+
+    def between_classes(self, before: int, after: int) -> Changeover:
         rows = self.changeovers
         if not self.has_catch_all or before == after or (before, after) in rows:
             return rows.get((before, after), _FREE)
         sided = (rows[key] for key in ((before, ANY), (ANY, after)) if key in rows)
-        return max(sided, default=rows.get((ANY, ANY), _FREE))
+        return max(sided, key=lambda c: (c.is_forbidden, c), default=rows.get((ANY, ANY), _FREE))
 
     def fit(self, begin: float, length: float) -> float:
         """Return the first time from `begin` on at which a window has room; infinity if none."""
@@ -130,7 +149,11 @@ class Timetable:
             start = self.fit(max(self.end_of(free, setup), ready), 0)
             return start if self.end_of(start, length) < math.inf else math.inf
         inside = setup + length * (self.machine.breaks == "avoid")
-        return self.fit(max(free, ready - setup), inside) + setup
+        start = self.fit(max(free, ready - setup), inside) + setup
+        for down, up in self.walls:
+            if loosened(start) < up and start + length > loosened(down):
+                start = self.fit(max(free, up - setup), inside) + setup
+        return start
 
     def end_of(self, start: float, length: float) -> float:
         """Return when so much work is first done; infinity if the windows run out before."""

@@ -6,7 +6,7 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 
 from batchshop.core.numbers import common_denominator
-from batchshop.core.problem.fields import Field, fields_of
+from batchshop.core.problem.fields import PROFILES, Field, fields_of
 from batchshop.core.problem.shop import Problem
 
 MOST_TICKS = 10**6 - 1
@@ -53,7 +53,7 @@ def amounts_in(problem: Problem, *units: str) -> set[float]:
     """Return the numbers that the problem gives in these units."""
     amounts: set[float] = set()
     for _, field, values, *_ in census_of(problem):
-        if field.unit == "tariff" and "moment" in units:
+        if field.unit in PROFILES and "moment" in units:
             amounts.update(since for since, _ in values)
         elif field.unit in units:
             amounts.update(chain.from_iterable(values) if field.shape == "spans" else values)

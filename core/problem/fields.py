@@ -22,9 +22,13 @@ Unit = Literal[
     "date",
     "objectives",
     "tariff",
+    "levels",
+    "step",
     "record",
 ]
-Shape = Literal["one", "list", "spans", "per machine", "per resource", "per title"]
+Shape = Literal["one", "list", "spans", "per machine", "per resource", "per capacity", "per title"]
+PROFILES = frozenset({"tariff", "levels"})
+"""Rows of a moment, and a number that holds from then on."""
 AMOUNTS = frozenset({"duration", "moment", "size", "power", "cost", "number"})
 
 
@@ -45,7 +49,7 @@ class Field:
     rule: str = ""
     """The rule that it counts as, if not one of its own name."""
     follows_a_step: bool = False
-    """It has no meaning on a job's first step."""
+    """On a job's first step, it has no meaning without `after`."""
     name: str = ""
     key: str = ""
     """The name in files."""

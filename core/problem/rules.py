@@ -6,24 +6,28 @@ from typing import Protocol
 
 from batchshop.core.objectives import Objective, measures_used
 from batchshop.core.problem.census import census_of
-from batchshop.core.problem.shop import Job, Machine, Operation, Problem
+from batchshop.core.problem.shop import Job, Machine, Operation, Problem, Resource, Setup
 
 Places = Iterator[str]
 
 # Groups to declare support with. A new rule is in none, so at first everything stands aside for it.
 ROUTES = frozenset({"several steps", "job shop routes"})
-CONTENTS = frozenset({"family", "max_time"})
+CONTENTS = frozenset({"family", "setup_class", "max_time"})
 """Decided by one batch's members, as `FlatProblem.batch_options` tests them."""
 WEAR = frozenset({"maintenance", "deterioration"})
-HOURS = frozenset({"available", "setups"})
+HOURS = frozenset({"available", "downtime", "setups"})
 FORWARD = ROUTES | CONTENTS | WEAR | HOURS | {"release", "keep_batches", "freeze"}
 """Under these, starting each batch as early as its sequences allow is never what breaks a rule."""
-WAIVABLE = frozenset({"max_wait", "finish_by"})
+WAIVABLE = frozenset({"max_wait", "wait_limits", "finish_by"})
 """These give way where the frozen past has made them impossible."""
-TIME_LIMITS = WAIVABLE | {"min_wait", "pins"}
+TIME_LIMITS = frozenset({"min_wait", "max_wait", "finish_by", "pins"})
 """Each only removes schedules. Pins include frozen batches whose earlier steps are still open."""
 PLANT = TIME_LIMITS | {"breaks", "uses", "irregular past"}
 """In an irregular past, frozen batches overlap, or pass a window, a threshold or a capacity."""
+TRADES = frozenset(
+    {"after", "wait_limits", "holds", "blocks", "levels", "capacities", "min_load", "forbidden"}
+)
+"""Under `min_load` and `forbidden`, some of a shop's jobs may be harder than all of them."""
 
 
 class _HasRules(Protocol):
@@ -72,6 +76,10 @@ def _declared_rules(problem: Problem) -> Iterator[tuple[str, str]]:
 def _records(problem: Problem, kind: type) -> Iterator[tuple[object, str]]:
     if issubclass(kind, Machine):
         return ((machine, f"machine {machine.name!r}") for machine in problem.machines)
+    if issubclass(kind, Setup):
+        return ((own, f"machine {m.name!r}") for m in problem.machines for own in m.all_setups)
+    if issubclass(kind, Resource):
+        return ((own, f"resource {own.name!r}") for own in problem.resources)
     if issubclass(kind, Job):
         return ((job, f"job {job.name!r}") for job in problem.jobs)
     if issubclass(kind, Operation):

@@ -11,12 +11,12 @@ class SetupTable:
         self._catch_alls = {(s.from_family, s.to_family): s for s in machine.catch_all_setups}
 
     def between(self, before: Family, after: Family) -> Setup | None:
-        """A named pair wins, then the longer of the rows that name one side, then `*` to `*`."""
+        """A named pair wins, then the worse of the rows that name one side, then `*` to `*`."""
         if (before, after) in self._pairs or before == after or not self._catch_alls:
             return self._pairs.get((before, after))
         keys = {(before, ANY_FAMILY), (ANY_FAMILY, after)} - {(ANY_FAMILY, ANY_FAMILY)}
         return max(
             (self._catch_alls[key] for key in keys if key in self._catch_alls),
-            key=lambda setup: (setup.time, setup.cost),
+            key=lambda setup: (setup.forbidden, setup.time, setup.cost),
             default=self._catch_alls.get((ANY_FAMILY, ANY_FAMILY)),
         )

@@ -12,6 +12,7 @@ from batchshop.core.names import compose_names
 from batchshop.core.numbers import Number, loosened
 from batchshop.core.problem.fields import Field, Unit, fields_of
 from batchshop.core.problem.limits import MAX_DETERIORATION
+from batchshop.core.problem.spans import without
 from batchshop.core.record import Record
 
 
@@ -25,6 +26,12 @@ ANY_FAMILY = "*"
 
 _NAME = _basic("text", "Its name, which no other may have.")
 _USES = Field("number", "How much of each resource it holds while it runs.", shape="per resource")
+_SIZES = Field(
+    "size", "How much it takes of each named capacity.", shape="per capacity", rule="capacities"
+)
+_SETUP_CLASS = Field("text", "What changeovers go by, if not the family.")
+_FROM_STEP = _basic("step", "The number of the earlier step.")
+_TO_STEP = _basic("step", "The number of the later step.")
 _DETAILS = _basic("text", "Further columns, carried into the plan.", shape="per title")
 
 
@@ -63,17 +70,40 @@ class Setup(_Declared, frozen=True):
     to_family: Annotated[str | None, _basic("text", "The family after.")] = field(name="to")
     time: Annotated[Number, _basic("duration", "How long it takes.", "duration setup_time")] = 0
     cost: Annotated[Number, _basic("cost", "What it costs.", "setup_cost")] = 0
+    forbidden: Annotated[bool, Field("flag", "The second family may not follow the first.")] = False
+
+
+class WaitLimit(_Declared, frozen=True):
+    """A step starts at most `max_wait` after an earlier one of its job ends. Both count from 1."""
+
+    from_step: Annotated[int, _FROM_STEP] = field(name="from")
+    to_step: Annotated[int, _TO_STEP] = field(name="to")
+    max_wait: Annotated[Number, _basic("duration", "The most time between the two.")]
+
+
+class Hold(_Declared, frozen=True):
+    """A resource that a job keeps from one step's start until `turnaround` after another's end."""
+
+    resource: Annotated[str, _basic("text", "What is held.")]
+    from_step: Annotated[int, _FROM_STEP] = field(name="from")
+    to_step: Annotated[int, _TO_STEP] = field(name="to")
+    amount: Annotated[Number, _basic("number", "How much of it.")] = 1
+    turnaround: Annotated[Number, _basic("duration", "Until it can be used again.")] = 0
 
 
 class Resource(_Declared, frozen=True):
-    """Something that running batches share: operators, racks, or the site's peak power."""
+    """Something that batches and jobs share: operators, moulds, or the site's peak power."""
 
     name: Annotated[str, _NAME]
     capacity: Annotated[Number, _basic("number", "The most that can be in use at once.")]
+    levels: Annotated[
+        Sequence[tuple[Number, Number]],
+        Field("levels", "How much of it there is from each time on.", shape="spans"),
+    ] = ()
 
 
 class Machine(_Declared, frozen=True):
-    """With a `capacity` it runs batches; without, one operation at a time, of any size."""
+    """With `capacity` or `capacities` it runs batches; else one operation of any size at a time."""
 
     name: Annotated[str, _NAME]
     capacity: Annotated[
@@ -116,6 +146,26 @@ class Machine(_Declared, frozen=True):
             rule="setups",
         ),
     ] = ()
+    capacities: Annotated[
+        Mapping[str, Number] | None,
+        Field("size", "The most that a batch's sizes of each name add up to.", shape="per title"),
+    ] = None
+    min_load: Annotated[
+        Number, Field("size", "The least that a batch's sizes must add up to.", "minimum_load")
+    ] = 0
+    downtime: Annotated[
+        Sequence[tuple[Number, Number]],
+        Field("moment", "When it is down. No batch runs on into that.", shape="spans"),
+    ] = ()
+
+    @property
+    def runs_batches(self) -> bool:
+        return self.capacity is not None or bool(self.capacities)
+
+    @property
+    def windows(self) -> Sequence[tuple[float, float]] | None:
+        """`available` without the downtime; None if it is always open."""
+        return without(self.available, self.downtime) if self.downtime else self.available
 
     @property
     def all_setups(self) -> tuple[Setup, ...]:
@@ -167,6 +217,11 @@ class Operation(_Declared, frozen=True):
     uses: Annotated[Mapping[str, Number] | None, _USES] = None
     label: Annotated[str | None, _basic("text", "The step's own name. Empty: its number.")] = None
     details: Annotated[Mapping[str, str] | None, _DETAILS] = None
+    blocks: Annotated[
+        bool, Field("flag", "The job stays on the machine until its next step starts.")
+    ] = False
+    sizes: Annotated[Mapping[str, Number] | None, _SIZES] = None
+    setup_class: Annotated[str | None, _SETUP_CLASS] = None
 
     def power_on(self, machine: Machine) -> Number:
         return self.power.get(machine.name, machine.power) if self.power else machine.power
@@ -204,6 +259,26 @@ class Job(_Declared, frozen=True):
     finish_by: Annotated[Number | None, Field("moment", "When it must be done.")] = None
     details: Annotated[Mapping[str, str] | None, _DETAILS] = None
     order: Annotated[str | None, _basic("text", "The order that this lot was split from.")] = None
+    after: Annotated[
+        Sequence[str], Field("text", "The jobs that must end before it starts.", shape="list")
+    ] = ()
+    wait_limits: Annotated[
+        Sequence[WaitLimit],
+        Field("record", "Limits on the time between two steps.", shape="list", record=WaitLimit),
+    ] = ()
+    holds: Annotated[
+        Sequence[Hold],
+        Field("record", "What it keeps over several steps.", shape="list", record=Hold),
+    ] = ()
+    sizes: Annotated[Mapping[str, Number] | None, _SIZES] = None
+    setup_class: Annotated[str | None, _SETUP_CLASS] = None
+
+    def sizes_at(self, operation: Operation) -> Mapping[str, Number]:
+        return {**(self.sizes or {}), **(operation.sizes or {})}
+
+    def setup_class_at(self, operation: Operation) -> str | None:
+        own = self.setup_class if operation.setup_class is None else operation.setup_class
+        return self.family_at(operation) if own is None else own
 
     def size_at(self, operation: Operation) -> Number:
         return self.size if operation.size is None else operation.size

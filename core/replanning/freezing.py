@@ -13,7 +13,9 @@ from batchshop.core.checker.schedules import (
     violations_of,
 )
 from batchshop.core.numbers import is_by
-from batchshop.core.problem.shop import Machine, Problem
+from batchshop.core.problem.links import awaited_steps
+from batchshop.core.problem.rules import WAIVABLE
+from batchshop.core.problem.shop import Job, Machine, Problem
 from batchshop.core.replanning.matching import matched
 from batchshop.core.schedule import (
     Batch,
@@ -27,7 +29,7 @@ from batchshop.core.schedule import (
 from batchshop.core.wording import Wording
 
 # Methods read these off the flat problem's columns, which give frozen steps what they had.
-_REGULAR_FACTS = frozenset({"length", "times", "min_wait", "max_wait", "finish_by"})
+_REGULAR_FACTS = WAIVABLE | {"length", "times", "min_wait"}
 
 
 class Findings(NamedTuple):
@@ -72,17 +74,19 @@ def _possible(problem: Problem, plan: Schedule, until: float, lost: list[str]) -
     homes = {member: batch for batch in plan.batches for member in batch.operations}
     machines, words = {machine.name for machine in problem.machines}, Wording(problem)
     running: dict[str, Batch] = {}
+    jobs = {job.name: job for job in problem.jobs}
 
     def objections(batch: Batch) -> Iterator[str]:
         if batch.machine not in machines:
             yield "is on a machine that the problem no longer has"
         if running.get(batch.machine, batch) is not batch:
             yield "needs a machine that is still busy"
-        for name, step in (member for member in batch.operations if member[1] > 1):
-            earlier = homes.get((name, step - 1))
+        for name, awaited in _awaited(jobs, batch):
+            earlier, is_own = homes.get(awaited), awaited[0] == name
             if earlier is None or earlier not in begun or not is_by(earlier.end, until):
-                yield f"needs the previous step of job {name!r}, which is not done"
-            elif problem.keep_batches and _jobs_in(earlier) != _jobs_in(batch):
+                what = "the previous step of job" if is_own else "job"
+                yield f"needs {what} {awaited[0]!r}, which is not done"
+            elif is_own and problem.keep_batches and _jobs_in(earlier) != _jobs_in(batch):
                 yield f"changes the companions of job {name!r}"
 
     count = math.inf
@@ -98,6 +102,12 @@ def _possible(problem: Problem, plan: Schedule, until: float, lost: list[str]) -
             elif not is_by(batch.end, until):
                 running[batch.machine] = batch
     return begun
+
+
+def _awaited(jobs: dict[str, Job], batch: Batch) -> Iterator[tuple[str, tuple[str, int]]]:
+    """Yield each member's job, with each step that must end before it starts."""
+    for name, step in batch.operations:
+        yield from ((name, awaited) for awaited in awaited_steps(jobs, name, step))
 
 
 def _jobs_in(batch: Batch) -> set[str]:
@@ -128,10 +138,11 @@ class _Soundness:
         planned = {member for batch in present.batches for member in batch.operations}
         troubled = [v.subject for v in violations_of(problem, present) if self._is_open(v)]
         for batch in present.batches:
-            has_gap = any(step > 1 and (j, step - 1) not in planned for j, step in batch.operations)
+            has_gap = any(awaited not in planned for _, awaited in _awaited(self._jobs, batch))
             if has_gap or (is_past(batch, until) and batch not in begun):
                 troubled.append(batch)
         self._troubled, self._begun = set(troubled), begun
+        self._has_holds = any(job.holds for job in problem.jobs)
         self._first_trouble = min((span.start for span in troubled if span), default=math.inf)
         self._homes = {member: batch for batch in plan.batches for member in batch.operations}
 
@@ -139,8 +150,9 @@ class _Soundness:
         return violation.subject is not None and not is_past(violation.subject, self._until)
 
     def holds_for(self, batch: Batch) -> bool:
-        earlier = [self._homes.get((name, step - 1)) for name, step in batch.operations if step > 1]
-        if all(home in self._begun for home in earlier):
+        """A batch may also need another job to let go of what it holds."""
+        earlier = [self._homes.get(awaited) for _, awaited in _awaited(self._jobs, batch)]
+        if all(home in self._begun for home in earlier) and not self._has_holds:
             return batch not in self._troubled
         return batch.start < self._first_trouble
 
@@ -151,6 +163,10 @@ class _Soundness:
         before = planned[: planned.index(batch)]
         if any(other.operations for other in before if other not in self._begun):
             return False
+        for name, step in kept[-1].operations if kept else ():
+            blocks = self._jobs[name].operations[step - 1].blocks
+            if blocks and self._homes.get((name, step + 1)) not in self._begun:
+                return False
         contents = [members_of(other, self._jobs) for other in (*kept[-1:], batch)]
         setup = setups_before(machine, contents)[-1]
         begins = Hours(machine).setup_begins(batch.start, setup.time if setup else 0)

@@ -5,8 +5,8 @@ from batchshop.heuristics.runtime.compiling import inlined, kernel
 
 
 @inlined
-def _listed(shop: Shop, machine: int, before: int, after: int) -> tuple[float, float]:
-    """Return the time and cost in a pair's own row; both are negative if it has none."""
+def _listed(shop: Shop, machine: int, before: int, after: int) -> int:
+    """Return the row of a pair of classes; -1 if it has none."""
     key = (machine * shop.family_count + before) * shop.family_count + after
     index = min(key, len(shop.changeovers) - 1)
     if shop.changeovers[index].key != key:
@@ -15,24 +15,45 @@ def _listed(shop: Shop, machine: int, before: int, after: int) -> tuple[float, f
             half = count >> 1
             index += half * (shop.changeovers[index + half].key <= key)
             count -= half
-    row = shop.changeovers[index]
-    return (row.time, row.cost) if row.key == key else (-1.0, -1.0)
+    return index if shop.changeovers[index].key == key else -1
 
 
 @kernel
-def _catch_all(shop: Shop, machine: int, before: int, after: int) -> tuple[float, float]:
+def _catch_all(shop: Shop, machine: int, before: int, after: int) -> int:
     others = shop.family_count - 1
-    time, cost = _listed(shop, machine, before, others)
-    other_time, other_cost = _listed(shop, machine, others, after)
-    if other_time > time or (other_time == time and other_cost > cost):
-        time, cost = other_time, other_cost
-    return (time, cost) if time >= 0 else _listed(shop, machine, others, others)
+    leaving, entering = (
+        _listed(shop, machine, before, others),
+        _listed(shop, machine, others, after),
+    )
+    if leaving < 0 and entering < 0:
+        return _listed(shop, machine, others, others)
+    if leaving < 0 or entering < 0:
+        return max(leaving, entering)
+    a, b = shop.changeovers[leaving], shop.changeovers[entering]
+    if a.is_forbidden != b.is_forbidden:
+        return leaving if a.is_forbidden else entering
+    return entering if b.time > a.time or (b.time == a.time and b.cost > a.cost) else leaving
+
+
+@inlined
+def _row_for(shop: Shop, machine: int, before: int, after: int) -> int:
+    earlier, later = shop.classes[before], shop.classes[after]
+    index = _listed(shop, machine, earlier, later)
+    if index < 0 and shop.has_catch_alls and earlier != later:
+        index = _catch_all(shop, machine, earlier, later)
+    return index
 
 
 @inlined
 def changeover(shop: Shop, machine: int, before: int, after: int) -> tuple[float, float]:
     """Return the time and cost of a setup between two families."""
-    time, cost = _listed(shop, machine, before, after)
-    if time < 0 and shop.has_catch_alls and before != after:
-        time, cost = _catch_all(shop, machine, before, after)
-    return max(time, 0.0), max(cost, 0.0)
+    index = _row_for(shop, machine, before, after)
+    if index < 0:
+        return 0.0, 0.0
+    return shop.changeovers[index].time, shop.changeovers[index].cost
+
+
+@kernel
+def is_forbidden(shop: Shop, machine: int, before: int, after: int) -> bool:
+    index = _row_for(shop, machine, before, after)
+    return index >= 0 and shop.changeovers[index].is_forbidden

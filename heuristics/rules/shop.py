@@ -56,9 +56,10 @@ class Machine(Row):
 
 
 class Changeover(Row):
-    key: float  # of machine and both families. The last family stands for any
+    key: float  # of machine and both classes. The last class stands for any
     time: float
     cost: float
+    is_forbidden: bool
 
 
 class Shop(NamedTuple):
@@ -72,6 +73,7 @@ class Shop(NamedTuple):
     movable: Table[int]  # the operations that are not frozen
     deadlines: Table[int]  # those with an `end_by`
     limited_waits: Table[int]  # those with a `max_wait`, the last first
+    classes: Table[int]  # per family, what its changeovers are listed under
     family_count: int
     has_setups: bool
     has_catch_alls: bool
@@ -122,6 +124,7 @@ def build_shop(flat: FlatProblem, objectives: Sequence[Objective]) -> Shop:
         limited_waits=Table.of(
             int, np.flatnonzero(np.isfinite(flat.operations.max_wait))[::-1] + 1
         ),
+        classes=Table.of(int, flat.classes),
         family_count=flat.family_count + 1,
         has_setups=flat.has_setups,
         has_catch_alls=any(timetable.has_catch_all for timetable in flat.timetables),
@@ -170,16 +173,16 @@ def _operations(flat: FlatProblem) -> Table[Operation]:
 def _changeovers(flat: FlatProblem, family_count: int) -> Table[Changeover]:
     """List every pair where that is affordable, so that a key is its own index."""
     is_full = flat.has_setups and flat.machine_count * family_count**2 <= _MOST_LISTED_PAIRS
-    rows = [] if is_full else [np.array([[-1.0, 0.0, 0.0]])]
+    rows = [] if is_full else [np.array([[-1.0, 0.0, 0.0, 0.0]])]
     for machine, timetable in enumerate(flat.timetables):
         pairs = list(np.ndindex(family_count, family_count) if is_full else timetable.changeovers)
         if pairs:
             before, after = (np.array(pairs) % family_count).T
-            amounts = starmap(timetable.changeover, pairs)
+            amounts = starmap(timetable.between_classes, pairs)
             keys = (machine * family_count + before) * family_count + after
             rows.append(np.column_stack([keys, list(amounts)])[np.argsort(keys)])
-    key, time, cost = np.concatenate(rows).T
-    return Table(Changeover, len(key)).fill(key=key, time=time, cost=cost)
+    key, time, cost, ban = np.concatenate(rows).T
+    return Table(Changeover, len(key)).fill(key=key, time=time, cost=cost, is_forbidden=ban)
 
 
 @inlined

@@ -24,7 +24,9 @@ from batchshop.models.bounds.quick import quick_bounds
 ENTRIES = (cheapest_ways, earnings)
 ARGUMENT = "time-indexed Lagrangian relaxation"
 
-_SUPPORT = Support.of(RELAXED_RULES, CLASSIC_MEASURES | {"energy_cost", "changes"})
+_SUPPORT = Support.of(
+    RELAXED_RULES, CLASSIC_MEASURES | {"energy_cost", "changes", "order_tardiness"}
+)
 _TIMED_MEASURES = frozenset({*LEAST_COSTS, "energy_cost"})
 _MOST_OPTIONS = 200_000
 _SPAN_WITHOUT_A_PLAN = 2.0  # times its bound

@@ -9,7 +9,7 @@ from batchshop.core.objectives import Objective
 from batchshop.hybrid.time_indexed.batch_types import MachineGroup
 from batchshop.hybrid.time_indexed.grid import Grid, grain_of, step_near
 from batchshop.hybrid.time_indexed.slots import prices_of
-from batchshop.models.bounds.job_costs import Ending, least_job_costs
+from batchshop.models.bounds.job_costs import Ending, least_job_costs, lot_shares
 
 _WORK_PER_SECOND = 1.5e6  # cells × members of one evaluation; leaves time for a few hundred
 _MOST_WORK = 2e7
@@ -64,8 +64,9 @@ def _last_moment_of_note(flat: FlatProblem, objective: Objective, span: float) -
     jobs, (paying, _) = flat.jobs, prices_of(flat, objective)
     last_due = jobs.due[np.isfinite(jobs.due)].max(initial=0)
     ends = np.outer(range(3), np.full(len(jobs.due), 1 + span + last_due))
-    at_once, late, later = least_job_costs(objective, Ending(ends, ends, jobs.release, jobs.due))
-    whenever = least_job_costs(objective, Ending(ends, ends + np.inf, jobs.release, jobs.due))[0]
+    ending = Ending(ends, ends, jobs.release, jobs.due, lot_shares(flat))
+    at_once, late, later = least_job_costs(objective, ending)
+    whenever = least_job_costs(objective, ending._replace(latest=ends + np.inf))[0]
     waits_until = last_due if (whenever < at_once).any() else 0
     if len(paying.since) > 1:
         return max(span, waits_until, min(paying.since[-1], _MOST_SPANS * span))

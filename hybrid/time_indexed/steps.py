@@ -8,7 +8,7 @@ from batchshop.heuristics.runtime.table import Table
 from batchshop.hybrid.time_indexed.grid import Grid
 from batchshop.hybrid.time_indexed.kernels.network import NEVER, Step
 from batchshop.models.bounds.hours import ends_alone, latest_ends
-from batchshop.models.bounds.job_costs import Ending, least_job_costs
+from batchshop.models.bounds.job_costs import Ending, least_job_costs, lot_shares
 
 _DEARNESS = 10.0  # a price's cap where a step cannot end late, as a multiple of its dearest cost
 
@@ -38,9 +38,10 @@ class Steps:
         latest = np.where(flat.operations.is_frozen[jobs.last[job]], alone[job], grid.last_moments)
         # A job whose last step is frozen ends when that does.
         earliest = np.where(jobs.last[job] == lasts, earliest, alone[job])
-        ending = Ending(earliest, latest, jobs.release[job], jobs.due[job])
+        shares = lot_shares(flat)
+        ending = Ending(earliest, latest, jobs.release[job], jobs.due[job], shares[job])
         costs = jobs.weight * least_job_costs(
-            objective, Ending(alone, alone, jobs.release, jobs.due)
+            objective, Ending(alone, alone, jobs.release, jobs.due, shares)
         )
         finished = float(np.delete(costs, job).sum())
         return jobs.weight[job] * least_job_costs(objective, ending), finished

@@ -19,7 +19,8 @@ def size_levels(flat: FlatProblem, machine: int, operations: Ints) -> tuple[Ints
     """Return small whole sizes and a capacity, in which every true batch still fits."""
     if not flat.machines.batching[machine]:
         return np.ones(len(operations), np.int64), 1
-    sizes, capacity = flat.operations.size[operations], flat.machines.capacity[machine] + NOISE
+    sizes, capacity = flat.rooms_on(machine, operations)[flat.tightest[machine]]
+    capacity += NOISE
     sizes, capacity = np.minimum(sizes, capacity), min(capacity, sizes.sum() + NOISE)
     scale = 10.0 ** min(decimals(sizes), _SIZE_DECIMALS)
     scale /= max(1, np.gcd.reduce(np.round(sizes * scale).astype(np.int64)))

@@ -17,7 +17,7 @@ from batchshop.models.bounds.stages import Stage
 
 
 class Entry(NamedTuple):
-    """The least setups into a family: before any of its batches, and before its first."""
+    """The least setups into a setup class: before any of its batches, and before its first."""
 
     each: Changeover
     first: Changeover
@@ -28,26 +28,24 @@ _FREE = Entry(Changeover(), Changeover())
 
 
 def cheapest_entries(flat: FlatProblem, machine: int) -> dict[int, Entry]:
-    """Families that are left out need no setup."""
+    """By setup class. Those that are left out need no setup."""
     timetable, options = flat.timetables[machine], flat.options
     if not timetable.changeovers:
         return {}
-    families = set(flat.operations.family[options.operation[options.machine == machine]].tolist())
+    initial = int(flat.classes[timetable.initial_family])
+    families = set(flat.setup_class[options.operation[options.machine == machine]].tolist())
     listed: dict[int, list[Changeover]] = {family: [] for family in families}
     for (before, after), changeover in timetable.changeovers.items():
-        if after in families and (
-            before == timetable.initial_family or (before in families and before != after)
-        ):
+        if after in families and (before == initial or (before in families and before != after)):
             listed[after].append(changeover)
-    found, initial = {}, timetable.initial_family
-    unnamed = _least_catch_alls(timetable, families | {initial})
+    found, unnamed = {}, _least_catch_alls(timetable, families | {initial})
     for family, ways in listed.items():
         if len(ways) < len(families) - (initial in families and initial != family):
             ways.append(unnamed[family])
         if family == initial:
-            ways.append(timetable.changeover(family, family))
+            ways.append(timetable.between_classes(family, family))
         if any(first := _least(ways)):
-            found[family] = Entry(_least([first, timetable.changeover(family, family)]), first)
+            found[family] = Entry(_least([first, timetable.between_classes(family, family)]), first)
     return found
 
 
@@ -62,7 +60,8 @@ def _least_catch_alls(timetable: Timetable, families: set[int]) -> dict[int, Cha
 
 
 def _least(changeovers: Iterable[Changeover]) -> Changeover:
-    return Changeover(*map(min, zip(*changeovers, strict=True)))
+    times, costs, _ = zip(*changeovers, strict=True)
+    return Changeover(min(times), min(costs))
 
 
 def ends_alone(flat: FlatProblem) -> Floats:
@@ -72,7 +71,8 @@ def ends_alone(flat: FlatProblem) -> Floats:
     operations, timetables = flat.operations, flat.timetables
     least = [cheapest_entries(flat, machine) for machine in range(flat.machine_count)]
     options = iter(zip(flat.options.machine.tolist(), flat.options.time.tolist(), strict=True))
-    columns = operations.step, operations.release, operations.min_wait, operations.family
+    releases = flat.head if flat.links else operations.release
+    columns = operations.step, releases, operations.min_wait, flat.setup_class
     ends: list[float] = []
     for step, release, wait, family, count, fact in zip(
         *(column.tolist() for column in (*columns, operations.option_count, flat.frozen_end)),
@@ -117,11 +117,11 @@ def _edges_of_hours(flat: FlatProblem, machine: int) -> list[tuple[float, int]]:
 
 def _least_setups(flat: FlatProblem, stage: Stage) -> Changeover:
     """Each family has so many batches at least, and one of them is its first on some machine."""
-    families, options, total = flat.operations.family, flat.options, np.zeros(2)
+    families, options, total = flat.setup_class, flat.options, np.zeros(len(Changeover()))
     ways: dict[int, list[Entry]] = {}
     for machine in stage.machines.tolist():
         entries, kept = cheapest_entries(flat, machine), flat.timetables[machine].kept
-        begun = {batch.family for batch in kept}
+        begun = {flat.classes[batch.family] for batch in kept}
         for family in np.unique(families[options.operation[options.machine == machine]]).tolist():
             each, first = entries.get(family, _FREE)
             ways.setdefault(family, []).append(Entry(each, each if family in begun else first))
@@ -130,7 +130,7 @@ def _least_setups(flat: FlatProblem, stage: Stage) -> Changeover:
         if (least := np.min(ways[family], axis=0)).any():
             batches = layers_of(flat, stage.operations[own == family], pack=True).batches.max()
             total += least[1] + (batches - 1) * least[0]
-    return Changeover(*total.tolist())
+    return Changeover(float(total[0]), float(total[1]))
 
 
 def filled_by(flat: FlatProblem, machines: Ints, begin: float, work: float) -> float:
@@ -164,7 +164,7 @@ def crowds(flat: FlatProblem, stage: Stage) -> Iterator[tuple[float, float, Ints
 def window_bounds(flat: FlatProblem, stages: list[Stage]) -> Iterator[Bound]:
     for stage in stages if flat.is_timetabled else ():
         for begin, work, operations in crowds(flat, stage):
-            end = filled_by(flat, stage.machines, begin, work) + flat.tail[operations].min()
+            end = filled_by(flat, stage.machines, begin, work) + flat.tail_to_end[operations].min()
             if end < math.inf:
                 yield Bound("makespan", end, f"work and setups within the windows on {stage.label}")
 

@@ -1,14 +1,15 @@
 """Plain proofs that no schedule exists. Each names the jobs, the rule and a cure."""
 
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 from numpy.typing import NDArray
 
 from batchshop.core.errors import listing
 from batchshop.core.flat.columns import FlatProblem, Floats, Ints
-from batchshop.core.numbers import TOLERANCE, loosened
+from batchshop.core.flat.ties import WAIT_LIMIT
+from batchshop.core.numbers import TOLERANCE, loosened, show
 from batchshop.core.problem.rules import Support
 from batchshop.models.bounds.bound import RELAXED_RULES
 from batchshop.models.bounds.hours import crowds, ends_alone, filled_by, latest_ends
@@ -23,11 +24,65 @@ _MOST_DEADLINES, _MOST_TRIED_OPERATIONS = 12, 5000
 
 def impossibilities(flat: FlatProblem) -> list[str]:
     has_deadlines = np.isfinite(flat.operations.end_by).any()
-    if not (_SUPPORT.covers(flat) and (flat.has_windows or has_deadlines)):
+    if not _SUPPORT.covers(flat):
         return []
+    lone = chain(_short_loads(flat), _oversized_holds(flat), _hasty_limits(flat))
+    if (reasons := list(islice(lone, _MOST_REASONS))) or not (flat.has_windows or has_deadlines):
+        return reasons
     if reasons := list(islice(_jobs_alone(flat), _MOST_REASONS)):
         return reasons
     return list(islice((r for stage in stages_of(flat) for r in _crowded(flat, stage)), 1))
+
+
+def _step_named(flat: FlatProblem, operation: int) -> str:
+    job = flat.problem.jobs[flat.operations.job[operation]]
+    return f"job {job.name!r}, step {job.label_of(flat.operations.step[operation] + 1)}"
+
+
+def _short_loads(flat: FlatProblem) -> Iterator[str]:
+    """All that may share a step's batch is too little, on each of its machines."""
+    if "min_load" not in flat.rules:
+        return
+    operations, options, size = flat.operations, flat.options, flat.wording.size
+    keys = options.machine * flat.family_count + operations.family[options.operation]
+    kin = np.unique(keys, return_inverse=True)[1]
+    sizes = (operations.size * ~operations.is_frozen)[options.operation]
+    loads, least = np.bincount(kin, sizes)[kin], flat.machines.min_load[options.machine]
+    lacks = flat.least(least - loosened(loads) - TOLERANCE)
+    for o in np.flatnonzero((lacks > 0) & ~operations.is_frozen).tolist():
+        own = np.flatnonzero(options.operation == o)
+        best = own[(least - loads)[own].argmin()]
+        yield (
+            f"{_step_named(flat, o)}: with all that may share its batch, it makes a load of "
+            f"{size(loads[best])} on {flat.problem.machines[options.machine[best]].name!r}, which "
+            f"needs {size(least[best])} ('min_load'). No other machine comes closer. Lower that, "
+            "or add work of its family."
+        )
+
+
+def _oversized_holds(flat: FlatProblem) -> Iterator[str]:
+    holds = flat.holds
+    capacity = np.array([resource.capacity for resource in flat.resources])[holds.resource]
+    lasts = flat.shortest_time[holds.first] + flat.shortest_time[holds.last] + holds.turnaround
+    is_sure = (lasts > 2 * TOLERANCE) & ~flat.operations.is_frozen[holds.first]
+    for k in np.flatnonzero(is_sure & (holds.amount > capacity + TOLERANCE)).tolist():
+        yield (
+            f"{_step_named(flat, holds.first[k])}: it takes {show(holds.amount[k])} of "
+            f"{flat.resources[holds.resource[k]].name!r} ('holds'), and there are "
+            f"{show(capacity[k])}. Raise the capacity, or split the job."
+        )
+
+
+def _hasty_limits(flat: FlatProblem) -> Iterator[str]:
+    arcs, words = flat.arcs, flat.wording
+    between = flat.tail[arcs.earlier] - flat.tail[arcs.later] - flat.shortest_time[arcs.later]
+    is_open = (arcs.kind == WAIT_LIMIT) & ~flat.operations.is_frozen[arcs.earlier]
+    for k in np.flatnonzero(is_open & _is_after(between, arcs.most)).tolist():
+        yield (
+            f"{_step_named(flat, arcs.later[k])}: it must start within "
+            f"{words.duration(arcs.most[k])} of an earlier step ('wait_limits'), and what lies "
+            f"between them takes {words.duration(between[k])}. Allow that much."
+        )
 
 
 def _jobs_alone(flat: FlatProblem) -> Iterator[str]:
@@ -39,11 +94,11 @@ def _jobs_alone(flat: FlatProblem) -> Iterator[str]:
     )
     stuck = np.isinf(ends) & ((operations.step == 0) | np.isfinite(np.roll(ends, 1)))
     for o in np.flatnonzero(stuck).tolist():
-        job, step = jobs[operations.job[o]], operations.step[o]
-        ready = max(operations.release[o], ends[o - 1] + operations.min_wait[o] if step else 0)
+        follows = ends[o - 1] + operations.min_wait[o] if operations.step[o] else flat.head[o]
+        ready = max(operations.release[o], follows)
         own = flat.options.machine[flat.options.operation == o].tolist()
         yield (
-            f"job {job.name!r}, step {job.label_of(step + 1)}: it is ready at "
+            f"{_step_named(flat, o)}: it is ready at "
             f"{words.moment(ready)} at best, and from then on no window ('available') of "
             f"{listing(repr(flat.problem.machines[m].name) for m in own)} is long enough for it"
             f"{' and its setup' * flat.has_setups}. Add or widen a window."

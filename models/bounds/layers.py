@@ -35,10 +35,12 @@ def layers_of(flat: FlatProblem, operations: Ints, pack: bool) -> Layers:
     ordered = operations[
         np.lexsort((-flat.shortest_time[operations], flat.operations.family[operations]))
     ]
-    family, share = flat.operations.family[ordered], flat.least_share[ordered]
+    family, shares = flat.operations.family[ordered], flat.least_shares[:, ordered]
     opens_family = np.concatenate([[True], family[1:] != family[:-1]])
     first = np.flatnonzero(opens_family)[np.cumsum(opens_family) - 1]
-    weights = _packing_weights(share) if pack and share.min() < 1 else share[None]
+    weights = (
+        np.vstack(list(map(_packing_weights, shares))) if pack and shares.min() < 1 else shares
+    )
     totals = weights.cumsum(axis=1)
     filled = (totals - (totals - weights)[:, first]).max(axis=0)
     added = needed = np.maximum(np.ceil(filled * (1 - _SLOP) - _SLOP), 1)

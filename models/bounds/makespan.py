@@ -8,7 +8,7 @@ from batchshop.core.flat.columns import FlatProblem, Floats, Ints
 from batchshop.core.numbers import TOLERANCE
 from batchshop.models.bounds.bound import Bound
 from batchshop.models.bounds.layers import layers_of
-from batchshop.models.bounds.stages import Stage, resource_loads
+from batchshop.models.bounds.stages import Load, Stage, resource_loads
 
 _THRESHOLDS, _HEAD_THRESHOLDS = 40, 200
 _MOST_TRIED_OPERATIONS = 40_000
@@ -20,8 +20,8 @@ def makespan_bounds(flat: FlatProblem, stages: list[Stage]) -> Iterator[Bound]:
     for stage in stages:
         yield from load_bounds(flat, [stage])
         yield from _packing_bounds(flat, stage)
-    for name, users, load in resource_loads(flat):
-        yield Bound("makespan", _best_window(flat, users, load[users]), f"the load on {name}")
+    for name, load in resource_loads(flat):
+        yield Bound("makespan", _best_window(flat, load), f"the load on {name}")
 
 
 def load_bounds(flat: FlatProblem, stages: list[Stage]) -> Iterator[Bound]:
@@ -29,7 +29,9 @@ def load_bounds(flat: FlatProblem, stages: list[Stage]) -> Iterator[Bound]:
         operations, count = stage.operations, len(stage.machines)
         work, argument = flat.least_work[operations], f"load with heads and tails on {stage.label}"
         yield Bound("makespan", _around(flat, operations, work.sum(), count), argument)
-        yield Bound("makespan", _best_window(flat, operations, work / count), argument)
+        yield Bound(
+            "makespan", _best_window(flat, Load(operations, operations, work / count)), argument
+        )
 
 
 def _packing_bounds(flat: FlatProblem, stage: Stage) -> Iterator[Bound]:
@@ -52,7 +54,7 @@ def _packing_bounds(flat: FlatProblem, stage: Stage) -> Iterator[Bound]:
         busy = max(busy, layers.deteriorated_time(rate, count))
         yield bound(_around(flat, operations, busy, count), "deterioration, longest batches first")
     if np.isfinite(flat.machines.after[stage.machines]).any():
-        margin = flat.head[operations].min() + flat.tail[operations].min()
+        margin = flat.head[operations].min() + flat.tail_to_end[operations].min()
         yield bound(
             margin + _span_with_stops(flat, stage.machines, busy),
             "maintenance stops in whole numbers",
@@ -61,7 +63,9 @@ def _packing_bounds(flat: FlatProblem, stage: Stage) -> Iterator[Bound]:
 
 def _around(flat: FlatProblem, operations: Ints, busy: float, machine_count: int) -> float:
     """Each machine in use has a first and a last operation of its own, however many are."""
-    heads, tails = (np.sort(times[operations])[:machine_count] for times in (flat.head, flat.tail))
+    heads, tails = (
+        np.sort(times[operations])[:machine_count] for times in (flat.head, flat.tail_to_end)
+    )
     return float(((np.cumsum(heads + tails) + busy) / np.arange(1, len(heads) + 1)).min())
 
 
@@ -74,15 +78,15 @@ def thresholds(values: Floats, most: int) -> Floats:
     return np.asarray(distinct[np.unique(ranks).astype(int)])
 
 
-def _best_window(flat: FlatProblem, operations: Ints, loads: Floats) -> float:
+def _best_window(flat: FlatProblem, load: Load) -> float:
     """Operations with at least a given head and tail must all run between the two."""
-    head, tail = flat.head[operations], flat.tail[operations]
+    head, tail = flat.head[load.first], flat.tail_to_end[load.last] - load.lag
     heads, tails = thresholds(head, _HEAD_THRESHOLDS), thresholds(tail, _THRESHOLDS)
     row, column = (
         np.searchsorted(heads, head, "right") - 1,
         np.searchsorted(tails, tail, "right") - 1,
     )
-    cells = np.bincount(row * len(tails) + column, loads, len(heads) * len(tails))
+    cells = np.bincount(row * len(tails) + column, load.work, len(heads) * len(tails))
     work = cells.reshape(len(heads), -1)[::-1, ::-1].cumsum(0).cumsum(1)[::-1, ::-1]
     return float(np.where(work > 0, heads[:, None] + work + tails, 0).max())
 

@@ -21,7 +21,8 @@ _PRICING_SHARE = 0.6  # where more is to follow
 _IN_THE_PROGRAM = PRICED_MEASURES | {"setup_cost"}
 # The program's batches obey every rule, and facts need not. Other terms add their quick bounds.
 _PRICING = Support.of(
-    RELAXED_RULES - {"irregular past"}, CLASSIC_MEASURES | {"energy_cost", "changes"}
+    RELAXED_RULES - {"irregular past"},
+    CLASSIC_MEASURES | {"energy_cost", "changes", "order_tardiness"},
 )
 
 

@@ -54,7 +54,7 @@ _FAMILIES: list[tuple[Support, Callable[[_Shop], Iterator[Bound]]]] = [
     (_for("makespan", *LEAST_COSTS), lambda s: alone_bounds(s.flat, s.is_hurried)),
     (_for("makespan"), lambda s: iter(s.spans)),
     (
-        _for("flow_time", "tardiness", "earliness_tardiness"),
+        _for("flow_time", "tardiness", "earliness_tardiness", "order_tardiness"),
         lambda s: queue_bounds(s.flat, s.stages),
     ),
     (_for("busy_time"), lambda s: busy_time_bounds(s.flat, s.stages)),

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -63,14 +64,40 @@ def _stage(flat: FlatProblem, machines: int, operations: Ints, is_separate: bool
     return Stage(members, operations, label, is_separate)
 
 
-def resource_loads(flat: FlatProblem) -> Iterator[tuple[str, Ints, Floats]]:
-    """Yield each resource, its open operations, and how long each operation would fill it."""
-    options, operations = flat.options, flat.operations
-    for column, resource in enumerate(flat.problem.resources):
-        held = flat.share * flat.machines.uses[options.machine, column]
-        load = flat.least(options.time * (held + operations.uses[options.operation, column]))
-        if len(users := np.flatnonzero(load * ~operations.is_frozen)) and resource.capacity:
-            yield resource.name, users, load / loosened(resource.capacity)
+class Load(NamedTuple):
+    """Work that lies between the start of `first` and `lag` after the end of `last`, per item."""
+
+    first: Ints
+    last: Ints
+    work: Floats  # for how long it would fill the whole resource or stage
+    lag: Floats | float = 0.0
+
+
+def resource_loads(flat: FlatProblem) -> Iterator[tuple[str, Load]]:
+    """Yield the open work on each resource: its batches', and its jobs' holds."""
+    options, operations, holds = flat.options, flat.operations, flat.holds
+    is_open = ~operations.is_frozen[holds.first] & ~operations.is_frozen[holds.last]
+    spans = flat.shortest_time[holds.first] + flat.tail[holds.first] - flat.tail[holds.last]
+    held = holds.amount * (spans + holds.turnaround)
+    for column, resource in enumerate(flat.resources[:_MOST_STAGES]):
+        load = np.zeros(flat.operation_count)
+        if column < len(flat.resource_capacity):
+            shared = flat.share * flat.machines.uses[options.machine, column]
+            load = flat.least(options.time * (shared + operations.uses[options.operation, column]))
+        users, own = (
+            np.flatnonzero(load * ~operations.is_frozen),
+            is_open & (holds.resource == column),
+        )
+        if (len(users) or own.any()) and resource.capacity:
+            yield (
+                resource.name,
+                Load(
+                    np.append(users, holds.first[own]),
+                    np.append(users, holds.last[own]),
+                    np.append(load[users], held[own]) / loosened(resource.capacity),
+                    np.append(0.0 * users, holds.turnaround[own]),
+                ),
+            )
 
 
 def _separate_parts(flat: FlatProblem) -> list[int]:

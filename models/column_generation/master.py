@@ -88,7 +88,7 @@ class Master:
 
     def _machine_rows(self, machine: int, objective: Objective, mirrored: bool) -> MachineRows:
         flat = self.flat
-        head, tail = (flat.tail, flat.head) if mirrored else (flat.head, flat.tail)
+        head, tail = (flat.tail_to_end, flat.head) if mirrored else (flat.head, flat.tail_to_end)
         by_head = not flat.deteriorates and self._span_price > 0
         rates = flat.jobs.deterioration[flat.operations.job]
         knapsack = Knapsack(flat, machine, head if by_head else rates)
@@ -97,7 +97,7 @@ class Master:
             own[knapsack.class_of >= k] for k in range(len(knapsack.classes) if by_head else 1)
         ]
         margins = np.array([head[group].min() + tail[group].min() for group in groups])
-        after = flat.machines.after[machine]
+        after, entries = flat.machines.after[machine], cheapest_entries(flat, machine)
         return MachineRows(
             machine,
             knapsack,
@@ -108,8 +108,9 @@ class Master:
             time_cost=objective.factor("busy_time") - self._energy_price * self._base[machine],
             member_cost=self._energy_price * flat.machines.power_per_job[machine],
             setup_costs={
-                family: objective.factor("setup_cost") * entry.each.cost
-                for family, entry in cheapest_entries(flat, machine).items()
+                family: objective.factor("setup_cost") * entries[flat.classes[family]].each.cost
+                for family in np.unique(knapsack.family).tolist()
+                if flat.classes[family] in entries
             },
         )
 

@@ -1,6 +1,8 @@
 """An interval model for CP-SAT. Each file has its counterpart in the MIP."""
 
 from batchshop.core.objectives import CLASSIC_MEASURES
-from batchshop.core.problem.rules import FORWARD, PLANT, Support
+from batchshop.core.problem.rules import FORWARD, PLANT, TRADES, Support
 
-SUPPORT = Support.of(FORWARD | PLANT, CLASSIC_MEASURES | {"energy_cost", "changes"})
+SUPPORT = Support.of(
+    FORWARD | PLANT | TRADES, CLASSIC_MEASURES | {"energy_cost", "changes", "order_tardiness"}
+)

@@ -115,6 +115,13 @@ def whole_amounts(amounts: Sequence[float], capacity: float) -> tuple[list[int],
     return [min(rounded(amount * parts), room + 1) for amount in amounts], room
 
 
+def whole_shortfall(amounts: Sequence[float], least: float) -> tuple[list[int], int]:
+    """Scale amounts and what they must reach. Any that reaches it alone counts as just enough."""
+    parts, is_exact = parts_for(amounts, LARGEST_VALUE / max(least, 1))
+    rounded, need = round if is_exact else math.ceil, math.ceil((least - NOISE) * parts)
+    return [min(rounded(amount * parts), need) for amount in amounts], need
+
+
 class Amount(NamedTuple):
     """An expression that lies between `least` and `most`."""
 

@@ -5,8 +5,9 @@ from itertools import pairwise
 from typing import Any
 
 from batchshop.core.numbers import loosened
-from batchshop.models.cpsat.backend import LARGEST_PRODUCT, whole_amounts
-from batchshop.models.cpsat.variables import MachineModel, Slot, Variables
+from batchshop.models.cpsat.backend import LARGEST_PRODUCT, whole_amounts, whole_shortfall
+from batchshop.models.cpsat.blocking import leaving
+from batchshop.models.cpsat.variables import Leaving, MachineModel, Slot, Variables
 from batchshop.models.data.model_data import Choice
 
 
@@ -15,19 +16,46 @@ def add_batches(v: Variables) -> None:
         if choices:
             by_position = v.data.wears(machine) and not v.data.only_packs
             v.machines[machine] = (_positions if by_position else _leaders)(v, machine)
+            _add_least_loads(v, machine)
     pairs = [pair for load in v.data.pinned_loads() for pair in pairwise(load)]
     for a, b in pairs:
         for slot in (slot for machine in v.uses[a] for slot in v.slots_of(machine)):
             v.model.add(slot.members.get(a, 0) == slot.members.get(b, 0))
 
 
-def whole_sizes(v: Variables, machine: int) -> tuple[dict[int, int], int]:
-    """Return each operation's size, and the capacity. Without one, both are 1."""
-    choices, capacity = v.data.choices[machine], float(v.flat.machines.capacity[machine])
+def whole_sizes(v: Variables, machine: int) -> list[tuple[dict[int, int], int]]:
+    """Per capacity, return each operation's size and the room. Without any, both are 1."""
+    operations = [choice.operation for choice in v.data.choices[machine]]
     if not v.flat.machines.batching[machine]:
-        return {choice.operation: 1 for choice in choices}, 1
-    sizes, room = whole_amounts([choice.size for choice in choices], capacity)
-    return {choice.operation: size for choice, size in zip(choices, sizes, strict=True)}, room
+        return [(dict.fromkeys(operations, 1), 1)]
+    rooms = (whole_amounts(*room) for room in v.data.rooms(machine))
+    return [(dict(zip(operations, sizes, strict=True)), room) for sizes, room in rooms]
+
+
+def _add_least_loads(v: Variables, machine: int) -> None:
+    if least := float(v.flat.machines.min_load[machine]):
+        choices = v.data.choices[machine]
+        sizes, need = whole_shortfall([choice.size for choice in choices], least)
+        size = {choice.operation: own for choice, own in zip(choices, sizes, strict=True)}
+        for slot in v.machines[machine].slots:
+            v.model.add(sum(size[o] * x for o, x in slot.members.items()) >= need * slot.used)
+
+
+def _add_leavings(v: Variables, machine: int, slots: list[Slot]) -> Leaving:
+    """Return when the frozen past leaves the machine."""
+    for slot in slots if v.data.is_blocked(machine) else ():
+        blockers = {o + 1: x for o, x in slot.members.items() if v.flat.operations.blocks[o]}
+        slot.left = leaving(v, machine, slot.end, slot.earliest, blockers, slot.used)
+    free, blockers = v.free(machine), dict.fromkeys(v.data.pasts[machine].blockers, True)
+    return leaving(v, machine, free, free, blockers, True)
+
+
+def _occupation(v: Variables, slot: Slot) -> Any:
+    """From the batch's start until it leaves the machine."""
+    if not slot.left.is_blocked:
+        return interval_of(v, slot)
+    size = v.model.new_int_var(slot.length, max(slot.length, v.horizon - slot.earliest), "")
+    return v.model.new_optional_interval_var(slot.start, size, slot.left.time, slot.used, "")
 
 
 def _leaders(v: Variables, machine: int) -> MachineModel:
@@ -37,8 +65,7 @@ def _leaders(v: Variables, machine: int) -> MachineModel:
         v.data.choices[machine],
         not v.flat.machines.batching[machine],
     )
-    size, capacity = whole_sizes(v, machine)
-    pauses = v.data.breaks(machine) == "pause"
+    rooms, pauses = whole_sizes(v, machine), v.data.breaks(machine) == "pause"
     literals, slots = defaultdict(list), []
     for rank, leader in enumerate(choices):
         o, time = leader.operation, v.clock.down(leader.time)
@@ -49,10 +76,12 @@ def _leaders(v: Variables, machine: int) -> MachineModel:
         slots.append(slot)
         for other in () if is_alone else choices[rank + 1 :]:
             p = other.operation
-            if _may_share(v, leader, other) and size[o] + size[p] <= capacity:
+            if _may_share(v, leader, other) and all(
+                size[o] + size[p] <= room for size, room in rooms
+            ):
                 slot.members[p] = joins = model.new_bool_var("")
                 model.add_implication(joins, leads)
-        if len(slot.members) > 1:
+        for size, capacity in rooms if len(slot.members) > 1 else ():
             model.add(sum(size[p] * joins for p, joins in slot.members.items()) <= capacity * leads)
         for p, joins in slot.members.items():
             literals[p].append(joins)
@@ -63,12 +92,13 @@ def _leaders(v: Variables, machine: int) -> MachineModel:
     if not is_alone:
         for o, own in literals.items():
             model.add_exactly_one([*own, ~v.uses[o][machine]])
+    left = _add_leavings(v, machine, slots)
     if not v.data.only_packs:
-        model.add_no_overlap(interval_of(v, slot) for slot in slots)
+        model.add_no_overlap(_occupation(v, slot) for slot in slots)
         for slot in slots:
-            if slot.earliest < v.free(machine):
-                model.add(slot.start >= v.free(machine)).only_enforce_if(slot.used)
-    return MachineModel(slots)
+            if left.is_blocked or slot.earliest < left.time:
+                model.add(slot.start >= left.time).only_enforce_if(slot.used)
+    return MachineModel(slots, left)
 
 
 def interval_of(v: Variables, slot: Slot) -> Any:
@@ -85,8 +115,7 @@ def _may_share(v: Variables, leader: Choice, other: Choice) -> bool:
 def _positions(v: Variables, machine: int) -> MachineModel:
     """The positions run in order, the empty ones last."""
     model, choices = v.model, v.data.choices[machine]
-    size, capacity = whole_sizes(v, machine)
-    pauses = v.data.breaks(machine) == "pause"
+    rooms, pauses = whole_sizes(v, machine), v.data.breaks(machine) == "pause"
     earliest, slots = min(v.head[choice.operation] for choice in choices), []
     for position in range(v.data.positions(machine)):
         members = {choice.operation: model.new_bool_var("") for choice in choices}
@@ -97,7 +126,8 @@ def _positions(v: Variables, machine: int) -> MachineModel:
         slot = Slot(used, start, end, span, length, members, earliest, v.horizon, longest)
         slots.append(slot)
         model.add_max_equality(used, members.values())
-        model.add(sum(size[o] * joins for o, joins in members.items()) <= capacity * used)
+        for size, capacity in rooms:
+            model.add(sum(size[o] * joins for o, joins in members.items()) <= capacity * used)
         _keep_families_apart(v, choices, slot)
         _set_length(v, machine, slot, position)
         model.add(end == start + span)
@@ -108,7 +138,7 @@ def _positions(v: Variables, machine: int) -> MachineModel:
             model.add(v.length[c.operation] == slot.span).only_enforce_if(joins)
             if c.max_time < v.data.longest_batch(machine, position):
                 model.add(length <= v.clock.within(c.max_time)).only_enforce_if(joins)
-        if 0 < capacity * longest < LARGEST_PRODUCT:
+        for size, capacity in (own for own in rooms if 0 < own[1] * longest < LARGEST_PRODUCT):
             area = (
                 size[c.operation] * v.clock.down(c.time) * members[c.operation] for c in choices
             )
@@ -116,14 +146,17 @@ def _positions(v: Variables, machine: int) -> MachineModel:
     for choice in choices:
         own = [slot.members[choice.operation] for slot in slots]
         model.add_exactly_one([*own, ~v.uses[choice.operation][machine]])
+    left = _add_leavings(v, machine, slots)
     for first in slots[:1]:
         model.add(first.start == earliest).only_enforce_if(~first.used)
-        model.add(first.start >= v.free(machine)).only_enforce_if(first.used)
+        model.add(first.start >= left.time).only_enforce_if(first.used)
     for earlier, slot in pairwise(slots):
         model.add_implication(slot.used, earlier.used)
         model.add(slot.start >= earlier.end)
         model.add(slot.start == earlier.end).only_enforce_if(~slot.used)
-    return MachineModel(slots, has_positions=True)
+        if earlier.left.is_blocked:
+            model.add(slot.start >= earlier.left.time).only_enforce_if(slot.used)
+    return MachineModel(slots, left, has_positions=True)
 
 
 def _keep_families_apart(v: Variables, choices: list[Choice], slot: Slot) -> None:

@@ -27,7 +27,7 @@ def add_maintenance(v: Variables) -> None:
 
 def _add_stops(v: Variables, machine: int, after: int, age: Any, duration: int) -> Any:
     """A stop starts when the machine falls free, unless it may wait for a better price."""
-    model, slots, free = v.model, v.machines[machine].slots, v.free(machine)
+    model, slots, free = v.model, v.machines[machine].slots, v.machines[machine].left.time
     for position, slot in enumerate(slots):
         older, age = age, model.new_int_var(0, after, "")
         goes_on = [slot.used]
@@ -42,11 +42,11 @@ def _add_stops(v: Variables, machine: int, after: int, age: Any, duration: int) 
             model.add(age == slot.length).only_enforce_if(slot.stop)
             model.add(slot.start >= slot.stop_start + duration).only_enforce_if(slot.stop)
             if position:
-                model.add(slot.start >= free + duration * slot.stop)
+                model.add(slot.start >= slots[position - 1].end + duration * slot.stop)
             goes_on.append(~slot.stop)
         model.add(age == older + slot.length).only_enforce_if(goes_on)
         model.add(age == 0).only_enforce_if(~slot.used)
-        free = slot.end
+        free = slot.left.time
     return sum(slot.stop for slot in slots if slot.stop is not None)
 
 

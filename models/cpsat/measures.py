@@ -5,7 +5,15 @@ from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 
 from batchshop.core.numbers import TOLERANCE
-from batchshop.models.cpsat.backend import Amount, ScaledSum, Term, fraction, scaled_sum
+from batchshop.models.cpsat.backend import (
+    LARGEST_PRODUCT,
+    LARGEST_VALUE,
+    Amount,
+    ScaledSum,
+    Term,
+    fraction,
+    scaled_sum,
+)
 from batchshop.models.cpsat.energy import energy, energy_cost
 from batchshop.models.cpsat.variables import Variables
 
@@ -39,23 +47,49 @@ def _earliness_tardiness(v: Variables) -> Iterator[Term]:
 
 
 def _off_due_dates(v: Variables, counts_earliness: bool) -> Iterator[Term]:
-    clock = v.clock
     for _, last, due, weight in v.data.dated_jobs():
-        # Moving the date into the job's own range changes its cost by a constant.
-        end, tick = v.end_of(last), (fraction(due) - clock.zero) * clock.ticks
-        tick = Fraction(round(tick)) if clock.is_exact else tick
-        limit, price = min(max(math.ceil(tick), end.least), end.most), clock.per_tick(weight)
-        ways = [end.expression - limit, (limit - end.expression) * counts_earliness]
-        most = max(end.most - limit, (limit - end.least) * counts_earliness)
-        off_by = v.model.new_int_var(0, most, "")
-        v.model.add_max_equality(off_by, ways)
-        yield Term(price, Amount(off_by, 0, most))
-        yield Term(price * max(end.least - tick, Fraction(0)))
-        if counts_earliness:
-            yield Term(
-                price
-                * (max(tick - end.most, Fraction(0)) - (not clock.is_exact) * (clock.loss + 1))
-            )
+        off_by, anyway = _off_by(v, last, due, counts_earliness)
+        yield Term(v.clock.per_tick(weight), off_by)
+        yield Term(v.clock.per_tick(weight) * anyway)
+
+
+def _off_by(v: Variables, last: int, due: float, counts_earliness: bool) -> tuple[Amount, Fraction]:
+    """Moving the date into the job's own range changes its ticks by the constant returned."""
+    clock = v.clock
+    end, tick = v.end_of(last), (fraction(due) - clock.zero) * clock.ticks
+    tick = Fraction(round(tick)) if clock.is_exact else tick
+    limit = min(max(math.ceil(tick), end.least), end.most)
+    ways = [end.expression - limit, (limit - end.expression) * counts_earliness]
+    most = max(end.most - limit, (limit - end.least) * counts_earliness)
+    off_by = v.model.new_int_var(0, most, "")
+    v.model.add_max_equality(off_by, ways)
+    anyway = max(end.least - tick, Fraction(0))
+    if counts_earliness:
+        anyway += max(tick - end.most, Fraction(0)) - (not clock.is_exact) * (clock.loss + 1)
+    return Amount(off_by, 0, most), anyway
+
+
+def _order_tardiness(v: Variables) -> Iterator[Term]:
+    """An order's cost counts in a unit that divides its weights, and has two digits if need be."""
+    for lots in v.data.dated_orders():
+        rows = [(fraction(w), *_off_by(v, last, due, False)) for _, last, due, w in lots if w]
+        if not rows:
+            continue
+        parts = math.lcm(*(weight.denominator for weight, *_ in rows))
+        unit = Fraction(math.gcd(*(int(weight * parts) for weight, *_ in rows)), parts)
+        unit = max(
+            unit, max(weight * max(late.most, 1) for weight, late, _ in rows) / LARGEST_PRODUCT
+        )
+        anyway = max(weight * ticks for weight, _, ticks in rows)
+        most = max(weight // unit * late.most for weight, late, _ in rows)
+        base = most // LARGEST_VALUE + 1
+        high, low = (v.model.new_int_var(0, top, "") for top in (most // base, base - 1))
+        for weight, late, ticks in rows:
+            if (behind := math.ceil((anyway - weight * ticks) / unit)) <= most:
+                v.model.add(base * high + low >= weight // unit * late.expression - behind)
+        yield Term(anyway / v.clock.ticks)
+        yield Term(unit * base / v.clock.ticks, Amount(high, 0, most // base))
+        yield Term(unit / v.clock.ticks, Amount(low, 0, base - 1))
 
 
 def _tardy_jobs(v: Variables) -> Iterator[Term]:
@@ -104,6 +138,7 @@ _MEASURES: dict[str, Callable[[Variables], Iterable[Term]]] = {
     "energy_cost": energy_cost,
     "earliness_tardiness": _earliness_tardiness,
     "tardiness": _tardiness,
+    "order_tardiness": _order_tardiness,
     "tardy_jobs": _tardy_jobs,
     "flow_time": _flow_time,
     "busy_time": _busy_time,

@@ -24,6 +24,7 @@ _BLOCKS = (
     windows.add_work_clocks,
     setups.add_setups,
     windows.add_windows,
+    windows.add_downtime,
     routes.add_routes,
     routes.add_kept_batches,
     resources.add_resources,
@@ -52,7 +53,11 @@ def _members(slot: Slot, value: Values) -> tuple[int, ...]:
 
 
 def _timed(v: Variables, unit: MachineModel, value: Values) -> list[Run]:
-    runs = [
+    slots = list(_toured(unit, value) if unit.openers else unit.slots)
+    slots = [slot for slot in slots if value(slot.used)]
+    if not (unit.has_positions or unit.openers):
+        slots.sort(key=lambda s: (value(s.start), value(s.left.time), min(_members(s, value))))
+    return [
         Run(
             _members(slot, value),
             slot.stop is not None and bool(value(slot.stop)),
@@ -60,12 +65,8 @@ def _timed(v: Variables, unit: MachineModel, value: Values) -> list[Run]:
             v.clock.time(value(slot.end)),
             0 if slot.stop is None else v.clock.time(value(slot.stop_start)),
         )
-        for slot in (_toured(unit, value) if unit.openers else unit.slots)
-        if value(slot.used)
+        for slot in slots
     ]
-    if not (unit.has_positions or unit.openers):
-        runs.sort(key=lambda run: (run.start, run.end, min(run.operations)))
-    return runs
 
 
 def _toured(unit: MachineModel, value: Values) -> Iterator[Slot]:

@@ -1,4 +1,4 @@
-"""What ties a job's steps together: their order, waits and deadlines, and kept batches."""
+"""What ties operations together: their order, waits and deadlines, and kept batches."""
 
 import math
 from collections import defaultdict
@@ -14,10 +14,10 @@ def add_routes(v: Variables) -> None:
     if v.data.only_packs:
         return
     _add_lengths(v)
-    for o, least, most in v.data.links:
-        model.add(v.start[o] >= v.end[o - 1] + down(least))
+    for earlier, o, least, most in v.data.links:
+        model.add(v.start[o] >= v.end[earlier] + down(least))
         if most < math.inf:
-            model.add(v.start[o] <= v.end[o - 1] + min(down(most), v.horizon) + v.clock.loss)
+            model.add(v.start[o] <= v.end[earlier] + min(down(most), v.horizon) + v.clock.loss)
     for o, *limits in v.data.deadlines():
         for time, limit in zip((v.start[o], v.end[o]), limits, strict=True):
             if limit < math.inf:

@@ -23,8 +23,10 @@ def _add_circuit(v: Variables, machine: int, unit: MachineModel) -> None:
     times: dict[int, list[Any]] = defaultdict(list)
 
     def follow(earlier: int, later: int, family: int) -> Any:
-        time, cost = timetable.changeover(family, families[later])
+        time, cost, is_forbidden = timetable.changeover(family, families[later])
         arcs.append((earlier + 1, later + 1, literal := model.new_bool_var("")))
+        if is_forbidden:
+            model.add_bool_and([~literal])
         before = slots[earlier] if earlier >= 0 else None
         _set_up(v, machine, before, slots[later], v.clock.down(time), [literal])
         times[later].append(v.clock.down(time) * literal)
@@ -59,6 +61,7 @@ def _add_flow(v: Variables, machine: int, unit: MachineModel) -> None:
         for b, literal in is_of.items():
             model.add(sum(changes[a, b] for a in earlier) == literal)
         priced = [(timetable.changeover(*pair), literal) for pair, literal in changes.items()]
+        model.add_bool_and(~literal for setup, literal in priced if setup.is_forbidden)
         slot.setup = sum(v.clock.down(setup.time) * literal for setup, literal in priced)
         unit.setup_costs += [Term(fraction(s.cost), Amount(chosen, 0, 1)) for s, chosen in priced]
         _set_up(v, machine, before, slot, slot.setup, [slot.used])
@@ -70,11 +73,17 @@ def _add_flow(v: Variables, machine: int, unit: MachineModel) -> None:
 def _set_up(
     v: Variables, machine: int, before: Slot | None, slot: Slot, time: Any, literals: list[Any]
 ) -> None:
-    free = before.end if before else v.free(machine)
-    v.model.add(slot.start >= free + time).only_enforce_if(literals)
+    left = before.left if before else v.machines[machine].left
+    v.model.add(slot.start >= left.time + time).only_enforce_if(literals)
     if v.data.breaks(machine) == "pause":
-        clock = v.work_clocks[machine]
-        free = before.work_start + before.length if before else clock.at(free)
+        if left.work_time is not None:
+            free = left.work_time
+        else:
+            free = (
+                before.work_start + before.length
+                if before
+                else v.work_clocks[machine].at(left.time)
+            )
         v.model.add(slot.work_start >= free + time - 2 * v.pause_loss(machine)).only_enforce_if(
             literals
         )

@@ -17,8 +17,8 @@ def add_machine_loads(v: Variables) -> None:
         v.model.add(unit.busy + stopped + margin <= v.makespan)
         if v.flat.timetables[machine].changeovers:
             v.model.add(unit.busy + unit.stopped + unit.setup_time <= v.makespan)
-        size, capacity = whole_sizes(v, machine)
-        if v.flat.machines.batching[machine] and 0 < capacity * v.horizon < LARGEST_PRODUCT:
+        rooms = whole_sizes(v, machine) if v.flat.machines.batching[machine] else []
+        for size, capacity in (own for own in rooms if 0 < own[1] * v.horizon < LARGEST_PRODUCT):
             work = (
                 size[c.operation] * v.clock.down(c.time) * v.uses[c.operation][machine]
                 for c in choices
@@ -33,7 +33,7 @@ def add_orders(v: Variables) -> None:
         for a, b in () if unit.has_positions or unit.openers else combinations(unit.slots, 2):
             orders = [model.new_bool_var(""), model.new_bool_var("")]
             for literal, (first, second) in zip(orders, ((a, b), (b, a)), strict=True):
-                model.add(first.end <= second.start).only_enforce_if(literal)
+                model.add(first.left.time <= second.start).only_enforce_if(literal)
                 model.add_bool_and([a.used, b.used]).only_enforce_if(literal)
             model.add_bool_or([*orders, ~a.used, ~b.used])
             model.add_at_most_one(orders)

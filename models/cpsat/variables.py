@@ -2,13 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
 from batchshop.models.cpsat.backend import Amount, Clock, Term
 from batchshop.models.data.curves import Piece, extremes, work_clock
 from batchshop.models.data.model_data import ModelData
+
+
+class Leaving(NamedTuple):
+    """When a machine is free again. Only blocking gives that a `work_time` of its own."""
+
+    time: Any
+    is_blocked: bool = False
+    work_time: Any = None
 
 
 @dataclass
@@ -32,7 +40,7 @@ class Slot:
     stretches: list[Any] = field(default_factory=list)  # where only the packing counts
 
     def __post_init__(self) -> None:
-        self.work_start = self.start
+        self.work_start, self.left = self.start, Leaving(self.end)
 
 
 @dataclass
@@ -40,6 +48,7 @@ class MachineModel:
     """One machine. If it `has_positions`, its slots run in the order listed."""
 
     slots: list[Slot]
+    left: Leaving  # by the frozen past
     has_positions: bool = False
     stopped: Any = 0
     setup_costs: list[Term] = field(default_factory=list)
@@ -60,7 +69,7 @@ class Variables:
         self.clock = clock = Clock.of(data)
         flat = data.flat
         self.head = [clock.at(time) for time in flat.head.tolist()]
-        self.tail = [max(clock.down(time) - clock.loss, 0) for time in flat.tail.tolist()]
+        self.tail = [max(clock.down(time) - clock.loss, 0) for time in flat.tail_to_end.tolist()]
         self.shortest = [clock.down(time) for time in flat.shortest_time.tolist()]
         ends = zip(data.latest_end.tolist(), self.head, self.shortest, strict=True)
         self.latest = [max(clock.by(end), head + time) for end, head, time in ends]

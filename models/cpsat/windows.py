@@ -2,6 +2,7 @@
 
 from ortools.sat.python.cp_model import Domain
 
+from batchshop.models.cpsat.batches import interval_of
 from batchshop.models.cpsat.variables import Slot, Variables
 from batchshop.models.data.curves import Piece, Span
 
@@ -42,6 +43,13 @@ def add_windows(v: Variables) -> None:
                 for (opens, closes), literal in zip(roomy, chosen, strict=True):
                     v.model.add(slot.start - slot.setup >= opens).only_enforce_if(literal)
                     v.model.add(last <= closes).only_enforce_if(literal)
+
+
+def add_downtime(v: Variables) -> None:
+    for machine, unit in v.machines.items():
+        spans = (tuple(map(v.clock.at, wall)) for wall in v.data.walls(machine))
+        if walls := [v.model.new_fixed_size_interval_var(a, b - a, "") for a, b in spans]:
+            v.model.add_no_overlap([*walls, *(interval_of(v, slot) for slot in unit.slots)])
 
 
 def _reachable(windows: list[Span], slot: Slot) -> list[Span]:

@@ -9,9 +9,11 @@ from batchshop.core.flat.columns import FlatProblem, Floats
 from batchshop.core.flat.steps import lowest_value
 from batchshop.core.numbers import NOISE, TOLERANCE
 from batchshop.core.objectives import CLASSIC_MEASURES, Objective, measures_used
-from batchshop.core.problem.rules import FORWARD, PLANT, Support
+from batchshop.core.problem.rules import FORWARD, PLANT, TRADES, Support
 
-SUPPORT = Support.of(FORWARD | PLANT, CLASSIC_MEASURES | {"energy_cost", "changes"})
+SUPPORT = Support.of(
+    FORWARD | PLANT | TRADES, CLASSIC_MEASURES | {"energy_cost", "changes", "order_tardiness"}
+)
 """After the last date in the data, closing a gap in all work breaks and raises none of these."""
 
 
@@ -34,6 +36,8 @@ def _last_date(flat: FlatProblem, objectives: Sequence[Objective]) -> float:
     dates += [timetable.past.free for timetable in flat.timetables]
     for machine in np.unique(flat.options.machine).tolist():
         dates += [opens for opens, _ in (flat.timetables[machine].windows or ())[-1:]]
+        dates += [up for _, up in flat.timetables[machine].walls]
+    dates += [since for resource in flat.resources for since, _ in resource.levels[-1:]]
     if "earliness_tardiness" in measures:
         dates += flat.jobs.due.tolist()
     if "energy_cost" in measures:
@@ -44,7 +48,7 @@ def _last_date(flat: FlatProblem, objectives: Sequence[Objective]) -> float:
 
 
 def _serial_work(flat: FlatProblem) -> float:
-    """Return the time of all batches, setups, stops and waits, one after another."""
+    """Return the time of all batches, setups, stops, waits and turnarounds, one after another."""
     machine, machines = flat.options.machine, flat.machines
     rates = np.zeros(flat.machine_count)
     np.maximum.at(
@@ -54,7 +58,8 @@ def _serial_work(flat: FlatProblem) -> float:
     length = np.minimum(flat.options.time * stretch[machine], machines.after[machine])
     setups = [max((c.time for c in t.changeovers.values()), default=0) for t in flat.timetables]
     longest = -flat.least(-length - (machines.stop_duration + setups)[machine])
-    return float((longest * ~flat.operations.is_frozen + flat.operations.min_wait).sum())
+    lags = flat.arcs.least.sum() + flat.holds.turnaround.sum()
+    return float(longest[~flat.operations.is_frozen].sum() + lags)
 
 
 def _last_hours(flat: FlatProblem) -> Floats:
@@ -78,7 +83,8 @@ def _affordable_ends(flat: FlatProblem, objective: Objective, cutoff: float) -> 
     slack = max(slack, 0) + abs(cutoff) * NOISE + TOLERANCE
     with np.errstate(divide="ignore"):
         ends = (
-            alone.max() + slack / np.full(len(alone), span),
+            alone.max() + slack / np.full(len(alone), span) - flat.tail_to_end[jobs.last],
+            jobs.due + slack / (objective.factor("order_tardiness") * jobs.weight),
             alone + slack / (flow * jobs.weight),
             np.maximum(alone, jobs.due) + slack / (late * jobs.weight),
         )

@@ -16,10 +16,14 @@ from batchshop.core.objectives import DATED_MEASURES, MEASURES, Objective, measu
 from batchshop.core.problem.rules import CONTENTS, Support
 from batchshop.models.arrangement import Arrangement
 from batchshop.models.data.curves import Curve, Span, by_work_time, work_clock
+from batchshop.models.data.demands import Demands, demands_of
 from batchshop.models.data.horizon import latest_ends
-from batchshop.models.data.past import Account, Demands, account_of, demands_of
+from batchshop.models.data.past import Account, account_of
 
-PACKING = Support.of(CONTENTS | {"maintenance"}, {"makespan", "energy", "busy_time", "setup_cost"})
+PACKING = Support.of(
+    CONTENTS | {"maintenance", "capacities", "min_load"},
+    {"makespan", "energy", "busy_time", "setup_cost"},
+)
 """Under these, start times decide nothing."""
 
 _MOST_TICKS_PER_UNIT = 10**9
@@ -38,9 +42,10 @@ class Choice(NamedTuple):
 
 
 class Link(NamedTuple):
-    """An operation starts at least `least`, and at most `most`, after the one before it ends."""
+    """One operation starts at least `least`, and at most `most`, after another ends."""
 
-    operation: int
+    earlier: int
+    later: int
     least: float
     most: float
 
@@ -111,7 +116,12 @@ class ModelData:
 
     @cached_property
     def demands(self) -> list[Demands]:
-        return demands_of(self.flat)
+        return demands_of(self.flat, self.last_return)
+
+    @cached_property
+    def last_return(self) -> float:
+        """By then every resource has been given back."""
+        return self.horizon + float(self.flat.holds.turnaround.max(initial=0))
 
     @cached_property
     def bill(self) -> Curve:
@@ -132,12 +142,25 @@ class ModelData:
 
     @cached_property
     def links(self) -> list[Link]:
-        operations = self.flat.operations
-        return [
-            Link(o, float(operations.min_wait[o]), float(operations.max_wait[o]))
-            for o in np.flatnonzero(operations.step).tolist()
-            if not (o in self.facts and o - 1 in self.facts)
-        ]
+        arcs, is_frozen = self.flat.arcs, self.flat.operations.is_frozen
+        return [Link(*row) for row in arcs.rows(~(is_frozen[arcs.earlier] & is_frozen[arcs.later]))]
+
+    def rooms(self, machine: int) -> list[tuple[list[float], float]]:
+        """Return each capacity of a batch machine, after the sizes of its choices."""
+        operations = np.array([choice.operation for choice in self.choices[machine]], np.int64)
+        rooms = self.flat.rooms_on(machine, operations)
+        return [(sizes.tolist(), room) for sizes, room in rooms if room < math.inf]
+
+    def walls(self, machine: int) -> list[Span]:
+        """Return the downtime that an open batch could run into."""
+        walls, opens = self.flat.timetables[machine].walls, self.margin(machine)[0]
+        return [(down, up) for down, up in walls if opens < up and down < self.horizon]
+
+    def is_blocked(self, machine: int) -> bool:
+        blocks = self.flat.operations.blocks
+        return bool(self.pasts[machine].blockers) or any(
+            blocks[c.operation] for c in self.choices[machine]
+        )
 
     def deadlines(self) -> Iterator[tuple[int, float, float]]:
         """Yield each open operation that has a latest start or a latest end, with both."""
@@ -172,6 +195,12 @@ class ModelData:
         jobs = self.flat.jobs
         rows = zip(jobs.last.tolist(), jobs.due.tolist(), jobs.weight.tolist(), strict=True)
         return ((job, *row) for job, row in enumerate(rows) if row[1] < math.inf)
+
+    def dated_orders(self) -> list[list[tuple[int, int, float, float]]]:
+        orders = defaultdict(list)
+        for row in self.dated_jobs():
+            orders[self.flat.orders[row[0]]].append(row)
+        return list(orders.values())
 
     def planned(self) -> tuple[list[tuple[int, int, float]], int]:
         """Return the operations that could keep their place, and how many others cannot."""
@@ -222,7 +251,9 @@ class ModelData:
     def margin(self, machine: int) -> tuple[float, float]:
         """Return the least time before the machine's first open batch, and after its last."""
         operations = [choice.operation for choice in self.choices[machine]]
-        return float(self.flat.head[operations].min()), float(self.flat.tail[operations].min())
+        return float(self.flat.head[operations].min()), float(
+            self.flat.tail_to_end[operations].min()
+        )
 
     @cached_property
     def origin(self) -> float:
@@ -262,11 +293,13 @@ class ModelData:
             return None
         flat, operations = self.flat, self.flat.operations
         columns = [flat.options.time, flat.machines.stop_duration, operations.end_by]
-        columns += [operations.release, operations.start_by, operations.min_wait]
-        columns += [operations.max_wait, *map(np.array, self.facts.values())]
+        columns += [operations.release, operations.start_by, flat.arcs.least, flat.arcs.most]
+        columns += [flat.holds.turnaround, *map(np.array, self.facts.values())]
+        columns += [np.array([since for since, _ in own.levels]) for own in flat.resources]
         for timetable, past in zip(flat.timetables, self.pasts, strict=True):
             setups = [changeover.time for changeover in timetable.changeovers.values()]
             columns += [np.ravel(timetable.windows or ()), np.array([past.free, *setups])]
+            columns.append(np.ravel(timetable.walls))
         columns += [flat.jobs.due] * bool(self.measures & DATED_MEASURES)
         columns += [operations.planned_start] * ("changes" in self.measures)
         columns += [np.array(self.bill.times)] * ("energy_cost" in self.measures)
@@ -282,8 +315,10 @@ class ModelData:
                 stretch = self.stretch(m, position, max(c.rate for c in members))
                 length = max(c.time for c in members) * stretch
                 age = age * (not run.after_stop) + length
+                rooms = self.flat.rooms_on(m, np.array(run.operations))
                 if (
-                    math.fsum(c.size for c in members) > loosened(machines.capacity[m])
+                    any(math.fsum(sizes) > loosened(room) for sizes, room in rooms)
+                    or loosened(math.fsum(c.size for c in members)) < machines.min_load[m]
                     or length > loosened(min(c.max_time for c in members))
                     or age > loosened(machines.after[m])
                 ):

@@ -1,13 +1,11 @@
-"""What the frozen past has spent, and what it still holds of the resources."""
+"""What the frozen past has spent."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import accumulate, pairwise
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from batchshop.core.flat.columns import FlatProblem
-from batchshop.core.numbers import NOISE
 from batchshop.models.data.curves import Curve, Span
 
 Draw = tuple[float, Span]
@@ -53,41 +51,3 @@ def account_of(flat: FlatProblem, machine: int) -> Account:
         draws=[*draws, *stopped.values()],
         last_stop=last_stop,
     )
-
-
-class Demands(NamedTuple):
-    """On one resource. `held` is what frozen batches take of it, never more than there is."""
-
-    capacity: float
-    of_machines: Mapping[int, float]
-    of_operations: Mapping[int, float]
-    held: Sequence[tuple[float, Span]]
-
-    def of(self, machine: int, operations: Iterable[int]) -> float:
-        members = sum(self.of_operations.get(o, 0) for o in operations)
-        return self.of_machines.get(machine, 0) + members
-
-
-def demands_of(flat: FlatProblem) -> list[Demands]:
-    demands = []
-    for number, capacity in enumerate(flat.resource_capacity.tolist()):
-        of_machines, of_operations = (
-            {k: amount for k, amount in enumerate(uses[:, number].tolist()) if amount}
-            for uses in (flat.machines.uses, flat.operations.uses)
-        )
-        if of_machines or of_operations:
-            own = Demands(capacity, of_machines, of_operations, ())
-            demands.append(own._replace(held=_held(flat, own)))
-    return demands
-
-
-def _held(flat: FlatProblem, demands: Demands) -> list[tuple[float, Span]]:
-    until, changes = flat.freeze.until if flat.freeze else 0, defaultdict[float, float](float)
-    for machine, timetable in enumerate(flat.timetables):
-        for batch in timetable.kept:
-            amount = demands.of(machine, batch.operations)
-            changes[max(batch.start, until)] += amount
-            changes[max(batch.end, until)] -= amount
-    times = sorted(changes)
-    levels = zip(accumulate(map(changes.__getitem__, times)), pairwise(times), strict=False)
-    return [(min(level, demands.capacity), span) for level, span in levels if level > NOISE]

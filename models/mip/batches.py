@@ -1,11 +1,12 @@
 """Blocks that form batches: assignment, capacity, families, length and its limit."""
 
+import math
 from itertools import pairwise, permutations
 from typing import Any
 
 import pyomo.environ as pyo
 
-from batchshop.models.mip.variables import LOOSE_TIMES, Rows, Variables
+from batchshop.models.mip.variables import LOOSE_TIMES, Rows, Slot, Variables
 
 
 def add_assignment(v: Variables) -> None:
@@ -49,6 +50,11 @@ def add_capacity(v: Variables) -> None:
     }
     capacity = machines.capacity.tolist()
     v.require("capacity", ((s, load[s] <= capacity[s[0]] * model.used[s]) for s in slots))
+    least = machines.min_load.tolist()
+    v.require(
+        "min_load", ((s, load[s] >= least[s[0]] * model.used[s]) for s in slots if least[s[0]])
+    )
+    v.require("capacities", _named_capacities(v, slots))
     families = [{choice.family for choice in sequence} for sequence in choices]
     mixed = [(m, r) for m, r in slots if len(families[m]) > 1]
     family = v.binary("family", ((f, m, r) for m, r in mixed for f in sorted(families[m])))
@@ -64,6 +70,17 @@ def add_capacity(v: Variables) -> None:
             for c in v.members[m, r]
         ),
     )
+
+
+def _named_capacities(v: Variables, slots: list[Slot]) -> Rows:
+    sizes, model = v.flat.operations.sizes.tolist(), v.model
+    for m, r in slots:
+        for k, room in enumerate(v.flat.machines.capacities[m].tolist()):
+            if room < math.inf:
+                own = (
+                    sizes[c.operation][k] * model.sits[c.operation, m, r] for c in v.members[m, r]
+                )
+                yield (k, m, r), pyo.quicksum(own) <= room * model.used[m, r]
 
 
 def add_length(v: Variables) -> None:

@@ -34,6 +34,7 @@ def _add_stop_times(v: Variables) -> None:
     """A stop starts when the machine falls free, unless it may wait for a better price."""
     data, stop, duration = v.data, v.model.stop, v.flat.machines.stop_duration.tolist()
     free = {(m, r): v.batch_end(m, r - 1) if r else data.pasts[m].free for m, r in v.slots}
+    free |= v.vacated
     ranges = {
         (m, r): (v.opens[m] if r else free[m, r], max(data.horizon, data.pasts[m].free))
         for m, r in stop

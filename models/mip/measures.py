@@ -59,6 +59,23 @@ def _tardiness(v: Variables) -> Any:
     return pyo.quicksum(weight * model.late_by[job] for job, _, _, weight in jobs)
 
 
+def _order_tardiness(v: Variables) -> Any:
+    _tardiness(v)
+    orders = dict(enumerate(v.data.dated_orders()))
+    # Counted in its largest weight, an order's cost is a time like any other.
+    units = {k: max(weight for *_, weight in lots) or 1 for k, lots in orders.items()}
+    worst = v.real("order_late_by", dict.fromkeys(orders, (0, None)))
+    v.require(
+        "order_lateness",
+        (
+            (job, worst[k] >= weight / units[k] * v.model.late_by[job])
+            for k, lots in orders.items()
+            for job, _, _, weight in lots
+        ),
+    )
+    return pyo.quicksum(unit * worst[k] for k, unit in units.items())
+
+
 def _earliness_tardiness(v: Variables) -> Any:
     jobs = list(v.data.dated_jobs())
     early_by = v.real("early_by", {job: (0, None) for job, *_ in jobs})
@@ -113,6 +130,7 @@ _MEASURES: dict[str, Callable[[Variables], Any]] = {
     "energy_cost": energy_cost,
     "earliness_tardiness": _earliness_tardiness,
     "tardiness": _tardiness,
+    "order_tardiness": _order_tardiness,
     "tardy_jobs": _tardy_jobs,
     "flow_time": _flow_time,
     "busy_time": _busy_time,

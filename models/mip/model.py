@@ -6,7 +6,16 @@ from typing import Any
 from batchshop.models.arrangement import Arrangement, Run
 from batchshop.models.data.model_data import ModelData
 from batchshop.models.equations import citations
-from batchshop.models.mip import batches, maintenance, measures, resources, routes, setups, windows
+from batchshop.models.mip import (
+    batches,
+    blocking,
+    maintenance,
+    measures,
+    resources,
+    routes,
+    setups,
+    windows,
+)
 from batchshop.models.mip.strengthening import add_symmetry_breaking
 from batchshop.models.mip.variables import Variables
 
@@ -22,11 +31,13 @@ _BLOCKS = (
     routes.add_durations,
     routes.add_routes,
     windows.add_work_clocks,
+    blocking.add_leavings,
     maintenance.add_maintenance,
     setups.add_setups,
     setups.add_sequences,
     setups.add_disjunctions,
     windows.add_windows,
+    windows.add_downtime,
     routes.add_member_times,
     resources.add_resources,
     measures.add_measures,

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
 
-from batchshop.models.data.past import Demands
+from batchshop.models.data.demands import Demands
 from batchshop.models.mip.variables import Rows, Slot, Variables
 
 
 class _Holder(NamedTuple):
-    """A position, or a stretch of the frozen past."""
+    """A position, a job's hold, or a stretch of what is fixed."""
 
     start: Any
     end: Any
@@ -92,6 +92,45 @@ def _holders(v: Variables, number: int, demands: Demands, is_long: Any) -> dict[
         times = v.model.batch_start[m, r], v.batch_end(m, r)
         holders[m, r] = _Holder(*times, amount / whole, v.opens[m], v.data.horizon)
     v.require(f"holds_{number}", rows)
+    holders |= _jobs_holding(v, number, demands, list(holders.values()))
     for index, (amount, (start, end)) in enumerate(demands.held):
         holders[-1 - number, index] = _Holder(start, end, amount / whole, start, end)
     return holders
+
+
+def _jobs_holding(
+    v: Variables, number: int, demands: Demands, batches: list[_Holder]
+) -> dict[Slot, _Holder]:
+    """A hold of no length takes nothing. One that has begun counts from `since`."""
+    model, last, holdings = v.model, v.data.last_return, dict(enumerate(demands.holdings))
+    until = v.flat.freeze.until if v.flat.freeze else 0
+    counted = v.real(f"counted_from_{number}", {0: (until, last)} if demands.is_overdrawn else {})
+    since, holders, rows = counted[0] if demands.is_overdrawn else until, [], []
+    may_be_empty = (
+        k
+        for k, own in holdings.items()
+        if own.has_begun or not own.turnaround + sum(v.shortest[own.first : own.last + 1])
+    )
+    lasts = v.binary(f"hold_lasts_{number}", may_be_empty)
+    for k, own in holdings.items():
+        start, earliest = (
+            (since, until) if own.has_begun else (model.start[own.first], v.head[own.first])
+        )
+        end, latest = model.end[own.last] + own.turnaround, v.latest[own.last] + own.turnaround
+        share = own.amount / (demands.capacity or 1)
+        if k in lasts:
+            rows.append((k, end - start <= max(0, latest - earliest) * lasts[k]))
+            share *= lasts[k]
+        holders.append(_Holder(start, end, share, earliest, latest))
+    v.require(f"hold_is_empty_{number}", rows)
+    if demands.is_overdrawn:
+        new = [*batches, *(holders[k] for k, own in holdings.items() if not own.has_begun)]
+        takes, name = v.binary(f"takes_{number}", range(len(new))), f"waits_for_room_{number}"
+        v.require(f"takes_any_{number}", ((k, own.share <= takes[k]) for k, own in enumerate(new)))
+        waits = (
+            own.start >= since - (last - own.earliest) * (1 - takes[k]) for k, own in enumerate(new)
+        )
+        v.require(name, enumerate(waits))
+    # Holders in one row are taken to be in order, so each hold gets a row of its own.
+    first = v.flat.machine_count + number * len(v.flat.holds.first)
+    return {(first + k, 0): holder for k, holder in enumerate(holders)}

@@ -49,10 +49,20 @@ def add_durations(v: Variables) -> None:
 
 def add_routes(v: Variables) -> None:
     start, end, links = v.model.start, v.model.end, v.data.links
-    v.require("route", ((o, start[o] >= end[o - 1] + least) for o, least, _ in links))
-    v.require(
-        "max_wait", ((o, start[o] <= end[o - 1] + most) for o, _, most in links if most < math.inf)
-    )
+    # A step's own arc goes by the step alone. Others to the same operation may repeat a pair.
+    is_step = v.flat.operations.step.tolist()
+    least: dict[tuple[int, int], float] = {}
+    most: dict[tuple[int, int], float] = {}
+    for a, b, shortest, longest in links:
+        least[a, b] = max(shortest, least.get((a, b), 0))
+        most[a, b] = min(longest, most.get((a, b), math.inf))
+    for names, own in ((("route", "max_wait"), True), (("link", "wait_limit"), False)):
+        arcs = {
+            b if own else (a, b): (a, b) for a, b in least if own == bool(is_step[b] and a == b - 1)
+        }
+        v.require(names[0], ((k, start[b] >= end[a] + least[a, b]) for k, (a, b) in arcs.items()))
+        limited = ((k, a, b) for k, (a, b) in arcs.items() if most[a, b] < math.inf)
+        v.require(names[1], ((k, start[b] <= end[a] + most[a, b]) for k, a, b in limited))
     deadlines = list(v.data.deadlines())
     v.require("start_by", ((o, start[o] <= time) for o, time, _ in deadlines if time < math.inf))
     v.require("finish_by", ((o, end[o] <= time) for o, _, time in deadlines if time < math.inf))

@@ -17,7 +17,8 @@ def add_setups(v: Variables) -> None:
         families[m, -1] = {v.data.pasts[m].family: 1}
         families[m, r] = {f: _is_of(v, f, m, r) for f in {c.family for c in v.choices[m]}}
     changes = [(a, b, m, r) for m, r in slots for a in families[m, r - 1] for b in families[m, r]]
-    change = v.real("change", dict.fromkeys(changes, (0, 1)))
+    allowed = (not timetables[m].changeover(a, b).is_forbidden for a, b, m, _ in changes)
+    change = v.real("change", {k: (0, int(own)) for k, own in zip(changes, allowed, strict=True)})
     v.require(
         "changes_from",
         (
@@ -88,7 +89,7 @@ def _add_paused_setups(v: Variables) -> None:
                 v.ready[m, r],
             )
             for m, r in slots
-            if (m, r) in model.stop
+            if (m, r) in model.stop or (m, r) in v.vacated
         },
     )
 

@@ -5,13 +5,15 @@ from collections.abc import Hashable, Iterable
 from itertools import pairwise
 
 from batchshop.core.objectives import CLASSIC_MEASURES
-from batchshop.core.problem.rules import FORWARD, Support
+from batchshop.core.problem.rules import FORWARD, TRADES, Support
 from batchshop.models.arrangement import Arrangement
 from batchshop.models.mip.variables import Variables
 
 SYMMETRY = Support.of(
-    FORWARD - {"freeze"} | {"min_wait", "max_wait", "finish_by", "breaks", "uses"},
-    CLASSIC_MEASURES | {"energy_cost"},
+    FORWARD - {"freeze"}
+    | {"min_wait", "max_wait", "finish_by", "breaks", "uses"}
+    | TRADES - {"after"},
+    CLASSIC_MEASURES | {"energy_cost", "order_tardiness"},
 )
 """These tell jobs and machines apart by their own fields alone."""
 

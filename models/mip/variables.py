@@ -16,11 +16,14 @@ Rows = Iterator[tuple[Any, Any]]
 Slot = tuple[int, int]
 """A machine, and one of its open positions."""
 
-ANY_ORDER = Support.of(CONTENTS | WEAR, CLASSIC_MEASURES - JOB_MEASURES)
+_LOADS = CONTENTS | {"capacities", "min_load"}
+ANY_ORDER = Support.of(_LOADS | WEAR, CLASSIC_MEASURES - JOB_MEASURES)
 """Under these, a machine that does not wear may run its batches in any order."""
 UNTIMED_MEMBERS = Support.of(ANY_ORDER.rules | HOURS | {"release"}, ANY_ORDER.measures)
 """Under these, operations need no times of their own."""
-LOOSE_TIMES = Support.of(FORWARD | {"min_wait", "finish_by"}, CLASSIC_MEASURES)
+LOOSE_TIMES = Support.of(
+    FORWARD | _LOADS | {"min_wait", "finish_by", "after", "forbidden"}, CLASSIC_MEASURES
+)
 """Under these, a batch that is too long, or that starts after its members, is only waiting."""
 
 
@@ -69,6 +72,7 @@ class Variables:
         self.own_pauses: dict[int, Any] = {}  # of operations on machines without positions
         self.work_starts: dict[Slot, Any] = {}  # on a clock that stands still during pauses
         self.ready: dict[Slot, Any] = {}  # when the batch before, and any stop, have ended
+        self.vacated: dict[Slot, Any] = {}  # when jobs that block have left, on such machines
         self.order_is_free = self.may_assume(ANY_ORDER)
         self.times_operations = not self.may_assume(UNTIMED_MEMBERS)
 
@@ -83,6 +87,8 @@ class Variables:
             or data.wears(machine)
             or timetable.changeovers
             or timetable.kept
+            or timetable.walls
+            or data.is_blocked(machine)
             or (timetable.windows is not None and not self.tight)
             or "energy_cost" in data.measures
             or any(demands.of(machine, operations) for demands in data.demands)

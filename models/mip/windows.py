@@ -69,6 +69,22 @@ def add_windows(v: Variables) -> None:
     v.require("ends_in_window", ends_in_window())
 
 
+def add_downtime(v: Variables) -> None:
+    """A batch that may run on through breaks ends before each downtime, or starts after it."""
+    model, horizon = v.model, v.data.horizon
+    walls = {(k, m, r): wall for m, r in v.slots for k, wall in enumerate(v.data.walls(m))}
+    follows = v.binary("after_downtime", walls)
+
+    def avoids() -> Rows:
+        for (k, m, r), (down, up) in walls.items():
+            excuse = follows[k, m, r] + 1 - model.used[m, r]
+            yield (k, m, r, 0), v.batch_end(m, r) <= down + (horizon - down) * excuse
+            delay = (up - v.opens[m]) * follows[k, m, r]
+            yield (k, m, r, 1), model.batch_start[m, r] >= v.opens[m] + delay
+
+    v.require("downtime", avoids())
+
+
 def add_operation_windows(v: Variables) -> None:
     """Without positions, an operation chooses among the ranges in which it can start."""
     model, start = v.model, v.model.start

@@ -17,6 +17,8 @@ def constraint_count(flat: FlatProblem, method: str, objectives: Sequence[Object
     count = np.bincount(flat.options.machine, is_open, flat.machine_count)
     wears = np.isfinite(flat.machines.after) | flat.deteriorates
     wears |= np.array([not timetable.is_plain for timetable in flat.timetables])
+    if method == "mip":
+        wears[flat.options.machine[flat.operations.blocks[flat.options.operation]]] = True
     batching, pairs = flat.machines.batching, count**2
     if method == "mip":
         rows = np.where(batching | wears, 5 * pairs, pairs)
@@ -34,6 +36,8 @@ def constraint_count(flat: FlatProblem, method: str, objectives: Sequence[Object
         holders = flat.machines.uses.copy()
         np.add.at(holders, flat.options.machine, flat.operations.uses[flat.options.operation])
         rows[0] += 2 * ((count @ (holders > 0)) ** 2).sum()
+        rows[0] += 2 * (np.bincount(flat.holds.resource) ** 2).sum()
+        rows[0] += sum(len(own.levels) for own in flat.resources) * count.sum()
     if flat.problem.keep_batches and not flat.one_step:
         rows += batching * pairs * count
     return float(rows.sum())

@@ -52,7 +52,7 @@ _MOVE_MIX = {
 def suits(flat: FlatProblem, objective: Objective) -> bool:
     if flat.one_step or not objective.terms or not _SUPPORT.covers(flat, [objective]):
         return False
-    named = (len(_named_families(flat, machine)) for machine in range(flat.machine_count))
+    named = (len(_named_classes(flat, machine)) for machine in range(flat.machine_count))
     return has_lengths(flat) and sum(count**2 for count in named) <= _MOST_SETUPS
 
 
@@ -163,29 +163,29 @@ def _operations(flat: FlatProblem, shop: Shop, objective: Objective) -> Table[Op
     return table
 
 
-def _named_families(flat: FlatProblem, machine: int) -> list[int]:
+def _named_classes(flat: FlatProblem, machine: int) -> list[int]:
     timetable, options = flat.timetables[machine], flat.options
     if not timetable.has_catch_all:
         return sorted(set(chain(*timetable.changeovers)))
-    own = flat.operations.family[options.operation[options.machine == machine]]
-    return sorted({timetable.initial_family, *own.tolist()})
+    own = flat.setup_class[options.operation[options.machine == machine]]
+    return sorted({timetable.classes[timetable.initial_family], *own.tolist()})
 
 
 def _setup_tables(flat: FlatProblem) -> tuple[Floats, Ints, Ints]:
     """Return all setup times, and the row and column of each option and then each initial family.
 
-    A machine's matrix has only the families that its setups name. Number 0 stands for the others.
+    A machine's matrix has only the classes that its setups name. Number 0 stands for the others.
     """
     machine = np.append(flat.options.machine, np.arange(flat.machine_count))
     initial = [timetable.initial_family for timetable in flat.timetables]
-    family = np.append(flat.operations.family[flat.options.operation], initial)
+    family = flat.classes[np.append(flat.operations.family[flat.options.operation], initial)]
     matrices, size = [np.zeros(1)], 1
     rows, columns = np.zeros_like(machine), np.zeros_like(machine)
     for number, timetable in enumerate(flat.timetables):
         if timetable.changeovers:
-            named = _named_families(flat, number)
+            named = _named_classes(flat, number)
             matrix, own = np.zeros((len(named) + 1,) * 2), machine == number
-            matrix[1:, 1:] = [[timetable.changeover(a, b).time for b in named] for a in named]
+            matrix[1:, 1:] = [[timetable.between_classes(a, b).time for b in named] for a in named]
             columns[own] = (np.searchsorted(named, family[own]) + 1) * np.isin(family[own], named)
             rows[own] = size + columns[own] * len(matrix)
             matrices.append(matrix.ravel())

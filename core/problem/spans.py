@@ -1,0 +1,24 @@
+"""Takes spans of time out of a machine's windows."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Iterable
+from itertools import accumulate, islice
+
+Span = tuple[float, float]
+
+
+def without(windows: Iterable[Span] | None, gaps: Iterable[Span]) -> list[Span]:
+    """None stands for always. A gap's own ends stay open, so a window may shrink to an instant."""
+    gaps, left = sorted(gaps), []
+    reach = list(accumulate((end for _, end in gaps), max))
+    for opens, closes in [(0, math.inf)] if windows is None else windows:
+        for begin, end in islice(gaps, bisect_left(reach, opens), None):
+            if begin > closes:
+                break
+            if opens <= begin:
+                left.append((opens, begin))
+            opens = max(opens, end)
+        if opens <= closes:
+            left.append((opens, closes))
+    return left
