@@ -15,8 +15,8 @@ def generate(
         str,
         typer.Argument(
             metavar="FAMILY",
-            help="plant, hybrid-flow, maintenance, deteriorating, arrivals, diffusion, fab, "
-            "work-area, extended-mk or foundry.",
+            help="plant, autoclaves, dye-house, hybrid-flow, maintenance, deteriorating, "
+            "arrivals, diffusion, fab, work-area, extended-mk or foundry.",
         ),
     ],
     jobs: Annotated[int | None, typer.Option(metavar="N")] = None,
@@ -31,10 +31,10 @@ def generate(
         int | None, typer.Option(metavar="N", help="For deteriorating: at stage 2.")
     ] = None,
     lines: Annotated[
-        int | None, typer.Option(metavar="N", help="For plant: sets of 11 machines.")
+        int | None, typer.Option(metavar="N", help="For a trade: sets of its machines.")
     ] = None,
     tightness: Annotated[
-        int | None, typer.Option(metavar="PERCENT", help="For plant: 200 halves the lead times.")
+        int | None, typer.Option(metavar="PERCENT", help="For a trade: 200 halves the lead times.")
     ] = None,
     tariff: Annotated[
         bool, typer.Option("--tariff", help="For plant: power is cheaper at night.")
@@ -55,7 +55,7 @@ def generate(
         typer.Option("--output", "-o", metavar="PATH", help="Default: named after the problem."),
     ] = None,
 ) -> None:
-    """Write a seeded plant, or problems after a paper's experiment design."""
+    """Write a seeded shop of a trade, or problems after a paper's experiment design."""
     from batchshop.instances.files import make_folder
 
     given = {

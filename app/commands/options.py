@@ -13,7 +13,7 @@ ProblemArgument = Annotated[
     typer.Argument(
         metavar="PROBLEM",
         help="An .xlsx, .csv, .json, .fjs or .dzn file, a folder of .csv files, or a bundled "
-        "example: foundry, "
+        "example: plant, autoclaves, dye-house, foundry, "
         "maintenance-example, hybrid-flow-20x3, arrivals-100x3 or deteriorating-30x3x2.",
     ),
 ]

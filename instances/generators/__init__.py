@@ -1,1 +1,1 @@
-"""Seeded problems: a plant, and those of each paper's experiment design."""
+"""Seeded problems: invented shops of three trades, and those of each paper's experiment design."""

@@ -13,7 +13,7 @@ from batchshop.core.problem.limits import MAX_MACHINES, MAX_OPERATIONS, require_
 from batchshop.core.problem.shop import Problem
 from batchshop.instances.files import blaming
 from batchshop.instances.formats import Location, read
-from batchshop.instances.generators import families, plant, wafer_fabs
+from batchshop.instances.generators import autoclaves, dye_house, families, plant, wafer_fabs
 from batchshop.instances.generators.extended_mk import extend, mk_number
 
 _RANDOM: dict[str, Callable[..., Problem]] = {
@@ -25,7 +25,12 @@ _RANDOM: dict[str, Callable[..., Problem]] = {
     "fab": wafer_fabs.fab,
     "work-area": wafer_fabs.work_area,
 }
-FAMILIES = (*_RANDOM, "extended-mk", "foundry", "plant")
+_TRADES: dict[str, Callable[..., Problem]] = {
+    "plant": plant.plant,
+    "autoclaves": autoclaves.autoclaves,
+    "dye-house": dye_house.dye_house,
+}
+FAMILIES = (*_RANDOM, "extended-mk", "foundry", *_TRADES)
 
 # The sizes, in the order of each function's arguments, and how many problems of each.
 _DESIGNS: dict[str, tuple[list[tuple[int, ...]], int]] = {
@@ -51,8 +56,8 @@ def generate(
 ) -> Problem:
     """Return one problem. `sizes` are `jobs`, `machines`, `stages` and `second_machines`.
 
-    The family `extended-mk` instead extends the MK file at `source`. A `plant` takes `jobs`,
-    `lines`, `tightness`, `tariff` and `peak`.
+    The family `extended-mk` instead extends the MK file at `source`. `plant`, `autoclaves` and
+    `dye-house` take `jobs`, `lines` and `tightness`, and a `plant` also `tariff` and `peak`.
     """
     _require_fitting(family, source, sizes)
     if source is not None:
@@ -62,8 +67,8 @@ def generate(
     if family == "foundry":
         return read("foundry")
     whole_number("the seed", seed, 0, 2**63 - 1)
-    if family == "plant":
-        return plant.plant(seed, **sizes)
+    if family in _TRADES:
+        return _TRADES[family](seed, **sizes)
     sizes = _default_sizes(family) | sizes
     for name, size in sizes.items():
         whole_number(name, size, 1, MAX_OPERATIONS if name == "jobs" else MAX_MACHINES)
@@ -100,9 +105,9 @@ def generate_all(
 
 
 def _default_sizes(family: str) -> dict[str, int]:
-    if family not in _RANDOM:
+    if (draw := (_RANDOM | _TRADES).get(family)) is None:
         return {}
-    _, *sizes = inspect.signature(_RANDOM[family]).parameters.values()
+    _, *sizes = inspect.signature(draw).parameters.values()
     return {size.name: size.default for size in sizes}
 
 
@@ -111,7 +116,7 @@ def _require_fitting(family: str, source: Location | None, sizes: dict[str, int]
         raise InputError(f"unknown family {brief(family)}. {suggest(family, FAMILIES)}")
     if (family == "extended-mk") != (source is not None):
         raise InputError("a source is for extended-mk alone, which needs one: an MK file of yours.")
-    known = plant.OPTIONS if family == "plant" else tuple(_default_sizes(family))
+    known = tuple(_default_sizes(family))
     for name in sizes.keys() - known:
         cure = f"Its sizes are {', '.join(known)}." if known else "Leave it out."
         raise InputError(f"the family {family!r} has no size {name!r}. {cure}")

@@ -1,21 +1,11 @@
-"""One random problem of each family. docs/generators.md lists what the papers leave open.
-
-Only `random()` is drawn from, because it alone gives the same numbers in every Python version.
-"""
+"""One random problem of each family. docs/generators.md lists what the papers leave open."""
 
 from bisect import bisect
 from itertools import accumulate
 from random import Random
 
 from batchshop.core.problem.shop import Job, Machine, Maintenance, Operation, Problem
-
-
-def whole(rng: Random, low: int, high: int) -> int:
-    return low + int(rng.random() * (high - low + 1))
-
-
-def real(rng: Random, low: float, high: float) -> float:
-    return low + rng.random() * (high - low)
+from batchshop.instances.generators.drawing import real, whole
 
 
 def hybrid_flow(rng: Random, jobs: int = 20, stages: int = 3, machines: int = 3) -> Problem:

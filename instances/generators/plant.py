@@ -4,16 +4,15 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import permutations
 from random import Random
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from batchshop.core.budget import whole_number
 from batchshop.core.errors import InputError, brief
 from batchshop.core.numbers import tidy
-from batchshop.core.problem.limits import MAX_MACHINES, MAX_OPERATIONS, require_within_limits
+from batchshop.core.problem.limits import MAX_MACHINES
 from batchshop.core.problem.shop import Job, Machine, Operation, Problem, Resource, Setup
-from batchshop.instances.generators.families import real, whole
-
-Item = TypeVar("Item")
+from batchshop.instances.generators.drawing import one_of, real, whole
+from batchshop.instances.generators.trades import DAY, FIRST_MONDAY, HOUR, Calendar, require_sizes
 
 
 class _WorkCentre(NamedTuple):
@@ -80,11 +79,8 @@ _BACKLOG_SHARE, _LARGE_SHARE = 0.2, 0.06
 _ORDER_WEIGHTS, _LARGE_ORDER_WEIGHTS, _LARGEST_LOT = (50, 520), (1400, 3000), 1200
 _LEAD_DAYS, _DUE_HOUR = (1.5, 5.5), 14
 _DAY_RATE, _NIGHT_RATE = (6, 0.28), (22, 0.16)  # from which hour, and the price of a kWh
-_HOUR, _DAY, _WORKING_WEEK, _WEEK = 60, 1440, 5, 7
 _SPARE_WORKING_DAYS = 22
 _PEAK = "peak power"
-_MOST_STEPS, _MOST_CHOICES, _TIGHTEST = 6, 3, 1000
-OPTIONS = ("jobs", "lines", "tightness", "tariff", "peak")
 
 
 def plant(
@@ -99,17 +95,17 @@ def plant(
     _require_sensible(jobs, lines, tightness, tariff, peak)
     name = f"plant-{jobs}x{lines}-seed{seed}"
     rng, release_days = Random(name), math.ceil(jobs / lines / _ORDERS_PER_DAY_AND_LINE)
-    working_days = release_days + _SPARE_WORKING_DAYS
-    machines = list(_machines(lines, working_days, is_metered=peak is not None))
+    calendar = Calendar(release_days + _SPARE_WORKING_DAYS)
+    machines = list(_machines(lines, calendar, is_metered=peak is not None))
     parts = [_part(rng, number) for number in range(math.ceil(jobs / _ORDERS_PER_PART))]
     lots = [
         lot
         for order in range(1, jobs + 1)
-        for lot in _lots(rng, f"WO-{order:04}", parts, machines, release_days, tightness)
+        for lot in _lots(rng, f"WO-{order:04}", parts, machines, calendar, release_days, tightness)
     ]
     prices = [
-        (day * _DAY + hour * _HOUR, price)
-        for day in range(_midnight(working_days) // _DAY)
+        (day * DAY + hour * HOUR, price)
+        for day in range(calendar.midnight(calendar.working_days) // DAY)
         for hour, price in (_DAY_RATE, _NIGHT_RATE)
     ]
     return Problem(
@@ -117,7 +113,7 @@ def plant(
         lots,
         name,
         objectives=["tardiness"],
-        starts_at="2027-01-04T00:00",
+        starts_at=FIRST_MONDAY,
         time_unit="min",
         resources=[] if peak is None else [Resource(_PEAK, peak)],
         tariff=[(0, _NIGHT_RATE[1]), *prices] if tariff else None,
@@ -129,35 +125,18 @@ def plant(
 
 def _require_sensible(jobs: int, lines: int, tightness: int, tariff: int, peak: int | None) -> None:
     powers = [power for centre in _WORK_CENTRES.values() for _, power in centre.machines]
-    whole_number("jobs", jobs, 1, MAX_OPERATIONS)
-    whole_number("lines", lines, 1, MAX_MACHINES // len(powers))
-    whole_number("tightness", tightness, 1, _TIGHTEST)
+    require_sizes(jobs, lines, tightness, machines=len(powers), steps=6, choices=3)
     if tariff not in (True, False):
         raise InputError(f"tariff is {brief(tariff)}. Give True or False.")
     if peak is not None:
         whole_number("peak", peak, max(powers), MAX_MACHINES * max(powers))
-    steps = jobs * _MOST_STEPS
-    require_within_limits(
-        machines=lines * len(powers), operations=steps, options=steps * lines * _MOST_CHOICES
-    )
 
 
-def _midnight(working_day: int) -> int:
-    weeks, day = divmod(working_day, _WORKING_WEEK)
-    return (weeks * _WEEK + day) * _DAY
-
-
-def _one_of(rng: Random, items: Sequence[Item]) -> Item:
-    return items[whole(rng, 0, len(items) - 1)]
-
-
-def _machines(lines: int, working_days: int, is_metered: bool) -> Iterator[Machine]:
-    midnights = [_midnight(day) for day in range(working_days)]
+def _machines(lines: int, calendar: Calendar, is_metered: bool) -> Iterator[Machine]:
     for name, centre in _WORK_CENTRES.items():
         shifts = None
         if centre.hours:
-            opens, closes = centre.hours
-            shifts = [(day + opens * _HOUR, day + closes * _HOUR) for day in midnights]
+            shifts = calendar.shifts(*centre.hours)
         setups = [
             Setup(before, after, centre.heating_time * (1 if hotter > cooler else 2))
             for (cooler, before), (hotter, after) in permutations(enumerate(centre.cycle_times), 2)
@@ -177,14 +156,14 @@ def _machines(lines: int, working_days: int, is_metered: bool) -> Iterator[Machi
 
 def _part(rng: Random, number: int) -> _Part:
     routing = {"10": _WASH, "20": _STRESS_RELIEF}
-    if treatment := _one_of(rng, _TREATMENTS):
+    if treatment := one_of(rng, _TREATMENTS):
         hardening, temper, *again = treatment
         routing["20"], routing["30"] = _Step("Harden", "Harden", hardening), _QUENCH
         routing["40"] = _Step("Temper", "Temper", temper, max_wait=_TEMPER_WITHIN)
         if again:
             routing["45"] = _Step("Second temper", "Temper", again[0], _COOLING_BETWEEN_TEMPERS)
     routing["50"] = _INSPECTION
-    return _Part(f"{_one_of(rng, _SHAPES)} {number + 1}", _one_of(rng, _PIECE_WEIGHTS), routing)
+    return _Part(f"{one_of(rng, _SHAPES)} {number + 1}", one_of(rng, _PIECE_WEIGHTS), routing)
 
 
 def _lots(
@@ -192,11 +171,12 @@ def _lots(
     order: str,
     parts: Sequence[_Part],
     machines: Sequence[Machine],
+    calendar: Calendar,
     release_days: int,
     tightness: int,
 ) -> Iterator[Job]:
     """Yield an order in the fewest equal lots that fit."""
-    part, customer = _one_of(rng, parts), f"Customer {_one_of(rng, _CUSTOMERS)}"
+    part, customer = one_of(rng, parts), f"Customer {one_of(rng, _CUSTOMERS)}"
     weight = real(rng, *(_LARGE_ORDER_WEIGHTS if rng.random() < _LARGE_SHARE else _ORDER_WEIGHTS))
     quantity = round(weight / part.piece_weight)
     release = whole(rng, 0, release_days - 1) * (rng.random() >= _BACKLOG_SHARE)
@@ -209,8 +189,8 @@ def _lots(
             f"{order}/{lot + 1}" if count > 1 else order,
             [_operation(label, step, size, machines) for label, step in part.routing.items()],
             size,
-            release=_midnight(release),
-            due=_midnight(due) + _DUE_HOUR * _HOUR,
+            release=calendar.midnight(release),
+            due=calendar.midnight(due) + _DUE_HOUR * HOUR,
             order=order if count > 1 else None,
             details={"Part": part.name, "Qty": str(pieces), "Customer": customer},
         )

@@ -4,16 +4,9 @@ from bisect import bisect
 from collections.abc import Sequence
 from itertools import accumulate, permutations
 from random import Random
-from typing import TypeVar
 
 from batchshop.core.problem.shop import Job, Machine, Operation, Problem, Setup
-from batchshop.instances.generators.families import real, whole
-
-Item = TypeVar("Item")
-
-
-def _one_of(rng: Random, items: Sequence[Item]) -> Item:
-    return items[whole(rng, 0, len(items) - 1)]
+from batchshop.instances.generators.drawing import Item, one_of, real, whole
 
 
 def _some_of(rng: Random, items: Sequence[Item], most: int) -> list[Item]:
@@ -28,9 +21,9 @@ def _popular(rng: Random, items: Sequence[Item]) -> Item:
 
 def diffusion(rng: Random, jobs: int = 240, machines: int = 4) -> Problem:
     """After Chiang, Cheng and Fu 2010. The seed draws the design's other factors."""
-    count, capacity = _one_of(rng, (3, 6, 12)), _one_of(rng, (4, 8))
-    arrival_spread, due_spread = (_one_of(rng, (0.25, 0.5, 0.75)) for _ in range(2))
-    times = [_one_of(rng, (2, 2, 4, 4, 10, 10, 10, 16, 16, 20)) for _ in range(count)]
+    count, capacity = one_of(rng, (3, 6, 12)), one_of(rng, (4, 8))
+    arrival_spread, due_spread = (one_of(rng, (0.25, 0.5, 0.75)) for _ in range(2))
+    times = [one_of(rng, (2, 2, 4, 4, 10, 10, 10, 16, 16, 20)) for _ in range(count)]
     shop = [Machine(f"M{number + 1}", capacity) for number in range(machines)]
     families = [job * count // jobs for job in range(jobs)]
     span = sum(times[family] for family in families) / (machines * capacity)
@@ -57,7 +50,7 @@ def _recipes_on(name: str, recipes: Sequence[Operation]) -> list[str | None]:
 def fab(rng: Random, jobs: int = 60, machines: int = 9) -> Problem:
     """Like the random fabs of Knopp, Dauzère-Pérès and Yugma 2017: a third are furnaces."""
     names = [f"M{number + 1}" for number in range(machines)]
-    furnaces, capacity = names[: max(1, machines // 3)], _one_of(rng, (2, 4, 6))
+    furnaces, capacity = names[: max(1, machines // 3)], one_of(rng, (2, 4, 6))
     tools, recipes = names[len(furnaces) :], []
     for number, name in enumerate(2 * names, 1):
         is_furnace, usual = name in furnaces, whole(rng, 20, 100)
@@ -70,7 +63,7 @@ def fab(rng: Random, jobs: int = 60, machines: int = 9) -> Problem:
         shop.append(Machine(name, setups=[Setup(*pair, whole(rng, 1, 10)) for pair in pairs]))
     orders = []
     for job in range(1, jobs + 1):
-        route = [_one_of(rng, recipes) for _ in range(whole(rng, 1, 7))]
+        route = [one_of(rng, recipes) for _ in range(whole(rng, 1, 7))]
         release, work = whole(rng, 0, 2 * jobs), sum(min(step.times.values()) for step in route)
         due = release + round(real(rng, 0.75, 2.5) * work)
         orders.append(Job(f"J{job}", route, weight=whole(rng, 1, 10), release=release, due=due))
