@@ -13,7 +13,7 @@ from batchshop.instances.generators.trades import FIRST_MONDAY, HOUR, Calendar, 
 
 class _Centre(NamedTuple):
     prefix: str
-    count: int  # in a line
+    machines: int  # in a line
     fixed_time: int = 0
     time_per_kg: float = 0
     works_shifts: bool = False
@@ -55,14 +55,14 @@ _SPARE_WORKING_DAYS = 24
 
 def dye_house(seed: int, jobs: int = 200, lines: int = 1, tightness: int = 100) -> Problem:
     """`jobs` counts orders before their split into lots."""
-    machines_a_line = sum(centre.count for centre in _CENTRES.values())
+    machines_a_line = sum(centre.machines for centre in _CENTRES.values())
     require_sizes(jobs, lines, tightness, machines=machines_a_line, steps=6, choices=3)
     name = f"dye-house-{jobs}x{lines}-seed{seed}"
     rng, release_days = Random(name), math.ceil(jobs / lines / _ORDERS_PER_DAY_AND_LINE)
     # Long enough to dye every lot alone and from light to dark, so that there is always a plan.
     calendar = Calendar(5 * release_days + _SPARE_WORKING_DAYS, days_a_week=6)
     machines, shades = list(_machines(lines, calendar)), list(_shades(rng, jobs))
-    lots = []
+    lots: list[Job] = []
     for order in range(1, jobs + 1):
         release = whole(rng, 0, release_days - 1)
         due = release + max(1, round(real(rng, *_LEAD_DAYS) * 100 / tightness))
@@ -88,7 +88,7 @@ def _machines(lines: int, calendar: Calendar) -> Iterator[Machine]:
         for (pale, light), (deep, dark) in combinations(enumerate(_DEPTHS), 2)
     ]
     for name, centre in _CENTRES.items():
-        for index in range(centre.count * lines):
+        for index in range(centre.machines * lines):
             machine = Machine(f"{centre.prefix}-{index + 1}", work_centre=name)
             if name == "Dye":
                 least, most = sorted(_JETS)[index % len(_JETS)]
