@@ -152,11 +152,15 @@ def _resumed(flat: FlatProblem, timetable: Timetable) -> Machine:
     machine, free = timetable.machine, timetable.past.free
     windows = [(0, MAX_NUMBER)] if timetable.windows is None else timetable.windows
     changes = {
-        "available": [(max(opens, free), closes) for opens, closes in windows if closes > free]
+        "available": [
+            (max(opens, free), min(closes, MAX_NUMBER))
+            for opens, closes in windows
+            if closes > free
+        ]
     }
     if not timetable.kept:
         return machine.replace(**changes)
     last = timetable.kept[-1].operations[0]
     job = flat.problem.jobs[flat.operations.job[last]]
-    family = job.family_at(job.operations[flat.operations.step[last]])
+    family = job.setup_class_at(job.operations[flat.operations.step[last]])
     return machine.replace(initial_family=family, **changes)

@@ -11,7 +11,7 @@ import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.flat.timetable import Span
-from batchshop.core.numbers import loosened
+from batchshop.core.numbers import NOISE, loosened
 from batchshop.heuristics.runtime.compiling import inlined, kernel
 from batchshop.heuristics.runtime.table import Row, Table
 
@@ -36,6 +36,7 @@ class Calendar(Row):
 
     first_window: int
     last_window: int
+    wall_count: int  # downtime that no batch may run into follows its windows in their table
     breaks: int
     initial_family: int
     frozen: int  # so many of its first batches are
@@ -57,10 +58,13 @@ def calendars_of(flat: FlatProblem) -> tuple[Table[Calendar], Table[Window]]:
     pasts = [timetable.past for timetable in timetables]
     # A machine that never opens gets a window that everything overruns.
     lists = [[(0, np.inf)] if t.windows is None else t.windows or [(0, -1)] for t in timetables]
+    walls = np.array([len(timetable.walls) for timetable in timetables])
+    lists = [[*own, *timetable.walls] for own, timetable in zip(lists, timetables, strict=True)]
     ends, (opens, closes) = np.cumsum(list(map(len, lists))), np.concatenate(lists).T
     calendars = Table(Calendar, len(timetables)).fill(
         first_window=np.append(0, ends[:-1]),
-        last_window=ends - 1,
+        last_window=ends - 1 - walls,
+        wall_count=walls,
         breaks=[AVOID if t.windows is None else kinds[t.machine.breaks] for t in timetables],
         initial_family=[timetable.initial_family for timetable in timetables],
         frozen=[past.positions for past in pasts],
@@ -110,6 +114,43 @@ def window_from(windows: Table[Window], calendar: Calendar, time: float) -> int:
         window += (half + 1) * is_over
         count = count - half - 1 if is_over else half
     return window
+
+
+@kernel
+def hours_at(windows: Table[Window], calendar: Calendar, time: float) -> tuple[bool, float, float]:
+    """Return whether the machine is open just after this time, since when, and until when."""
+    index = window_at(windows, calendar, time + NOISE)
+    opens, closes = windows[index].opens, windows[index].closes
+    if time + NOISE < closes:
+        return (True, opens, closes) if opens <= time + NOISE else (False, 0.0, opens)
+    return False, closes, windows[index + 1].opens if index < calendar.last_window else math.inf
+
+
+@kernel
+def _next_wall(windows: Table[Window], calendar: Calendar, start: float) -> tuple[float, float]:
+    for index in range(calendar.last_window + 1, calendar.last_window + 1 + calendar.wall_count):
+        if windows[index].closes > start + NOISE:
+            return windows[index].opens, windows[index].closes
+    return math.inf, math.inf
+
+
+@kernel
+def _past_walls(
+    windows: Table[Window],
+    calendar: Calendar,
+    window: int,
+    start: float,
+    setup: float,
+    length: float,
+) -> tuple[int, float]:
+    down, up = _next_wall(windows, calendar, start)
+    while start + length > down + NOISE:
+        start = up
+        while start > windows[window].limit and window < calendar.last_window:
+            window += 1
+            start = max(up, windows[window].opens + setup)
+        down, up = _next_wall(windows, calendar, start)
+    return window, start
 
 
 @kernel
@@ -195,6 +236,8 @@ def fit(
     while start + inside > windows[window].limit and window < calendar.last_window:
         window += 1
         start = max(ready, windows[window].opens + setup)
+    if calendar.wall_count:
+        return _past_walls(windows, calendar, window, start, setup, length)
     return window, start
 
 
@@ -228,4 +271,7 @@ def first_starts(
     window, start = fit(windows, calendar, window, free, ready, setup, length)
     if start + inside > windows[window].limit:
         return math.inf, math.inf
-    return start, max(start, windows[window].closes - inside)
+    last = windows[window].closes - inside
+    if calendar.wall_count:
+        last = min(last, _next_wall(windows, calendar, start)[0] - length)
+    return start, max(start, last)

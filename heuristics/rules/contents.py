@@ -37,6 +37,17 @@ def admits(shop: Shop, contents: Contents, machine: int, operation: int) -> bool
 
 
 @inlined
+def size_in(shop: Shop, capacity: int, operation: int) -> float:
+    """Named capacities are added up only when asked for, so other shops carry nothing for them."""
+    return shop.sizes[operation * shop.capacity_count + capacity]
+
+
+@inlined
+def room_in(shop: Shop, capacity: int, machine: int) -> float:
+    return size_in(shop, capacity, len(shop.operations) + machine)
+
+
+@inlined
 def tolerates(shop: Shop, contents: Contents, operation: int, time: float) -> bool:
     """Whether the members and a newcomer that needs this time can all stay in equally long."""
     return max(contents.time, time) <= min(contents.time_limit, shop.operations[operation].max_time)

@@ -54,6 +54,6 @@ def changeover(shop: Shop, machine: int, before: int, after: int) -> tuple[float
 
 
 @kernel
-def is_forbidden(shop: Shop, machine: int, before: int, after: int) -> bool:
+def forbids(shop: Shop, machine: int, before: int, after: int) -> bool:
     index = _row_for(shop, machine, before, after)
     return index >= 0 and shop.changeovers[index].is_forbidden

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem
-from batchshop.core.numbers import loosened
+from batchshop.core.numbers import NOISE, loosened
 from batchshop.core.objectives import JOB_MEASURES, Objective, measures_used
 from batchshop.heuristics.rules.calendar import Calendar, Window, calendars_of
 from batchshop.heuristics.runtime.compiling import inlined
@@ -48,6 +48,7 @@ class Machine(Row):
     first_slot: int  # in Plan.sequence; the slots before and after its batches hold 0
     max_members: int
     capacity: float
+    min_load: float
     power_per_job: float
     idle_power: float
     after: float
@@ -66,6 +67,8 @@ class Shop(NamedTuple):
     operations: Table[Operation]
     options: Table[Option]
     machines: Table[Machine]
+    sizes: Table[float]  # a row of named capacities for each operation, and then for each machine
+    capacity_count: int
     log_position: Table[float]
     calendars: Table[Calendar]
     windows: Table[Window]
@@ -100,6 +103,7 @@ def build_shop(flat: FlatProblem, objectives: Sequence[Objective]) -> Shop:
     wears, scores_jobs = flat.deteriorates or flat.has_maintenance, bool(measures & JOB_MEASURES)
     is_local = (scores_jobs or flat.is_timetabled) and not (coupled or wears or waits)
     calendars, windows = calendars_of(flat)
+    sizes, rooms = flat.operations.sizes, flat.machines.capacities
     return Shop(
         operations=_operations(flat),
         options=Table(Option, len(flat.options.time)).fill(
@@ -109,12 +113,15 @@ def build_shop(flat: FlatProblem, objectives: Sequence[Objective]) -> Shop:
             first_slot=np.cumsum(room) - room + 1,
             max_members=np.where(flat.machines.batching, flat.operation_count, 1),
             capacity=loosened(flat.machines.capacity),
+            min_load=flat.machines.min_load - NOISE,
             power_per_job=flat.machines.power_per_job,
             idle_power=flat.machines.idle_power,
             after=loosened(flat.machines.after),
             stop_duration=flat.machines.stop_duration,
             stop_power=flat.machines.stop_power,
         ),
+        sizes=Table.of(float, np.vstack([0 * sizes[:1], sizes, loosened(rooms)]).ravel()),
+        capacity_count=sizes.shape[1],
         log_position=Table.of(float, np.log(np.arange(1, flat.operation_count + 1))),
         calendars=calendars,
         windows=windows,

@@ -25,6 +25,21 @@ class Row:
     """Subclasses only list fields. In a kernel a row is a reference into its table."""
 
 
+class Stretch(Row):
+    """Some rows of another table."""
+
+    first: int
+    past: int
+
+
+def stretches_of(owners: NDArray[Any], count: int) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Return each owner's stretch of the items, and the order that the items must be put in."""
+    stretches, sizes = np.zeros(count, dtype_of(Stretch)), np.bincount(owners, minlength=count)
+    stretches["past"] = sizes.cumsum()
+    stretches["first"] = stretches["past"] - sizes
+    return stretches, np.argsort(owners, kind="stable")
+
+
 @cache
 def dtype_of(kind: type) -> np.dtype[Any]:
     if not issubclass(kind, Row):

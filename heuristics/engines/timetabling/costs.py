@@ -21,6 +21,19 @@ def violation(limits: Limits, excess: float, typical_time: float) -> float:
 
 
 @inlined
+def shortfall(site: Site, machine: int, load: float) -> float:
+    """Return the violation of a least load."""
+    least = site.shop.machines[machine].min_load
+    return 2 - load / least if load < least else 0.0
+
+
+@inlined
+def is_faulty(site: Site, batch: Booking) -> bool:
+    is_short = batch.contents.load < site.shop.machines[batch.machine].min_load
+    return batch.is_forbidden or (is_short and batch.first_member > 0 and not batch.is_fixed)
+
+
+@inlined
 def is_changed(limits: Limits, machine: int, start: float) -> bool:
     has_moved = limits.planned_machine != machine or abs(start - limits.planned_start) > TOLERANCE
     return limits.planned_machine != -1 and has_moved
@@ -73,6 +86,9 @@ def tally(site: Site, table: Agenda, batch: Booking, sign: float) -> None:
         table.levels[index].total += sign * _batch_cost(
             site, table, table.levels[index].prices, batch
         )
+    if is_faulty(site, batch):
+        lack = 0.0 if batch.is_fixed else shortfall(site, batch.machine, batch.contents.load)
+        table.levels[0].total += sign * (lack + batch.is_forbidden)
     while member:
         limits = site.limits[member]
         passed = violation(limits, batch.start - limits.start_by, status.typical_time)
@@ -96,6 +112,18 @@ def makespan_of(site: Site, table: Agenda) -> float:
     for machine in range(len(table.counts)):
         makespan = max(makespan, last_end(site, table, machine))
     return makespan
+
+
+@kernel
+def _order_tardiness(site: Site, table: Agenda) -> float:
+    total = worst = 0.0
+    for index in range(len(site.lots)):
+        lot, row = site.lots[index], site.shop.operations[site.lots[index].last]
+        worst = max(
+            worst, row.weight * (table.batches[table.members[lot.last].batch].end - row.due)
+        )
+        total, worst = (total + worst, 0.0) if lot.ends_order else (total, worst)
+    return total
 
 
 @kernel
@@ -124,3 +152,5 @@ def evaluate(site: Site, table: Agenda) -> None:
         level.value = level.total + measures.makespan * makespan + measures.energy * idling
         level.value += level.prices.energy_cost * idling_cost
         level.value -= measures.flow_time * shop.weighted_releases
+        if level.prices.order_tardiness:
+            level.value += level.prices.order_tardiness * _order_tardiness(site, table)

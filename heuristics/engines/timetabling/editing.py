@@ -5,8 +5,8 @@ import math
 from batchshop.heuristics.engines.timetabling.costs import tally
 from batchshop.heuristics.engines.timetabling.site import Site
 from batchshop.heuristics.engines.timetabling.state import Agenda, Booking
-from batchshop.heuristics.rules.contents import clear_contents, include
-from batchshop.heuristics.rules.setups import changeover
+from batchshop.heuristics.rules.contents import clear_contents, include, room_in, size_in
+from batchshop.heuristics.rules.setups import changeover, forbids
 from batchshop.heuristics.runtime.compiling import inlined, kernel
 from batchshop.heuristics.runtime.heap import heap_push
 
@@ -40,6 +40,33 @@ def family_at(site: Site, table: Agenda, machine: int, slot: int) -> int:
     )
 
 
+@inlined
+def vacated_at(site: Site, table: Agenda, machine: int, slot: int) -> float:
+    """Return when the batch before a slot has left the machine, and the past is over."""
+    earlier, calendar = table.batches[table.sequence[slot - 1]], site.shop.calendars[machine]
+    time, member = max(earlier.end, calendar.resumes), earlier.first_member * site.has_blocking
+    if member and calendar.ends_with_stop:
+        member *= slot - site.shop.machines[machine].first_slot != calendar.frozen
+    while member:
+        if site.limits[member].blocks:
+            time = max(time, booking_of(table, member + 1).start)
+        member = table.members[member].next_member
+    return time
+
+
+@kernel
+def overfills(site: Site, table: Agenda, batch: Booking, newcomer: int) -> bool:
+    """Whether a named capacity is too small for the members and any newcomer."""
+    for capacity in range(site.shop.capacity_count):
+        load, member = size_in(site.shop, capacity, newcomer), batch.first_member
+        while member:
+            load += size_in(site.shop, capacity, member)
+            member = table.members[member].next_member
+        if load > room_in(site.shop, capacity, batch.machine):
+            return True
+    return False
+
+
 @kernel
 def touch(site: Site, table: Agenda, batch: int) -> None:
     """Journal a batch before it changes. It is out of the totals until the change is complete."""
@@ -70,6 +97,14 @@ def enqueue(table: Agenda, batch: int) -> None:
         row.is_queued = True
         heap_push(table.queue, status.queued, row.start, float(batch))
         status.queued += 1
+
+
+@inlined
+def wake_blocked(site: Site, table: Agenda, operation: int) -> None:
+    """Queue the batch that waits for this step to clear the previous one's machine."""
+    earlier = table.members[operation - 1].batch
+    if earlier and site.limits[operation - 1].blocks:
+        enqueue(table, table.sequence[table.slots[earlier] + 1])
 
 
 @kernel
@@ -119,9 +154,14 @@ def account(site: Site, table: Agenda, machine: int, changed_slot: int) -> None:
         age = length if has_stop else age + length
         # Two steps of no length may each have found room for themselves in one batch.
         table.status[0].is_broken |= row.contents.load > rules.capacity
+        if shop.capacity_count and slot == changed_slot:
+            table.status[0].is_broken |= overfills(site, table, row, 0)
         table.status[0].is_broken |= length > min(rules.after, row.contents.time_limit)
-        if (setup, cost, length, has_stop) != (row.setup, row.setup_cost, row.length, row.has_stop):
+        is_banned = site.has_bans and forbids(shop, machine, family, row.contents.family)
+        is_same = (setup, cost, length) == (row.setup, row.setup_cost, row.length)
+        if not is_same or (has_stop, is_banned) != (row.has_stop, row.is_forbidden):
             touch(site, table, batch)
+            row.is_forbidden = is_banned
             row.setup, row.setup_cost, row.length, row.has_stop = setup, cost, length, has_stop
             row.stop_start *= has_stop
         elif not changed_slot <= slot <= changed_slot + 1:
@@ -138,7 +178,8 @@ def open_batch(site: Site, table: Agenda, machine: int, slot: int, start: float)
     row = table.batches[batch]
     clear_contents(row.contents)
     row.machine, row.start, row.end, row.stop_start = machine, start, start, 0.0
-    row.has_stop = row.wants_stop = row.is_fixed = row.is_lifted = False
+    row.has_stop = row.wants_stop = row.is_fixed = row.is_lifted = row.is_forbidden = False
+    row.rank = start
     _edit_sequence(site, table, batch, slot, True)
     return batch
 
@@ -152,6 +193,8 @@ def add_member(site: Site, table: Agenda, batch: int, operation: int, option: in
     row.first_member = operation
     include(site.shop, row.contents, operation, option)
     table.status[0].unplaced -= 1
+    if site.has_blocking:
+        wake_blocked(site, table, operation)
 
 
 @kernel
@@ -185,6 +228,7 @@ def keep(table: Agenda) -> None:
     for index in range(status.saved_bookings):
         batch = table.saved_bookings[index].batch
         table.batches[batch].is_journaled = False
+        table.batches[batch].rank = table.batches[batch].start
         if not table.batches[batch].first_member:
             table.spare[status.spare_count] = batch
             status.spare_count += 1

@@ -18,7 +18,7 @@ from batchshop.heuristics.engines.timetabling.listings import (
     to_schedule,
     what_still_holds,
 )
-from batchshop.heuristics.engines.timetabling.site import build_site
+from batchshop.heuristics.engines.timetabling.site import build_site, needed_by
 from batchshop.heuristics.engines.timetabling.steering import Steering
 
 Goal = Callable[[tuple[float, ...]], bool]
@@ -168,7 +168,10 @@ def _job_orders(flat: FlatProblem, rng: np.random.Generator) -> Iterator[list[in
         ~operations.is_frozen[jobs.first],
     )
     deadline = operations.end_by[jobs.last]
-    due = np.minimum(jobs.due, deadline)
+    due, work = (
+        np.min([jobs.due, deadline, needed_by(flat)], axis=0),
+        work + flat.tail_to_end[jobs.last],
+    )
     for keys in (
         (-work, -operations.size[jobs.first], due),
         (-work, jobs.release, due, np.isinf(deadline)),
@@ -176,4 +179,8 @@ def _job_orders(flat: FlatProblem, rng: np.random.Generator) -> Iterator[list[in
         (-work, deadline),
         (rng.random(len(work)), deadline),
     ):
-        yield jobs.first[np.lexsort((*keys, is_waiting))].tolist()
+        rank = np.argsort(np.lexsort((*keys, is_waiting))).astype(float)
+        for earlier, later, _ in reversed(flat.links):
+            own, other = operations.job[earlier], operations.job[later]
+            rank[own] = min(rank[own], rank[other] - 1 / (len(rank) + 1))
+        yield jobs.first[np.argsort(rank, kind="stable")].tolist()

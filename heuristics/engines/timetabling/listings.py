@@ -30,9 +30,7 @@ _MOST_PRUNINGS = 4
 
 def to_listing(flat: FlatProblem, schedule: Schedule) -> Listing:
     """List a schedule that holds all the fixed batches, and that may lack others."""
-    first = dict(
-        zip((job.name for job in flat.problem.jobs), flat.jobs.first.tolist(), strict=True)
-    )
+    first = flat.first_operation
     sequences, stops = batches_by_machine(schedule), stops_by_machine(schedule)
     is_fixed, rows = np.isfinite(flat.operations.start_by).tolist(), []
     for machine, timetable in enumerate(flat.timetables):

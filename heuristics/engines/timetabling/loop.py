@@ -122,6 +122,7 @@ def _insert(site: Site, table: Agenda, operation: int) -> None:
     """Place what a job lacks: in the gaps, with its other steps, by pushing, or behind all work."""
     status, style, limits = table.status[0], table.status[0].style, site.limits[operation]
     style.wander = style.noise = 0.0
+    style.hope = 0.5
     style.width, style.beam, lacking = _FIRST_WIDTH, math.inf, 0
     for step in range(limits.first, limits.last + 1):
         lacking += not table.members[step].batch
@@ -170,6 +171,8 @@ def _draw_style(site: Site, table: Agenda, seed: int) -> None:
     style.wander = 0.3 if chance(stream, status.variety) else 0.0
     style.beam = math.inf if chance(stream, 3 * status.variety) else 0.7
     style.width, style.anchor = 2 << below(stream, 4), 0.0
+    if len(site.kin):
+        style.hope = uniform(stream)
     if chance(stream, 0.3):
         before = 20 * status.typical_time * uniform(stream) ** 2
         style.anchor = round(table.batches[table.members[seed].batch].start - before) + 0.0

@@ -35,6 +35,8 @@ class Booking(Row):
     setup_cost: float
     stop_start: float
     stop_end: float
+    rank: float  # its start before this change
+    is_forbidden: bool  # after the batch before it
     has_stop: bool
     wants_stop: bool  # stops that are due are made without being wanted
     is_fixed: bool
@@ -65,6 +67,7 @@ class Prices(Row):
     measures: Measures
     energy_cost: float
     changes: float
+    order_tardiness: float
 
 
 class Level(Row):
@@ -91,6 +94,8 @@ class Style(Row):
     wander: float  # the chance that a batch tries a random time
     width: int  # how many places each machine may offer
     beam: float  # how far a label may trail the best, in what the steps to come can save
+    hope: float  # how little a short load counts, while there is work left that could fill it
+    pulls_far: bool  # other steps may be put off by any length, to keep their arcs
 
 
 class Offer(Row):
@@ -100,7 +105,7 @@ class Offer(Row):
     first_label: int
     label_count: int
     is_last: bool
-    is_pulled: bool  # the next step has a wait limit
+    is_pulled: bool  # the next step has a wait limit, or this one blocks
     end_from: float  # what a next step that is already placed asks
     end_by: float
     worth: float  # about what a good place can save
@@ -119,6 +124,27 @@ class Offer(Row):
     share: float  # of the work's cost that is charged
     cost: float
     pushes_from: float
+    vacant_until: float  # a job that stays for longer puts the next batch off
+    leaves_by: float
+    kin_left: float  # the size of what could still share a load with it
+    is_faulty: bool
+
+
+class Claim(Row):
+    """What a batch or a hold asks of a resource, and what is in use at the time in question."""
+
+    resource: int
+    amount: float
+    machine: int
+    hold: int
+    rank: float
+    has_begun: bool
+    held: float
+    paused: float
+    has_risen: bool  # something begins, or the level falls, just then
+    relief: float
+    next_event: float
+    next_change: float  # of the level, or of who pauses
 
 
 class Status(Row):
@@ -126,6 +152,7 @@ class Status(Row):
     prices: Prices  # that steer insertions
     style: Style
     offer: Offer
+    claim: Claim
     temperature: float
     typical_time: float
     tick: float  # the least time that matters
@@ -166,6 +193,8 @@ class Label(Row):
     start: float
     end: float
     latest_end: float
+    vacant_until: float
+    next_by: float  # when the next step must start
     parent: int
     option: int
     batch: int  # to join, or to follow
@@ -203,7 +232,10 @@ class Agenda(NamedTuple):
     waiting: Table[HeapItem]  # of operations to insert
     labels: Table[Label]
     cursors: Table[int]  # per machine
-    needs: Table[float]  # per resource
+    needs: Table[float]  # per resource that batches use
+    rivals: Table[int]  # holds
+    floors: Table[float]  # per operation that is being inserted, as is the next
+    way: Table[int]  # its label
     best: Table[Placed]
 
 
@@ -226,6 +258,9 @@ def new_agenda(site: Site, level_count: int) -> Agenda:
         waiting=Table(HeapItem, 2 * count),
         labels=Table(Label, (steps + 1) * MOST_LABELS),
         cursors=Table(int, len(shop.machines)),
-        needs=Table(float, len(site.capacities)),
+        needs=Table(float, site.used_count),
+        rivals=Table(int, len(site.holds)),
+        floors=Table(float, count),
+        way=Table(int, count),
         best=Table(Placed, count),
     )

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from batchshop.core.flat.columns import FlatProblem, Floats
 from batchshop.core.flat.steps import lowest_value, objective_step
@@ -21,6 +22,7 @@ _HELD = 1e4  # what an earlier level outweighs the annealed one by, in insertion
 _STEERING = 0.5  # the next level's typical step, in temperatures
 _FADING = 0.2  # and so on, from each level to the next
 _EARLY = 0.02  # a typical time's delay of one step, in temperatures
+_OWN_MEASURES = "energy_cost", "changes", "order_tardiness"  # as in `Prices`
 _WORK_OVER_DELAY = 10  # an insertion spares a machine's time more than its job's
 
 
@@ -31,12 +33,12 @@ class Steering:
         self.flat, self.objectives = flat, objectives
         self.is_small = flat.operation_count < SMALL_OPERATIONS
         # Whole jobs then move as one. Most changes fail, so many small ones do better.
-        self.is_tied = not flat.has_batches and np.isfinite(flat.operations.max_wait).mean() > 0.5
+        self.is_tied = not flat.has_batches and _ties(flat).mean() > 0.5
         self.time = typical(flat.shortest_time) or typical(flat.options.time) or 1.0
         self.floors = [0.0, *(lowest_value(flat, objective) for objective in objectives)]
         self.grid = [0.0, *(objective_step(flat, objective) for objective in objectives)]
         self.steps = np.array([1.0, *map(self._typical_step, objectives)])
-        rows = [(*factors_of(o), o.factor("energy_cost"), o.factor("changes")) for o in objectives]
+        rows = [(*factors_of(o), *map(o.factor, _OWN_MEASURES)) for o in objectives]
         self._prices = np.array([np.zeros(len(rows[0])), *rows])
 
     def _typical_step(self, objective: Objective) -> float:
@@ -112,13 +114,20 @@ class Steering:
         table.status.array["prices"]["measures"]["busy_time"] += (
             _WORK_OVER_DELAY * early * haste**0.5
         )
+        # An insertion takes each lot for the last of its order.
+        table.status[0].prices.measures.tardiness += table.status[0].prices.order_tardiness
+
+
+def _ties(flat: FlatProblem) -> NDArray[np.bool_]:
+    """Per operation, whether putting it off can put off its previous step's machine."""
+    return np.isfinite(flat.operations.max_wait) | np.roll(flat.operations.blocks, 1)
 
 
 def _longest_tie(flat: FlatProblem) -> int:
-    """Return the most wait limits that follow one another in a job."""
-    free = np.flatnonzero(np.append(np.isinf(flat.operations.max_wait), True))
-    return int(np.diff(free).max()) - 1
+    """Return the most ties that follow one another in a job."""
+    free = np.flatnonzero(np.append(~_ties(flat), True))
+    return int(np.diff(free).max()) - 1 + 2 * bool(flat.rules & {"wait_limits", "holds"})
 
 
 def _as_row(prices: Floats) -> tuple[Any, ...]:
-    return tuple(prices[:-2]), prices[-2], prices[-1]
+    return tuple(prices[: -len(_OWN_MEASURES)]), *prices[-len(_OWN_MEASURES) :]

@@ -8,23 +8,30 @@ import math
 from batchshop.heuristics.engines.timetabling.costs import (
     UNPLACED,
     is_changed,
+    shortfall,
     violation,
     work_cost,
 )
-from batchshop.heuristics.engines.timetabling.editing import family_at, slot_after
+from batchshop.heuristics.engines.timetabling.editing import (
+    family_at,
+    overfills,
+    slot_after,
+    vacated_at,
+)
 from batchshop.heuristics.engines.timetabling.resources import first_shortage, set_needs
 from batchshop.heuristics.engines.timetabling.site import Site
 from batchshop.heuristics.engines.timetabling.state import MOST_LABELS, Agenda, Offer
 from batchshop.heuristics.rules.calendar import end_of, first_starts, start_for
 from batchshop.heuristics.rules.contents import admits, tolerates
 from batchshop.heuristics.rules.costs import job_cost
-from batchshop.heuristics.rules.setups import changeover
+from batchshop.heuristics.rules.setups import changeover, forbids
 from batchshop.heuristics.rules.tariff import rate_at
 from batchshop.heuristics.runtime.compiling import inlined, kernel
 from batchshop.heuristics.runtime.randomness import below, chance, uniform
 
 _MOST_PASSED = 40  # batches that a machine is searched past, once it has offered a place
 _MOST_PRICE_CHANGES = 6  # tried in one gap
+_LACK = 30  # the most for a short load that could still be filled, in what a place can save
 _FULLNESS = 0.1  # the bonus for joining a full batch, in shares of what a place can save
 
 
@@ -34,11 +41,22 @@ def _outlook(site: Site, table: Agenda, offer: Offer, end: float) -> float:
     status, limits = table.status[0], site.limits[offer.operation]
     row, last, done = site.shop.operations[limits.last], site.limits[limits.last], end + limits.tail
     prices = status.prices.measures
-    cost = job_cost(prices, row, done) + prices.makespan * max(0.0, done - status.free_until)
+    cost = job_cost(prices, row, done)
+    cost += prices.makespan * max(0.0, done + limits.sequel - status.free_until)
+    cost += prices.tardiness * row.weight * max(0.0, done - limits.needed_by)
     if done < row.due < math.inf:
         cost -= prices.earliness * row.weight * (row.due - done)
     cost += status.violation_price * violation(last, done - last.end_by, status.typical_time)
     return cost + status.end_price * end
+
+
+@inlined
+def _lack(site: Site, table: Agenda, offer: Offer, load: float) -> float:
+    """A short load is a violation only if nothing is left that could fill it."""
+    status, lack = table.status[0], shortfall(site, offer.machine, load)
+    if lack and not shortfall(site, offer.machine, load + offer.kin_left):
+        return lack * offer.worth * (math.pow(_LACK, 1 - status.style.hope) - 1)
+    return lack * status.violation_price
 
 
 @kernel
@@ -57,8 +75,9 @@ def _add_label(site: Site, table: Agenda, offer: Offer, start: float, last_start
     cost += prices.changes * is_changed(limits, machine, start)
     cost += style.noise * offer.worth * uniform(status.stream)
     cost += status.violation_price * violation(limits, start - limits.start_by, status.typical_time)
-    cost += table.labels[offer.parent].cost
-    index = offer.first_label
+    parent = table.labels[offer.parent]
+    cost += parent.cost + offer.push_price * max(0.0, start - parent.vacant_until)
+    index, next_by = offer.first_label, math.inf
     if offer.is_last:
         row = site.shop.operations[offer.operation]
         cost += _outlook(site, table, offer, end)
@@ -68,13 +87,14 @@ def _add_label(site: Site, table: Agenda, offer: Offer, start: float, last_start
             return
         offer.label_count = 1
     else:
-        latest_end = latest_end if offer.is_pulled else math.inf
+        next_by = latest_end + site.limits[offer.operation + 1].max_wait
+        next_by = min(next_by, offer.leaves_by) if limits.blocks else next_by
         index += offer.label_count
         for number in range(offer.first_label, offer.first_label + offer.label_count):
             other = table.labels[number]
-            if other.cost <= cost and other.end <= end and other.latest_end >= latest_end:
+            if other.cost <= cost and other.end <= end and other.next_by >= next_by:
                 return
-            if cost <= other.cost and end <= other.end and latest_end >= other.latest_end:
+            if cost <= other.cost and end <= other.end and next_by >= other.next_by:
                 index, other.cost = number, math.inf
         if index == offer.first_label + MOST_LABELS:
             index = offer.first_label + below(status.stream, MOST_LABELS)
@@ -82,6 +102,7 @@ def _add_label(site: Site, table: Agenda, offer: Offer, start: float, last_start
     label = table.labels[index]
     label.outlook = _outlook(site, table, offer, end)
     label.cost, label.start, label.end, label.latest_end = cost, start, end, latest_end
+    label.next_by, label.vacant_until = next_by, offer.vacant_until if limits.blocks else math.inf
     label.parent, label.option, label.batch, label.joins = (
         offer.parent,
         offer.option,
@@ -133,24 +154,32 @@ def _offer_gap(site: Site, table: Agenda, offer: Offer, slot: int, ready: float)
     shop, status, machine, length = site.shop, table.status[0], offer.machine, offer.length
     calendar, family = site.shop.calendars[machine], shop.operations[offer.operation].family
     later, hours = table.batches[table.sequence[slot]], shop.calendars[machine]
-    free = max(table.batches[table.sequence[slot - 1]].end, calendar.resumes, calendar.stop_end)
-    latest, offer.pushes_from = offer.start_by, math.inf
+    free, latest = vacated_at(site, table, machine, slot), offer.start_by
+    offer.pushes_from = offer.vacant_until = math.inf
     push = 0.0 if later.is_fixed else status.style.push
     if later.first_member and max(free, ready) + length > later.start + push:
         return
-    setup, cost = changeover(shop, machine, family_at(site, table, machine, slot), family)
-    setups = setup
+    before = family_at(site, table, machine, slot)
+    setup, cost = changeover(shop, machine, before, family)
+    setups, bans = setup, 0
+    if site.has_bans:
+        bans = forbids(shop, machine, before, family) - later.is_forbidden
+        if later.first_member:
+            bans += forbids(shop, machine, family, later.contents.family)
     if later.first_member:
         next_setup, next_cost = changeover(shop, machine, family, later.contents.family)
         setups, cost = setup + next_setup - later.setup, cost + next_cost - later.setup_cost
         begins = later.start - next_setup - shop.machines[machine].stop_duration * later.has_stop
         offer.pushes_from = start_for(site.shop.windows, calendar, begins, length)
-        latest = min(latest, offer.pushes_from + push)
+        latest, offer.vacant_until = min(latest, offer.pushes_from + push), begins
     offer.cost = status.prices.measures.setup_cost * cost + status.end_price * setups
+    offer.cost += status.violation_price * bans
+    offer.cost += _lack(site, table, offer, shop.operations[offer.operation].size)
+    offer.leaves_by, offer.is_faulty = offer.vacant_until + push, bans > 0
     if hours.needs_follower and table.counts[machine] == hours.frozen:
         offer.cost -= UNPLACED * status.violation_price
     offer.batch, offer.joins, found = table.sequence[slot - 1], False, offer.found
-    holds_any = len(site.capacities) > 0 and set_needs(site, table, machine, 0, offer.operation)
+    holds_any = site.used_count > 0 and set_needs(site, table, machine, 0, offer.operation)
     while offer.found == found or offer.found < offer.width:
         first, last = first_starts(site.shop.windows, calendar, free, ready, setup, length)
         if first > latest or first == math.inf or _is_hopeless(site, table, offer, first):
@@ -201,7 +230,9 @@ def offer_join(
         and batch.start + length + later.setup > later.start + push
     ):
         return
-    holds_any = len(site.capacities) > 0 and set_needs(
+    if shop.capacity_count and overfills(site, table, batch, offer.operation):
+        return
+    holds_any = site.used_count > 0 and set_needs(
         site, table, offer.machine, number, offer.operation
     )
     if (
@@ -217,7 +248,10 @@ def offer_join(
     # Of two batches with room, the fuller one should be filled.
     offer.cost -= _FULLNESS * offer.worth * contents.load / rules.capacity
     offer.batch, offer.joins, offer.pushes_from, offer.share = number, True, batch.start, 1.0
-    offer.length = length
+    load = contents.load + shop.operations[offer.operation].size
+    offer.cost += _lack(site, table, offer, load) - _lack(site, table, offer, contents.load)
+    offer.vacant_until = later.start - later.setup if later.first_member else math.inf
+    offer.length, offer.leaves_by = length, offer.vacant_until + push
     _add_label(site, table, offer, start, latest)
 
 
@@ -246,7 +280,9 @@ def offer_machine(site: Site, table: Agenda, offer: Offer, ready: float, may_joi
     offer.found, offer.dearest, offer.width = 0, math.inf, status.style.width if has_choice else 1
     while offer.found < offer.width and passed < _MOST_PASSED:
         aim_at_new_batch(site, table, offer)
+        found, offer.is_faulty = offer.found, False
         _offer_gap(site, table, offer, slot, ready)
+        offer.found = found if offer.is_faulty else offer.found
         batch = table.batches[table.sequence[slot]]
         if not batch.first_member or batch.start > offer.start_by:
             return

@@ -11,13 +11,20 @@ from batchshop.heuristics.engines.timetabling.editing import (
     open_batch,
 )
 from batchshop.heuristics.engines.timetabling.moves.labelling import offer_join, offer_machine
+from batchshop.heuristics.engines.timetabling.moves.reviewing import (
+    end_range,
+    first_chance,
+    raise_floors,
+    start_range,
+)
 from batchshop.heuristics.engines.timetabling.settling import settle
 from batchshop.heuristics.engines.timetabling.site import Site
 from batchshop.heuristics.engines.timetabling.state import MOST_LABELS, Agenda, Offer
 from batchshop.heuristics.rules.calendar import PAUSE
+from batchshop.heuristics.rules.shop import option_on
 from batchshop.heuristics.runtime.compiling import inlined, kernel
 from batchshop.heuristics.runtime.heap import heap_pop, heap_push
-from batchshop.heuristics.runtime.randomness import below, uniform
+from batchshop.heuristics.runtime.randomness import below, chance, uniform
 
 _PUSH_COST = 0.1  # of putting a batch off by a typical time, in shares of what a place can save
 _TRIES_FOR_COMPANIONS = 4
@@ -67,6 +74,22 @@ def _worth(site: Site, table: Agenda, operation: int, now: float) -> float:
     return abs(work) + status.prices.changes + status.end_price * status.typical_time
 
 
+@inlined
+def _offer_kin(site: Site, table: Agenda, offer: Offer, ready: float) -> None:
+    """Offer the family's loads, however far away, if they or the step are short of a least load."""
+    shop, kin = site.shop, site.limits[offer.operation].kin
+    size, push = shop.operations[offer.operation].size, table.status[0].style.push
+    for index in range(kin.first, kin.past):
+        number = table.members[site.kin[index]].batch
+        batch = table.batches[number]
+        if batch.first_member == site.kin[index]:
+            offer.machine, least = batch.machine, shop.machines[batch.machine].min_load
+            offer.option = option_on(shop, offer.operation, batch.machine)
+            if offer.option >= 0 and min(size, batch.contents.load) < least:
+                is_dire = batch.contents.load < least or not table.status[0].active
+                offer_join(site, table, offer, number, ready, math.inf if is_dire else push)
+
+
 @kernel
 def _label_step(
     site: Site, table: Agenda, offer: Offer, parents: int, host: int, beam: float
@@ -74,6 +97,12 @@ def _label_step(
     """Extend the previous step's labels that are within `beam` of the most promising one."""
     shop, status, first_parent = site.shop, table.status[0], offer.first_label - MOST_LABELS
     row, limits, least = shop.operations[offer.operation], site.limits[offer.operation], math.inf
+    earliest, latest = start_range(site, table, offer.operation)
+    offer.kin_left = 0.0
+    for index in range(limits.kin.first, limits.kin.past):
+        other = site.kin[index]
+        is_left = not table.members[other].batch and site.limits[other].first != limits.first
+        offer.kin_left += shop.operations[other].size * is_left
     offer.push_price = _PUSH_COST * offer.worth / status.typical_time
     for parent in range(first_parent, first_parent + parents):
         least = min(least, table.labels[parent].cost + table.labels[parent].outlook)
@@ -81,9 +110,14 @@ def _label_step(
         label = table.labels[parent]
         if label.cost == math.inf or label.cost + label.outlook > least + beam:
             continue
-        ready = max(label.end + limits.min_wait, row.release, status.style.anchor)
-        offer.parent = parent
-        offer.start_by = min(label.latest_end + limits.max_wait, offer.end_by)
+        ready = max(label.end + limits.min_wait, earliest)
+        if limits.claims.first < limits.claims.past:
+            ready = first_chance(site, table, offer.operation, ready)
+        offer.parent, offer.start_by = parent, min(label.next_by, latest, offer.end_by)
+        if ready == math.inf:
+            continue
+        if not (host or shop.keeps_batches):
+            _offer_kin(site, table, offer, ready)
         for number in range(row.option_count):
             offer.option = row.first_option + number
             offer.machine = shop.options[offer.option].machine
@@ -98,16 +132,9 @@ def _label_run(site: Site, table: Agenda, first: int, last: int) -> bool:
     """Return whether the steps have any places. The last step's first label is then the best."""
     shop, status = site.shop, table.status[0]
     offer, root, parents = status.offer, table.labels[0], 1
-    earlier, following = shop.operations[first].previous, shop.operations[last].following
-    root.cost, root.end, root.latest_end = 0.0, booking_of(table, earlier).end, math.inf
-    if earlier:
-        root.latest_end = root.end + (
-            0.0 if booking_of(table, earlier).is_fixed else status.style.push
-        )
-    later, next_limits = booking_of(table, following), site.limits[following]
-    end_by = math.inf
-    if later.first_member:
-        end_by = later.start - next_limits.min_wait + (0.0 if later.is_fixed else status.style.push)
+    root.cost, root.end = 0.0, booking_of(table, shop.operations[first].previous).end
+    root.next_by = root.vacant_until = math.inf
+    end_by = end_range(site, table, last)[1]
     group, step = _companions(site, table, first) if shop.keeps_batches else (0, 0)
     worth = 0.0
     for operation in range(first, last + 1):
@@ -115,11 +142,11 @@ def _label_run(site: Site, table: Agenda, first: int, last: int) -> bool:
     for operation in range(first, last + 1):
         offer.operation, offer.is_last = operation, operation == last
         offer.first_label, offer.label_count = (operation - first + 1) * MOST_LABELS, 0
-        offer.is_pulled = not offer.is_last and site.limits[operation + 1].max_wait < math.inf
-        offer.end_by = end_by - (site.limits[operation].tail - site.limits[last].tail) + NOISE
-        offer.end_from = (
-            later.start - next_limits.max_wait if offer.is_last and later.first_member else 0.0
+        offer.is_pulled = not offer.is_last and (
+            site.limits[operation + 1].max_wait < math.inf or site.limits[operation].blocks
         )
+        offer.end_by = end_by - (site.limits[operation].tail - site.limits[last].tail) + NOISE
+        offer.end_from = end_range(site, table, operation)[0]
         host = _companions_batch(table, group, shop.operations[operation].step - step)
         offer.worth = _worth(site, table, operation, root.end)
         _label_step(site, table, offer, parents, host, status.style.beam * worth)
@@ -127,6 +154,19 @@ def _label_run(site: Site, table: Agenda, first: int, last: int) -> bool:
         parents = offer.label_count
         if not parents:
             return False
+    return True
+
+
+@kernel
+def _label_in_full(site: Site, table: Agenda, first: int, last: int, retries: int) -> bool:
+    """What the last way still breaks is left to settling."""
+    for operation in range(first, last + 1):
+        table.floors[operation] = 0.0
+    for _ in range(2 * retries + 1):
+        if not _label_run(site, table, first, last):
+            return False
+        if not (site.has_ties and raise_floors(site, table, first, last)):
+            break
     return True
 
 
@@ -154,11 +194,12 @@ def _insert_run(site: Site, table: Agenda, first: int, last: int, retries: int) 
     """Where the first places lead nowhere, look ever further ahead."""
     status = table.status[0]
     style, anchor, leap = status.style, status.style.anchor, status.typical_time
-    is_found = _label_run(site, table, first, last)
+    is_found = _label_in_full(site, table, first, last, retries)
     if not is_found and retries:
+        style.pulls_far = not status.active or chance(status.stream, status.variety)
         width, beam, style.width, style.beam = style.width, style.beam, MOST_LABELS, math.inf
         for _ in range(retries):
-            is_found = _label_run(site, table, first, last)
+            is_found = _label_in_full(site, table, first, last, retries)
             if is_found:
                 break
             ready = booking_of(table, site.shop.operations[first].previous).end
@@ -166,10 +207,27 @@ def _insert_run(site: Site, table: Agenda, first: int, last: int, retries: int) 
                 leap
             )
             leap *= 1.5
-        style.anchor, style.width, style.beam = anchor, width, beam
+        style.anchor, style.width, style.beam, style.pulls_far = anchor, width, beam, False
     if is_found:
         _book_run(site, table, first, last)
     return is_found
+
+
+@kernel
+def _defers(site: Site, table: Agenda, operation: int) -> bool:
+    """Queue a step again, behind any job that it is after and that still waits for its turn."""
+    status, limits, turn = table.status[0], site.limits[operation], -math.inf
+    is_deferred = False
+    for index in range(limits.arcs_in.first, limits.arcs_in.past):
+        job = site.limits[site.arcs[index].other].first
+        for place in range(status.waiting if job != limits.first else 0):
+            if site.limits[int(table.waiting[place].value)].first == job:
+                turn, is_deferred = max(turn, table.waiting[place].priority), True
+    if is_deferred:
+        turn = max(turn, -1e300)
+        heap_push(table.waiting, status.waiting, turn + 1e-9 * (1 + abs(turn)), float(operation))
+        status.waiting += 1
+    return is_deferred
 
 
 @kernel
@@ -185,11 +243,11 @@ def recreate(site: Site, table: Agenda, interleaves: bool, retries: int) -> bool
         status.waiting -= 1
         while first < limits[first].last and table.members[first].batch:
             first += 1
-        if table.members[first].batch:
+        if table.members[first].batch or (site.has_ties and _defers(site, table, first)):
             continue
         last = first
         while last < limits[first].last and not table.members[last + 1].batch:
-            if interleaves and limits[last + 1].max_wait == math.inf:
+            if interleaves and not limits[last + 1].is_tied:
                 break
             last += 1
         if not _insert_run(site, table, first, last, retries):

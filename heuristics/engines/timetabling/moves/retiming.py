@@ -44,9 +44,9 @@ def _shift_tied(site: Site, table: Agenda, delta: float, reaches_all_steps: bool
         member = table.batches[table.saved_bookings[index].batch].first_member
         while member:
             row = site.shop.operations[member]
-            if reaches_all_steps or site.limits[member].max_wait < math.inf:
+            if reaches_all_steps or site.limits[member].is_tied:
                 _shift(site, table, table.members[row.previous].batch, delta)
-            if reaches_all_steps or site.limits[row.following].max_wait < math.inf:
+            if reaches_all_steps or site.limits[row.following].is_tied:
                 _shift(site, table, table.members[row.following].batch, delta)
             member = table.members[member].next_member
         index += 1

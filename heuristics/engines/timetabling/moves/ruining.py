@@ -2,7 +2,7 @@
 
 import math
 
-from batchshop.heuristics.engines.timetabling.costs import is_changed, makespan_of
+from batchshop.heuristics.engines.timetabling.costs import is_changed, is_faulty, makespan_of
 from batchshop.heuristics.engines.timetabling.editing import booking_of, remove_member, slot_after
 from batchshop.heuristics.engines.timetabling.site import Site
 from batchshop.heuristics.engines.timetabling.state import Agenda
@@ -15,6 +15,7 @@ WHOLE_JOB, TIED_STEPS, FROM_HERE_ON = range(3)
 AT_RANDOM, LARGEST, MOST_URGENT, LAST_READY, AS_THEY_WERE = range(5)
 _TRIES_FOR_TROUBLE = 30
 _TRIES_FOR_KIN = 12
+_RELATED, _DISSOLVED = 0.5, 0.8
 
 
 @inlined
@@ -23,13 +24,15 @@ def _is_troubled(site: Site, table: Agenda, operation: int, makespan: float) -> 
     end, prices = booking_of(table, limits.last).end, table.levels[status.active].prices
     if not status.active:
         is_late = batch.start > limits.start_by or end > site.limits[limits.last].end_by
-        return is_late or not batch.first_member
+        return is_late or not batch.first_member or is_faulty(site, batch)
     if prices.changes and is_changed(limits, batch.machine, batch.start):
         return True
     last = site.shop.operations[limits.last]
     if last.due < math.inf and job_cost(prices.measures, last, end) > job_cost(
         prices.measures, last, last.due
     ):
+        return True
+    if prices.order_tardiness and end > last.due:
         return True
     is_roomy = batch.contents.load < 0.6 * site.shop.machines[batch.machine].capacity < math.inf
     return end >= makespan if prices.measures.makespan else is_roomy and status.wants_full_batches
@@ -73,7 +76,11 @@ def _priority(site: Site, table: Agenda, operation: int, order: int) -> float:
     jitter *= status.typical_time
     if order == MOST_URGENT:
         due = min(site.shop.operations[limits.last].due, site.limits[limits.last].end_by)
-        return min(due, limits.start_by + limits.tail, 1e15) - limits.tail + 2 * jitter
+        return (
+            min(due, limits.needed_by, limits.start_by + limits.tail, 1e15)
+            - limits.tail
+            + 2 * jitter
+        )
     if order == LAST_READY:
         return jitter - max(row.release, booking_of(table, row.previous).end)
     return booking_of(table, operation).start + 2 * jitter if order == AS_THEY_WERE else jitter
@@ -85,9 +92,9 @@ def _remove(site: Site, table: Agenda, operation: int, extent: int, order: int) 
     first, last = limits[operation].first, limits[operation].last
     if extent != WHOLE_JOB:
         low = high = operation
-        while low > first and limits[low].max_wait < math.inf:
+        while low > first and limits[low].is_tied:
             low -= 1
-        while high < last and (extent == FROM_HERE_ON or limits[high + 1].max_wait < math.inf):
+        while high < last and (extent == FROM_HERE_ON or limits[high + 1].is_tied):
             high += 1
         first, last = low, high
     heap_push(table.waiting, status.waiting, _priority(site, table, first, order), float(first))
@@ -123,6 +130,52 @@ def _batch_near(site: Site, table: Agenda, operation: int, time: float, wants_ki
 
 
 @kernel
+def _relative(site: Site, table: Agenda, operation: int) -> int:
+    """Draw a step of a job that this one's is linked to, or shares a tool or a least load with."""
+    stream, job, chosen, count = table.status[0].stream, site.limits[operation], 0, 0
+    for step in range(job.first, job.last + 1):
+        limits, other = site.limits[step], 0
+        for index in range(limits.arcs_in.first, limits.arcs_out.past):
+            if site.limits[site.arcs[index].other].first != job.first:
+                count += 1
+                chosen = site.arcs[index].other if not below(stream, count) else chosen
+        if limits.kin.first < limits.kin.past:
+            other = site.kin[limits.kin.first + below(stream, limits.kin.past - limits.kin.first)]
+        elif limits.claims.first < limits.claims.past:
+            claim = limits.claims.first + below(stream, limits.claims.past - limits.claims.first)
+            other = _rival(site, table, site.claims[claim], booking_of(table, operation).start)
+        count += other > 0
+        chosen = other if other and not below(stream, count) else chosen
+    return chosen
+
+
+@inlined
+def _rival(site: Site, table: Agenda, hold: int, time: float) -> int:
+    """Return where another hold of the same resource begins, most likely near a time."""
+    holds, nearest, rival = site.resources[site.holds[hold].resource].holds, math.inf, 0
+    count = holds.past - holds.first
+    for _ in range(1 + count // 3):
+        first = site.holds[holds.first + below(table.status[0].stream, count)].first
+        distance = abs(booking_of(table, first).start - time)
+        if table.members[first].batch and distance < nearest:
+            nearest, rival = distance, first
+    return rival
+
+
+@kernel
+def _dissolve(site: Site, table: Agenda, extent: int, order: int) -> None:
+    """Empty most of the batches that have fallen short of their least load."""
+    status, index = table.status[0], 0
+    while index < status.saved_bookings:
+        row = table.batches[table.saved_bookings[index].batch]
+        is_short = row.contents.load < site.shop.machines[row.machine].min_load
+        if is_short and not row.is_fixed and chance(status.stream, _DISSOLVED):
+            while row.first_member:
+                _remove(site, table, row.first_member, extent, order)
+        index += 1
+
+
+@kernel
 def _wished_time(site: Site, table: Agenda, seed: int) -> float:
     """Return where the seed is, or a time at which it might rather be."""
     status, limits, batch = table.status[0], site.limits[seed], booking_of(table, seed)
@@ -150,6 +203,11 @@ def ruin(site: Site, table: Agenda, seed: int) -> float:
     _remove(site, table, seed, extent, order)
     if chance(stream, 0.3):
         table.waiting[0].priority = -math.inf
+    related = seed
+    while site.has_ties and related and status.waiting <= most and chance(stream, _RELATED):
+        related = _relative(site, table, related if chance(stream, 0.5) else seed)
+        if table.members[related].batch and not booking_of(table, related).is_fixed:
+            _remove(site, table, related, extent, order)
     for _ in range(2 * most):
         row, takes_all = table.batches[batch], chance(stream, 0.75)
         while row.first_member and not row.is_fixed and status.waiting < most * (1 + takes_all):
@@ -168,4 +226,6 @@ def ruin(site: Site, table: Agenda, seed: int) -> float:
             else step
         )
         batch = _batch_near(site, table, step, time, wants_kin)
+    if len(site.kin):
+        _dissolve(site, table, extent, order)
     return time
