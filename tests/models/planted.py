@@ -32,8 +32,9 @@ from batchshop.running.scaling import in_whole_numbers
 from batchshop.running.starts import with_start
 from batchshop.solving import new_task
 from tests.models.agreement import run_cases
-from tests.support.cases import AFTER_A_PLAN, UNIX
+from tests.support.cases import AFTER_A_PLAN
 from tests.support.planting import draw_planted
+from tests.support.tiny_shops import UNIX
 from tests.support.variations import (
     renamed,
     retimed,

@@ -18,7 +18,7 @@ from batchshop.models.column_generation.branching import column_bounds
 from batchshop.models.column_generation.pool import Pool
 from batchshop.solving import new_task
 from tests.models.agreement import Comparison
-from tests.support import exact_enumeration, exact_shops
+from tests.support import exact_enumeration, exact_machines, exact_resources, exact_shops
 from tests.support.mixtures import mixture, with_hours
 
 RARE_CASES = {
@@ -45,7 +45,9 @@ def test_the_comparison_notices_a_wrong_optimum(method, shift):
     assert comparison.run([method]).faults
 
 
-@pytest.mark.parametrize("module", [exact_enumeration, exact_shops])
+@pytest.mark.parametrize(
+    "module", [exact_enumeration, exact_machines, exact_resources, exact_shops]
+)
 def test_the_enumeration_shares_no_code_with_the_product(module):
     nodes = ast.walk(ast.parse(Path(module.__file__).read_text("utf-8")))
     imports = [ast.unparse(node) for node in nodes if isinstance(node, ast.Import | ast.ImportFrom)]

@@ -33,10 +33,11 @@ class Replan(NamedTuple):
 
 
 class _Machine(NamedTuple):
-    family: str | None
+    setup_class: str | None
     count: int = 0
     free: int = 0
     age: int = 0
+    blockers: tuple = ()  # the next steps of those members of its last batch that block it
 
 
 class _State(NamedTuple):
@@ -45,6 +46,7 @@ class _State(NamedTuple):
     machines: tuple
     batches: tuple
     totals: tuple
+    owed: frozenset = frozenset()  # steps that must start now, as their machines have been taken
 
 
 class Enumeration:
@@ -57,6 +59,12 @@ class Enumeration:
         self.begun_stops = dict(self.replan.stops)
         dates = [self.replan.until, *(b.end for b in self.replan.plan)]
         self.last_date = max(*dates, shop.last_date(self.measures))
+        # While a hold's end is unknown, the earliest start that seems free may prove not to be.
+        lasts = [shop.steps[own.last] for own in shop.resources.holds if own.first != own.last]
+        is_ahead = shop.resources.dates or any(
+            b.start >= self.replan.until for b in self.replan.kept
+        )
+        self.holds_may_clash_later = any(is_ahead or 0 in own.times.values() for own in lasts)
 
     def best(self, in_order):
         """Return the front, or only its first point if the objectives are taken `in_order`."""
@@ -94,7 +102,7 @@ class Enumeration:
         state = _State(0, {}, machines, (), (0,) * len(self.factors))
         for batch in self.replan.kept:
             state = self._with(state, batch)
-        return state._replace(now=self.replan.until)
+        return state._replace(now=self.replan.until, owed=frozenset())
 
     def _is_complete(self, state):
         return all(
@@ -105,14 +113,15 @@ class Enumeration:
         shop = self.shop
         # On a grid, steps of no length may come in any order at one instant.
         ready = [
-            (job, step)
-            for job, step in shop.steps
-            if (job, step) not in state.homes
-            and (not step or (job, step - 1) in state.homes or shop.may_be_instant(job, step))
+            member
+            for member, awaited in shop.awaited.items()
+            if member not in state.homes
+            and all(own in state.homes or shop.may_be_instant(own, member) for own in awaited)
         ]
         for number, (machine, now) in enumerate(zip(shop.machines, state.machines, strict=True)):
             own = [member for member in ready if number in shop.steps[member].times]
-            for size in range(1, min(len(own), len(own) if machine.capacity else 1) + 1):
+            most = len(own) if machine.capacity or machine.capacities else 1
+            for size in range(1, most + 1):
                 for members in combinations(own, size):
                     length = shop.length(number, members, now.count + 1)
                     if length is not None and self._keeps_company(state, members):
@@ -127,17 +136,27 @@ class Enumeration:
 
     def _placements(self, state, number, members, length, rng):
         machine, now = self.shop.machines[number], state.machines[number]
-        setup = machine.setups.get((now.family, self.shop.steps[members[0]].family), (0, 0))[0]
-        free = max(now.free, self.replan.until)
+        if (change := (now.setup_class, self.shop.class_of(members))) in machine.forbidden:
+            return
+        setup = machine.setups.get(change, (0, 0))[0]
+        leavings = [state.homes[m].start for m in now.blockers if m in state.homes]
+        free, is_swap = (
+            max(now.free, self.replan.until, *leavings),
+            len(leavings) < len(now.blockers),
+        )
         begun = [start for m, start in self.replan.stops if m == number and start >= now.free]
         stops = begun or [None, *[free] * bool(machine.after is not None and now.count)]
         for stop in stops:
             if machine.after is not None and (stop is None) * now.age + length > machine.after:
                 continue
+            if is_swap and (setup or (stop is not None and machine.stop_duration)):
+                continue  # The machine is left no sooner than this batch starts.
             since = free if stop is None else max(free, stop + machine.stop_duration)
             for start, end in self._spans(state, number, members, length, since, setup, rng):
                 batch = Placed(number, members, start, end, stop)
-                if stop is not None and not begun and "energy_cost" in self.measures:
+                if stop is not None and is_swap:
+                    batch = batch._replace(stop=start)
+                elif stop is not None and not begun and "energy_cost" in self.measures:
                     batch = min(self._stop_times(batch, setup), key=self._stop_bill)
                 yield batch
 
@@ -147,6 +166,7 @@ class Enumeration:
             state.now, machine.set_up(free, setup), *(shop.ready(m, state.homes) for m in members)
         )
         ends = [batch.end for batch in state.batches]
+        is_swap = any(member not in state.homes for member in state.machines[number].blockers)
         if pin := self.pins.get(members[0]):
             starts = [pin.start] if pin.machine == number and pin.start >= first else []
         elif first == math.inf:
@@ -158,13 +178,27 @@ class Enumeration:
         else:
             first += rng.choice(shop.delays) if rng else 0
             openings = (opens + setup * (machine.breaks != "pause") for opens, _ in machine.windows)
-            starts = sorted({first, *(time for time in (*openings, *ends) if time > first)})
-        for start in starts:
+            times = [*openings, *ends, *(up for _, up in machine.downtime)]
+            times += shop.resources.easings(state.homes)
+            if is_swap:
+                times += self._meetings(state)
+            starts = sorted({first, *(time for time in times if time > first)})
+        for start in (start for start in starts if start == state.now or not state.owed):
             for end in machine.ends(start, length, setup):
-                if shop.allows(Placed(number, members, start, end), state.homes, state.batches):
+                if shop.allows(Placed(number, members, start, end), state.homes, self.replan.until):
                     yield start, end
-                    if not shop.tick:
+                    if not (shop.tick or is_swap or self.holds_may_clash_later):
                         return
+
+    def _meetings(self, state):
+        """Return the times that jobs may wait for, if they are to trade machines at one instant."""
+        shop = self.shop
+        return [
+            *(shop.ready(member, state.homes) for member in shop.steps),
+            *(opens for machine in shop.machines for opens, _ in machine.windows),
+            *(up for machine in shop.machines for _, up in machine.downtime),
+            *(pin.start for pin in self.replan.pins),
+        ]
 
     def _stop_times(self, batch, setup):
         machine = self.shop.machines[batch.machine]
@@ -179,14 +213,17 @@ class Enumeration:
 
     def _with(self, state, batch):
         machine, now = self.shop.machines[batch.machine], state.machines[batch.machine]
-        family = self.shop.steps[batch.members[0]].family
+        blockers = tuple((j, k + 1) for j, k in batch.members if self.shop.steps[j, k].blocks)
         age = (batch.stop is None) * now.age + machine.worked(batch.start, batch.end)
         machines = list(state.machines)
-        machines[batch.machine] = _Machine(family, now.count + 1, batch.end, age)
+        machines[batch.machine] = _Machine(
+            self.shop.class_of(batch.members), now.count + 1, batch.end, age, blockers
+        )
         homes = state.homes | dict.fromkeys(batch.members, batch)
-        added = {name: self._adds(name, batch, now.family) for name in self.measures}
+        added = {name: self._adds(name, batch, now.setup_class) for name in self.measures}
         totals = self._plus(state.totals, added)
-        return _State(batch.start, homes, tuple(machines), (*state.batches, batch), totals)
+        owed = state.owed.union(now.blockers).difference(homes)
+        return _State(batch.start, homes, tuple(machines), (*state.batches, batch), totals, owed)
 
     def _plus(self, totals, amounts):
         return tuple(
@@ -194,8 +231,8 @@ class Enumeration:
             for total, factors in zip(totals, self.factors, strict=True)
         )
 
-    def _adds(self, measure, batch, family):
-        """Return what a batch adds to a measure. The makespan and idling come at the end."""
+    def _adds(self, measure, batch, before):
+        """Return what a batch adds to a measure. The makespan, idling and orders come last."""
         shop, machine = self.shop, self.shop.machines[batch.machine]
         if measure in ("energy", "energy_cost"):
             work, stop = shop.exposures(batch, measure)
@@ -203,7 +240,7 @@ class Enumeration:
         if measure == "busy_time":
             return machine.worked(batch.start, batch.end)
         if measure == "setup_cost":
-            return machine.setups.get((family, shop.steps[batch.members[0]].family), (0, 0))[1]
+            return machine.setups.get((before, shop.class_of(batch.members)), (0, 0))[1]
         if measure == "changes":
             before = [self.planned[m] for m in batch.members if m in self.planned]
             return sum((b.machine, b.start) != (batch.machine, batch.start) for b in before)
@@ -220,11 +257,20 @@ class Enumeration:
             )
             for name in self.measures
         }
-        return self._plus(state.totals, least | {"makespan": max(m.free for m in state.machines)})
+        least["makespan"] = max(machine.free for machine in state.machines)
+        return self._plus(state.totals, least | self._by_order(state))
+
+    def _by_order(self, state):
+        worst = {}
+        for number, job in enumerate(self.shop.jobs) if "order_tardiness" in self.measures else ():
+            last = state.homes.get((number, job.steps - 1))
+            cost = job.cost("tardiness", last.end if last else state.now)
+            worst[job.order] = max(worst.get(job.order, 0), cost)
+        return {"order_tardiness": sum(worst.values())}
 
     def _final(self, state):
         shop, makespan = self.shop, max(machine.free for machine in state.machines)
-        rest = {"makespan": makespan}
+        rest = {"makespan": makespan} | self._by_order(state)
         for name in self.measures & {"energy", "energy_cost"}:
             rest[name] = -sum(
                 shop.machines[b.machine].idle_power * sum(shop.exposures(b, name))
@@ -242,7 +288,7 @@ def frozen_at(shop, plan, until):
     """A batch begins with its setup. What has begun stays."""
     kept, families = [], [machine.initial_family for machine in shop.machines]
     for batch in plan:
-        machine, family = shop.machines[batch.machine], shop.steps[batch.members[0]].family
+        machine, family = shop.machines[batch.machine], shop.class_of(batch.members)
         setup = machine.setups.get((families[batch.machine], family), (0, 0))[0]
         families[batch.machine] = family
         if batch.start < until or machine.worked(until, batch.start) < setup:

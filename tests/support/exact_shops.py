@@ -4,8 +4,9 @@ import math
 from fractions import Fraction
 from typing import NamedTuple
 
-PARTS = 3000
-"""Every weight, power, price, cost and size in a drawn shop is a multiple of one such part."""
+from tests.support.exact_machines import PARTS, exact_machine
+from tests.support.exact_resources import ExactResources
+
 _ROOT_DIGITS = 10**15  # to which a deteriorated time is rounded, where it is no fraction
 
 
@@ -16,6 +17,7 @@ class Job(NamedTuple):
     due: int | None
     finish_by: float
     rate: Fraction
+    order: str | int
 
     def cost(self, measure, end):
         if measure == "flow_time":
@@ -34,47 +36,9 @@ class Step(NamedTuple):
     min_wait: int
     max_wait: float
     uses: dict
-
-
-class Machine(NamedTuple):
-    capacity: int | None
-    power_per_job: int
-    idle_power: int
-    after: int | None
-    stop_duration: int
-    stop_power: int
-    windows: list
-    breaks: str
-    setups: dict
-    initial_family: str | None
-    uses: dict
-
-    def working(self, start, end):
-        if self.breaks != "pause":
-            return [(start, end)]
-        return [(max(a, start), min(b, end)) for a, b in self.windows if a < end and start < b]
-
-    def worked(self, start, end):
-        return sum(b - a for a, b in self.working(start, end))
-
-    def set_up(self, free, setup):
-        """Return the first time by which a setup can be done."""
-        for start, end in self.working(free, math.inf) if setup else [(free, free)]:
-            if start + setup <= end:
-                return start + setup
-            setup -= end - start
-        return math.inf
-
-    def ends(self, start, length, setup):
-        """Return every end that the hours allow. A pause right at the end may count, or not."""
-        if self.breaks != "pause":
-            last = start + length * (self.breaks == "avoid")
-            fits = any(a <= start - setup and last <= b for a, b in self.windows)
-            return [start + length] * fits
-        end = self.set_up(start, length)
-        if end == math.inf or not any(a <= start <= b for a, b in self.windows):
-            return []
-        return [end, *(a for a, _ in self.windows if a > end and not self.worked(end, a))]
+    sizes: dict
+    setup_class: str | None
+    blocks: bool
 
 
 class ExactShop:
@@ -86,18 +50,19 @@ class ExactShop:
         self.tick = tick and self.time(tick)
         self.delays = [0, 0, self.per_time // 3, self.per_time // 10, 2 * self.per_time]
         self.keep_batches, self.idle_until = content["keep_batches"], content["idle_until"]
-        self.capacities = {r["name"]: r["capacity"] for r in content.get("resources", ())}
         self.tariff = [(self.time(t), int(p * PARTS)) for t, p in content.get("tariff", [(0, 1)])]
         self.pays_to_draw = any(price < 0 for _, price in self.tariff)
-        self.machines = [self._machine(machine) for machine in content["machines"]]
-        self.jobs = [self._job(job) for job in content["jobs"]]
+        self.machines = [exact_machine(machine, self.time) for machine in content["machines"]]
+        self.jobs = [self._job(job, number) for number, job in enumerate(content["jobs"])]
         self.steps = {
             (number, place): self._step(job, step, content["machines"])
             for number, job in enumerate(content["jobs"])
             for place, step in enumerate(job["operations"])
         }
-        setups = [time for machine in self.machines for time, _ in machine.setups.values()]
-        self.longest_lag = max(*setups, *(step.min_wait for step in self.steps.values()), 0)
+        self.awaited = {member: self._awaited(content["jobs"], *member) for member in self.steps}
+        self.waits = list(self._waits(content["jobs"]))
+        self.resources = ExactResources(content, self)
+        self.longest_lag = self._longest_lag()
 
     def time(self, value, default=None):
         if value is None:
@@ -105,46 +70,57 @@ class ExactShop:
         assert (value * self.per_time).denominator == 1
         return int(value * self.per_time)
 
-    def _machine(self, own):
-        rule, breaks, windows = own.get("maintenance", {}), own.get("breaks", "avoid"), []
-        for opens, closes in sorted(tuple(map(self.time, w)) for w in own.get("available", ())):
-            if breaks != "avoid" and windows and opens <= windows[-1][1]:
-                opens, closes = windows[-1][0], max(closes, windows.pop()[1])
-            windows.append((opens, closes))
-        return Machine(
-            own.get("capacity"),
-            *(int(own.get(name, 0) * PARTS) for name in ("power_per_job", "idle_power")),
-            self.time(rule.get("after")),
-            self.time(rule.get("duration"), 0),
-            int(rule.get("power", 0) * PARTS),
-            windows or [(0, math.inf)],
-            breaks,
-            {
-                (s["from"], s["to"]): (self.time(s["time"]), int(s["cost"] * PARTS))
-                for s in own.get("setups", ())
-            },
-            own.get("initial_family"),
-            own.get("uses", {}),
-        )
-
-    def _job(self, own):
+    def _job(self, own, number):
         dates = self.time(own["release"]), self.time(own.get("due"))
         limit, rate = self.time(own.get("finish_by"), math.inf), own.get("deterioration", 0)
-        return Job(len(own["operations"]), int(own["weight"] * PARTS), *dates, limit, rate)
+        weight, order = int(own["weight"] * PARTS), own.get("order", number)
+        return Job(len(own["operations"]), weight, *dates, limit, rate, order)
 
     def _step(self, job, own, machines):
         usable = {k: m for k, m in enumerate(machines) if m["name"] in own["times"]}
-        powers = own.get("power", {})
+        powers, family = own.get("power", {}), own.get("family", job.get("family"))
         return Step(
             {k: self.time(own["times"][m["name"]]) for k, m in usable.items()},
             {k: int(powers.get(m["name"], m["power"]) * PARTS) for k, m in usable.items()},
             own.get("size", job["size"]),
-            own.get("family", job.get("family")),
+            family,
             self.time(own.get("max_time"), math.inf),
             self.time(own.get("min_wait"), 0),
             self.time(own.get("max_wait"), math.inf),
             own.get("uses", {}),
+            job.get("sizes", {}) | own.get("sizes", {}),
+            own.get("setup_class", job.get("setup_class", family)),
+            own.get("blocks", False),
         )
+
+    def _awaited(self, jobs, job, step):
+        if step:
+            return [(job, step - 1)]
+        others = (k for k, other in enumerate(jobs) if other["name"] in jobs[job].get("after", ()))
+        return [(other, self.jobs[other].steps - 1) for other in others]
+
+    def _waits(self, jobs):
+        """Yield two steps, and the least and most time from one's end to the other's start."""
+        for member, step in self.steps.items():
+            yield from ((own, member, step.min_wait, step.max_wait) for own in self.awaited[member])
+        for job, own in enumerate(jobs):
+            for limit in own.get("wait_limits", ()):
+                yield (
+                    (job, limit["from"] - 1),
+                    (job, limit["to"] - 1),
+                    0,
+                    self.time(limit["max_wait"]),
+                )
+
+    def _longest_lag(self):
+        """Once a blocked machine is left, its stop and its setup are both still to come."""
+        blocks = any(step.blocks for step in self.steps.values())
+        lags = [
+            max([0, *(time for time, _ in own.setups.values())]) + own.stop_duration * blocks
+            for own in self.machines
+        ]
+        lags += (hold.turnaround for hold in self.resources.holds)
+        return max(*lags, *(step.min_wait for step in self.steps.values()))
 
     def whole_factors(self, objectives):
         """Return each objective's whole factors on this shop's measures, and their denominator."""
@@ -162,53 +138,41 @@ class ExactShop:
     def last_date(self, measures):
         dates = [job.release for job in self.jobs]
         dates += [opens for machine in self.machines for opens, _ in machine.windows]
+        dates += [up for machine in self.machines for _, up in machine.downtime]
+        dates += self.resources.dates
         if "earliness_tardiness" in measures:
             dates += [job.due or 0 for job in self.jobs]
         return max(*dates, self.tariff[-1][0] * ("energy_cost" in measures))
 
-    def may_be_instant(self, job, step):
-        """Whether a step and the one before it can both take no time."""
-        return self.tick and all(0 in self.steps[job, k].times.values() for k in (step - 1, step))
+    def may_be_instant(self, *members):
+        return self.tick and all(0 in self.steps[member].times.values() for member in members)
+
+    def class_of(self, members):
+        return self.steps[members[0]].setup_class
 
     def length(self, number, members, position):
         """Return how long a batch lasts; None if the members cannot share it."""
-        steps, capacity = [self.steps[m] for m in members], self.machines[number].capacity
+        steps = [self.steps[m] for m in members]
         stretch = position ** max(self.jobs[job].rate for job, _ in members)
         length = round(max(step.times[number] for step in steps) * Fraction(stretch))
-        fits = capacity is None or sum(step.size for step in steps) <= capacity
-        is_pure = len({step.family for step in steps}) == 1
-        return length if fits and is_pure and all(length <= s.max_time for s in steps) else None
+        is_pure = len({(step.family, step.setup_class) for step in steps}) == 1
+        fits = is_pure and self.machines[number].takes(steps)
+        return length if fits and all(length <= step.max_time for step in steps) else None
 
     def ready(self, member, homes):
-        job, step = member
-        if before := homes.get((job, step - 1)):
-            return before.end + self.steps[member].min_wait
-        return self.jobs[job].release
+        ends = (homes[own].end for own in self.awaited[member] if own in homes)
+        return max([self.jobs[member[0]].release, *(e + self.steps[member].min_wait for e in ends)])
 
-    def allows(self, batch, homes, others):
+    def allows(self, batch, homes, until):
         """Whether the batch keeps its members' waits and deadlines, and finds its resources."""
-        for job, step in batch.members:
-            for later in (step, step + 1):
-                ends = [(job, later - 1), (job, later)]
-                first, second = (batch if m in batch.members else homes.get(m) for m in ends)
-                if first and second:
-                    rule = self.steps[job, later]
-                    if not rule.min_wait <= second.start - first.end <= rule.max_wait:
-                        return False
-            if batch.end > self.jobs[job].finish_by:
+        homes = homes | dict.fromkeys(batch.members, batch)
+        for earlier, later, least, most in self.waits:
+            first, second = homes.get(earlier), homes.get(later)
+            is_concerned = first and second and batch in (first, second)
+            if is_concerned and not least <= second.start - first.end <= most:
                 return False
-        for name, capacity in self.capacities.items() if batch.start < batch.end else ():
-            if amount := self._amount(batch, name):
-                times = (b.start for b in others if batch.start < b.start < batch.end)
-                for time in (batch.start, *times):
-                    held = sum(self._amount(b, name) for b in others if b.start <= time < b.end)
-                    if amount + held > capacity:
-                        return False
-        return True
-
-    def _amount(self, batch, name):
-        holders = self.machines[batch.machine], *(self.steps[m] for m in batch.members)
-        return sum(holder.uses.get(name, 0) for holder in holders)
+        is_in_time = all(batch.end <= self.jobs[job].finish_by for job, _ in batch.members)
+        return is_in_time and self.resources.suffice(homes, batch.start, until)
 
     def power(self, batch):
         highest = max(self.steps[m].powers[batch.machine] for m in batch.members)

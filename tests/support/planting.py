@@ -9,7 +9,8 @@ from collections import defaultdict
 from itertools import accumulate
 from typing import NamedTuple
 
-from tests.support.cases import REGULAR, WAITING
+from tests.support.cases import BY_ORDER, REGULAR, WAITING, is_of_a_trade
+from tests.support.planted_trades import Run, TradeRules, trade_features
 
 MARGIN = 200
 """Nothing happens before this, so that no setup can reach back to time 0."""
@@ -48,17 +49,22 @@ class Planted(NamedTuple):
 
 
 def draw_planted(seed):
-    return _Planting(random.Random(seed)).planted()
+    is_trade = is_of_a_trade(seed)
+    return _Planting(random.Random(f"trade {seed}" if is_trade else seed), is_trade).planted()
 
 
 class _Planting:
-    def __init__(self, rng):
+    def __init__(self, rng, is_trade):
         self.rng, self.objectives = rng, REGULAR + WAITING
         self.has = defaultdict(bool, {name: rng.random() < odds for name, odds in _ODDS.items()})
         if rng.random() < 0.35:
             certain, possible, self.objectives = _SHAPES[rng.choice(list(_SHAPES))]
             drawn = [name for name in possible.split() if rng.random() < 0.3]
             self.has = defaultdict(bool, dict.fromkeys([*certain.split(), *drawn], True))
+        self.is_trade = is_trade
+        if is_trade:
+            self.has |= dict.fromkeys(trade_features(rng), True)
+            self.objectives = self.objectives + 3 * BY_ORDER * self.has["orders"]
         self.has["windows"] |= self.has["breaks"]
         self.tightness = rng.choice([0.1, 0.5, 0.9, 1])
         self.families = [None, *"abcd"][not self.has["families"] : rng.randint(2, 5)]
@@ -80,6 +86,8 @@ class _Planting:
         while sum(job.steps for job in self.jobs) < count:
             is_regular = has["in_line"] or has["kept"] or not has["routes"]
             self.jobs.append(_Job(self, stages if is_regular else rng.randint(1, stages + 1)))
+        for job in self.jobs if has["after"] else ():  # so that some begin when others are done
+            job.ready += rng.randint(0, 8 * count // len(self.machines))
         while waiting := [job for job in self.jobs if len(job.operations) < job.steps]:
             self.add_batch(sorted(waiting, key=lambda job: job.ready + 30 * rng.random()), stages)
         content = {
@@ -91,6 +99,8 @@ class _Planting:
             **self.crew(),
             **self.tariff(),
         }
+        if self.is_trade:
+            TradeRules(self, content).add()
         plan = {"batches": self.batches, "maintenance": self.stops}
         return Planted(content, plan, rng.choice(self.objectives), has)
 
@@ -123,7 +133,8 @@ class _Planting:
         self.batches.append(
             {"machine": machine.name, "start": start, "end": end, "operations": operations}
         )
-        machine.holders.append((start, end, steps))
+        own = [(self.jobs.index(job), len(job.operations) - 1) for job in members]
+        machine.runs.append(Run(len(self.batches), machine.taken, start, end, own, steps))
 
     def time(self, family):
         if self.has["alike"]:
@@ -133,7 +144,7 @@ class _Planting:
     def crew(self):
         changes = []
         for machine in self.machines:
-            for start, end, steps in machine.holders:
+            for _, _, start, end, _, steps in machine.runs:
                 amount = machine.crew + sum(step.get("uses", {}).get("Crew", 0) for step in steps)
                 changes += [(start, amount), (end, -amount)] * (end > start)
         peak = max(accumulate(amount for _, amount in sorted(changes)), default=0)
@@ -202,7 +213,7 @@ class _Machine:
         self.crew = int(shop.sometimes("uses", 0.6))
         self.family = self.initial_family = rng.choice(shop.families)
         self.free, self.ages, self.setups = MARGIN, [0], {}
-        self.loads, self.closed, self.holders = [], [], []
+        self.loads, self.closed, self.runs, self.families = [], [], [], []
 
     def run(self, family, time, rate, ready):
         """Return the next batch's start, end and length."""
@@ -215,10 +226,12 @@ class _Machine:
         begin = max(free, ready - setup) + shop.spare(6)
         if self.has_windows and rng.random() < shop.tightness:
             self.close(math.ceil(self.free + shop.spare(3)), math.floor(begin) - shop.spare(3))
+        self.taken = begin if free == self.free else self.free
         start = self.work(begin, setup, self.breaks == "pause")
         length = time * (len(self.loads) + 1) ** rate
         self.free, self.family = self.work(start, length, self.breaks != "avoid"), family
         self.ages[-1] += length
+        self.families.append(family)
         return start, self.free, length
 
     def setup(self, before, after):

@@ -3,8 +3,21 @@
 import copy
 from fractions import Fraction
 
-_MOMENTS = {"release", "due", "finish_by", "available", "start", "end"}
-_DURATIONS = {"times", "time", "after", "duration", "max_time", "min_wait", "max_wait"}
+_MOMENTS = {"release", "due", "finish_by", "available", "downtime", "start", "end"}
+_DURATIONS = {
+    "times",
+    "time",
+    "after",
+    "duration",
+    "max_time",
+    "min_wait",
+    "max_wait",
+    "turnaround",
+}
+_SETS = {
+    *("jobs", "machines", "setups", "catch_all_setups", "available"),
+    *("after", "wait_limits", "holds", "downtime"),
+}
 
 
 def retimed(document, factor=1, shift=0):
@@ -15,13 +28,16 @@ def retimed(document, factor=1, shift=0):
         return int(exact) if exact.denominator == 1 else float(exact)
 
     def changed(value, key):
-        if key == "tariff":
-            return [[time and number(time, shift), price] for time, price in value]
+        if key in ("tariff", "levels"):
+            return [[time and number(time, shift), amount] for time, amount in value]
         if isinstance(value, dict):
             return {k: changed(item, key if key == "times" else k) for k, item in value.items()}
         if isinstance(value, list):
             return [changed(item, key) for item in value]
-        return number(value, shift * (key in _MOMENTS)) if key in _MOMENTS | _DURATIONS else value
+        is_time = key in _MOMENTS | _DURATIONS and not isinstance(
+            value, str
+        )  # a job is `after` names
+        return number(value, shift * (key in _MOMENTS)) if is_time else value
 
     return changed(document, "")
 
@@ -37,8 +53,7 @@ def renamed(content, rng):
             return {new.get(k, k): changed(item, k) for k, item in items}
         if isinstance(value, list):
             items = [changed(item, "") for item in value]
-            is_a_set = key in ("jobs", "machines", "setups", "catch_all_setups", "available")
-            return rng.sample(items, len(items)) if is_a_set else items
+            return rng.sample(items, len(items)) if key in _SETS else items
         return new.get(value, value) if isinstance(value, str) else value
 
     return changed(content, "")
