@@ -57,6 +57,8 @@ def draw(problem: Problem, result: ResultData, file_format: str) -> bytes:
     """Return a Gantt chart of a single solution, or a plot of a front."""
     names = [problem.name, *(m.name for m in problem.machines), *(j.name for j in problem.jobs)]
     names += {job.family_at(step) or "" for job in problem.jobs for step in job.operations}
+    names += (resource.name for resource in problem.resources)
+    names += {name for machine in problem.machines for name in machine.capacities or ()}
     with canvas("".join(names), file_format) as figure:
         if len(result.solutions) > 1:
             draw_front(figure, problem, result)

@@ -1,8 +1,10 @@
 """What was understood of a problem, in words, before any solve."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from statistics import fmean
 
+from batchshop.commands.rules import rule_rows
 from batchshop.commands.summary import aligned, describe
 from batchshop.core.dates import SECONDS_IN
 from batchshop.core.errors import listing, printable
@@ -66,7 +68,7 @@ def _settings(problem: Problem, words: Wording) -> Iterator[str]:
     rows = [["Units", ", ".join(named) or "none"], ["Objective", ", ".join(problem.objectives)]]
     if problem.starts_at and problem.time_unit:
         rows.append(["Starts", f"{words.moment(0)} ({problem.starts_at[:10]})"])
-    if ends := [closes for m in problem.machines for _, closes in m.available or ()]:
+    if ends := [closes for m in problem.machines if m.available for _, closes in m.windows or ()]:
         rows.append(["Hours run to", words.moment(max(ends))])
     if problem.tariff:
         prices = [price for _, price in problem.tariff]
@@ -74,7 +76,7 @@ def _settings(problem: Problem, words: Wording) -> Iterator[str]:
         rows.append(
             ["Prices", " ".join(f"{show(min(prices))} to {show(max(prices))}{per}".split())]
         )
-    rows += (["Resource", f"{own.name}: {show(own.capacity)}"] for own in problem.resources)
+    rows += rule_rows(problem, words)
     yield from aligned(rows, (0, 1))
 
 
@@ -104,13 +106,15 @@ def _loads(problem: Problem, words: Wording) -> Iterator[str]:
     work: dict[str, float] = defaultdict(float)
     for job in problem.jobs:
         for step in job.operations:
-            size = job.size_at(step)
+            size, named = job.size_at(step), job.sizes_at(step)
             # Work in terms of the centre's mean machine, so that large and small ones add up.
             shares = defaultdict(list)
             for name, time in step.times.items():
                 if machines[name].holds(size):
                     centre = machines[name].work_centre or name
-                    shares[centre].append(time * _share(size, machines[name], centres[centre]))
+                    shares[centre].append(
+                        time * _share(size, named, machines[name], centres[centre])
+                    )
             for centre, own in shares.items():
                 work[centre] += min(own) / len(shares)
     until = max((job.due for job in problem.jobs if job.due is not None), default=None)
@@ -132,13 +136,21 @@ def _loads(problem: Problem, words: Wording) -> Iterator[str]:
         yield f"  In {listing(overrun)}, loads may also run on after hours."
 
 
-def _share(size: float, machine: Machine, centre: Sequence[Machine]) -> float:
-    capacities = [other.capacity for other in centre if other.capacity]
-    return size * len(capacities) / sum(capacities) if machine.capacity else 1
+def _share(
+    size: float, named: Mapping[str, float], machine: Machine, centre: Sequence[Machine]
+) -> float:
+    """By the capacity that a step takes most of."""
+    if not machine.runs_batches:
+        return 1
+    shares = [size / fmean(m.capacity for m in centre if m.capacity)] if machine.capacity else []
+    for name in (name for name, most in (machine.capacities or {}).items() if most):
+        alike = (m.capacities[name] for m in centre if m.capacities and name in m.capacities)
+        shares.append(named.get(name, 0) / fmean(alike))
+    return max(shares, default=0)
 
 
 def _open_time(machine: Machine, until: float) -> float:
-    windows = [(0, until)] if machine.available is None else joined(machine.available)
+    windows = [(0, until)] if machine.windows is None else joined(machine.windows)
     return sum(min(closes, until) - opens for opens, closes in windows if opens < until)
 
 

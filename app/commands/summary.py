@@ -6,12 +6,16 @@ from pathlib import Path
 from batchshop.core.checker.values import measure_schedule
 from batchshop.core.errors import printable
 from batchshop.core.objectives import MEASURES
+from batchshop.core.problem.rules import rules_used
 from batchshop.core.problem.shop import Problem
 from batchshop.core.result import Solution
 from batchshop.core.wording import Wording, counted
 from batchshop.files.outputs import Result
 from batchshop.models.processes.isolation import SOLVER_DIED
 from batchshop.reports.orders import Delivery, has_due_dates, job_deliveries, order_deliveries
+from batchshop.reports.resources import usages
+from batchshop.reports.timeline import Timeline, timeline_of
+from batchshop.reports.waits import tightest_first, waits_of
 from batchshop.running.misses import NEAREST
 
 _FRONT_ROWS = 9
@@ -88,6 +92,22 @@ def _outcome(problem: Problem, solution: Solution) -> Iterator[str]:
     for name, value in measure_schedule(problem, solution).items() if problem.tariff else ():
         if "power" in MEASURES[name].unit and name not in {*solution.values, *solution.then}:
             yield f"The {MEASURES[name].wording} is {words.value(name, value)}."
+    if rules_used(problem).keys() & {"blocks", "holds", "wait_limits"}:
+        yield from map(printable, _pinches(timeline_of(problem, solution), words))
+
+
+def _pinches(timeline: Timeline, words: Wording) -> Iterator[str]:
+    if total := sum(blocked := timeline.blocked_times.values()):
+        machine = max(timeline.blocked_times, key=timeline.blocked_times.__getitem__)
+        longest = f"{machine} for {words.duration(max(blocked))}"
+        yield f"Machines are blocked for {words.duration(total)} in all; {longest}."
+    if tools := [usage for usage in usages(timeline) if usage.holdings]:
+        busiest = max(tools, key=lambda usage: usage.share)
+        yield f"The busiest tool is {busiest.resource.name}, used {busiest.share:.0%} of the time."
+    for wait in tightest_first(w for w in waits_of(timeline) if w.rule == "wait_limits")[:1]:
+        slack, place = wait.slack or 0, f"{wait.job.name}, step {wait.job.label_of(wait.step)}"
+        spare = f"{words.duration(abs(slack))} {'over' if slack < 0 else 'to spare'}"
+        yield f"The tightest wait limit is at {place}: {spare}."
 
 
 def _credits(result: Result) -> Iterator[str]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from batchshop.core.checker.hours import Hours
 from batchshop.core.checker.resources import Shortage, exceeds, shortages, uses_of, while_working
-from batchshop.core.checker.waits import mistimings
+from batchshop.core.checker.waits import leavings, mistimings
 from batchshop.core.errors import listing
 from batchshop.core.numbers import SPACING, coincide, is_by, show
 from batchshop.core.problem.rules import rules_used
@@ -229,14 +229,8 @@ class _Checker:
 
     def _blocked_until(self, batch: Batch) -> tuple[float, str]:
         """Return when the last member that blocks the machine goes on, and which that is."""
-        leavings = [
-            (later.start, f"job {name!r} leaves the machine")
-            for name, step in batch.operations
-            if 1 <= step < len(route := self.routes.get(name, []))
-            and self.jobs[name].operations[step - 1].blocks
-            and (later := route[step])
-        ]
-        return max(leavings, default=(0.0, ""))
+        left, name, _ = max(leavings(batch, self.jobs, self.routes), default=(0.0, "", 0))
+        return left, f"job {name!r} leaves the machine"
 
     def _resources(self, schedule: Schedule) -> Violations:
         uses = uses_of(self.problem, schedule, self.routes) if self.problem.resources else {}

@@ -42,6 +42,17 @@ def mistimings(job: Job, step: int, routes: Routes, words: Wording) -> Iterator[
         yield Mistiming("finish_by", fault, home.end - due)
 
 
+def leavings(
+    batch: Batch, jobs: Mapping[str, Job], routes: Routes
+) -> Iterator[tuple[float, str, int]]:
+    """Yield when each member that blocks the machine goes on, with its job and its step there."""
+    for name, step in batch.operations:
+        route = routes.get(name, ())
+        blocks = 1 <= step < len(route) and jobs[name].operations[step - 1].blocks
+        if blocks and (later := route[step]):
+            yield later.start, name, step
+
+
 def _too_soon(home: Batch, cause: str, ready: float, words: Wording) -> Mistiming:
     fault = f"starts at {words.moment(home.start)}, before {cause} at {words.moment(ready)}"
     return Mistiming("route", fault)

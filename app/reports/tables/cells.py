@@ -16,6 +16,7 @@ from batchshop.reports.verdicts import calendar_for
 
 Medium = Literal["workbook", "csv", "page", "frames"]
 _LONGEST_NUMBER = 9
+_MOST_DAYS = 2_958_465  # Excel shows neither a longer duration nor a negative one.
 
 
 class Cells:
@@ -26,6 +27,7 @@ class Cells:
         self.words, self._medium = Wording(problem), medium
         self._calendar = calendar_for(problem, timeline.makespan)
         self._unit, self.name = problem.time_unit, cache(quoted)
+        self._longest = _MOST_DAYS * SECONDS_IN["d"] / SECONDS_IN[self._unit or "d"]
         self.moment, self.duration = cache(self._moment), cache(self._duration)
         self._detail = cache(lambda text: text and printable(tidied(text)))
 
@@ -36,10 +38,15 @@ class Cells:
             return time
         return self._calendar.date_of(time)
 
+    def deadline(self, time: float | None) -> object:
+        """Empty for one so far off that a column of dates could not hold it."""
+        is_shown = time is not None and (not self._calendar or self._calendar.reaches(time))
+        return self.moment(time) if is_shown else None
+
     def _duration(self, time: float | None) -> object:
         if time is None or not self._unit or self._medium == "frames":
             return time
-        if self._medium == "workbook" and self._calendar:
+        if self._medium == "workbook" and self._calendar and 0 <= time < self._longest:
             return timedelta(seconds=time * SECONDS_IN[self._unit])
         return self.words.duration(time)
 

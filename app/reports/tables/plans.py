@@ -2,13 +2,18 @@
 
 import msgspec
 
+from batchshop.core.numbers import tidy
 from batchshop.core.problem.shop import Problem
 from batchshop.core.result import ResultData
 from batchshop.instances.tables.grids import Table, quoted, to_csv
 from batchshop.reports.orders import has_due_dates
+from batchshop.reports.runs import down_hours
 from batchshop.reports.tables.cells import Cells, Medium, detail_titles, with_details
 from batchshop.reports.tables.changes import by_urgency, changes_table
-from batchshop.reports.tables.dispatch import Rows, dispatch_list, load_sheets
+from batchshop.reports.tables.dispatch import dispatch_list
+from batchshop.reports.tables.loads import load_sheets
+from batchshop.reports.tables.rules import tools_table, waits_table
+from batchshop.reports.tables.steps import Rows
 from batchshop.reports.timeline import timeline_of
 from batchshop.reports.verdicts import verdicts
 
@@ -28,7 +33,8 @@ class _PlanTables:
             tables.append(self._orders())
         if (changes := self._solution.changes) or self._result.frozen_until is not None:
             tables.append(changes_table(by_urgency(changes), self._cells))
-        return tables
+        rules = (table(self._timeline, self._cells) for table in (tools_table, waits_table))
+        return [*tables, *(table for table in rules if table.rows)]
 
     def dispatch(self) -> Table:
         return dispatch_list(self._timeline, self._cells)
@@ -98,6 +104,11 @@ class _PlanTables:
         for machine, account in timeline.accounts.items():
             share = round(100 * account.busy_time / (timeline.makespan or 1))
             yield [quoted(f"utilisation of {machine} (%)"), share]
+        for own in problem.machines:
+            down = sum(end - begin for begin, end in down_hours(own, timeline.makespan))
+            times = {"blocked time": timeline.blocked_times[own.name], "downtime": tidy(down)}
+            for what, time in (pair for pair in times.items() if pair[1]):
+                yield [quoted(cells.duration_title(f"{what} of {own.name}")), cells.duration(time)]
 
     def _circumstances(self) -> Rows:
         """The freeze and what it waived are read back, so that `check` accepts the past."""

@@ -1,5 +1,5 @@
 // Search, filters, and the panel with a chosen order's route or a chosen load's contents.
-const chosen = { order: null, run: null, found: null };
+const chosen = { order: null, run: null, resource: null, found: null };
 const FILTERS = { all: () => true, late: (run) => run.isLate, changed: (run) => run.hasMoved || run.hasNew, critical: (run) => run.isCritical };
 const MOST_LOTS_SHOWN = 50;
 
@@ -7,6 +7,7 @@ const showsCriticalPath = () => data.minimisesMakespan || byId("filter").value =
 
 function isHighlighted(run) {
   if (chosen.run) return run === chosen.run;
+  if (chosen.resource) return resourcesOf(run).includes(chosen.resource);
   if (chosen.order) return run.steps.some((step) => step.job.order === chosen.order);
   return FILTERS[byId("filter").value](run) && (!chosen.found || run.steps.some((step) => chosen.found.has(step.job.order)));
 }
@@ -30,7 +31,7 @@ function showPanel(title, ...parts) {
 }
 
 function chooseOrder(order) {
-  Object.assign(chosen, { order, run: null });
+  Object.assign(chosen, { order, run: null, resource: null });
   gantt.reach = 0;
   if (!order) {
     showPanel(null);
@@ -45,7 +46,8 @@ function chooseOrder(order) {
       isSplit && element("h3", {}, job.name),
       element("p", { className: "hint" }, detailsOf(job).join(" · ")),
       job.finishBy !== null && element("p", {}, `Must finish by ${moment(job.finishBy)}`),
-      element("ol", { className: "route" }, ...job.steps.flatMap((step) => [waitItem(step), stepItem(step)])),
+      element("ol", { className: "route" }, ...job.steps.flatMap((step) => [waitItem(step), stepItem(step)]), ...job.goesInto.map(assemblyItem)),
+      ...job.holds.map(holdItem),
     ]),
     lots.length > MOST_LOTS_SHOWN && element("p", { className: "hint" }, `These are the first ${MOST_LOTS_SHOWN} lots.`),
   );
@@ -56,7 +58,8 @@ function chooseOrder(order) {
 function bringIntoView(order) {
   const [{ release, finishBy }] = order.lots, busiest = greatest(plan.lanes.map((lane) => lane.runs.length));
   const span = Math.max(order.end - order.start, Math.min(1, 20 / busiest) * wholeSpan()), middle = (order.start + order.end) / 2;
-  const times = [order.start, order.end, ...[release, order.due, finishBy].filter((time) => time !== null && Math.abs(time - middle) < 3 * span)];
+  const linked = order.lots.flatMap((job) => [...job.steps[0].waits.map(({ earlier }) => earlier.run.start), ...job.goesInto.map(({ step }) => step.run.end)]);
+  const times = [order.start, order.end, ...[release, order.due, finishBy, ...linked].filter((time) => time !== null && Math.abs(time - middle) < 3 * span)];
   const from = least(times), to = greatest(times), margin = Math.max(0.04 * span, (span - (to - from)) / 2);
   gantt.reach = to + 0.04 * span;
   byId("lanes").scrollTop = gantt.laneHeight * least(stepsOf(order).map((step) => step.run.lane.index));
@@ -65,25 +68,25 @@ function bringIntoView(order) {
 
 function waitItem(step) {
   const waits = waitsOf(step);
-  const limit = step.maxWait !== null && `May wait ${duration(step.maxWait)} at most`;
   const lines = waits.map(([cause, time]) => element("div", {}, `Waits ${duration(time)} ${cause}`));
-  return (lines.length || limit) && element("li", { className: "wait" }, ...lines, limit);
+  return (lines.length || step.waits.length) && element("li", { className: "wait" }, ...lines, ...step.waits.map(limitLine));
 }
 
 function stepItem(step) {
   const { run } = step, others = run.steps.length - 1;
-  const facts = [recipeOf(run), fillOf(run) !== null && `${percent(fillOf(run))} full`, others && `with ${counted(others, "other")}`, run.pauses.length && `paused for ${duration(lengthOf(run.pauses))}`];
+  const facts = [recipeOf(run), run.setupClass, fillOf(run) !== null && `${percent(fillOf(run))} full`, others && `with ${counted(others, "other")}`, run.pauses.length && `paused for ${duration(lengthOf(run.pauses))}`];
   return element(
     "li", { className: "step", style: `border-color: ${shadesFor(run).full}`, onclick: () => chooseRun(run) },
     element("strong", {}, `Step ${step.label} on ${run.lane.name}`),
     element("div", {}, period(run.start, run.end)),
     element("div", { className: "hint" }, [...detailsOf(step), ...facts.filter(Boolean)].join(" · ")),
+    ...run.blockers.filter(({ job }) => job === step.job).map(({ until }) => element("div", {}, `Blocks it for ${duration(until - run.end)} more`)),
     step.isChanged && element("div", { className: "changed" }, step.before ? `Was on ${placeOf(step.before)}` : "New"),
   );
 }
 
 function chooseRun(run) {
-  Object.assign(chosen, { order: null, run });
+  Object.assign(chosen, { order: null, run, resource: null });
   const members = run.steps.map((step) => element(
     "li", { className: "step", onclick: () => chooseOrder(step.job.order) },
     element("div", { className: step.job.lateBy ? "late" : "" }, memberLine(step)),
@@ -94,12 +97,16 @@ function chooseRun(run) {
 }
 
 function factsOf(run) {
-  const { capacity } = run.lane;
+  const { capacity, capacities, minLoad, down } = run.lane;
   return [
     `${period(run.start, run.end)} (${duration(run.end - run.start)})`,
-    run.pauses.length && `Paused for ${duration(lengthOf(run.pauses))} outside the shift`,
-    capacity && `${percent(fillOf(run))} full: ${number(run.load)} of ${size(capacity)}`,
+    run.pauses.length && `Paused for ${duration(lengthOf(run.pauses))} ${run.pauses.some((pause) => during(down, ...pause).length) ? "while the machine is down or closed" : "outside the shift"}`,
+    ...run.blockers.map(({ job, until }) => `Blocked by ${job.name} until ${moment(until)} (${duration(until - run.end)})`),
+    capacity && `${percent(run.load / capacity)} full: ${number(run.load)} of ${size(capacity)}`,
+    ...capacities.map(([name, most], index) => `${name}: ${number(run.namedLoads[index])} of ${number(most)}`),
+    minLoad && `The least load is ${size(minLoad)}`,
     recipeOf(run) && `Recipe ${recipeOf(run)}`,
+    run.setupClass && `Setup class ${run.setupClass}`,
     ...run.uses.map(([resource, need]) => `Holds ${number(need)} of ${data.resources[resource].name}`),
     run.isPinned && "Pinned",
     run.isCritical && showsCriticalPath() && "On the critical path",
@@ -111,7 +118,8 @@ function memberLine(step) {
   return [
     job.name,
     `step ${step.label}${isNumbered ? ` of ${job.steps.length}` : ""}`,
-    step.run.lane.capacity && (data.sizeUnit ? size(step.size) : `size ${number(step.size)}`),
+    step.run.lane.runsBatches && (data.sizeUnit ? size(step.size) : `size ${number(step.size)}`),
+    ...holdsAt(step).map((hold) => `holds ${hold.resource.name}`),
     job.lateBy && `late by ${duration(job.lateBy)}`,
     step.isChanged && (step.before ? `was on ${placeOf(step.before)}` : "new"),
   ].filter(Boolean).join(", ");

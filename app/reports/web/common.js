@@ -4,6 +4,7 @@ const byId = (id) => document.getElementById(id);
 const COLOURS = {
   work: "#1f5fa8", setup: "#e9b020", stop: "#4a4a4a", closed: "#e6e8eb", idle: "#9fb2c6", late: "#d01414", ink: "#1c2530",
   faint: "#596675", rule: "#dfe4ea", border: "#aeb8c4", frozen: "#7a1fa8", chosen: "#e07000", moved: "#7a1fa8", added: "#08752f",
+  blocked: "#8a5a2b", down: "#d99a9a", held: "#74b59a", turnaround: "#d3e8df",
 };
 const DAYS = "Sun Mon Tue Wed Thu Fri Sat".split(" ");
 const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");

@@ -56,6 +56,17 @@ function box(pen, colour, start, end, top, height, narrowest = 1) {
   pen.fillRect(x, top, Math.max(narrowest, Math.min(xOf(end), 2 * (gantt.left + gantt.width)) - x), height);
 }
 
+const hatchings = new Map();
+
+function hatching(pen, colour) {
+  if (!hatchings.has(colour)) {
+    const tile = element("canvas", { width: 6, height: 6 }), own = Object.assign(tile.getContext("2d"), { fillStyle: colour });
+    for (let y = 0; y < 6; y++) for (const x of [5 - y, -1 - y, 11 - y]) own.fillRect(x, y, 2, 1);
+    hatchings.set(colour, pen.createPattern(tile, "repeat"));
+  }
+  return hatchings.get(colour);
+}
+
 function write(pen, text, x, y, style) {
   Object.assign(pen, style).fillText(text, x, y);
 }
@@ -114,7 +125,7 @@ function measureNames(pen) {
   pen.font = font(12, 600);
   const centres = widest(plan.lanes.map((lane) => lane.centre));
   gantt.centreWidth = centres && Math.min(ROOM.centre, centres + ROOM.margin + 2);
-  const names = widest(plan.lanes.flatMap((lane) => [lane.name, capacityOf(lane)]));
+  const names = Math.max(widest(plan.lanes.map((lane) => lane.name)), 0.8 * widest(plan.lanes.map(capacityOf)));
   gantt.left = Math.max(strips().length ? ROOM.centre : ROOM.day, gantt.centreWidth + Math.min(ROOM.name, names + ROOM.margin));
 }
 
@@ -126,7 +137,8 @@ function draw() {
   for (const lane of lanes) drawName(pen, lane, lane === lanes[0]);
   clipToTimes(pen, height);
   for (const lane of lanes) {
-    for (const [from, to] of closedDuring(lane, gantt.from, gantt.to)) box(pen, COLOURS.closed, from, to, topOf(lane) + 1, gantt.laneHeight - 1);
+    for (const [from, to] of during(lane.closed, gantt.from, gantt.to)) box(pen, COLOURS.closed, from, to, topOf(lane) + 1, gantt.laneHeight - 1);
+    for (const [from, to] of during(lane.down, gantt.from, gantt.to)) box(pen, hatching(pen, COLOURS.down), from, to, topOf(lane) + 1, gantt.laneHeight - 1);
   }
   drawGrid(pen, marks, height);
   for (const lane of lanes) for (const run of runsDuring(lane, gantt.from, gantt.to)) drawRun(pen, run);
@@ -136,10 +148,15 @@ function draw() {
   drawStrips(marks);
 }
 
-const capacityOf = (lane) => (lane.capacity === null ? "" : data.sizeUnit ? size(lane.capacity) : `holds ${number(lane.capacity)}`);
+function capacityOf({ capacity, capacities, minLoad }) {
+  const range = capacity === null ? minLoad && `at least ${size(minLoad)}` : `${minLoad ? `${number(minLoad)} to ` : ""}${size(capacity)}`;
+  const text = [range, ...capacities.map(([name, most]) => amount(most, name))].filter(Boolean).join("; ");
+  return range && !data.sizeUnit ? `holds ${text}` : text;
+}
+
 const beginningOf = (run) => run.stop?.[0] ?? run.setupStart;
-const runsDuring = ({ runs }, from, to) => runs.slice(firstIndex(runs, (run) => run.end >= from), firstIndex(runs, (run) => beginningOf(run) > to));
-const closedDuring = ({ closed }, from, to) => closed.slice(firstIndex(closed, (hours) => hours[1] > from), firstIndex(closed, (hours) => hours[0] >= to));
+const runsDuring = ({ runs }, from, to) => runs.slice(firstIndex(runs, (run) => run.emptied >= from), firstIndex(runs, (run) => beginningOf(run) > to));
+const during = (periods, from, to) => periods.slice(firstIndex(periods, (hours) => hours[1] > from), firstIndex(periods, (hours) => hours[0] >= to));
 
 function drawName(pen, lane, isTopmost) {
   const top = topOf(lane), middle = top + gantt.laneHeight / 2, x = gantt.centreWidth + 2, room = gantt.left - x - 4;
@@ -150,8 +167,9 @@ function drawName(pen, lane, isTopmost) {
   Object.assign(pen, { fillStyle: COLOURS.ink, font: font(12, 600), textAlign: "left" });
   if (opensCentre || isTopmost) pen.fillText(shortened(pen, lane.centre, gantt.centreWidth - 6, 1), 2, Math.max(top, closesCentre ? top : 0) + 12);
   pen.font = font(12);
-  pen.fillText(shortened(pen, lane.name, room, 1), x, middle - (lane.capacity === null ? 0 : 6));
-  write(pen, capacityOf(lane), x, middle + 8, { fillStyle: COLOURS.faint, font: font(10) });
+  pen.fillText(shortened(pen, lane.name, room, 1), x, middle - (capacityOf(lane) ? 6 : 0));
+  pen.font = font(10);
+  write(pen, shortened(pen, capacityOf(lane), room), x, middle + 8, { fillStyle: COLOURS.faint });
 }
 
 function drawMoment(pen, time, label, colour, height, row = 0) {

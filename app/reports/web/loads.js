@@ -1,7 +1,7 @@
 // One load in its lane: its recipe's colour, as high as it is full, with labels and marks.
 // No hue is red or yellow, which are left to lateness and setups.
 const HUES = [[205, 70], [140, 45], [275, 50], [28, 85], [178, 50], [320, 50], [80, 50], [235, 60], [25, 30], [210, 12]];
-const BAR = { margin: 3, framed: 4, labelled: 11, smallPrint: 45, line: 12, uprightLine: 9, mark: 4.5, dimmed: 0.18 };
+const BAR = { margin: 3, framed: 4, labelled: 11, smallPrint: 45, line: 12, uprightLine: 9, mark: 4.5, notch: 6, dimmed: 0.18 };
 
 function shadesOf(index) {
   const [hue, saturation] = HUES[index % HUES.length], turn = Math.floor(index / HUES.length);
@@ -13,8 +13,11 @@ const SHADES = Array.from({ length: 6 * HUES.length }, (_, index) => shadesOf(in
 // Where there are no recipes, a job that runs alone has its own colour.
 function shadesFor(run) {
   if (data.recipes.length) return SHADES[run.recipe === null ? HUES.length - 1 : run.recipe % SHADES.length];
-  return SHADES[run.lane.capacity ? 0 : run.steps[0].job.index % SHADES.length];
+  return SHADES[run.lane.runsBatches ? 0 : run.steps[0].job.index % SHADES.length];
 }
+
+// Where other capacities share in the fill, its height says nothing of the size.
+const showsMinLoad = (lane) => lane.minLoad && lane.capacity && !lane.capacities.length;
 
 function barOf(run) {
   const x = xOf(run.start), width = Math.max(1, xOf(run.end) - x);
@@ -32,6 +35,8 @@ function drawRun(pen, run) {
     box(pen, shades.full, from, to, top + height - filled, filled);
     if (width >= BAR.framed) Object.assign(pen, { strokeStyle: shades.edge, lineWidth: 0.6 }).strokeRect(xOf(from), top, xOf(to) - xOf(from), height);
   }
+  if (run.blockers.length) box(pen, hatching(pen, COLOURS.blocked), run.end, run.emptied, top + height / 4, height / 2);
+  if (showsMinLoad(run.lane)) box(pen, COLOURS.ink, run.start, run.start, top + height * (1 - run.lane.minLoad / run.lane.capacity), 1.5, Math.min(width, BAR.notch));
   for (const [from, to] of run.pauses) dashed(pen, shades.edge, from, to, top + height - 2);
   if (width >= BAR.labelled) drawLabels(pen, run, bar);
   if (run.isLate) box(pen, COLOURS.late, run.start, run.end, top - 1, 4, 2);
@@ -53,6 +58,10 @@ function dashed(pen, colour, from, to, top, height = 0) {
   pen.beginPath();
   if (height) pen.rect(left, top, right - left, height);
   else for (const x of [left, right]) pen.lineTo(x, top);
+  strokeDashed(pen, colour);
+}
+
+function strokeDashed(pen, colour) {
   Object.assign(pen, { strokeStyle: colour, lineWidth: 1.5 }).setLineDash([4, 3]);
   pen.stroke();
   pen.setLineDash([]);
@@ -109,7 +118,6 @@ function wrapped(names, fits, mostLines) {
 
 // Joins an order's steps, and shows where they were before and the dates that it has to keep.
 function drawRoute(pen, order, height) {
-  const middleOf = (run) => topOf(run.lane) + gantt.laneHeight / 2;
   for (const step of stepsOf(order)) {
     const { x, width, top, height: tall } = barOf(step.run), previous = step.job.steps[step.index - 1]?.run;
     const oldLane = step.before && plan.lanes.find((lane) => lane.name === step.before[0]);
@@ -118,12 +126,10 @@ function drawRoute(pen, order, height) {
       dashed(pen, COLOURS.moved, old.start, old.end, topOf(oldLane) + BAR.margin, tall);
     }
     Object.assign(pen, { strokeStyle: COLOURS.chosen, lineWidth: 2 }).strokeRect(x, top, width, tall);
-    if (!previous) continue;
-    pen.beginPath();
-    for (const [time, run] of [[previous.end, previous], [previous.end, step.run], [step.run.start, step.run]]) pen.lineTo(xOf(time), middleOf(run));
-    pen.stroke();
-    if (step.maxWait !== null) box(pen, "#e0700066", previous.end, previous.end + step.maxWait, top + tall + 1, 3, 2);
+    for (const wait of step.waits) drawWait(pen, wait);
+    if (previous) drawElbow(pen, previous, step.run, COLOURS.chosen);
   }
+  for (const wait of order.lots.flatMap((job) => job.goesInto)) drawLink(pen, wait);
   const [{ release, finishBy }] = order.lots;
   if (release) drawMoment(pen, release, "material", COLOURS.faint, height);
   if (order.due !== null) drawMoment(pen, order.due, "due", order.lateBy ? COLOURS.late : COLOURS.added, height);

@@ -2,11 +2,11 @@
 const MOST = { rows: 300, detailColumns: 4, recipeKeys: 24, runsInFirstView: 200 };
 const hasDueDates = data.jobs.some(([, , due]) => due !== null);
 
-// A row that is about an order chooses it.
-function fillTable(id, header, rows, orders = []) {
+// A row that is about an order or a resource chooses it.
+function fillTable(id, header, rows, subjects = [], pick = chooseOrder) {
   const cell = (content) => (content instanceof HTMLTableCellElement ? content : element("td", {}, content));
-  const choice = (order) => order && { className: "choice", onclick: () => { chooseOrder(order); byId("tools").scrollIntoView(); } };
-  const body = rows.map((cells, rank) => element("tr", choice(orders[rank]), ...cells.map(cell)));
+  const choice = (subject) => subject && { className: "choice", onclick: () => { pick(subject); byId("tools").scrollIntoView(); } };
+  const body = rows.map((cells, rank) => element("tr", choice(subjects[rank]), ...cells.map(cell)));
   byId(id).replaceChildren(element("tr", {}, ...header.map((title) => element("th", {}, title))), ...body);
 }
 
@@ -30,13 +30,18 @@ function showHeadline() {
 
 function showLegend() {
   const swatch = (index) => `background: ${SHADES[index].full}`, mark = (colour, corners) => `width: 10px; height: 10px; background: ${colour}; clip-path: polygon(${corners})`;
+  const hatched = (colour) => `background: repeating-linear-gradient(135deg, ${colour} 0 1.5px, #fff 0 4px)`;
   const keys = [
     ...data.recipes.slice(0, MOST.recipeKeys).map((recipe, index) => [true, swatch(index), recipe]),
-    [data.machines.some((machine) => machine.capacity), "background: linear-gradient(#fff 40%, #9fb2c6 0); border: 1px solid #596675", "fill"],
+    [data.machines.some((machine) => machine.runsBatches), "background: linear-gradient(#fff 40%, #9fb2c6 0); border: 1px solid #596675", "fill"],
+    [data.machines.some(showsMinLoad), `border-top: 1.5px solid ${COLOURS.ink}; width: 6px; height: 6px`, "least load"],
     [anyRun((run) => run.isLate), `border-top: 4px solid ${COLOURS.late}`, `late ${data.noun}`],
     [anyRun((run) => run.setupStart < run.start), `background: ${COLOURS.setup}; height: 6px; vertical-align: 1px`, "setup"],
     [anyRun((run) => run.stop), `background: ${COLOURS.stop}`, "maintenance"],
     [data.machines.some((machine) => machine.closed.length), `background: ${COLOURS.closed}`, "closed"],
+    [data.machines.some((machine) => machine.down.length), hatched(COLOURS.down), "downtime"],
+    [anyRun((run) => run.blockers.length), `${hatched(COLOURS.blocked)}; height: 7px`, "blocked"],
+    [plan.resources.some(({ rows, holds }) => rows && holds.some((hold) => hold.free > hold.returned)), `background: ${COLOURS.turnaround}`, "turnaround"],
     [anyRun((run) => run.pauses.length), `border-top: 2px dashed ${COLOURS.faint}; height: 7px`, "paused"],
     [anyRun((run) => run.hasMoved), mark(COLOURS.moved, "50% 0, 100% 50%, 50% 100%, 0 50%"), "moved"],
     [anyRun((run) => run.hasNew), mark(COLOURS.added, "50% 0, 100% 100%, 0 100%"), "new"],
@@ -49,10 +54,13 @@ function showLegend() {
 
 function showMachines() {
   const span = plan.makespan || 1;
-  fillTable("machines", ["Machine", "Share of the plan's time", "Working", "Loads", "Mean fill"], plan.lanes.map(({ name, capacity, runs, account }) => {
-    const shares = [COLOURS.work, COLOURS.setup, COLOURS.stop].map((colour, part) => [account[part] / span, colour]);
-    const fill = capacity && runs.length ? percent(total(runs.map(fillOf)) / runs.length) : "";
-    return [name, bar(shares), percent(shares[0][0]), number(runs.length), fill];
+  const blockedOn = (lane) => lane.account[3], downOn = (lane) => total(during(lane.down, 0, span).map(([from, to]) => Math.min(to, span) - from));
+  const losses = [["Blocked", blockedOn], ["Down", downOn]].filter(([, timeOn]) => plan.lanes.some(timeOn));
+  fillTable("machines", ["Machine", "Share of the plan's time", "Working", ...losses.map(([title]) => title), "Loads", "Mean fill"], plan.lanes.map((lane) => {
+    const { name, runsBatches, runs, account } = lane, times = [...account, downOn(lane)];
+    const shares = [COLOURS.work, COLOURS.setup, COLOURS.stop, COLOURS.blocked, COLOURS.down].map((colour, part) => [times[part] / span, colour]);
+    const fill = runsBatches && runs.length ? percent(total(runs.map(fillOf)) / runs.length) : "";
+    return [name, bar(shares), percent(shares[0][0]), ...losses.map(([, timeOn]) => (timeOn(lane) ? duration(timeOn(lane)) : "")), number(runs.length), fill];
   }));
   const energy = total(plan.energy), colours = [COLOURS.work, COLOURS.idle, COLOURS.stop];
   const rows = ["Working", "Idling and setups", "Maintenance"].map((label, use) => (
@@ -88,15 +96,18 @@ function showChanges() {
 function choose(index) {
   plan = unpack(data.plans[(data.chosen = index)]);
   for (const list of [plan.lanes, plan.jobs]) list.forEach((item, position) => { item.index = position; });
+  Object.assign(chosen, { order: null, run: null, resource: null });
   markChosen();
   showHeadline();
   showLegend();
   showMachines();
+  showResources();
+  showWaits();
   showChanges();
   measureNames(byId("gantt").getContext("2d"));
   Object.assign(gantt, { from: 0, to: wholeSpan() });
   find();
-  const isLong = data.calendar && plan.lanes.some((lane) => lane.capacity && lane.runs.length > MOST.runsInFirstView);
+  const isLong = data.calendar && plan.lanes.some((lane) => lane.runsBatches && lane.runs.length > MOST.runsInFirstView);
   if (isLong && !chosen.order) viewDays(7, data.frozenUntil ?? 0);
 }
 

@@ -3,8 +3,8 @@ let plan = null;
 
 function unpack(packed) {
   const jobs = data.jobs.map(([name, release, due, finishBy, route, details]) => {
-    const job = { name, release, due, finishBy, details: details ?? {} };
-    job.steps = data.routes[route].map(([label, minWait, maxWait, own], index) => ({ job, index, label: label ?? String(index + 1), minWait, maxWait, details: own ?? {} }));
+    const job = { name, release, due, finishBy, details: details ?? {}, holds: [], goesInto: [] };
+    job.steps = data.routes[route].map(([label, minWait, own], index) => ({ job, index, label: label ?? String(index + 1), minWait, waits: [], details: own ?? {} }));
     return job;
   });
   const lanes = packed.lanes.map((runs, index) => {
@@ -21,14 +21,32 @@ function unpack(packed) {
     const step = Object.assign(jobs[job].steps[index], { isChanged: true, before });
     step.run[before ? "hasMoved" : "hasNew"] = true;
   }
-  return { ...packed, lanes, jobs, orders: ordersOf(jobs) };
+  const waits = packed.waits.map(([job, index, earlierJob, earlierIndex, most, slack]) => {
+    const wait = { step: jobs[job].steps[index], earlier: jobs[earlierJob].steps[earlierIndex], most, slack, isLink: job !== earlierJob };
+    wait.step.waits.push(wait);
+    if (wait.isLink) wait.earlier.job.goesInto.push(wait);
+    return wait;
+  });
+  const resources = packed.resourceUse.map((usage, index) => unpackResource({ ...data.resources[index], ...usage }, jobs));
+  return { ...packed, lanes, jobs, waits, resources, orders: ordersOf(jobs) };
 }
 
 function unpackRun([start, end, recipe, members, more], lane, jobs) {
-  const run = { lane, start, end, recipe, setupStart: start, stop: null, pauses: [], uses: [], ...more };
+  const run = { lane, start, end, recipe, setupStart: start, stop: null, pauses: [], uses: [], blockers: [], ...more };
+  run.blockers = run.blockers.map(([job, until]) => ({ job: jobs[job], until }));
+  run.emptied = greatest([end, ...run.blockers.map(({ until }) => until)]);
   run.steps = members.map(([job, index, share]) => Object.assign(jobs[job].steps[index], { run, size: share }));
   run.load = total(run.steps.map((step) => step.size));
   return run;
+}
+
+function unpackResource(resource, jobs) {
+  resource.holds = resource.holds.map(([job, first, last, need, taken, returned, free, row]) => {
+    const hold = { resource, job: jobs[job], first: jobs[job].steps[first], last: jobs[job].steps[last], need, taken, returned, free, row };
+    hold.job.holds.push(hold);
+    return hold;
+  });
+  return resource;
 }
 
 function ordersOf(jobs) {
@@ -47,7 +65,8 @@ function ordersOf(jobs) {
 
 const stepsOf = (order) => order.lots.flatMap((job) => job.steps);
 const recipeOf = (run) => data.recipes[run.recipe] ?? "";
-const fillOf = (run) => (run.lane.capacity ? run.load / run.lane.capacity : null);
+const fillOf = (run) => (run.lane.runsBatches ? run.fullest ?? (run.lane.capacity ? run.load / run.lane.capacity : 0) : null);
+const holdsAt = ({ job, index }) => job.holds.filter(({ first, last }) => first.index <= index && index <= last.index);
 const anyRun = (holds) => plan.lanes.some((lane) => lane.runs.some(holds));
 const detailsOf = (owner) => Object.entries(owner.details).map(([title, text]) => `${title}: ${text}`);
 const placeOf = ([machine, start]) => `${machine}, ${moment(start)}`;
@@ -55,8 +74,8 @@ const placeOf = ([machine, start]) => `${machine}, ${moment(start)}`;
 function searchTextOf(order) {
   order.searchText ??= [
     order.name,
-    ...order.lots.flatMap((job) => [job.name, ...Object.values(job.details)]),
-    ...stepsOf(order).flatMap((step) => [recipeOf(step.run), ...Object.values(step.details)]),
+    ...order.lots.flatMap((job) => [job.name, ...Object.values(job.details), ...job.holds.map((hold) => hold.resource.name)]),
+    ...stepsOf(order).flatMap((step) => [recipeOf(step.run), step.run.setupClass ?? "", ...Object.values(step.details)]),
   ].join("\n").toLowerCase();
   return order.searchText;
 }

@@ -13,11 +13,15 @@ function pointedAt({ offsetX, offsetY }) {
         const members = run.steps.slice(0, POINTER.mostMembers).map(memberLine), rest = run.steps.length - members.length;
         return { run, lines: [lane.name, ...factsOf(run), ...members, rest && `and ${rest} more`] };
       }
-      if (run.setupStart < run.start && holds(run.setupStart, run.start)) return { lines: [`Setup of ${lane.name}`, span(run.setupStart, run.start)] };
+      if (run.setupStart < run.start && holds(run.setupStart, run.start)) return { lines: [`Setup of ${lane.name}`, `From ${run.change.join(" to ")}`, span(run.setupStart, run.start)] };
       if (run.stop && holds(...run.stop)) return { lines: [`Maintenance of ${lane.name}`, span(...run.stop)] };
+      if (run.blockers.length && holds(run.end, run.emptied)) {
+        return { run, lines: [`${lane.name} is blocked`, span(run.end, run.emptied), ...run.blockers.map(({ job, until }) => `${job.name} leaves ${moment(until)}`)] };
+      }
     }
   }
-  return {};
+  const [down] = during(lane.down, time, time);
+  return down ? { lines: [`Downtime of ${lane.name}`, span(...down)] } : {};
 }
 
 function showTip(event, lines) {
@@ -63,7 +67,7 @@ function wireCanvas(canvas, linesAt, click) {
 
 function wireGantt() {
   wireCanvas(byId("gantt"), (event) => pointedAt(event).lines, choosePointed);
-  wireCanvas(byId("strips"), ({ offsetX }) => offsetX >= gantt.left && describeStrips(Math.round(timeAt(offsetX))));
+  wireCanvas(byId("strips"), ({ offsetX }) => offsetX >= gantt.left && describeStrips(Math.round(timeAt(offsetX))), chooseInStrips);
   byId("zoom-in").onclick = () => zoom(0.5);
   byId("zoom-out").onclick = () => zoom(2);
   byId("zoom-all").onclick = () => view(0, wholeSpan());

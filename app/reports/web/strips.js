@@ -5,13 +5,14 @@ function strips() {
   return [
     data.tariff.length && { name: "Price", unit: data.priceUnit, profile: data.tariff, colour: "#d9c9a3" },
     plan.power.length && { name: "Power", unit: data.powerUnit, profile: plan.power, colour: "#6f9bcb" },
-    ...data.resources.map((resource, index) => ({ ...resource, profile: plan.resourceUse[index], colour: "#74b59a" })),
+    ...shownResources().map((resource) => ({ ...resource, resource, colour: COLOURS.held })),
   ].filter(Boolean);
 }
 
 function drawStrips(marks) {
   const shown = strips(), height = STRIP.height * shown.length;
   byId("strips").hidden = !height;
+  byId("more-strips").textContent = whichResources();
   if (!height) return;
   const pen = cleared(byId("strips"), height);
   const ranges = shown.map(({ profile, capacity }) => {
@@ -27,25 +28,37 @@ function drawStrips(marks) {
     Object.assign(pen, { fillStyle: COLOURS.rule }).fillRect(0, top + STRIP.height - 1, gantt.left + gantt.width, 1);
   });
   clipToTimes(pen, height);
-  shown.forEach((strip, row) => drawProfile(pen, strip, ranges[row], STRIP.height * (row + 1) - 1));
+  shown.forEach((strip, row) => strip.rows || drawProfile(pen, strip, ranges[row], STRIP.height * (row + 1) - 1));
   drawGrid(pen, marks, height);
+  shown.forEach((strip, row) => strip.rows && drawHolds(pen, strip, STRIP.height * row));
 }
 
-function drawProfile(pen, { profile, colour, capacity }, { floor, ceiling }, bottom) {
+function drawProfile(pen, { profile, colour, limit }, { floor, ceiling }, bottom) {
   const yOf = (level) => bottom - ((level - floor) / (ceiling - floor || 1)) * (STRIP.height - STRIP.margin);
-  const levels = levelsDuring(profile, gantt.from, gantt.to);
-  pen.beginPath();
-  pen.lineTo(gantt.left, yOf(0));
-  levels.forEach(([time, level], index) => {
+  const trace = (levels) => levels.forEach(([time, level], index) => {
     pen.lineTo(xOf(Math.max(time, gantt.from)), yOf(level));
     pen.lineTo(xOf(levels[index + 1]?.[0] ?? gantt.to), yOf(level));
   });
+  pen.beginPath();
+  pen.lineTo(gantt.left, yOf(0));
+  trace(levelsDuring(profile, gantt.from, gantt.to));
   pen.lineTo(xOf(gantt.to), yOf(0));
   Object.assign(pen, { fillStyle: colour }).fill();
-  if (capacity !== undefined) dashed(pen, COLOURS.late, gantt.from, gantt.to, yOf(capacity));
+  if (!limit) return;
+  pen.beginPath();
+  trace(levelsDuring(limit, gantt.from, gantt.to));
+  strokeDashed(pen, COLOURS.late);
 }
 
 function describeStrips(time) {
-  return [moment(time), ...strips().map(({ name, unit, profile, capacity }) => (
-    `${name}: ${amount(levelAt(profile, time), unit)}${capacity === undefined ? "" : ` of ${number(capacity)}`}`))];
+  return [moment(time), ...strips().map(({ name, unit, profile, limit, holds = [] }) => {
+    const holders = holds.filter(({ taken, free }) => taken <= time && time < free).slice(0, POINTER.mostMembers)
+      .map(({ job, returned }) => (time < returned ? job.name : `turnaround after ${job.name}`));
+    return `${name}: ${amount(levelAt(profile, time), unit)}${limit ? ` of ${number(levelAt(limit, time))}` : ""}${holders.length ? ` (${holders.join(", ")})` : ""}`;
+  })];
+}
+
+function chooseInStrips({ offsetY }) {
+  const resource = strips()[Math.floor(offsetY / STRIP.height)]?.resource;
+  if (resource) chooseResource(resource);
 }

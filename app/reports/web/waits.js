@@ -2,13 +2,18 @@
 function waitsOf(step) {
   const { run } = step, { lane } = run, from = step.index ? step.job.steps[step.index - 1].run.end : 0;
   const lastIn = run.steps.reduce((latest, other) => (readyAt(other) > readyAt(latest) ? other : latest), step);
-  const occupied = runsDuring(lane, from, run.start).flatMap((other) => [other.stop, [other.setupStart, other.end]]).filter(Boolean);
+  const occupied = runsDuring(lane, from, run.start).flatMap((other) => [other.stop, [other.setupStart, other.emptied]]).filter(Boolean);
   const load = [`for its load: ${lastIn.job.name} came last`, [[from, readyAt(lastIn)]]];
+  const [lastPart] = partsOf(step).sort((a, b) => b.end - a.end);
   const causes = [
-    [step.index ? "to keep its minimum wait" : "for material", [[from, readyAt(step)]]],
+    ["for material", step.index ? [] : [[from, step.job.release]]],
+    ...(lastPart ? [[`for its parts: ${lastPart.name} came last`, [[from, lastPart.end]]]] : []),
+    ["to keep its minimum wait", [[from, readyAt(step)]]],
     // A load that left the moment it was complete would have gained nothing from a free machine.
     ...(readyAt(lastIn) > run.start - TOLERANCE ? [load] : []),
-    ["for a shift", closedDuring(lane, from, run.start)],
+    [`for the end of the downtime of ${lane.name}`, during(lane.down, from, run.start)],
+    ["for a shift", during(lane.closed, from, run.start)],
+    ...holdsBegunBy(run).map(({ resource, need }) => [`for ${resource.name}`, shortOf(resource, need, from, run.start)]),
     [`for the machine ${lane.name}`, occupied],
     load,
     ["for the end of the freeze", run.start >= data.frozenUntil ? [[from, data.frozenUntil ?? 0]] : []],
@@ -27,7 +32,14 @@ function waitsOf(step) {
   return [...waits];
 }
 
-const readyAt = ({ job, index, minWait }) => (index ? job.steps[index - 1].run.end + minWait : job.release);
+const partsOf = (step) => step.waits.filter((wait) => wait.isLink).map((wait) => wait.earlier.job);
+const holdsBegunBy = (run) => run.steps.flatMap((step) => step.job.holds.filter((hold) => hold.first === step));
+
+function readyAt(step) {
+  const { job, index, minWait } = step;
+  return index ? job.steps[index - 1].run.end + minWait : greatest([job.release, ...partsOf(step).map((part) => part.end + minWait)]);
+}
+
 const lengthOf = (periods) => total(periods.map(([from, to]) => to - from));
 
 // Both lists are in order of time.
@@ -47,15 +59,19 @@ function without(gaps, periods) {
 // The machine was free and open, and the whole load was there.
 function whyUnused(run, from, to) {
   const { lane } = run, length = run.end - run.start - lengthOf(run.pauses), end = from + length + run.start - run.setupStart - TOLERANCE;
-  if (lane.breaks === "avoid" && closedDuring(lane, from, end).length) return "a shift with enough time left";
-  if (runsDuring(lane, to, end).some((other) => other !== run && other.end > to && other.start < run.start)) return `the machine ${lane.name}`;
-  const [short] = run.uses.find(([resource, need]) => levelsDuring(plan.resourceUse[resource], from, Math.min(end, run.start))
-    .some(([, level]) => level + need > data.resources[resource].capacity + TOLERANCE)) ?? [];
-  if (short !== undefined) return data.resources[short].name;
+  if (lane.breaks === "avoid" && during(lane.closed, from, end).length) return "a shift with enough time left";
+  if (lane.breaks !== "pause" && during(lane.down, from, end).length) return `the end of the downtime of ${lane.name}`;
+  if (runsDuring(lane, to, end).some((other) => other !== run && other.emptied > to && other.start < run.start)) return `the machine ${lane.name}`;
+  const needs = [
+    ...run.uses.map(([index, need]) => [plan.resources[index], need, end, lane.breaks === "pause" && plan.resources[index].limit.length > 1]),
+    ...holdsBegunBy(run).map(({ resource, need, taken, free }) => [resource, need, from + free - taken, false]),
+  ];
+  const short = needs.find(([resource, need, until, pauses]) => without(shortOf(resource, need, from, Math.min(until, run.start)), pauses ? lane.closed : []).length);
+  if (short) return short[0].name;
   if (run.isPinned) return "its pinned start";
-  const hurried = run.steps.map(({ job, index }) => job.steps[index + 1]).find((next) => next && next.maxWait !== null
-    && next.run.start - (run.end - (run.start - from)) > next.maxWait + TOLERANCE);
-  if (hurried) return `${hurried.run.lane.name}, which must follow within ${duration(hurried.maxWait)}`;
+  const limits = run.steps.flatMap((step) => [...step.job.steps.flatMap((later) => later.waits), ...step.job.goesInto].filter(({ earlier }) => earlier === step));
+  const hurried = limits.find(({ most, slack }) => most !== null && run.start - from > slack + TOLERANCE);
+  if (hurried) return `${hurried.step.run.lane.name}, which must follow within ${duration(hurried.most)}`;
   if (data.tariff.length && meanPrice(from, from + length) > meanPrice(run.start, run.start + length) + TOLERANCE) return "cheaper power";
   return null;
 }

@@ -44,7 +44,7 @@ DISPATCH = Layout(
     takes_any_column=True,
 )
 _SUMMARY = Layout(("Summary",), ("item", "value"), _FACTS, takes_any_column=True)
-_ACTIVITIES = ("run", "maintenance", "setup", "summary")
+_ACTIVITIES = ("run", "maintenance", "setup", "blocked", "downtime", "summary")
 _UNPINNED = frozenset({"no", "n", "false", "0", "-"})
 
 

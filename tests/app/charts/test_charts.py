@@ -4,7 +4,7 @@ import pytest
 
 import batchshop
 from batchshop import Job, Machine, Operation, Problem
-from tests.support import furnaces
+from tests.support import furnaces, moulding
 
 
 def texts_in_chart(result, folder):
@@ -37,3 +37,9 @@ def test_a_gantt_chart_shows_pauses_waits_and_deadlines(tmp_path):
     texts = set(texts_in_chart(furnaces.result(), tmp_path))
     assert {"paused", "must wait", "must start within", "must finish by", "late job"} <= texts
     assert {"H840", "HF-1 (holds 1,000 kg)", "Tue 05 Jan"} <= texts
+
+
+def test_a_gantt_chart_shows_the_rules_of_the_trades(tmp_path):
+    texts = set(texts_in_chart(moulding.result(), tmp_path))
+    assert {"blocked", "downtime", "goes into", "end of a wait limit", "turnaround"} <= texts
+    assert {"(holds 2 to 10; 4 Ports)", "Mould", "Crew (2)", "what there is"} <= texts

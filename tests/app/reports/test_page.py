@@ -22,7 +22,7 @@ from batchshop import (
     Solution,
 )
 from batchshop.core.result import Change
-from tests.support import furnaces
+from tests.support import furnaces, moulding
 
 _FLAGS = (
     "headless disable-gpu disable-quic no-first-run disable-background-networking "
@@ -196,3 +196,48 @@ def test_changes_are_marked_and_listed(browser, show):
     assert picture(browser) != everything
     find("#changes .choice").click()
     assert find("#panel .changed").text == "Was on HF-2, Mon 4 Jan 06:00"
+
+
+def test_a_route_shows_tools_parts_limits_and_blocking(browser, show):
+    find = show(moulding.result())
+    assert all(word in find("#legend").text for word in ("downtime", "blocked", "turnaround"))
+    find("#find").send_keys("Kit")
+    assert {
+        "Blocks it for 10 min more",
+        "Waits 10 min for the end of the downtime of Saw",
+        "Waits 1 h 35 min for Mould",
+        "May wait 3 h 20 min at most after step 10: 1 h 35 min to spare",
+        "Goes into C, which starts Mon 4 Jan 04:00: 20 min to spare",
+        "Holds Mould from step 10 to 20: Mon 4 Jan 00:00 to 01:30; free again Mon 4 Jan 01:45",
+    } <= set(find("#panel").text.splitlines())
+    find("#panel .wait .link").click()
+    assert "Waits 4 h for its parts: B came last" in find("#panel").text
+    assert browser.execute_script("return factsOf(plan.jobs[0].steps[1].run)")[1:] == [
+        "Blocked by A until Mon 4 Jan 01:40 (10 min)",
+        *("40% full: 4 of 10", "Ports: 3 of 4", "The least load is 2"),
+        *("Recipe navy", "Setup class dark"),
+    ]
+    assert browser.execute_script("return describeStrips(95)")[1:] == [
+        "Mould: 1 of 1 (turnaround after A)",
+        "Crew: 0 of 1",
+    ]
+    assert "Oven 44% 10 min 30 min 2 75%" in " ".join(find("#machines").text.split())
+    assert (
+        find("#waits .choice").text == "C 1 A Mon 4 Jan 04:00 2 h 10 min 2 h 30 min 20 min to spare"
+    )
+
+
+def test_of_many_tools_the_busiest_or_the_chosen_get_a_strip(browser, show):
+    def names():
+        return browser.execute_script("return strips().map((strip) => strip.name)")
+
+    find = show(moulding.result(moulding.shop(spare_tools=40)))
+    assert (names()[:2], len(names())) == (["Mould", "Crew"], 3)
+    assert "3 busiest of 42" in find("#more-strips").text
+    find("#resources .choice").click()
+    assert names() == ["Mould"]
+    assert [line for line in find("#panel").text.splitlines() if len(line) == 1] == [
+        "\N{MULTIPLICATION SIGN}",
+        "A",
+        "B",
+    ]

@@ -13,7 +13,8 @@ from batchshop.commands.summary import summarise
 from batchshop.core.checker.values import measure_schedule
 from batchshop.core.result import Change
 from batchshop.reports.orders import split_orders
-from batchshop.reports.profiles import power_profile, resource_profiles
+from batchshop.reports.profiles import power_profile
+from batchshop.reports.resources import usages
 from batchshop.reports.timeline import Timeline
 from batchshop.reports.work_centres import work_centres
 from tests.support import furnaces
@@ -48,7 +49,7 @@ def test_the_dispatch_list_has_labels_details_pins_and_whole_orders(tmp_path):
 
 def test_each_furnace_in_use_has_a_load_sheet(tmp_path):
     book = book_of(furnaces.result(), tmp_path)
-    assert book.sheetnames[3:] == ["Orders", "Loads HF-1", "Loads QT"]
+    assert book.sheetnames[3:] == ["Orders", "Waits", "Loads HF-1", "Loads QT"]
     first, second, third = records(book["Loads HF-1"])
     assert list(first.values())[:6] == [1, "H840", monday(6, 40), monday(10), 800, 80]
     assert list(second.values())[:5] == ["B", 10, 300, "QT within 5 min", "hot"]
@@ -111,7 +112,7 @@ def test_the_power_drawn_adds_up_to_the_energy(idle_until):
         level * (end - start) for (start, level), (end, _) in pairwise(power_profile(timeline))
     )
     assert area == measure_schedule(problem, furnaces.plan())["energy"]
-    assert resource_profiles(timeline) == [
+    assert [usage.in_use for usage in usages(timeline)] == [
         [(0, 0), (400, 1), (600, 0), (620, 1), (740, 2), (820, 1), (1880, 0)]
     ]
 
