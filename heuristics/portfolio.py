@@ -22,6 +22,7 @@ from batchshop.heuristics.engines.routes import engine as routes
 from batchshop.heuristics.engines.routes.loop import anneal_routes
 from batchshop.heuristics.engines.sweeps import search as sweeps
 from batchshop.heuristics.engines.tabu import engine as tabu
+from batchshop.heuristics.engines.tabu import search as assemblies
 from batchshop.heuristics.engines.tabu import waits
 from batchshop.heuristics.engines.tabu.loop import tabu_search
 from batchshop.heuristics.engines.tabu.pulling import anneal_pulled
@@ -29,7 +30,7 @@ from batchshop.heuristics.engines.tariffs import search as tariffs
 from batchshop.heuristics.engines.timetabling import search as timetabling
 from batchshop.heuristics.parameters import parameters_of
 from batchshop.heuristics.racing import Contender, Lead, Method, Runner, alone, race
-from batchshop.heuristics.relaxing import mirrored_deliveries, open_work, without_resources
+from batchshop.heuristics.relaxing import mirrored_deliveries, open_work, simplified
 from batchshop.heuristics.runtime.compiling import prepare
 
 ENTRIES = (*annealer.ENTRIES, tabu_search, anneal_order)
@@ -81,8 +82,11 @@ LEADS = (
         is_favourite=beams.is_rigid,
         needs_polish=True,
     ),
+    Lead(
+        assemblies.suits, assemblies.search, lambda _: (tabu_search,), is_favourite=lambda _: True
+    ),
     _ANNEALING._replace(stand_in=mirrored_deliveries),
-    _ANNEALING._replace(stand_in=without_resources),
+    _ANNEALING._replace(stand_in=simplified),
     _ANNEALING._replace(is_favourite=_is_fast),
     Lead(lambda _: True, timetabling.search, lambda _: timetabling.ENTRIES, is_sure=True),
 )

@@ -1,6 +1,6 @@
 """Stand-ins: the shop without what the fast engines lack, and the way back from its plans."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,18 +9,35 @@ import numpy as np
 from batchshop.core.errors import InputError
 from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.flat.timetable import Timetable
-from batchshop.core.objectives import CLASSIC_MEASURES
+from batchshop.core.objectives import CLASSIC_MEASURES, Objective
+from batchshop.core.problem.census import amounts_in
 from batchshop.core.problem.limits import MAX_NUMBER
-from batchshop.core.problem.rules import CONTENTS, FORWARD, HOURS, PLANT, ROUTES, Support
-from batchshop.core.problem.shop import Job, Machine, Problem
+from batchshop.core.problem.rules import (
+    CONTENTS,
+    FORWARD,
+    HOURS,
+    PLANT,
+    ROUTES,
+    Support,
+    rules_used,
+)
+from batchshop.core.problem.shop import Job, Machine, Problem, Setup
 from batchshop.core.schedule import Batch, Schedule
 from batchshop.core.scoreboard import Scoreboard
 from batchshop.core.task import Task
 
-_WITH_RESOURCES = Support.of(FORWARD | PLANT - {"pins", "irregular past"}, CLASSIC_MEASURES)
+_SIDE_RULES = frozenset(
+    {"uses", "levels", "holds", "after", "wait_limits", "min_load", "forbidden"}
+)
+"""Each only forbids plans, and adds nothing to any measure."""
+_FORBIDDING_TIMES = 10  # the longest in the shop
+_SIMPLIFIED = Support.of(
+    FORWARD | PLANT - {"pins", "irregular past"} | _SIDE_RULES | {"capacities"},
+    CLASSIC_MEASURES | {"order_tardiness"},
+)
 # Under wear and kept batches, the past bears on more than when machines and jobs are free.
 _WITH_A_PAST = Support.of(
-    ROUTES | CONTENTS | HOURS | PLANT | {"release", "freeze"},
+    ROUTES | CONTENTS | HOURS | PLANT | _SIDE_RULES | {"release", "freeze"},
     {"makespan", "flow_time", "tardiness", "tardy_jobs"},
 )
 _WITH_DELIVERIES = Support.of(ROUTES | CONTENTS | {"min_wait"}, {"makespan"})
@@ -35,16 +52,24 @@ class StandIn(NamedTuple):
     is_relaxation: bool  # its bounds hold for the shop
 
 
-def without_resources(task: Task) -> StandIn | None:
-    """Resources only forbid plans, and add nothing to any measure."""
-    if "uses" not in task.flat.rules or not _WITH_RESOURCES.covers(task.flat, task.objectives):
+def simplified(task: Task) -> StandIn | None:
+    """Leave out what only forbids plans. An order's lateness becomes that of all its lots."""
+    flat, (objective,) = task.flat, task.objectives
+    if not _SIMPLIFIED.covers(flat, [objective]):
         return None
-    inner = replace(task, problem=_resources_dropped(task.problem))
-    return StandIn(inner, _same, _same, is_relaxation=True)
+    terms = dict(objective.terms)
+    if by_order := terms.pop("order_tardiness", 0):
+        terms["tardiness"] = objective.factor("tardiness") + by_order
+    if not by_order and flat.rules.isdisjoint(_SIDE_RULES):
+        return None
+    objectives = (Objective(objective.name, tuple(terms.items())),)
+    inner = replace(task, problem=_without_side_rules(task.problem), objectives=objectives)
+    has_lots = flat.orders.max() + 1 < len(flat.orders)
+    return StandIn(inner, _same, _same, is_relaxation=not (by_order and has_lots))
 
 
 def open_work(task: Task) -> StandIn | None:
-    """The past becomes a release for each job and machine. Pins and resources are left out."""
+    """The past becomes a release for each job and machine. Pins and side rules are left out."""
     flat, freeze = task.flat, task.freeze
     if not (freeze and _WITH_A_PAST.covers(flat, task.objectives)):
         return None
@@ -60,7 +85,7 @@ def open_work(task: Task) -> StandIn | None:
     ]
     try:
         machines = [_resumed(flat, timetable) for timetable in flat.timetables]
-        problem = _resources_dropped(flat.problem.replace(machines=machines, jobs=jobs))
+        problem = _without_side_rules(flat.problem.replace(machines=machines, jobs=jobs))
     except InputError:  # Nothing is left, or some step fits no window that is.
         return None
 
@@ -130,22 +155,42 @@ def _same(plan: Schedule) -> Schedule:
     return plan
 
 
-def _resources_dropped(problem: Problem) -> Problem:
-    if not problem.resources:
+def _without_side_rules(problem: Problem) -> Problem:
+    if _SIDE_RULES.isdisjoint(rules_used(problem)):
         return problem
-    jobs = [
-        job.replace(operations=[step.replace(uses=None) for step in job.operations])
-        for job in problem.jobs
+    longest = max(amounts_in(problem, "duration"))
+
+    def slow_if_forbidden(setups: Sequence[Setup]) -> list[Setup]:
+        """No valid plan makes such a change, so any time will do, and a long one deters."""
+        time = min(_FORBIDDING_TIMES * longest, MAX_NUMBER)
+        return [own.replace(forbidden=False, time=time) if own.forbidden else own for own in setups]
+
+    def bare(job: Job) -> Job:
+        steps = [step.replace(uses=None) if step.uses else step for step in job.operations]
+        steps[0] = steps[0].replace(min_wait=0, max_wait=None) if job.after else steps[0]
+        return job.replace(operations=steps, after=(), wait_limits=(), holds=())
+
+    machines = [
+        machine.replace(
+            uses=None,
+            min_load=0,
+            setups=slow_if_forbidden(machine.setups) or (),
+            catch_all_setups=slow_if_forbidden(machine.catch_all_setups) or (),
+        )
+        if "forbidden" in rules_used(problem)
+        else machine.replace(uses=None, min_load=0)
+        for machine in problem.machines
     ]
-    machines = [machine.replace(uses=None) for machine in problem.machines]
-    return problem.replace(machines=machines, jobs=jobs, resources=())
+    return problem.replace(machines=machines, jobs=list(map(bare, problem.jobs)), resources=())
 
 
 def _rest_of(job: Job, steps_done: int, last_end: float, until: float) -> Job:
     first, *later = job.operations[steps_done:]
     ready = last_end + first.min_wait if steps_done else job.release
     steps = [first.replace(min_wait=0, max_wait=None), *later]
-    return job.replace(operations=steps, release=max(ready, until))
+    return job.replace(
+        operations=steps, release=max(ready, until), after=(), wait_limits=(), holds=()
+    )
 
 
 def _resumed(flat: FlatProblem, timetable: Timetable) -> Machine:

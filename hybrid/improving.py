@@ -87,7 +87,12 @@ def recombine(
 ) -> None:
     """Far from the bound, dive for new batches. Near it, the known ones will do."""
     task, board, failures = solver.task, solver.task.scoreboard, 0
-    if pool is None or not (can_recombine(task.flat, objective) and keeps_limits(task)):
+    if not (
+        pool
+        and pool.knows_all_capacities
+        and can_recombine(task.flat, objective)
+        and keeps_limits(task)
+    ):
         return
     margins = cycle(_MARGINS)
     for attempt in count(1) if len(task.objectives) == 1 else [1]:

@@ -1,6 +1,7 @@
 """A plan at rest: its operations, batch after batch, each batch after all that it waits for."""
 
 from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
@@ -12,6 +13,8 @@ from numpy.typing import NDArray
 
 from batchshop.core.flat.columns import FlatProblem, Ints
 from batchshop.core.numbers import NOISE, tidy
+from batchshop.core.problem.links import awaited_steps
+from batchshop.core.problem.shop import Problem
 from batchshop.core.schedule import (
     Batch,
     Schedule,
@@ -74,7 +77,9 @@ def to_schedule(flat: FlatProblem, listing: Listing) -> Schedule:
     members = tuple(zip(map(names.__getitem__, jobs), step_of.tolist(), strict=True))
     families = flat.operations.family[operations[firsts]].tolist()
     ready, waits = flat.jobs.release.tolist(), np.roll(flat.operations.min_wait, -1)[operations]
-    next_waits = waits.tolist()
+    next_waits, followers = waits.tolist(), defaultdict(list)
+    for earlier, later, least in flat.links:
+        followers[earlier].append((int(flat.operations.job[later]), least))
     free, position = [0.0] * flat.machine_count, [0] * flat.machine_count
     last_family = [timetable.initial_family for timetable in flat.timetables]
     batches, stops, is_timetabled = [], [], flat.is_timetabled
@@ -105,6 +110,9 @@ def to_schedule(flat: FlatProblem, listing: Listing) -> Schedule:
         position[machine], last_family[machine] = place + 1, family
         for job, wait in zip(group, next_waits[first:last], strict=True):
             ready[job] = end + wait
+        for operation in operations[first:last].tolist() if followers else ():
+            for job, wait in followers.get(operation, ()):
+                ready[job] = max(ready[job], end + wait)
         batches.append(Batch(timetable.machine.name, start, end, members[first:last]))
     batches.sort(key=attrgetter("start", "end"))
     schedule = Schedule(batches, stops)
@@ -113,10 +121,7 @@ def to_schedule(flat: FlatProblem, listing: Listing) -> Schedule:
 
 def to_listing(flat: FlatProblem, schedule: Schedule) -> Listing | None:
     """List a valid schedule. None if only the checker's tolerance, or zero times, make it valid."""
-    first_operation = {
-        job.name: first + 1
-        for job, first in zip(flat.problem.jobs, flat.jobs.first.tolist(), strict=True)
-    }
+    first_operation = flat.first_operation
     machine_number = {machine.name: index for index, machine in enumerate(flat.problem.machines)}
 
     def window_of(batch: Batch) -> int:
@@ -125,8 +130,8 @@ def to_listing(flat: FlatProblem, schedule: Schedule) -> Listing | None:
 
     try:
         rows = [
-            (first_operation[job] + step - 1, machine_number[batch.machine], index == 0, *wishes)
-            for batch, has_stop in in_precedence_order(schedule)
+            (first_operation[job] + step, machine_number[batch.machine], index == 0, *wishes)
+            for batch, has_stop in in_precedence_order(flat.problem, schedule)
             for wishes in [(has_stop, window_of(batch))]
             for index, (job, step) in enumerate(batch.operations)
         ]
@@ -137,8 +142,8 @@ def to_listing(flat: FlatProblem, schedule: Schedule) -> Listing | None:
     return listing if options_of(flat, listing).min() >= 0 else None
 
 
-def in_precedence_order(schedule: Schedule) -> Iterator[tuple[Batch, bool]]:
-    stops = stops_by_machine(schedule)
+def in_precedence_order(problem: Problem, schedule: Schedule) -> Iterator[tuple[Batch, bool]]:
+    stops, jobs = stops_by_machine(schedule), {job.name: job for job in problem.jobs}
     entries: list[tuple[Batch, bool]] = []
     order: TopologicalSorter[int] = TopologicalSorter()
     for machine, batches in batches_by_machine(schedule).items():
@@ -148,6 +153,6 @@ def in_precedence_order(schedule: Schedule) -> Iterator[tuple[Batch, bool]]:
             entries.append((batch, position in stop_before))
     home = {member: index for index, (b, _) in enumerate(entries) for member in b.operations}
     for (job, step), index in home.items():
-        if step > 1:
-            order.add(index, home[job, step - 1])
+        if awaited := awaited_steps(jobs, job, step):
+            order.add(index, *map(home.__getitem__, awaited))
     return (entries[index] for index in order.static_order())

@@ -8,8 +8,7 @@ from batchshop.core.schedule import Batch, Schedule
 
 def places_in(flat: FlatProblem, schedule: Schedule) -> tuple[Ints, Floats]:
     """Return each operation's machine and start."""
-    problem = flat.problem
-    first = dict(zip((job.name for job in problem.jobs), flat.jobs.first.tolist(), strict=True))
+    problem, first = flat.problem, flat.first_operation
     number = {machine.name: index for index, machine in enumerate(problem.machines)}
     machines, starts = np.zeros(flat.operation_count, np.int64), np.zeros(flat.operation_count)
     for batch in schedule.batches:

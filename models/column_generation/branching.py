@@ -30,6 +30,9 @@ def column_bounds(
         if remaining():
             master = Master(flat, objective, least_span, mirrored)
             master.add_batches(pool.batches)
+            pool.knows_all_capacities = all(
+                r.knapsack.knows_all_capacities for r in master.machines
+            )
             yield from _branch_on_stops(master, objective, remaining, pool)
             pool.batches = master.batches
 

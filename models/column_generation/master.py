@@ -16,17 +16,17 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
-from batchshop.core.flat.columns import FlatProblem, Floats
+from batchshop.core.flat.columns import FlatProblem, Floats, Ints
 from batchshop.core.numbers import NOISE
 from batchshop.core.objectives import Objective
 from batchshop.models.arrangement import Group
 from batchshop.models.bounds.bound import safe_sum
 from batchshop.models.bounds.hours import cheapest_entries
-from batchshop.models.column_generation.pricing import Knapsack
+from batchshop.models.column_generation.catalogue import pricing_for
+from batchshop.models.column_generation.pricing import BestBatches, Knapsack
 
 PRIMAL, DUAL = 4, 1  # HiGHS's simplex strategies
 _POSITIONS = 60  # the last stands for all later ones too
-_NEW_COLUMNS = 30  # per machine, family and round
 
 
 class MachineRows(NamedTuple):
@@ -91,7 +91,7 @@ class Master:
         head, tail = (flat.tail_to_end, flat.head) if mirrored else (flat.head, flat.tail_to_end)
         by_head = not flat.deteriorates and self._span_price > 0
         rates = flat.jobs.deterioration[flat.operations.job]
-        knapsack = Knapsack(flat, machine, head if by_head else rates)
+        knapsack = pricing_for(flat, machine, head if by_head else rates)
         own = knapsack.operations
         groups = [
             own[knapsack.class_of >= k] for k in range(len(knapsack.classes) if by_head else 1)
@@ -253,19 +253,21 @@ class Master:
             cost, position = costs.min(axis=2), costs.argmin(axis=2)
             profit = np.where(best_batches.profit > 0, best_batches.profit + member_costs, 0)
             ratio = max(ratio, (profit / np.maximum(cost, 1e-100)).max())
-            surplus = profit - cost
-            gain = max(gain, surplus.max())
-            seen = set()
-            best_class = surplus.argmax(axis=0)
-            cells = {(k, t) for t, k in enumerate(best_class)} | set(
-                enumerate(surplus.argmax(axis=1))
-            )
-            for k, t in sorted(cells, key=lambda cell: -surplus[cell])[:_NEW_COLUMNS]:
-                if surplus[k, t] <= 1e-7 * max(profit[k, t], 1e-3):
-                    break
-                items = knapsack.members(best_batches, k, t)
-                if items and (key := (*items, position[k, t])) not in seen:
-                    seen.add(key)
-                    self._add_batch(rows, items, position[k, t])
-            added += len(seen)
+            gain = max(gain, (profit - cost).max())
+            added += self._add_paying(rows, best_batches, prices, cost - member_costs, position)
         return ratio, gain * len(knapsack.operations), added
+
+    def _add_paying(
+        self, rows: MachineRows, best: BestBatches, prices: Floats, costs: Floats, positions: Ints
+    ) -> int:
+        """`costs` and `positions` are by class and time level, without what each member costs."""
+        knapsack, seen = rows.knapsack, set()
+        gains, member_costs = prices[knapsack.operations], rows.member_cost * knapsack.times
+        for items, k, t in knapsack.choices(best, costs, knapsack.new_columns):
+            profit = gains[items].sum() - (len(items) - 1) * member_costs[t]
+            if not items or profit - member_costs[t] - costs[k, t] <= 1e-7 * max(profit, 1e-3):
+                break
+            if (key := (*items, positions[k, t])) not in seen:
+                seen.add(key)
+                self._add_batch(rows, items, positions[k, t])
+        return len(seen)

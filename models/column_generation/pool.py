@@ -11,7 +11,9 @@ from batchshop.models.arrangement import Group
 
 PRICED_MEASURES = frozenset({"makespan", "energy", "busy_time"})
 _RECOMBINING = Support.of(
-    CONTENTS | {"release", "maintenance", "finish_by", "available", "breaks"}, PRICED_MEASURES
+    CONTENTS
+    | {"release", "maintenance", "finish_by", "available", "breaks", "downtime", "capacities"},
+    PRICED_MEASURES,
 )
 
 
@@ -21,6 +23,7 @@ class Pool:
 
     batches: list[Group] = field(default_factory=list)
     stops: Floats = field(default_factory=lambda: np.empty(0))
+    knows_all_capacities: bool = True  # or else most of its batches are overfull
 
 
 def can_recombine(flat: FlatProblem, objective: Objective) -> bool:

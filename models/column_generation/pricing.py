@@ -42,7 +42,10 @@ class BestBatches(NamedTuple):
 class Knapsack:
     """A batch's class is its members' highest: of deterioration rates, or else of heads."""
 
+    new_columns = 30  # per family and round
+
     def __init__(self, flat: FlatProblem, machine: int, class_values: Floats) -> None:
+        self.knows_all_capacities = not np.isfinite(flat.machines.capacities[machine]).any()
         options = np.flatnonzero(flat.options.machine == machine)
         self.operations = operations = flat.options.operation[options]
         self.times, self.time_level = _levelled(flat.options.time[options], _TIME_LEVELS)
@@ -82,7 +85,17 @@ class Knapsack:
             int(self.family[items[0]]), power, np.maximum.accumulate(profit), items, taken
         )
 
-    def members(self, best_batches: BestBatches, class_: int, level: int) -> list[int]:
+    def choices(
+        self, best_batches: BestBatches, costs: Floats, most: int
+    ) -> Iterator[tuple[list[int], int, int]]:
+        """Yield batches, each with its class and time level, those that pay most first."""
+        surplus = np.where(best_batches.profit > 0, best_batches.profit - costs, -np.inf)
+        cells = {(k, t) for t, k in enumerate(surplus.argmax(axis=0))}
+        cells |= set(enumerate(surplus.argmax(axis=1)))
+        for k, t in sorted(cells, key=lambda cell: -surplus[cell])[:most]:
+            yield self._members(best_batches, k, t), k, t
+
+    def _members(self, best_batches: BestBatches, class_: int, level: int) -> list[int]:
         room, chosen = self.capacity, []
         count = np.searchsorted(self.class_of[best_batches.items], class_, "right")
         while len(earlier := np.flatnonzero(best_batches.taken[:count, level, room])):

@@ -57,6 +57,9 @@ class _Program:
             times, powers, limits = zip(*(self._options[m, o] for o in members), strict=True)
             length, power = max(times), max(powers)
             fits = sum(size[o] for o in members) <= machines.capacity[m] + NOISE
+            if fits and machines.capacities.size:
+                loads = self._flat.operations.sizes[list(members)].sum(axis=0)
+                fits = (loads <= machines.capacities[m] + NOISE).all()
             if fits and length <= min(limits):
                 power += machines.power_per_job[m] * len(members) - machines.idle_power[m]
                 cost = length * (self._energy_price * power + self._busy_price)

@@ -12,7 +12,8 @@ from batchshop.core.problem.rules import Support
 
 # The bounds count only work, which no limit lessens. The batches are a draft that ignores limits.
 _SUPPORT = Support.of(
-    {"family", "finish_by", "available", "breaks", "uses"}, {"makespan", "energy", "busy_time"}
+    {"family", "setup_class", "finish_by", "available", "downtime", "breaks", "uses"},
+    {"makespan", "energy", "busy_time"},
 )
 _MOST_ROOM = 500  # in units of the sizes' greatest common divisor
 # Among batches that are worth the same, these favour long jobs, large jobs, and chance.

@@ -17,6 +17,7 @@ from batchshop.heuristics.runtime.table import Table
 _UNSCREENED_OPERATIONS = 16  # so few that no move may be lost to a wrong estimate
 _FINEST = 0.005
 _HASTE = 0.1
+_PACKING = 15  # typical bad moves, for filling an empty batch
 
 
 class _Guidance(NamedTuple):
@@ -100,6 +101,8 @@ class Calibration:
         settings.end_price = guidance * usual.end * per_machine
         settings.focus = usual.focus * (span_price > 0)
         step = sum(self._steps(config)) or 1.0
+        # Only where start times decide nothing is a fuller batch sure to be no worse.
+        settings.packing_price = guidance * _PACKING * step / time * (not self._is_ordered)
         settings.overrun_price = 1000 * step / time
         return float(step)
 

@@ -13,6 +13,7 @@ class Settings(Row):
     urgency: float  # what a first plan pays for each unit of time until an operation ends
     # The makespan is flat under most moves. These terms slope towards plans that can shorten it.
     load_price: float
+    packing_price: float
     end_price: float
     # A machine just past its threshold pays for part of the stop, so it can work its way back.
     stop_ramp: float

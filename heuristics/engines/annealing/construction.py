@@ -14,7 +14,7 @@ from batchshop.heuristics.engines.annealing.state import (
     last_batch,
 )
 from batchshop.heuristics.rules.calendar import earliest_start, overrun_by, work_end
-from batchshop.heuristics.rules.contents import admits, include, tolerates
+from batchshop.heuristics.rules.contents import admits, include, room_in, size_in, tolerates
 from batchshop.heuristics.rules.setups import changeover
 from batchshop.heuristics.rules.shop import Shop, option_on
 from batchshop.heuristics.runtime.compiling import entry, inlined, kernel
@@ -36,6 +36,13 @@ def _has_room(shop: Shop, plan: Plan, operation: int, batch: int) -> bool:
     option = option_on(shop, operation, row.machine)
     if option < 0 or not admits(shop, row.contents, row.machine, operation):
         return False
+    for capacity in range(shop.capacity_count):
+        load, member = size_in(shop, capacity, operation), row.first_member
+        while member:
+            load += size_in(shop, capacity, member)
+            member = plan.assigned[member].next_member
+        if load > room_in(shop, capacity, row.machine):
+            return False
     return tolerates(shop, row.contents, operation, shop.options[option].time)
 
 

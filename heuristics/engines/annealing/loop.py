@@ -19,6 +19,7 @@ from batchshop.heuristics.engines.annealing.moves.drafting import (
 )
 from batchshop.heuristics.engines.annealing.moves.editing import apply_move, keep_move, undo_move
 from batchshop.heuristics.engines.annealing.moves.kinds import draft_move
+from batchshop.heuristics.engines.annealing.moves.packing import packing_gain
 from batchshop.heuristics.engines.annealing.moves.screening import may_end_by, work_cost
 from batchshop.heuristics.engines.annealing.saving import save_plan
 from batchshop.heuristics.engines.annealing.state import Plan, Status
@@ -91,6 +92,11 @@ def _try_move(shop: Shop, plan: Plan, config: Config, annealer: Annealer) -> Non
         return
     # Drawing the tolerated loss first lets an estimate reject the move before it is made.
     allowance, longest = -settings.temperature * math.log(uniform(log.stream)), math.inf
+    if shop.capacity_count:
+        gain = packing_gain(shop, plan, pending)
+        if gain == -math.inf:
+            return
+        allowance += settings.packing_price * gain
     if chance(log.stream, settings.screening) and not plan.status[0].overrun:
         longest = _longest_allowed(shop, plan, config, pending, allowance)
         if longest < 0:

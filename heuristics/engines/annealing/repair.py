@@ -103,7 +103,7 @@ def mend(flat: FlatProblem, draft: Schedule) -> Listing | None:
     """List the frozen past, then what is left of the draft, then whatever is new."""
     repair = _Repair(flat)
     try:
-        past = list(in_precedence_order(flat.freeze.kept)) if flat.freeze else []
+        past = list(in_precedence_order(flat.problem, flat.freeze.kept)) if flat.freeze else []
     except CycleError:  # Steps of no length ran against their route, which no listing can say.
         return None
     for batch, has_stop in past:

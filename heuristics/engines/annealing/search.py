@@ -20,8 +20,10 @@ from batchshop.heuristics.engines.annealing.rounds import minimise
 from batchshop.heuristics.engines.annealing.starts import work_off_overruns
 from batchshop.heuristics.runtime.compiling import Entries, prepare
 
-_FORWARD = Support.of(FORWARD, CLASSIC_MEASURES)
-_LIMITED = Support.of(FORWARD | {"min_wait", "max_wait", "finish_by", "breaks"}, CLASSIC_MEASURES)
+_FORWARD = Support.of(FORWARD | {"capacities"}, CLASSIC_MEASURES)
+_LIMITED = Support.of(
+    _FORWARD.rules | {"min_wait", "max_wait", "finish_by", "breaks"}, CLASSIC_MEASURES
+)
 
 
 def is_forward(task: Task) -> bool:

@@ -19,7 +19,7 @@ from batchshop.heuristics.engines.sweeps.state import in_units, profile_width
 
 ENTRIES = (run_sweeps,)
 Founder = Callable[
-    [WorkerPool, Listing, Callable[[float], bool], Callable[[Listing], None], RunLimit], None
+    [WorkerPool, Listing, Callable[[float], bool], Callable[[Listing], None], RunLimit], object
 ]
 """Shortens a listing without regard to resources, and hands in each new best."""
 

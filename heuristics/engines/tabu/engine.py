@@ -20,18 +20,22 @@ from batchshop.heuristics.engines.tabu.loop import tabu_search
 from batchshop.heuristics.engines.tabu.state import Grouping, group
 from batchshop.heuristics.runtime.table import Table
 
+FINDER = "tabu search"
 _NODE_VISITS_PER_SECOND = 6e7  # only to size the population before anything is measured
 _MOST_CHILDREN, _LEAST_STEPS_PER_NODE = 600, 20
 _MOVES_PER_STEP = 20  # about what a step costs, in the annealer's moves
 _SUPPORT = Support.of(
-    ROUTES | CONTENTS | {"release", "keep_batches", "min_wait", "finish_by", "available", "breaks"},
+    ROUTES
+    | CONTENTS
+    | {"release", "keep_batches", "min_wait", "finish_by"}
+    | {"available", "breaks", "downtime", "after", "capacities"},
     {"makespan"},
 )
 
 
 def suits(flat: FlatProblem, objective: Objective) -> bool:
     """Heads and tails guide only where a batch's length depends on nothing but its machine."""
-    return not flat.one_step and bool(objective.terms) and _SUPPORT.covers(flat, [objective])
+    return len(flat.arcs.later) > 0 and bool(objective.terms) and _SUPPORT.covers(flat, [objective])
 
 
 def suffices(flat: FlatProblem, objective: Objective) -> bool:
@@ -80,7 +84,7 @@ class TabuEngine:
 
 
 def take_turn(handover: Handover, limit: RunLimit) -> None:
-    is_enough = partial(handover.is_short_enough, "tabu search")
+    is_enough = partial(handover.is_short_enough, FINDER)
     evolve(handover.pool, handover.start, is_enough, handover.trade, limit)
 
 
@@ -90,7 +94,7 @@ def evolve(
     is_enough: Callable[[float], bool],
     trade: Callable[[Listing], Listing | None],
     limit: RunLimit,
-) -> None:
+) -> Listing:
     """Move the start's batches. `trade` takes each new best plan, and may return a better one."""
     searches = [TabuEngine(group(pool.task.flat, start), rng, is_enough) for rng in pool.new_rngs()]
     grouping, count = searches[0].grouping, len(searches[0].net.order)
@@ -119,6 +123,7 @@ def evolve(
         better = trade(grouping.listing_of(elite[0]))
         if better is not None and (individual := grouping.individual_of(better)):
             elite.insert(0, searches[0].run_from(individual, 0, limit))
+    return grouping.listing_of(elite[0])
 
 
 def _child(

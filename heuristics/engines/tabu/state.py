@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem, Ints
+from batchshop.core.flat.ties import WAIT_LIMIT
 from batchshop.core.numbers import loosened
 from batchshop.heuristics.driver.listings import Listing
 from batchshop.heuristics.driver.relinking import Individual
@@ -180,7 +181,7 @@ def group(flat: FlatProblem, listing: Listing) -> Grouping:
     room = np.bincount(machine, minlength=flat.machine_count) + 2
     end_by = loosened(np.minimum.reduceat(flat.operations.end_by[operations], firsts))
     limited, (calendars, windows) = np.flatnonzero(np.isfinite(end_by)), calendars_of(flat)
-    later = np.flatnonzero(np.isfinite(flat.operations.max_wait))[::-1]
+    arcs, waits = flat.arcs, np.flatnonzero(np.isfinite(flat.arcs.most))[::-1]
     network = Network(
         nodes=nodes,
         # The tests for deadlock compare times strictly, so nothing may take no time at all.
@@ -189,10 +190,10 @@ def group(flat: FlatProblem, listing: Listing) -> Grouping:
         ),
         links=_link(flat, nodes, node_of),
         deadlines=Table(Deadline, len(limited)).fill(node=limited + 1, end_by=end_by[limited]),
-        waits=Table(Wait, len(later)).fill(
-            earlier=node_of[later - 1] + 1,
-            later=node_of[later] + 1,
-            most=flat.operations.max_wait[later],
+        waits=Table(Wait, len(waits)).fill(
+            earlier=node_of[arcs.earlier[waits]] + 1,
+            later=node_of[arcs.later[waits]] + 1,
+            most=arcs.most[waits],
         ),
         calendars=calendars,
         windows=windows,
@@ -208,29 +209,41 @@ def group(flat: FlatProblem, listing: Listing) -> Grouping:
     own = np.arange(count) * flat.machine_count + listing["machine"][firsts]
     chosen = np.searchsorted(owner * flat.machine_count + machine, own)
     # Batches tie most jobs together, and then all nodes count as one part.
-    parts = flat.operations.job[operations[firsts]] * (count == flat.operation_count)
-    return Grouping(network, listing, listed_node, chosen, parts)
+    parts = _products(flat)[flat.operations.job[operations[firsts]]]
+    return Grouping(network, listing, listed_node, chosen, parts * (count == flat.operation_count))
+
+
+def _products(flat: FlatProblem) -> Ints:
+    """Per job, a number that it shares with all the jobs that links tie it to."""
+    parts, job_of = np.arange(len(flat.jobs.first)), flat.operations.job
+    earlier, later = job_of[np.array([link[:2] for link in flat.links], np.int64).reshape(-1, 2).T]
+    while (parts[earlier] != parts[later]).any():
+        np.minimum.at(parts, earlier, parts[later])
+        np.minimum.at(parts, later, parts[earlier])
+        parts = parts[parts]
+    return parts
 
 
 def _link(flat: FlatProblem, nodes: Table[Node], node_of: Ints) -> Table[Arc]:
     """Give each node its first arc in either direction, and list the others."""
-    operations, targets = flat.operations, node_of + 1
-    sources = np.where(operations.step > 0, np.roll(targets, 1), 0)
-    lags = np.where(sources > 0, operations.min_wait, operations.release)
-    is_arc = (sources > 0) | (lags > 0)
-    keys, arc = np.unique((sources * len(nodes) + targets)[is_arc], return_inverse=True)
+    arcs, released = flat.arcs, np.flatnonzero(flat.operations.release)
+    is_precedence = arcs.kind != WAIT_LIMIT
+    sources = np.append(node_of[arcs.earlier[is_precedence]] + 1, 0 * released)
+    targets = node_of[np.append(arcs.later[is_precedence], released)] + 1
+    lags = np.append(arcs.least[is_precedence], flat.operations.release[released])
+    keys, arc = np.unique(sources * len(nodes) + targets, return_inverse=True)
     (sources, targets), longest = np.divmod(keys, len(nodes)), np.zeros(len(keys))
-    np.maximum.at(longest, arc, lags[is_arc])
+    np.maximum.at(longest, arc, lags)
     owners, further = [], []
     for side, (name, own, other) in enumerate(
         (("previous", targets, sources), ("following", sources, targets))
     ):
-        arcs = Table(Arc, len(keys)).fill(node=other, lag=longest).array[own > 0]
+        rows = Table(Arc, len(keys)).fill(node=other, lag=longest).array[own > 0]
         own = own[own > 0]
-        nodes.array[name][own] = arcs
-        is_further = nodes.array[name]["node"][own] != arcs["node"]
+        nodes.array[name][own] = rows
+        is_further = nodes.array[name]["node"][own] != rows["node"]
         owners.append(2 * own[is_further] + side)
-        further.append(arcs[is_further])
+        further.append(rows[is_further])
     owner = np.concatenate(owners)
     ends = np.cumsum(np.bincount(owner, minlength=2 * len(nodes)))
     nodes.fill(first_link=np.append(0, ends[1:-1:2]), middle_link=ends[::2], last_link=ends[1::2])
