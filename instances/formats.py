@@ -22,8 +22,9 @@ from batchshop.instances.oven_files import parse_oven_problem
 from batchshop.instances.tables.grids import Grid, parse_csv
 from batchshop.instances.tables.problems.identifying import known_titles
 from batchshop.instances.tables.problems.layouts import ORDERS
+from batchshop.instances.tables.problems.one_table import problem_to_csv
 from batchshop.instances.tables.problems.reading import Hints, Reading, problem_in
-from batchshop.instances.tables.problems.writing import problem_to_csv, problem_to_workbook
+from batchshop.instances.tables.problems.writing import problem_to_workbook
 from batchshop.instances.text_shops import job_shop_to_text, parse_text_shop
 
 Location = str | os.PathLike[str]

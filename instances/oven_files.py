@@ -89,9 +89,8 @@ def parse_oven_problem(text: str, name: str) -> Problem:
     data = _Data(text)
     count, machine_count, families = data.number("n"), data.number("m"), data.number("a")
     require_within_limits(machines=machine_count, operations=count)
-    for field, length in (("min_cap", machine_count), ("mult_factor_total_setuptimes", 1)):
-        if field in data and any(data.numbers(field, length)):
-            raise data.error(field, "is not 0, and batchshop has no such rule. Set it to 0.")
+    if (field := "mult_factor_total_setuptimes") in data and data.number(field):
+        raise data.error(field, "is not 0, and batchshop has no such measure. Set it to 0.")
     columns = "min_time", "max_time", "size", "earliest_start", "latest_end"
     rows = zip(
         data.sets("eligible_machine", count, machine_count),
@@ -127,6 +126,7 @@ def _machines(data: _Data, count: int, families: int) -> list[Machine]:
     shifts = data.number("s")
     opens, closes = (data.numbers(table, count * shifts) for table in ("m_a_s", "m_a_e"))
     windows = list(zip(opens, closes, strict=True))
+    least = data.numbers("min_cap", count) if "min_cap" in data else [0] * count
     rows = zip(
         data.numbers("max_cap", count), data.numbers("initState", count, most=families), strict=True
     )
@@ -137,6 +137,7 @@ def _machines(data: _Data, count: int, families: int) -> list[Machine]:
             available=[w for w in windows[m * shifts : (m + 1) * shifts] if w[0] != w[1]],
             setups=setups,
             initial_family=f"A{family}",
+            min_load=least[m],
         )
         for m, (capacity, family) in enumerate(rows)
     ]

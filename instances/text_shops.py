@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterator
 
-from batchshop.core.errors import InputError, brief
+from batchshop.core.errors import InputError, brief, listing
 from batchshop.core.numbers import Number, tidy
 from batchshop.core.problem.limits import MAX_NUMBER, require_within_limits
+from batchshop.core.problem.rules import ROUTES, rules_used
 from batchshop.core.problem.shop import Job, Machine, Operation, Problem
 from batchshop.instances.notices import notify
 
@@ -159,9 +160,12 @@ def job_shop_to_text(problem: Problem) -> bytes:
         problem.name,
     )
     if bare != problem:
+        rules = sorted(rules_used(problem).keys() - ROUTES)
+        lost = "capacities, dates, objectives or other fields of the problem"
+        lost = f"the rules {listing(rules, len(rules))}" if rules else lost
         raise InputError(
-            "this format holds only routes and times, so capacities, dates, objectives or other "
-            "fields of the problem would be lost. Write .json instead."
+            f"this format holds only routes and times, so {lost} would be lost. "
+            "Write .json instead."
         )
     number = {machine.name: index for index, machine in enumerate(problem.machines, 1)}
     options = sum(len(operation.times) for job in problem.jobs for operation in job.operations)

@@ -7,12 +7,15 @@ from typing import Self
 
 from batchshop.instances.tables.grids import Grid, tidied, unquoted
 from batchshop.instances.tables.layouts import MOST_TITLE_ROWS, Layout
-from batchshop.instances.tables.units import TIME_UNITS, split_unit, squeezed
+from batchshop.instances.tables.titled_names import named_column
+from batchshop.instances.tables.units import TIME_UNITS, size_rate, split_rate, split_unit, squeezed
 
 DETAIL = "detail"
 USES, JOB_DETAIL, STEP_DETAIL = "uses: ", "detail: ", "step detail: "
 """Titles that begin so name a resource, or a detail that might be taken for a rule."""
 _USE = re.compile(r"uses\b[: ]+(.+)", re.IGNORECASE)
+_ALSO_RESOURCES = {"tool", "blocks"}
+"""If a resource has such a name, the column gives its uses."""
 _UNIT_IN_WORDS = re.compile(r"(minutes|min|hours|seconds|sec)(?:per.*)?|.*in(mins)")
 
 
@@ -92,6 +95,10 @@ def _claims(
             continue
         if "uses" in layout.columns and (use := _USE.fullmatch(tidied(title))):
             yield 0, index, USES + unquoted(use[1])
+        elif column := named_column(title, layout):
+            yield 0, index, column
+        elif "uses" in layout.columns and squeezed(title) in _ALSO_RESOURCES & known.keys():
+            yield 0, index, USES + known[squeezed(title)]
         elif meanings := layout.meanings(title):
             yield from ((-1 if isinstance(title, Renamed) else r, index, n) for r, n in meanings)
         elif "uses" in layout.columns and split_unit(title)[0] in known:
@@ -106,6 +113,9 @@ def _is_rival(header: Header, index: int, name: str) -> bool:
 
 def _unit_in(title: object) -> str:
     stem, unit = split_unit(title)
+    if rate := size_rate(str(title)):
+        is_bare = rate.startswith("/") and isinstance(title, Renamed)
+        return split_rate(_unit_in(getattr(title, "original", "")))[0] + rate if is_bare else rate
     if not unit and isinstance(title, Renamed):
         return _unit_in(title.original)
     if not unit and (match := _UNIT_IN_WORDS.fullmatch(stem)):

@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from batchshop.instances.tables.units import (
     MASSES,
     PIECES,
+    SIZE_RATES,
     SIZE_UNITS,
+    size_rate,
     split_rate,
     split_unit,
     squeezed,
@@ -25,7 +27,7 @@ _CHILD_TABLE = re.compile(r"^(work orders|operations)/", re.IGNORECASE)  # as Od
 def _parsed(title: str) -> tuple[str, str, str, bool]:
     """Every layout asks this of every early cell, and a matrix has tens of thousands."""
     title, is_child = _CHILD_TABLE.subn("", title)
-    stem, unit = split_unit(title)
+    stem, unit = ("timepersize", rate) if (rate := size_rate(title)) else split_unit(title)
     return stem, squeezed(title), unit, bool(is_child)
 
 
@@ -49,6 +51,10 @@ class Layout:
     """A last row with one cell, or with sums, cannot be one of its own."""
     has_totals: bool = False
     takes_any_column: bool = False
+    prefixes: Mapping[str, str] = field(default_factory=dict)
+    """For titles such as 'size: Ports', what each first word makes the column's name begin with."""
+    may_be_notes: bool = False
+    """Under its name, a sheet without the needed columns is somebody's notes."""
 
     @property
     def name(self) -> str:
@@ -80,6 +86,8 @@ class Layout:
         amount, per = split_rate(unit)
         if name == "weight" and SIZE_UNITS.get(amount) in MASSES:
             name = "size"
+        if name == "time" and per in SIZE_RATES and "time_per_size" in self.columns:
+            return "time_per_size"
         is_per_piece = SIZE_UNITS.get(per) == PIECES and f"piece_{name}" in self.columns
         return f"piece_{name}" if is_per_piece else name
 

@@ -17,9 +17,11 @@ from batchshop.instances.tables.units import POWER_UNITS, SIZE_UNITS, TIME_UNITS
 _MOST_FAULTS = 50
 _NO_VALUE = frozenset({"-", "–", "—", "n/a", "na", "null", "none", "nan"})
 _TOTAL = re.compile(r"(grand |sub)?(total|sum)s?\b.*", re.IGNORECASE)
-_TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_TRUTHS = dict.fromkeys(("true", "yes", "1", "y", "x"), True) | dict.fromkeys(
+    ("false", "no", "0", "n"), False
+)
 _UNITS_OF = {"duration": TIME_UNITS, "moment": TIME_UNITS, "size": SIZE_UNITS, "power": POWER_UNITS}
-_AMOUNT = Column("number")
+_AMOUNT, _NAMED_SIZE = Column("number"), Column("amount")
 
 
 class Faults:
@@ -87,7 +89,11 @@ class Sheet:
         top = header_row(grid, layout)
         self.header = read_header(() if top is None else grid.rows[top], layout, resources)
         self.columns, self.units = self.header.columns, self.header.units
-        self.kinds = {name: layout.columns.get(name, _AMOUNT) for name in self.columns}
+        named = tuple(layout.prefixes.values())
+        self.kinds = {
+            name: layout.columns.get(name, _NAMED_SIZE if name.startswith(named) else _AMOUNT)
+            for name in self.columns
+        }
         self.rows: list[Row] = []
         place = "the header" if top is None else f"row {top + 1}"
         for index, name in self.header.clashes:
@@ -112,6 +118,15 @@ class Sheet:
         """Yield the places that hold a value of these kinds."""
         columns = [name for name, column in self.kinds.items() if column.kind in kinds]
         return ((row, c) for row in self.rows for c in columns if row.get(c) is not None)
+
+    def rename(self, column: str, name: str | None) -> None:
+        """Without a new name, the column sets no rule after all."""
+        if name is None:
+            self.header.details[self.columns[column]] = self.header.shown(self.columns[column])
+        tables: list[dict[str, Any]] = [self.columns, self.units, self.kinds]
+        for table in (*tables, *(row.values for row in self.rows if column in row.values)):
+            value = table.pop(column)
+            table |= {} if name is None else {name: value}
 
     def parse(self, notation: Notation) -> None:
         known: dict[tuple[Column, str], object] = {}
@@ -162,10 +177,7 @@ class Sheet:
             for column, index in self.columns.items():
                 cell = cells[index] if index < len(cells) else None
                 cell = cell.strip() if isinstance(cell, str) else cell
-                is_no_value = (
-                    isinstance(cell, str) and column not in texts and cell.lower() in _NO_VALUE
-                )
-                if not (is_blank(cell) or is_no_value):
+                if not (is_blank(cell) or (column not in texts and is_no_value(cell))):
                     row.values[column] = cell
             beyond = [k for k in range(len(titles), len(cells)) if not is_blank(cells[k])]
             if beyond and self.grid.is_text:
@@ -193,6 +205,10 @@ class Sheet:
         return bool(is_total and (stands_apart or self.layout.has_totals)) or (
             stands_apart and is_remark
         )
+
+
+def is_no_value(cell: object) -> bool:
+    return isinstance(cell, str) and cell.lower() in _NO_VALUE
 
 
 def _is_unit(word: str, kind: str) -> bool:

@@ -44,11 +44,21 @@ SIZE_UNITS = _by_word(
 KILOGRAMS = {"kg": 1, "g": 0.001, "t": 1000, "lb": 0.45359237, "oz": 0.028349523125}
 MASSES = frozenset({*KILOGRAMS, "ton"})
 LITRES = {"l": 1, "m3": 1000}
+SIZE_RATES = {
+    **{word: unit for word, unit in SIZE_UNITS.items() if unit != PIECES},
+    **_by_word({"m": "metre metres meter meters", "yd": "yard yards", "ft": "foot feet"}),
+    "size": "",
+}
+"""What a time may be given for, apart from a load or a piece."""
 WATTS = {"W": 1, "kW": 1000, "MW": 1_000_000}
 POWER_UNITS = _by_word({"W": "watt watts", "kW": "kilowatt kilowatts", "MW": "megawatt megawatts"})
 
 _BARE_UNITS = "s|secs?|seconds|mins?|minutes|h|hrs?|hours|days|weeks|kgs?|g|t|lbs?|tonnes|kw|mw|pcs"
 _UNIT = re.compile(rf"[(\[]([^)\]]*)[)\]]|(?<=[ _/,])(?:in[ _])?({_BARE_UNITS})\.?$")
+_PER_SIZE = re.compile(
+    r"(?:(?:run|cycle|processing)[ _]?)?(time|minutes|min|hours|seconds|sec)[ _]?(?:per|/)[ _]?"
+    r"([^\W_]+)(?:[ _]?[(\[]([^)\]]*)[)\]]|[ _,]+(?:in[ _])?([a-z]+))?"
+)
 _PER = re.compile(r"/|\bper\b")
 
 
@@ -64,6 +74,14 @@ def split_unit(title: object) -> tuple[str, str]:
     text = text[:closed] + text[closed:].replace("(", "!").replace("[", "!")
     match = _UNIT.search(text)
     return squeezed(_UNIT.sub("", text)), (match[1] or match[2] or "").strip(" .") if match else ""
+
+
+def size_rate(title: str) -> str | None:
+    """'Time per kg (min)' is a time in 'min/kg'."""
+    match = _PER_SIZE.fullmatch(" ".join(unicodedata.normalize("NFKC", title).casefold().split()))
+    if not match or match[2] not in SIZE_RATES or (match[4] and match[4] not in TIME_UNITS):
+        return None
+    return f"{split_rate(match[3] or match[4] or match[1].removeprefix('time'))[0]}/{match[2]}"
 
 
 def split_rate(unit: str) -> tuple[str, str]:

@@ -32,11 +32,15 @@ def test_reads_and_solves_an_oven_file(tmp_path):
     assert values == {"4*busy_time+100*tardy_jobs+1*setup_cost": 4 * 11 + 4}
 
 
+def test_a_least_capacity_is_a_min_load(tmp_path):
+    assert read(tmp_path, TEXT.replace("min_cap=[0]", "min_cap=[2]")).machines[0].min_load == 2
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
         ("size=[4,7]", "size=[4]", "line 6: size has 1 numbers"),
-        ("min_cap=[0]", "min_cap=[2]", "no such rule"),
+        ("setuptimes=0", "setuptimes=2", "no such measure"),
         ("attribute=[1,2];", "", "attribute is missing"),
         ("[6,5]", "[6,-5]", "holds '-5'"),
     ],

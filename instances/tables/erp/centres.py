@@ -7,6 +7,7 @@ from itertools import chain
 
 from batchshop.core.errors import brief, listing
 from batchshop.core.problem.limits import require_within_limits
+from batchshop.core.problem.shop import Machine
 from batchshop.instances.notices import notify
 from batchshop.instances.tables.facts import Index, Rows, folded, grouped, notify_of_twins
 from batchshop.instances.tables.sheets import Row
@@ -83,6 +84,14 @@ class Roster:
         row.blame_name(column, f"there is no {column.replace('_', ' ')}", name, known)
         return []
 
+    def knows(self, name: str) -> bool:
+        parts = (part.strip() for part in _SEPARATOR.split(name))
+        return (
+            bool(self._named(name, "machine"))
+            or name.lower() in ANY
+            or all(self._named(part, "machine") for part in parts)
+        )
+
     def _named(self, name: str, column: str) -> list[str]:
         if column == "machine" and name in self.rows:
             return [name]
@@ -109,7 +118,7 @@ class Roster:
         best = max(map(self.closeness, rows), default=0)
         return [row for row in rows if self.closeness(row) == best]
 
-    def review(self, capacities: Mapping[str, float | None], used: set[str]) -> None:
+    def review(self, machines: Mapping[str, Machine], used: set[str]) -> None:
         """Name the machines that look like slips. A remark or a sum in the last row is dropped."""
         if not self.centre_of:
             return
@@ -122,9 +131,11 @@ class Roster:
             notify(
                 f"{place}: {listing(map(brief, strays))} is in no work centre, and gets no work."
             )
-        batching = {self.centre_of.get(name) for name, size in capacities.items() if size}
+        batching = {
+            self.centre_of.get(name) for name, m in machines.items() if m.capacity or m.capacities
+        }
         for name, centre in self.centre_of.items():
-            if capacities[name] is None and centre in batching:
+            if not machines[name].runs_batches and centre in batching:
                 notify(
                     f"{self.rows[name][0].place('capacity')}: unlike others in {brief(centre)}, "
                     f"{brief(name)} has no capacity, so it takes one lot at a time, of any size."

@@ -1,10 +1,21 @@
 """A small heat-treatment shop as an ERP system would export it, to be filled in."""
 
+from collections.abc import Sequence
 from datetime import datetime, time
+from typing import Any
 
 from batchshop.instances.tables.grids import Table
 
 _WEEKDAYS = "Mon-Fri"
+_SPARE_COLUMNS = {
+    "Orders": ["Goes into"],
+    "Parts": ["Size: Ports"],
+    "Routings": ["Wait from", "Time per kg (min)", "Tool", "Blocks"],
+    "Recipes": ["Setup class"],
+    "Machines": ["Min load (kg)", "Capacity: Ports"],
+    "Shifts": ["Resource", "Staff"],
+}
+"""For rules that this shop does without."""
 
 
 def _january(day: int, hour: int = 0) -> datetime:
@@ -46,7 +57,7 @@ def export_tables() -> list[Table]:
         ["Inspect", _WEEKDAYS, time(6), time(14)],
     ]
     recipes = [["W60", 30], ["H840", 210], ["H860", 270], ["T180", 150], ["T420", 180]]
-    sheets: dict[str, tuple[str, object]] = {
+    sheets: dict[str, tuple[str, Sequence[Any]]] = {
         "Orders": ("Order|Part|Customer|Quantity|Release|Due", orders),
         "Parts": ("Part|Piece weight (kg)", [["Gear 40", 2.5], ["Shaft 12", 4], ["Pin 8", 0.25]]),
         "Routings": (
@@ -67,4 +78,9 @@ def export_tables() -> list[Table]:
             [[time(6), time(22), 0.28], [time(22), time(6), 0.16]],
         ),
     }
-    return [Table(name, titles.split("|"), rows) for name, (titles, rows) in sheets.items()]  # type: ignore[arg-type]
+    tables = []
+    for name, (titles, rows) in sheets.items():
+        spare = _SPARE_COLUMNS.get(name, [])
+        padded = [[*row, *[None] * len(spare)] for row in rows]
+        tables.append(Table(name, [*titles.split("|"), *spare], padded))
+    return tables

@@ -3,67 +3,63 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from operator import itemgetter
 
 from batchshop.core.errors import InputError, brief, listing
-from batchshop.core.numbers import loosened, show, tidy
+from batchshop.core.numbers import show, tidy
 from batchshop.core.problem.limits import require_within_limits
 from batchshop.core.problem.shop import Job, Operation
 from batchshop.core.wording import counted
 from batchshop.instances.notices import notify
-from batchshop.instances.tables.sheets import Row
-
-Capacities = Mapping[str, float | None]
+from batchshop.instances.tables.erp.fitting import Kind, Machines, Order, Rate, sizes_by_kind, takes
 
 
-@dataclass
-class Order:
-    """A job as it was ordered. Each step's times per piece are still to be added to its times."""
-
-    job: Job
-    row: Row
-    quantity: float | None
-    piece_times: Sequence[Mapping[str, float]]
-    may_split: bool
-    is_counted: bool = False
-    """Its size is its quantity."""
-    quantity_title: str | None = None
-
-    @property
-    def pieces(self) -> int | None:
-        return self.quantity if isinstance(self.quantity, int) and self.quantity else None
-
-    def largest_share(self, capacities: Capacities) -> float:
-        """Return how much of the order fits the largest machine of every step."""
-        sizes = ((self.job.size_at(step), step.times) for step in self.job.operations)
-        rooms = (
-            max(math.inf if (c := capacities[name]) is None else loosened(c) for name in times)
-            / size
-            for size, times in sizes
-            if size and times
-        )
-        return min(rooms, default=math.inf) if self.may_split else math.inf
-
-
-def lots_of(orders: Sequence[Order], capacities: Capacities, may_fill_loads: bool) -> list[Job]:
+def lots_of(
+    orders: Sequence[Order], machines: Machines, may_fill_loads: bool
+) -> dict[str, list[Job]]:
     """With `may_fill_loads`, counted pieces go in full lots and a rest, if that saves a load."""
-    rooms = [order.largest_share(capacities) for order in orders]
+    rooms = [order.largest_share(machines) for order in orders]
     counts = [_lot_count(order, room) for order, room in zip(orders, rooms, strict=True)]
+    if has_least_loads := any(machine.min_load for machine in machines.values()):
+        mates = sizes_by_kind(orders, machines)
+        counts = [
+            _for_least_loads(*own, machines, mates) for own in zip(orders, counts, strict=True)
+        ]
     _require_few_lots(orders, counts)
     shares = [_equal_shares(order, count) for order, count in zip(orders, counts, strict=True)]
-    if may_fill_loads and any(count > 1 for count in counts):
+    if may_fill_loads and not has_least_loads and any(count > 1 for count in counts):
         _fill_loads(orders, rooms, shares)
     if split := [order.job.name for order, n in zip(orders, counts, strict=True) if n > 1]:
         notify(
             f"too large for one load, and so split into {sum(n for n in counts if n > 1):,} lots: "
             f"{counted(len(split), 'order')} ({listing(split, 3)}). See `batchshop describe`."
         )
-    return [
-        _lot(order, share, number if len(own) > 1 else 0, capacities)
+    return {
+        order.job.name: [
+            _lot(order, share, number if len(own) > 1 else 0, machines)
+            for number, share in enumerate(own, 1)
+        ]
         for order, own in zip(orders, shares, strict=True)
-        for number, share in enumerate(own, 1)
-    ]
+    }
+
+
+def _for_least_loads(
+    order: Order, fewest: int, machines: Machines, mates: Mapping[Kind, float]
+) -> int:
+    """Lots too small for the large machines are made small enough for the others.
+
+    An order that needs no splitting stays whole if other orders could fill its load.
+    """
+    if not order.may_split or (fewest == 1 and order.can_run(1, machines, mates)):
+        return fewest
+    rooms = (order.share_on(s, machines[name]) for s in order.job.operations for name in s.times)
+    counts = {fewest, *filter(None, (_count_for(order, room) for room in rooms))}
+    for count in sorted(count for count in counts if count >= fewest):
+        pieces = order.pieces or count
+        shares = (rounded(pieces / count) / pieces for rounded in (math.floor, math.ceil))
+        if all(order.can_run(share, machines, {}) for share in shares):
+            return count
+    return fewest
 
 
 def _require_few_lots(orders: Sequence[Order], counts: Sequence[int]) -> None:
@@ -84,13 +80,19 @@ def _require_few_lots(orders: Sequence[Order], counts: Sequence[int]) -> None:
         ) from None
 
 
-def _lot_count(order: Order, room: float) -> int:
+def _count_for(order: Order, room: float) -> int | None:
     if room >= 1:
         return 1
     if order.pieces and (fit := math.floor(room * order.pieces)):
         return math.ceil(order.pieces / fit)
     if not order.pieces and room * order.job.size > 1e-6:
         return math.ceil(1 / room)
+    return None
+
+
+def _lot_count(order: Order, room: float) -> int:
+    if count := _count_for(order, room):
+        return count
     order.row.blame(
         "job",
         f"even one piece of {brief(order.job.name)} is too large for every machine at some step. "
@@ -111,7 +113,10 @@ def _fill_loads(orders: Sequence[Order], rooms: Sequence[float], shares: list[li
     mates: dict[tuple[int, object], list[int]] = defaultdict(list)
     for index, (order, room) in enumerate(zip(orders, rooms, strict=True)):
         if order.is_counted and order.pieces and 1 <= room * order.pieces < math.inf:
-            route = tuple((order.job.family_at(s), *s.times) for s in order.job.operations)
+            route = tuple(
+                (order.job.family_at(s), order.job.setup_class_at(s), *s.times)
+                for s in order.job.operations
+            )
             mates[math.floor(room * order.pieces), route].append(index)
     for (fit, _), indices in mates.items():
         pieces = {k: orders[k].pieces or 0 for k in indices}
@@ -132,33 +137,48 @@ def _loads(lots: list[int], fit: int) -> int:
     return count
 
 
-def _lot(order: Order, share: float, number: int, capacities: Capacities) -> Job:
+def _lot(order: Order, share: float, number: int, machines: Machines) -> Job:
     job, quantity = order.job, tidy((order.quantity or 0) * share)
-    if not (order.may_split or any(order.piece_times)):
+    if not (order.may_split or any(order.rates)):
         return job
-    size = tidy(job.size * share) if number else job.size
-    steps = [
-        _step(
-            step, each, quantity, size if step.size is None else tidy(step.size * share), capacities
+    if number:
+        own = (
+            {order.quantity_title: show(quantity)}
+            if order.quantity_title and order.quantity
+            else {}
         )
-        for step, each in zip(job.operations, order.piece_times, strict=True)
+        job = job.replace(
+            name=f"{job.name}/{number}",
+            size=job.size if order.counts_as_one else tidy(job.size * share),
+            sizes=_shares_of(job.sizes, share),
+            order=job.name,
+            details={**(job.details or {}), **own} or None,
+        )
+    steps = [
+        _step(job, _share_of(step, share), rates, quantity, machines)
+        for step, rates in zip(job.operations, order.rates, strict=True)
     ]
-    if not number:
-        return job.replace(operations=steps)
-    own = {order.quantity_title: show(quantity)} if order.quantity_title and order.quantity else {}
-    return job.replace(
-        name=f"{job.name}/{number}",
-        operations=steps,
-        size=size,
-        order=job.name,
-        details={**(job.details or {}), **own} or None,
+    return job.replace(operations=steps)
+
+
+def _shares_of(sizes: Mapping[str, float] | None, share: float) -> Mapping[str, float] | None:
+    return sizes and {name: tidy(amount * share) for name, amount in sizes.items()}
+
+
+def _share_of(step: Operation, share: float) -> Operation:
+    if step.size is None and not step.sizes:
+        return step
+    return step.replace(
+        size=step.size and tidy(step.size * share), sizes=_shares_of(step.sizes, share)
     )
 
 
 def _step(
-    step: Operation, each: Mapping[str, float], quantity: float, size: float, capacities: Capacities
+    lot: Job, step: Operation, rates: Mapping[str, Rate], quantity: float, machines: Machines
 ) -> Operation:
-    large = [m for m in step.times if (c := capacities[m]) is None or size <= loosened(c)]
-    times = {m: tidy(step.times[m] + quantity * each.get(m, 0)) for m in large or step.times}
+    times, size = {}, lot.size_at(step)
+    for name in [name for name in step.times if takes(machines[name], lot, step)] or step.times:
+        per_piece, per_size = rates.get(name, (0, 0))
+        times[name] = tidy(step.times[name] + quantity * per_piece + size * per_size)
     power = {machine: own for machine, own in (step.power or {}).items() if machine in times}
-    return step.replace(times=times, power=power or None, size=None if step.size is None else size)
+    return step.replace(times=times, power=power or None)

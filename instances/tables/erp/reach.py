@@ -15,7 +15,8 @@ from typing import NamedTuple
 
 from batchshop.core.numbers import tidy
 from batchshop.core.problem.limits import MAX_NUMBER
-from batchshop.core.problem.shop import Job
+from batchshop.core.problem.links import linked_in_order
+from batchshop.core.problem.shop import Job, Machine
 from batchshop.instances.notices import notify
 from batchshop.instances.tables.clocks import Clock
 from batchshop.instances.tables.erp.shifts import Window, joined, without
@@ -36,11 +37,16 @@ class Dates(NamedTuple):
     prices: Collection[float]
     rows_a_week: int
     has_open_ends: bool
+    supplied: Mapping[str, Sequence[Window]] = {}
+    """When no date cuts a resource short, for those that have any."""
 
 
 class Reach:
-    def __init__(self, jobs: Sequence[Job], dates: Dates, clock: Clock) -> None:
+    def __init__(
+        self, jobs: Sequence[Job], machines: Sequence[Machine], dates: Dates, clock: Clock
+    ) -> None:
         self._jobs, self._dates, self._clock = jobs, dates, clock
+        self._uses = {machine.name: machine.uses or () for machine in machines}
         self._week = SECONDS["w"] / SECONDS[clock.unit] if clock.unit else 0
         self._repeats = bool(dates.rows_a_week and self._week)
         self._room = self._week * max(_FEWEST_WEEKS, _MOST_ROWS // max(1, dates.rows_a_week))
@@ -131,16 +137,19 @@ class Reach:
         return stretches
 
     def _awaited(self, stretches: Sequence[Window]) -> set[float]:
-        """Return when a machine comes back, for each step whose machines have all left service."""
-        starts = [since for since, _ in stretches]
-        needs = {
-            (tuple(step.times), stretches[bisect_right(starts, job.release) - 1][1])
-            for job in self._jobs
-            for step in job.operations
-        }
+        """Return when a step's first machine comes back if all have left, and each resource."""
+        starts, supplied = [since for since, _ in stretches], self._dates.supplied
+        needs, releases = set(), ready_times(self._jobs)
+        for job in self._jobs:
+            end = stretches[bisect_right(starts, releases[job.name]) - 1][1]
+            needs |= {(False, tuple(step.times), end) for step in job.operations}
+            used = {hold.resource for hold in job.holds}
+            for step in job.operations if supplied else ():
+                used.update(step.uses or (), *(self._uses[name] for name in step.times))
+            needs |= {(True, (name,), end) for name in used if name in supplied}
         dates = set()
-        for names, end in needs:
-            spells = (self._dates.spells[name] for name in names)
+        for is_resource, names, end in needs:
+            spells = ((supplied if is_resource else self._dates.spells)[name] for name in names)
             opens = (s[k][0] for s in spells if (k := _first_after(s, end)) < len(s))
             if (date := min(opens, default=0)) > end:
                 dates.add(date)
@@ -186,6 +195,14 @@ class Reach:
             return f"{calendar.date_of(time):%Y-%m-%d}"
         except OverflowError:
             return "the end of 9999"
+
+
+def ready_times(jobs: Sequence[Job]) -> dict[str, float]:
+    """Return the latest release among each job and all that it waits for."""
+    times, by_name = {job.name: job.release for job in jobs}, {job.name: job for job in jobs}
+    for name in linked_in_order(jobs):
+        times[name] = max(times[other] for other in (name, *by_name[name].after))
+    return times
 
 
 def _first_after(windows: Sequence[Window], time: float) -> int:

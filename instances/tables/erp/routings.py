@@ -1,15 +1,18 @@
 """Joins orders, parts, routings and recipes into one row for each order, step and place."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
 from batchshop.core.errors import brief
 from batchshop.core.problem.limits import require_within_limits
 from batchshop.instances.notices import notify
+from batchshop.instances.tables.erp.centres import Roster
 from batchshop.instances.tables.facts import Index, Rows, agreed, grouped
+from batchshop.instances.tables.problems.columns import PIECE_SIZE, SIZE, TIME_COLUMNS
 from batchshop.instances.tables.sheets import Row, and_more
 
-_TIMES = {"time", "piece_time"}
+_TIMES = set(TIME_COLUMNS)
 _PLACES = {"machine", "work_centre"}
 
 
@@ -42,10 +45,8 @@ def _joined(*parts: Row) -> Row:
     return Row(parts[0].sheet, parts[0].number, parts[0].cells, values, flat)
 
 
-def joined_rows(rows: Mapping[str, Rows]) -> list[Row]:
+def joined_rows(rows: Mapping[str, Rows], roster: Roster) -> list[Row]:
     orders, routings = rows["Orders"], rows["Routings"]
-    if not routings:
-        fill_down(orders, "job")
     orders = [row for row in orders if row.has("job") and _is_open(row)]
     if rows["Parts"]:
         orders = list(_with_parts(orders, rows["Parts"]))
@@ -53,6 +54,8 @@ def joined_rows(rows: Mapping[str, Rows]) -> list[Row]:
     if rows["Recipes"]:
         recipes = Index(grouped((row for row in rows["Recipes"] if row.has("family")), "family"))
         require_within_limits(options=sum(len(recipes.get(r.get("family")) or ()) for r in lines))
+        if routings:
+            _confine_recipes(lines, recipes, roster)
         lines = [joined for line in lines for joined in _with_recipe(line, recipes)]
     return lines
 
@@ -70,11 +73,17 @@ def _with_parts(orders: Rows, rows: Rows) -> Iterator[Row]:
         own[0].values |= agreed(own, own[0].sheet.columns, f"part {brief(name)}")
     parts = Index(groups)
     weighs = any(row.get("piece_size") is not None for row in rows)
+    named = {
+        c.removeprefix(PIECE_SIZE) for row in rows for c in row.values if c.startswith(PIECE_SIZE)
+    }
     for order in orders:
-        name, is_sized = order.get("part"), {"size", "piece_size"} & order.values.keys()
+        name, given = order.get("part"), order.values.keys()
+        is_unsized = (weighs and not {"size", "piece_size"} & given) or any(
+            not {SIZE + own, PIECE_SIZE + own} & given for own in named
+        )
         if found := parts.get(name):
             yield _joined(order, found[0])
-        elif name is not None and weighs and not is_sized:
+        elif name is not None and is_unsized:
             order.blame_name("part", "the parts do not list", name, groups)
         else:
             yield order
@@ -119,6 +128,29 @@ def _routed(order: Row, step: Row) -> Row:
     line = _joined(step, order)
     line.values["job"] = order.get("job")
     return line
+
+
+def _confine_recipes(lines: Rows, recipes: Index[list[Row]], roster: Roster) -> None:
+    """An order's or a part's recipe that names its machines is only for the steps on those."""
+    orders: dict[str, dict[object, list[Row]]] = defaultdict(lambda: defaultdict(list))
+    for line in lines:
+        rows = recipes.get(line.get("family")) or []
+        is_placed = rows and all(_PLACES & row.values.keys() for row in (*rows, line))
+        if is_placed and line.source("family").sheet.layout.name != "Routings":
+            step = line.get("step") or line.get("operation") or line.number
+            orders[line.get("job")][step].append(line)
+    for steps in orders.values():
+        rows = recipes.get(next(iter(steps.values()))[0].get("family")) or []
+        machines = {name for row in rows for name in roster.meant_by(row)}
+        apart = [
+            step
+            for step in steps.values()
+            if all(machines.isdisjoint(roster.meant_by(line)) for line in step)
+        ]
+        # If no step could follow the recipe, or one has no time without it, that is a fault.
+        for line in (line for step in apart if len(apart) < len(steps) for line in step):
+            if _TIMES & line.values.keys():
+                del line.values["family"]
 
 
 def _with_recipe(line: Row, recipes: Index[list[Row]]) -> Iterator[Row]:

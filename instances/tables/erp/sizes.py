@@ -4,9 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from batchshop.core.numbers import tidy
-from batchshop.instances.tables.erp.lots import Capacities, Order
+from batchshop.instances.tables.erp.fitting import Machines, Order
 from batchshop.instances.tables.facts import Remarks, Rows
+from batchshop.instances.tables.problems.columns import PIECE_SIZE
 from batchshop.instances.tables.sheets import Sheet
+from batchshop.instances.tables.titled_names import under
 from batchshop.instances.tables.units import PIECES, split_unit
 
 _COUNTING_PIECES = (
@@ -27,17 +29,39 @@ class Sizer:
         # A `size` over the capacity is more likely a slip than an order for several loads.
         self._are_weights = index is None or split_unit(orders.header.titles[index])[0] != "size"
 
-    def sized(self, order: Order, facts: Mapping[str, Any], capacities: Capacities) -> Order:
-        steps = (step for step in order.job.operations if step.size is None)
+    def sized(self, order: Order, facts: Mapping[str, Any], machines: Machines) -> Order:
+        if each := under(PIECE_SIZE, facts):
+            self._multiply(order, each)
+        steps = [
+            (step, rates)
+            for step, rates in zip(order.job.operations, order.rates, strict=True)
+            if step.size is None
+        ]
         if "size" in facts:
             order.may_split |= self._are_weights or order.quantity is not None
         elif "piece_size" in facts:
             if order.quantity is not None or order.row.has("quantity"):
                 size = tidy(facts["piece_size"] * (order.quantity or 0))
                 order.job = order.job.replace(size=size)
-        elif any(capacities[name] is not None for step in steps for name in step.times):
-            self._do_without(order, is_export=order.may_split)
+        else:
+            own = (machines[name] for step, _ in steps for name in step.times)
+            if any(machine.capacity is not None or machine.min_load for machine in own):
+                self._do_without(order, is_export=order.may_split)
+            if any(rate.per_size for _, rates in steps for rate in rates.values()):
+                order.row.blame("size", "times per unit of size need a size. Give one.")
+            is_named = order.job.sizes or any(step.sizes for step in order.job.operations)
+            order.counts_as_one = bool(is_named) and not order.is_counted
         return order
+
+    @staticmethod
+    def _multiply(order: Order, each: Mapping[str, float]) -> None:
+        """The order's own amounts override its pieces'."""
+        own = order.job.sizes or {}
+        if not each.keys() <= own.keys() and (
+            order.quantity is not None or order.row.has("quantity")
+        ):
+            sizes = {name: tidy(amount * (order.quantity or 0)) for name, amount in each.items()}
+            order.job, order.may_split = order.job.replace(sizes={**sizes, **own}), True
 
     def _do_without(self, order: Order, is_export: bool) -> None:
         row = order.row

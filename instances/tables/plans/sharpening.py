@@ -1,14 +1,15 @@
 """Works out a plan's missing ends, and gives its times back the digits that dates have lost."""
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left, bisect_right, insort
 from collections import Counter, defaultdict
 from functools import cache
 from operator import itemgetter
 
 from batchshop.core.checker.schedules import members_of
 from batchshop.core.numbers import NOISE, tidy
+from batchshop.core.problem.links import awaited_steps
 from batchshop.core.problem.setups import SetupTable
-from batchshop.core.problem.shop import Machine, Problem
+from batchshop.core.problem.shop import Job, Machine, Problem
 from batchshop.core.schedule import Batch, Schedule, Stop
 from batchshop.instances.tables.erp.shifts import Window, joined
 
@@ -22,18 +23,32 @@ class Sharpener:
     def __init__(self, problem: Problem, slack: float) -> None:
         self._jobs, self._slack = {job.name: job for job in problem.jobs}, slack
         self._machines = {machine.name: machine for machine in problem.machines}
-        self._counts: Counter[str] = Counter()
-        self._families = {machine.name: machine.initial_family for machine in problem.machines}
+        self._rises = sorted(since for own in problem.resources for since, _ in own.levels)
         self._setups = cache(lambda name: SetupTable(self._machine(name)))
-        self._windows = cache(lambda name: sorted(self._machine(name).available or ()))
+        self._windows = cache(lambda name: sorted(self._machine(name).windows or ()))
         self._joined = cache(lambda name: joined(self._windows(name)))
+        self._starts: dict[tuple[str, int], float] = {}
+        """Those that are known exactly."""
+
+    def _begin(self) -> None:
+        self._counts: Counter[str] = Counter()
+        self._classes = {name: machine.initial_family for name, machine in self._machines.items()}
         self._free: dict[str, float] = defaultdict(float)
         self._ends: dict[tuple[str, int], float] = {}
+        self._returns = list(self._rises)
+        """The times at which there comes to be more of some resource, in order."""
 
     def sharpened(self, batches: list[Batch], stops: list[Stop]) -> Schedule:
         spans: list[Batch | Stop] = [*stops, *batches]
         spans.sort(key=lambda span: (span.start, span.end != span.start))
-        done = [self._sharpen(span) for span in spans]
+        may_block = any(step.blocks for job in self._jobs.values() for step in job.operations)
+        # Blocked jobs move on at one instant, in a chain or a ring. Each pass finds one more link.
+        for _ in range(len(self._machines) + 1 if may_block and self._slack else 1):
+            self._begin()
+            known = dict(self._starts)
+            done = [self._sharpen(span) for span in spans]
+            if known == self._starts:
+                break
         return Schedule(
             [s for s in done if isinstance(s, Batch)], [s for s in done if isinstance(s, Stop)]
         )
@@ -49,7 +64,8 @@ class Sharpener:
         )
         if isinstance(span, Batch):
             causes, length = self._causes_and_length(machine, span)
-        start = max((c for c in causes if abs(c - span.start) <= self._slack), default=span.start)
+        near = [cause for cause in causes if abs(cause - span.start) <= self._slack]
+        start = max(near, default=span.start)
         end = (
             self._after_working(machine, start, length)
             if isinstance(span, Batch)
@@ -57,14 +73,33 @@ class Sharpener:
         )
         is_right = span.end == UNKNOWN or abs(end - span.end) <= 2 * self._slack
         self._free[machine.name] = end = tidy(end) if is_right else span.end
-        self._ends |= dict.fromkeys(getattr(span, "operations", ()), end)
+        if isinstance(span, Batch):
+            self._starts |= dict.fromkeys(span.operations if near else (), start)
+            self._note_end(machine, span, end)
         return span.replace(start=tidy(start), end=end)
+
+    def _steps_in(self, batch: Batch) -> list[tuple[Job, int]]:
+        """A plan may name steps that have left the problem."""
+        named = ((self._jobs.get(name), step) for name, step in batch.operations)
+        return [(job, step) for job, step in named if job and 1 <= step <= len(job.operations)]
+
+    def _note_end(self, machine: Machine, batch: Batch, end: float) -> None:
+        self._ends |= dict.fromkeys(batch.operations, end)
+        rests: set[float] = set()
+        for job, step in self._steps_in(batch):
+            rests.update(hold.turnaround for hold in job.holds if hold.to_step == step)
+            rests.update([0] * bool(machine.uses or job.operations[step - 1].uses))
+            if job.operations[step - 1].blocks:
+                leaves = self._starts.get((job.name, step + 1), end)
+                self._free[machine.name] = max(self._free[machine.name], leaves)
+        for rest in rests:
+            insort(self._returns, end + rest)
 
     def _causes_and_length(self, machine: Machine, batch: Batch) -> tuple[list[float], float]:
         members, name = members_of(batch, self._jobs), machine.name
-        family = members[0][0].family_at(members[0][1]) if members else None
-        setup = self._setups(name).between(self._families.get(name), family)
-        self._families[name], lead = family, setup.time if setup else 0
+        kind = members[0][0].setup_class_at(members[0][1]) if members else None
+        setup = self._setups(name).between(self._classes.get(name), kind)
+        self._classes[name], lead = kind, setup.time if setup else 0
         self._counts[name] += 1
         time = max((step.times.get(machine.name, 0) for _, step in members), default=0)
         length = time * self._counts[name] ** max(
@@ -78,7 +113,17 @@ class Sharpener:
             causes.append(self._after_working(machine, self._free[machine.name], setup.time))
         causes += [job.release for job, _ in members]
         waits = {wait for _, step in members for wait in (step.min_wait, step.max_wait or 0)}
-        ends = {self._ends.get((job, step - 1), 0) for job, step in batch.operations}
+        ends: set[float] = set()
+        for job, step in self._steps_in(batch):
+            ends.update(self._ends.get(own, 0) for own in awaited_steps(self._jobs, job.name, step))
+            limits = (limit for limit in job.wait_limits if limit.to_step == step)
+            causes += (
+                self._ends.get((job.name, own.from_step), 0) + own.max_wait for own in limits
+            )
+            takes = any(hold.from_step == step for hold in job.holds)
+            if takes or machine.uses or job.operations[step - 1].uses:
+                last = bisect_right(self._returns, batch.start + self._slack)
+                causes += self._returns[max(0, last - 1) : last]
         return causes + [end + wait for end in ends for wait in waits], length
 
     def _after_working(self, machine: Machine, start: float, length: float) -> float:

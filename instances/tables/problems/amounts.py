@@ -72,11 +72,23 @@ def settle_sizes(sheets: Sequence[Sheet], orders: Sheet, unit: str | None) -> st
             _as_size(row, column, own)
     sizes = [cell for sheet in sheets for cell in sheet.filled("size") if cell[1] != "capacity"]
     if held == PIECES and "quantity" in orders.columns:
-        weights = [cell for cell in sizes if _unit_of(*cell, SIZE_UNITS) in MASSES]
+        weights = [
+            cell
+            for cell in sizes
+            if _unit_of(*cell, SIZE_UNITS) in MASSES and cell[1] != "min_load"
+        ]
         for row, column in weights:
             del row.values[column]
         sizes = [(row, column) for row, column in sizes if column in row.values]
     return _settle([*capacities, *sizes], SIZE_UNITS, unit, KILOGRAMS, LITRES)
+
+
+def settle_named_sizes(cells: Sequence[Cell]) -> None:
+    """For one named capacity and all that take of it, in whatever unit."""
+    words = {row.sheet.units[column] for row, column in cells}
+    words |= {row.get(c).unit for row, c in cells if isinstance(row.get(c), Amount)}
+    units = {split_rate(word)[0]: split_rate(word)[0] for word in words} | SIZE_UNITS
+    _settle(cells, units, None, KILOGRAMS, LITRES)
 
 
 def _take_weights_for_sizes(orders: Sheet, held: str | None) -> None:

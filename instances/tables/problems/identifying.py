@@ -16,6 +16,7 @@ from batchshop.instances.tables.headers import (
 )
 from batchshop.instances.tables.layouts import MOST_TITLE_ROWS, Layout
 from batchshop.instances.tables.problems import layouts
+from batchshop.instances.tables.problems.columns import TIME_COLUMNS
 from batchshop.instances.tables.problems.layouts import (
     MACHINES,
     ORDERS,
@@ -24,6 +25,7 @@ from batchshop.instances.tables.problems.layouts import (
     SETUPS,
 )
 from batchshop.instances.tables.rules.setups import unfolded
+from batchshop.instances.tables.titled_names import named_column
 from batchshop.instances.tables.units import split_unit, squeezed
 
 Found = list[tuple[Grid, Layout]]
@@ -34,6 +36,7 @@ _ALWAYS_MEANT = (
         kind.name
         for kind in PROBLEM_LAYOUTS
         if kind.name not in ("Parts", "Recipes", "Routings", "Resources", "Uses")
+        and not kind.may_be_notes
     ),
     "Available",
     "Shifts",
@@ -46,7 +49,7 @@ _TELLTALES = (
     (layouts.WINDOWS, ("days", "from hours")),
     (layouts.ROUTINGS, ("part routing job", "machine work_centre")),
     (layouts.PARTS, ("part", "piece_size")),
-    (layouts.RECIPES, ("family", "time piece_time")),
+    (layouts.RECIPES, ("family", " ".join(TIME_COLUMNS))),
     (MACHINES, ("machine work_centre", "capacity")),
 )
 
@@ -56,7 +59,9 @@ def renamed(grids: Sequence[Grid], columns: Mapping[str, str]) -> list[Grid]:
     names = {name for layout in PROBLEM_LAYOUTS for name in layout.columns}
     for meaning in columns.values():
         is_known = meaning == DETAIL or meaning.startswith(USES.strip())
-        if not is_known and not any(layout.meanings(meaning) for layout in PROBLEM_LAYOUTS):
+        if not is_known and not any(
+            layout.meanings(meaning) or named_column(meaning, layout) for layout in PROBLEM_LAYOUTS
+        ):
             raise InputError(
                 f"there is no column {brief(meaning)}. {suggest(meaning, sorted(names))}"
             )
@@ -102,6 +107,8 @@ def identified(grids: Sequence[Grid]) -> Found:
         layout = _by_name(grid, is_whole)
         if layout is RESOURCES and _lists_machines(grid, grids):
             layout = MACHINES
+        if layout is layouts.TOOLS and not _names_tools(grids, grid):
+            layout = None
         if layout and _is_of_use(layout, columns):
             found.append((unfolded(grid) if layout is SETUPS else grid, layout))
         elif grid.name != layouts.READ_ME:
@@ -154,6 +161,7 @@ def _by_name(grid: Grid, orders_are_whole: bool) -> Layout | None:
     for layout in named:
         if not layout.unmet(columns_of(unfolded(grid) if layout is SETUPS else grid, layout)):
             return layout
+    named = [layout for layout in named if not layout.may_be_notes]
     is_meant = squeezed(grid.name).rstrip("s") in (squeezed(n).rstrip("s") for n in _ALWAYS_MEANT)
     return named[0] if named and (is_meant or not orders_are_whole) else None
 
@@ -163,6 +171,11 @@ def _is_of_use(layout: Layout, columns: Collection[str]) -> bool:
     if layout is layouts.ROUTINGS:
         return bool(ORDERS.unmet(columns))
     return layout is not layouts.PARTS or "part" in columns or bool(ORDERS.unmet(columns))
+
+
+def _names_tools(grids: Sequence[Grid], tools: Grid) -> bool:
+    others = [grid for grid in grids if grid is not tools]
+    return any("tool" in columns_of(g, ORDERS) or layouts.HOLDS.is_named(g.name) for g in others)
 
 
 def _lists_machines(resources: Grid, grids: Sequence[Grid]) -> bool:
@@ -186,7 +199,9 @@ def _orders_layout(others: Sequence[Layout]) -> Layout:
     if layouts.ROUTINGS in others:
         return replace(ORDERS, needs=["job"])
     return (
-        replace(ORDERS, needs=["job", "family part time"]) if layouts.RECIPES in others else ORDERS
+        replace(ORDERS, needs=["job", "family part time time_per_size"])
+        if layouts.RECIPES in others
+        else ORDERS
     )
 
 

@@ -1,15 +1,14 @@
 """Builds each order from its rows: one for each step and machine or work centre."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from batchshop.core.errors import brief
-from batchshop.core.numbers import tidy
 from batchshop.core.problem.limits import MAX_OPTIONS, require_within_limits
 from batchshop.core.problem.shop import Job, Operation
 from batchshop.instances.tables.erp.centres import Roster
-from batchshop.instances.tables.erp.lots import Capacities, Order
+from batchshop.instances.tables.erp.fitting import Machines, Order
 from batchshop.instances.tables.erp.sizes import Sizer
 from batchshop.instances.tables.facts import (
     Remarks,
@@ -20,20 +19,30 @@ from batchshop.instances.tables.facts import (
     notify_of_twins,
 )
 from batchshop.instances.tables.layouts import FIRST_FOREIGN_RANK
+from batchshop.instances.tables.problems.columns import (
+    JOB_FIELDS,
+    PIECE_SIZE,
+    SIZE,
+    STEP_FIELDS,
+    STEP_SIZE,
+    TIME_COLUMNS,
+)
 from batchshop.instances.tables.problems.details import DetailReader, title_of
-from batchshop.instances.tables.problems.layouts import JOB_FIELDS, STEP_FIELDS
 from batchshop.instances.tables.problems.steps import steps_of
+from batchshop.instances.tables.problems.times import time_in
+from batchshop.instances.tables.rules.capacities import columns_under
 from batchshop.instances.tables.rules.resources import Resources
+from batchshop.instances.tables.rules.stretches import Stretches
 from batchshop.instances.tables.sheets import Row, Sheet
-from batchshop.instances.tables.units import PIECES, SIZE_UNITS
+from batchshop.instances.tables.titled_names import under
 
 # Such a column is the job's, and also a step's where the steps differ in it.
 _SHARED = [column for column in JOB_FIELDS if f"step_{column}" in STEP_FIELDS]
 _JOBS_OWN = [*(column for column in JOB_FIELDS if column not in _SHARED), "piece_size", "part"]
-_TIMES = ("time", "piece_time", "setup_time", "per", "base_quantity", "power")
-_PER_LOAD = frozenset({"load", "batch", "lot", "order", "cycle", "charge", "fixed"})
+_TIMES = (*TIME_COLUMNS, "setup_time", "per", "base_quantity", "power")
+_NOWHERE_TO_GO = "no step comes after this one, so it does not block its machine."
 _NOTHING_TO_WAIT_FOR = "no step comes before this one, so its wait is not used."
-_LONGEST_LOT_RULES = "the time is per piece, but a shared load lasts only as its longest lot does."
+_LONGEST_LOT_RULES = "the time is per {}, but a shared load lasts only as its longest lot does."
 
 
 class OrderBuilder:
@@ -42,24 +51,36 @@ class OrderBuilder:
         orders: Sheet,
         roster: Roster,
         resources: Resources,
-        capacities: Capacities,
+        stretches: Stretches,
+        machines: Machines,
         is_export: bool,
     ) -> None:
         self._sheet, self._roster, self._resources = orders, roster, resources
-        self._capacities, self._is_export = capacities, is_export
+        self._stretches, self._machines, self._is_export = stretches, machines, is_export
+        self._size_unit: str | None = None
+        self._named: list[str] = []
         self._details = DetailReader(orders)
         self._remarks = Remarks()
 
-    def orders_in(self, rows: Rows, size_unit: str | None) -> list[Order]:
+    def orders_in(
+        self, rows: Rows, size_unit: str | None, awaited: Mapping[str, Collection[str]]
+    ) -> list[Order]:
         groups = grouped(rows, "job")
+        self._size_unit = size_unit or self._sheet.units.get("size")
+        self._named = columns_under(rows, SIZE, PIECE_SIZE, STEP_SIZE)
         if len(rows) * len(self._roster.rows) > MAX_OPTIONS:
             self._require_few_options(groups)
         sizer = Sizer(self._sheet, rows, size_unit, self._remarks)
         notify_of_twins("job", groups)
         notify_of_twins("family", grouped(rows, "family"))
         orders = [
-            sizer.sized(*self._order(name, own), self._capacities) for name, own in groups.items()
+            sizer.sized(
+                *self._order(name, own, any(o in groups for o in awaited.get(name, ()))),
+                self._machines,
+            )
+            for name, own in groups.items()
         ]
+        self._stretches.notify_of_unused()
         self._remarks.notify()
         return orders
 
@@ -71,35 +92,45 @@ class OrderBuilder:
                 count += len(set().union(*map(self._machines_of, step)))
                 require_within_limits(options=count)
 
-    def _order(self, name: str, rows: Rows) -> tuple[Order, dict[str, Any]]:
+    def _order(self, name: str, rows: Rows, waits: bool) -> tuple[Order, dict[str, Any]]:
         """Return the order, and the facts of its whole."""
         owner, steps = f"job {brief(name)}", steps_of(rows, f"job {brief(name)}")
         self._merge_planned_dates(rows)
-        own = agreed(rows, _JOBS_OWN, owner)
+        own = agreed(
+            rows, [*_JOBS_OWN, *(c for c in self._named if c.startswith(PIECE_SIZE))], owner
+        )
         owners = [f"{owner}, step {label or k}" for k, (label, _) in enumerate(steps, 1)]
         facts = [
-            agreed(step, [*_SHARED, *STEP_FIELDS], who)
+            agreed(step, [*_SHARED, *STEP_FIELDS, *self._named, "wait_from"], who)
             for (_, step), who in zip(steps, owners, strict=True)
         ]
-        for column in _SHARED:
+        for column in (*_SHARED, *(c for c in self._named if c.startswith(SIZE))):
             self._share_out(column, own, facts, [step for _, step in steps], owner)
+        limits = self._stretches.wait_limits_of(steps, facts)
+        if facts and facts[-1].pop("blocks", False):
+            self._remarks.add(steps[-1][1][0].place("blocks"), _NOWHERE_TO_GO)
         details, step_details = self._details.of([step for _, step in steps])
         operations: list[Operation] = []
-        piece_times = []
+        rates = []
         for (label, step), fact, who, extra in zip(steps, facts, owners, step_details, strict=True):
-            fields = self._step_fields(fact, step, is_first=not operations)
-            fields.setdefault("label", label)
+            fields = self._step_fields(fact, step, is_first=not (operations or waits))
+            fields = {"label": label, "sizes": under(STEP_SIZE, fact) or None} | fields
             times, each, power = self._times(step, who)
             uses = self._resources.used_in(step, who)
             operations.append(
                 Operation(times, power=power or None, uses=uses, details=extra or None, **fields)
             )
-            piece_times.append(each)
-        job = Job(name, operations, details=details or None, **by_field(own, JOB_FIELDS))
+            rates.append(each)
+        fields = by_field(own, JOB_FIELDS) | {"sizes": under(SIZE, own) or None}
+        holds = self._stretches.holds_of(steps, owners)
+        job = Job(
+            name, operations, details=details or None, wait_limits=limits, holds=holds, **fields
+        )
         quantity = max((q for row in rows if (q := row.get("quantity")) is not None), default=None)
-        if any(piece_times) and quantity is None and "quantity" not in rows[0].values:
+        is_per_piece = any(rate.per_piece for own in rates for rate in own.values())
+        if is_per_piece and quantity is None and "quantity" not in rows[0].values:
             rows[0].blame("quantity", "times per piece need a quantity. Give one.")
-        order = Order(job, rows[0], quantity, piece_times, self._is_export)
+        order = Order(job, rows[0], quantity, rates, self._is_export)
         order.quantity_title = title_of(rows[0], "quantity")
         return order, own
 
@@ -121,7 +152,7 @@ class OrderBuilder:
         owner: str,
     ) -> None:
         given = [fact[column] for fact in facts if column in fact]
-        is_steps = self._is_export and column == "family"
+        is_steps = self._is_export and column in ("family", "setup_class")
         if not is_steps and len(set(given)) > 1 and len(given) < len(facts):
             blank = next(s[0] for s, fact in zip(steps, facts, strict=True) if column not in fact)
             blank.blame(column, f"the other steps of {owner} differ in {column}. Fill this in too.")
@@ -144,7 +175,7 @@ class OrderBuilder:
         return names
 
     def _times(self, rows: Rows, owner: str) -> tuple[dict[str, Any], ...]:
-        """Return the time per load, the time per piece and the power on each machine."""
+        """Return the time per load, the rate and the power on each machine."""
         options: dict[str, list[Row]] = defaultdict(list)
         for row in rows:
             for name in self._machines_of(row):
@@ -158,26 +189,12 @@ class OrderBuilder:
                 best = max(closeness)
                 own = [row for row, c in zip(own, closeness, strict=True) if c == best]
             facts = agreed(own, _TIMES, f"{owner} on {brief(name)}") if own[1:] else own[0].values
-            times[name], piece_time = self._time(own[0], facts)
-            if piece_time:
-                each[name] = piece_time
-                if self._capacities[name] is not None:
-                    self._remarks.add(own[0].place(""), _LONGEST_LOT_RULES)
+            times[name], rate = time_in(own[0], facts, self._size_unit)
+            if any(rate):
+                each[name] = rate
+                if self._machines[name].runs_batches:
+                    per = "piece" if rate.per_piece else "unit of size"
+                    self._remarks.add(own[0].place(""), _LONGEST_LOT_RULES.format(per))
             if facts.get("power") is not None:
                 power[name] = facts["power"]
         return times, each, power
-
-    @staticmethod
-    def _time(row: Row, facts: Mapping[str, Any]) -> tuple[float, float]:
-        if "piece_time" not in row.values and "time" not in facts:
-            places = [(part, column) for column in _TIMES[:2] for part in row.parts or [row]]
-            part, column = next((p for p in places if p[1] in p[0].sheet.columns), places[0])
-            part.has(column)
-        time, each = facts.get("time") or 0, facts.get("piece_time") or 0
-        per = str(facts.get("per") or "").lower().removeprefix("per").strip(" /")
-        if SIZE_UNITS.get(per) == PIECES or (facts.get("base_quantity") and not per and not each):
-            time, each = 0, each + time
-        elif per and per not in _PER_LOAD:
-            row.blame("per", f"found {brief(facts['per'])}. Give 'load' or 'piece'.")
-        time = tidy(time + facts["setup_time"]) if facts.get("setup_time") else time
-        return time, each / (facts.get("base_quantity") or 1)

@@ -8,9 +8,11 @@ from batchshop.core.problem.setups import Family
 from batchshop.core.problem.shop import Job, Machine, Maintenance
 from batchshop.instances.tables.erp.centres import Roster
 from batchshop.instances.tables.facts import Rows, agreed, by_field
-from batchshop.instances.tables.problems.layouts import MACHINE_FIELDS, scalars
+from batchshop.instances.tables.problems.columns import CAPACITY, MACHINE_FIELDS, scalars
+from batchshop.instances.tables.rules.capacities import columns_under
 from batchshop.instances.tables.rules.resources import Resources
 from batchshop.instances.tables.rules.setups import Changeovers
+from batchshop.instances.tables.titled_names import under
 
 _OWN = [column for column in MACHINE_FIELDS if column != "work_centre"]
 _ON_STEPS = {column for column in _OWN if column != "power"}  # There, a power is the step's.
@@ -21,13 +23,15 @@ def machines_in(
     rows: Mapping[str, Rows], steps: Rows, roster: Roster, resources: Resources
 ) -> list[Machine]:
     """Their hours and setups are yet to be added."""
-    mentions = roster.assigned([row for row in steps if not _ON_STEPS.isdisjoint(row.values)])
+    named = columns_under([*rows["Machines"], *steps], CAPACITY)
+    on_steps = {*_ON_STEPS, *named}
+    mentions = roster.assigned([row for row in steps if not on_steps.isdisjoint(row.values)])
     stops, uses = roster.assigned(rows["Maintenance"]), roster.assigned(rows["Uses"])
     machines = []
     for name, own in roster.rows.items():
         owner, shared = f"machine {brief(name)}", roster.centre_rows[name]
-        facts = agreed(shared, _OWN, owner) | agreed(own, set(_OWN) - _ON_STEPS, owner)
-        facts |= agreed([*own, *mentions[name]], _ON_STEPS, owner)
+        facts = agreed(shared, [*_OWN, *named], owner) | agreed(own, set(_OWN) - _ON_STEPS, owner)
+        facts |= agreed([*own, *mentions[name]], on_steps, owner)
         rules = [row for row in roster.closest(stops[name]) if row.has("after", "duration")]
         rule = Maintenance(**by_field(agreed(rules, _STOP, owner), _STOP)) if rules else None
         machines.append(
@@ -36,6 +40,7 @@ def machines_in(
                 maintenance=rule,
                 uses=resources.used_in([*shared, *own, *uses[name]], owner),
                 work_centre=roster.centre_of.get(name),
+                capacities=under(CAPACITY, facts) or None,
                 **by_field(facts, MACHINE_FIELDS),
             )
         )
@@ -51,8 +56,12 @@ def with_setups(
     for job in jobs:
         for step in job.operations:
             for name in step.times:
-                families[name][job.family_at(step)] = None
+                families[name][job.setup_class_at(step)] = None
     in_use = dict.fromkeys(f for own in families.values() for f in own if f is not None)
-    known = {row.get("family") for kind in ("Recipes", "Routings") for row in rows[kind]}
+    known = {
+        row.get("setup_class") or row.get("family")
+        for kind in ("Recipes", "Routings")
+        for row in rows[kind]
+    }
     known |= {machine.initial_family for machine in machines}
     return Changeovers(rows["Setups"], roster, in_use, known).given_to(machines, families)

@@ -7,31 +7,24 @@ from typing import Any, NamedTuple
 
 from batchshop.core.errors import InputError, listing
 from batchshop.core.problem.limits import require_within_limits
-from batchshop.core.problem.shop import Job, Machine, Problem
+from batchshop.core.problem.shop import Problem
 from batchshop.instances.notices import notify
-from batchshop.instances.tables.clocks import Clock
-from batchshop.instances.tables.erp.centres import Roster
-from batchshop.instances.tables.erp.horizon import time_at_most, time_needed
-from batchshop.instances.tables.erp.lots import lots_of
-from batchshop.instances.tables.erp.reach import Reach
-from batchshop.instances.tables.erp.routings import joined_rows
-from batchshop.instances.tables.erp.shifts import Window
-from batchshop.instances.tables.facts import Rows
 from batchshop.instances.tables.grids import Grid
 from batchshop.instances.tables.notation import Notation
 from batchshop.instances.tables.problems.details import notify_of_unused
 from batchshop.instances.tables.problems.identifying import identified, renamed
-from batchshop.instances.tables.problems.jobs import OrderBuilder
-from batchshop.instances.tables.problems.layouts import RESOURCES
-from batchshop.instances.tables.problems.machines import machines_in, with_setups
+from batchshop.instances.tables.problems.layouts import RESOURCES, SETUPS, TOOLS
 from batchshop.instances.tables.problems.scales import settle_amounts, settle_clock
 from batchshop.instances.tables.problems.settings import PROBLEM_SETTINGS, date_text, settings_in
+from batchshop.instances.tables.problems.shops import reach_of, shop_in
 from batchshop.instances.tables.problems.steps import settle_steps
 from batchshop.instances.tables.rules.hours import Hours
-from batchshop.instances.tables.rules.resources import Resources
+from batchshop.instances.tables.rules.periods import require_periods
+from batchshop.instances.tables.rules.setups import mark_forbidden
+from batchshop.instances.tables.rules.staff import Staff
 from batchshop.instances.tables.rules.tariffs import tariff_in
+from batchshop.instances.tables.rules.tools import keep_unlisted_tools_as_details
 from batchshop.instances.tables.sheets import Faults, Sheet, parse_sheets, text_in
-from batchshop.instances.tables.units import SECONDS
 
 
 class Hints(NamedTuple):
@@ -44,13 +37,6 @@ class Hints(NamedTuple):
 class Reading(NamedTuple):
     problem: Problem
     sheets: Sequence[Sheet] = ()
-
-
-class _Shop(NamedTuple):
-    machines: list[Machine]
-    jobs: list[Job]
-    roster: Roster
-    resources: Resources
 
 
 def problem_in(grids: Sequence[Grid], name: str, hints: Hints) -> Reading:
@@ -74,17 +60,22 @@ def problem_in(grids: Sequence[Grid], name: str, hints: Hints) -> Reading:
     settings["name"] = name if settings.get("name") is None else settings["name"]
     settle_amounts(sheets, settings)
     clock = settle_clock(sheets, rows, settings, is_export)
-    machines, jobs, roster, resources = shop = _shop(sheets[0], rows, settings, is_export)
+    machines, jobs, roster, resources = shop = shop_in(sheets[0], rows, settings, is_export)
+    require_periods(
+        [row for kind in ("Windows", "Downtime", "Machines") for row in rows[kind]], clock
+    )
+    staff = Staff(rows, resources, roster, clock)
     joins = settings.get("join_windows")
     hours = Hours(rows, roster, clock, bool(rows["Routings"]) if joins is None else joins)
-    reach = _reach(rows, settings.get("plan_until"), clock, shop, hours)
-    machines = [machine.replace(available=hours.of(machine, reach)) for machine in machines]
+    reach = reach_of(rows, settings.get("plan_until"), clock, shop, hours, staff)
+    machines = [hours.given_to(machine, reach) for machine in machines]
+    staffed = staff.resources(reach)
     tariff = tariff_in(rows["Tariff"], clock, reach)
     faults.raise_any()
     if is_export and not settings.get("objectives") and any(job.due is not None for job in jobs):
         settings["objectives"] = ["tardiness"]
     fields = {key: settings[key] for key in PROBLEM_SETTINGS if settings.get(key) is not None}
-    problem = Problem(machines, jobs, resources=resources.listed, tariff=tariff, **fields)
+    problem = Problem(machines, jobs, resources=staffed, tariff=tariff, **fields)
     _notify_of_lone_batches(problem)
     return Reading(problem, sheets)
 
@@ -92,10 +83,18 @@ def problem_in(grids: Sequence[Grid], name: str, hints: Hints) -> Reading:
 def _sheets(grids: Sequence[Grid], faults: Faults) -> list[Sheet]:
     """A resource's name may title a column of the other sheets."""
     found = identified(grids)
-    first = {id(grid): Sheet(grid, layout, faults) for grid, layout in found if layout is RESOURCES}
+    first = {
+        id(grid): Sheet(grid, layout, faults)
+        for grid, layout in found
+        if layout in (RESOURCES, TOOLS)
+    }
     names = [text_in(row.get("resource")) for sheet in first.values() for row in sheet.rows]
     sheets = [first.get(id(grid)) or Sheet(grid, layout, faults, names) for grid, layout in found]
     require_within_limits(options=len(sheets[0].rows))
+    for sheet in sheets:
+        keep_unlisted_tools_as_details(sheet, names)
+        if sheet.layout is SETUPS:
+            mark_forbidden(sheet)
     return sheets
 
 
@@ -123,48 +122,6 @@ def _start(hints: Hints, notation: Notation) -> dict[str, str]:
         raise InputError(f"the plan's start: {error}") from None
 
 
-def _shop(
-    orders: Sheet, rows: Mapping[str, Rows], settings: dict[str, Any], is_export: bool
-) -> _Shop:
-    resources = Resources(rows["Resources"], settings.get("peak_power"), settings["power_unit"])
-    settings["power_unit"] = resources.power_unit
-    for kind in ("Orders", "Routings", "Recipes", "Machines", "Uses"):
-        resources.name_uses(rows[kind])
-    steps = joined_rows(rows)
-    places = [*rows["Orders"], *rows["Routings"], *rows["Recipes"]]
-    roster = Roster(rows["Machines"], places)
-    machines = machines_in(rows, places, roster, resources)
-    capacities = {machine.name: machine.capacity for machine in machines}
-    builder = OrderBuilder(orders, roster, resources, capacities, is_export)
-    jobs = lots_of(builder.orders_in(steps, settings["size_unit"]), capacities, not is_export)
-    if is_export and rows["Machines"] and roster.rows:
-        roster.review(
-            capacities, {name for job in jobs for step in job.operations for name in step.times}
-        )
-    machines = with_setups([m for m in machines if m.name in roster.rows], jobs, rows, roster)
-    return _Shop(*resources.with_peaks(machines, jobs), roster, resources)
-
-
-def _reach(
-    rows: Mapping[str, Rows], until: str | None, clock: Clock, shop: _Shop, hours: Hours
-) -> list[Window]:
-    if not shop.jobs or not (
-        any(rows[kind] for kind in ("Windows", "Downtime", "Tariff"))
-        or any(row.values.keys() & {"weekly", "from", "to"} for row in rows["Machines"])
-    ):
-        return [(0, 0)]
-    reach, calendar = Reach(shop.jobs, hours.dates(rows["Tariff"]), clock), clock.calendar
-    end = max(0, calendar.time_of(datetime.fromisoformat(until))) if until and calendar else None
-    if end is not None and reach.is_near(end):
-        return [(0, end)]
-    week = SECONDS["w"] / SECONDS[clock.unit] if clock.unit else 0
-    weeks = {m.name: hours.repeating(m.name, 2 * week) for m in shop.machines if week}
-    needed = time_needed(shop.jobs, shop.machines, shop.resources.listed, weeks, week, reach.stays)
-    if end is None:
-        return reach.of_work(needed)
-    return reach.up_to(end, needed, time_at_most(shop.jobs, shop.machines, weeks, week))
-
-
 def _notify_of_hidden(sheet: Sheet) -> None:
     if sheet.grid.is_hidden and sheet.rows:
         notify(f"sheet {sheet.grid.name!r} is hidden, but is used. If it should not be, delete it.")
@@ -178,7 +135,7 @@ def _notify_of_hidden(sheet: Sheet) -> None:
 def _notify_of_lone_batches(problem: Problem) -> None:
     if not problem.keep_batches:
         return
-    batching = {machine.name for machine in problem.machines if machine.capacity is not None}
+    batching = {machine.name for machine in problem.machines if machine.runs_batches}
     for job in problem.jobs:
         alone = [k for k, step in enumerate(job.operations, 1) if batching.isdisjoint(step.times)]
         if 0 < len(alone) < len(job.operations):

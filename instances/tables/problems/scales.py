@@ -11,8 +11,11 @@ from batchshop.instances.tables.clocks import Clock
 from batchshop.instances.tables.erp.shifts import include_last_days, recognise_hours
 from batchshop.instances.tables.erp.weekdays import EVERY_DAY
 from batchshop.instances.tables.facts import Rows
+from batchshop.instances.tables.notation import Span
 from batchshop.instances.tables.problems import amounts
+from batchshop.instances.tables.problems.columns import TIME_COLUMNS
 from batchshop.instances.tables.problems.settings import stated_zero
+from batchshop.instances.tables.rules.capacities import settle_capacities
 from batchshop.instances.tables.sheets import Sheet
 from batchshop.instances.tables.units import TIME_UNITS, split_rate
 
@@ -22,6 +25,7 @@ _WITH_HOURS = ("Windows", "Downtime", "Tariff", "Machines")
 
 def settle_amounts(sheets: Sequence[Sheet], settings: dict[str, Any]) -> None:
     settings["size_unit"] = amounts.settle_sizes(sheets, sheets[0], settings.get("size_unit"))
+    settle_capacities(sheets)
     power_unit = amounts.settle_powers(sheets, settings.get("power_unit"))
     settings["power_unit"], settings["currency"] = amounts.settle_prices(
         sheets, power_unit, settings.get("currency")
@@ -37,7 +41,10 @@ def settle_clock(
     clocks.restore_dates(cells, zero, may_guess=not (rows["Settings"] or counts_seconds))
     ends = [(row, "to") for row in rows["Windows"] if "date" not in row.values]
     clocks.notify_of_bare_dates(ends, "to", "an end")
-    include_last_days(rows["Downtime"])
+    include_last_days([row for row in rows["Downtime"] if not row.get("exact")])
+    for row in rows["Levels"]:
+        if isinstance(since := row.get("from"), Span) and since.is_clock:
+            row.blame("from", "levels do not repeat. Give a date, or list the hours under Shifts.")
     for kind in _WITH_HOURS:
         recognise_hours(rows[kind], are_clocks=is_export and kind != "Machines" and not unit)
     cells = clocks.time_cells(sheets)
@@ -75,6 +82,11 @@ def _notify_of_odd_units(sheet: Sheet) -> None:
         is_told = {"time_unit", "unit"} & sheet.columns.keys() or ":" in unit
         if is_duration and amount and amount not in TIME_UNITS and not is_told:
             notify(f"{sheet.within('the header')}: {unit!r} is no unit of time, and is not used.")
-        elif is_duration and per and column != "piece_time" and per not in ("load", "batch", "lot"):
+        elif (
+            is_duration
+            and per
+            and column not in TIME_COLUMNS[1:]
+            and per not in ("load", "batch", "lot")
+        ):
             cure = "Give it per load or per piece, with a column 'base quantity' for so many."
             sheet.faults.add(sheet.within("the header"), f"the {column} is per {per!r}. {cure}")

@@ -8,8 +8,9 @@ from batchshop.instances.tables.erp.example import export_tables
 from batchshop.instances.tables.grids import Table, to_csv
 from batchshop.instances.tables.layouts import Column
 from batchshop.instances.tables.problems.layouts import PROBLEM_LAYOUTS, READ_ME
+from batchshop.instances.tables.problems.one_table import one_table
 from batchshop.instances.tables.problems.settings import ALL_SETTINGS
-from batchshop.instances.tables.problems.writing import one_table, tables_of
+from batchshop.instances.tables.problems.writing import tables_of
 
 _HOUR, _DAY = 60, 1440
 _ADVICE = (
@@ -29,11 +30,25 @@ _SHEETS = {
     "Maintenance": "A machine's rule for its stops.",
     "Windows": "Or Shifts: when a machine can work, as dates or as times of day. Shifts repeat, "
     "and join where they touch. A machine without rows is always available.",
-    "Downtime": "Or Holidays: dates or times when a machine cannot work. Empty machine: all.",
-    "Setups": "Or Changeovers: between two families. * is any other. Unlisted pairs take no time.",
-    "Resources": "What running batches share.",
+    "Downtime": "Or Holidays: dates or times when a machine cannot work. Empty machine: all. "
+    "A load may run on into a holiday, but never into downtime.",
+    "Setups": "Or Changeovers: between two families or setup classes. * is any other. Unlisted "
+    "pairs take no time, and X in place of a time forbids the pair.",
+    "Resources": "What batches and orders share. Shifts and holidays may be theirs too.",
+    "Tools": "A row for each mould or fixture, with the columns tool, count and turnaround.",
+    "Holds": "A row for each resource that a job or part keeps from one step to another.",
+    "Waits": "A row for each further limit on the time between two steps of a job or part.",
+    "Levels": "In place of shifts: a resource's level from each date on.",
     "Tariff": "The price of energy by times of day, or from dates on.",
     "Settings": "A row for each setting.",
+}
+_NAMED = {
+    "Orders": {
+        "size: NAME": "How much the order takes of the capacity of that name.",
+        "step size: NAME": "The same for one step, if it differs.",
+    },
+    "Parts": {"size: NAME": "How much one piece takes of the capacity of that name."},
+    "Machines": {"capacity: NAME": "A further limit on a load, as in 'capacity: Ports'."},
 }
 
 
@@ -51,6 +66,7 @@ def _explanations(tables: Sequence[Table]) -> Iterator[list[str | None]]:
         for name, column in (ALL_SETTINGS if layout.name == "Settings" else layout.columns).items():
             if column.help and homes.setdefault((name, column.help), layout.name) == layout.name:
                 yield [None, name, _meaning(column)]
+        yield from ([None, *pair] for pair in _NAMED.get(layout.name, {}).items())
     measures = (f"{name} ({measure.wording})" for name, measure in MEASURES.items())
     yield ["Objectives", None, f"{', '.join(measures)}."]
 

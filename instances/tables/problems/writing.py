@@ -2,33 +2,39 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from typing import Any
 
 from batchshop.core.dates import Dating
-from batchshop.core.errors import InputError
 from batchshop.core.problem.fields import Field
-from batchshop.core.problem.shop import Machine, Maintenance, Problem, Resource, Setup
-from batchshop.instances.files import text_of
-from batchshop.instances.notices import holding_notices
-from batchshop.instances.tables.grids import Table, parse_csv, quoted, table_of, to_csv
+from batchshop.core.problem.shop import (
+    Hold,
+    Machine,
+    Maintenance,
+    Problem,
+    Resource,
+    Setup,
+    WaitLimit,
+)
+from batchshop.instances.tables.grids import Table, quoted, table_of
 from batchshop.instances.tables.headers import JOB_DETAIL, STEP_DETAIL, USES
-from batchshop.instances.tables.problems.identifying import known_titles
-from batchshop.instances.tables.problems.layouts import (
+from batchshop.instances.tables.problems.columns import (
+    CAPACITY,
     JOB_FIELDS,
     MACHINE_FIELDS,
+    SIZE,
     STEP_FIELDS,
+    STEP_SIZE,
     scalars,
 )
-from batchshop.instances.tables.problems.reading import Hints, problem_in
 from batchshop.instances.tables.problems.settings import PROBLEM_SETTINGS
 from batchshop.instances.tables.rules.setups import MOST_PAIRS
+from batchshop.instances.tables.titled_names import named_title, names_cell
 
 Cells = dict[str, object]
 _ORDER_COLUMNS = ["job", "step", "machine", "time"]
 
 
-class _Writer:
+class Writer:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._calendar = problem, Dating.of(problem)
 
@@ -50,22 +56,33 @@ class _Writer:
 
     def orders(self) -> Iterator[Cells]:
         jobs, machines = self._problem.jobs, self._problem.machines
-        has_sizes = any(j.size != 1 for j in jobs) or any(m.capacity is not None for m in machines)
+        has_sizes = any(j.size != 1 for j in jobs) or any(
+            m.capacity is not None or m.min_load for m in machines
+        )
+        names = {job.name for job in jobs} | {job.order for job in jobs if job.order}
+        has_commas = any("," in name for name in names)
         for job in jobs:
             own = self.cells(job, JOB_FIELDS) | _titled(JOB_DETAIL, job.details)
             own |= {"size": job.size} if has_sizes else {}
+            own |= named_cells(SIZE, job.sizes)
+            own |= {"after": names_cell(job.after, names, has_commas)} if job.after else {}
             for number, step in enumerate(job.operations, 1):
                 shared = own | self.cells(step, STEP_FIELDS) | _titled(USES, step.uses)
                 shared |= {"job": quoted(job.name), "step": number}
-                shared |= _titled(STEP_DETAIL, step.details)
+                shared |= _titled(STEP_DETAIL, step.details) | named_cells(STEP_SIZE, step.sizes)
                 for machine, time in step.times.items():
                     power = (step.power or {}).get(machine)
                     yield shared | {"machine": quoted(machine), "time": time, "power": power}
 
     def tables(self) -> Iterator[Table]:
         problem, machines = self._problem, self._problem.machines
-        yield _order_table("Orders", self.orders())
-        rows = [self._of(m, m, MACHINE_FIELDS) | _titled(USES, m.uses) for m in machines]
+        yield order_table("Orders", self.orders())
+        rows = [
+            self._of(m, m, MACHINE_FIELDS)
+            | _titled(USES, m.uses)
+            | named_cells(CAPACITY, m.capacities)
+            for m in machines
+        ]
         yield _table("Machines", ["machine", *MACHINE_FIELDS], rows)
         rows = [self._of(m, m.maintenance, scalars(Maintenance)) for m in machines if m.maintenance]
         yield _table("Maintenance", ["machine", *scalars(Maintenance)], rows)
@@ -80,11 +97,35 @@ class _Writer:
             fields = scalars(Resource)
             rows = [{"resource": quoted(r.name)} | self.cells(r, fields) for r in problem.resources]
             yield _table("Resources", ["resource", *fields], rows)
+        yield from (table for table in self._further_rules() if table.rows)
         if problem.tariff:
             prices = [[self.moment(since), price] for since, price in problem.tariff]
             yield Table("Tariff", ["from", "price"], prices)
         settings = [[name, _cell(getattr(problem, name))] for name in PROBLEM_SETTINGS]
         yield Table("Settings", ["setting", "value"], settings)
+
+    def _further_rules(self) -> Iterator[Table]:
+        """Unlike the columns `tool`, `wait from` and `staff`, these sheets can say every case."""
+        problem, moment = self._problem, self.moment
+        rows = [
+            [quoted(machine.name), moment(since), moment(until), "yes"]
+            for machine in problem.machines
+            for since, until in machine.downtime
+        ]
+        yield Table("Downtime", ["machine", "from", "to", "exact"], rows)
+        for name, field, kind in (("Holds", "holds", Hold), ("Waits", "wait_limits", WaitLimit)):
+            stretches = [
+                {"job": quoted(job.name)} | self.cells(own, scalars(kind))
+                for job in problem.jobs
+                for own in getattr(job, field)
+            ]
+            yield _table(name, ["job", *scalars(kind)], stretches)
+        rows = [
+            [quoted(resource.name), moment(since), level]
+            for resource in problem.resources
+            for since, level in resource.levels
+        ]
+        yield Table("Levels", ["resource", "from", "level"], rows)
 
     def _setups(self) -> Iterator[Cells]:
         """Where there are many, those that a whole work centre shares are written once."""
@@ -127,55 +168,25 @@ def _titled(prefix: str, values: Mapping[str, object] | None) -> Cells:
     return {f"{prefix}{quoted(title)}": _cell(value) for title, value in (values or {}).items()}
 
 
+def named_cells(prefix: str, amounts: Mapping[str, float] | None) -> Cells:
+    return {named_title(prefix, name): amount for name, amount in (amounts or {}).items()}
+
+
 def _table(name: str, columns: Sequence[str], rows: Sequence[Cells]) -> Table:
     header = list(dict.fromkeys([*columns, *(column for row in rows for column in row)]))
     return Table(name, header, [[row.get(column) for column in header] for row in rows])
 
 
-def _order_table(name: str, rows: Iterable[Cells]) -> Table:
+def order_table(name: str, rows: Iterable[Cells]) -> Table:
     table = _table(name, [*_ORDER_COLUMNS, *JOB_FIELDS, *STEP_FIELDS, "power"], list(rows))
     return table_of(name, table.header, table.rows, needed=len(_ORDER_COLUMNS))
 
 
 def tables_of(problem: Problem) -> list[Table]:
-    return list(_Writer(problem).tables())
+    return list(Writer(problem).tables())
 
 
 def problem_to_workbook(problem: Problem) -> bytes:
     from batchshop.instances.tables.workbooks import to_workbook
 
     return to_workbook(tables_of(problem))
-
-
-def one_table(problem: Problem) -> Table:
-    """Return the order list, with the capacities, the start and the units in it."""
-    capacities = {quoted(machine.name): machine.capacity for machine in problem.machines}
-    table = _order_table(
-        "",
-        (
-            row | {"capacity": capacities[str(row["machine"])], "starts_at": problem.starts_at}
-            for row in _Writer(problem).orders()
-        ),
-    )
-    fields = JOB_FIELDS | STEP_FIELDS | MACHINE_FIELDS
-    kinds = {"time": "duration"} | {column: field.unit for column, field in fields.items()}
-    units = {"duration": problem.time_unit, "size": problem.size_unit, "power": problem.power_unit}
-    titles = [(title, units.get(kinds.get(title, ""))) for title in table.header]
-    return table._replace(header=[f"{title} ({unit})" if unit else title for title, unit in titles])
-
-
-def problem_to_csv(problem: Problem) -> bytes:
-    """One table cannot hold everything, so it is written only if it reads back whole."""
-    content = to_csv(one_table(problem))
-    with holding_notices(), suppress(InputError):
-        grid = parse_csv(text_of(content), known_titles)
-        again = problem_in([grid], problem.name, Hints()).problem
-        if (
-            set(again.machines) == set(problem.machines)
-            and Dating.of(again) == Dating.of(problem)
-            and again.replace(machines=problem.machines, starts_at=problem.starts_at) == problem
-        ):
-            return content
-    raise InputError(
-        "one table would lose the problem's settings or its machines' details. Write .xlsx."
-    )

@@ -9,7 +9,7 @@ from batchshop.core.errors import InputError, brief
 from batchshop.core.problem.setups import Family
 from batchshop.core.problem.shop import ANY_FAMILY, Setup
 from batchshop.instances.tables.facts import Rows, agreed
-from batchshop.instances.tables.problems.layouts import scalars
+from batchshop.instances.tables.problems.columns import scalars
 from batchshop.instances.tables.sheets import Row
 
 ENDS = ("from", "to")
@@ -54,7 +54,7 @@ class SetupRows:
                     pairs[first, second].append(row)
         is_matrix = any(row.sheet.grid.numbers for row in self._rows[:1])
         setups = (self._setup(pair, own) for pair, own in pairs.items())
-        return tuple(setup for setup in setups if setup.time or not is_matrix)
+        return tuple(setup for setup in setups if setup.time or setup.forbidden or not is_matrix)
 
     def as_catch_alls(self, families: Collection[Family]) -> tuple[Setups, Setups]:
         """Return the pairs and the catch-alls that mean the same between these families."""
@@ -141,7 +141,7 @@ class SetupRows:
             )
             if closeness == self._closeness(row):
                 first, last = (
-                    find(others, amounts[0], key=lambda other: _amounts(other)[0])
+                    find(others, amounts[:2], key=lambda other: _amounts(other)[:2])
                     for find in (bisect_left, bisect_right)
                 )
                 odd = chain(
@@ -156,14 +156,14 @@ class SetupRows:
         return Setup(*pair, **agreed(self._ruling(rows), AMOUNTS, self._owner))
 
     def _ruling(self, rows: Rows) -> Rows:
-        """Of `a` to `*` and `*` to `b`, which say nothing against each other, the longer holds."""
+        """Of `a` to `*` and `*` to `b`, which say nothing against each other, the worse holds."""
         if len(rows) == 1:
             return rows
         ranks = [(-sum(self._stars[id(row)]), self._closeness(row)) for row in rows]
         top = max(ranks)
         best = [row for row, rank in zip(rows, ranks, strict=True) if rank == top]
-        return [max(best, key=lambda row: row.get("time") or 0)] if top[0] else best
+        return [max(best, key=lambda row: _amounts(row)[:2])] if top[0] else best
 
 
-def _amounts(row: Row) -> tuple[float, float]:
-    return row.get("time") or 0, row.get("cost") or 0
+def _amounts(row: Row) -> tuple[bool, float, float]:
+    return bool(row.get("forbidden")), row.get("time") or 0, row.get("cost") or 0

@@ -10,26 +10,27 @@ from batchshop.instances.notices import notify
 from batchshop.instances.tables.facts import Index, Rows, agreed, grouped
 from batchshop.instances.tables.headers import USES
 from batchshop.instances.tables.notation import Amount
+from batchshop.instances.tables.rules.tools import amounts_in, tools_in
 from batchshop.instances.tables.sheets import Row
 from batchshop.instances.tables.units import POWER_UNITS, WATTS, split_unit
 
 PEAK = "peak power"
-_USE = re.compile(
-    r"(?:(\d+(?:\.\d+)?) ?[x×]? +)?(.*?)(?:(?<! ) *[:=] *(\d+(?:\.\d+)?))?", re.DOTALL
-)
 
 
 class Resources:
     def __init__(self, rows: Rows, peak: object, power_unit: str | None) -> None:
         self.power_unit, self._powers = power_unit, set[str]()
         self.listed: list[Resource] = []
-        for name, own in grouped(
-            (r for r in rows if r.has("resource", "capacity")), "resource"
-        ).items():
-            capacity = agreed(own, ["capacity"], f"resource {brief(name)}")["capacity"]
-            units = own[0].get("unit"), own[0].sheet.units["capacity"], split_unit(name)[1]
+        self.turnarounds: dict[str, float] = {}
+        whole = (row for row in rows if row.has(*row.sheet.layout.needs))
+        for name, own in grouped(whole, "resource").items():
+            facts = agreed(own, ["capacity", "turnaround"], f"resource {brief(name)}")
+            units = own[0].get("unit"), own[0].sheet.units.get("capacity"), split_unit(name)[1]
             is_peak = re.search(r"peak|power", name, re.IGNORECASE)
-            self._add(name, capacity, next(filter(None, units), "?" if is_peak else ""))
+            self._add(
+                name, facts.get("capacity", 1), next(filter(None, units), "?" if is_peak else "")
+            )
+            self.turnarounds[name] = facts.get("turnaround", 0)
         if peak is not None:
             self._add(PEAK, peak, "?")
         self._index = Index({resource.name: resource for resource in self.listed})
@@ -56,17 +57,28 @@ class Resources:
             ]
             if row.get("resource") is not None:
                 named.append(("resource", row.get("resource"), row.values.get("amount", 1)))
-            for part in re.split(r"[,;] *", row.get("uses")) if row.get("uses") else ():
-                before, name, after = _USE.fullmatch(part).groups()  # type: ignore[union-attr]
-                named.append(("uses", name, tidy(float(before or after or 1))))
+            if row.get("uses"):
+                named += (("uses", *use) for use in amounts_in(row.get("uses")))
             for column, name, amount in named:
-                if (found := self._index.spelling(name)) is not None:
+                if (found := self._spelling(row, column, name)) is not None:
                     row.values[USES + found] = amount
-                elif self.listed:
-                    row.blame_name(column, "there is no resource", name, self._index.entries)
-                else:
-                    cure = "List it on a sheet Resources."
-                    row.blame(column, f"there is no resource {brief(name)}. {cure}")
+            if row.get("tool") is not None:
+                tools = tools_in(row.get("tool"), self._index)
+                own = {self._spelling(row, "tool", name): amount for name, amount in tools}
+                row.values["tool"] = {n: amount for n, amount in own.items() if n is not None}
+
+    def knows(self, name: str) -> bool:
+        return self._index.spelling(name) is not None
+
+    def named_in(self, row: Row, column: str) -> str | None:
+        return self._spelling(row, column, row.get(column)) if row.has(column) else None
+
+    def _spelling(self, row: Row, column: str, name: str) -> str | None:
+        if (found := self._index.spelling(name)) is None and self.listed:
+            row.blame_name(column, "there is no resource", name, self._index.entries)
+        elif found is None:
+            row.blame(column, f"there is no resource {brief(name)}. List it on a sheet Resources.")
+        return found
 
     def used_in(self, rows: Sequence[Row], owner: str) -> dict[str, float] | None:
         columns = {c for row in rows for c in self._columns & row.values.keys()}
@@ -79,7 +91,18 @@ class Resources:
         """A resource in units of power, for which no use is given, is used by the power drawn."""
         holders: list[Machine | Operation] = [*machines, *(s for j in jobs for s in j.operations)]
         used = {name for holder in holders for name in holder.uses or ()}
+        held = {hold.resource for job in jobs for hold in job.holds}
+        for name in [
+            name for name in self.turnarounds if name in used - held and self.turnarounds[name]
+        ][:1]:
+            notify(
+                f"{self._rows[name][0].place('turnaround')}: a turnaround follows only a hold. "
+                f"Name {brief(name)} in a column 'tool', and not under 'uses'."
+            )
+        used |= held
         for name in (resource.name for resource in self.listed if resource.name not in used):
+            if name in self._rows and _is_tool(self._rows[name][0]):
+                continue  # A list of tools is longer than one week's orders need.
             if name in self._powers and any(m.power or m.power_per_job for m in machines):
                 machines, jobs = _drawing(name, machines, jobs)
             else:
@@ -87,6 +110,10 @@ class Resources:
                 column = "power" if name in self._powers else USES + name
                 notify(f"{place}nothing uses {brief(name)}. Give the machines a column {column!r}.")
         return machines, jobs
+
+
+def _is_tool(row: Row) -> bool:
+    return row.sheet.layout.name == "Tools" or "turnaround" in row.values
 
 
 def _drawing(

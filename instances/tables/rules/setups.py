@@ -11,13 +11,13 @@ from batchshop.core.problem.setups import Family
 from batchshop.core.problem.shop import ANY_FAMILY, Machine
 from batchshop.instances.notices import notify
 from batchshop.instances.tables.erp.centres import ANY, Roster
-from batchshop.instances.tables.facts import Index, Rows
+from batchshop.instances.tables.facts import Index, Rows, folded
 from batchshop.instances.tables.grids import Grid
 from batchshop.instances.tables.headers import columns_of, is_blank
 from batchshop.instances.tables.layouts import MOST_TITLE_ROWS
 from batchshop.instances.tables.problems.layouts import SETUPS
 from batchshop.instances.tables.rules.catch_alls import AMOUNTS, ENDS, SetupRows, Setups
-from batchshop.instances.tables.sheets import Row
+from batchshop.instances.tables.sheets import Row, Sheet, text_in
 from batchshop.instances.tables.units import TIME_UNITS, split_unit
 
 MOST_PAIRS = 4000
@@ -52,10 +52,28 @@ def unfolded(grid: Grid) -> Grid:
         (number, [*row[: side + 1], title, cell])
         for number, row in enumerate(body, top + 2)
         for title, cell in zip(titles[side + 1 :], row[side + 1 :], strict=False)
-        if not (is_blank(cell) or is_blank(title) or str(cell).strip() in ("-", "x", "X"))
+        if not (is_blank(cell) or is_blank(title) or str(cell).strip() == "-")
+        and not (_forbids(cell) and folded(text_in(title)) == folded(text_in(row[side])))
     ]
     rows = [[*titles[:side], *ends, f"time{unit}"], *(row for _, row in cells)]
     return replace(grid, rows=rows, hidden_rows=(), numbers=[top + 1, *(n for n, _ in cells)])
+
+
+def _forbids(cell: object) -> bool:
+    return isinstance(cell, str) and cell.strip().casefold() in ("x", "×", "no", "forbidden")
+
+
+def mark_forbidden(sheet: Sheet) -> None:
+    """Turn such a word in place of a time into the flag, before the cells are parsed."""
+    for row in (row for row in sheet.rows if _forbids(row.get("time"))):
+        del row.values["time"]
+        row.values["forbidden"], sheet.kinds["forbidden"] = "yes", SETUPS.columns["forbidden"]
+        name = text_in(row.get("from"))
+        if name == text_in(row.get("to")) and name.lower() not in _ANY_OTHER:
+            notify(
+                f"{row.place('time')}: so {brief(name)} may not run twice in a row. If it only "
+                "needs no changeover, delete the row."
+            )
 
 
 class Changeovers:
@@ -75,7 +93,7 @@ class Changeovers:
         for row, end in list(strangers.values())[:1]:
             notify(
                 f"{row.place(end)}: no step has the family {listing(map(brief, strangers))}. "
-                "If some should, spell them alike."
+                "If some should, spell them alike. A step with a setup class goes by that."
             )
 
     def _is_any(self, row: Row, end: str) -> bool:

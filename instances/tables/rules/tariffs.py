@@ -13,7 +13,7 @@ from batchshop.instances.tables.clocks import Clock
 from batchshop.instances.tables.erp.shifts import DAY, Weekly, Window, without
 from batchshop.instances.tables.erp.weekdays import WEEK
 from batchshop.instances.tables.facts import Rows
-from batchshop.instances.tables.rules.hours import require_calendar
+from batchshop.instances.tables.rules.periods import require_calendar
 from batchshop.instances.tables.sheets import Row, and_more
 
 Tariff = list[tuple[Number, Number]]
