@@ -8,7 +8,7 @@ from batchshop.core.checker.hours import Hours
 from batchshop.core.checker.resources import Shortage, exceeds, shortages, uses_of, while_working
 from batchshop.core.checker.waits import leavings, mistimings
 from batchshop.core.errors import listing
-from batchshop.core.numbers import SPACING, coincide, is_by, show
+from batchshop.core.numbers import SPACING, TOLERANCE, coincide, is_by, show
 from batchshop.core.problem.rules import rules_used
 from batchshop.core.problem.setups import SetupTable
 from batchshop.core.problem.shop import Job, Machine, Operation, Problem, Setup
@@ -246,8 +246,11 @@ class _Checker:
     def _overdrawn(self, name: str, shortage: Shortage, rule: str) -> Violation:
         """Blame what was decided last, so that the past is blamed only for what it alone did."""
         time, level, uses = shortage
-        begun = [b for use in uses for b in (use.last, use.first) if is_by(b.start, time)]
-        batch, total = max(reversed(begun), key=lambda b: b.start), sum(u.amount for u in uses)
+        moment = time - 2 * TOLERANCE - 8 * SPACING * time  # A freeze at `time` comes too late.
+        batches = [
+            b for use in uses for b in (use.last, use.first) if b is use.first or b.start < moment
+        ]
+        batch, total = max(reversed(batches), key=lambda b: b.start), sum(u.amount for u in uses)
         limit = f"its capacity {show(level)}"
         if rule == "levels":
             limit = f"the {show(level)} that there are at {self.at(time)}"
@@ -255,8 +258,8 @@ class _Checker:
         if holders := [f"job {use.job!r}" for use in uses if use.job]:
             fault += f", while it is held by {listing(holders)}"
         violation = self._blame(batch, rule, fault)
-        if len(begun) < 2 * len(uses) and not is_by(time, batch.start):
-            return violation._replace(subject=Stop("", time, time))  # A hold could end sooner.
+        if len(batches) < 2 * len(uses) and batch.start < moment:
+            return violation._replace(subject=Stop("", moment, time))  # A hold could end sooner.
         return violation
 
 

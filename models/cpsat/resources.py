@@ -19,7 +19,10 @@ def add_resources(v: Variables) -> None:
         ]
         since: Any = v.clock.at(v.flat.freeze.until if v.flat.freeze else 0)
         if demands.is_overdrawn:
-            since = v.model.new_int_var(since, v.clock.at(v.data.last_return) + 1, "")
+            latest = v.clock.at(v.data.last_return) + 1
+            if demands.counts_by <= v.data.last_return:
+                latest = v.clock.at(demands.counts_by)
+            since = v.model.new_int_var(since, latest, "")
         holds = [(_span_of(v, holding, since), holding.amount) for holding in whole.holdings]
         batches, operations = _batches(v, whole), _operations(v, whole)
         for users in [batches + holds, *[operations + holds] * bool(operations)]:

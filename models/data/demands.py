@@ -31,7 +31,8 @@ class Demands(NamedTuple):
     """`held` is what is away, or taken by frozen work, and never more than there is.
 
     Where holds that have begun make it `is_overdrawn` at the freeze, that is a fact. They then
-    count only from when something new first takes the resource.
+    count only from when something new first takes the resource, or else from `counts_by`, when
+    the shortage would grow by itself.
     """
 
     capacity: float
@@ -41,6 +42,7 @@ class Demands(NamedTuple):
     paused: frozenset[int] = frozenset()  # machines whose batches do not count
     held: Sequence[Taken] = ()
     is_overdrawn: bool = False
+    counts_by: float = math.inf
 
     def of(self, machine: int, operations: Iterable[int]) -> float:
         members = sum(self.of_operations.get(o, 0) for o in operations)
@@ -69,10 +71,39 @@ def demands_of(flat: FlatProblem, horizon: float) -> list[Demands]:
         )
         own = Demands(float(resource.capacity), of_machines, of_operations, holdings[number])
         if of_machines or of_operations or own.holdings:
-            for paused, away in _absences(flat, own, resource.levels, horizon).items():
-                part = own._replace(paused=paused)
-                demands.append(_after(flat, part, [*away, *kept_holds[number]], until, horizon))
+            demands += _parts(flat, own, resource.levels, kept_holds[number], horizon)
     return demands
+
+
+def _parts(
+    flat: FlatProblem, whole: Demands, levels: Sequence[Span], holds: list[Taken], horizon: float
+) -> list[Demands]:
+    """If one part is overdrawn all are: a machine's pause alone makes no shortage a new one."""
+    until, parts = flat.freeze.until if flat.freeze else 0, []
+    # The level falls, or a frozen batch resumes.
+    worse = {since for (_, was), (since, now) in pairwise([(0, math.inf), *levels]) if now < was}
+    worse |= {
+        start
+        for machine, timetable in enumerate(flat.timetables)
+        for batch in timetable.kept
+        if whole.of(machine, batch.operations)
+        for start, _ in timetable.working(batch.start, batch.end)
+    }
+    for paused, away in _absences(flat, whole, levels, horizon).items():
+        part = whole._replace(paused=paused)
+        kept = holds + [
+            (part.of(machine, batch.operations), (batch.start, batch.end))
+            for machine, timetable in enumerate(flat.timetables)
+            for batch in timetable.kept
+        ]
+        rises = [start for amount, (start, end) in kept if amount and until <= start < end]
+        rises += (start for _, (start, _) in away if start in worse and not is_by(start, until))
+        held = list(_profile([*away, *kept], until, horizon, whole.capacity))
+        parts.append(part._replace(held=held, counts_by=min(rises, default=math.inf)))
+    begun = sum(holding.amount for holding in whole.holdings if holding.has_begun)
+    at_once = [amount for part in parts for amount, (start, _) in part.held[:1] if start <= until]
+    is_overdrawn = begun + max(at_once, default=0) > loosened(whole.capacity)
+    return [part._replace(is_overdrawn=is_overdrawn) for part in parts]
 
 
 def _absences(
@@ -98,17 +129,6 @@ def _absences(
 
 def _covers(spans: Iterable[Span], span: Span) -> bool:
     return any(start <= span[0] and span[1] <= end for start, end in spans)
-
-
-def _after(
-    flat: FlatProblem, demands: Demands, taken: list[Taken], until: float, horizon: float
-) -> Demands:
-    for machine, timetable in enumerate(flat.timetables):
-        taken += ((demands.of(machine, b.operations), (b.start, b.end)) for b in timetable.kept)
-    held = list(_profile(taken, until, horizon, demands.capacity))
-    begun = sum(holding.amount for holding in demands.holdings if holding.has_begun)
-    at_once = sum(amount for amount, (start, _) in held[:1] if start <= until)
-    return demands._replace(held=held, is_overdrawn=begun + at_once > loosened(demands.capacity))
 
 
 def _profile(taken: Iterable[Taken], since: float, until: float, most: float) -> Iterator[Taken]:

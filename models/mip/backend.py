@@ -18,6 +18,7 @@ from batchshop.core.flat.columns import Floats
 
 Status = highspy.HighsModelStatus
 FEASIBILITY_TOLERANCE = 1e-7
+_NARROW = 2 * FEASIBILITY_TOLERANCE
 _LARGEST_COEFFICIENT = 1e4
 _LARGEST_COST = 1e6
 # An objective that spans more than this many of HiGHS's units is doubted by a share of its span.
@@ -80,6 +81,8 @@ class Matrix:
         unit = 2.0 ** np.floor(np.log2(unit))
         size = float(np.abs(coefficients) @ reach)
         doubt = _DOUBTED_SHARE * size if size > _TRUSTED_SPAN * unit else 0
+        # Presolve fixes a column that is narrower than its tolerance, at either bound.
+        doubt += float(np.abs(coefficients) @ (reach * (reach <= _NARROW)))
         return Cost(coefficients * (reach > 0) / unit, unit, offset + row @ self._zero, doubt)
 
     def _lp(self, form: Any, is_whole: Any) -> Any:

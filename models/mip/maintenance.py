@@ -36,7 +36,7 @@ def _add_stop_times(v: Variables) -> None:
     free = {(m, r): v.batch_end(m, r - 1) if r else data.pasts[m].free for m, r in v.slots}
     free |= v.vacated
     ranges = {
-        (m, r): (v.opens[m] if r else free[m, r], max(data.horizon, data.pasts[m].free))
+        (m, r): (v.opens[m] if r else data.pasts[m].free, max(data.horizon, data.pasts[m].free))
         for m, r in stop
     }
     start = v.real("stop_start", ranges if "energy_cost" in data.measures else {})
