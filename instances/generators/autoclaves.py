@@ -64,7 +64,7 @@ def autoclaves(seed: int, jobs: int = 180, lines: int = 1, tightness: int = 100)
     orders: list[Job] = []
 
     def order(part: _Part, release: int, due: int, after: Sequence[Job] = ()) -> Job:
-        dates = calendar.midnight(release), calendar.midnight(due) + _DUE_HOUR * HOUR
+        dates = calendar.dates(len(orders), release, due, _DUE_HOUR)
         orders.append(_job(f"WO-{len(orders) + 1:04}", part, machines, *dates, after))
         return orders[-1]
 

@@ -66,7 +66,7 @@ def dye_house(seed: int, jobs: int = 200, lines: int = 1, tightness: int = 100) 
     for order in range(1, jobs + 1):
         release = whole(rng, 0, release_days - 1)
         due = release + max(1, round(real(rng, *_LEAD_DAYS) * 100 / tightness))
-        dates = calendar.midnight(release), calendar.midnight(due) + _DUE_HOUR * HOUR
+        dates = calendar.dates(order - 1, release, due, _DUE_HOUR)
         lots += _lots(rng, f"DO-{order:04}", one_of(rng, shades), machines, *dates)
     return Problem(
         machines,

@@ -8,6 +8,7 @@ from batchshop.core.problem.limits import MAX_MACHINES, MAX_OPERATIONS, require_
 HOUR, DAY, WEEK = 60, 1440, 7 * 1440
 FIRST_MONDAY = "2027-01-04T00:00"
 _TIGHTEST = 1000
+_RUSH_EVERY, _RUSH_HOUR = 40, 10
 
 
 class Calendar(NamedTuple):
@@ -17,6 +18,12 @@ class Calendar(NamedTuple):
     def midnight(self, working_day: int) -> int:
         weeks, day = divmod(working_day, self.days_a_week)
         return weeks * WEEK + day * DAY
+
+    def dates(self, earlier_orders: int, release: int, due: int, hour: int) -> tuple[int, int]:
+        """A rush order is due sooner than it can be done, so that some lateness always remains."""
+        if earlier_orders % _RUSH_EVERY == 0:
+            due, hour = release, _RUSH_HOUR
+        return self.midnight(release), self.midnight(due) + hour * HOUR
 
     def shifts(self, opens: int, closes: int) -> list[tuple[int, int]]:
         """Return each working day's window between two hours."""

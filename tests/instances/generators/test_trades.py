@@ -32,6 +32,14 @@ def test_there_is_a_valid_plan(trade, sizes):
 
 
 @pytest.mark.parametrize("trade", RULES)
+def test_some_lateness_always_remains(trade):
+    for seed in range(5):
+        problem = batchshop.generate(trade, jobs=1, seed=seed)
+        job, opens = problem.jobs[0], problem.machines[0].available[0][0]
+        assert opens + sum(min(step.times.values()) for step in job.operations) > job.due
+
+
+@pytest.mark.parametrize("trade", RULES)
 def test_explains_wrong_options(trade):
     with pytest.raises(InputError, match="Its sizes are jobs, lines, tightness"):
         batchshop.generate(trade, peak=300)
