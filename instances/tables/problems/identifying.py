@@ -175,7 +175,9 @@ def _is_of_use(layout: Layout, columns: Collection[str]) -> bool:
 
 def _names_tools(grids: Sequence[Grid], tools: Grid) -> bool:
     others = [grid for grid in grids if grid is not tools]
-    return any("tool" in columns_of(g, ORDERS) or layouts.HOLDS.is_named(g.name) for g in others)
+    return any(
+        "tool" in columns_of(g, ORDERS) or _by_name(g, True) is layouts.HOLDS for g in others
+    )
 
 
 def _lists_machines(resources: Grid, grids: Sequence[Grid]) -> bool:

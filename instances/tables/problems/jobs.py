@@ -80,7 +80,6 @@ class OrderBuilder:
             )
             for name, own in groups.items()
         ]
-        self._stretches.notify_of_unused()
         self._remarks.notify()
         return orders
 

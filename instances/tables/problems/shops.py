@@ -48,7 +48,7 @@ def shop_in(
     machines = machines_in(rows, places, roster, resources)
     by_name, awaited = {machine.name: machine for machine in machines}, links_in(rows["Orders"])
     builder = OrderBuilder(
-        orders, roster, resources, Stretches(rows, resources), by_name, is_export
+        orders, roster, resources, Stretches(rows, steps, resources), by_name, is_export
     )
     whole = builder.orders_in(steps, settings["size_unit"], awaited)
     jobs = linked(lots_of(whole, by_name, not is_export), awaited, rows["Orders"])

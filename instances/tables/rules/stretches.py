@@ -2,15 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from itertools import groupby
 from typing import Any
 
 from batchshop.core.errors import brief, listing
 from batchshop.core.problem.shop import Hold, WaitLimit
-from batchshop.instances.notices import notify
-from batchshop.instances.tables.facts import Index, Rows, agreed, grouped
+from batchshop.instances.tables.facts import Index, Remarks, Rows, agreed, grouped
 from batchshop.instances.tables.rules.resources import Resources
-from batchshop.instances.tables.sheets import Row, and_more, is_no_value
+from batchshop.instances.tables.sheets import Row, is_no_value
 
 Steps = Sequence[tuple[str | None, Rows]]
 """A job's steps, each with its label and its rows."""
@@ -42,22 +42,23 @@ class _StepFinder:
 class Stretches:
     """Reads the steps' columns `tool` and `wait from`, and the sheets Holds and Waits."""
 
-    def __init__(self, rows: Mapping[str, Rows], resources: Resources) -> None:
-        self._resources, self._listed = resources, {}
-        self._unused = {id(row): row for kind in ("Holds", "Waits") for row in rows[kind]}
-        for kind in ("Holds", "Waits"):
-            left = rows[kind]
-            for key in _OWNERS:
-                self._listed[kind, key] = Index(grouped(left, key))
-                left = [row for row in left if key not in row.values]
-            for row in left:
-                row.has(next(key for key in _OWNERS if key in row.sheet.columns))
+    def __init__(self, rows: Mapping[str, Rows], lines: Rows, resources: Resources) -> None:
+        self._resources, remarks = resources, Remarks()
+        self._listed: dict[tuple[str, str, str], list[Row]] = defaultdict(list)
+        owners = cache(lambda key: Index(grouped(lines, key)))
+        for kind, row in ((own, row) for own in ("Holds", "Waits") for row in rows[own]):
+            keys = [key for key in _OWNERS if key in row.sheet.columns]
+            if not row.has(key := next((key for key in keys if key in row.values), keys[0])):
+                continue
+            if (name := owners(key).spelling(row.get(key))) is None:
+                remarks.add(row.place(key), f"no order has this {key}, so the row is not used.")
+            else:
+                self._listed[kind, key, name].append(row)
+        remarks.notify()
 
     def _rows_for(self, kind: str, steps: Steps) -> Iterator[Row]:
-        for key in (key for key in _OWNERS if steps and self._listed[kind, key].entries):
-            for row in self._listed[kind, key].get(steps[0][1][0].get(key)) or ():
-                self._unused.pop(id(row), None)
-                yield row
+        for key in _OWNERS if steps and self._listed else ():
+            yield from self._listed.get((kind, key, steps[0][1][0].get(key)), ())
 
     def holds_of(self, steps: Steps, owners: Sequence[str]) -> tuple[Hold, ...]:
         holds = list(self._tools(steps, owners))
@@ -114,14 +115,6 @@ class Stretches:
             if (ends := _ends(row, steps, 1)) and row.has("max_wait"):
                 limits.append(WaitLimit(*ends, row.get("max_wait")))
         return tuple(limits)
-
-    def notify_of_unused(self) -> None:
-        for row in (rows := list(self._unused.values()))[:1]:
-            key = next((key for key in _OWNERS if key in row.values), "job")
-            notify(
-                f"{row.place(key)}: no order has the {key} {brief(row.get(key))}, so the row is "
-                f"not used.{and_more(rows)}"
-            )
 
 
 def _ends(row: Row, steps: Steps, least_gap: int) -> tuple[int, int] | None:

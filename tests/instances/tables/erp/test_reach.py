@@ -163,3 +163,69 @@ def test_prices_that_all_last_until_9999_clash_once(read):
     rows = (f"{2027 + k}-01-01,9999-12-31,{k}" for k in range(3000))
     with pytest.raises(InputError, match=r"row 3, .*given twice\. Row 2"):
         read(SHOP | {"Tariff": "\n".join(["from,to,price", *rows])})
+
+
+def serial(steps, hours, titles="", count=30, **sheets):
+    """Return a shop of like orders, in which F and Q have these hours."""
+    return many(count) | {
+        "Machines": "machine,capacity\nF,10\nQ,10",
+        "Routings": f"part,step,machine,time (h){titles}\n{steps}",
+        "Shifts": f"machine,days,from,to,resource,staff\n{hours}",
+        **sheets,
+    }
+
+
+TWO_DAYS = "F,Wed,06:00,22:00\nQ,Tue,06:00,22:00"
+ALL_WEEK = "F,Mon-Sun,00:00,24:00\nQ,Mon-Sun,00:00,24:00"
+CREW = "resource,capacity\nCrew,9"
+CHAIN = "job,part,quantity,release,after\nJ0,P,1,2027-01-04\n" + "\n".join(
+    f"J{k + 1},P,1,,J{k}" for k in range(29)
+)
+ONE_A_WEEK = {
+    "after": serial("P,1,F,1\nP,2,Q,1", TWO_DAYS, Orders=CHAIN),
+    "holds": serial("P,1,F,1,T\nP,2,Q,1,T", TWO_DAYS, ",tool", Tools="tool\nT"),
+    "turnaround": serial("P,1,F,1,T", ALL_WEEK, ",tool", Tools="tool,turnaround\nT,7 d"),
+    "blocks": serial("P,1,F,1,yes\nP,2,Q,1", TWO_DAYS, ",blocks"),
+    "levels": serial("P,1,F,1,1", f"{ALL_WEEK}\n,Mon,06:00,07:30,Crew,1", ",Crew", Resources=CREW),
+    "shifts that barely meet": serial(
+        "P,1,F,1,1", "F,Mon-Wed,06:00,22:00\n,Wed-Sun,21:00,24:00,Crew,9", ",Crew", Resources=CREW
+    ),
+    "downtime": serial(
+        "P,1,F,30",
+        ALL_WEEK,
+        Machines="machine,capacity,breaks\nF,10,run\nQ",
+        Downtime="machine,days,from,to\nF,Mon-Sat,06:00,07:00",
+    ),
+    "min_load": serial(
+        "P,1,F,16\nP,1,Q,1",
+        "F,Mon,06:00,22:00\nQ,Mon-Sun,00:00,24:00",
+        Machines="machine,capacity,min load\nF,10\nQ,9000,8000",
+    ),
+    "forbidden": serial(
+        "P,1,F,16,a\nP,1,Q,1,a",
+        "F,Mon,06:00,22:00\nQ,Mon-Sun,00:00,24:00",
+        ",recipe",
+        Changeovers="machine,from,to,time\nQ,,a,X",
+    ),
+}
+
+
+@pytest.mark.parametrize("rule", ONE_A_WEEK)
+def test_hours_outlast_a_rule_that_lets_one_order_through_a_week(read, rule):
+    problem = read(ONE_A_WEEK[rule])
+    ends = [machine.available[-1][1] for machine in problem.machines if machine.available]
+    ends += [own.levels[-1][0] for own in problem.resources if own.levels]
+    assert len(problem.jobs) == 30
+    assert 31 * WEEK < min(ends) <= max(ends) < 200 * WEEK
+
+
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        {"Downtime": "resource,from,to\nCrew,2027-01-01,2040-01-01"},
+        {"Levels": "resource,from,level\nCrew,2027-01-04,0\nCrew,2040-01-02,1"},
+    ],
+)
+def test_hours_wait_for_a_resource_that_is_away_for_years(read, sheets):
+    problem = read(serial("P,1,F,1,1", TWO_DAYS, ",Crew", 2, Resources=CREW, **sheets))
+    assert problem.machines[0].available[-1][0] > problem.resources[0].levels[-1][0] > 600 * WEEK

@@ -5,7 +5,7 @@ from datetime import datetime
 import pytest
 
 import batchshop
-from batchshop import InputError
+from batchshop import Hold, InputError, Job, Machine, Operation, Problem, Resource, Setup, WaitLimit
 from batchshop.instances.tables.plans.reading import time_of
 from tests.support.shops import DATA
 
@@ -102,3 +102,73 @@ def test_a_freeze_takes_any_date_of_a_sheet():
     assert 0 <= time_of("now", today) <= 1440
     with pytest.raises(InputError, match="the day or the month"):
         time_of("01/04/2027 10:00", problem)
+
+
+THIRD = 1 / 3600 / 3  # of a second, in hours: a date cannot show it
+
+
+def shop(*jobs, machine=None, **fields):
+    machines = [machine or Machine("M"), Machine("N"), Machine("O")]
+    return Problem(machines, jobs, starts_at="2027-01-04T00:00", time_unit="h", **fields)
+
+
+def on(machine, time=1, **fields):
+    return Operation({machine: time}, **fields)
+
+
+@pytest.mark.parametrize(
+    ("problem", "rows"),
+    [
+        (
+            shop(
+                Job("A", [on("M")], family="f", setup_class="c"),
+                machine=Machine("M", setups=[Setup(None, "c", 1 + THIRD)]),
+            ),
+            "M,A,1,1",
+        ),
+        (
+            shop(
+                Job("A", [on("M", 2)]),
+                machine=Machine("M", breaks="pause", downtime=[(0, 1 + THIRD), (2, 5)]),
+            ),
+            "M,A,1,1",
+        ),
+        (
+            shop(Job("A", [on("M", 1 + THIRD)]), Job("B", [on("N")], after=["A"])),
+            "M,A,1,0 N,B,1,1",
+        ),
+        (
+            shop(
+                *(Job(m, [on(m)], holds=[Hold("T", 1, 1, 1, 1 + THIRD)]) for m in "MN"),
+                resources=[Resource("T", 1)],
+            ),
+            "M,M,1,0 N,N,1,2",
+        ),
+        (
+            shop(
+                Job("A", [on("M", uses={"T": 1})]),
+                resources=[Resource("T", 1, [(0, 0), (1 + THIRD, 1)])],
+            ),
+            "M,A,1,1",
+        ),
+        (
+            shop(
+                Job("A", [on("M", 1 - THIRD), on("N"), on("O")], wait_limits=[WaitLimit(1, 3, 2)])
+            ),
+            "M,A,1,0 N,A,2,1 O,A,3,3",
+        ),
+        (
+            shop(
+                Job("A", [on("M", blocks=True), on("N")]),
+                Job("B", [on("N", 2 + THIRD)]),
+                Job("C", [on("M")]),
+            ),
+            "M,A,1,0 M,C,1,2 N,B,1,0 N,A,2,2",
+        ),
+    ],
+    ids=["setup_class", "downtime", "after", "holds", "levels", "wait_limits", "blocks"],
+)
+def test_times_get_their_digits_back_from_every_rule(problem, rows, tmp_path):
+    lines = [f"{row[:-1]}2027-01-04 0{row[-1]}:00" for row in rows.split()]
+    (plan := tmp_path / "plan.csv").write_text("\n".join(["machine,job,step,start", *lines]))
+    assert batchshop.check(problem, batchshop.read_result(plan, problem)) == []
