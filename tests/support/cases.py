@@ -79,7 +79,9 @@ def _replan(drawing, content, shop):
         return None, False
     replan, freezes = Replan(plan), rng.random() < 0.8
     if freezes:
-        batch, step = rng.choice(plan), shop.tick or shop.per_time // 30
+        firsts = {hold.first for hold in shop.resources.holds if hold.first != hold.last}
+        takers = [b for b in plan if has.get("overdrawn") and firsts.intersection(b.members)]
+        batch, step = rng.choice(takers or plan), shop.tick or shop.per_time // 30
         times = [batch.start, batch.end, *[batch.stop] * (batch.stop is not None)]
         until = max(0, rng.choice(times) + step * rng.choice([-2, -1, 0, 0, 1, 1, 2]))
         replan = frozen_at(shop, plan, until)

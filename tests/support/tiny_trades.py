@@ -1,13 +1,13 @@
 """Adds the rules of other trades to a tiny shop: assemblies, tools, blocking, loads and staff."""
 
-from itertools import combinations
+from itertools import accumulate, combinations
 
 from tests.support.tiny_shops import TinyShop
 
 _ODDS = {
-    **{"after": 0.35, "wait_limits": 0.2, "holds": 0.35, "blocks": 0.3, "capacities": 0.25},
+    **{"after": 0.35, "wait_limits": 0.35, "holds": 0.35, "blocks": 0.3, "capacities": 0.25},
     **{"min_load": 0.2, "downtime": 0.25, "classes": 0.25, "forbidden": 0.2, "levels": 0.3},
-    **{"orders": 0.2, "lawless": 0.3},
+    **{"orders": 0.2, "lawless": 0.3, "overdrawn": 0.08},
 }
 _CLASSES = ["a", "b", "c"]
 
@@ -21,6 +21,11 @@ class TinyTrade(TinyShop):
         has |= {name: rng.random() < odds for name, odds in _ODDS.items()}
         has["replan"] |= rng.random() < 0.2
         has["pins"] |= rng.random() < 0.15
+        if has[
+            "overdrawn"
+        ]:  # A free mixture hardly ever freezes a hold for which there is no room.
+            has |= dict.fromkeys(("replan", "lawless", "holds", "levels"), True)
+            has |= dict.fromkeys(("setups", "classes", "maintenance"), False)
         has["wait_limits"] &= has["on_grid"]
         has["routes"] |= any(has[name] for name in ("after", "wait_limits", "holds", "blocks"))
         has["resources"] |= has["levels"]
@@ -48,6 +53,9 @@ class TinyTrade(TinyShop):
         return self.rng.choice([1, 1, self.amount(1, 3)])
 
     def levels(self, capacity):
+        if self.has["overdrawn"]:
+            times = accumulate([self.moment(0, 2), *(self.length(1, 4) for _ in range(3))])
+            return [[time, capacity * (k % 2)] for k, time in enumerate(times)]
         times = sorted({self.moment(0, 6) for _ in range(self.rng.randint(1, 3))})
         levels = [[time, min(capacity, self.amount(0, 2))] for time in times]
         if self.rng.random() < 0.85:
