@@ -4,7 +4,7 @@ from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
-from batchshop.core.flat.columns import Jobs, Operations, Options
+from batchshop.core.flat.tables import Jobs, Operations, Options
 from batchshop.core.flat.timetable import Kept, Timetable
 from batchshop.core.numbers import coincide, is_by
 from batchshop.core.problem.shop import Problem

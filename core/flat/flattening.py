@@ -7,8 +7,9 @@ from operator import attrgetter
 
 import numpy as np
 
-from batchshop.core.flat.columns import FlatProblem, Floats, Jobs, Machines, Operations, Options
+from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.flat.fixing import FixedWork
+from batchshop.core.flat.tables import Floats, Jobs, Machines, Operations, Options
 from batchshop.core.flat.ties import arcs_of, holds_of
 from batchshop.core.flat.timetable import ANY, Changeover, Timetable, useful_windows
 from batchshop.core.numbers import loosened

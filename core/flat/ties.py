@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from batchshop.core.flat.tables import Floats, Ints
 from batchshop.core.problem.shop import Problem
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
 STEP, AFTER, WAIT_LIMIT = range(3)
 
 
