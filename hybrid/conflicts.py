@@ -1,22 +1,22 @@
 """Where there is no schedule: finds the few jobs and rules that clash, and what would cure that."""
 
 import math
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, islice
 from typing import TypeVar
 
 import numpy as np
 
 from batchshop.core.budget import Budget
-from batchshop.core.errors import InputError, listing
+from batchshop.core.errors import InputError
 from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.objectives import parse_objectives
-from batchshop.core.problem.fields import Field
+from batchshop.core.problem.rules import TRADES
 from batchshop.core.problem.shop import Setup
 from batchshop.core.schedule import Batch
 from batchshop.core.task import Task
+from batchshop.hybrid.clash_wording import as_given, is_amount, sentence, worded
 from batchshop.hybrid.subproblems import SUPPORT, Limit, Part
 from batchshop.models.bounds.hours import ends_alone
 from batchshop.models.processes.isolation import Post, messages_from
@@ -28,7 +28,8 @@ _MOST_SECONDS = 8.0
 _TRIAL_SHARE, _MOST_TRIAL_SECONDS = 0.25, 2.0
 _FEW_JOBS = 4  # a first guess at a clash. Each later round of guesses doubles it
 _MOST_GUESSED_JOBS = 32
-_MOST_NAMED, _MOST_CURES = 12, 3
+_MOST_CURES = 3
+_LIFTED = TRADES | {"downtime"}  # rules without a value to move, whose cure is to go
 _GALLOP = 8  # by which a limit's change grows until it is enough
 _UNWHOLE_STEPS = 1000  # in a unit of time, where a cure's value lies on no grid
 
@@ -53,14 +54,27 @@ def _narrow(post: Post, budget: Budget, flat: FlatProblem) -> None:
     if len(names) < len(_open_jobs(flat)):
         post(_rough_sentence(flat, part))
     needed = _needed_rules(part, budget)
-    reasons, cures = _worded(flat, needed), list[str]()
-    post(_sentence(flat, names, reasons, cures))
-    # Upper limits first: they are the ones that a planner can most often move.
-    limits = [rule for rule in needed if isinstance(rule, Limit) and _is_time(rule.field)]
-    for limit in sorted(limits, key=lambda limit: limit.field.default is not None):
-        if len(cures) < _MOST_CURES and (cure := _least_change(flat, part, limit, budget)):
-            cures += _worded(flat, [cure])
-            post(_sentence(flat, names, reasons, cures))
+    reasons, cures = worded(flat, [as_given(flat, rule) for rule in needed]), list[str]()
+    post(sentence(flat, names, reasons, cures))
+    limits = [rule for rule in needed if isinstance(rule, Limit)]
+    for cure in islice(_cures(flat, part, limits, budget), _MOST_CURES):
+        cures.append(cure)
+        post(sentence(flat, names, reasons, cures))
+
+
+def _cures(flat: FlatProblem, part: Part, limits: list[Limit], budget: Budget) -> Iterator[str]:
+    """Upper limits come first: they are the ones that a planner can most often move."""
+    movable = [own for own in limits if is_amount(own.field) or own.field.name == "wait_limits"]
+    for limit in sorted(movable, key=lambda limit: limit.field.default == 0):
+        if cure := _least_change(flat, part, limit, budget):
+            yield f"with {worded(flat, [cure])[0]}"
+    for limit in (limit for limit in limits if limit not in movable):
+        if limit.field.record is Setup and any(setup.forbidden for setup in limit.value):
+            allowed = tuple(setup.replace(forbidden=False) for setup in limit.value)
+            if _has_schedule(part, budget, [limit._replace(value=allowed)]):
+                yield f"with no changeover 'forbidden' on {limit.machine!r}"
+        elif limit.field.name in _LIFTED and _has_schedule(part, budget, [part.lifted(limit)]):
+            yield f"without {worded(flat, [limit])[0]}"
 
 
 def _needed_rules(part: Part, budget: Budget) -> list[Limit | Batch]:
@@ -72,13 +86,12 @@ def _needed_rules(part: Part, budget: Budget) -> list[Limit | Batch]:
         pins = tuple(pin for pin in part.pins if pin in some)
         return bare is not None and _is_impossible(bare._replace(pins=pins), budget)
 
-    # Some can go only after others have, and families only all at once.
-    families = [limit for limit in limits if limit.field.name == "family"]
-    others: list[Limit | Batch] = [
-        *(limit for limit in limits if limit not in families),
-        *part.pins,
+    # Some can go only after others have, and families or classes only all at once.
+    kinds = [
+        [own for own in limits if own.field.name == name] for name in ("setup_class", "family")
     ]
-    groups: list[Sequence[Limit | Batch]] = [*([rule] for rule in others), families]
+    others: list[Limit | Batch] = [*(own for own in limits if own not in chain(*kinds)), *part.pins]
+    groups: list[Sequence[Limit | Batch]] = [*([rule] for rule in others), *filter(None, kinds)]
     needed = list(chain.from_iterable(_needed(_needed(groups, clash, budget), clash, budget)))
     return [rule for rule in (*limits, *part.pins) if rule in needed]
 
@@ -137,24 +150,30 @@ def _needed(
 
 
 def _least_change(flat: FlatProblem, part: Part, limit: Limit, budget: Budget) -> Limit | None:
-    """Bisect between a limit's value and its default, where None stands for no upper limit."""
-    steps = 1 if not flat.deteriorates and limit.value % 1 == 0 else _UNWHOLE_STEPS
+    """Bisect between a limit's value and its default. Only a least value has one, which is 0."""
+    is_least, is_list = limit.field.default == 0, not is_amount(limit.field)
+    values = [own.max_wait for own in limit.value] if is_list else [limit.value]
+    is_whole = not flat.deteriorates and not any(value % 1 for value in values)
+    steps = 1 if is_whole else _UNWHOLE_STEPS
+
+    def moved(count: int) -> Limit:
+        if is_list:
+            wider = (own.replace(max_wait=own.max_wait + count / steps) for own in limit.value)
+            return limit._replace(value=tuple(wider))
+        return limit._replace(value=max(0, limit.value + count / steps))
 
     def fits(count: int) -> bool:
-        value = limit.value + count / steps
-        return bool(_has_schedule(part, budget, [limit._replace(value=value)]))
+        return bool(_has_schedule(part, budget, [moved(count)]))
 
-    if not _has_schedule(part, budget, [limit._replace(value=limit.field.default)]):
+    if not _has_schedule(part, budget, [part.lifted(limit)]):
         return None
-    bad, good = 0, steps
-    if limit.field.default is not None:
-        good = math.ceil((limit.field.default - limit.value) * steps)
-    while limit.field.default is None and budget.remaining and not fits(good):
+    bad, good = 0, math.floor(-limit.value * steps) if is_least else steps
+    while not is_least and budget.remaining and not fits(good):
         bad, good = good, good * _GALLOP
     while abs(good - bad) > 1 and budget.remaining:
         middle = (good + bad) // 2
         bad, good = (bad, middle) if fits(middle) else (middle, good)
-    return limit._replace(value=limit.value + good / steps) if budget.remaining else None
+    return moved(good) if budget.remaining else None
 
 
 def _is_impossible(part: Part, budget: Budget) -> bool:
@@ -177,51 +196,7 @@ def _has_schedule(part: Part, budget: Budget, changes: Sequence[Limit]) -> bool 
     return False if Finished() in messages else None
 
 
-def _worded(flat: FlatProblem, rules: Sequence[Limit | Batch]) -> list[str]:
-    """Name each rule and value once, with all the places where it holds."""
-    words, jobs = flat.wording, {job.name: job for job in flat.problem.jobs}
-    places: dict[str, list[str]] = defaultdict(list)
-    for rule in rules:
-        if isinstance(rule, Batch):
-            names = " and ".join(repr(name) for name, _ in rule.operations)
-            places["the pin of"].append(f"{names} ({rule.machine!r}, {words.moment(rule.start)})")
-            continue
-        field, what = rule.field, repr(rule.field.key)
-        if field.is_map:
-            what += f" ({listing(map(repr, rule.value))})"
-        elif field.name in ("after", "holds"):
-            others = (own if isinstance(own, str) else own.resource for own in rule.value)
-            what += f" ({listing(map(repr, dict.fromkeys(others)))})"
-        elif field.record is Setup and any(setup.forbidden for setup in rule.value):
-            what += " (with 'forbidden' ones)"
-        elif _is_time(field):
-            what += " " + getattr(words, field.unit)(rule.value)
-        if rule.job:
-            step = f" step {jobs[rule.job].label_of(rule.step)}" if rule.step else ""
-            places[f"{what} for"].append(f"{rule.job!r}{step}")
-        else:
-            name = rule.machine or rule.resource
-            places[f"{what} on"].append(repr(name) if name else "the shop")
-    return [f"{what} {listing(own, _MOST_NAMED)}" for what, own in places.items()]
-
-
-def _is_time(field: Field) -> bool:
-    return field.shape == "one" and field.unit in ("moment", "duration")
-
-
 def _rough_sentence(flat: FlatProblem, part: Part) -> str:
     rules = [*dict.fromkeys(repr(limit.field.key) for limit in part.limits())]
     names = [name for name in _open_jobs(flat) if name in part.jobs]
-    return _sentence(flat, names, rules + ["their pins"] * bool(part.pins), [])
-
-
-def _sentence(
-    flat: FlatProblem, jobs: Sequence[str], rules: Sequence[str], cures: Sequence[str]
-) -> str:
-    names, is_one = listing(map(repr, jobs), _MOST_NAMED), len(jobs) == 1
-    who = f"job {names}: it cannot" if is_one else f"jobs {names}: they cannot all"
-    when = f" from {flat.wording.moment(flat.freeze.until)} on" if flat.freeze else ""
-    rules = [*rules[:_MOST_NAMED], "and more"] if len(rules) > _MOST_NAMED else rules
-    under = f" under {'; '.join(rules)}" if rules else ""
-    cure = f"{'It fits' if is_one else 'They fit'} with {', or with '.join(cures)}. Else loosen"
-    return f"{who} be placed{when}{under}. {cure if cures else 'Loosen'} a rule, or take a job out."
+    return sentence(flat, names, rules + ["their pins"] * bool(part.pins), [])

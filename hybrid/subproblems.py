@@ -5,7 +5,6 @@ a schedule of the whole gives one of the part, and tests/support/witnesses.py bu
 """
 
 import math
-from collections import defaultdict
 from collections.abc import Collection, Iterator
 from typing import Any, NamedTuple
 
@@ -14,10 +13,18 @@ from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.flat.flattening import flatten
 from batchshop.core.objectives import CLASSIC_MEASURES
 from batchshop.core.problem.fields import Field, fields_of
+from batchshop.core.problem.limits import MAX_NUMBER
 from batchshop.core.problem.rules import FORWARD, PLANT, TRADES, Support
-from batchshop.core.problem.setups import SetupTable
-from batchshop.core.problem.shop import Job, Machine, Operation, Problem, Setup
+from batchshop.core.problem.shop import Job, Problem
 from batchshop.core.schedule import Baseline, Batch, Freeze, Schedule
+from batchshop.hybrid.easing import (
+    Absent,
+    cut_loose,
+    with_least_load,
+    with_quickest_setups,
+    with_room,
+    without_idle_waits,
+)
 
 SUPPORT = Support.of(FORWARD | PLANT | TRADES, CLASSIC_MEASURES)
 """`Part.of` makes up for every way in which, under these, one job can help another."""
@@ -27,7 +34,6 @@ _ONLY_FORBID = frozenset(
     | {"setups", "maintenance", "after", "wait_limits", "holds", "blocks", "min_load", "levels"}
 )
 """Without one of these, the same batches at the same times are still a schedule."""
-_MOST_SETUP_PAIRS = 20_000
 
 
 class Limit(NamedTuple):
@@ -60,7 +66,7 @@ class Part(NamedTuple):
         """
         problem, freeze = flat.problem, flat.freeze
         frozen = sorted(m for b in (freeze.kept.batches if freeze else ()) for m in b.operations)
-        done, absent = dict(frozen), _Absent(problem, names)
+        done, absent = dict(frozen), Absent(problem, names)
         if absent.longest:
             jobs = [
                 job
@@ -69,10 +75,10 @@ class Part(NamedTuple):
                 for job in problem.jobs
                 if job.name in names or job.name in done
             ]
-            machines = (_with_least_load(absent, jobs, machine) for machine in problem.machines)
+            machines = (with_least_load(absent, jobs, machine) for machine in problem.machines)
             problem = problem.replace(
-                jobs=list(_with_room(absent, problem, _cut_loose(jobs, problem))),
-                machines=[_with_quickest_setups(absent, jobs, machine) for machine in machines],
+                jobs=list(with_room(absent, problem, cut_loose(jobs, problem))),
+                machines=[with_quickest_setups(absent, jobs, machine) for machine in machines],
                 keep_batches=problem.keep_batches and not freeze,
             )
             stopped = frozenset(t.machine.name for t in flat.timetables if t.past.stop)
@@ -107,10 +113,16 @@ class Part(NamedTuple):
 
     def without(self, limits: Collection[Limit]) -> "Part | None":
         """Return the part without those limits; None if that might make it harder."""
-        if any(limit.field.name == "capacities" for limit in limits):
-            return None  # The machine might stop batching. Without their sizes, they bind nothing.
-        bare = self.with_limits([limit._replace(value=limit.field.default) for limit in limits])
+        bare = self.with_limits(list(map(self.lifted, limits)))
         return bare if all(self._loosens(limit, bare.problem) for limit in limits) else None
+
+    def lifted(self, limit: Limit) -> Limit:
+        """Named capacities stay, with room for all: without them a machine might stop batching."""
+        if limit.field.name != "capacities":
+            return limit._replace(value=limit.field.default)
+        sizes = [job.sizes_at(step) for job in self.problem.jobs for step in job.operations]
+        totals = {name: math.ceil(sum(own.get(name, 0) for own in sizes)) for name in limit.value}
+        return limit._replace(value={name: min(own, MAX_NUMBER) for name, own in totals.items()})
 
     def _loosens(self, limit: Limit, bare: Problem) -> bool:
         machines = {machine.name: machine for machine in bare.machines}
@@ -131,14 +143,20 @@ class Part(NamedTuple):
                 return not (machines[limit.machine].breaks == "pause" and is_tied)
             case "deterioration":
                 return not waits and all(is_past(batch, until) for batch in past.batches)
-            case "family":  # A job alone would lose its companions, and meet other setups.
-                used = {name for _, step in steps for name in step.times}
-                mixes = {job.family_at(step) for job, step in steps if job.name in self.jobs}
+            # A job alone would lose its companions, and meet other setups. So would one whose
+            # family is the class that another names.
+            case "family" | "setup_class" as name:
+                used = {machine for _, step in steps for machine in step.times}
+                owners = (
+                    own for job, step in steps if job.name in self.jobs for own in (job, step)
+                )
                 return (
-                    mixes == {None}
-                    and not any(machines[name].all_setups for name in used)
+                    all(getattr(own, name) is None and own.setup_class is None for own in owners)
+                    and not any(machines[machine].all_setups for machine in used)
                     and not self._hangs()
                 )
+            case "capacities":
+                return MAX_NUMBER not in (machines[limit.machine].capacities or {}).values()
             case "sizes":  # A step's own may be what spares it the job's larger ones.
                 return not any(job.sizes for job in bare.jobs if job.name == limit.job)
         return (limit.field.rule or limit.field.name) in _ONLY_FORBID
@@ -159,7 +177,7 @@ class Part(NamedTuple):
 
         def changed_job(job: Job) -> Job:
             steps = [changed(o, job=job.name, step=k) for k, o in enumerate(job.operations, 1)]
-            return _without_idle_waits(changed(job.replace(operations=steps), job=job.name))
+            return without_idle_waits(changed(job.replace(operations=steps), job=job.name))
 
         problem = changed(self.problem).replace(
             machines=[changed(m, machine=m.name) for m in self.problem.machines],
@@ -172,114 +190,3 @@ class Part(NamedTuple):
 def _is_left(member: tuple[str, int], names: Collection[str], done: dict[str, int]) -> bool:
     name, step = member
     return name in names or step <= done.get(name, 0)
-
-
-class _Absent:
-    """The jobs that are left out, per machine and family."""
-
-    def __init__(self, problem: Problem, names: Collection[str]) -> None:
-        self.longest: dict[tuple[str, str | None], float] = {}
-        self.sizes: dict[tuple[str, str | None], float] = defaultdict(int)
-        self.classes: dict[str, set[str | None]] = defaultdict(set)
-        for job in (job for job in problem.jobs if job.name not in names):
-            for step in job.operations:
-                for machine, time in step.times.items():
-                    key = machine, job.family_at(step)
-                    self.longest[key] = max(self.longest.get(key, 0), time)
-                    self.sizes[key] += job.size_at(step)
-                    self.classes[machine].add(job.setup_class_at(step))
-
-
-def _cut_loose(jobs: list[Job], whole: Problem) -> list[Job]:
-    """Drop whatever refers to a step that is gone."""
-    steps = {job.name: len(job.operations) for job in whole.jobs}
-    complete = {job.name for job in jobs if len(job.operations) == steps[job.name]}
-
-    def loose(job: Job) -> Job:
-        *earlier, last = job.operations
-        return _without_idle_waits(
-            job.replace(
-                operations=[*earlier, last.replace(blocks=False)],
-                after=[name for name in job.after if name in complete],
-                wait_limits=[own for own in job.wait_limits if own.to_step <= len(job.operations)],
-                holds=[own for own in job.holds if own.to_step <= len(job.operations)],
-            )
-        )
-
-    return [job if job.name in complete and not job.after else loose(job) for job in jobs]
-
-
-def _without_idle_waits(job: Job) -> Job:
-    """A first step's waits count from the jobs that it is after."""
-    first, *later = job.operations
-    if job.after or (not first.min_wait and first.max_wait is None):
-        return job
-    return job.replace(operations=[first.replace(min_wait=0, max_wait=None), *later])
-
-
-def _with_room(absent: _Absent, problem: Problem, jobs: list[Job]) -> Iterator[Job]:
-    """A companion that is left out might have made a batch longer, and the next wait shorter."""
-    machines, named = {m.name: m for m in problem.machines}, {job.name: job for job in jobs}
-    deteriorates = any(other.deterioration for other in problem.jobs)
-
-    def longer_by(job: Job, step: Operation) -> Iterator[float]:
-        for name, time in step.times.items():
-            machine, most = machines[name], math.inf if step.max_time is None else step.max_time
-            other = min(absent.longest.get((name, job.family_at(step)), 0), most)
-            if deteriorates or (machine.runs_batches and other > time):
-                yield math.inf if deteriorates or machine.breaks == "pause" else other - time
-
-    def widened(limit: float, awaited: list[tuple[Job, int]]) -> float | None:
-        rooms = (room for job, k in awaited for room in longer_by(job, job.operations[k]))
-        return limit + room if (room := max(rooms, default=0)) < math.inf else None
-
-    for job in jobs:
-        steps = list(job.operations)
-        for number, step in enumerate(steps):
-            if step.max_wait is not None:
-                awaited = [(job, number - 1)] if number else [(named[n], -1) for n in job.after]
-                steps[number] = step.replace(max_wait=widened(step.max_wait, awaited))
-        limits = [(w, widened(w.max_wait, [(job, w.from_step - 1)])) for w in job.wait_limits]
-        kept = [own.replace(max_wait=most) for own, most in limits if most is not None]
-        yield job.replace(operations=steps, wait_limits=kept or ())
-
-
-def _with_least_load(absent: _Absent, jobs: list[Job], machine: Machine) -> Machine:
-    """All that is left out of a family might have made up one load."""
-    if not machine.min_load:
-        return machine
-    own = {j.family_at(step) for j in jobs for step in j.operations if machine.name in step.times}
-    helps = (absent.sizes.get((machine.name, family), 0) for family in own)
-    return machine.replace(
-        min_load=max(0, machine.min_load - max(helps, default=0) * machine.runs_batches)
-    )
-
-
-def _with_quickest_setups(absent: _Absent, jobs: list[Job], machine: Machine) -> Machine:
-    """A batch may have followed one that is left out, so it gets the quickest of those setups.
-
-    Only that last change counts. The ones before it may have lain in other windows.
-    """
-    left_out = absent.classes[machine.name]
-    if not (left_out and machine.all_setups):
-        return machine
-    own = dict.fromkeys(
-        job.setup_class_at(step)
-        for job in jobs
-        for step in job.operations
-        if machine.name in step.times
-    )
-    table, setups = SetupTable(machine), []
-
-    def time(before: str | None, after: str | None) -> float:
-        setup = table.between(before, after)
-        return 0 if setup is None else math.inf if setup.forbidden else setup.time
-
-    for after in own if len(own) * (len(own) + len(left_out)) <= _MOST_SETUP_PAIRS else ():
-        quickest = min(time(before, after) for before in left_out)
-        for before in own | {machine.initial_family: None}:
-            if (least := min(time(before, after), quickest)) == math.inf:
-                setups.append(Setup(before, after, forbidden=True))
-            elif least:
-                setups.append(Setup(before, after, least))
-    return machine.replace(setups=setups, catch_all_setups=())

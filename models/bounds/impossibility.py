@@ -78,9 +78,11 @@ def _hasty_limits(flat: FlatProblem) -> Iterator[str]:
     between = flat.tail[arcs.earlier] - flat.tail[arcs.later] - flat.shortest_time[arcs.later]
     is_open = (arcs.kind == WAIT_LIMIT) & ~flat.operations.is_frozen[arcs.earlier]
     for k in np.flatnonzero(is_open & _is_after(between, arcs.most)).tolist():
+        job = flat.problem.jobs[flat.operations.job[arcs.earlier[k]]]
+        earlier = job.label_of(flat.operations.step[arcs.earlier[k]] + 1)
         yield (
             f"{_step_named(flat, arcs.later[k])}: it must start within "
-            f"{words.duration(arcs.most[k])} of an earlier step ('wait_limits'), and what lies "
+            f"{words.duration(arcs.most[k])} of step {earlier} ('wait_limits'), and what lies "
             f"between them takes {words.duration(between[k])}. Allow that much."
         )
 
@@ -99,13 +101,15 @@ def _jobs_alone(flat: FlatProblem) -> Iterator[str]:
         own = flat.options.machine[flat.options.operation == o].tolist()
         yield (
             f"{_step_named(flat, o)}: it is ready at "
-            f"{words.moment(ready)} at best, and from then on no window ('available') of "
+            f"{words.moment(ready)} at best, and from then on no window ({_hours(flat)}) of "
             f"{listing(repr(flat.problem.machines[m].name) for m in own)} is long enough for it"
             f"{' and its setup' * flat.has_setups}. Add or widen a window."
         )
     for o in np.flatnonzero(np.isfinite(ends) & _is_after(ends, operations.end_by)).tolist():
+        job = jobs[operations.job[o]]
+        after = f", but 'after' {listing(map(repr, job.after), _MOST_NAMES)}," * bool(job.after)
         yield (
-            f"job {jobs[operations.job[o]].name!r}: even with the shop to itself it ends at "
+            f"job {job.name!r}: even with the shop to itself{after} it ends at "
             f"{words.moment(ends[o])}, and it must by {words.moment(operations.end_by[o])} "
             f"('finish_by'). Allow {words.duration(ends[o] - operations.end_by[o])} more, or "
             "make that a due date."
@@ -118,7 +122,7 @@ def _crowded(flat: FlatProblem, stage: Stage) -> Iterator[str]:
         if filled_by(flat, stage.machines, begin, work) == np.inf:
             yield (
                 f"jobs {_names(flat, crowd)}: they need at least {words.duration(work)} of machine "
-                f"time from {words.moment(begin)} on, and the windows ('available') of "
+                f"time from {words.moment(begin)} on, and the windows ({_hours(flat)}) of "
                 f"{stage.label} offer less. Add or widen a window, or take jobs out."
             )
     latest = latest_ends(flat)[stage.operations]
@@ -133,6 +137,10 @@ def _crowded(flat: FlatProblem, stage: Stage) -> Iterator[str]:
                 f"{words.moment(deadline)}, and there is less. Move a deadline, make it a due "
                 "date, or add machine time."
             )
+
+
+def _hours(flat: FlatProblem) -> str:
+    return ", ".join(repr(rule) for rule in ("available", "downtime") if rule in flat.rules)
 
 
 def _is_after(time: Floats | float, limit: Floats | float) -> NDArray[np.bool_]:

@@ -104,8 +104,8 @@ def _jobs_holding(
     """A hold of no length takes nothing. One that has begun counts from `since`."""
     model, last, holdings = v.model, v.data.last_return, dict(enumerate(demands.holdings))
     until = v.flat.freeze.until if v.flat.freeze else 0
-    ranges = {0: (until, min(last, demands.counts_by))} if demands.is_overdrawn else {}
-    counted = v.real(f"counted_from_{number}", ranges)
+    span = until, min(last, demands.counts_by)
+    counted = v.real(f"counted_from_{number}", {0: span} if demands.is_overdrawn else {})
     since, holders, rows = counted[0] if demands.is_overdrawn else until, [], []
     may_be_empty = (
         k

@@ -43,3 +43,14 @@ def test_a_rule_is_dropped_only_where_that_relaxes(dropped, relaxes):
     part = Part.of(flatten(Problem([oven], jobs)), "AB")
     limits = [limit for limit in part.limits() if (limit.field.name, limit.job) in dropped]
     assert (part.without(limits) is not None) == relaxes
+
+
+@pytest.mark.parametrize(
+    ("dropped", "relaxes"), [(["family"], False), (["family", "setup_class"], True)]
+)
+def test_families_stay_while_one_may_be_anothers_class(dropped, relaxes):
+    steps = [Operation({"M": 1})]
+    jobs = [Job("A", steps, family="x"), Job("B", steps, family="x", setup_class="x")]
+    part = Part.of(flatten(Problem([Machine("M", 2)], jobs)), "AB")
+    limits = [limit for limit in part.limits() if limit.field.name in dropped]
+    assert (part.without(limits) is not None) == relaxes
