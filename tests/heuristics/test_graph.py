@@ -2,13 +2,14 @@ import networkx as nx
 import pytest
 
 import batchshop
-from batchshop import Batch, Job, Machine, Operation, Problem, Schedule
+from batchshop import Batch, Job, Machine, Operation, Problem, Schedule, WaitLimit
 from batchshop.heuristics.driver.listings import to_schedule
 from batchshop.heuristics.engines.annealing.loop import anneal
 from tests.heuristics.engines.test_annealing import worker_on
 from tests.support.mixtures import mixture
 from tests.support.papers import method_on, problem_for
 from tests.support.shops import saw_and_oven
+from tests.support.trades import job, plan
 
 
 def steps_of(problem):
@@ -86,3 +87,24 @@ def test_wait_limits_and_pauses_shape_the_critical_path():
     assert arcs[("A", 2), ("A", 1)] == {"kind": "max_wait", "lag": -17}
     assert (arcs[("C", 1), ("C", 2)]["lag"], nodes["C", 2]["paused"]) == (7, 10)
     assert set(found.slack.values()) == {0}
+
+
+def test_a_link_and_a_wait_limit_shape_the_critical_path():
+    """C waits for B, and so pulls its own first step, and D with it, later."""
+    steps = [{"M": 1}, {"N": 1}, {"P": 1}]
+    jobs = [job("A", {"N": 4}), job("B", {"P": 5}, after=["A"]), job("D", {"M": 9})]
+    jobs.append(job("C", *steps, wait_limits=[WaitLimit(1, 3, 2)]))
+    rows = [("N", 0, 4, "A1"), ("P", 4, 9, "B1"), ("M", 6, 7, "C1"), ("N", 7, 8, "C2")]
+    rows += ("P", 9, 10, "C3"), ("M", 7, 16, "D1")
+    found = batchshop.disjunctive_graph(Problem(list(map(Machine, "MNP")), jobs), plan(*rows))
+    assert found.critical_path == (("A", 1), ("B", 1), ("C", 3), ("C", 1), ("D", 1))
+    assert (found.makespan, found.slack["C", 2]) == (16, 1)
+
+
+def test_jobs_that_block_and_trade_machines_start_together():
+    a = job("A", Operation({"M": 1}, blocks=True), {"N": 1})
+    b = job("B", Operation({"N": 3}, blocks=True), {"M": 5})
+    rows = ("M", 0, 1, "A1"), ("N", 0, 3, "B1"), ("M", 4, 9, "B2"), ("N", 4, 5, "A2")
+    found = batchshop.disjunctive_graph(Problem(list(map(Machine, "MN")), [a, b]), plan(*rows))
+    assert found.graph.edges[("A", 2), ("B", 2)] == {"kind": "blocks", "lag": -1}
+    assert (found.makespan, found.slack["A", 1], found.slack["A", 2]) == (8, 2, 0)

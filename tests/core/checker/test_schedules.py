@@ -100,6 +100,7 @@ def test_measures_a_valid_schedule():
         "energy_cost": 12 * 3 + 25 * 12 + 12 * 4,
         "earliness_tardiness": 3 + 7,
         "tardiness": 7,
+        "order_tardiness": 7,
         "tardy_jobs": 1,
         "flow_time": 74,
         "busy_time": 37,
