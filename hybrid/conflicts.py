@@ -104,7 +104,7 @@ def _open_jobs(flat: FlatProblem) -> list[str]:
 def guessed_clash(flat: FlatProblem, budget: Budget) -> list[str] | None:
     """Return a few jobs that have no schedule by themselves, if the suspects include such."""
     tried = {frozenset(_open_jobs(flat))}
-    for jobs in _suspects(flat) if SUPPORT.covers(flat) else ():
+    for jobs in filter(None, _suspects(flat)) if SUPPORT.covers(flat) else ():
         names = [flat.problem.jobs[job].name for job in sorted(jobs)]
         if not budget.remaining:
             break
@@ -127,7 +127,7 @@ def _suspects(flat: FlatProblem) -> Iterator[list[int]]:
     routes = {repr(flat.problem.jobs[job].operations): job for job in reversed(ranked)}
     size = _FEW_JOBS
     while size <= _MOST_GUESSED_JOBS:
-        yield from filter(None, [tight[:size], tight[: 2 * size]])
+        yield from (tight[:size], tight[: 2 * size])
         if size == _FEW_JOBS:
             yield from ([job] for job in routes.values())
         for job in tight[:size]:

@@ -9,6 +9,7 @@ from collections.abc import Collection, Iterator
 from typing import Any, NamedTuple
 
 from batchshop.core.checker.schedules import is_past
+from batchshop.core.errors import InputError
 from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.flat.flattening import flatten
 from batchshop.core.objectives import CLASSIC_MEASURES
@@ -113,7 +114,10 @@ class Part(NamedTuple):
 
     def without(self, limits: Collection[Limit]) -> "Part | None":
         """Return the part without those limits; None if that might make it harder."""
-        bare = self.with_limits(list(map(self.lifted, limits)))
+        try:
+            bare = self.with_limits(list(map(self.lifted, limits)))
+        except InputError:  # Without its own sizes, a step has its job's, which may fit nowhere.
+            return None
         return bare if all(self._loosens(limit, bare.problem) for limit in limits) else None
 
     def lifted(self, limit: Limit) -> Limit:

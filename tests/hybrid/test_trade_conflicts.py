@@ -131,3 +131,15 @@ def test_jobs_that_need_another_to_fill_a_load_or_to_go_between_are_no_clash(pro
     assert not conflicts._is_impossible(Part.of(flatten(problem), names), budget)
     assert not impossibilities(flatten(problem))
     assert conflicts.guessed_clash(flatten(problem), budget) is None
+
+
+def test_a_steps_own_sizes_stay_where_its_jobs_would_fit_no_machine():
+    lot = job("A", Operation({"M": 1}, sizes={"Ports": 1}), sizes={"Ports": 9})
+    part = Part.of(flatten(Problem([Machine("M", capacities={"Ports": 2})], [lot])), "A")
+    assert part.without([limit for limit in part.limits() if limit.step]) is None
+
+
+def test_a_job_that_is_due_before_its_release_has_no_rivals_to_suspect():
+    assert "'finish_by' 1 for" in reason_for(
+        Problem([M], [job("A", {"M": 1}, release=5, finish_by=1)])
+    )
