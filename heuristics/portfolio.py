@@ -28,6 +28,7 @@ from batchshop.heuristics.engines.tabu.loop import tabu_search
 from batchshop.heuristics.engines.tabu.pulling import anneal_pulled
 from batchshop.heuristics.engines.tariffs import search as tariffs
 from batchshop.heuristics.engines.timetabling import search as timetabling
+from batchshop.heuristics.engines.wedging import search as wedging
 from batchshop.heuristics.parameters import parameters_of
 from batchshop.heuristics.racing import Contender, Lead, Method, Runner, alone, race
 from batchshop.heuristics.relaxing import mirrored_deliveries, open_work, simplified
@@ -85,6 +86,7 @@ LEADS = (
     Lead(
         assemblies.suits, assemblies.search, lambda _: (tabu_search,), is_favourite=lambda _: True
     ),
+    Lead(wedging.suits, wedging.search, lambda _: wedging.ENTRIES, is_favourite=lambda _: True),
     _ANNEALING._replace(stand_in=mirrored_deliveries),
     _ANNEALING._replace(stand_in=simplified),
     _ANNEALING._replace(is_favourite=_is_fast),

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from batchshop.core.flat.columns import FlatProblem, Floats
 from batchshop.core.flat.steps import lowest_value, objective_step
 from batchshop.core.numbers import NOISE, TOLERANCE
-from batchshop.core.objectives import MEASURES, Objective, measures_used
+from batchshop.core.objectives import DATED_MEASURES, MEASURES, Objective, measures_used
 from batchshop.heuristics.driver.thermostat import SMALL_OPERATIONS, typical
 from batchshop.heuristics.engines.timetabling.state import Agenda
 from batchshop.heuristics.rules.costs import factors_of
@@ -92,6 +92,8 @@ class Steering:
             MEASURES[name].counts_from in ("zero", "release", "due") for name in own
         )
         early = _EARLY * temperature / self.time * (1 if is_timed else 0.05)
+        # Due dates are met by putting off what can wait, which a slope must not hinder.
+        may_wait = waits or (bool(own) and own <= DATED_MEASURES)
         row = _as_row(prices @ self._prices)
         spans = levels["prices"]["measures"]["makespan"]
         limits = np.maximum(levels["best"], levels["aspiration"])[:active] / np.maximum(
@@ -104,7 +106,7 @@ class Steering:
             temperature=temperature,
             violation_price=prices[0] * _HELD ** (active > 0),
             end_price=early * haste,
-            end_weight=early * (not waits or 0.05),
+            end_weight=early * (not may_wait or 0.05),
             least_span=limits[spans[:active] > 0].max(initial=0),
             waits=waits,
             wants_full_batches=not is_timed,

@@ -1,0 +1,1 @@
+"""The rules of other trades: python -m benchmarks.trades --data FOLDER [SECTION...]"""
