@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+from batchshop.core.checker.contents import Member
 from batchshop.core.checker.hours import Hours
-from batchshop.core.checker.schedules import Member, members_of, setups_before
+from batchshop.core.checker.schedules import members_of, setups_before
 from batchshop.core.checker.waits import Routes, leavings
 from batchshop.core.numbers import Number, is_by, show, tidy
 from batchshop.core.problem.shop import Job, Machine

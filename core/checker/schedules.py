@@ -4,14 +4,15 @@ import math
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
+from batchshop.core.checker.contents import Member, content_faults, named
 from batchshop.core.checker.hours import Hours
-from batchshop.core.checker.resources import Shortage, exceeds, shortages, uses_of, while_working
+from batchshop.core.checker.resources import Shortage, shortages, uses_of, while_working
 from batchshop.core.checker.waits import leavings, mistimings
 from batchshop.core.errors import listing
 from batchshop.core.numbers import SPACING, TOLERANCE, coincide, is_by, show
 from batchshop.core.problem.rules import rules_used
 from batchshop.core.problem.setups import SetupTable
-from batchshop.core.problem.shop import Job, Machine, Operation, Problem, Setup
+from batchshop.core.problem.shop import Job, Machine, Problem, Setup
 from batchshop.core.schedule import (
     Batch,
     Schedule,
@@ -23,7 +24,6 @@ from batchshop.core.schedule import (
 )
 from batchshop.core.wording import Wording
 
-Member = tuple[Job, Operation]
 UNSCHEDULED = "is not scheduled"
 
 
@@ -83,9 +83,8 @@ def setups_before(machine: Machine, contents: Sequence[list[Member]]) -> list[Se
 class _Checker:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.jobs = problem, {job.name: job for job in problem.jobs}
-        self.words, rules = Wording(problem), rules_used(problem)
+        self.words, self.blocks = Wording(problem), "blocks" in rules_used(problem)
         self.at, self.lasting = self.words.moment, self.words.duration
-        self.has_classes, self.blocks = "setup_class" in rules, "blocks" in rules
         self.routes: dict[str, list[Batch | None]] = {
             job.name: [None] * len(job.operations) for job in problem.jobs
         }
@@ -98,7 +97,9 @@ class _Checker:
             batches, hours = sequences.pop(machine.name, []), Hours(machine)
             contents = [members_of(batch, self.jobs) for batch in batches]
             for position, (batch, members) in enumerate(zip(batches, contents, strict=True), 1):
-                for rule, fault in self._contents(machine, hours, batch, position, members):
+                for rule, fault in content_faults(
+                    machine, hours, batch, position, members, self.words
+                ):
                     yield self._blame(batch, rule, fault)
             setups = setups_before(machine, contents)
             yield from self._timeline(machine, hours, batches, setups, stops.pop(machine.name, []))
@@ -134,41 +135,6 @@ class _Checker:
                 yield Violation(
                     f"job {job.name!r} changes companions between steps, but batches must be kept"
                 )
-
-    def _contents(
-        self, machine: Machine, hours: Hours, batch: Batch, position: int, members: list[Member]
-    ) -> Iterator[tuple[str, str]]:
-        if not batch.operations:
-            yield "members", "is empty"
-        if not members:
-            return
-        sizes, families, times, rate = [], set(), [], 0.0
-        for job, step in members:
-            sizes.append(job.size_at(step))
-            families.add(job.family_at(step))
-            if machine.name in step.times:
-                times.append(step.times[machine.name])
-            if job.deterioration > rate:
-                rate = job.deterioration
-        yield from _load_faults(machine, members, sizes)
-        if len(families) > 1:
-            yield "family", f"mixes the families {_named(families)}"
-        elif self.has_classes and len(own := {j.setup_class_at(o) for j, o in members}) > 1:
-            yield "family", f"mixes the setup classes {_named(own)}"
-        if len(times) < len(members):
-            for name in (job.name for job, step in members if machine.name not in step.times):
-                yield "times", f"holds job {name!r}, which cannot use that machine there"
-            return
-        length = max(times) * position**rate
-        worked = hours.worked(batch.start, batch.end)
-        if not coincide(batch.start + worked, batch.start + length) or not is_by(
-            batch.start, batch.end
-        ):
-            yield "length", f"should last {self.lasting(length)}"
-        for job, step in members:
-            if step.max_time is not None and not is_by(length, step.max_time):
-                most = self.lasting(step.max_time)
-                yield "length", f"lasts longer than the max_time {most} of job {job.name!r}"
 
     def _timeline(
         self,
@@ -211,7 +177,7 @@ class _Checker:
                 fault = f"runs into the machine's downtime at {self.at(down)}"
                 yield self._blame(batch, "downtime", fault)
             if setup and setup.forbidden:
-                change = f"from {_named([setup.from_family])} to {_named([setup.to_family])}"
+                change = f"from {named([setup.from_family])} to {named([setup.to_family])}"
                 yield self._blame(batch, "forbidden", f"needs the forbidden changeover {change}")
             if rule:
                 age += hours.worked(batch.start, batch.end)
@@ -261,28 +227,6 @@ class _Checker:
         if len(batches) < 2 * len(uses) and batch.start < moment:
             return violation._replace(subject=Stop("", moment, time))  # A hold could end sooner.
         return violation
-
-
-def _load_faults(
-    machine: Machine, members: list[Member], sizes: list[float]
-) -> Iterator[tuple[str, str]]:
-    if machine.capacity is not None and exceeds(sizes, machine.capacity):
-        yield (
-            "size",
-            f"has a load of {show(sum(sizes))}, over the capacity {show(machine.capacity)}",
-        )
-    if len(members) > 1 and not machine.runs_batches:
-        yield "size", f"holds {len(members)} operations, but the machine takes one at a time"
-    for name, most in machine.capacities.items() if machine.capacities else ():
-        if exceeds(own := [job.sizes_at(step).get(name, 0) for job, step in members], most):
-            yield "size", f"takes {show(sum(own))} of {name!r}, over the capacity {show(most)}"
-    if machine.min_load and exceeds([machine.min_load, *(-size for size in sizes)], 0):
-        least = show(machine.min_load)
-        yield "min_load", f"has a load of {show(sum(sizes))}, under the min_load {least}"
-
-
-def _named(families: Collection[str | None]) -> str:
-    return listing(sorted("none" if family is None else repr(family) for family in families))
 
 
 def _jobs_in(batch: Batch) -> frozenset[str]:

@@ -6,8 +6,9 @@ from math import fsum
 from operator import mul
 from typing import NamedTuple
 
+from batchshop.core.checker.contents import Member
 from batchshop.core.checker.hours import Hours, Span, priced_parts
-from batchshop.core.checker.schedules import Member, members_of, setups_before
+from batchshop.core.checker.schedules import members_of, setups_before
 from batchshop.core.numbers import TOLERANCE, coincide, fuzz, is_by
 from batchshop.core.problem.census import time_denominator
 from batchshop.core.problem.shop import Job, Machine, Problem
