@@ -40,3 +40,13 @@ def with_waits(problem: Problem, mean_times: float) -> Problem:
 def _shop(name: str, machines: list[str], routes) -> Problem:
     jobs = [Job(f"J{number}", steps) for number, steps in enumerate(routes)]
     return Problem(list(map(Machine, machines)), jobs, name=name)
+
+
+def without_buffers(problem: Problem) -> Problem:
+    """Every job stays on its machine until its next step starts."""
+    jobs = [
+        job.replace(operations=[*(o.replace(blocks=True) for o in earlier), last])
+        for job in problem.jobs
+        for *earlier, last in [job.operations]
+    ]
+    return problem.replace(jobs=jobs)

@@ -16,7 +16,7 @@ from random import Random
 import batchshop
 from benchmarks import harmless
 from benchmarks.common import header, row
-from benchmarks.job_shops import flexible_job_shop, job_shop, with_waits
+from benchmarks.job_shops import flexible_job_shop, job_shop, with_waits, without_buffers
 from benchmarks.shared_use import crewed_shop, priced_shop
 
 _RUNS = 3
@@ -29,7 +29,11 @@ def seconds(problem, objective, moves):
     return time.perf_counter() - began
 for line in sys.stdin:
     path, objective, moves = line.split("|")
-    problem = batchshop.read(path)
+    try:
+        problem = batchshop.read(path)
+    except batchshop.InputError:  # It has a rule that this release lacks.
+        print("nan", flush=True)
+        continue
     empty = min(seconds(problem, objective, 1) for _ in range(2))
     print(int(moves) / (seconds(problem, objective, int(moves)) - empty), flush=True)
 """
@@ -60,6 +64,7 @@ def _cases():
     yield "tabu, with breaks", tightened(flexible, harmless.breaks), "makespan", 4 * 10**5
     yield "critical paths", tightened(job_shop(20, 15, 1), harmless.waits), "makespan", 3 * 10**5
     yield "beams", with_waits(job_shop(30, 10, 1), 0), "makespan", 3 * 10**5
+    yield "wedging", without_buffers(job_shop(20, 10, 1)), "makespan", 10**6
 
 
 def _flow_shop():
@@ -107,7 +112,10 @@ def main() -> None:
             order = f"{path}|{objective}|{moves}"
             runs = [[_rate(timer, order) for timer in timers] for _ in range(_RUNS)]
             ours, *theirs = map(max, zip(*runs, strict=True))
-            cells = ((f"{own / 1e6:.2f}", f"{ours / own - 1:+.0%}") for own in theirs)
+            cells = (
+                (f"{own / 1e6:.2f}", f"{ours / own - 1:+.0%}") if own > 0 else ("", "")
+                for own in theirs
+            )
             row(label, f"{ours / 1e6:.2f}", *(cell for pair in cells for cell in pair))
 
 

@@ -17,11 +17,16 @@ def solve(problem, objectives, *, time_limit, seed, workers, threads=None):
     model, steps = Model(), []
     machines = {machine.name: (machine, model.add_machine()) for machine in problem.machines}
     shared = {r.name: model.add_renewable(r.capacity) for r in problem.resources}
+    routes = {}
     for job in problem.jobs:
         handle = model.add_job(release_date=job.release)
-        tasks = [model.add_task(handle) for _ in job.operations]
+        tasks = routes[job.name] = [
+            model.add_task(handle, allow_idle=step.blocks) for step in job.operations
+        ]
         for step, (task, operation) in enumerate(zip(tasks, job.operations, strict=True), 1):
-            steps.append((job.name, step))
+            steps.append((job.name, step, operation.times))
+            if operation.blocks:
+                model.add_end_at_start(task, tasks[step])
             for name, time in operation.times.items():
                 if machines[name][0].holds(job.size_at(operation)):
                     uses = Counter(machines[name][0].uses) + Counter(operation.uses)
@@ -31,11 +36,15 @@ def solve(problem, objectives, *, time_limit, seed, workers, threads=None):
             model.add_end_before_start(earlier, later, operation.min_wait)
             if operation.max_wait is not None:
                 model.add_start_before_end(later, earlier, -operation.max_wait)
+    for job in problem.jobs:
+        for other in job.after:
+            model.add_end_before_start(routes[other][-1], routes[job.name][0])
     result = model.solve(
         time_limit=time_limit, display=False, num_workers=threads or workers, random_seed=seed
     )
     batches = [
-        Batch(problem.machines[task.resources[0]].name, task.start, task.end, [step])
-        for task, step in zip(result.best.tasks, steps, strict=False)
+        Batch(machine, task.start, task.start + times[machine], [(name, step)])
+        for task, (name, step, times) in zip(result.best.tasks, steps, strict=False)
+        for machine in [problem.machines[task.resources[0]].name]
     ]
     return Schedule(batches) if batches else None

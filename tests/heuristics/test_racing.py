@@ -13,7 +13,7 @@ from batchshop.heuristics.relaxing import (
     mirrored_deliveries,
     open_work,
     scoreboard_for,
-    without_resources,
+    simplified,
 )
 from batchshop.running.starts import with_start
 from batchshop.solving import new_task
@@ -54,7 +54,7 @@ def test_a_counted_race_repeats():
 def test_a_shop_without_its_resources_admits_every_plan_at_the_same_value():
     plan = search(SHOPS["fab"], 0).best
     task = new_task(harmless.crew(SHOPS["fab"], plan, Random(1)), None, Budget())
-    stand_in = without_resources(task)
+    stand_in = simplified(task)
     assert stand_in.task.flat.rules == task.flat.rules - {"uses"}
     assert faults_of(stand_in.task, stand_in.there(plan)) == []
     assert measure_schedule(stand_in.task.problem, plan) == measure_schedule(task.problem, plan)

@@ -63,7 +63,16 @@ class _Planting:
             self.has = defaultdict(bool, dict.fromkeys([*certain.split(), *drawn], True))
         self.is_trade = is_trade
         if is_trade:
-            self.has |= dict.fromkeys(trade_features(rng), True)
+            features = trade_features(rng)
+            if rng.random() < 0.12:  # the shops that have a lead of their own
+                features, self.objectives = (
+                    ["routes", rng.choice(["after", "blocks"])],
+                    ["makespan"],
+                )
+                self.has = defaultdict(
+                    bool, {k: rng.random() < 0.4 for k in ("releases", "min_wait")}
+                )
+            self.has |= dict.fromkeys(features, True)
             self.objectives = self.objectives + 3 * BY_ORDER * self.has["orders"]
         self.has["windows"] |= self.has["breaks"]
         self.tightness = rng.choice([0.1, 0.5, 0.9, 1])

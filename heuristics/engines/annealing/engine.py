@@ -60,7 +60,7 @@ class AnnealingEngine:
             new_elite(elite_size, calibration.flat.operation_count),
             Table(Log, 1),
         )
-        self.annealer.log.array["stream"]["state"] = rng.integers(2**63)
+        self.annealer.log.array["chain"]["stream"]["state"] = rng.integers(2**63)
         self._listing = Table(Listed, calibration.flat.operation_count)
         run = partial(anneal, self.shop, self.plan, self.config, self.annealer)
         self.pace = Pace(run, steps=_TEMPERATURE_STEPS, strides=(_LEAST_STEP_MOVES, math.inf))
@@ -146,5 +146,5 @@ def new_engines(
 
 
 def statistics(engines: Sequence[AnnealingEngine]) -> dict[str, float]:
-    logs = np.concatenate([engine.annealer.log.array for engine in engines])
+    logs = np.concatenate([engine.annealer.log.array["chain"] for engine in engines])
     return {f"moves_{name}": float(logs[name].sum()) for name in ("tried", "evaluated", "accepted")}

@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from batchshop.core.numbers import NOISE, meets
-from batchshop.core.pareto import Archive
+from batchshop.core.numbers import NOISE
 from batchshop.heuristics.driver.elite import rescale
+from batchshop.heuristics.driver.fronts import grow_front
 from batchshop.heuristics.driver.limit import RunLimit
 from batchshop.heuristics.driver.listings import Found, Listing
 from batchshop.heuristics.driver.pool import WorkerPool
@@ -25,7 +25,7 @@ _RUNS_PER_ROUND = 4
 
 
 def find_front(
-    pool: WorkerPool, turns: Sequence[Turn], starts: Sequence[Listing], limit: RunLimit, most: int
+    pool: WorkerPool, turns: Sequence[Turn], starts: Sequence[Listing], limit: RunLimit
 ) -> list[Found]:
     objectives = pool.task.objectives
     opening, listings = limit.take(pool.parameters.extremes_share), list(starts)
@@ -33,37 +33,25 @@ def find_front(
         part = opening.take(1 / (len(objectives) - index))
         if best := minimise(pool, turns, objective, listings, part):
             listings.append(best.listing)
-    workers = new_engines(pool, objectives, elite_size=2 * most)
-    archive: Archive[Found] = Archive(lambda found: found.values, 2 * most)
+    workers = new_engines(pool, objectives, elite_size=2 * pool.task.most_solutions)
 
-    def take_in(listings: Sequence[Listing]) -> None:
+    def valued(listings: Sequence[Listing]) -> list[Found]:
         # How a plan waits depends on the prices, so each is timed for each objective.
         for weights in np.eye(len(objectives)) + 1e-6:
             workers[0].calibration.set_weights(workers[0].config, weights, guidance=0.0)
             for listing in listings:
                 workers[0].load(listing)
-        archive.extend(workers[0].finds())
+        return list(workers[0].finds())
 
-    take_in(listings)
-    deadline = limit.deadline + pool.task.seconds_to_finish(1)
-    for rounds_left in range(_ROUNDS, 0, -1):
-        limit.deadline = deadline - pool.task.seconds_to_finish(len(archive.items))
-        if not archive.items or limit.is_over or _is_ideal(pool, archive.items[0].values):
-            break
-        busy = pool.available(workers)
-        pool.run(busy, limit.take(1 / rounds_left), partial(_fill_gaps, pool, archive.items))
-        archive.extend(found for worker in busy for found in worker.finds())
+    def fill(known: Sequence[Found], part: RunLimit) -> list[Found]:
+        pool.run(busy := pool.available(workers), part, partial(_fill_gaps, pool, known))
+        finds = [found for worker in busy for found in worker.finds()]
         posted = (plan.listed(pool.task.flat) for plan in list(pool.exchange.best.values()))
-        take_in([listing for listing in posted if listing is not None])
+        return finds + valued([listing for listing in posted if listing is not None])
+
+    front = grow_front(pool, valued(listings), [fill] * _ROUNDS, limit, "annealing")
     pool.statistics.update(statistics(workers))
-    final: Archive[Found] = Archive(lambda found: found.values, most)
-    final.extend(archive.items)
-    return final.items
-
-
-def _is_ideal(pool: WorkerPool, values: Sequence[float]) -> bool:
-    bounds = pool.task.scoreboard.bounds.values()
-    return all(map(meets, values, bounds))
+    return front
 
 
 def _fill_gaps(

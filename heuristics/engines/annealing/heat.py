@@ -46,7 +46,7 @@ def _pilot(
 ) -> list[float]:
     worker.calibration.set_weights(worker.config, [1.0])
     worker.load(start, keep_deadline=True)
-    log, names = worker.annealer.log.array, ("tried", "worsened", "loss")
+    log, names = worker.annealer.log.array["chain"], ("tried", "worsened", "loss")
     before = log.copy()
     worker.cool(Cooling(temperature, temperature, math.inf, 1.0, 1.0), limit, lambda _: False)
     return [float(log[name][0] - before[name][0]) for name in names]

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from batchshop.heuristics.driver.chain import Chain, count_acceptance
 from batchshop.heuristics.driver.elite import Elite, claim_shelf
 from batchshop.heuristics.engines.annealing.config import Config
 from batchshop.heuristics.engines.annealing.evaluation.update import (
@@ -25,19 +26,14 @@ from batchshop.heuristics.engines.annealing.saving import save_plan
 from batchshop.heuristics.engines.annealing.state import Plan, Status
 from batchshop.heuristics.rules.shop import Shop
 from batchshop.heuristics.runtime.compiling import entry, inlined, kernel
-from batchshop.heuristics.runtime.randomness import RandomStream, below, chance, uniform
+from batchshop.heuristics.runtime.randomness import below, chance, uniform
 from batchshop.heuristics.runtime.table import Row, Table
 
 
 class Log(Row):
-    stream: RandomStream
+    chain: Chain
     before_move: Status
     kind: int
-    tried: float
-    evaluated: float
-    accepted: float
-    worsened: float  # accepted moves that raised the cost
-    loss: float  # by so much in all
     next_offer: float  # saving a large plan is slow, so it waits for this count of moves
 
 
@@ -57,7 +53,7 @@ def _offer(shop: Shop, plan: Plan, config: Config, annealer: Annealer) -> None:
     log = annealer.log[0]
     if plan.status[0].overrun > 0:
         return
-    shelf = claim_shelf(plan.status[0].measures, config.goals, annealer.elite, log.stream)
+    shelf = claim_shelf(plan.status[0].measures, config.goals, annealer.elite, log.chain.stream)
     if shelf < 0:
         return
     if shop.waits and not shop.coupled:
@@ -66,7 +62,7 @@ def _offer(shop: Shop, plan: Plan, config: Config, annealer: Annealer) -> None:
             hold_machine(shop, plan, config.settings[0].prices, annealer.scratch, machine)
     save_plan(shop, plan, annealer.elite.listings, shelf * (len(shop.operations) - 1))
     if len(shop.operations) > _SAVED_AT_EVERY_MOVE:
-        log.next_offer = log.tried + len(shop.operations)
+        log.next_offer = log.chain.tried + len(shop.operations)
 
 
 @inlined
@@ -86,18 +82,18 @@ def _longest_allowed(
 def _try_move(shop: Shop, plan: Plan, config: Config, annealer: Annealer) -> None:
     settings, pending, log = config.settings[0], annealer.pending, annealer.log[0]
     if not (
-        draft_move(shop, plan, settings, pending, log.stream, log.kind)
+        draft_move(shop, plan, settings, pending, log.chain.stream, log.kind)
         and complete_drafts(shop, plan, pending)
     ):
         return
     # Drawing the tolerated loss first lets an estimate reject the move before it is made.
-    allowance, longest = -settings.temperature * math.log(uniform(log.stream)), math.inf
+    allowance, longest = -settings.temperature * math.log(uniform(log.chain.stream)), math.inf
     if shop.capacity_count:
         gain = packing_gain(shop, plan, pending)
         if gain == -math.inf:
             return
         allowance += settings.packing_price * gain
-    if chance(log.stream, settings.screening) and not plan.status[0].overrun:
+    if chance(log.chain.stream, settings.screening) and not plan.status[0].overrun:
         longest = _longest_allowed(shop, plan, config, pending, allowance)
         if longest < 0:
             return
@@ -105,22 +101,24 @@ def _try_move(shop: Shop, plan: Plan, config: Config, annealer: Annealer) -> Non
     apply_move(shop, plan, pending)
     longest, dearest = math.inf if shop.wears else longest, log.before_move.cost + allowance
     evaluate_move(shop, plan, config, pending, annealer.scratch, longest, dearest)
-    log.evaluated += 1
+    log.chain.evaluated += 1
     if plan.status[0].cost > dearest:
-        if len(config.goals) > 1 and plan.status[0].cost < math.inf and log.tried >= log.next_offer:
+        if (
+            len(config.goals) > 1
+            and plan.status[0].cost < math.inf
+            and log.chain.tried >= log.next_offer
+        ):
             _offer(shop, plan, config, annealer)
         undo_move(shop, plan, pending)
         plan.status[0] = log.before_move
         return
     keep_times(shop, plan, pending)
     keep_move(plan, pending)
-    log.accepted += 1
-    if plan.status[0].cost > log.before_move.cost * (1 + 1e-12):
-        log.worsened += 1
-        log.loss += plan.status[0].cost - log.before_move.cost
+    log.chain.cost = log.before_move.cost
+    count_acceptance(log.chain, plan.status[0].cost)
     if settings.ordered and settings.span_price > 0:
         update_tails(shop, plan, pending)
-    if log.tried >= log.next_offer:
+    if log.chain.tried >= log.next_offer:
         _offer(shop, plan, config, annealer)
 
 
@@ -130,14 +128,16 @@ def anneal(shop: Shop, plan: Plan, config: Config, annealer: Annealer, moves: in
     status, log = plan.status[0], annealer.log[0]
     refresh_after = 24 if shop.coupled else 100 * len(shop.operations)
     if moves == 0:
-        refresh(shop, plan, config, annealer.pending, annealer.scratch, uniform(log.stream))
+        refresh(shop, plan, config, annealer.pending, annealer.scratch, uniform(log.chain.stream))
         _offer(shop, plan, config, annealer)
     for _ in range(moves if len(shop.movable) else 0):
         if status.changes >= refresh_after:
-            refresh(shop, plan, config, annealer.pending, annealer.scratch, uniform(log.stream))
+            refresh(
+                shop, plan, config, annealer.pending, annealer.scratch, uniform(log.chain.stream)
+            )
         # A run of moves of one kind spares the processor many mispredicted branches.
-        if int(log.tried) % _MOVES_PER_KIND == 0:
-            log.kind = config.move_kinds[below(log.stream, len(config.move_kinds))]
-        log.tried += 1
+        if int(log.chain.tried) % _MOVES_PER_KIND == 0:
+            log.kind = config.move_kinds[below(log.chain.stream, len(config.move_kinds))]
+        log.chain.tried += 1
         _try_move(shop, plan, config, annealer)
         clear_pending(plan, annealer.pending)

@@ -55,7 +55,7 @@ def search(turns: Sequence[Turn], task: Task, exchange: Exchange) -> Outcome:
         best = minimise(pool, turns, task.objectives[0], starts, limit)
         finds = [best] if best else []
     else:
-        finds = find_front(pool, turns, starts, limit, task.most_solutions)
+        finds = find_front(pool, turns, starts, limit)
     schedules = [to_schedule(task.flat, found.listing) for found in finds]
     return Outcome(schedules, statistics=pool.statistics)
 

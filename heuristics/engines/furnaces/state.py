@@ -55,7 +55,6 @@ class Family(Row):
     kept_sink: int
     spare_room: int
     added_room: int
-    batch_count: int
     is_touched: bool
     is_assigned: bool
     cost: float

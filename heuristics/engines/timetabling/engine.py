@@ -8,28 +8,22 @@ from typing import NamedTuple
 import numpy as np
 
 from batchshop.heuristics.driver.limit import RunLimit
+from batchshop.heuristics.driver.listings import Found, Listing
 from batchshop.heuristics.driver.slices import Pace, falling
 from batchshop.heuristics.driver.thermostat import correction
 from batchshop.heuristics.engines.timetabling import loop
-from batchshop.heuristics.engines.timetabling.listings import Listing
 from batchshop.heuristics.engines.timetabling.site import Site
 from batchshop.heuristics.engines.timetabling.state import Placed, new_agenda
 from batchshop.heuristics.engines.timetabling.steering import Steering
 from batchshop.heuristics.runtime.table import Table
 
+FINDER = "ruin and recreate"
 _MOVES_PER_ITERATION = 20  # about what one costs, in the moves that `iterations` counts
 _COUNTED_SLICE = 100
 _JOBS_PER_SLICE = 200
 _FIRST_HASTE = 10  # a first plan that leaves early hours unused makes the last jobs late
 _LEAST_ACCEPTED = 4  # uphill moves that must be due before the temperature is corrected
 _FIRST_HEAT, _COLDEST, _HOTTEST = 0.1, 1e-4, 30  # in typical steps
-
-
-class Found(NamedTuple):
-    """`values` are the levels', the violation first."""
-
-    values: tuple[float, ...]
-    listing: Listing
 
 
 class Cooling(NamedTuple):
@@ -44,6 +38,8 @@ class Cooling(NamedTuple):
 
 
 class TimetableEngine:
+    """What it finds has the levels' values, the violation first."""
+
     def __init__(self, site: Site, steering: Steering, rng: np.random.Generator) -> None:
         self.site, self.steering, self.rng = site, steering, rng
         self.table = new_agenda(site, len(steering.steps))

@@ -1,16 +1,19 @@
 """A Pareto front: each objective's extreme, then short runs under a ceiling on the others."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
 from batchshop.core.numbers import NOISE
 from batchshop.core.objectives import Objective
 from batchshop.core.pareto import Archive
+from batchshop.heuristics.driver.fronts import grow_front
 from batchshop.heuristics.driver.limit import RunLimit
+from batchshop.heuristics.driver.listings import Found
 from batchshop.heuristics.driver.pool import WorkerPool
-from batchshop.heuristics.engines.timetabling.engine import Cooling, Found, TimetableEngine
+from batchshop.heuristics.engines.timetabling.engine import FINDER, Cooling, TimetableEngine
 from batchshop.heuristics.engines.timetabling.levels import TimetableSearch
 
 _ROUNDS_PER_OBJECTIVE = 4
@@ -23,25 +26,20 @@ def fill_front(
     pool: WorkerPool, objectives: Sequence[Objective], known: Sequence[Found], limit: RunLimit
 ) -> list[Found]:
     """`known` and the result have the objectives' values, in their order."""
-    count, most = len(objectives), pool.task.most_solutions
-    archive: Archive[Found] = Archive(lambda found: found.values, 2 * most)
-    archive.extend(known)
+    count = len(objectives)
+
+    def fill(
+        order: list[int], search: TimetableSearch, front: Sequence[Found], part: RunLimit
+    ) -> Iterable[Found]:
+        return chain(*pool.run(pool.available(search.workers), part, partial(_runs, order, front)))
+
     # Each search frees one objective: the others come first as ceilings, and again as ties.
     orders = [[*(k for k in range(count) if k != free), free] for free in range(count)]
-    searches = [
-        TimetableSearch(pool, [objectives[k] for k in order + order[:-1]]) for order in orders
+    rounds = [
+        partial(fill, order, TimetableSearch(pool, [objectives[k] for k in order + order[:-1]]))
+        for order in orders
     ]
-    for number, part in enumerate(limit.split(count * _ROUNDS_PER_OBJECTIVE)):
-        work = partial(_runs, orders[number % count], archive.items)
-        for finds in pool.run(pool.available(searches[number % count].workers), part, work):
-            archive.extend(finds)
-        least = np.min(archive.points, axis=0).tolist()
-        pool.task.scoreboard.found(
-            dict(zip(pool.task.scoreboard.best, least, strict=True)), "ruin and recreate"
-        )
-    final: Archive[Found] = Archive(lambda found: found.values, most)
-    final.extend(archive.items)
-    return final.items
+    return grow_front(pool, known, rounds * _ROUNDS_PER_OBJECTIVE, limit, FINDER)
 
 
 def _runs(

@@ -10,8 +10,9 @@ from batchshop.core.objectives import Objective
 from batchshop.core.schedule import Schedule
 from batchshop.heuristics.driver.exchange import Posted
 from batchshop.heuristics.driver.limit import RunLimit
+from batchshop.heuristics.driver.listings import Found
 from batchshop.heuristics.driver.pool import WorkerPool
-from batchshop.heuristics.engines.timetabling.engine import Cooling, Found, TimetableEngine
+from batchshop.heuristics.engines.timetabling.engine import Cooling, TimetableEngine
 from batchshop.heuristics.engines.timetabling.listings import (
     fixed_work,
     to_listing,

@@ -9,8 +9,9 @@ from batchshop.core.schedule import Schedule
 from batchshop.core.task import Outcome, Task
 from batchshop.heuristics.driver.exchange import Exchange
 from batchshop.heuristics.driver.limit import RunLimit
+from batchshop.heuristics.driver.listings import Found
 from batchshop.heuristics.driver.pool import WorkerPool
-from batchshop.heuristics.engines.timetabling.engine import Cooling, Found
+from batchshop.heuristics.engines.timetabling.engine import FINDER, Cooling
 from batchshop.heuristics.engines.timetabling.front import fill_front
 from batchshop.heuristics.engines.timetabling.levels import COOLING, TimetableSearch
 from batchshop.heuristics.engines.timetabling.listings import to_schedule
@@ -18,7 +19,6 @@ from batchshop.heuristics.engines.timetabling.loop import run_timetabling
 from batchshop.heuristics.runtime.compiling import prepare
 
 ENTRIES = (run_timetabling,)
-FINDER = "ruin and recreate"
 
 _POLISH = Cooling(first=0.04, last=0.003)
 _EXTREME_SHARE = 0.8  # of the time for one end of a front; the rest breaks its ties
@@ -132,6 +132,4 @@ def _find_front(pool: WorkerPool, limit: RunLimit) -> list[Found]:
         values, listing = search.finish()
         known.append(Found(tuple(values[1 + order.index(k)] for k in range(count)), listing))
         starts.append(to_schedule(task.flat, listing))
-    if limit.moves is None:
-        limit.deadline -= task.seconds_to_finish(task.most_solutions) - task.seconds_to_finish(1)
     return fill_front(pool, task.objectives, known, limit)

@@ -128,9 +128,9 @@ def wedge_in(lines: Lines, job: Job, dearest: float) -> bool:
         return False
     # From the last step back, so that steps in one gap end up in their order.
     for number in range(job.last, job.first - 1, -1):
-        gap, place, option = gaps[best], nodes[number].place, lines.options[gaps[best].option]
-        place.machine, place.time, place.before = option.machine, option.time, gap.before
-        place.after = nodes[gap.before].place.after if gap.before else lines.heads[option.machine]
+        gap, place, choice = gaps[best], nodes[number].place, lines.options[gaps[best].option]
+        place.machine, place.time, place.before = choice.machine, choice.time, gap.before
+        place.after = nodes[gap.before].place.after if gap.before else lines.heads[choice.machine]
         link(lines, number)
         best = gap.parent
     job.is_placed = True
