@@ -1,5 +1,6 @@
 """Each resource is a cumulative constraint over the batches, the holds and what is fixed."""
 
+from collections import Counter
 from itertools import compress
 from typing import Any
 
@@ -29,6 +30,7 @@ def add_resources(v: Variables) -> None:
             if users:
                 intervals, amounts = zip(*users, *held, strict=True)
                 v.model.add_cumulative(intervals, amounts, int(whole.capacity))
+        _limit_loads(v, whole)
         if demands.is_overdrawn:
             is_new = (not holding.has_begun for holding in whole.holdings)
             _keep_out_until(v, since, [*batches, *compress(holds, is_new)])
@@ -68,6 +70,23 @@ def _keep_out_until(v: Variables, time: Any, users: list[tuple[Any, Any]]) -> No
         most = sum(a if isinstance(a, int) else a.domain.max() for a in amounts)
         before = v.model.new_interval_var(0, time, time, "")
         v.model.add_cumulative([before, *intervals], [most, *amounts], most)
+
+
+def _limit_loads(v: Variables, demands: Demands) -> None:
+    """Redundant. Holds that one batch ties together would push each other on, a tick at a step."""
+    held = Counter[int]()
+    for own in (own for own in demands.holdings if not own.has_begun):
+        held.update(dict.fromkeys(range(own.first, own.last + 1), int(own.amount)))
+    for machine, unit in v.machines.items() if held else ():
+        instant = {choice.operation for choice in v.data.choices[machine] if not choice.time}
+        base = demands.of(machine, ())
+        for slot in unit.slots:
+            lasting = slot.members.keys() - instant
+            amounts = {o: held[o] + demands.of(machine, [o]) - base for o in lasting}
+            own_use = base if len(lasting) == len(slot.members) else 0
+            if own_use + sum(amounts.values()) > demands.capacity:
+                members = sum(amount * slot.members[o] for o, amount in amounts.items())
+                v.model.add(own_use * slot.used + members <= int(demands.capacity))
 
 
 def _batches(v: Variables, demands: Demands) -> list[tuple[Any, Any]]:

@@ -28,6 +28,25 @@ def test_known_optima(name, objective, method):
     assert (result.status, result.best.values[objective]) == ("optimal", OPTIMA[name][objective])
 
 
+def test_cpsat_sees_that_a_hold_and_its_own_machine_ask_too_much():
+    """Under deterioration the clock is fine, and pushing one after the other would take minutes."""
+    cleaned = Hold("Crew", 1, 1, turnaround=11 / 3)
+    jobs = [
+        job("A", {"M": 20 / 3}, size=6, release=5.2, deterioration=0.3, holds=[Hold("Crew", 1, 1)]),
+        job("B", {"M": 8 / 3}, size=5 / 3, release=4, deterioration=1, holds=[cleaned]),
+        job(
+            "C",
+            Operation({"M": 4 / 3}, uses={"Crew": 2 / 3}),
+            size=3.1,
+            release=7 / 3,
+            deterioration=0.3,
+        ),
+    ]
+    oven = Machine("M", 10.8, uses={"Crew": 5 / 3}, min_load=2.4)
+    problem = Problem([oven], jobs, resources=[Resource("Crew", 2.4)])
+    assert solved_in_process(problem, "busy_time", "cpsat").status == "infeasible"
+
+
 def moulding_shop():
     """One mould serves A and then B, and C joins both. B cannot be dyed first."""
     oven = Machine("Oven", setups=[Setup(None, "B", forbidden=True)], downtime=[(1, 3)])
