@@ -2,19 +2,23 @@
 
 import pytest
 
+import batchshop
 from batchshop import (
     Batch,
     Hold,
     Job,
     Machine,
     Maintenance,
+    Notice,
     Operation,
     Problem,
     Resource,
     Schedule,
+    WaitLimit,
 )
 from batchshop.core.checker.schedules import check_schedule
 from tests.models.agreement import solved_in_process
+from tests.support.trades import job
 
 pytestmark = pytest.mark.filterwarnings("ignore::batchshop.Notice")
 BOTH = pytest.mark.parametrize("method", ["mip", "cpsat"])
@@ -86,3 +90,31 @@ def test_the_stop_after_a_frozen_batch_that_blocks_may_wait_for_a_price(method):
     problem = problem.replace(tariff=[(0, 1), (5, 9), (10, 2), (11, 9)])
     plan = Schedule([Batch("Tank", 0, 2, [("A", 1)])])
     assert replanned(problem, "energy_cost", method, 3, plan) == 2
+
+
+def late_oven(*jobs):
+    return Problem([Machine("Layup"), Machine("Oven", downtime=[(0, 9)])], jobs)
+
+
+@pytest.mark.parametrize(
+    ("jobs", "waived"),
+    [
+        (
+            [job("A", {"Layup": 2}, {"Layup": 1}, {"Oven": 1}, wait_limits=[WaitLimit(1, 3, 4)])],
+            ("A", 3, "wait_limits"),
+        ),
+        (
+            [job("A", {"Layup": 2}), job("B", Operation({"Oven": 1}, max_wait=4), after=["A"])],
+            ("B", 1, "max_wait"),
+        ),
+    ],
+)
+def test_a_wait_that_began_in_the_past_gives_way_as_far_as_it_must(jobs, waived):
+    problem = late_oven(*jobs)
+    with pytest.warns(Notice, match="7"):
+        result = batchshop.solve(
+            problem, method="search", iterations=500, start=Schedule([BEGUN]), freeze_until=2
+        )
+    assert (result.waived, result.best.values) == ((waived,), {"makespan": 10})
+    assert batchshop.check(problem, result) == []
+    assert batchshop.check(problem, result.replace(waived=())) != []

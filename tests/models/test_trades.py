@@ -7,7 +7,7 @@ import pytest
 
 import batchshop
 from batchshop import Hold, Machine, Operation, Problem, Resource, Setup
-from tests.models.agreement import solved_in_process
+from tests.models.agreement import Comparison, solved_in_process
 from tests.support.shops import DATA
 from tests.support.trades import job, plan
 
@@ -29,22 +29,10 @@ def test_known_optima(name, objective, method):
 
 
 def test_cpsat_sees_that_a_hold_and_its_own_machine_ask_too_much():
-    """Under deterioration the clock is fine, and pushing one after the other would take minutes."""
-    cleaned = Hold("Crew", 1, 1, turnaround=11 / 3)
-    jobs = [
-        job("A", {"M": 20 / 3}, size=6, release=5.2, deterioration=0.3, holds=[Hold("Crew", 1, 1)]),
-        job("B", {"M": 8 / 3}, size=5 / 3, release=4, deterioration=1, holds=[cleaned]),
-        job(
-            "C",
-            Operation({"M": 4 / 3}, uses={"Crew": 2 / 3}),
-            size=3.1,
-            release=7 / 3,
-            deterioration=0.3,
-        ),
-    ]
-    oven = Machine("M", 10.8, uses={"Crew": 5 / 3}, min_load=2.4)
-    problem = Problem([oven], jobs, resources=[Resource("Crew", 2.4)])
-    assert solved_in_process(problem, "busy_time", "cpsat").status == "infeasible"
+    """Under deterioration the clock is too fine for the two to push each other to the horizon."""
+    comparison = Comparison(20270).run(["cpsat"])
+    assert {"holds", "uses", "deterioration"} <= comparison.task.flat.rules
+    assert (comparison.truth, comparison.faults, comparison.shortfalls) == ([], [], [])
 
 
 def moulding_shop():
