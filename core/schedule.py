@@ -1,7 +1,6 @@
 """Who runs where and when."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -93,28 +92,6 @@ def stops_by_machine(schedule: Schedule) -> dict[str, list[Stop]]:
     for stop in sorted(schedule.maintenance, key=lambda stop: stop.start):
         stops.setdefault(stop.machine, []).append(stop)
     return stops
-
-
-def with_stops_as_read(schedule: Schedule) -> Schedule:
-    """Move each stop of no length to the gap in which a reader of the schedule will see it.
-
-    Behind a batch of no length it is taken to come before that batch, and so before its setup.
-    """
-    if all(stop.end > stop.start for stop in schedule.maintenance):
-        return schedule
-    sequences, stops = batches_by_machine(schedule), []
-    for machine, own in stops_by_machine(schedule).items():
-        earlier = {
-            batch.start: before.end
-            for before, batch in pairwise(sequences[machine])
-            if before.end < batch.start == batch.end
-        }
-        for stop in own:
-            while stop.start == stop.end and stop.start in earlier:
-                stop = stop.replace(start=earlier[stop.start], end=earlier[stop.start])
-            stops.append(stop)
-    # With no batch time between them, two stops do no more than one.
-    return Schedule(schedule.batches, list(dict.fromkeys(stops)))
 
 
 def stops_by_position(batches: Sequence[Batch], stops: Sequence[Stop]) -> dict[int, Stop]:

@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 from batchshop.core.flat.columns import FlatProblem
+from batchshop.core.flat.stops import with_stops_as_read
 from batchshop.core.flat.timetable import Timetable
 from batchshop.core.numbers import loosened, tidy
-from batchshop.core.schedule import Batch, Schedule, Stop, with_stops_as_read
+from batchshop.core.schedule import Batch, Schedule, Stop
 from batchshop.models.data.curves import Curve, work_clock
 from batchshop.models.data.demands import demands_of
 
@@ -90,7 +91,7 @@ class Timing:
             if batch.stop:
                 stops.append(Stop(name, tidy(batch.stop.start), tidy(batch.stop.end)))
         schedule = Schedule(sorted(batches, key=lambda b: (b.start, b.end)), stops)
-        return with_stops_as_read(schedule) if flat.has_setups and not flat.freeze else schedule
+        return with_stops_as_read(flat, schedule)
 
     def _opened(self, number: int, runs: Sequence["Run"]) -> Iterator[_Open]:
         timetable = self._flat.timetables[number]

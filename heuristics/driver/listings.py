@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from batchshop.core.flat.columns import FlatProblem, Ints
+from batchshop.core.flat.stops import with_stops_as_read
 from batchshop.core.numbers import NOISE, tidy
 from batchshop.core.problem.links import awaited_steps
 from batchshop.core.problem.shop import Problem
@@ -21,7 +22,6 @@ from batchshop.core.schedule import (
     batches_by_machine,
     stops_by_machine,
     stops_by_position,
-    with_stops_as_read,
 )
 from batchshop.heuristics.runtime.table import Row, dtype_of
 
@@ -116,7 +116,7 @@ def to_schedule(flat: FlatProblem, listing: Listing) -> Schedule:
         batches.append(Batch(timetable.machine.name, start, end, members[first:last]))
     batches.sort(key=attrgetter("start", "end"))
     schedule = Schedule(batches, stops)
-    return with_stops_as_read(schedule) if flat.has_setups and not flat.freeze else schedule
+    return with_stops_as_read(flat, schedule)
 
 
 def to_listing(flat: FlatProblem, schedule: Schedule) -> Listing | None:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from batchshop.core.checker.freeze import beginnings
 from batchshop.core.checker.schedules import violations_of
 from batchshop.core.flat.columns import FlatProblem
+from batchshop.core.flat.stops import with_stops_as_read
 from batchshop.core.numbers import is_by, tidy
 from batchshop.core.schedule import (
     Batch,
@@ -19,7 +20,6 @@ from batchshop.core.schedule import (
     batches_by_machine,
     stops_by_machine,
     stops_by_position,
-    with_stops_as_read,
 )
 from batchshop.heuristics.engines.timetabling.state import Placed
 from batchshop.heuristics.runtime.table import dtype_of
@@ -77,7 +77,7 @@ def to_schedule(flat: FlatProblem, listing: Listing) -> Schedule:
             stops.append(Stop(name, tidy(stop_start), tidy(stop_end)))
     batches.sort(key=attrgetter("start", "end"))
     schedule = Schedule(batches, stops)
-    return with_stops_as_read(schedule) if flat.has_setups and not flat.freeze else schedule
+    return with_stops_as_read(flat, schedule)
 
 
 def fixed_work(flat: FlatProblem, others: Iterable[Batch] = ()) -> Schedule:

@@ -20,7 +20,7 @@ from batchshop.heuristics.engines.timetabling.moves.ruining import pick_seed, ru
 from batchshop.heuristics.engines.timetabling.settling import resources_suffice, settle
 from batchshop.heuristics.engines.timetabling.site import Site
 from batchshop.heuristics.engines.timetabling.state import Agenda, Placed
-from batchshop.heuristics.rules.setups import changeover
+from batchshop.heuristics.rules.setups import changeover, forbids
 from batchshop.heuristics.rules.shop import option_on
 from batchshop.heuristics.runtime.compiling import entry, inlined, kernel
 from batchshop.heuristics.runtime.heap import heap_push
@@ -103,6 +103,8 @@ def _load(site: Site, table: Agenda, listing: Table[Placed]) -> bool:
         row.length = row.contents.time * math.exp(row.contents.rate * shop.log_position[position])
         family = family_at(site, table, machine, slot)
         row.setup, row.setup_cost = changeover(shop, machine, family, row.contents.family)
+        if site.has_bans and position >= shop.calendars[machine].frozen:
+            row.is_forbidden = forbids(shop, machine, family, row.contents.family)
         index += 1
     for machine in range(len(table.counts)):
         first_open = shop.machines[machine].first_slot + shop.calendars[machine].frozen
