@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from batchshop.core.flat.heads import along_arcs, with_companions
 from batchshop.core.flat.tables import Floats, Ints, Jobs, Machines, Operations, Options
 from batchshop.core.flat.ties import AFTER, Arcs, Holds
 from batchshop.core.flat.timetable import Timetable
@@ -190,20 +191,14 @@ class FlatProblem:
 
     @cached_property
     def head(self) -> Floats:
-        """Per operation, the earliest start that its job, and those that it is after, allow."""
+        """Per operation, the earliest start that its job, its links and least loads allow."""
         operations = self.operations
-        if not self.rules & {"freeze", "pins", "after"}:
+        if not self.rules & {"freeze", "pins", "after", "min_load"}:
             return self.jobs.release[operations.job] + self._work_before
-        head, lags = operations.release.tolist(), self._lags.tolist()
-        is_past = operations.release < (self.freeze.until if self.freeze else 0)
-        for operation in np.flatnonzero(operations.step * ~is_past).tolist():
-            head[operation] = max(head[operation], head[operation - 1] + lags[operation])
-        for earlier, later, least in self.links:
-            ready = head[earlier] + self.shortest_time[earlier] + least
-            for operation in range(later, self.jobs.last[operations.job[later]] + 1):
-                ready = head[operation - 1] + lags[operation] if operation > later else ready
-                head[operation] = max(head[operation], ready)
-        return np.array(head)
+        head = along_arcs(self, operations.release, self._lags)
+        if "min_load" in self.rules:
+            head = along_arcs(self, with_companions(self, head), self._lags)
+        return head
 
     @cached_property
     def links(self) -> list[tuple[int, int, float]]:

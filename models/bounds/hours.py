@@ -71,7 +71,7 @@ def ends_alone(flat: FlatProblem) -> Floats:
     operations, timetables = flat.operations, flat.timetables
     least = [cheapest_entries(flat, machine) for machine in range(flat.machine_count)]
     options = iter(zip(flat.options.machine.tolist(), flat.options.time.tolist(), strict=True))
-    releases = flat.head if flat.links else operations.release
+    releases = flat.head if flat.rules & {"after", "min_load"} else operations.release
     columns = operations.step, releases, operations.min_wait, flat.setup_class
     ends: list[float] = []
     for step, release, wait, family, count, fact in zip(

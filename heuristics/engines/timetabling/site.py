@@ -140,7 +140,7 @@ def _limits(flat: FlatProblem, firmness: Floats | float) -> Table[Limits]:
         start_by=loosened(start_by),
         end_by=loosened(operations.end_by),
         firmness=firmness,
-        head=flat.head if flat.links else operations.release,
+        head=flat.head if flat.rules & {"after", "min_load"} else operations.release,
         tail=flat.tail,
         sequel=flat.tail_to_end - flat.tail,
         needed_by=needed_by(flat)[operations.job],

@@ -83,3 +83,12 @@ def test_the_simplified_shop_admits_every_plan(seed):
     planted = draw_planted(seed)
     stand_in = simplified(new_task(problem_of(planted.content), "makespan", Budget()))
     assert stand_in is None or faults_of(stand_in.task, schedule_of(planted.plan)) == []
+
+
+def test_a_small_lot_is_known_to_wait_for_its_family():
+    lots = [
+        job(name, {"Jet": 10}, size=size, release=release, due=release + 10)
+        for name, size, release in [("A", 2, 0), ("B", 2, 30), ("C", 9, 100)]
+    ]
+    result = search(Problem([Machine("Jet", 9, min_load=4)], lots), "tardiness")
+    assert (result.status, result.lower_bounds) == ("optimal", {"tardiness": 30})
