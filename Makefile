@@ -31,10 +31,15 @@ test-lowest:
 	$(LOWEST)/bin/python -m pip install --quiet '.[dask]' $(PINS) $(TEST_TOOLS)
 	$(LOWEST)/bin/pytest -q $(TESTS)
 
-lint: install
+lint: install node_modules
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy -p batchshop
+	npm run --silent lint
+
+node_modules: package.json
+	npm install --silent --no-package-lock --no-audit --no-fund
+	@touch $@
 
 install: $(INSTALLED)
 
@@ -48,4 +53,4 @@ $(INSTALLED): pyproject.toml $(VENV)/pyvenv.cfg
 	@touch $@
 
 clean:
-	rm -rf $(VENV) build *.egg-info
+	rm -rf $(VENV) build node_modules *.egg-info

@@ -1,5 +1,6 @@
 // The data, and how numbers and times are worded.
 const data = JSON.parse(document.getElementById("data").textContent);
+/** @type {(id: string) => any} The id decides which kind of element it is. */
 const byId = (id) => document.getElementById(id);
 const COLOURS = {
   work: "#1f5fa8", setup: "#e9b020", stop: "#4a4a4a", closed: "#e6e8eb", idle: "#9fb2c6", late: "#d01414", ink: "#1c2530",

@@ -59,7 +59,7 @@ function wireFront(choose) {
 function markChosen() {
   byId("chosen").textContent = `Plan ${data.chosen + 1} of ${data.plans.length}${data.chosen === data.knee ? " (the best balance)" : ""}`;
   for (const dot of document.querySelectorAll("#plots circle")) {
-    const isChosen = dot.classList.toggle("chosen", +dot.dataset.plan === data.chosen);
+    const isChosen = dot.classList.toggle("chosen", +dot.getAttribute("data-plan") === data.chosen);
     if (isChosen) dot.parentNode.append(dot);
   }
 }

@@ -5,7 +5,7 @@ const LANE = { lowest: 34, highest: 64, fewestInView: 8, printed: 14000 };
 const ROOM = { clock: 42, day: 72, number: 85, name: 190, centre: 110, axis: 34, margin: 10 };
 const DEEPEST_ZOOM = 1e5;
 
-const font = (pixels, weight = "") => `${weight} ${pixels}px system-ui, sans-serif`;
+const font = (pixels, weight = 400) => `${weight} ${pixels}px system-ui, sans-serif`;
 const wholeSpan = () => 1.01 * plan.makespan || 1;
 const shownSpan = () => gantt.to - gantt.from;
 const xOf = (time) => gantt.left + ((time - gantt.from) / shownSpan()) * gantt.width;

@@ -83,7 +83,7 @@ function drawLabels(pen, run, { x, width, top, height }) {
   Object.assign(pen, { fillStyle: "#000", textAlign: "center", font: font(room < BAR.smallPrint ? 9 : 11) });
   const fits = (line) => pen.measureText(line).width <= room;
   const wordings = [
-    [heading, ...wrapped(names, fits, Math.floor(height / BAR.line) - Boolean(heading))],
+    [heading, ...wrapped(names, fits, Math.floor(height / BAR.line) - (heading ? 1 : 0))],
     [heading, names[0] + rest],
     fill ? [recipe, fill] : [shortened(pen, names[0], room)],
   ];

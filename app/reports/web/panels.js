@@ -55,7 +55,7 @@ function showLegend() {
 function showMachines() {
   const span = plan.makespan || 1;
   const blockedOn = (lane) => lane.account[3], downOn = (lane) => total(during(lane.down, 0, span).map(([from, to]) => Math.min(to, span) - from));
-  const losses = [["Blocked", blockedOn], ["Down", downOn]].filter(([, timeOn]) => plan.lanes.some(timeOn));
+  const losses = Object.entries({ Blocked: blockedOn, Down: downOn }).filter(([, timeOn]) => plan.lanes.some(timeOn));
   fillTable("machines", ["Machine", "Share of the plan's time", "Working", ...losses.map(([title]) => title), "Loads", "Mean fill"], plan.lanes.map((lane) => {
     const { name, runsBatches, runs, account } = lane, times = [...account, downOn(lane)];
     const shares = [COLOURS.work, COLOURS.setup, COLOURS.stop, COLOURS.blocked, COLOURS.down].map((colour, part) => [times[part] / span, colour]);
