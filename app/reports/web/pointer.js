@@ -71,7 +71,7 @@ function wireGantt() {
   byId("zoom-in").onclick = () => zoom(0.5);
   byId("zoom-out").onclick = () => zoom(2);
   byId("zoom-all").onclick = () => view(0, wholeSpan());
-  for (const [id, days] of [["day", 1], ["week", 7]]) Object.assign(byId(id), { hidden: !data.calendar, onclick: () => viewDays(days) });
+  for (const [id, days] of Object.entries({ day: 1, week: 7 })) Object.assign(byId(id), { hidden: !data.calendar, onclick: () => viewDays(days) });
   byId("earlier").onclick = () => view(gantt.from - shownSpan(), shownSpan());
   byId("later").onclick = () => view(gantt.to, shownSpan());
   byId("pan").oninput = (event) => view(event.target.value * (wholeSpan() - shownSpan()), shownSpan());
