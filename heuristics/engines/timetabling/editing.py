@@ -3,6 +3,7 @@
 import math
 
 from batchshop.heuristics.engines.timetabling.costs import tally
+from batchshop.heuristics.engines.timetabling.ledger import enter_holds
 from batchshop.heuristics.engines.timetabling.site import Site
 from batchshop.heuristics.engines.timetabling.state import Agenda, Booking
 from batchshop.heuristics.rules.contents import clear_contents, include, room_in, size_in
@@ -252,6 +253,8 @@ def undo(site: Site, table: Agenda) -> None:
         table.members[table.saved_members[index].operation] = table.saved_members[index].member
     for index in range(status.saved_bookings):
         table.batches[table.saved_bookings[index].batch] = table.saved_bookings[index].booking
+    for index in range(status.saved_bookings if len(site.holds) else 0):
+        enter_holds(site, table, table.saved_bookings[index].booking)
     for index in range(len(table.levels)):
         level = table.levels[index]
         level.total, level.value = level.kept_total, level.kept_value

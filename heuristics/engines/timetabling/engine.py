@@ -69,7 +69,13 @@ class TimetableEngine:
     def load(self, listing: Listing) -> bool:
         """Return False if the listing breaks a rule that no waiting can mend."""
         table, room = self.table, len(self.table.spare)
-        for part in (table.members, table.batches, table.sequence, table.counts):
+        for part in (
+            table.members,
+            table.batches,
+            table.sequence,
+            table.counts,
+            table.stocks,
+        ):
             part.array.view(np.uint8)[:] = 0
         table.spare.array[:] = np.arange(room - 1, -1, -1)
         table.levels.fill(total=0)

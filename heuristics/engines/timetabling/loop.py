@@ -14,6 +14,7 @@ from batchshop.heuristics.engines.timetabling.editing import (
     remove_member,
     undo,
 )
+from batchshop.heuristics.engines.timetabling.ledger import enter_holds
 from batchshop.heuristics.engines.timetabling.moves.recreating import recreate
 from batchshop.heuristics.engines.timetabling.moves.retiming import retime, shift_span
 from batchshop.heuristics.engines.timetabling.moves.ruining import pick_seed, ruin
@@ -105,6 +106,7 @@ def _load(site: Site, table: Agenda, listing: Table[Placed]) -> bool:
         row.setup, row.setup_cost = changeover(shop, machine, family, row.contents.family)
         if site.has_bans and position >= shop.calendars[machine].frozen:
             row.is_forbidden = forbids(shop, machine, family, row.contents.family)
+        enter_holds(site, table, row)
         index += 1
     for machine in range(len(table.counts)):
         first_open = shop.machines[machine].first_slot + shop.calendars[machine].frozen

@@ -4,6 +4,7 @@ import math
 
 from batchshop.core.numbers import NOISE
 from batchshop.heuristics.engines.timetabling.editing import booking_of, slot_after
+from batchshop.heuristics.engines.timetabling.ledger import first_line, span_of
 from batchshop.heuristics.engines.timetabling.site import Hold, Resource, Site
 from batchshop.heuristics.engines.timetabling.state import Agenda, Booking, Claim
 from batchshop.heuristics.rules.calendar import PAUSE, hours_at
@@ -40,15 +41,6 @@ def set_needs(site: Site, table: Agenda, machine: int, batch: int, newcomer: int
 
 
 @inlined
-def span_of(table: Agenda, hold: Hold) -> tuple[float, float]:
-    """A hold that is not in its place yet takes nothing."""
-    first, last = booking_of(table, hold.first), booking_of(table, hold.last)
-    if first.is_lifted or not (first.first_member and last.first_member):
-        return math.inf, math.inf
-    return first.start, last.end + hold.turnaround
-
-
-@inlined
 def rank_of(table: Agenda, hold: Hold) -> float:
     """Of two holds that clash, the one with the higher rank waits."""
     first = booking_of(table, hold.first)
@@ -66,7 +58,10 @@ def _gather(site: Site, table: Agenda, claim: Claim, start: float, end: float) -
             while table.sequence[slot - 1] and table.batches[table.sequence[slot - 1]].end > start:
                 slot -= 1
         table.cursors[machine] = slot
-    for number in range(resource.holds.first, resource.holds.past):
+    for line in range(first_line(site, table, claim.resource, start), resource.holds.past):
+        if table.ledger[line].start >= end:
+            break
+        number = table.ledger[line].hold
         begins, ends = span_of(table, site.holds[number])
         if begins + NOISE < min(end, ends) and ends > start and number != claim.hold:
             table.rivals[count] = number

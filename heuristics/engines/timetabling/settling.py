@@ -15,13 +15,13 @@ from batchshop.heuristics.engines.timetabling.editing import (
     vacated_at,
     wake_blocked,
 )
+from batchshop.heuristics.engines.timetabling.ledger import enter_holds, first_line, span_of
 from batchshop.heuristics.engines.timetabling.resources import (
     first_shortage,
     hold_shortage,
     is_overdrawn,
     rank_of,
     set_needs,
-    span_of,
 )
 from batchshop.heuristics.engines.timetabling.site import Site
 from batchshop.heuristics.engines.timetabling.state import Agenda, Booking
@@ -62,11 +62,14 @@ def _wake_holders(site: Site, table: Agenda, number: int, batch: int) -> None:
     (start, end), rank = span_of(table, hold), rank_of(table, hold)
     if table.members[hold.first].batch != batch:
         enqueue(table, table.members[hold.first].batch)
-    holds = site.resources[hold.resource].holds
-    for index in range(holds.first, holds.past):
-        begins, ends = span_of(table, site.holds[index])
-        if begins < end and start < ends and rank_of(table, site.holds[index]) > rank:
-            enqueue(table, table.members[site.holds[index].first].batch)
+    for line in range(
+        first_line(site, table, hold.resource, start), site.resources[hold.resource].holds.past
+    ):
+        other = site.holds[table.ledger[line].hold]
+        if table.ledger[line].start >= end:
+            break
+        if start < span_of(table, other)[1] < math.inf and rank_of(table, other) > rank:
+            enqueue(table, table.members[other.first].batch)
 
 
 @inlined
@@ -175,6 +178,8 @@ def _settle_one(site: Site, table: Agenda, number: int) -> bool:
         batch.start, batch.end, batch.stop_start, batch.stop_end = start, end, stop_start, stop_end
         enqueue(table, table.sequence[slot + 1])
     batch.is_lifted = False
+    if len(site.holds):
+        enter_holds(site, table, batch)
     _wake_neighbours(site, table, number, has_moved)
     return True
 

@@ -3,6 +3,7 @@
 Batches and operations count from 1. An operation in batch 0 is not placed.
 """
 
+import math
 from typing import NamedTuple
 
 from batchshop.heuristics.engines.timetabling.site import Site
@@ -216,6 +217,18 @@ class Placed(Row):
     stop_end: float
 
 
+class Stock(Row):
+    """What has been seen of a resource since the timetable was loaded."""
+
+    longest_hold: float
+    backlog_end: float
+
+
+class Line(Row):
+    start: float
+    hold: int
+
+
 class Agenda(NamedTuple):
     members: Table[Member]
     batches: Table[Booking]
@@ -233,6 +246,9 @@ class Agenda(NamedTuple):
     labels: Table[Label]
     cursors: Table[int]  # per machine
     needs: Table[float]  # per resource that batches use
+    ledger: Table[Line]  # laid out as the holds are
+    ledger_lines: Table[int]  # per hold
+    stocks: Table[Stock]
     rivals: Table[int]  # holds
     floors: Table[float]  # per operation that is being inserted, as is the next
     way: Table[int]  # its label
@@ -259,6 +275,9 @@ def new_agenda(site: Site, level_count: int) -> Agenda:
         labels=Table(Label, (steps + 1) * MOST_LABELS),
         cursors=Table(int, len(shop.machines)),
         needs=Table(float, site.used_count),
+        ledger=Table(Line, len(site.holds)).fill(start=math.inf, hold=range(len(site.holds))),
+        ledger_lines=Table.of(int, range(len(site.holds))),
+        stocks=Table(Stock, len(site.resources)),
         rivals=Table(int, len(site.holds)),
         floors=Table(float, count),
         way=Table(int, count),

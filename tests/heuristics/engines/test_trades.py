@@ -92,3 +92,12 @@ def test_a_small_lot_is_known_to_wait_for_its_family():
     ]
     result = search(Problem([Machine("Jet", 9, min_load=4)], lots), "tardiness")
     assert (result.status, result.lower_bounds) == ("optimal", {"tardiness": 30})
+
+
+@pytest.mark.timeout(300)
+def test_a_long_queue_for_racks_is_planned_without_holes():
+    """Looking at every hold for each try, the first plan alone took minutes."""
+    rack = [Hold("Rack", 1, 1, turnaround=9)]
+    jobs = [job(f"J{k}", {"M": 1}, holds=rack) for k in range(8000)]
+    result = search(Problem([Machine("M")], jobs, resources=[Resource("Rack", 2)]), iterations=0)
+    assert result.best.values == {"makespan": 39_992}

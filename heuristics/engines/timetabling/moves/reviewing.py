@@ -13,6 +13,8 @@ from batchshop.heuristics.engines.timetabling.site import Site
 from batchshop.heuristics.engines.timetabling.state import MOST_LABELS, Agenda, Booking
 from batchshop.heuristics.runtime.compiling import inlined, kernel
 
+_CAREFUL_TRIES = 50
+
 
 @inlined
 def _give(table: Agenda, batch: Booking) -> float:
@@ -55,12 +57,18 @@ def _hold_relief(site: Site, table: Agenda, number: int, start: float, end: floa
 @kernel
 def first_chance(site: Site, table: Agenda, operation: int, ready: float) -> float:
     """Return the first start at which what a step takes hold of is free for long enough."""
-    claims = site.limits[operation].claims
+    claims, tries = site.limits[operation].claims, 0
     index = int(claims.first)
     while index < claims.past and ready < math.inf:
         hold, relief = site.holds[site.claims[index]], 0.0
         if hold.first == operation:
             relief = _hold_relief(site, table, site.claims[index], ready, ready + hold.least_span)
+        tries, stock = tries + 1, table.stocks[hold.resource]
+        if tries > _CAREFUL_TRIES and 0 < relief < math.inf:
+            # A first plan would walk the whole backlog again for each job.
+            if tries == _CAREFUL_TRIES + 1 and not table.status[0].active:
+                relief = max(relief, stock.backlog_end - stock.longest_hold)
+            stock.backlog_end = relief
         ready, index = (relief, int(claims.first)) if relief else (ready, index + 1)
     return ready
 

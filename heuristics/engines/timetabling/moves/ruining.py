@@ -143,23 +143,20 @@ def _relative(site: Site, table: Agenda, operation: int) -> int:
             other = site.kin[limits.kin.first + below(stream, limits.kin.past - limits.kin.first)]
         elif limits.claims.first < limits.claims.past:
             claim = limits.claims.first + below(stream, limits.claims.past - limits.claims.first)
-            other = _rival(site, table, site.claims[claim], booking_of(table, operation).start)
+            other = _rival(site, table, site.claims[claim])
         count += other > 0
         chosen = other if other and not below(stream, count) else chosen
     return chosen
 
 
 @inlined
-def _rival(site: Site, table: Agenda, hold: int, time: float) -> int:
-    """Return where another hold of the same resource begins, most likely near a time."""
-    holds, nearest, rival = site.resources[site.holds[hold].resource].holds, math.inf, 0
-    count = holds.past - holds.first
-    for _ in range(1 + count // 3):
-        first = site.holds[holds.first + below(table.status[0].stream, count)].first
-        distance = abs(booking_of(table, first).start - time)
-        if table.members[first].batch and distance < nearest:
-            nearest, rival = distance, first
-    return rival
+def _rival(site: Site, table: Agenda, hold: int) -> int:
+    """Return where another hold of the same resource begins, most likely a neighbour in time."""
+    stream, lines = table.status[0].stream, site.resources[site.holds[hold].resource].holds
+    line = table.ledger_lines[hold] + (2 * below(stream, 2) - 1) * (
+        1 + below(stream, 1 << below(stream, 4))
+    )
+    return site.holds[table.ledger[min(max(line, lines.first), lines.past - 1)].hold].first
 
 
 @kernel
