@@ -91,7 +91,8 @@ class _Planting:
         rng, has = self.rng, self.has
         stages = rng.randint(2, 4) if has["routes"] else 1
         self.machines = [_Machine(self, f"M{k}") for k in range(rng.randint(stages, stages + 3))]
-        self.jobs, count = [], round(20 * 7.5 ** (rng.random() ** 1.5))
+        skew = 4 if self.is_trade else 1.5  # More rules take longer, so those shops are smaller.
+        self.jobs, count = [], round(20 * 7.5 ** (rng.random() ** skew))
         while sum(job.steps for job in self.jobs) < count:
             is_regular = has["in_line"] or has["kept"] or not has["routes"]
             self.jobs.append(_Job(self, stages if is_regular else rng.randint(1, stages + 1)))
