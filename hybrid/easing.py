@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 
+from batchshop.core.problem.limits import MAX_NUMBER
 from batchshop.core.problem.setups import SetupTable
 from batchshop.core.problem.shop import Job, Machine, Operation, Problem, Setup
 
@@ -17,8 +18,11 @@ class Absent:
         self.longest: dict[tuple[str, str | None], float] = {}
         self.sizes: dict[tuple[str, str | None], float] = defaultdict(int)
         self.classes: dict[str, set[str | None]] = defaultdict(set)
+        self.lent_room: dict[str, float] = defaultdict(int)
         for job in (job for job in problem.jobs if job.name not in names):
             for step in job.operations:
+                for name, size in job.sizes_at(step).items():
+                    self.lent_room[name] -= min(size, 0)
                 for machine, time in step.times.items():
                     key = machine, job.family_at(step)
                     self.longest[key] = max(self.longest.get(key, 0), time)
@@ -78,6 +82,14 @@ def with_room(absent: Absent, problem: Problem, jobs: list[Job]) -> Iterator[Job
         limits = [(w, widened(w.max_wait, [(job, w.from_step - 1)])) for w in job.wait_limits]
         kept = [own.replace(max_wait=most) for own, most in limits if most is not None]
         yield job.replace(operations=steps, wait_limits=kept or ())
+
+
+def with_lent_room(absent: Absent, machine: Machine) -> Machine:
+    """A negative size that is left out might have made room."""
+    if not (machine.capacities and any(absent.lent_room.values())):
+        return machine
+    rooms = {name: most + absent.lent_room[name] for name, most in machine.capacities.items()}
+    return machine.replace(capacities={name: min(own, MAX_NUMBER) for name, own in rooms.items()})
 
 
 def with_least_load(absent: Absent, jobs: list[Job], machine: Machine) -> Machine:

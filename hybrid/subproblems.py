@@ -13,6 +13,7 @@ from batchshop.core.errors import InputError
 from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.flat.flattening import flatten
 from batchshop.core.objectives import CLASSIC_MEASURES
+from batchshop.core.problem.census import has_negative_sizes
 from batchshop.core.problem.fields import Field, fields_of
 from batchshop.core.problem.limits import MAX_NUMBER
 from batchshop.core.problem.rules import FORWARD, PLANT, TRADES, Support
@@ -22,6 +23,7 @@ from batchshop.hybrid.easing import (
     Absent,
     cut_loose,
     with_least_load,
+    with_lent_room,
     with_quickest_setups,
     with_room,
     without_idle_waits,
@@ -76,7 +78,9 @@ class Part(NamedTuple):
                 for job in problem.jobs
                 if job.name in names or job.name in done
             ]
-            machines = (with_least_load(absent, jobs, machine) for machine in problem.machines)
+            machines = (
+                with_least_load(absent, jobs, with_lent_room(absent, m)) for m in problem.machines
+            )
             problem = problem.replace(
                 jobs=list(with_room(absent, problem, cut_loose(jobs, problem))),
                 machines=[with_quickest_setups(absent, jobs, machine) for machine in machines],
@@ -125,7 +129,7 @@ class Part(NamedTuple):
         if limit.field.name != "capacities":
             return limit._replace(value=limit.field.default)
         sizes = [job.sizes_at(step) for job in self.problem.jobs for step in job.operations]
-        totals = {name: math.ceil(sum(own.get(name, 0) for own in sizes)) for name in limit.value}
+        totals = {n: math.ceil(sum(max(own.get(n, 0), 0) for own in sizes)) for n in limit.value}
         return limit._replace(value={name: min(own, MAX_NUMBER) for name, own in totals.items()})
 
     def _loosens(self, limit: Limit, bare: Problem) -> bool:
@@ -162,7 +166,8 @@ class Part(NamedTuple):
             case "capacities":
                 return MAX_NUMBER not in (machines[limit.machine].capacities or {}).values()
             case "sizes":  # A step's own may be what spares it the job's larger ones.
-                return not any(job.sizes for job in bare.jobs if job.name == limit.job)
+                lends = has_negative_sizes(self.problem)
+                return not (lends or any(job.sizes for job in bare.jobs if job.name == limit.job))
         return (limit.field.rule or limit.field.name) in _ONLY_FORBID
 
     def _hangs(self) -> bool:

@@ -146,12 +146,17 @@ class FlatProblem:
         return self.least(self.options.time)
 
     @cached_property
+    def lent_room(self) -> Floats:
+        """Per named capacity, the most that negative sizes can free in one batch."""
+        return np.asarray(np.maximum(-self.operations.sizes, 0).sum(axis=0))
+
+    @cached_property
     def shares(self) -> Floats:
         """Per capacity and option, the part that it fills. A batch's sum is at most 1."""
         machines, operations, machine = self.machines, self.operations, self.options.machine
         sizes = np.vstack([operations.size, operations.sizes.T])[:, self.options.operation]
-        room = np.vstack([machines.capacity, machines.capacities.T])[:, machine]
-        filled = np.minimum(sizes / np.maximum(room, NOISE), 1.0)
+        room = np.vstack([machines.capacity, (machines.capacities + self.lent_room).T])[:, machine]
+        filled = np.clip(sizes / np.maximum(room, NOISE), 0.0, 1.0)
         return np.where(machines.batching[machine], filled, 1.0)
 
     @cached_property
@@ -241,7 +246,12 @@ class FlatProblem:
         return np.array(work)
 
     def rooms_on(self, machine: int, operations: Ints) -> list[tuple[Floats, float]]:
-        """Return the operations' sizes and the capacity, in the order of `shares`."""
+        """Return sizes of 0 or more and a room that every batch fits, in the order of `shares`."""
+        rooms = zip(self.true_rooms_on(machine, operations), [0, *self.lent_room], strict=True)
+        return [(np.maximum(sizes, 0), room + float(lent)) for (sizes, room), lent in rooms]
+
+    def true_rooms_on(self, machine: int, operations: Ints) -> list[tuple[Floats, float]]:
+        """Return the operations' sizes and the capacity as given, negative sizes too."""
         sizes = self.operations.size[operations], *self.operations.sizes[operations].T
         rooms = float(self.machines.capacity[machine]), *self.machines.capacities[machine].tolist()
         return list(zip(sizes, rooms, strict=True))

@@ -62,7 +62,7 @@ class Scale:
             ticks = 1
         sizes = amounts_in(problem, "size") | {1}
         units = common_denominator(sizes, _MOST_SIZE_UNITS) or 1
-        units = units if units * max(sizes) <= MAX_NUMBER else 1
+        units = units if units * max(map(abs, sizes)) <= MAX_NUMBER else 1
         return cls(problem, origin, ticks, units, grid)
 
     @property

@@ -60,6 +60,11 @@ def amounts_in(problem: Problem, *units: str) -> set[float]:
     return amounts
 
 
+def has_negative_sizes(problem: Problem) -> bool:
+    counts = (count for count in census_of(problem) if count.field.name == "sizes")
+    return any(size < 0 for count in counts for size in count.values)
+
+
 def time_denominator(problem: Problem) -> int | None:
     """Return the fewest ticks per unit that make every time whole; None if they are too many."""
     if "ticks" not in vars(problem):

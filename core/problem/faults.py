@@ -6,7 +6,7 @@ from itertools import chain, islice
 
 from batchshop.core.errors import InputError, brief
 from batchshop.core.numbers import show
-from batchshop.core.problem.census import census_of
+from batchshop.core.problem.census import census_of, has_negative_sizes
 from batchshop.core.problem.field_faults import (
     Faults,
     Names,
@@ -15,7 +15,7 @@ from batchshop.core.problem.field_faults import (
     text_cure,
     value_fault,
 )
-from batchshop.core.problem.job_faults import job_faults, stretch_faults
+from batchshop.core.problem.job_faults import job_faults, lent_room_faults, stretch_faults
 from batchshop.core.problem.limits import require_within_limits
 from batchshop.core.problem.links import link_faults
 from batchshop.core.problem.shop import (
@@ -70,6 +70,8 @@ def _problem_faults(problem: Problem) -> Faults:
         if job.holds or job.wait_limits:
             yield from (f"job {brief(job.name)}: {fault}" for fault in stretch_faults(job, names))
     yield from link_faults(problem.jobs)
+    if not checks_fields and has_negative_sizes(problem):
+        yield from lent_room_faults(problem.jobs, machines)
 
 
 def _has_sound_job_fields(problem: Problem, names: Names) -> bool:

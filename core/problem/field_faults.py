@@ -51,7 +51,8 @@ def field_faults(record: object, names: Names) -> Faults:
 
 def value_fault(field: Field, value: Any, names: Names) -> str:
     if field.unit in AMOUNTS:
-        cure = "" if _is_amount(value, field.most) else f"Give a number from 0 to {field.most:g}."
+        is_within = _is_amount(value, field.most, field.least)
+        cure = "" if is_within else f"Give a number from {field.least:g} to {field.most:g}."
     elif field.unit == "text":
         cure = "" if value is None and field.key != field.name else text_cure(value)
     elif field.unit == "choice":

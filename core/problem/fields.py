@@ -41,6 +41,7 @@ class Field:
     titles: str = ""
     """Further column titles, with spaces between them."""
     shape: Shape = "one"
+    least: float = 0
     most: float = MAX_NUMBER
     choices: tuple[str, ...] = ()
     record: type | None = None

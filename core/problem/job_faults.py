@@ -1,6 +1,6 @@
 """What can be wrong with a job: its steps, its waits and holds, and whether it fits a machine."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from operator import attrgetter
 
 from batchshop.core.errors import brief, listing, suggest
@@ -104,6 +104,20 @@ def _fit_fault(job: Job, operation: Operation, machines: Mapping[str, Machine | 
         f"it fits no machine: {listing(reasons)}. "
         "Raise the limit, split the job, or list a machine that can take it."
     )
+
+
+def lent_room_faults(jobs: Sequence[Job], machines: Mapping[str, Machine | None]) -> Faults:
+    """A machine that a step overfills is no option for it, which is false if room can be lent."""
+    steps = [(job, k, step) for job in jobs for k, step in enumerate(job.operations, 1)]
+    lent = {name for job, _, step in steps for name, own in job.sizes_at(step).items() if own < 0}
+    for job, number, step in steps:
+        sizes = {name: own for name, own in job.sizes_at(step).items() if name in lent}
+        for machine in filter(None, map(machines.get, step.times)):
+            if excess := _excess(machine, sizes):
+                yield (
+                    f"job {brief(job.name)}, step {number}: {excess}. Where others have negative "
+                    "sizes, a step must fit each of its machines alone. Take the machine out."
+                )
 
 
 def _excess(machine: Machine, sizes: Mapping[str, float]) -> str:

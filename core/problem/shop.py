@@ -11,7 +11,7 @@ from msgspec.structs import force_setattr
 from batchshop.core.names import compose_names
 from batchshop.core.numbers import Number, loosened
 from batchshop.core.problem.fields import Field, Unit, fields_of
-from batchshop.core.problem.limits import MAX_DETERIORATION
+from batchshop.core.problem.limits import MAX_DETERIORATION, MAX_NUMBER
 from batchshop.core.problem.spans import without
 from batchshop.core.record import Record
 
@@ -27,7 +27,11 @@ ANY_FAMILY = "*"
 _NAME = _basic("text", "Its name, which no other may have.")
 _USES = Field("number", "How much of each resource it holds while it runs.", shape="per resource")
 _SIZES = Field(
-    "size", "How much it takes of each named capacity.", shape="per capacity", rule="capacities"
+    "size",
+    "How much it takes of each named capacity.",
+    shape="per capacity",
+    least=-MAX_NUMBER,
+    rule="capacities",
 )
 _SETUP_CLASS = Field("text", "What changeovers go by, if not the family.")
 _FROM_STEP = _basic("step", "The number of the earlier step.")

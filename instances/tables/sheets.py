@@ -237,6 +237,8 @@ def parse_cell(cell: object, column: Column, notation: Notation) -> Any:
         raise InputError(cell.reason)
     if column.kind == "any":
         return cell
+    if column is _NAMED_SIZE and str(cell).startswith("-"):
+        return notation.price(cell)  # the one other number that may be negative
     if column.kind not in ("text", "choice", "flag"):
         return getattr(notation, column.kind)(cell)
     if isinstance(cell, date | time | timedelta):

@@ -41,12 +41,20 @@ def _all_batches(flat: FlatProblem, machine: int, knapsack: Knapsack) -> Ints | 
             return None
         host, item = np.nonzero(fits)
         if not len(item):
+            if flat.lent_room.any():
+                found = [_truly_fitting(flat, machine, knapsack, own) for own in found]
             pads = ((0, len(found) - len(own)) for own in found)
             padded = zip(found, pads, strict=True)
             return np.hstack(
                 [np.pad(own, (pad, (0, 0)), constant_values=count) for own, pad in padded]
             )
         found.append(np.vstack([hosts[:, host], item]))
+
+
+def _truly_fitting(flat: FlatProblem, machine: int, knapsack: Knapsack, batches: Ints) -> Ints:
+    rooms = flat.true_rooms_on(machine, knapsack.operations)
+    fits = [sizes[batches].sum(axis=0) <= loosened(room) + NOISE for sizes, room in rooms]
+    return batches[:, np.all(fits, axis=0)]
 
 
 class Catalogue(Knapsack):

@@ -162,8 +162,10 @@ def recombine(
 
     def report(event: Any) -> None:
         taken = np.flatnonzero(np.array(event.data_out.mip_solution[: len(columns)]) > 0.5)
-        parts = program.columns(_partition([columns[index].group for index in taken]))
-        on_found([column.group for column in _in_running_order(flat, parts)])
+        groups = list(_partition([columns[index].group for index in taken]))
+        # A batch that loses a member of negative size may overflow.
+        if len(parts := program.columns(groups)) == len(groups):
+            on_found([column.group for column in _in_running_order(flat, parts)])
 
     highs.cbMipImprovingSolution.subscribe(report)
     highs.run()

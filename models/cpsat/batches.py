@@ -17,6 +17,7 @@ def add_batches(v: Variables) -> None:
             by_position = v.data.wears(machine) and not v.data.only_packs
             v.machines[machine] = (_positions if by_position else _leaders)(v, machine)
             _add_least_loads(v, machine)
+            _add_signed_sizes(v, machine)
     pairs = [pair for load in v.data.pinned_loads() for pair in pairwise(load)]
     for a, b in pairs:
         for slot in (slot for machine in v.uses[a] for slot in v.slots_of(machine)):
@@ -30,6 +31,17 @@ def whole_sizes(v: Variables, machine: int) -> list[tuple[dict[int, int], int]]:
         return [(dict.fromkeys(operations, 1), 1)]
     rooms = (whole_amounts(*room) for room in v.data.rooms(machine))
     return [(dict(zip(operations, sizes, strict=True)), room) for sizes, room in rooms]
+
+
+def _add_signed_sizes(v: Variables, machine: int) -> None:
+    """`whole_sizes` lends every batch the room of all negative sizes. Here only members lend it."""
+    operations = [choice.operation for choice in v.data.choices[machine]]
+    for amounts, capacity in v.data.rooms(machine, signed=True) if v.flat.lent_room.any() else ():
+        enough = -capacity * len(amounts)  # No batch needs more, and the numbers stay small.
+        sizes, room = whole_amounts([max(amount, enough) for amount in amounts], capacity)
+        size = dict(zip(operations, sizes, strict=True))
+        for slot in v.machines[machine].slots:
+            v.model.add(sum(size[o] * x for o, x in slot.members.items()) <= room)
 
 
 def _add_least_loads(v: Variables, machine: int) -> None:

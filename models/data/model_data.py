@@ -145,10 +145,10 @@ class ModelData:
         arcs, is_frozen = self.flat.arcs, self.flat.operations.is_frozen
         return [Link(*row) for row in arcs.rows(~(is_frozen[arcs.earlier] & is_frozen[arcs.later]))]
 
-    def rooms(self, machine: int) -> list[tuple[list[float], float]]:
+    def rooms(self, machine: int, signed: bool = False) -> list[tuple[list[float], float]]:
         """Return each capacity of a batch machine, after the sizes of its choices."""
         operations = np.array([choice.operation for choice in self.choices[machine]], np.int64)
-        rooms = self.flat.rooms_on(machine, operations)
+        rooms = (self.flat.true_rooms_on if signed else self.flat.rooms_on)(machine, operations)
         return [(sizes.tolist(), room) for sizes, room in rooms if room < math.inf]
 
     def walls(self, machine: int) -> list[Span]:
@@ -315,7 +315,7 @@ class ModelData:
                 stretch = self.stretch(m, position, max(c.rate for c in members))
                 length = max(c.time for c in members) * stretch
                 age = age * (not run.after_stop) + length
-                rooms = self.flat.rooms_on(m, np.array(run.operations))
+                rooms = self.flat.true_rooms_on(m, np.array(run.operations))
                 if (
                     any(math.fsum(sizes) > loosened(room) for sizes, room in rooms)
                     or loosened(math.fsum(c.size for c in members)) < machines.min_load[m]

@@ -42,7 +42,10 @@ def test_on_a_job(job, message):
     [
         ({"last": {"blocks": True}}, "job 'A', step 2: blocks lasts until the next step, and"),
         ({"first": {"blocks": "yes"}}, "job 'A', step 1: blocks is 'yes'. Use true or false."),
-        ({"first": {"sizes": {"Ports": -1}}}, "step 1: the size of 'Ports' is -1. Give a number"),
+        (
+            {"first": {"sizes": {"Ports": None}}},
+            "step 1: the size of 'Ports' is None. Give a number",
+        ),
         ({"machine": {"capacities": {"Ports": "2"}}}, "'M': the capacity of 'Ports' is '2'. Give"),
         ({"machine": {"min_load": 6}}, "machine 'M': min_load 6 is over capacity 5. Change one."),
         ({"machine": {"downtime": [(3, 1)]}}, "machine 'M': the downtime (3, 1) is no span. Give"),
