@@ -154,8 +154,12 @@ class Timing:
         for _ in range(len(batches) + _SPARE_SWEEPS):
             moved, running, released = False, self._returns.copy(), [0.0] * len(self._demands)
             for batch in batches:
+                due = []
                 while running and running[-1][0] <= loosened(batch.run.start) + self._error:
-                    _, resources, holder, lag = running.pop()
+                    due.append(running.pop())
+                # A batch of no length does not wait for its own return, but those after it do.
+                running += (own for own in due if own.span is batch)
+                for _, resources, holder, lag in due:
                     for number in resources if holder is not batch else ():
                         released[number] = max(released[number], holder.end + lag)
                 moved |= self._push(batch, max((released[k] for k in batch.takes), default=0))

@@ -24,6 +24,7 @@ from tests.support.mixtures import mixture, with_hours
 RARE_CASES = {
     2603: "at a Unix time, a deteriorating batch fills its window of thirds exactly",
     4495: "the same, with decimals",
+    2742: "a step of no length returns a tool, and another takes it at that instant",
     4548: "a known value leaves the MIP a column that is narrower than HiGHS's tolerance",
     5652: "two frozen steps of no length are listed against their route",
     6573: "a step that could join a batch runs alone, and would end less early if it were longer",
