@@ -127,6 +127,8 @@ class ModelSolver:
         clock = self.variables.clock
         parameters.linearization_level = 1 + clock.is_opposed
         parameters.new_linear_propagation = not clock.may_creep
+        if clock.may_creep:
+            parameters.cut_level = 0  # On so many ticks, a cut can abort the whole process.
         if budget.iterations is not None:
             # Only one worker repeats itself.
             parameters.num_workers, parameters.max_number_of_conflicts = 1, budget.iterations

@@ -22,6 +22,7 @@ from tests.support import exact_enumeration, exact_machines, exact_resources, ex
 from tests.support.mixtures import mixture, with_hours
 
 RARE_CASES = {
+    2117: "on very fine ticks, one of CP-SAT's cuts fails an assertion of its own",
     2603: "at a Unix time, a deteriorating batch fills its window of thirds exactly",
     4495: "the same, with decimals",
     2742: "a step of no length returns a tool, and another takes it at that instant",
