@@ -10,7 +10,7 @@ from batchshop.core.objectives import measures_used
 from batchshop.core.task import Outcome, Task
 from batchshop.heuristics.driver.population import anneal_population
 from batchshop.heuristics.driver.thermostat import SMALL_OPERATIONS
-from batchshop.heuristics.driver.turns import Turn
+from batchshop.heuristics.driver.turns import Turn, lead_by
 from batchshop.heuristics.engines.annealing import engine as annealer
 from batchshop.heuristics.engines.annealing import search as annealing
 from batchshop.heuristics.engines.beams import search as beams
@@ -22,13 +22,13 @@ from batchshop.heuristics.engines.routes import engine as routes
 from batchshop.heuristics.engines.routes.loop import anneal_routes
 from batchshop.heuristics.engines.sweeps import search as sweeps
 from batchshop.heuristics.engines.tabu import engine as tabu
-from batchshop.heuristics.engines.tabu import search as assemblies
 from batchshop.heuristics.engines.tabu import waits
 from batchshop.heuristics.engines.tabu.loop import tabu_search
 from batchshop.heuristics.engines.tabu.pulling import anneal_pulled
 from batchshop.heuristics.engines.tariffs import search as tariffs
 from batchshop.heuristics.engines.timetabling import search as timetabling
-from batchshop.heuristics.engines.wedging import search as wedging
+from batchshop.heuristics.engines.wedging import engine as wedging
+from batchshop.heuristics.engines.wedging.loop import anneal_wedged
 from batchshop.heuristics.parameters import parameters_of
 from batchshop.heuristics.racing import Contender, Lead, Method, Runner, alone, race
 from batchshop.heuristics.relaxing import mirrored_deliveries, open_work, simplified
@@ -41,9 +41,11 @@ _SECONDS_PER_OPERATION = 2e-4  # that handing a plan to the tie-breaks and back 
 _FEW_WAIT_LIMITS = 0.3  # of the steps
 _MOST_EXPLAINED_OPERATIONS = 5000
 
+_TABU = Turn(tabu.suffices, tabu.take_turn, tabu_search, lambda p: 1.0 * p.tabu)
+_WEDGING = Turn(wedging.suits, partial(anneal_population, wedging.WedgingEngine), anneal_wedged)
 TURNS = (
     Turn(job_orders.suits, job_orders.take_turn, anneal_order, lambda p: p.job_order_share),
-    Turn(tabu.suffices, tabu.take_turn, tabu_search, lambda p: 1.0 * p.tabu),
+    _TABU,
     Turn(waits.suits, waits.take_turn, anneal_pulled, lambda p: 0.9 * p.tabu),
     Turn(furnaces.suits, partial(anneal_population, furnaces.FurnaceEngine), anneal_batches),
     Turn(routes.suits, partial(anneal_population, routes.RouteEngine), anneal_routes),
@@ -61,6 +63,15 @@ def _is_fast(task: Task) -> bool:
     """Whether a turn is sure to be worth more than ruin and recreate."""
     limited = np.isfinite(task.flat.operations.max_wait)
     return bool(limited.mean() <= _FEW_WAIT_LIMITS) and _has_a_turn(task)
+
+
+def _alone(turn: Turn, finder: str) -> Lead:
+    return Lead(
+        lambda task: turn.suits(task.flat, task.objectives[0]),
+        partial(lead_by, turn, finder),
+        lambda _: (turn.entry,),
+        is_favourite=lambda _: True,
+    )
 
 
 _ANNEALING = Lead(
@@ -83,10 +94,8 @@ LEADS = (
         is_favourite=beams.is_rigid,
         needs_polish=True,
     ),
-    Lead(
-        assemblies.suits, assemblies.search, lambda _: (tabu_search,), is_favourite=lambda _: True
-    ),
-    Lead(wedging.suits, wedging.search, lambda _: wedging.ENTRIES, is_favourite=lambda _: True),
+    _alone(_TABU._replace(suits=tabu.assembles), tabu.FINDER),
+    _alone(_WEDGING, "wedging of whole jobs"),
     _ANNEALING._replace(stand_in=mirrored_deliveries),
     _ANNEALING._replace(stand_in=simplified),
     _ANNEALING._replace(is_favourite=_is_fast),

@@ -15,7 +15,7 @@ from batchshop.heuristics.driver.chain import Chain
 from batchshop.heuristics.driver.limit import RunLimit
 from batchshop.heuristics.driver.listings import Listing
 from batchshop.heuristics.driver.slices import Pace
-from batchshop.heuristics.driver.thermostat import Reading, Thermostat, affordable_heat
+from batchshop.heuristics.driver.thermostat import Curve, Reading, Thermostat
 from batchshop.heuristics.driver.turns import Handover
 from batchshop.heuristics.rules.shop import Shop
 
@@ -32,6 +32,7 @@ _COUNTS = ("tried", "evaluated", "accepted", "worsened", "loss")
 class Engine(Protocol):
     chain: Chain
     pace: Pace
+    curve: Curve
     moves_to_settle: float  # a run that can afford more does better with more plans
 
     def load(self, listing: Listing) -> None: ...
@@ -72,7 +73,7 @@ class _Population:
         if self.best.cost == math.inf:
             return
         self.replicas = [self.best] * len(self.engines)
-        thermostat = Thermostat(temperature, self.pool.parameters.heat)
+        thermostat = Thermostat(temperature, self.pool.parameters.heat, self.engines[0].curve)
         least = _PILOT_STAGES * _SHORTEST_STAGE / (limit.seconds + 1e-9) * (limit.moves is None)
         self._calibrate(thermostat, min(max(least, _PILOT_SHARE), _MOST_PILOT_SHARE), limit)
         self._cool(thermostat, limit.take(1 - _QUENCH_SHARE))
@@ -88,7 +89,7 @@ class _Population:
             reading = self._stage(thermostat.temperature, part)
             affordable = self.counts["tried"] * _PILOT_STAGES / done / share
             per_operation = affordable / len(self.replicas) / len(self.best.listing)
-            thermostat.heat = heat * affordable_heat(per_operation)
+            thermostat.heat = heat * engine.curve.affordable_heat(per_operation)
             thermostat.calibrate(reading)
         plans = min(affordable / engine.moves_to_settle, _MOST_REPLICAS)
         self.replicas *= max(1, int(plans / len(self.replicas)))

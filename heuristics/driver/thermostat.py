@@ -6,15 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from batchshop.core.flat.columns import Floats
+from batchshop.heuristics.driver.slices import falling
 
 SMALL_OPERATIONS = 40  # with fewer, a run cools within moments, so it is repeated and varied
-_FIRST_RATE, _LAST_RATE = 0.09, 0.01
 _PILOT_FACTORS, _STAGE_FACTORS = (0.2, 5.0), (0.6, 1.2)  # by which one step may change it
 _GAIN = 0.5
 _LEAST_COOLING = 0.25
 _SATURATED = 0.3
 _LEAST_READING = 50  # moves; a stage that the clock has cut shorter says nothing
-_MOVES_TO_RECOVER = 1000  # per operation
 
 
 @dataclass(frozen=True)
@@ -30,15 +29,24 @@ class Reading:
         return (self.worsened + 0.5) / (self.tried + 1)
 
 
-def affordable_heat(moves_per_operation: float) -> float:
-    """A run that is too short to recover from the full heat starts with this share of it."""
-    return min(1.0, math.sqrt((1 + moves_per_operation) / _MOVES_TO_RECOVER))
+@dataclass(frozen=True)
+class Curve:
+    """The shares of an engine's moves that should be accepted uphill, at first and at last."""
+
+    first: float = 0.09
+    last: float = 0.01
+    moves_to_recover: float = 1000  # per operation
+
+    def affordable_heat(self, moves_per_operation: float) -> float:
+        """A run that is too short to recover from the full heat starts with this share of it."""
+        return min(1.0, math.sqrt((1 + moves_per_operation) / self.moves_to_recover))
 
 
 class Thermostat:
     """Steers the share of moves that are accepted uphill along a falling geometric curve."""
 
-    def __init__(self, temperature: float, heat: float) -> None:
+    def __init__(self, temperature: float, heat: float, curve: Curve | None = None) -> None:
+        self.curve = curve or Curve()
         self.temperature = self._first = temperature
         self.heat = heat  # multiplies the whole curve
 
@@ -62,7 +70,7 @@ class Thermostat:
         self.temperature = min(self.temperature, self._first * _LEAST_COOLING ** (2 * progress - 1))
 
     def _target(self, progress: float) -> float:
-        return float(self.heat * _FIRST_RATE * (_LAST_RATE / _FIRST_RATE) ** progress)
+        return self.heat * falling(self.curve.first, self.curve.last, progress)
 
     def _scale(self, factor: float, reading: Reading) -> None:
         if reading.tried < _LEAST_READING:

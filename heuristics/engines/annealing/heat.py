@@ -9,7 +9,7 @@ import numpy as np
 from batchshop.heuristics.driver.limit import RunLimit
 from batchshop.heuristics.driver.listings import Listing
 from batchshop.heuristics.driver.pool import WorkerPool
-from batchshop.heuristics.driver.thermostat import Reading, Thermostat, affordable_heat
+from batchshop.heuristics.driver.thermostat import Reading, Thermostat
 from batchshop.heuristics.engines.annealing.engine import AnnealingEngine, Cooling
 
 # The shares of moves that are accepted uphill, between which runs on generated shops end best.
@@ -34,7 +34,8 @@ def measure_heat(
     for _ in range(_MOST_PILOTS):
         busy, pilot = pool.available(workers), partial(_pilot, start, thermostat.temperature)
         reading = Reading(*np.sum(pool.run(busy, limit.take(_PILOT_SHARE), pilot), axis=0))
-        thermostat.heat = affordable_heat(reading.tried / len(busy) / _PILOT_SHARE / len(start))
+        per_operation = reading.tried / len(busy) / _PILOT_SHARE / len(start)
+        thermostat.heat = thermostat.curve.affordable_heat(per_operation)
         if limit.is_over or thermostat.steer_into(reading, rates):
             break
     # A cheap measure in a weighted sum inflates the rate, so a high one is no reason to cool.

@@ -13,6 +13,7 @@ from batchshop.heuristics.driver.chain import Chain
 from batchshop.heuristics.driver.listings import Listed, Listing
 from batchshop.heuristics.driver.population import has_lengths
 from batchshop.heuristics.driver.slices import Pace
+from batchshop.heuristics.driver.thermostat import Curve
 from batchshop.heuristics.engines.furnaces import moves
 from batchshop.heuristics.engines.furnaces.loop import anneal_batches
 from batchshop.heuristics.engines.furnaces.state import (
@@ -67,6 +68,8 @@ def suits(flat: FlatProblem, objective: Objective) -> bool:
 
 
 class FurnaceEngine:
+    curve = Curve()
+
     def __init__(
         self, flat: FlatProblem, shop: Shop, objective: Objective, rng: np.random.Generator
     ) -> None:

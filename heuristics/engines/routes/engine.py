@@ -13,6 +13,7 @@ from batchshop.heuristics.driver.chain import Chain
 from batchshop.heuristics.driver.listings import Listed, Listing, options_of
 from batchshop.heuristics.driver.population import has_lengths
 from batchshop.heuristics.driver.slices import Pace
+from batchshop.heuristics.driver.thermostat import Curve
 from batchshop.heuristics.engines.routes import moves
 from batchshop.heuristics.engines.routes.insertion import MOST_EDITS
 from batchshop.heuristics.engines.routes.loop import anneal_routes
@@ -57,6 +58,8 @@ def suits(flat: FlatProblem, objective: Objective) -> bool:
 
 
 class RouteEngine:
+    curve = Curve()
+
     def __init__(
         self, flat: FlatProblem, shop: Shop, objective: Objective, rng: np.random.Generator
     ) -> None:

@@ -43,6 +43,10 @@ def suffices(flat: FlatProblem, objective: Objective) -> bool:
     return suits(flat, objective) and not flat.has_batches
 
 
+def assembles(flat: FlatProblem, objective: Objective) -> bool:
+    return "after" in flat.rules and suffices(flat, objective)
+
+
 class TabuEngine:
     """Its individuals' times are the nodes' middles."""
 

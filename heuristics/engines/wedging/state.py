@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem
+from batchshop.core.numbers import loosened
 from batchshop.heuristics.driver.chain import Chain
+from batchshop.heuristics.rules.calendar import Calendar, Window, calendars_of
 from batchshop.heuristics.runtime.table import Row, Table
 
 
 class Place(Row):
-    start: float
     before: int
     after: int
     machine: int
@@ -19,15 +20,15 @@ class Place(Row):
 
 class Node(Row):
     place: Place
-    tail: float  # from its start to the end of the plan
-    lag: float  # its release, or its least wait
-    rank: int  # in the order of timing; -1 until then. Jobs that trade machines share one
+    min_wait: float  # at a first step, the release
+    max_wait: float
+    end_by: float
+    blocks: bool
+    is_first: bool
+    is_last: bool
     job: int
     first_option: int
     past_options: int
-    is_first: bool
-    is_last: bool
-    blocks: bool
 
 
 class Job(Row):
@@ -39,42 +40,56 @@ class Job(Row):
 class Option(Row):
     machine: int
     time: float
+    ahead: float  # the least time from the step's start to the job's end
+    behind: float  # the earliest that the job's own steps let it start
 
 
 class Gap(Row):
-    """The best way found to put a job's steps in, up to one that goes between two operations."""
+    """A place for a step between two operations, and the best way found to reach it."""
 
-    start: float
-    longest: float  # path through the steps before it
-    score: float
-    cut: float  # the latest that any of them follows, by `key_of`
-    opens: float
-    closes: float
-    free: float
-    tail: float  # of the operation that follows
     before: int
     after: int
     option: int
-    parent: int
+    free: float  # when the step could start there
+    tail: float  # of the operation that follows
+    opens: float  # by the clock, as is the next
+    closes: float
+    price: float
+    parent: int  # the previous step's gap
+    start: float
+    pull: float  # the step's tail, through this gap or an earlier step's
+    longest: float  # path through the steps so far
+    penalty: float  # for those steps' prices and clashes
 
 
 class Progress(Row):
     chain: Chain
-    timed: int
-    noise: float  # in the score of each step
+    unit: float  # a typical time
+    cap: float  # the longest makespan that this move may end with
 
 
 class Lines(NamedTuple):
     nodes: Table[Node]
     jobs: Table[Job]
     options: Table[Option]
-    heads: Table[int]  # per machine, its first operation
-    order: Table[int]
-    stack: Table[int]
+    calendars: Table[Calendar]
+    windows: Table[Window]
+    has_windows: bool
+    firsts: Table[int]  # per machine
+    heads: Table[float]  # per node, its earliest start
+    tails: Table[float]  # from its start to the end of the plan
+    order: Table[int]  # about by head, so that one pass settles most
+    ranks: Table[int]  # per node, in `order`
+    is_dirty: Table[bool]  # per rank
     gaps: Table[Gap]
+    first_gaps: Table[int]  # per option
+    chosen: Table[int]  # per node, its gap
     removed: Table[int]  # jobs
-    saved: Table[Place]
-    best: Table[Place]
+    kept_places: Table[Place]
+    kept_heads: Table[float]
+    kept_order: Table[int]
+    best_places: Table[Place]
+    best_heads: Table[float]
     progress: Table[Progress]
 
 
@@ -85,31 +100,47 @@ def gap_count(flat: FlatProblem) -> int:
 
 
 def new_lines(flat: FlatProblem) -> Lines:
-    operations, count = flat.operations, flat.operation_count + 1
-    nodes = Table(Node, count).fill(
-        1,
-        lag=operations.release + operations.min_wait,
-        job=operations.job,
-        first_option=operations.first_option,
-        past_options=operations.first_option + operations.option_count,
-        is_first=operations.step == 0,
-        is_last=np.roll(operations.step, -1) == 0,
-        blocks=operations.blocks,
-    )
+    operations, options, count = flat.operations, flat.options, flat.operation_count + 1
+    calendars, windows = calendars_of(flat)
     return Lines(
-        nodes=nodes,
+        nodes=Table(Node, count).fill(
+            1,
+            min_wait=operations.release + operations.min_wait,
+            max_wait=operations.max_wait,
+            end_by=loosened(operations.end_by),
+            blocks=operations.blocks,
+            is_first=operations.step == 0,
+            is_last=np.roll(operations.step, -1) == 0,
+            job=operations.job,
+            first_option=operations.first_option,
+            past_options=operations.first_option + operations.option_count,
+        ),
         jobs=Table(Job, len(flat.jobs.last)).fill(
-            first=flat.jobs.first + 1, last=flat.jobs.last + 1
+            first=flat.jobs.first + 1, last=flat.jobs.last + 1, is_placed=True
         ),
-        options=Table(Option, len(flat.options.time)).fill(
-            machine=flat.options.machine, time=flat.options.time
+        options=Table(Option, len(options.time)).fill(
+            machine=options.machine,
+            time=options.time,
+            ahead=options.time + flat.tail[options.operation],
+            behind=flat.head[options.operation],
         ),
-        heads=Table(int, flat.machine_count),
-        order=Table(int, count),
-        stack=Table(int, 3 * count),
+        calendars=calendars,
+        windows=windows,
+        has_windows=flat.has_windows,
+        firsts=Table(int, flat.machine_count),
+        heads=Table(float, count),
+        tails=Table(float, count),
+        order=Table(int, count - 1),
+        ranks=Table(int, count),
+        is_dirty=Table(bool, count - 1),
         gaps=Table(Gap, gap_count(flat) + 1),
+        first_gaps=Table(int, len(options.time) + 1),
+        chosen=Table(int, count),
         removed=Table(int, len(flat.jobs.last)),
-        saved=Table(Place, count),
-        best=Table(Place, count),
+        kept_places=Table(Place, count),
+        kept_heads=Table(float, count),
+        kept_order=Table(int, count - 1),
+        best_places=Table(Place, count),
+        best_heads=Table(float, count),
         progress=Table(Progress, 1),
     )
