@@ -27,6 +27,23 @@ def flexible_job_shop(jobs: int, machines: int, seed: int) -> Problem:
     return _shop(f"flexible-{jobs}x{machines}", names, steps)
 
 
+def assembly_shop(products: int, machines: int, seed: int) -> Problem:
+    """Each product has two or three parts, and a job that joins them."""
+    rng, names, jobs = Random(seed), [f"M{number}" for number in range(machines)], []
+
+    def step() -> Operation:
+        time, able = rng.randint(20, 99), rng.sample(names, rng.randint(2, machines // 2 + 1))
+        return Operation({name: rng.randint(time // 2, time) for name in able})
+
+    def job(name: str, after=()) -> Job:
+        return Job(name, [step() for _ in range(rng.randint(1, 3))], after=after)
+
+    for product in range(products):
+        parts = [job(f"P{product}-{number}") for number in range(rng.randint(2, 3))]
+        jobs += [*parts, job(f"P{product}", [part.name for part in parts])]
+    return Problem(list(map(Machine, names)), jobs, name=f"assembly-{products}x{machines}")
+
+
 def with_waits(problem: Problem, mean_times: float) -> Problem:
     """No step may wait longer than so many of its job's mean times."""
     jobs = []

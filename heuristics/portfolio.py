@@ -9,7 +9,6 @@ import numpy as np
 from batchshop.core.objectives import measures_used
 from batchshop.core.task import Outcome, Task
 from batchshop.heuristics.driver.population import anneal_population
-from batchshop.heuristics.driver.thermostat import SMALL_OPERATIONS
 from batchshop.heuristics.driver.turns import Turn, lead_by
 from batchshop.heuristics.engines.annealing import engine as annealer
 from batchshop.heuristics.engines.annealing import search as annealing
@@ -22,9 +21,7 @@ from batchshop.heuristics.engines.routes import engine as routes
 from batchshop.heuristics.engines.routes.loop import anneal_routes
 from batchshop.heuristics.engines.sweeps import search as sweeps
 from batchshop.heuristics.engines.tabu import engine as tabu
-from batchshop.heuristics.engines.tabu import waits
 from batchshop.heuristics.engines.tabu.loop import tabu_search
-from batchshop.heuristics.engines.tabu.pulling import anneal_pulled
 from batchshop.heuristics.engines.tariffs import search as tariffs
 from batchshop.heuristics.engines.timetabling import search as timetabling
 from batchshop.heuristics.engines.wedging import engine as wedging
@@ -38,15 +35,14 @@ ENTRIES = (*annealer.ENTRIES, tabu_search, anneal_order)
 """The kernels that most shops need."""
 
 _SECONDS_PER_OPERATION = 2e-4  # that handing a plan to the tie-breaks and back takes
+_LEAST_ALONE = 21  # operations; with fewer, timetabling does as well
 _FEW_WAIT_LIMITS = 0.3  # of the steps
 _MOST_EXPLAINED_OPERATIONS = 5000
 
 _TABU = Turn(tabu.suffices, tabu.take_turn, tabu_search, lambda p: 1.0 * p.tabu)
-_WEDGING = Turn(wedging.suits, partial(anneal_population, wedging.WedgingEngine), anneal_wedged)
 TURNS = (
     Turn(job_orders.suits, job_orders.take_turn, anneal_order, lambda p: p.job_order_share),
     _TABU,
-    Turn(waits.suits, waits.take_turn, anneal_pulled, lambda p: 0.9 * p.tabu),
     Turn(furnaces.suits, partial(anneal_population, furnaces.FurnaceEngine), anneal_batches),
     Turn(routes.suits, partial(anneal_population, routes.RouteEngine), anneal_routes),
     Turn(tabu.suits, tabu.take_turn, tabu_search, lambda p: 0.4 * p.tabu, is_late=True),
@@ -71,11 +67,16 @@ def _alone(turn: Turn, finder: str) -> Lead:
         partial(lead_by, turn, finder),
         lambda _: (turn.entry,),
         is_favourite=lambda _: True,
+        least_operations=_LEAST_ALONE,
     )
 
 
 _ANNEALING = Lead(
     annealing.keeps_limits, partial(annealing.search, TURNS), partial(annealing.entries, TURNS)
+)
+_WEDGING = _alone(
+    Turn(wedging.suits, partial(anneal_population, wedging.WedgingEngine), anneal_wedged),
+    "wedging of whole jobs",
 )
 LEADS = (
     _ANNEALING._replace(suits=_has_a_turn, stand_in=open_work),
@@ -91,11 +92,12 @@ LEADS = (
         beams.suits,
         beams.search,
         lambda _: beams.ENTRIES,
-        is_favourite=beams.is_rigid,
+        is_favourite=lambda _: True,
         needs_polish=True,
     ),
     _alone(_TABU._replace(suits=tabu.assembles), tabu.FINDER),
-    _alone(_WEDGING, "wedging of whole jobs"),
+    _WEDGING._replace(is_favourite=lambda task: wedging.excels(task.flat)),
+    _WEDGING._replace(stand_in=simplified, is_favourite=lambda _: False),
     _ANNEALING._replace(stand_in=mirrored_deliveries),
     _ANNEALING._replace(stand_in=simplified),
     _ANNEALING._replace(is_favourite=_is_fast),
@@ -116,9 +118,10 @@ def first_objective(task: Task, run: Runner = alone) -> Outcome:
 
 def contenders(task: Task) -> Iterator[Contender]:
     count = task.flat.operation_count
-    may_race = len(task.objectives) == 1 and count >= SMALL_OPERATIONS
-    may_race &= task.seconds_to_share > _SECONDS_PER_OPERATION * count
-    for lead in (lead for lead in LEADS if lead.is_sure or may_race):
+    may_race = len(task.objectives) == 1 and task.seconds_to_share > _SECONDS_PER_OPERATION * count
+    for lead in LEADS:
+        if not (lead.is_sure or (may_race and count >= lead.least_operations)):
+            continue
         stand_in = lead.stand_in(task) if lead.stand_in else None
         contender = Contender(lead, stand_in)
         if (stand_in or not lead.stand_in) and lead.suits(contender.task_for(task)):

@@ -11,6 +11,7 @@ from batchshop.core.checker.values import measure_schedule
 from batchshop.core.schedule import Schedule
 from batchshop.core.task import Outcome, Task
 from batchshop.heuristics.driver.exchange import Exchange, Posted
+from batchshop.heuristics.driver.thermostat import SMALL_OPERATIONS
 from batchshop.heuristics.engines.timetabling import search as timetabling
 from batchshop.heuristics.parameters import parameters_of
 from batchshop.heuristics.relaxing import StandIn, scoreboard_for
@@ -33,6 +34,7 @@ class Lead(NamedTuple):
     is_sure: bool = False  # no later row is worth a trial
     is_favourite: Callable[[Task], bool] = lambda _: False  # it leads where trials take too long
     needs_polish: bool = False  # as does any with a stand-in
+    least_operations: int = SMALL_OPERATIONS  # with fewer, it takes no part in a race
 
 
 Runner = Callable[[Lead, Task], Outcome]

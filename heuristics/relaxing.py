@@ -32,7 +32,7 @@ _SIDE_RULES = frozenset(
 """Each only forbids plans, and adds nothing to any measure."""
 _FORBIDDING_TIMES = 10  # the longest in the shop
 _SIMPLIFIED = Support.of(
-    FORWARD | PLANT - {"pins", "irregular past"} | _SIDE_RULES | {"capacities"},
+    FORWARD | PLANT - {"pins", "irregular past"} | _SIDE_RULES | {"capacities", "blocks"},
     CLASSIC_MEASURES | {"order_tardiness"},
 )
 # Under wear and kept batches, the past bears on more than when machines and jobs are free.

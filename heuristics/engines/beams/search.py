@@ -22,7 +22,7 @@ ENTRIES = (extend_plans,)
 
 _SUPPORT = Support.of(ROUTES | CONTENTS | {"release", "min_wait", "max_wait"}, {"makespan"})
 _MOST_JOBS, _LATEST_TIME = 500, 2**29
-_MOST_SLACK = 0.8  # between the least and the most wait, in mean times of a step
+_MOST_SLACK = 0.2  # between the least and the most wait, in mean times; with more, wedging wins
 # A job never moves once placed, so where it may wait, the polish has more to gain.
 _SHARE_WITH_SLACK, _FRUITLESS_RUNS = 0.4, 3
 _GROWTH, _MOST_SPANS = 4, 3 * 10**6  # in a beam
@@ -39,7 +39,7 @@ def _slack(flat: FlatProblem) -> Floats:
     return (operations.max_wait - operations.min_wait)[operations.step > 0]
 
 
-def is_rigid(task: Task) -> bool:
+def _is_rigid(task: Task) -> bool:
     return not _slack(task.flat).any()
 
 
@@ -63,7 +63,7 @@ def suits(task: Task) -> bool:
 def search(task: Task, exchange: Exchange) -> Outcome:
     flat, pool = task.flat, WorkerPool.open(task, exchange)
     limit = RunLimit.whole(task.budget, reserve=task.seconds_to_finish(1))
-    if not is_rigid(task):
+    if not _is_rigid(task):
         limit = limit.take(_SHARE_WITH_SLACK)
     task.scoreboard.keep(lambda: [plan.schedule for plan in exchange.best.values()])
     finds = pool.run(list(enumerate(pool.new_rngs())), limit, partial(_widen, pool))
@@ -85,7 +85,7 @@ def _widen(pool: WorkerPool, worker: tuple[int, np.random.Generator], limit: Run
         if pool.is_enough(objective, value, "beam search") or limit.is_over:
             break
         age = len(finds) - 1 - int(np.argmin([found.makespan for found in finds]))
-        if age >= _FRUITLESS_RUNS and not is_rigid(pool.task):
+        if age >= _FRUITLESS_RUNS and not _is_rigid(pool.task):
             break
         if limit.moves is None:
             affordable = _SAFETY * width * limit.seconds / (time.monotonic() - began + 1e-6)

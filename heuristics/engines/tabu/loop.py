@@ -210,18 +210,13 @@ def _remember_if_best(net: Network) -> None:
     progress.best, progress.best_load = value, progress.load
     if len(net.deadlines) and value < progress.aim:
         aim_at(net, value)
-    save_best(net)
-
-
-@kernel
-def save_best(net: Network) -> None:
     for index in range(len(net.best)):
         node = net.nodes[index + 1]
         net.best[index].middle, net.best[index].option = node.end - node.length / 2, node.option
 
 
 @kernel
-def load_order(net: Network, options: Table[int]) -> None:
+def _load_order(net: Network, options: Table[int]) -> None:
     """Fill empty machines in the network's order."""
     net.progress[0].load, net.progress[0].best = 0.0, math.inf
     for rank in range(len(net.order)):
@@ -236,7 +231,7 @@ def tabu_search(net: Network, options: Table[int], steps: int) -> None:
     """Take so many steps. With none, start afresh from the options and the network's order."""
     progress = net.progress[0]
     if steps == 0:
-        load_order(net, options)
+        _load_order(net, options)
         aim_at(net, progress.aim if progress.aim < math.inf else 0.0)
         _remember_if_best(net)
     for _ in range(steps):

@@ -32,12 +32,6 @@ class Deadline(Row):
     end_by: float
 
 
-class Wait(Row):
-    earlier: int
-    later: int
-    most: float
-
-
 class Node(Row):
     end: float
     work: float  # from its start to the end of the schedule
@@ -100,8 +94,6 @@ class Progress(Row):
     record: float  # the least span since those were set
     aim: float  # the makespan that they were set for
     is_valid: bool
-    cost: float  # of the annealing under wait limits, as is the next
-    temperature: float
     load: float
     best: float
     best_load: float
@@ -117,7 +109,6 @@ class Network(NamedTuple):
     options: Table[Option]
     links: Table[Arc]
     deadlines: Table[Deadline]
-    waits: Table[Wait]  # each job's last first
     calendars: Table[Calendar]
     windows: Table[Window]
     has_windows: bool
@@ -181,7 +172,6 @@ def group(flat: FlatProblem, listing: Listing) -> Grouping:
     room = np.bincount(machine, minlength=flat.machine_count) + 2
     end_by = loosened(np.minimum.reduceat(flat.operations.end_by[operations], firsts))
     limited, (calendars, windows) = np.flatnonzero(np.isfinite(end_by)), calendars_of(flat)
-    arcs, waits = flat.arcs, np.flatnonzero(np.isfinite(flat.arcs.most))[::-1]
     network = Network(
         nodes=nodes,
         # The tests for deadlock compare times strictly, so nothing may take no time at all.
@@ -190,11 +180,6 @@ def group(flat: FlatProblem, listing: Listing) -> Grouping:
         ),
         links=_link(flat, nodes, node_of),
         deadlines=Table(Deadline, len(limited)).fill(node=limited + 1, end_by=end_by[limited]),
-        waits=Table(Wait, len(waits)).fill(
-            earlier=node_of[arcs.earlier[waits]] + 1,
-            later=node_of[arcs.later[waits]] + 1,
-            most=arcs.most[waits],
-        ),
         calendars=calendars,
         windows=windows,
         has_windows=flat.has_windows,

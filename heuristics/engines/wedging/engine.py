@@ -25,8 +25,9 @@ _SUPPORT = Support.of(
     {"makespan"},
 )
 _MOST_OPERATIONS, _MOST_GAPS = 5000, 10**5  # every move times the whole plan
-_EFFORT = 20
+_EFFORT = 20  # about what a move costs, in the annealer's moves
 _SETTLING = 12  # moves for each pair of operations
+_MOST_CHOICES, _LEAST_TIGHTNESS = 1.5, 0.2  # of the mean step
 
 
 def suits(flat: FlatProblem, objective: Objective) -> bool:
@@ -37,6 +38,15 @@ def suits(flat: FlatProblem, objective: Objective) -> bool:
         return False
     is_small = flat.operation_count <= _MOST_OPERATIONS and gap_count(flat) <= _MOST_GAPS
     return is_small and has_lengths(flat)
+
+
+def excels(flat: FlatProblem) -> bool:
+    """Where work can go elsewhere and seldom has to move as one, the annealer does as well."""
+    operations = flat.operations
+    slack = (operations.max_wait - operations.min_wait) / typical(flat.shortest_time)
+    tightness = (1 / (1 + slack.clip(0))).mean()
+    is_tight = "blocks" in flat.rules or tightness >= _LEAST_TIGHTNESS
+    return bool(is_tight or operations.option_count.mean() <= _MOST_CHOICES)
 
 
 class WedgingEngine:

@@ -12,7 +12,7 @@ from batchshop.heuristics.runtime.compiling import inlined, kernel
 from batchshop.heuristics.runtime.randomness import uniform
 
 _NOISE, _STAYING = 0.15, 0.1  # the prices of chance and of the old gap, in typical times
-_LOAD, _CLASH = 0.3, 0.4  # and of each unit of a step's time, and of a clash
+_LOAD, _CLASH = 0.7, 0.4  # and of each unit of a step's time, and of a clash
 
 
 @inlined

@@ -1,7 +1,5 @@
 """Under waits, deadlines and breaks, each fast engine's plans are valid and rightly valued."""
 
-import math
-
 import numpy as np
 import pytest
 
@@ -10,17 +8,14 @@ from batchshop.core.budget import Budget
 from batchshop.core.checker.values import measure_schedule
 from batchshop.heuristics.driver.limit import RunLimit
 from batchshop.heuristics.driver.listings import to_listing, to_schedule
-from batchshop.heuristics.driver.pool import WorkerPool
-from batchshop.heuristics.driver.turns import Handover
 from batchshop.heuristics.engines.annealing.calibration import Calibration
 from batchshop.heuristics.engines.annealing.engine import AnnealingEngine
 from batchshop.heuristics.engines.furnaces.engine import FurnaceEngine
 from batchshop.heuristics.engines.routes.engine import RouteEngine
 from batchshop.heuristics.engines.tabu.engine import TabuEngine
 from batchshop.heuristics.engines.tabu.state import group
-from batchshop.heuristics.engines.tabu.waits import PullingEngine
 from batchshop.solving import new_task
-from benchmarks.job_shops import flexible_job_shop, job_shop
+from benchmarks.job_shops import flexible_job_shop
 from tests.support.limits import limited_around, with_pauses
 from tests.support.mixtures import mixture, with_hours
 
@@ -98,15 +93,3 @@ def test_the_tabu_search(seed):
     best = engine.run_from(grouping.individual_of(listing), 400, RunLimit.whole(task.budget))
     assert best.makespan <= checked(task, listing) + 1e-4
     assert checked(task, grouping.listing_of(best)) == pytest.approx(best.makespan, abs=1e-4)
-
-
-@pytest.mark.parametrize("seed", range(16))
-def test_the_annealing_of_critical_paths(seed):
-    problem = job_shop(8, 6, seed) if seed % 2 else flexible_job_shop(5, 6, seed)
-    task, listing = case(problem, "makespan", seed, ALL - {"breaks"})
-    handover = Handover(WorkerPool.open(task), *task.objectives, None, listing, 0, None, None)
-    engine = PullingEngine(handover, np.random.default_rng(seed))
-    engine.cool(4, RunLimit(task.budget, math.inf, 20_000))
-    best = engine.grouping.best()
-    assert best.makespan <= checked(task, listing)
-    assert revalued(task, engine.grouping.listing_of(best)) == pytest.approx(best.makespan)

@@ -56,7 +56,7 @@ def engine_on(problem, seed, temperature):
     start = batchshop.solve(problem, method="search", iterations=1, workers=1, then="none").best
     shop, rng = build_shop(flat, [objective]), np.random.default_rng(seed)
     engine = WedgingEngine(flat, shop, objective, rng)
-    engine.load(to_listing(flat, start.schedule))
+    engine.load(to_listing(flat, start))
     assert engine.chain.cost <= start.values["makespan"] + 1e-9
     engine.chain.temperature = temperature * engine.lines.progress[0].unit
     return engine
