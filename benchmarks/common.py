@@ -8,10 +8,13 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
+from contextlib import nullcontext
 from pathlib import Path
+from statistics import mean
 
 import batchshop
 from batchshop import Problem
+from benchmarks.releases import release
 
 SUITE = Path(__file__).parent / "suite"
 Section = Callable[[argparse.Namespace], None]
@@ -28,11 +31,19 @@ def main(*sections: Section) -> None:
     parser.add_argument("--only", default="", help="only problems with this in their name")
     parser.add_argument("--keep", type=Path, help="a folder for the problem and result files")
     parser.add_argument("--no-peers", action="store_true", help="skip the other solvers on those")
+    parser.add_argument("--against", metavar="COMMIT", help="runs in turns with this checkout")
     options = parser.parse_args()
     options.mk = options.data and options.data / "fjsp"
-    for name in options.sections or named:
-        print(f"\n### {named[name].__doc__}\n")
-        named[name](options)
+    with release(options.against) if options.against else nullcontext() as options.release:
+        for name in options.sections or named:
+            print(f"\n### {named[name].__doc__}\n")
+            options.changes = []
+            named[name](options)
+            if options.changes:
+                average, (worst, shop) = mean(c for c, _ in options.changes), max(options.changes)
+                print(
+                    f"\nAgainst {options.against}: mean {average:+.2%}, and {worst:+.2%} on {shop}."
+                )
 
 
 def header(*names: str) -> None:

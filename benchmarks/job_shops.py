@@ -27,6 +27,16 @@ def flexible_job_shop(jobs: int, machines: int, seed: int) -> Problem:
     return _shop(f"flexible-{jobs}x{machines}", names, steps)
 
 
+def flow_shop(jobs: int, stages: int, seed: int) -> Problem:
+    """Each stage has three identical machines."""
+    rng, names = Random(seed), [[f"S{stage}M{n}" for n in range(3)] for stage in range(stages)]
+    steps = (
+        [Operation(dict.fromkeys(stage, rng.randint(1, 99))) for stage in names]
+        for _ in range(jobs)
+    )
+    return _shop(f"flow-shop-{jobs}x{stages}", [name for own in names for name in own], steps)
+
+
 def assembly_shop(products: int, machines: int, seed: int) -> Problem:
     """Each product has two or three parts, and a job that joins them."""
     rng, names, jobs = Random(seed), [f"M{number}" for number in range(machines)], []

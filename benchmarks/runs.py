@@ -19,15 +19,21 @@ def solved(
     seconds: float,
     method: str = "auto",
 ) -> list[Result]:
-    """Return a result per seed, on two cores."""
+    """Return a result per seed, on two cores. With `--against`, note the change since then."""
     warm_up()
-    seconds = options.seconds or seconds
-    results = [
-        batchshop.solve(
-            problem, objective, method=method, time_limit=seconds, seed=seed, workers=2, then="none"
-        )
-        for seed in range(options.seeds)
-    ]
+    settings = {
+        "method": method,
+        "time_limit": options.seconds or seconds,
+        "workers": 2,
+        "then": "none",
+    }
+    results, earlier = [], []
+    for seed in range(options.seeds):
+        results.append(batchshop.solve(problem, objective, seed=seed, **settings))
+        if options.release and len(results[0].objectives) == 1:
+            earlier.append(options.release.solve(problem, objective, seed=seed, **settings).value)
+    if earlier and 0 < (before := mean(earlier)) < math.inf:
+        options.changes.append((mean_value(results) / before - 1, problem.name))
     keep(options, results[0])
     return results
 

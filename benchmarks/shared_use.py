@@ -8,11 +8,11 @@ from statistics import mean
 import moocore
 import numpy as np
 
-import batchshop
 from batchshop import Job, Machine, Operation, Problem, Resource
 from batchshop.core.checker.values import measure_schedule
-from benchmarks.common import header, keep, main, points, published, row
+from benchmarks.common import header, main, points, published, row
 from benchmarks.peers import pyjobshop_peer
+from benchmarks.runs import mean_value, solved
 
 _SETTINGS = {"time_limit": 10, "workers": 2}
 _REFERENCE = 1.1  # of the hypervolume, with the published front scaled to run from 0 to 1
@@ -50,19 +50,6 @@ def priced_shop(
     )
 
 
-def _solved(problem: Problem, objectives: str, options: Namespace) -> list[batchshop.Result]:
-    results = [
-        batchshop.solve(problem, objectives, seed=seed, **_SETTINGS)
-        for seed in range(options.seeds)
-    ]
-    keep(options, results[0])
-    return results
-
-
-def _mean_value(results: list[batchshop.Result]) -> float:
-    return mean(points(result)[0][0] for result in results)
-
-
 def _table(names: list[str], rows: list[list], shares: list[list[float]]) -> None:
     header(*names)
     for cells in rows:
@@ -80,7 +67,7 @@ def operators(options: Namespace) -> None:
             for seed in range(options.seeds)
         )
         peer = mean(measure_schedule(problem, plan)["makespan"] for plan in plans)
-        own = _mean_value(_solved(problem, "makespan", options))
+        own = mean_value(solved(options, problem, "makespan", 10))
         rows.append([problem.name, best, own, peer])
         for column, value in zip(gaps, (own, peer), strict=True):
             column.append(value / best - 1)
@@ -93,8 +80,8 @@ def tariff(options: Namespace) -> None:
     rows, gaps, shares = [], [], []
     for problem, best in published(options, "tariff"):
         known = np.array(fronts[f"{problem.name}.json"], float)
-        own = _mean_value(_solved(problem, "energy_cost", options))
-        found = _solved(problem, "makespan,energy_cost", options)
+        own = mean_value(solved(options, problem, "energy_cost", 10))
+        found = solved(options, problem, "makespan,energy_cost", 10)
         volume = mean(_hypervolume(np.array(points(result)), known) for result in found)
         gaps.append(own / best - 1)
         shares.append(volume / _hypervolume(known, known))
@@ -116,8 +103,8 @@ def generated(options: Namespace) -> None:
         priced_shop(0, jobs=200, machines=8, slots=168, longest=6, ticks=60),
     ):
         if options.only in problem.name:
-            results = _solved(problem, problem.objectives[0], options)
-            row(problem.name, _mean_value(results), *results[0].lower_bounds.values())
+            results = solved(options, problem, problem.objectives[0], 10)
+            row(problem.name, mean_value(results), *results[0].lower_bounds.values())
 
 
 if __name__ == "__main__":

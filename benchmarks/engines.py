@@ -1,0 +1,112 @@
+"""What each engine does and earns: python -m benchmarks.engines [SECTION...] [--against COMMIT]
+
+Each row is a generated shop that this engine leads.
+"""
+
+import importlib
+from argparse import Namespace
+from collections.abc import Iterator
+from random import Random
+from typing import NamedTuple
+from unittest.mock import patch
+
+import batchshop
+from batchshop.core.problem.rules import Support
+from benchmarks import harmless
+from benchmarks.common import header, main, row
+from benchmarks.job_shops import (
+    assembly_shop,
+    flexible_job_shop,
+    flow_shop,
+    job_shop,
+    with_waits,
+    without_buffers,
+)
+from benchmarks.releases import Release, Run, release
+from benchmarks.runs import mean_value, solved
+from benchmarks.shared_use import crewed_shop, priced_shop
+
+_TIMINGS = 5
+_COUNTED = {"method": "search", "workers": 1, "then": "none"}
+
+
+class Case(NamedTuple):
+    name: str
+    problem: batchshop.Problem
+    objective: str
+    moves: int
+    module: str = ""  # whose `_SUPPORT` admits shops to the engine, unless it cannot be spared
+
+
+def _cases(only: str) -> Iterator[Case]:
+    def generated(family, **sizes):
+        return batchshop.generate(family, seed=1, **sizes)
+
+    def tightened(problem, rule):
+        return rule(problem, batchshop.solve(problem, iterations=10**5, **_COUNTED).best, Random(0))
+
+    fab, flexible = generated("fab", jobs=60), flexible_job_shop(20, 12, 1)
+    fab_breaks, fab_waits = (tightened(fab, rule) for rule in (harmless.breaks, harmless.waits))
+    flexible_breaks, classic = tightened(flexible, harmless.breaks), job_shop(20, 10, 1)
+    cases = [
+        ("annealing, one step", generated("arrivals", jobs=300, machines=5), "energy", 3_000_000),
+        ("annealing, routes", generated("hybrid-flow", jobs=60, stages=5), "energy", 400_000),
+        ("annealing, maintenance", generated("maintenance", jobs=250), "energy", 10**6),
+        ("timetabling", generated("plant"), "energy", 100_000),
+        ("furnaces", generated("diffusion"), "tardiness", 10**6, "furnaces.engine"),
+        ("routes", fab, "tardiness", 300_000, "routes.engine"),
+        ("tabu", flexible, "makespan", 2_000_000, "tabu.engine"),
+        ("job orders", flow_shop(50, 8, 1), "makespan", 2_000_000, "job_orders.engine"),
+        ("sweeps", crewed_shop(1, 15, 15, 9), "makespan", 10**6, "sweeps.search"),
+        ("tariffs", priced_shop(1, 200, 20, 300, 12), "energy_cost", 3_000_000, "tariffs.search"),
+        ("routes, with breaks", fab_breaks, "tardiness", 200_000, "routes.engine"),
+        ("routes, with waits", fab_waits, "tardiness", 200_000, "routes.engine"),
+        ("tabu, with breaks", flexible_breaks, "makespan", 300_000, "tabu.engine"),
+        ("beams", with_waits(job_shop(30, 10, 1), 0), "makespan", 200_000, "beams.search"),
+        ("wedging, with waits", with_waits(classic, 1), "makespan", 200_000, "wedging.engine"),
+        ("wedging, blocking", without_buffers(classic), "makespan", 200_000, "wedging.engine"),
+        ("tabu, assemblies", assembly_shop(16, 8, 1), "makespan", 10**6, "tabu.engine"),
+    ]
+    return (Case(*case) for case in cases if only in case[0])
+
+
+def moves(options: Namespace) -> None:
+    """Counted moves on one core, the best of several runs"""
+    peers = [options.release] if options.release else []
+    header("Engine", "Million a second", *[options.against, "Change", "Value"] * len(peers))
+    with release(None) as checkout:
+        for case in _cases(options.only):
+            turns = [[_timed(side, case) for side in (checkout, *peers)] for _ in range(_TIMINGS)]
+            ours, *theirs = map(_fastest, zip(*turns, strict=True))
+            cells = [f"{case.moves / run.seconds / 1e6:.2f}" for run in (ours, *theirs)]
+            for run in theirs:
+                speed, value = run.seconds / ours.seconds - 1, ours.value / run.value - 1
+                cells += [f"{speed:+.0%}", f"{value:+.1%}" if value else "the same"]
+            row(case.name, *("" if "nan" in cell else cell for cell in cells))
+
+
+def _timed(side: Release, case: Case) -> list[Run]:
+    """Return a run of one move, which times the set-up, and a whole one."""
+    counts = 1, case.moves
+    return [side.solve(case.problem, case.objective, iterations=n, **_COUNTED) for n in counts]
+
+
+def _fastest(timings: list[list[Run]]) -> Run:
+    empty, whole = (min(runs, key=lambda run: run.seconds) for runs in zip(*timings, strict=True))
+    return whole._replace(seconds=whole.seconds - empty.seconds)
+
+
+def ablation(options: Namespace) -> None:
+    """`search` at 2 s, and what it loses without the engine"""
+    header("Engine", "Value", "Without it", "Loss")
+    for case in (case for case in _cases(options.only) if case.module):
+        arguments = options, case.problem, case.objective, 2, "search"
+        value = mean_value(solved(*arguments))
+        module = importlib.import_module(f"batchshop.heuristics.engines.{case.module}")
+        with patch.object(module, "_SUPPORT", Support.of(set(), set())):
+            without = mean_value(solved(*arguments))
+        row(case.name, round(value, 1), round(without, 1), f"{without / value - 1:+.1%}")
+
+
+if __name__ == "__main__":
+    main(moves, ablation)
