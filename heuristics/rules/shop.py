@@ -87,6 +87,7 @@ class Shop(NamedTuple):
     keeps_batches: bool
     wears: bool  # a batch affects the lengths, stops or setups after it: see accounting.py
     has_releases: bool
+    has_min_waits: bool
     idles_to_makespan: bool
     scores_jobs: bool
     waits: bool  # earliness counts, so starting late can pay
@@ -142,6 +143,7 @@ def build_shop(flat: FlatProblem, objectives: Sequence[Objective]) -> Shop:
         keeps_batches=flat.problem.keep_batches and not flat.one_step,
         wears=wears or (flat.has_setups and not is_local),
         has_releases=bool(flat.operations.release.any()),
+        has_min_waits=bool(flat.operations.min_wait.any()),
         idles_to_makespan=flat.problem.idle_until == "makespan",
         scores_jobs=scores_jobs,
         waits=waits,

@@ -12,7 +12,8 @@ def members_ready(shop: Shop, plan: Plan, batch: Batch) -> float:
     ready, member = batch.contents.release, batch.first_member
     while member:
         row = shop.operations[member]
-        ready = max(ready, batch_of(plan, row.previous).end + row.min_wait)
+        end = batch_of(plan, row.previous).end
+        ready = max(ready, end + row.min_wait if shop.has_min_waits else end)
         member = plan.assigned[member].next_member
     return ready
 
@@ -25,7 +26,8 @@ def work_from(batch: Batch) -> float:
 @inlined
 def job_tail(shop: Shop, plan: Plan, operation: int) -> float:
     following = shop.operations[operation].following
-    return shop.operations[following].min_wait + work_from(batch_of(plan, following))
+    work = work_from(batch_of(plan, following))
+    return shop.operations[following].min_wait + work if shop.has_min_waits else work
 
 
 @inlined
