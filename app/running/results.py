@@ -69,6 +69,7 @@ def result_of(task: Task, inner: Task, outcome: Outcome, label: str) -> Result:
             *outcome.notes,
             *dict.fromkeys(task.budget.mishaps),
             *_replan_notes(task, solutions),
+            *([] if solutions else _end_of_hours(task)),
             *([] if solutions or outcome.proven else _nearest_miss(task, inner)),
         ],
         waived=task.waived,
@@ -100,6 +101,18 @@ def _nearest_miss(task: Task, inner: Task) -> Iterator[str]:
             task.freeze and task.freeze.until,
         )
         yield from describe_misses(task.problem, plan, until, inner.waived)
+
+
+def _end_of_hours(task: Task) -> Iterator[str]:
+    """Shifts are repeated for the dates in an export, and a freeze may lie beyond them all."""
+    problem = task.problem
+    ends = [closes for m in problem.machines if m.available for _, closes in m.windows or ()]
+    last_date = max(max(job.release, job.due or 0) for job in problem.jobs)
+    if ends and problem.starts_at and task.freeze and task.freeze.until > last_date:
+        yield (
+            f"The hours run only to {Wording(problem).moment(max(ends))}. If they are shifts that "
+            "repeat, set a later 'plan until' in the sheet Settings."
+        )
 
 
 def _replan_notes(task: Task, solutions: list[Solution]) -> Iterator[str]:

@@ -108,6 +108,18 @@ def test_no_end_leaves_room_for_a_late_freeze():
     assert max(batch.end for batch in result.best.batches) == 50 * WEEK + 420
 
 
+def test_a_freeze_beyond_the_hours_names_the_setting_that_extends_them(read):
+    def replanned(sheets):
+        problem = read(sheets)
+        grown = problem.replace(jobs=[*problem.jobs, problem.jobs[0].replace(name="C")])
+        return batchshop.solve(grown, start=solved(problem), freeze_until=20 * WEEK, iterations=99)
+
+    late = replanned(SHOP)
+    assert late.status == "infeasible"
+    assert any("set a later 'plan until'" in note for note in late.notes)
+    assert replanned(SHOP | {"Settings": UNTIL + "2027-06-30"}).solutions
+
+
 def test_a_plan_can_wait_for_a_due_date_months_ahead(read):
     sheets = {name: text for name, text in SHOP.items() if name != "Shifts"}
     sheets["Orders"] = "job,part,quantity,release,due\nA,P,5,2027-01-04,2027-10-04 12:00"
