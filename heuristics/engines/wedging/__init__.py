@@ -1,1 +1,1 @@
-"""The makespan of routes without buffers: whole jobs are taken out, and wedged in again."""
+"""The makespan of routes that cannot wait freely: jobs are taken out, and wedged in again."""
