@@ -58,6 +58,8 @@ def lead_by(turn: Turn, finder: str, task: Task, exchange: Exchange) -> Outcome:
         value = objective.value(measure_schedule(task.problem, plan, None))
         return Posted(value, lambda: plan, listing)
 
+    best, last = valued(task.starts[0], start), start
+
     def trade(listing: Listing) -> Listing | None:
         nonlocal best, last
         if not np.array_equal(listing, last):
@@ -70,7 +72,6 @@ def lead_by(turn: Turn, finder: str, task: Task, exchange: Exchange) -> Outcome:
     def is_done() -> bool:
         return pool.is_enough(objective, best.value, finder)
 
-    best, last = valued(task.starts[0], start), start
     task.scoreboard.keep(lambda: [best.schedule])
     heat = _FIRST_GUESS * typical(flat.shortest_time)
     handover = Handover(pool, objective, build_shop(flat, [objective]), start, heat, trade, is_done)

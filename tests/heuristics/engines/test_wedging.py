@@ -12,6 +12,7 @@ from batchshop.heuristics.driver.listings import to_listing, to_schedule
 from batchshop.heuristics.engines.wedging.engine import WedgingEngine, suits
 from batchshop.heuristics.rules.shop import build_shop
 from batchshop.solving import new_task
+from benchmarks import harmless
 from benchmarks.job_shops import job_shop, with_waits, without_buffers
 from tests.support.trades import job
 
@@ -95,6 +96,14 @@ def test_it_leads_where_it_suits(limited):
     problem = limited(job_shop(10, 5, 1))
     result = batchshop.solve(problem, method="search", iterations=200_000, workers=1, then="none")
     assert result.found_by == {"makespan": "wedging of whole jobs"}
+
+
+def test_a_harmless_crew_does_not_cost_a_shop_its_wedging():
+    settings = {"method": "search", "iterations": 400_000, "workers": 1, "then": "none"}
+    problem = without_buffers(job_shop(12, 6, 1))
+    free = batchshop.solve(problem, **settings).best
+    crewed = batchshop.solve(harmless.crew(problem, free, Random(1)), **settings).best
+    assert crewed.values["makespan"] <= 1.05 * free.values["makespan"]
 
 
 def test_it_stands_aside_for_a_rule_that_it_does_not_know():
