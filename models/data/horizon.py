@@ -15,6 +15,9 @@ SUPPORT = Support.of(
     FORWARD | PLANT | TRADES, CLASSIC_MEASURES | {"energy_cost", "changes", "order_tardiness"}
 )
 """After the last date in the data, closing a gap in all work breaks and raises none of these."""
+# Of the span. A known value often leaves a step no room but its tolerance, and HiGHS's presolve
+# loses optima in such slivers. No multiple of this share is a round time.
+_ROOM = math.pi / 3000
 
 
 def latest_ends(
@@ -24,7 +27,10 @@ def latest_ends(
     horizon = max(_last_date(flat, objectives) + _serial_work(flat), least_horizon)
     deadline = np.minimum(flat.operations.end_by[flat.jobs.last], horizon)
     if cutoff < math.inf:
-        deadline = np.minimum(deadline, _affordable_ends(flat, objectives[0], cutoff))
+        affordable = np.minimum(deadline, _affordable_ends(flat, objectives[0], cutoff))
+        last = affordable.max()
+        span = last - flat.head[~flat.operations.is_frozen].min(initial=last)
+        deadline = np.minimum(deadline, affordable + _ROOM * span)
     latest = np.minimum(deadline[flat.operations.job] - flat.tail, _last_hours(flat))
     # Where these leave no room there is no schedule, and the rules' own constraints will say so.
     return np.asarray(np.maximum(latest, flat.head + flat.shortest_time))

@@ -32,6 +32,8 @@ RARE_CASES = {
     6784: "the same, past the end of its machine's hours",
     13432: "at a Unix time, a setup may pause on a machine whose first window opens at 0",
     16967: "the same, on a machine that has no windows",
+    100149: "a stop waits for the last price, and the next batch for the stop",
+    100566: "a known value leaves a step a millionth of room, which misleads HiGHS's presolve",
 }
 
 

@@ -4,6 +4,7 @@ import random
 from fractions import Fraction
 from typing import NamedTuple
 
+from tests.support.catch_alls import with_catch_alls
 from tests.support.exact_enumeration import Enumeration, Replan, frozen_at
 from tests.support.exact_shops import ExactShop
 from tests.support.tiny_shops import TinyShop
@@ -62,6 +63,8 @@ def draw_case(seed):
     elif kind < 0.2:
         others = [name for name in dict.fromkeys(names) if name != objectives[0]]
         then = rng.sample(others, rng.randint(1, 2))
+    if rng.random() < 0.5:
+        content = with_catch_alls(content, rng)
     return Case(content, shop, objectives, then, replan, freezes, has)
 
 

@@ -142,7 +142,9 @@ class ExactShop:
         dates += self.resources.dates
         if "earliness_tardiness" in measures:
             dates += [job.due or 0 for job in self.jobs]
-        return max(*dates, self.tariff[-1][0] * ("energy_cost" in measures))
+        if "energy_cost" in measures:  # A stop may wait for the last price too.
+            dates += [self.tariff[-1][0] + machine.stop_duration for machine in self.machines]
+        return max(dates)
 
     def may_be_instant(self, *members):
         return self.tick and all(0 in self.steps[member].times.values() for member in members)
