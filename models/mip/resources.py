@@ -3,11 +3,14 @@
 The formulation is that of Artigues, Michelon and Reusser (2003), with amounts that are variables.
 """
 
+from collections import defaultdict
+from collections.abc import Iterator
 from itertools import permutations
 from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
 
+from batchshop.core.numbers import loosened
 from batchshop.models.data.demands import Demands
 from batchshop.models.mip.variables import Rows, Slot, Variables
 
@@ -92,10 +95,23 @@ def _holders(v: Variables, number: int, demands: Demands, is_long: Any) -> dict[
         times = v.model.batch_start[m, r], v.batch_end(m, r)
         holders[m, r] = _Holder(*times, amount / whole, v.opens[m], v.data.horizon)
     v.require(f"holds_{number}", rows)
+    # The flows imply this, but HiGHS tries every order of them to see it.
+    v.require(f"fits_alone_{number}", ((k, v.model.sits[k] <= 0) for k in _oversized(v, demands)))
     holders |= _jobs_holding(v, number, demands, list(holders.values()))
     for index, (amount, (start, end)) in enumerate(demands.held):
         holders[-1 - number, index] = _Holder(start, end, amount / whole, start, end)
     return holders
+
+
+def _oversized(v: Variables, demands: Demands) -> Iterator[tuple[int, int, int]]:
+    """Yield the places where a step, with its own job's holds, needs more than there is."""
+    held = defaultdict[int, float](float)
+    for own in (own for own in demands.holdings if not own.has_begun):
+        for o in range(own.first, own.last + 1):
+            held[o] += own.amount
+    for c, m, r in v.assignments():
+        if c.time and demands.of(m, [c.operation]) + held[c.operation] > loosened(demands.capacity):
+            yield c.operation, m, r
 
 
 def _jobs_holding(

@@ -57,7 +57,9 @@ class Grid(NamedTuple):
         if value == math.inf:
             return value
         if self.step:
-            return self.ceiling_at(self.rounded_up(value) - self.step)
+            # Where the step is as fine as the noise, the value would meet its own limit.
+            apart = value - 1.1 * _SUMMING_NOISE * abs(value)
+            return min(self.ceiling_at(self.rounded_up(value) - self.step), apart)
         return value - GRIDLESS_STEP * max(1, abs(value))
 
     def above(self, value: float) -> float:

@@ -34,6 +34,8 @@ RARE_CASES = {
     16967: "the same, on a machine that has no windows",
     100149: "a stop waits for the last price, and the next batch for the stop",
     100566: "a known value leaves a step a millionth of room, which misleads HiGHS's presolve",
+    201937: "idling until a Unix time gives a front whose step is as fine as the floats' noise",
+    210107: "a step and its own job's holds need more of a crew than there is",
 }
 
 
