@@ -26,6 +26,8 @@ class Bug(Notice):
 def suggest(word: object, known: Iterable[str]) -> str:
     """Return the cure for an unknown name: the nearest known one, or else the choices."""
     names = list(known)
+    if not names:
+        return "None is listed, so add it."
     by_folded = {name.casefold(): name for name in names}
     if nearest := get_close_matches(str(word).casefold(), by_folded, n=1):
         return f"Did you mean {by_folded[nearest[0]]!r}?"

@@ -125,8 +125,17 @@ def identified(grids: Sequence[Grid]) -> Found:
     if unused:
         known = ", ".join(layout.name for layout in PROBLEM_LAYOUTS)
         names = listing(repr(grid.name) for grid in unused)
-        notify(f"these sheets are not used: {names}. The known ones are {known}.")
+        lacks = "".join(map(_lack, unused))
+        notify(f"these sheets are not used: {names}. {lacks}The known ones are {known}.")
     return [(orders, _orders_layout([layout for _, layout in found])), *found]
+
+
+def _lack(grid: Grid) -> str:
+    """Say why a sheet with a known name was taken for notes."""
+    for layout in (own for own in PROBLEM_LAYOUTS if own.may_be_notes and own.is_named(grid.name)):
+        if unmet := layout.unmet(columns_of(grid, layout)):
+            return f"If {grid.name!r} holds rules, add the column {listing(map(repr, unmet))}. "
+    return ""
 
 
 def _orders_among(grids: Sequence[Grid]) -> Grid:

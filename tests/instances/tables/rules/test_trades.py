@@ -84,6 +84,16 @@ def test_sheets_of_notes_under_the_new_names_stay_unused(read):
     assert read(SHOP | notes) == read(SHOP)
 
 
+def test_a_sheet_of_rules_that_lacks_a_column_is_told_which(read):
+    read(SHOP | {"Waits": "part,from_step,to_step\nP,10,30"})
+    assert "If 'Waits' holds rules, add the column 'max_wait'." in read.notices
+
+
+def test_an_unknown_name_has_a_cure_where_no_name_is_known(read):
+    with pytest.raises(InputError, match=r"no machine 'F'\. None is listed, so add it"):
+        read(SHOP | {"Machines": "machine,breaks\n,run", "Downtime": "machine,from,to\nF,1,2"})
+
+
 def test_a_turnaround_without_a_hold_is_named(read):
     read(SHOP | CREW | {"Resources": "resource,capacity,turnaround (h)\nCrew,4,1"})
     assert "a turnaround follows only a hold" in read.notices
