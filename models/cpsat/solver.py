@@ -12,7 +12,7 @@ from batchshop.core.budget import Budget
 from batchshop.core.numbers import NOISE
 from batchshop.models.arrangement import Arrangement
 from batchshop.models.cpsat import SUPPORT
-from batchshop.models.cpsat.backend import ScaledSum
+from batchshop.models.cpsat.backend import LARGEST_VALUE, ScaledSum
 from batchshop.models.cpsat.measures import scaled_objectives
 from batchshop.models.cpsat.model import Values, build, read_arrangement
 from batchshop.models.data.model_data import ModelData
@@ -129,6 +129,9 @@ class ModelSolver:
         parameters.new_linear_propagation = not clock.may_creep
         if clock.may_creep:
             parameters.cut_level = 0  # On so many ticks, a cut can abort the whole process.
+        if any(own.size > LARGEST_VALUE for own in self.sums):
+            # Presolve loses solutions where it combines rows with such factors.
+            parameters.presolve_inclusion_work_limit = 0
         if budget.iterations is not None:
             # Only one worker repeats itself.
             parameters.num_workers, parameters.max_number_of_conflicts = 1, budget.iterations

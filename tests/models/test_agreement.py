@@ -35,6 +35,7 @@ RARE_CASES = {
     100149: "a stop waits for the last price, and the next batch for the stop",
     100566: "a known value leaves a step a millionth of room, which misleads HiGHS's presolve",
     201937: "idling until a Unix time gives a front whose step is as fine as the floats' noise",
+    204598: "the same idling gives two rows huge factors, which CP-SAT's presolve combines wrongly",
     210107: "a step and its own job's holds need more of a crew than there is",
 }
 
