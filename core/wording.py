@@ -43,6 +43,10 @@ class Wording:
         day = f"{day_abbr[date.weekday()]} {date.day} {month_abbr[date.month]}"
         return day + f" {date.year}" * is_far + f" {date:%H:%M}" + f":{date:%S}" * bool(date.second)
 
+    def precision_at(self, time: float) -> float:
+        """Return how far apart the user's own floats lie at a moment, in ticks."""
+        return math.ulp(self._origin + time / self._ticks) * self._ticks
+
     def duration(self, time: float) -> str:
         """As in "2 h 30 min", to the second."""
         time = float(time / self._ticks)  # The bounds pass numpy's numbers.

@@ -11,7 +11,7 @@ import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem, Floats
 from batchshop.core.flat.timetable import Past
-from batchshop.core.numbers import TOLERANCE, coincide, common_denominator, loosened
+from batchshop.core.numbers import NOISE, TOLERANCE, coincide, common_denominator, loosened
 from batchshop.core.objectives import DATED_MEASURES, MEASURES, Objective, measures_used
 from batchshop.core.problem.rules import CONTENTS, Support
 from batchshop.models.arrangement import Arrangement
@@ -304,6 +304,17 @@ class ModelData:
         columns += [operations.planned_start] * ("changes" in self.measures)
         columns += [np.array(self.bill.times)] * ("energy_cost" in self.measures)
         return common_denominator(np.concatenate(columns).tolist(), _MOST_TICKS_PER_UNIT)
+
+    @cached_property
+    def is_blurred(self) -> bool:
+        """Whether fixed work lies off any grid, at times that floats hold only roughly.
+
+        The models take those times as exact, and could miss a plan that just fits between them.
+        """
+        fixed = [start for _, start, _ in self.deadlines() if start < math.inf]
+        fixed += [end for _, end in self.facts.values()]
+        is_rough = bool(fixed) and self.flat.wording.precision_at(max(fixed)) > NOISE
+        return is_rough and not self.ticks
 
     def admits(self, arrangement: Arrangement) -> bool:
         """Whether the batches keep to their limits as written, which solvers round or forgive."""

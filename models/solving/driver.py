@@ -168,6 +168,8 @@ class Driver:
 
         def on_bound(bound: float) -> None:
             nonlocal reached
+            if self._data.is_blurred:
+                return
             bound, known = grid.rounded_up(bound), self._best_within(index, ceilings)
             if known and not grid.meets(bound, known.values[index]):
                 return  # A checked schedule refutes it: the solver's numerics have failed.

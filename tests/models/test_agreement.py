@@ -36,7 +36,9 @@ RARE_CASES = {
     100566: "a known value leaves a step a millionth of room, which misleads HiGHS's presolve",
     201937: "idling until a Unix time gives a front whose step is as fine as the floats' noise",
     204598: "the same idling gives two rows huge factors, which CP-SAT's presolve combines wrongly",
+    209756: "a deteriorating step is pinned at a Unix time, which rounds to before it is ready",
     210107: "a step and its own job's holds need more of a crew than there is",
+    218882: "as 204598, and the plan that presolve leaves was called optimal",
 }
 
 
