@@ -33,6 +33,8 @@ def main(*sections: Section) -> None:
     parser.add_argument("--no-peers", action="store_true", help="skip the other solvers on those")
     parser.add_argument("--against", metavar="COMMIT", help="runs in turns with this checkout")
     options = parser.parse_args()
+    if options.keep:
+        options.keep.mkdir(parents=True, exist_ok=True)
     options.mk = options.data and options.data / "fjsp"
     with release(options.against) if options.against else nullcontext() as options.release:
         for name in options.sections or named:
