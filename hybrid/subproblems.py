@@ -161,7 +161,7 @@ class Part(NamedTuple):
                 return (
                     all(getattr(own, name) is None and own.setup_class is None for own in owners)
                     and not any(machines[machine].all_setups for machine in used)
-                    and not self._hangs()
+                    and not self._meets_other_jobs()
                 )
             case "capacities":
                 return MAX_NUMBER not in (machines[limit.machine].capacities or {}).values()
@@ -170,11 +170,15 @@ class Part(NamedTuple):
                 return not (lends or any(job.sizes for job in bare.jobs if job.name == limit.job))
         return (limit.field.rule or limit.field.name) in _ONLY_FORBID
 
-    def _hangs(self) -> bool:
-        """Whether another job has open steps, before a batch that is being set up."""
-        batches = self.freeze.kept.batches if self.freeze else ()
-        frozen = sum(name not in self.jobs for batch in batches for name, _ in batch.operations)
-        return frozen < sum(len(j.operations) for j in self.problem.jobs if j.name not in self.jobs)
+    def _meets_other_jobs(self) -> bool:
+        """Whether another job has a step that has not begun, in or before a batch being set up.
+
+        That job keeps its family, and only the past is excused from the rules.
+        """
+        kept, until = (self.freeze.kept.batches, self.freeze.until) if self.freeze else ((), 0)
+        begun = (name for batch in kept if is_past(batch, until) for name, _ in batch.operations)
+        others = (job for job in self.problem.jobs if job.name not in self.jobs)
+        return sum(name not in self.jobs for name in begun) < sum(len(j.operations) for j in others)
 
     def with_limits(self, limits: Collection[Limit]) -> "Part":
         """Return the part with each of those fields set to the limit's value."""

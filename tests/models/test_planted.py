@@ -11,6 +11,7 @@ RARE_CASES = {
     137: "nothing is left open, and the bounds are in a hurry",
     200: "a batch that is being set up has a length that only its deterioration explains",
     287: "a frozen last step paused, and so is less early than its time suggests",
+    201729: "a batch that is being set up mixes families if only some of its jobs lose theirs",
     210168: "deteriorating steps that may not wait lie between pins at Unix times",
 }
 
