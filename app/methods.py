@@ -14,7 +14,7 @@ from batchshop.core.problem.rules import Support, is_two_identical_stages, rules
 from batchshop.core.problem.shop import Problem
 from batchshop.heuristics.engines import timetabling
 from batchshop.heuristics.papers import parameters as papers
-from batchshop.heuristics.parameters import SearchParameters
+from batchshop.heuristics.parameters import DispatchParameters, SearchParameters
 from batchshop.hybrid.parameters import AutoParameters
 from batchshop.models import cpsat, mip
 
@@ -103,6 +103,12 @@ METHODS = {
         "search",
         parameters=SearchParameters,
     ),
+    "dispatch": Method(
+        "A baseline: a shop floor's dispatching rule, in one pass",
+        "batchshop.heuristics.first_plans",
+        "dispatch",
+        parameters=DispatchParameters,
+    ),
     "mip": Method(
         "Pyomo and HiGHS, exact, for small shops",
         "batchshop.models.solving.exact",
@@ -181,7 +187,7 @@ class Choice:
             return partial(
                 after_warm_start, first.load(warm), first.parameters, first.label, function
             )
-        return function if self.name in ("auto", "search") else partial(after_repair, function)
+        return function if self.name in ("auto", "search", "dispatch") else partial(after_repair, function)
 
 
 def choose(text: str, more: Mapping[str, object] | None = None) -> Choice:

@@ -1,6 +1,6 @@
 """The parameters of `search`. Each share is of the time, or of the iterations, that is left."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from msgspec import Meta
 
@@ -15,6 +15,8 @@ Share = Annotated[float, Meta(ge=0, le=1)]
 class SearchParameters(Parameters, frozen=True):
     """In the order in which the search spends its time: see docs/search.md."""
 
+    rule_share: Share = 0.3  # in a large shop, the most for a first plan by dispatching rules
+    section_operations: Annotated[int, Meta(ge=0)] = 900  # in a section of a large plan
     outward_share: Share = 0.2  # in a replan, to search outward from the repaired plan
     first_plan_share: Share = 0.06  # in a race, for the valid plan that all trials start from
     trial_share: Share = 0.04  # for each search's trial
@@ -27,6 +29,10 @@ class SearchParameters(Parameters, frozen=True):
     heat: Annotated[float, Meta(ge=0.001, le=1000)] = 1.0  # a factor on the measured heat
     tie_share: Share = 0.03  # for the tie-breaks, unless the objective is proven earlier
     steered_tie_share: Share = 0.15  # the same in a replan, and under the plant's rules
+
+
+class DispatchParameters(Parameters, frozen=True):
+    rule: Literal["atc", "fifo"] = "atc"
 
 
 def parameters_of(task: "Task") -> SearchParameters:

@@ -9,10 +9,13 @@ import numpy as np
 from batchshop.core.objectives import measures_used
 from batchshop.core.task import Outcome, Task
 from batchshop.heuristics.driver.population import anneal_population
+from batchshop.heuristics.driver.sections import lines
+from batchshop.heuristics.driver.sections import search as sections
 from batchshop.heuristics.driver.turns import Turn, lead_by
 from batchshop.heuristics.engines.annealing import engine as annealer
 from batchshop.heuristics.engines.annealing import search as annealing
 from batchshop.heuristics.engines.beams import search as beams
+from batchshop.heuristics.engines.dispatching import search as dispatching
 from batchshop.heuristics.engines.furnaces import engine as furnaces
 from batchshop.heuristics.engines.furnaces.loop import anneal_batches
 from batchshop.heuristics.engines.job_orders import engine as job_orders
@@ -26,8 +29,9 @@ from batchshop.heuristics.engines.tariffs import search as tariffs
 from batchshop.heuristics.engines.timetabling import search as timetabling
 from batchshop.heuristics.engines.wedging import engine as wedging
 from batchshop.heuristics.engines.wedging.loop import anneal_wedged
+from batchshop.heuristics.first_plans import with_first_plan
 from batchshop.heuristics.parameters import parameters_of
-from batchshop.heuristics.racing import Contender, Lead, Method, Runner, alone, race
+from batchshop.heuristics.racing import Contender, Lead, Method, Runner, alone, best_of, race
 from batchshop.heuristics.relaxing import mirrored_deliveries, open_work, simplified
 from batchshop.heuristics.runtime.compiling import prepare
 
@@ -78,7 +82,18 @@ _WEDGING = _alone(
     Turn(wedging.suits, partial(anneal_population, wedging.WedgingEngine), anneal_wedged),
     "wedging of whole jobs",
 )
+_LINES = Lead(
+    lambda task: lines.suits(task) and not annealing.keeps_limits(task),
+    lambda task, exchange: lines.search(search, task, exchange),
+    lambda _: (*dispatching.ENTRIES, *timetabling.ENTRIES),
+)
 LEADS = (
+    Lead(
+        sections.suits,
+        lambda task, exchange: sections.minimise(first_objective, task, exchange),
+        lambda _: timetabling.ENTRIES,
+        is_sure=True,
+    ),
     _ANNEALING._replace(suits=_has_a_turn, stand_in=open_work),
     _ANNEALING._replace(suits=annealing.is_forward, is_sure=True),
     Lead(
@@ -112,6 +127,11 @@ def search(task: Task) -> Outcome:
 
 def first_objective(task: Task, run: Runner = alone) -> Outcome:
     """Search for the objective, or the front, and leave the tie-breaks."""
+    if _LINES.suits(task):
+        return alone(_LINES, task)  # Solvers would find no whole plan to work on until the end.
+    task = with_first_plan(task)
+    if task.starts and len(task.objectives) == 1 and task.scoreboard.is_closed:
+        return Outcome(task.starts)
     *rivals, last = contenders(task)
     return race([*rivals, last], run, task) if rivals else run(last.lead, task)
 
@@ -138,7 +158,8 @@ def repair(task: Task) -> Outcome:
 def with_ties_broken(method: Method, task: Task) -> Outcome:
     """The tie-breaks get the time that the method leaves, and a share at least."""
     budget, board, shares = task.budget, task.scoreboard, parameters_of(task)
-    if not task.then or task.seconds_to_share < _SECONDS_PER_OPERATION * task.flat.operation_count:
+    is_short = task.seconds_to_share < _SECONDS_PER_OPERATION * task.flat.operation_count
+    if not task.then or is_short or _LINES.suits(task):  # Each line breaks its own ties.
         return _with_nearest_plan(method(task), task)
     prepare(timetabling.ENTRIES, task)
     known, is_replanned = list(task.starts), "changes" in measures_used(task.then)
@@ -150,8 +171,15 @@ def with_ties_broken(method: Method, task: Task) -> Outcome:
     outcome = Outcome([]) if known and board.is_closed else task.run_part(method, 1 - share, known)
     known += outcome.schedules
     if known and budget.remaining and not (board.gap and board.is_closed):
-        known += task.run_part(timetabling.break_ties, 1, known).schedules
+        known = list(task.run_part(_break_ties, 1, known).schedules or known)
     return _with_nearest_plan(replace(outcome, schedules=known), task)
+
+
+def _break_ties(task: Task) -> Outcome:
+    best = task.replace(starts=[best_of(task, task.starts)])
+    if sections.suits(best):
+        return sections.break_ties(timetabling.break_ties, best)
+    return timetabling.break_ties(task)
 
 
 def _with_nearest_plan(outcome: Outcome, task: Task) -> Outcome:

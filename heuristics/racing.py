@@ -66,7 +66,7 @@ def race(contenders: Sequence[Contender], run: Runner, task: Task) -> Outcome:
         return run(contenders[-1].lead, task)
 
     def phase(method: Method, share: float, starts: Sequence[Schedule]) -> Outcome:
-        return task.run_part(_counted(method, share), share, starts)
+        return task.run_part(counted(method, share), share, starts)
 
     prepare(timetabling.ENTRIES, task)
     first = task.starts or phase(timetabling.repair, shares.first_plan_share, ()).schedules
@@ -79,11 +79,11 @@ def race(contenders: Sequence[Contender], run: Runner, task: Task) -> Outcome:
         prepare(contender.lead.entries(contender.task_for(task)), task)
         plans = phase(partial(_lead, contender, alone), share, first).schedules[:1]
         known += plans
-        for value in (_value(task, plan) for plan in plans):
+        for value in (value_of(task, plan) for plan in plans):
             value -= _HEAD_START * abs(value) * (contender is favourite)
             winner, rated = (contender, value) if value < rated else (winner, rated)
     if len(known) > 1:
-        known.sort(key=partial(_value, task))
+        known.sort(key=partial(value_of, task))
     if known and (board.is_closed or not task.budget.remaining):
         return Outcome(known)
     outcome = phase(partial(_lead, winner, run), 1, known[:1])
@@ -99,7 +99,7 @@ def _trial_share(task: Task) -> float:
     return max(share, least / (task.seconds_to_share + 1e-9))
 
 
-def _counted(method: Method, share: float) -> Method:
+def counted(method: Method, share: float) -> Method:
     """A phase has all the iterations, unless it is given its share."""
 
     def run(part: Task) -> Outcome:
@@ -110,9 +110,13 @@ def _counted(method: Method, share: float) -> Method:
     return run
 
 
-def _value(task: Task, plan: Schedule) -> float:
+def value_of(task: Task, plan: Schedule) -> float:
     earlier, (objective,) = task.baseline and task.baseline.plan, task.objectives
     return objective.value(measure_schedule(task.problem, plan, earlier))
+
+
+def best_of(task: Task, plans: Sequence[Schedule]) -> Schedule:
+    return min(plans, key=partial(value_of, task)) if len(plans) > 1 else plans[0]
 
 
 def _lead(contender: Contender, run: Runner, task: Task) -> Outcome:
@@ -125,7 +129,7 @@ def _lead(contender: Contender, run: Runner, task: Task) -> Outcome:
     # Bounds on such a stand-in prove nothing, so the solvers stay with the shop itself.
     def search(whole: Task, exchange: Exchange) -> Outcome:
         if starts := whole.starts[:1]:
-            posted = Posted(_value(whole, starts[0]), lambda: starts[0])
+            posted = Posted(value_of(whole, starts[0]), lambda: starts[0])
             exchange.post(whole.objectives[0].name, posted)
         inner = partial(_through, stand_in, lambda own: lead.search(own, exchange.apart()))
         return _polished(inner, whole, exchange)
@@ -146,25 +150,23 @@ def _through(stand_in: StandIn, method: Method, task: Task) -> Outcome:
         real.proved(name, board.bounds[name], prover)
     if not outcome.schedules:
         return Outcome([], stand_in.is_relaxation and outcome.proven)
-    plan = stand_in.back(min(outcome.schedules, key=partial(_value, inner)))
+    plan = stand_in.back(best_of(inner, outcome.schedules))
     if not faults_of(task, plan):
-        real.found({objective.name: _value(task, plan)}, board.finders.get(objective.name, ""))
+        real.found({objective.name: value_of(task, plan)}, board.finders.get(objective.name, ""))
     return Outcome([plan], statistics=outcome.statistics)
 
 
 def _polished(method: Method, task: Task, exchange: Exchange | None = None) -> Outcome:
     """Let the timetabling search mend and finish the method's best plan."""
     share = parameters_of(task).polish_share
-    rough = task.run_part(_counted(method, 1 - share), 1 - share, task.starts)
+    rough = task.run_part(counted(method, 1 - share), 1 - share, task.starts)
     if rough.proven and not rough.schedules:
         return rough
-    best = rough.schedules
-    if len(best) > 1:
-        best = [min(best, key=partial(_value, task))]
+    best = [best_of(task, rough.schedules)] if rough.schedules else []
 
     def polish(part: Task) -> Outcome:
         # Only a draft may have put a pinned batch elsewhere.
         starts = [] if "pins" in task.flat.rules else best
         return timetabling.polish(part.replace(starts=starts, drafts=best or task.drafts), exchange)
 
-    return replace(task.run_part(_counted(polish, share), 1, ()), statistics=rough.statistics)
+    return replace(task.run_part(counted(polish, share), 1, ()), statistics=rough.statistics)

@@ -13,8 +13,8 @@ from batchshop.core.schedule import Schedule
 from batchshop.core.task import Outcome, Task
 from batchshop.heuristics.driver.exchange import Exchange, Posted
 from batchshop.heuristics.driver.limit import RunLimit
+from batchshop.heuristics.driver.placement import Placement
 from batchshop.heuristics.driver.pool import WorkerPool
-from batchshop.heuristics.driver.unbatched import schedule_of
 from batchshop.heuristics.engines.beams.engine import run_beam
 from batchshop.heuristics.engines.beams.loop import extend_plans
 
@@ -96,6 +96,5 @@ def _widen(pool: WorkerPool, worker: tuple[int, np.random.Generator], limit: Run
 
 
 def _schedule_of(flat: FlatProblem, starts: Ints) -> Schedule:
-    return schedule_of(
-        flat, flat.options.machine, starts.astype(float), starts + flat.shortest_time
-    )
+    times = starts.astype(float), starts + flat.shortest_time
+    return Placement.unbatched(flat.options.machine, *times).schedule(flat)

@@ -5,8 +5,8 @@ import numpy as np
 from batchshop.core.flat.columns import FlatProblem, Ints
 from batchshop.core.schedule import Schedule
 from batchshop.heuristics.driver.listings import Listing, listing_of
+from batchshop.heuristics.driver.placement import Placement
 from batchshop.heuristics.driver.relinking import Individual
-from batchshop.heuristics.driver.unbatched import places_in, schedule_of
 from batchshop.heuristics.engines.sweeps.state import Units
 
 _TIME_NOISE = 0.5  # by which a slower option may still be drawn
@@ -33,12 +33,13 @@ class Coding:
         return Individual(flat.head - flat.tail + drift[flat.operations.job], options)
 
     def of_schedule(self, schedule: Schedule) -> Individual:
-        machines, starts = places_in(self.flat, schedule)
+        machines, starts, *_ = Placement.of(self.flat, schedule)
         return Individual(starts, self._options_on(machines))
 
     def schedule_of(self, individual: Individual) -> Schedule:
         options, starts = individual.options, individual.times
-        return schedule_of(self.flat, self.machine[options], starts, starts + self.time[options])
+        ends = starts + self.time[options]
+        return Placement.unbatched(self.machine[options], starts, ends).schedule(self.flat)
 
     def of_listing(self, listing: Listing) -> Individual:
         ranks = np.argsort(listing["operation"])

@@ -8,8 +8,8 @@ import numpy as np
 from batchshop.core.flat.columns import FlatProblem, Floats, Ints
 from batchshop.core.schedule import Schedule
 from batchshop.heuristics.driver.limit import RunLimit
+from batchshop.heuristics.driver.placement import Placement
 from batchshop.heuristics.driver.slices import Pace, falling
-from batchshop.heuristics.driver.unbatched import places_in, schedule_of
 from batchshop.heuristics.engines.tariffs import state as tables
 from batchshop.heuristics.engines.tariffs.loop import anneal_starts
 from batchshop.heuristics.engines.tariffs.state import Plan
@@ -61,7 +61,7 @@ class Market:
         return Plan(np.full(len(order), -1), np.argsort(order))
 
     def plan_of(self, schedule: Schedule) -> Plan:
-        machines, starts = places_in(self.flat, schedule)
+        machines, starts, *_ = Placement.of(self.flat, schedule)
         windows, starts = np.full(len(starts), -1), np.minimum(np.rint(starts), self.horizon)
         for window, (opens, _, machine) in enumerate(self.windows.tolist()):
             windows[(machines == machine) & (starts >= opens)] = window
@@ -70,7 +70,7 @@ class Market:
     def schedule_of(self, plan: Plan) -> Schedule:
         starts = plan.starts.astype(float)
         ends = starts + self.chosen(plan.windows)[0]
-        return schedule_of(self.flat, self.machine_of[plan.windows], starts, ends)
+        return Placement.unbatched(self.machine_of[plan.windows], starts, ends).schedule(self.flat)
 
 
 class TariffEngine:

@@ -31,6 +31,8 @@ _HEAT_IF_TIED = (1.5, 7)  # factors on both shares; such a shop freezes early
 _LEGS, _SMALL_LEGS = 12, 3  # the workers meet after each
 _CONSTRUCTION_SHARE = 0.05
 _QUICKLY_COMPACTED = 20_000  # operations; with more, that is left out once the time is gone
+_MOVES_PER_SECOND, _MOVES_TO_RECOVER = 6e5, 600  # as `iterations` counts; per operation
+_ALWAYS_HEATED = 400  # operations
 _THRIFTS = (0.3, 0.0, 0.7)
 
 
@@ -95,7 +97,9 @@ class TimetableSearch:
         """Lower one level from the best plan so far, without raising any before it."""
         has_news = partial(self.pool.exchange.has_news, self.steering.objectives[0].name)
         start, (first, last) = self.best, _HEAT_IF_TIED if self.steering.is_tied else (1, 1)
-        whole = whole._replace(first=first * whole.first, last=last * whole.last)
+        heat = affordable_heat(self.flat, limit)
+        first, last = first * whole.first * heat, last * whole.last * heat**0.5
+        whole = whole._replace(first=max(first, last), last=last)
 
         def is_done(worker: TimetableEngine) -> bool:
             return has_news() or any(
@@ -159,6 +163,13 @@ class TimetableSearch:
         worker.load(best.listing)
         worker.compact()
         return worker.current
+
+
+def affordable_heat(flat: FlatProblem, limit: RunLimit) -> float:
+    """A large plan that is heated all over has no time to cool again."""
+    moves = limit.seconds * _MOVES_PER_SECOND if limit.moves is None else limit.moves
+    share = (1 + moves) / (_MOVES_TO_RECOVER * flat.operation_count)
+    return min(1.0, share) if flat.operation_count > _ALWAYS_HEATED else 1.0
 
 
 def _job_orders(flat: FlatProblem, rng: np.random.Generator) -> Iterator[list[int]]:

@@ -13,7 +13,11 @@ from batchshop.heuristics.driver.listings import Found
 from batchshop.heuristics.driver.pool import WorkerPool
 from batchshop.heuristics.engines.timetabling.engine import FINDER, Cooling
 from batchshop.heuristics.engines.timetabling.front import fill_front
-from batchshop.heuristics.engines.timetabling.levels import COOLING, TimetableSearch
+from batchshop.heuristics.engines.timetabling.levels import (
+    COOLING,
+    TimetableSearch,
+    affordable_heat,
+)
 from batchshop.heuristics.engines.timetabling.listings import to_schedule
 from batchshop.heuristics.engines.timetabling.loop import run_timetabling
 from batchshop.heuristics.runtime.compiling import prepare
@@ -21,6 +25,8 @@ from batchshop.heuristics.runtime.compiling import prepare
 ENTRIES = (run_timetabling,)
 
 _POLISH = Cooling(first=0.04, last=0.003)
+_TIES = Cooling(first=0.45, last=0.03)  # Many of their uphill moves are tiny shifts in time.
+_AFRESH_SHARE = 0.2
 _EXTREME_SHARE = 0.8  # of the time for one end of a front; the rest breaks its ties
 _TIE_SHARE = 0.6  # at most, of what is left, for each of those but the last
 _TIE_ITERATIONS = 20  # times the square of the operations: then a small shop returns at once
@@ -55,6 +61,8 @@ def break_ties(task: Task) -> Outcome:
     search = TimetableSearch(pool, [*task.objectives, *task.then])
     if not search.begin(task.starts, (), limit) or not search.has_plan:
         return Outcome([])
+    if affordable_heat(task.flat, limit) < 1 and task.problem.tariff and not task.baseline:
+        _try_afresh(search, limit)
     _break_ties(search, limit)
     return Outcome([to_schedule(task.flat, search.finish().listing)])
 
@@ -109,13 +117,24 @@ def _minimise(search: TimetableSearch, limit: RunLimit, cooling: Cooling = COOLI
     goal(search.best.values)
 
 
+def _try_afresh(search: TimetableSearch, limit: RunLimit) -> None:
+    """A plan that was built blind to prices takes long to learn them. A new one may be as timely."""
+    known, goal = search.best, partial(search.is_at_floor, 1)
+    if not goal(known.values):
+        return
+    for worker in search.workers:
+        worker.forget_best()
+    if search.begin((), (), limit) and search.has_plan:
+        search.anneal(1, limit.take(_AFRESH_SHARE), goal)
+    search.workers[0].load(known.listing)
+
+
 def _break_ties(search: TimetableSearch, limit: RunLimit) -> None:
     count, most = len(search.steering.steps), _TIE_ITERATIONS * search.flat.operation_count**2
     for level in range(2, count):
         part = limit.take(_TIE_SHARE if level < count - 1 else 1)
-        search.anneal(
-            level, part, partial(search.is_at_floor, level), COOLING._replace(most_iterations=most)
-        )
+        cooling = (COOLING if search.flat.baseline else _TIES)._replace(most_iterations=most)
+        search.anneal(level, part, partial(search.is_at_floor, level), cooling)
 
 
 def _find_front(pool: WorkerPool, limit: RunLimit) -> list[Found]:

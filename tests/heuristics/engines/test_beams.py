@@ -7,7 +7,7 @@ import batchshop
 from batchshop import Job, Machine, Operation, Problem
 from batchshop.core.budget import Budget
 from batchshop.heuristics.driver.limit import RunLimit
-from batchshop.heuristics.driver.unbatched import schedule_of
+from batchshop.heuristics.driver.placement import Placement
 from batchshop.heuristics.engines.beams.engine import run_beam
 from batchshop.heuristics.engines.beams.search import suits
 from batchshop.solving import new_task
@@ -37,7 +37,8 @@ def makespan_of_beam(problem, is_mirrored, width, seed=0):
     flat, rng = task.flat, np.random.default_rng(seed)
     starts = run_beam(flat, is_mirrored, width, rng, RunLimit.whole(task.budget))
     ends = starts + flat.shortest_time
-    assert batchshop.check(problem, schedule_of(flat, flat.options.machine, starts, ends)) == []
+    plan = Placement.unbatched(flat.options.machine, starts, ends).schedule(flat)
+    assert batchshop.check(problem, plan) == []
     return ends.max()
 
 
