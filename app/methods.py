@@ -187,7 +187,11 @@ class Choice:
             return partial(
                 after_warm_start, first.load(warm), first.parameters, first.label, function
             )
-        return function if self.name in ("auto", "search", "dispatch") else partial(after_repair, function)
+        return (
+            function
+            if self.name in ("auto", "search", "dispatch")
+            else partial(after_repair, function)
+        )
 
 
 def choose(text: str, more: Mapping[str, object] | None = None) -> Choice:

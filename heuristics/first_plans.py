@@ -1,6 +1,10 @@
 """Plans by dispatching rules: as the method `dispatch`, and as a large shop's first plan."""
 
+from functools import partial
+
 from batchshop.core.task import Outcome, Task
+from batchshop.heuristics.driver.sections import search as sections
+from batchshop.heuristics.engines.annealing import search as annealing
 from batchshop.heuristics.engines.dispatching import search as dispatching
 from batchshop.heuristics.engines.timetabling import search as timetabling
 from batchshop.heuristics.parameters import parameters_of
@@ -8,6 +12,8 @@ from batchshop.heuristics.racing import best_of, counted, value_of
 from batchshop.heuristics.relaxing import open_work
 
 _LEAST_OPERATIONS = 400
+_PATIENCE, _BRIEF_PATIENCE = 600, 12  # plays
+_BRIEF_SHARE = 0.2
 
 
 def dispatch(task: Task) -> Outcome:
@@ -29,12 +35,22 @@ def with_first_plan(task: Task) -> Task:
         return task
     if task.needs_repair or not dispatching.is_exact(task) or task.scoreboard.is_closed:
         return task
-    plans = task.run_part(counted(_by_best_rule, share), share, ()).schedules
+    is_annealed = annealing.keeps_limits(task)
+    if is_annealed or sections.is_large(task):
+        task = _with_best_rule(task, share * _BRIEF_SHARE, _BRIEF_PATIENCE)
+    # Annealing gains more in the same time, and each section will get a rule of its own.
+    if is_annealed or task.scoreboard.is_closed or sections.suits(task):
+        return task
+    return _with_best_rule(task, share, _PATIENCE)
+
+
+def _with_best_rule(task: Task, share: float, patience: int) -> Task:
+    plans = task.run_part(counted(partial(_by_best_rule, patience), share), share, ()).schedules
     for plan in plans:
         task.scoreboard.found({task.objectives[0].name: value_of(task, plan)}, dispatching.FINDER)
     return task.replace(starts=[best_of(task, [*task.starts, *plans])]) if plans else task
 
 
-def _by_best_rule(task: Task) -> Outcome:
-    played = dispatching.by_best_rule(task)
+def _by_best_rule(patience: int, task: Task) -> Outcome:
+    played = dispatching.by_best_rule(task, patience)
     return Outcome([played.placement.schedule(task.flat)] if played.is_whole else [])

@@ -15,7 +15,7 @@ Share = Annotated[float, Meta(ge=0, le=1)]
 class SearchParameters(Parameters, frozen=True):
     """In the order in which the search spends its time: see docs/search.md."""
 
-    rule_share: Share = 0.3  # in a large shop, the most for a first plan by dispatching rules
+    rule_share: Share = 0.55  # in a large shop, the most for a first plan by dispatching rules
     section_operations: Annotated[int, Meta(ge=0)] = 900  # in a section of a large plan
     outward_share: Share = 0.2  # in a replan, to search outward from the repaired plan
     first_plan_share: Share = 0.06  # in a race, for the valid plan that all trials start from

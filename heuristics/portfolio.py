@@ -39,6 +39,7 @@ ENTRIES = (*annealer.ENTRIES, tabu_search, anneal_order)
 """The kernels that most shops need."""
 
 _SECONDS_PER_OPERATION = 2e-4  # that handing a plan to the tie-breaks and back takes
+_LEAST_TIE_SECONDS_PER_OPERATION = 2e-5
 _LEAST_ALONE = 21  # operations; with fewer, timetabling does as well
 _FEW_WAIT_LIMITS = 0.3  # of the steps
 _MOST_EXPLAINED_OPERATIONS = 5000
@@ -170,7 +171,8 @@ def with_ties_broken(method: Method, task: Task) -> Outcome:
     share = shares.tie_share if is_forward and not is_replanned else shares.steered_tie_share
     outcome = Outcome([]) if known and board.is_closed else task.run_part(method, 1 - share, known)
     known += outcome.schedules
-    if known and budget.remaining and not (board.gap and board.is_closed):
+    has_time = task.seconds_to_share > _LEAST_TIE_SECONDS_PER_OPERATION * task.flat.operation_count
+    if known and has_time and not (board.gap and board.is_closed):
         known = list(task.run_part(_break_ties, 1, known).schedules or known)
     return _with_nearest_plan(replace(outcome, schedules=known), task)
 

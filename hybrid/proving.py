@@ -3,6 +3,8 @@
 from batchshop.core.flat.steps import objective_step, rounded_up
 from batchshop.core.objectives import Objective
 from batchshop.core.problem.rules import CONTENTS, ROUTES, Support
+from batchshop.heuristics.driver.placement import Placement
+from batchshop.hybrid.fluid import relaxation as fluid
 from batchshop.hybrid.solver_thread import SolverThread
 from batchshop.hybrid.time_indexed.relaxation import ARGUMENT, Relaxation, can_relax, relax
 from batchshop.models.bounds.bound import Bound, post_bounds
@@ -14,6 +16,7 @@ from batchshop.models.solving.size import constraint_count
 _CONSTRAINTS_PER_SECOND = 400  # that one CP-SAT worker can hope to prove something about
 _MOST_REFUTED_CONSTRAINTS = 200_000
 _PATIENCE_SHARE, _MOST_PATIENCE_SECONDS = 0.15, 2.0  # for the search's first plan
+_CLOSE = 0.6  # of the best value
 _SUSPECTS_SHARE, _REFUTING_SHARE = 0.4, 0.8  # for a few jobs alone, and for the whole shop
 _ALWAYS_POSSIBLE = Support.of(
     ROUTES | CONTENTS | {"release", "maintenance", "keep_batches", "after", "capacities"}, ()
@@ -38,11 +41,28 @@ def find_or_refute(solver: SolverThread) -> None:
             solver.exchange.solvers.is_hopeless = isinstance(message, Finished)
 
 
+def rent_machines(solver: SolverThread, objective: Objective, seconds: float) -> None:
+    task, flat = solver.task, solver.task.flat
+    if not (seconds and solver.has_time and fluid.suits(flat, objective)):
+        return
+    best, step = (
+        solver.best_schedule(objective, _PATIENCE_SHARE * seconds),
+        objective_step(flat, objective),
+    )
+    with solver.core_for(seconds) as budget:
+        plan = Placement.of(flat, best) if best else None
+        for bound in fluid.fluid_bounds(flat, objective, budget, plan):
+            task.scoreboard.proved(objective.name, rounded_up(bound.value, step), bound.argument)
+
+
 def relax_time(solver: SolverThread, objective: Objective, seconds: float) -> Relaxation | None:
     """Raise the time-indexed bound. Its kernels let other threads run, so it needs no process."""
     task, flat = solver.task, solver.task.flat
     if not (seconds and solver.has_time and can_relax(flat, objective)):
         return None
+    board, name = task.scoreboard, objective.name
+    if board.provers.get(name) == fluid.ARGUMENT and board.bounds[name] > _CLOSE * board.best[name]:
+        return None  # Its grid would be too coarse to do better.
     best = solver.best_schedule(objective, _PATIENCE_SHARE * seconds)
     span = max(batch.end for batch in best.batches) if best else None
     with solver.core_for(seconds) as budget:

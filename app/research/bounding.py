@@ -18,7 +18,7 @@ from batchshop.running.signals import watching
 from batchshop.solving import new_task
 
 _SECONDS_TO_REPORT = 0.2
-_TIME_INDEXED_SHARE = 0.7
+_FLUID_SHARE, _TIME_INDEXED_SHARE = 0.25, 0.7
 
 
 def lower_bounds(
@@ -58,12 +58,17 @@ def _time_indexed_bounds(task: Task) -> Iterator[Bound]:
     if task.budget.remaining <= task.budget.reserve:
         return
     from batchshop.heuristics.runtime.compiling import prepare
+    from batchshop.hybrid.fluid import relaxation as fluid
     from batchshop.hybrid.time_indexed.relaxation import ENTRIES, can_relax, relax
 
-    seconds = _TIME_INDEXED_SHARE * task.budget.remaining / len(task.objectives)
+    seconds = task.budget.remaining / len(task.objectives)
     for objective in task.objectives:
+        if fluid.suits(task.flat, objective):
+            prepare(fluid.ENTRIES, task)
+            budget = task.part(_FLUID_SHARE * seconds, ()).budget
+            yield from fluid.fluid_bounds(task.flat, objective, budget)
         if can_relax(task.flat, objective):
             prepare(ENTRIES, task)
-            budget = task.part(seconds, ()).budget
-            if relaxation := relax(task.flat, objective, seconds):
+            budget = task.part(_TIME_INDEXED_SHARE * seconds, ()).budget
+            if relaxation := relax(task.flat, objective, _TIME_INDEXED_SHARE * seconds):
                 yield from deque(relaxation.bounds(budget), maxlen=1)

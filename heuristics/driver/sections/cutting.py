@@ -70,7 +70,10 @@ def spans_of(
     starts = np.sort(plan.start[own][plan.start[own] > past])
     opens = np.maximum(flat.jobs.release[jobs], _less_a_lead(flat, plan, jobs))
     ends = plan.start[flat.jobs.last[jobs]]
-    crossing = np.searchsorted(np.sort(opens), starts) - np.searchsorted(np.sort(ends), starts)
+    begun, done = (
+        np.searchsorted(np.sort(own), np.roll(starts, 1), "right") for own in (opens, ends)
+    )
+    crossing = begun - done
     for place in np.searchsorted(starts, avoided).clip(0, len(starts) - 1) if len(starts) else ():
         crossing[max(place - size // 4, 0) : place + size // 4] += len(jobs) * (crossing[place] > 0)
     crossing[np.append(False, np.diff(starts) == 0)] = len(own) * (2 + len(avoided))

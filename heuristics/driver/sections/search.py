@@ -32,16 +32,20 @@ _SUPPORT = Support.of(
 )
 _LATENESS = frozenset({"tardiness", "order_tardiness", "tardy_jobs"})
 _LEAST_SECTIONS = 2.5
-_LEAST_ENDING = 0.7  # of the steps must share a section with their job's end
+_LEAST_UNCUT, _CLEAN = 0.9, 0.97  # from the second on, other cuts would gain nothing
 _LEAST_SECONDS = 0.15  # for a section; setting it up would fill less
 _SWEEP_SHARES = (0.5, 0.6, 1.0)  # of what is left
-_MOST_FOCUS = 3.0  # a section gets at most so many times its share of a sweep
+_MOST_FOCUS = 1.5  # a section gets at most so many times its share of a sweep
+
+
+def is_large(task: Task) -> bool:
+    return 0 < _LEAST_SECTIONS * parameters_of(task).section_operations <= task.flat.operation_count
 
 
 def suits(task: Task) -> bool:
     """Whether the start falls into sections, and each one's gain is the whole plan's."""
-    flat, size, objectives = task.flat, parameters_of(task).section_operations, task.objectives
-    if not (size and task.starts) or flat.operation_count < _LEAST_SECTIONS * size:
+    flat, objectives = task.flat, task.objectives
+    if not (task.starts and is_large(task)):
         return False
     measures = measures_used([*objectives, *task.then])
     idles = flat.machines.idle_power.any() and flat.problem.idle_until == "makespan"
@@ -53,12 +57,17 @@ def suits(task: Task) -> bool:
         return False
     plan = Placement.of(flat, task.starts[0])
     cuts = _cuts(task, plan, separate_parts(flat), ())
-    home = np.full(flat.operation_count, -1)
+    has_time = task.seconds_to_share * task.budget.workers > _LEAST_SECONDS * len(cuts)
+    return len(cuts) > 1 and has_time and _uncut_share(task, plan, cuts) >= _LEAST_UNCUT
+
+
+def _uncut_share(task: Task, plan: Placement, cuts: Sequence[Cut]) -> float:
+    """Of the open steps, those whose job lies within one section."""
+    flat, home = task.flat, np.full(task.flat.operation_count, -1)
     for number, cut in enumerate(cuts):
         home[cut.operations(flat, plan)] = number
-    ending = (home == home[flat.jobs.last][flat.operations.job])[home >= 0]
-    has_time = task.seconds_to_share * task.budget.workers > _LEAST_SECONDS * len(cuts)
-    return len(cuts) > 1 and ending.mean() >= _LEAST_ENDING and has_time
+    firsts = np.minimum.reduceat(np.where(home < 0, len(cuts), home), flat.jobs.first)
+    return float((firsts == home[flat.jobs.last])[flat.operations.job][home >= 0].mean())
 
 
 def minimise(method: Method, task: Task, exchange: Exchange) -> Outcome:
@@ -109,10 +118,16 @@ class _Search:
 
     def sweep(self, share: float, is_focused: bool) -> bool:
         """Give each section one turn. Return whether there was any."""
-        every = self._earlier = _cuts(self.task, self.plan, self._parts, self._earlier)
+        every = _cuts(self.task, self.plan, self._parts, self._earlier)
+        # Single steps are never cut, but may belong on the other side.
+        is_clean = not self.flat.one_step and _uncut_share(self.task, self.plan, every) >= _CLEAN
+        self._earlier, share = ([], 1.0) if is_clean else (every, share)
         cuts = list(filter(self._can_gain, every)) if is_focused else every
         share *= min(1, _MOST_FOCUS * len(cuts) / len(every)) if self.task.then else 1
-        if self.limit.is_over or (is_focused and self.is_done()):
+        is_short = share * self.limit.seconds * self.task.budget.workers < _LEAST_SECONDS * len(
+            cuts
+        )
+        if is_short or self.limit.is_over or (is_focused and self.is_done()):
             return False
         for finds in in_rounds(self.pool, cuts, self._search, self.limit, share):
             for number, (cut, found) in enumerate(finds):

@@ -1,7 +1,10 @@
 """A plan by a fixed rule, and the search for the rule that suits a shop best."""
 
 import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -32,10 +35,11 @@ _FIRST_RULES = (
     Rule(foresight=6, waiting=0.1, sequel=6, brevity=0.2, patience=0.3, fullness=0.2),
 )
 _MOVES_PER_OPERATION = 5  # what a play costs, in the moves that `iterations` counts
-_LEGS, _LEAST_PLAYS = 10, 6  # the workers meet after each leg, which has so many plays at least
-_NOTABLE_GAIN = 0.004  # two legs in a row without it end the search
+_LEGS = 12  # the workers meet after each
+_NOTABLE_GAIN = 0.004
 _SPREADS = (0.3, 1.0)  # of a knob's logarithm
-_FEEDBACK, _FORGETTING = 0.5, 0.95  # the share of the trials, and of the haste that each keeps
+_FEEDBACK = 0.22  # of the changes
+_FORGETTING = 0.95  # the share of the haste that a round of feedback keeps
 _FEEDBACK_ROUNDS = 4
 
 
@@ -60,82 +64,99 @@ class _Trial(NamedTuple):
     haste: Floats
 
 
-def by_best_rule(task: Task) -> Played:
-    """Vary the rule, and hurry the jobs that it leaves late, for as long as that pays."""
+def by_best_rule(task: Task, patience: int) -> Played:
+    """Vary the rule and hurry jobs, until so many plays in a row have gained next to nothing."""
     prepare(ENTRIES, task)
     pool, limit = WorkerPool.open(task), RunLimit.whole(task.budget)
-    search = _RuleSearch(pool)
-    best, stalls = search.first, 0
-    for leg, part in enumerate(limit.split(_LEGS)):
-        if stalls == 2 or not (limit.seconds and task.budget.remaining) or search.is_enough(best):
+    search = _RuleSearch(pool, limit)
+    best, idle = search.first, 0
+    for part in limit.split(_LEGS):
+        if idle >= patience or search.is_over() or search.is_enough(best):
             break
-        work = partial(search.climb, best, limit, not leg)
-        found = min(pool.run(search.workers, part, work), key=lambda trial: trial.played.cost)
-        before, after = (own.played.cost for own in (best, found))
-        changes = ((new, old) for new, old in zip(after, before, strict=True) if new != old)
+        plays = sum(climber.plays for climber in search.climbers)
+        work = partial(search.climb, best, math.ceil(patience / len(search.climbers)))
+        found = min(pool.run(search.climbers, part, work), key=_cost)
+        idle += sum(climber.plays for climber in search.climbers) - plays
+        changes = (
+            pair for pair in zip(_cost(found), _cost(best), strict=True) if pair[0] != pair[1]
+        )
         new, old = next(changes, (0, 0))
-        has_gained = new < old - _NOTABLE_GAIN * abs(old)
-        best, stalls = found, 0 if has_gained else stalls + 1
+        best, idle = found, 0 if new < old - _NOTABLE_GAIN * abs(old) else idle
     return best.played
 
 
+@dataclass
+class _Climber:
+    dispatcher: Dispatcher
+    rng: np.random.Generator
+    untried: list[Rule]
+    plays: int = 0
+
+
 class _RuleSearch:
-    def __init__(self, pool: WorkerPool) -> None:
-        self._task = task = pool.task
-        flat, (objective,), shop = task.flat, task.objectives, build_shop(task.flat, [])
-        self._priorities = priorities = Priorities(flat, objective)
-        self.workers = [
-            (number, Dispatcher(flat, shop, [objective, *task.then], priorities.pool), rng)
-            for number, rng in enumerate(pool.new_rngs())
+    def __init__(self, pool: WorkerPool, limit: RunLimit) -> None:
+        task, rngs = pool.task, pool.new_rngs()
+        flat, shop, objectives = (
+            task.flat,
+            build_shop(task.flat, []),
+            [*task.objectives, *task.then],
+        )
+        self._task, self._limit, self._priorities = task, limit, Priorities(flat, objectives[0])
+        self.climbers = [
+            _Climber(
+                Dispatcher(flat, shop, objectives, self._priorities.pool),
+                rng,
+                list(_FIRST_RULES[number :: len(rngs)]),
+            )
+            for number, rng in enumerate(rngs)
         ]
-        self._knobs, self._queueing = priorities.knobs, np.zeros(flat.operation_count)
-        haste, rule = 0 * flat.jobs.weight, Rule()
-        urgencies = priorities.under(rule, self._queueing, haste)
-        self.first = _Trial(self.workers[0][1].play(urgencies, rule.habits, bool), rule, haste)
-        self._queueing = priorities.queueing(self.first.played.placement)
+        self._knobs, self._queueing = self._priorities.knobs, np.zeros(flat.operation_count)
+        self.first = self._try(self.climbers[0], Rule(), 0 * flat.jobs.weight)
+        self._queueing = self._priorities.queueing(self.first.played.placement)
+
+    def is_over(self) -> bool:
+        return not (self._limit.seconds and self._task.budget.remaining)
 
     def is_enough(self, trial: _Trial) -> bool:
-        task, played = self._task, trial.played
-        is_closed = task.scoreboard.is_enough(task.objectives[0].name, played.cost[2])
-        return played.is_whole and is_closed and bool(task.scoreboard.gap or not task.then)
+        name, played = self._task.objectives[0].name, trial.played
+        return played.is_whole and self._task.scoreboard.is_enough(name, played.cost[2])
 
-    def climb(
-        self,
-        best: _Trial,
-        whole: RunLimit,
-        is_first: bool,
-        worker: tuple[int, Dispatcher, np.random.Generator],
-        limit: RunLimit,
-    ) -> _Trial:
-        (number, dispatcher, rng), plays, last, rounds = worker, 0, best, 0
-        rules = list(_FIRST_RULES[number :: len(self.workers)] * is_first)
-
-        def is_over() -> bool:
-            return not whole.seconds or whole.budget.stop.is_set()
-
-        while not (is_over() or self.is_enough(best)):
-            if limit.is_over and (plays >= _LEAST_PLAYS or limit.moves is not None):
-                break
-            rule, haste = best.rule, best.haste
-            if rules:
-                rule = rules.pop(0)
-            elif rounds or (
-                self._priorities.lateness(best.played.placement).any()
-                and rng.random() < _FEEDBACK / 2
-            ):
-                last, rounds = (last, rounds - 1) if rounds else (best, _FEEDBACK_ROUNDS - 1)
-                lateness = self._priorities.lateness(last.played.placement)
-                haste = _FORGETTING * last.haste + 0.5 * rng.random() ** 2 * lateness
-            else:
-                rule = self._varied(rule, rng)
-            urgencies = self._priorities.under(rule, self._queueing, haste)
-            last = _Trial(dispatcher.play(urgencies, rule.habits, is_over), rule, haste)
-            best, plays = min(last, best, key=lambda trial: trial.played.cost), plays + 1
+    def climb(self, best: _Trial, most: int, climber: _Climber, limit: RunLimit) -> _Trial:
+        for trial in islice(self._trials(climber, lambda: best), most):
+            best = min(trial, best, key=_cost)
             limit.spend(min(_MOVES_PER_OPERATION * len(self._queueing), limit.moves or 0))
+            if limit.is_over or self.is_enough(best):
+                break
         return best
 
+    def _trials(self, climber: _Climber, best: Callable[[], _Trial]) -> Iterator[_Trial]:
+        rng, priorities = climber.rng, self._priorities
+        while climber.untried:
+            yield self._try(climber, climber.untried.pop(0), best().haste)
+        while True:
+            trial = best()
+            lateness = priorities.lateness(trial.played.placement)
+            if rng.random() < _FEEDBACK and lateness.any():
+                for _ in range(_FEEDBACK_ROUNDS):
+                    haste = _FORGETTING * trial.haste + 0.5 * rng.random() ** 2 * lateness
+                    yield (trial := self._try(climber, trial.rule, haste))
+                    lateness = priorities.lateness(trial.played.placement)
+            else:
+                yield self._try(climber, self._varied(trial.rule, rng), trial.haste)
+
+    def _try(self, climber: _Climber, rule: Rule, haste: Floats) -> _Trial:
+        """The first play is never cut short by the clock, as it may be the only plan."""
+        is_over = self.is_over if self._queueing.any() else self._task.budget.stop.is_set
+        urgencies = self._priorities.under(rule, self._queueing, haste)
+        climber.plays += 1
+        return _Trial(climber.dispatcher.play(urgencies, rule.habits, is_over), rule, haste)
+
     def _varied(self, rule: Rule, rng: np.random.Generator) -> Rule:
-        spread, names = rng.choice(_SPREADS), rng.choice(self._knobs, rng.integers(1, 4)).tolist()
-        factors = (math.exp(spread * rng.normal()) for _ in names)
-        values = (getattr(rule, name) * factor for name, factor in zip(names, factors, strict=True))
-        return rule._replace(**dict(zip(names, np.clip(list(values), 1e-3, 1e3), strict=True)))
+        spread, knobs = rng.choice(_SPREADS), rule._asdict()
+        for name in rng.choice(self._knobs, rng.integers(1, 4)).tolist():
+            knobs[name] = min(max(knobs[name] * math.exp(spread * rng.normal()), 1e-3), 1e3)
+        return Rule(**knobs)
+
+
+def _cost(trial: _Trial) -> tuple[float, ...]:
+    return trial.played.cost

@@ -31,6 +31,7 @@ from batchshop.heuristics.runtime.table import Table
 LOAD, INSERT, IMPROVE, COMPACT, SAVE = range(5)
 _RETRIES, _FIRST_RETRIES = 3, 40
 _FIRST_WIDTH, _FIRST_PUSH = 6, 4  # places per machine, and typical times
+_MOST_SAVED_OFTEN = 2000  # operations; a larger plan is saved only at the end of a call
 _COMPACTED_BATCHES = 60  # about so many around a ruin
 
 
@@ -232,13 +233,16 @@ def run_timetabling(
         _save(site, table, listing)
     for index in range(count if order == INSERT else 0):
         _insert(site, table, listing[index].operation)
-    if order != INSERT:
+    if order != INSERT and order != IMPROVE:
         _save_if_best(site, table)
     for _ in range(count if order == IMPROVE and len(site.movable) else 0):
         if _propose(site, table) and _complete(site, table):
-            _save_if_best(site, table)
+            if len(site.limits) <= _MOST_SAVED_OFTEN:
+                _save_if_best(site, table)
             if _accepts(table):
                 keep(table)
                 continue
         undo(site, table)
+    if order == IMPROVE:
+        _save_if_best(site, table)
     return True
