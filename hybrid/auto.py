@@ -12,8 +12,8 @@ from batchshop.heuristics.racing import Lead
 from batchshop.heuristics.runtime.compiling import prepare
 from batchshop.hybrid import improving, proving
 from batchshop.hybrid.branch_and_bound.method import branch_and_bound, can_branch
-from batchshop.hybrid.fluid import relaxation as fluid
 from batchshop.hybrid.parameters import AutoParameters
+from batchshop.hybrid.scalable import scalable_bound
 from batchshop.hybrid.solver_thread import SolverThread
 from batchshop.hybrid.time_indexed import relaxation
 from batchshop.models.solving.driver import can_complete
@@ -48,7 +48,7 @@ def _run_solvers(solver: SolverThread, shares: AutoParameters) -> None:
     seconds = solver.task.budget.remaining / len(objectives)
     proving.find_or_refute(solver)
     for objective in objectives:
-        proving.rent_machines(solver, objective, shares.fluid_share * seconds)
+        proving.bound_at_scale(solver, objective, shares.scalable_share * seconds)
         relaxed = proving.relax_time(solver, objective, shares.time_indexed_share * seconds)
         improving.dispatch_by_prices(solver, relaxed, shares.dispatch_share * seconds)
         improving.pack_by_patterns(solver, objective, shares.packing_share * seconds)
@@ -81,8 +81,8 @@ def _compile_for_both(lead: Lead, task: Task, parameters: AutoParameters) -> Non
     """While either side compiled, the other would see its time run out."""
     prepare(lead.entries(task), task)
     for objective in task.objectives:
-        if parameters.fluid_share and fluid.suits(task.flat, objective):
-            prepare(fluid.ENTRIES, task)
+        if parameters.scalable_share and (scalable := scalable_bound(task.flat, objective)):
+            prepare(scalable.entries, task)
         if parameters.time_indexed_share and relaxation.can_relax(task.flat, objective):
             prepare(relaxation.ENTRIES, task)
         if improving.has_drafts(task, objective):

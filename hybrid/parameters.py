@@ -15,7 +15,7 @@ class AutoParameters(SearchParameters, frozen=True):
     branching_share: Share = 0.3  # for that proof by branch and bound
     small_proof_share: Share = 0.75  # of the rest, for CP-SAT on all cores
     # The rest are shares of one objective's time, on one core.
-    fluid_share: Share = 0.2  # for the fluid bound, in a large shop
+    scalable_share: Share = 0.22  # for a bound that suits large shops
     time_indexed_share: Share = 0.4  # for the time-indexed bound
     dispatch_share: Share = 0.25  # for a plan from its prices
     packing_share: Share = 0.6  # for packing identical ovens by patterns

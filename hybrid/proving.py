@@ -1,10 +1,12 @@
 """The solver thread's steps that raise a bound, or rule all schedules out."""
 
+from collections.abc import Iterable
+
 from batchshop.core.flat.steps import objective_step, rounded_up
 from batchshop.core.objectives import Objective
 from batchshop.core.problem.rules import CONTENTS, ROUTES, Support
-from batchshop.heuristics.driver.placement import Placement
-from batchshop.hybrid.fluid import relaxation as fluid
+from batchshop.core.task import Task
+from batchshop.hybrid.scalable import ARGUMENTS, scalable_bound
 from batchshop.hybrid.solver_thread import SolverThread
 from batchshop.hybrid.time_indexed.relaxation import ARGUMENT, Relaxation, can_relax, relax
 from batchshop.models.bounds.bound import Bound, post_bounds
@@ -16,7 +18,7 @@ from batchshop.models.solving.size import constraint_count
 _CONSTRAINTS_PER_SECOND = 400  # that one CP-SAT worker can hope to prove something about
 _MOST_REFUTED_CONSTRAINTS = 200_000
 _PATIENCE_SHARE, _MOST_PATIENCE_SECONDS = 0.15, 2.0  # for the search's first plan
-_CLOSE = 0.6  # of the best value
+_MOST_RELAXED_TWICE = 1500  # operations; with more, the time-indexed grid is too coarse to gain
 _SUSPECTS_SHARE, _REFUTING_SHARE = 0.4, 0.8  # for a few jobs alone, and for the whole shop
 _ALWAYS_POSSIBLE = Support.of(
     ROUTES | CONTENTS | {"release", "maintenance", "keep_batches", "after", "capacities"}, ()
@@ -41,18 +43,18 @@ def find_or_refute(solver: SolverThread) -> None:
             solver.exchange.solvers.is_hopeless = isinstance(message, Finished)
 
 
-def rent_machines(solver: SolverThread, objective: Objective, seconds: float) -> None:
+def bound_at_scale(solver: SolverThread, objective: Objective, seconds: float) -> None:
     task, flat = solver.task, solver.task.flat
-    if not (seconds and solver.has_time and fluid.suits(flat, objective)):
-        return
-    best, step = (
-        solver.best_schedule(objective, _PATIENCE_SHARE * seconds),
-        objective_step(flat, objective),
-    )
-    with solver.core_for(seconds) as budget:
-        plan = Placement.of(flat, best) if best else None
-        for bound in fluid.fluid_bounds(flat, objective, budget, plan):
-            task.scoreboard.proved(objective.name, rounded_up(bound.value, step), bound.argument)
+    if seconds and solver.has_time and (scalable := scalable_bound(flat, objective)):
+        best = solver.best_schedule(objective, _PATIENCE_SHARE * seconds)
+        with solver.core_for(seconds) as budget:
+            _post(task, objective, scalable.bounds(flat, objective, budget, best))
+
+
+def _post(task: Task, objective: Objective, bounds: Iterable[Bound]) -> None:
+    step = objective_step(task.flat, objective)
+    for bound in bounds:
+        task.scoreboard.proved(objective.name, rounded_up(bound.value, step), bound.argument)
 
 
 def relax_time(solver: SolverThread, objective: Objective, seconds: float) -> Relaxation | None:
@@ -60,15 +62,14 @@ def relax_time(solver: SolverThread, objective: Objective, seconds: float) -> Re
     task, flat = solver.task, solver.task.flat
     if not (seconds and solver.has_time and can_relax(flat, objective)):
         return None
-    board, name = task.scoreboard, objective.name
-    if board.provers.get(name) == fluid.ARGUMENT and board.bounds[name] > _CLOSE * board.best[name]:
-        return None  # Its grid would be too coarse to do better.
+    is_bounded = task.scoreboard.provers.get(objective.name) in ARGUMENTS
+    if is_bounded and flat.operation_count > _MOST_RELAXED_TWICE:
+        return None
     best = solver.best_schedule(objective, _PATIENCE_SHARE * seconds)
     span = max(batch.end for batch in best.batches) if best else None
     with solver.core_for(seconds) as budget:
-        relaxation, step = relax(flat, objective, seconds, span), objective_step(flat, objective)
-        for bound in relaxation.bounds(budget) if relaxation else ():
-            task.scoreboard.proved(objective.name, rounded_up(bound.value, step), bound.argument)
+        if relaxation := relax(flat, objective, seconds, span):
+            _post(task, objective, relaxation.bounds(budget))
     return relaxation
 
 

@@ -18,7 +18,7 @@ from batchshop.running.signals import watching
 from batchshop.solving import new_task
 
 _SECONDS_TO_REPORT = 0.2
-_FLUID_SHARE, _TIME_INDEXED_SHARE = 0.25, 0.7
+_SCALABLE_SHARE, _TIME_INDEXED_SHARE = 0.25, 0.7
 
 
 def lower_bounds(
@@ -43,7 +43,7 @@ def bounds_for(task: Task) -> dict[str, list[Bound]]:
     inner = in_whole_numbers(task)
     flat, objectives, axes = inner.flat, inner.objectives, inner.scoreboard.axes
     with watching() as watch, watch.stopping(inner):
-        found = [*quick_bounds(flat, measures_used(objectives)), *_time_indexed_bounds(inner)]
+        found = [*quick_bounds(flat, measures_used(objectives)), *_compiled_bounds(inner)]
         found += solver_bounds(flat, objectives, inner.budget, cpsat_fits)
     return {
         objective.name: [
@@ -54,19 +54,19 @@ def bounds_for(task: Task) -> dict[str, list[Bound]]:
     }
 
 
-def _time_indexed_bounds(task: Task) -> Iterator[Bound]:
+def _compiled_bounds(task: Task) -> Iterator[Bound]:
     if task.budget.remaining <= task.budget.reserve:
         return
     from batchshop.heuristics.runtime.compiling import prepare
-    from batchshop.hybrid.fluid import relaxation as fluid
+    from batchshop.hybrid.scalable import scalable_bound
     from batchshop.hybrid.time_indexed.relaxation import ENTRIES, can_relax, relax
 
     seconds = task.budget.remaining / len(task.objectives)
     for objective in task.objectives:
-        if fluid.suits(task.flat, objective):
-            prepare(fluid.ENTRIES, task)
-            budget = task.part(_FLUID_SHARE * seconds, ()).budget
-            yield from fluid.fluid_bounds(task.flat, objective, budget)
+        if scalable := scalable_bound(task.flat, objective):
+            prepare(scalable.entries, task)
+            budget = task.part(_SCALABLE_SHARE * seconds, ()).budget
+            yield from scalable.bounds(task.flat, objective, budget, None)
         if can_relax(task.flat, objective):
             prepare(ENTRIES, task)
             budget = task.part(_TIME_INDEXED_SHARE * seconds, ()).budget

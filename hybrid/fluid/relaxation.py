@@ -8,14 +8,15 @@ from batchshop.core.budget import Budget
 from batchshop.core.flat.columns import FlatProblem, Floats
 from batchshop.core.objectives import MEASURES, Objective, measures_used
 from batchshop.core.problem.rules import Support
+from batchshop.core.schedule import Schedule
 from batchshop.heuristics.driver.placement import Placement
 from batchshop.heuristics.driver.slices import falling
 from batchshop.heuristics.driver.thermostat import typical
 from batchshop.hybrid.fluid.kernel import let_machines
 from batchshop.hybrid.fluid.market import market_of, twins_of
-from batchshop.models.bounds.bound import RELAXED_RULES, Bound, ranked
+from batchshop.models.bounds.bound import RELAXED_RULES, Bound
 from batchshop.models.bounds.job_costs import LEAST_COSTS
-from batchshop.models.bounds.quick import quick_bounds
+from batchshop.models.bounds.quick import least_of_the_rest
 
 ENTRIES = (let_machines,)
 ARGUMENT = "machine time at a rent"
@@ -44,13 +45,12 @@ def suits(flat: FlatProblem, objective: Objective) -> bool:
 
 
 def fluid_bounds(
-    flat: FlatProblem, objective: Objective, budget: Budget, plan: Placement | None = None
+    flat: FlatProblem, objective: Objective, budget: Budget, plan: Schedule | None
 ) -> Iterator[Bound]:
     """Yield a bound every few rounds. A plan says how long jobs are likely to wait."""
     began, seconds, rng = budget.elapsed, budget.remaining, np.random.default_rng(0)
     relaxation = _Relaxation(flat, objective, seconds, plan)
-    rest = Objective("", tuple(term for term in objective.terms if term[0] not in LEAST_COSTS))
-    others = ranked(flat, rest, quick_bounds(flat, dict(rest.terms), True))[0].value
+    others = least_of_the_rest(flat, objective, LEAST_COSTS)
     for count in range(1, _MOST_ROUNDS + 1):
         done = max(count / _MOST_ROUNDS, (budget.elapsed - began) / (seconds + 1e-9))
         rng.shuffle(relaxation.market.order.array)
@@ -64,7 +64,7 @@ def fluid_bounds(
 
 class _Relaxation:
     def __init__(
-        self, flat: FlatProblem, objective: Objective, seconds: float, plan: Placement | None
+        self, flat: FlatProblem, objective: Objective, seconds: float, plan: Schedule | None
     ) -> None:
         group, options = twins_of(flat), flat.options
         self._twins, choices = np.bincount(group), flat.operations.option_count[options.operation]
@@ -72,7 +72,7 @@ class _Relaxation:
             work = np.bincount(group[options.machine], options.time * flat.share / choices)
             delay = (work / self._twins[: len(work)]).max()
         else:
-            delay = (plan.start - flat.head).max()
+            delay = (Placement.of(flat, plan).start - flat.head).max()
         leases = (1 / self._twins[group[options.machine]]).sum()
         cells = int(min(max(_WORK_PER_SECOND * seconds / leases, _LEAST_CELLS), _MOST_CELLS))
         self.market, self._supply = market_of(flat, objective, group, max(delay, 0), cells)

@@ -4,9 +4,10 @@ from collections.abc import Callable, Collection, Iterator
 from functools import cached_property
 
 from batchshop.core.flat.columns import FlatProblem
+from batchshop.core.objectives import Objective
 from batchshop.core.problem.rules import Support
 from batchshop.core.task import Task
-from batchshop.models.bounds.bound import RELAXED_RULES, Bound
+from batchshop.models.bounds.bound import RELAXED_RULES, Bound, ranked
 from batchshop.models.bounds.hours import setup_bounds, window_bounds
 from batchshop.models.bounds.job_costs import LEAST_COSTS, alone_bounds, queue_bounds
 from batchshop.models.bounds.makespan import load_bounds, makespan_bounds
@@ -71,6 +72,12 @@ def must_hurry(task: Task) -> bool:
     seconds = each * len(flat.options.time) + _SECONDS_PER_OPERATION * flat.operation_count
     spare = budget.remaining - task.seconds_to_finish(1)
     return seconds > max(_AFFORDABLE_SECONDS, _MOST_SHARE * spare)
+
+
+def least_of_the_rest(flat: FlatProblem, objective: Objective, known: Collection[str]) -> float:
+    """Bound the objective's terms but those that another argument covers."""
+    rest = Objective("", tuple(term for term in objective.terms if term[0] not in known))
+    return ranked(flat, rest, quick_bounds(flat, dict(rest.terms), is_hurried=True))[0].value
 
 
 def quick_bounds(

@@ -1,0 +1,143 @@
+"""Each machine's best path through time, where a job earns its price only while it is on time.
+
+Few jobs can be on time at any one moment, so the work does not grow with the product of jobs and cells.
+"""
+
+from typing import NamedTuple
+
+from batchshop.heuristics.runtime.compiling import entry, inlined, kernel
+from batchshop.heuristics.runtime.table import Row, Stretch, Table
+from batchshop.hybrid.time_indexed.kernels.knapsack import Knapsack, pack
+from batchshop.hybrid.time_indexed.kernels.network import NEVER, BatchType
+
+
+class Chance(Row):
+    """A job on a machine. They are sorted by `first_end`, and all but the times are cells."""
+
+    time: float
+    max_time: float
+    job: int
+    state: int
+    size: int
+    cells: int
+    release: int
+    first_end: int
+    last_end: int
+    price: float
+
+
+class Oven(Row):
+    chances: Stretch
+    widest: int  # of its chances' spans of ends
+    room: BatchType
+    states: int
+    first_setup: int  # by next state: from each state, 0 being the first, and the least from any
+
+
+class Mark(Row):
+    """The most that is earned by a cell, in a state, with the last batch's longest job and end."""
+
+    earnings: float
+    chance: int
+    end: int
+    arrived: int
+    previous: int
+
+
+class Hall(NamedTuple):
+    ovens: Table[Oven]
+    chances: Table[Chance]
+    setups: Table[int]
+    opens: Table[int]  # per oven and end: the first cell in which the setup may begin
+    marks: Table[Mark]
+    present: Table[int]
+    knapsack: Knapsack
+    visits: Table[float]  # per job
+    horizon: int
+
+
+@inlined
+def _gather(hall: Hall, count: int, longest: Chance, end: int) -> tuple[int, float]:
+    """Make items of the present jobs that can share the longest one's batch."""
+    items, total = 0, 0.0
+    for index in range(count):
+        own = hall.chances[hall.present[index]]
+        is_ready = (own.state == longest.state) & (own.release <= end - longest.cells)
+        if is_ready & (own.time <= longest.time) & (longest.time <= own.max_time):
+            item = hall.knapsack.items[items]
+            item.step, item.size, item.gain = own.job, own.size, own.price
+            items, total = items + 1, total + own.price
+    return items, total
+
+
+@inlined
+def _extend(hall: Hall, oven: Oven, count: int, number: int, end: int, opens: int) -> bool:
+    own, before, previous = hall.chances[number], -NEVER, 0
+    setups = oven.first_setup + own.state * (oven.states + 1)
+    if end - own.cells - hall.setups[setups + oven.states] < opens:
+        return False
+    for state in range(oven.states):
+        free = end - own.cells - hall.setups[setups + state]
+        if free >= 0 and hall.marks[free * oven.states + state].earnings > before:
+            previous = free * oven.states + state
+            before = hall.marks[previous].earnings
+    mark = hall.marks[end * oven.states + own.state]
+    items, total = _gather(hall, count, own, end)
+    if before + total <= mark.earnings:
+        return False
+    earnings = before + pack(hall.knapsack, items, oven.room, False)
+    if earnings <= mark.earnings:
+        return False
+    mark.earnings, mark.chance, mark.end, mark.previous = earnings, number, end, previous
+    return True
+
+
+@kernel
+def _label(hall: Hall, oven: Oven, first_cell: int) -> None:
+    marks, states, arrived, count = hall.marks, oven.states, oven.chances.first, 0
+    for state in range(states):
+        marks[state].earnings, marks[state].chance = -NEVER if state else 0.0, -1
+    for end in range(1, hall.horizon + 1):
+        for index in range(end * states, (end + 1) * states):
+            marks[index] = marks[index - states]
+        while arrived < oven.chances.past and hall.chances[arrived].first_end <= end:
+            hall.present[count] = arrived
+            count, arrived = count + (hall.chances[arrived].price > 0), arrived + 1
+        for index in range(count - 1, -1, -1):
+            if hall.chances[hall.present[index]].last_end < end:
+                count -= 1
+                hall.present[index] = hall.present[count]
+        opens = hall.opens[first_cell + end]
+        for index in range(count if opens < end else 0):
+            if _extend(hall, oven, count, hall.present[index], end, opens):
+                marks[end * states + hall.chances[hall.present[index]].state].arrived = arrived
+
+
+@kernel
+def _trace(hall: Hall, oven: Oven) -> float:
+    mark = hall.marks[hall.horizon * oven.states]
+    for index in range(hall.horizon * oven.states, (hall.horizon + 1) * oven.states):
+        mark = hall.marks[index] if hall.marks[index].earnings > mark.earnings else mark
+    earnings = mark.earnings
+    while mark.chance >= 0:
+        count, number = 0, mark.arrived - 1
+        while (
+            number >= oven.chances.first
+            and hall.chances[number].first_end >= mark.end - oven.widest
+        ):
+            hall.present[count] = number
+            count += hall.chances[number].last_end >= mark.end and hall.chances[number].price > 0
+            number -= 1
+        items = _gather(hall, count, hall.chances[mark.chance], mark.end)[0]
+        pack(hall.knapsack, items, oven.room, True)
+        for index in range(items):
+            hall.visits[hall.knapsack.items[index].step] += hall.knapsack.items[index].is_taken
+        mark = hall.marks[mark.previous]
+    return earnings
+
+
+@entry
+def timely_earnings(hall: Hall, number: int) -> float:
+    """Return the most that one machine can earn, and count the jobs that it then takes."""
+    _label(hall, hall.ovens[number], number * (hall.horizon + 1))
+    return _trace(hall, hall.ovens[number])
