@@ -16,6 +16,7 @@ quick: install
 	$(BIN)/pytest -q -n auto --dist loadfile tests/core tests/instances tests/test_layers.py
 
 test: install
+	$(BIN)/batchshop compile
 	$(BIN)/pytest -q -n auto --dist loadfile
 
 # The tests again, with each dependency at the lowest version that pyproject.toml allows.

@@ -11,6 +11,7 @@ import typer
 import batchshop
 from batchshop.commands.bench import bench
 from batchshop.commands.bound import bound, export
+from batchshop.commands.compiling import compile_kernels
 from batchshop.commands.crashes import EXIT_CODE, report_crash, report_thread_crash
 from batchshop.commands.describe import describe
 from batchshop.commands.files import check, convert, report, template
@@ -45,6 +46,7 @@ for command in (
     methods,
 ):
     app.command()(command)
+app.command("compile")(compile_kernels)
 
 
 def _print_version(wanted: bool) -> None:

@@ -27,6 +27,9 @@ class Budget:
     started: float = field(default_factory=time.monotonic)
     stop: threading.Event = field(default_factory=threading.Event)
     mishaps: list[str] = field(default_factory=list)  # what went wrong on the way; copies share it
+    compiling: list[str] = field(
+        default_factory=list
+    )  # how far that is, while it lasts; shared too
     # Called before work that cannot be told to stop. It raises if a signal has come already.
     last_call: Callable[[], None] = field(default=lambda: None)
 

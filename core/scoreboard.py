@@ -42,7 +42,6 @@ class Scoreboard:
         self.provers: dict[str, str] = {}
         self.history: list[tuple[float, str, float]] = []  # in the user's units
         self.gap = gap
-        self.compiling = False
         self.nearest: Callable[[], Schedule] | None = None  # of the plans that miss some limit
         self._least_miss = math.inf
         self._lock = threading.Lock()

@@ -33,10 +33,13 @@ from batchshop.heuristics.first_plans import with_first_plan
 from batchshop.heuristics.parameters import parameters_of
 from batchshop.heuristics.racing import Contender, Lead, Method, Runner, alone, best_of, race
 from batchshop.heuristics.relaxing import mirrored_deliveries, open_work, simplified
-from batchshop.heuristics.runtime.compiling import prepare
+from batchshop.heuristics.runtime.compiling import expect
 
 ENTRIES = (*annealer.ENTRIES, tabu_search, anneal_order)
 """The kernels that most shops need."""
+SLOWEST = (*timetabling.ENTRIES, *ENTRIES, *dispatching.ENTRIES, anneal_routes, anneal_batches)
+"""To compile. They go first, so that the cores end together."""
+expect(SLOWEST)
 
 _SECONDS_PER_OPERATION = 2e-4  # that handing a plan to the tie-breaks and back takes
 _LEAST_TIE_SECONDS_PER_OPERATION = 2e-5
@@ -162,7 +165,6 @@ def with_ties_broken(method: Method, task: Task) -> Outcome:
     is_short = task.seconds_to_share < _SECONDS_PER_OPERATION * task.flat.operation_count
     if not task.then or is_short or _LINES.suits(task):  # Each line breaks its own ties.
         return _with_nearest_plan(method(task), task)
-    prepare(timetabling.ENTRIES, task)
     known, is_replanned = list(task.starts), "changes" in measures_used(task.then)
     is_forward = annealing.is_forward(task)
     if is_replanned and is_forward:

@@ -9,7 +9,7 @@ from batchshop.heuristics.driver.exchange import Exchange
 from batchshop.heuristics.engines.annealing import engine as annealer
 from batchshop.heuristics.portfolio import ENTRIES, first_objective, with_ties_broken
 from batchshop.heuristics.racing import Lead
-from batchshop.heuristics.runtime.compiling import prepare
+from batchshop.heuristics.runtime.compiling import expect, prepare
 from batchshop.hybrid import improving, proving
 from batchshop.hybrid.branch_and_bound.method import branch_and_bound, can_branch
 from batchshop.hybrid.parameters import AutoParameters
@@ -20,6 +20,7 @@ from batchshop.models.solving.driver import can_complete
 from batchshop.models.solving.exact import cpsat
 
 __all__ = ["ENTRIES", "auto"]
+expect(relaxation.ENTRIES)
 
 _SECONDS_PER_OPERATION = 6e-5  # that a first plan, the solvers' set-up and finishing take
 _FIRST_SEARCH_SECONDS = 0.3

@@ -14,12 +14,13 @@ from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.objectives import parse_objectives
 from batchshop.core.problem.rules import TRADES
 from batchshop.core.problem.shop import Setup
+from batchshop.core.processes.child import Post
 from batchshop.core.schedule import Batch
 from batchshop.core.task import Task
 from batchshop.hybrid.clash_wording import as_given, is_amount, sentence, worded
 from batchshop.hybrid.subproblems import SUPPORT, Limit, Part
 from batchshop.models.bounds.hours import ends_alone
-from batchshop.models.processes.isolation import Post, messages_from
+from batchshop.models.processes.isolation import messages_from
 from batchshop.models.solving.driver import Checked, Finished
 from batchshop.models.solving.exact import drive
 

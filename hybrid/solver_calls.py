@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from batchshop.core.budget import Budget
 from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.objectives import Objective
+from batchshop.core.processes.child import Post
 from batchshop.core.schedule import Schedule
 from batchshop.hybrid.conflicts import guessed_clash
 from batchshop.models.arrangement import Group
@@ -12,7 +13,6 @@ from batchshop.models.bounds.portfolio import priced_bounds
 from batchshop.models.column_generation import diving, set_partitioning
 from batchshop.models.column_generation.pool import Pool
 from batchshop.models.packing import diving as packing
-from batchshop.models.processes.isolation import Post
 from batchshop.models.solving.driver import Checked, Driver, Finished
 from batchshop.models.solving.exact import drive
 

@@ -13,6 +13,7 @@ import numpy as np
 from batchshop.core.budget import Budget
 from batchshop.core.numbers import meets
 from batchshop.core.objectives import Objective
+from batchshop.core.processes.child import Child
 from batchshop.core.schedule import Schedule
 from batchshop.core.task import Task
 from batchshop.heuristics.driver.exchange import Exchange, Posted
@@ -20,7 +21,7 @@ from batchshop.heuristics.driver.limit import RunLimit
 from batchshop.heuristics.driver.listings import Found, Listing, batches_of, to_schedule
 from batchshop.heuristics.engines.annealing.rounds import polish
 from batchshop.models.arrangement import Group
-from batchshop.models.processes.isolation import Child, messages_from
+from batchshop.models.processes.isolation import messages_from
 
 _LEAST_SECONDS = 0.4
 _POLL_SECONDS = 0.02

@@ -13,6 +13,7 @@ from typing import Any
 from batchshop.core.flat.scale import Scale
 from batchshop.core.objectives import parse_objectives
 from batchshop.core.problem.shop import Problem
+from batchshop.core.processes.child import Child, ChildDied, Post
 from batchshop.core.schedule import Schedule
 from batchshop.core.task import Outcome, Task
 from batchshop.experiments.campaign import Contender, Settings
@@ -20,7 +21,6 @@ from batchshop.experiments.store import RunRecord
 from batchshop.files.outputs import Result
 from batchshop.heuristics.papers.parameters import Baseline
 from batchshop.instances.json_files import result_to_json
-from batchshop.models.processes.isolation import Child, ChildDied, Post
 from batchshop.running.signals import end_if_asked
 from batchshop.solving import answer, new_task
 

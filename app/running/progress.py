@@ -27,10 +27,10 @@ def reporting(task: Task, wanted: bool) -> Iterator[None]:
         reporter.join()
 
 
-def status_line(task: Task) -> str:
+def status_line(task: Task, compiling: str = "") -> str:
     budget, board, words = task.budget, task.scoreboard, Wording(task.problem)
     limit = f" of {budget.seconds:g}" if budget.seconds < math.inf else ""
-    parts = [f"{budget.elapsed:5.1f}{limit} s"]
+    parts = [compiling or f"{budget.elapsed:5.1f}{limit} s"]
     for name, best in board.best.items():
         best, bound = map(board.axes[name].to_user, (best, board.bounds[name]))
         if best == math.inf:
@@ -49,7 +49,7 @@ def _report(task: Task, done: threading.Event, is_live: bool) -> None:
 
 def _announce(task: Task, done: threading.Event) -> None:
     while not done.wait(0.1):
-        if task.scoreboard.compiling:
+        if task.budget.compiling:
             print(_COMPILING, file=sys.stderr, flush=True)
             return
 
@@ -62,8 +62,8 @@ def _show_live(task: Task, done: threading.Event) -> None:
     console, has_announced = Console(stderr=True), False
     with Live(console=console, auto_refresh=False, transient=True, redirect_stdout=False) as live:
         while not done.wait(0.1):
-            is_compiling = task.scoreboard.compiling
-            if is_compiling and not has_announced:
+            compiling = task.budget.compiling[:1]
+            if compiling and not has_announced:
                 console.print(_COMPILING, highlight=False)
                 has_announced = True
-            live.update(Text("" if is_compiling else status_line(task)), refresh=True)
+            live.update(Text(status_line(task, *compiling)), refresh=True)

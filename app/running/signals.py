@@ -67,7 +67,7 @@ class Watch:
             task.budget.stop.set()
         if number in self.hosts:
             self.hosts[number](number, frame)
-        elif not self.is_holding or (task and (self.is_insistent or task.scoreboard.compiling)):
+        elif not self.is_holding or (task and (self.is_insistent or task.budget.compiling)):
             self._interrupt()
 
     def _interrupt(self) -> None:

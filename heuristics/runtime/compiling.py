@@ -6,11 +6,14 @@ called from Python, and only they are cached: each holds everything that it call
 
 import os
 import re
+import sys
 import threading
 import time
 import warnings
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from functools import cached_property
+from pathlib import Path
 from typing import Any, Generic, ParamSpec, TypeVar, cast, get_args, get_origin, get_type_hints
 
 import numba
@@ -18,7 +21,9 @@ from numba import types
 from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 
+from batchshop.core.budget import Budget
 from batchshop.core.errors import InputError, Notice
+from batchshop.core.processes.child import Post, resolve
 from batchshop.core.task import Task
 from batchshop.heuristics.runtime.cache import (
     cache_folder,
@@ -28,6 +33,7 @@ from batchshop.heuristics.runtime.cache import (
 )
 from batchshop.heuristics.runtime.fingerprint import fingerprint
 from batchshop.heuristics.runtime.table import Row, Table, dtype_of, table_type
+from batchshop.heuristics.runtime.workshop import WORKSHOP
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Parameters = ParamSpec("Parameters")
@@ -45,7 +51,9 @@ _NO_CACHE = (
     "no folder can keep the compiled code, so every run compiles it again. "
     "Set BATCHSHOP_CACHE_DIR to one that you may write."
 )
+_LONGEST_LOAD_SECONDS = 2.0
 _lock = threading.Lock()
+_expected: "list[Entry[..., Any]]" = []
 
 
 def kernel(function: Function) -> Function:
@@ -74,6 +82,50 @@ class Entry(Generic[Parameters, Returned]):
         assert self.compiled is not None
         return self.compiled(*arguments, **keywords)
 
+    @property
+    def name(self) -> str:
+        """By which another process finds it; empty if none can."""
+        module, name = self.dispatcher.py_func.__module__, self.dispatcher.py_func.__name__
+        is_found = getattr(sys.modules.get(module), name, None) is self
+        return f"{module}:{name}" * (is_found and _is_ours(self.dispatcher.py_func))
+
+    def is_saved(self) -> bool:
+        return any(path.exists() for path in self._paths())
+
+    def load(self) -> bool:
+        for path in () if self.compiled else self._paths():
+            with suppress(*_NUMBA_HAS_CHANGED), global_compiler_lock:
+                if saved := load_compiled(path, self.dispatcher.targetctx):
+                    self.dispatcher.add_overload(saved)
+                    self.compiled = saved.entry_point
+                    break
+        return self.compiled is not None
+
+    def compile(self) -> None:
+        name = self._file_name
+        with event.install_listener("numba:compile", _CalleesFirst()):
+            _compile(self.dispatcher)
+        (compilation,) = self.dispatcher.overloads.values()
+        if folder := cache_folder():
+            with suppress(*_NUMBA_HAS_CHANGED), global_compiler_lock:
+                save_compiled(folder / name, compilation)
+        else:
+            warnings.warn(_NO_CACHE, Notice, stacklevel=1)
+        self.compiled = compilation.entry_point
+
+    def _paths(self) -> list[Path]:
+        return [own / self._file_name for own in (*read_only_folders(), cache_folder()) if own]
+
+    @cached_property
+    def _file_name(self) -> str:
+        if not isinstance(dispatcher := self.dispatcher, numba.core.dispatcher.Dispatcher):
+            raise InputError(
+                "NUMBA_DISABLE_JIT turns numba's compiler off, and batchshop's kernels run only "
+                "compiled. Unset it, or use the method cpsat or mip."
+            )
+        digest = fingerprint(dispatcher, f"{_signature(dispatcher)}{_numba_settings()}")
+        return f"{dispatcher.py_func.__name__}-{digest}.kernel"
+
 
 Entries = tuple[Entry[..., Any], ...]
 
@@ -82,40 +134,50 @@ def entry(function: Callable[Parameters, Returned]) -> Entry[Parameters, Returne
     return Entry(function)
 
 
+def expect(entries: Iterable[Entry[..., Any]]) -> None:
+    """Name entries for idle cores to compile, while a run waits for others."""
+    _expected.extend(entries)
+
+
 def prepare(entries: Iterable[Entry[..., Any]], task: Task | None = None) -> None:
     """Load entries from the cache, or else compile them, announced and off the task's clock."""
+    entries = list(dict.fromkeys(entries))
+    if all(own.compiled for own in entries):
+        return
+    budget, began = task.budget if task else Budget(), time.monotonic()
     with _lock:
-        watcher = _CacheMissWatcher(task)
-        try:
-            with event.install_listener("numba:compile", watcher):
-                for function in entries:
-                    function.compiled = function.compiled or _load(function.dispatcher)
-        finally:
-            watcher.settle()
+        if missing := [own for own in entries if not own.load()]:
+            try:
+                _make(missing, budget)
+            finally:
+                budget.compiling.clear()
+        # Another thread may have been compiling them.
+        if missing or time.monotonic() - began > _LONGEST_LOAD_SECONDS:
+            budget.refund(time.monotonic() - began)
 
 
-def _load(dispatcher: Any) -> Any:
-    if not isinstance(dispatcher, numba.core.dispatcher.Dispatcher):
-        raise InputError(
-            "NUMBA_DISABLE_JIT turns numba's compiler off, and batchshop's kernels run only "
-            "compiled. Unset it, or use the method cpsat or mip."
-        )
-    folder, saved = cache_folder(), None
-    digest = fingerprint(dispatcher, f"{_signature(dispatcher)}{_numba_settings()}")
-    name = f"{dispatcher.py_func.__name__}-{digest}.kernel"
-    for place in filter(None, [*read_only_folders(), folder]):
-        with suppress(*_NUMBA_HAS_CHANGED), global_compiler_lock:
-            if saved := load_compiled(place / name, dispatcher.targetctx):
-                dispatcher.add_overload(saved)
-                break
-    _compile(dispatcher)
-    (compilation,) = dispatcher.overloads.values()
-    if folder and not saved:
-        with suppress(*_NUMBA_HAS_CHANGED), global_compiler_lock:
-            save_compiled(folder / name, compilation)
-    elif not saved:
-        warnings.warn(_NO_CACHE, Notice, stacklevel=1)
-    return compilation.entry_point
+def _make(entries: list[Entry[..., Any]], budget: Budget) -> None:
+    """Other processes compile what they can find by name, and hand it over through the cache."""
+    began = time.monotonic()
+
+    def report(done: int) -> None:
+        seconds = time.monotonic() - began
+        budget.compiling[:] = [f"compiling, {done} of {len(entries)} done in {seconds:.0f} s"]
+        budget.last_call()
+
+    report(0)
+    if cache_folder() and (names := [own.name for own in entries if own.name]):
+        spare = [own.name for own in _expected if not (own.compiled or own.is_saved())]
+        WORKSHOP.compile(names, spare, report)
+    for own in entries:
+        if not own.load():
+            own.compile()
+
+
+def compile_here(post: Post, name: str) -> None:
+    """The workshop's side."""
+    if not (own := resolve(name)).is_saved():
+        own.compile()
 
 
 def _numba_settings() -> str:
@@ -124,23 +186,16 @@ def _numba_settings() -> str:
     return "".join(f" {name}={value}" for name, value in settings if _SHAPES_CODE.match(name))
 
 
-class _CacheMissWatcher(event.Listener):  # type: ignore[misc]
-    """Times the compiling, and has each kernel compiled by its annotations before its caller."""
+class _CalleesFirst(event.Listener):  # type: ignore[misc]
+    """Has each kernel compiled by its annotations before its caller."""
 
-    def __init__(self, task: Task | None) -> None:
-        self._task = task
+    def __init__(self) -> None:
         self._thread = threading.get_ident()
-        self._missed_at: float | None = None
 
     def on_start(self, compilation: Any) -> None:
         function = compilation.data["dispatcher"].py_func
         if threading.get_ident() != self._thread or not _is_ours(function):
             return
-        if self._missed_at is None:
-            self._missed_at = time.monotonic()
-            if self._task:
-                self._task.scoreboard.compiling = True
-                self._task.budget.last_call()
         for name in function.__code__.co_names:
             callee = function.__globals__.get(name)
             if isinstance(callee, numba.core.dispatcher.Dispatcher):
@@ -148,11 +203,6 @@ class _CacheMissWatcher(event.Listener):  # type: ignore[misc]
 
     def on_end(self, compilation: Any) -> None:
         pass
-
-    def settle(self) -> None:
-        if self._task and self._missed_at is not None:
-            self._task.budget.refund(time.monotonic() - self._missed_at)
-            self._task.scoreboard.compiling = False
 
 
 def _is_ours(function: Any) -> bool:

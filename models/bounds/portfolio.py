@@ -7,11 +7,12 @@ from batchshop.core.budget import Budget
 from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.objectives import CLASSIC_MEASURES, Objective, measures_used, parse_objective
 from batchshop.core.problem.rules import Support
+from batchshop.core.processes.child import Post
 from batchshop.models.bounds.bound import RELAXED_RULES, Bound, ranked, strongest
 from batchshop.models.bounds.quick import quick_bounds
 from batchshop.models.column_generation.pool import PRICED_MEASURES, Pool
 from batchshop.models.packing.stock import can_pack
-from batchshop.models.processes.isolation import Post, messages_from
+from batchshop.models.processes.isolation import messages_from
 from batchshop.models.solving.driver import Driver, Proved
 from batchshop.models.solving.size import constraint_count
 

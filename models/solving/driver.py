@@ -16,6 +16,7 @@ from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.flat.steps import lowest_value, objective_step
 from batchshop.core.objectives import Objective
 from batchshop.core.pareto import Archive, Point
+from batchshop.core.processes.child import Post
 from batchshop.core.schedule import Schedule
 from batchshop.models.arrangement import (
     Arrangement,
@@ -25,7 +26,6 @@ from batchshop.models.arrangement import (
 )
 from batchshop.models.data import horizon
 from batchshop.models.data.model_data import ModelData
-from batchshop.models.processes.isolation import Post
 from batchshop.models.solving.fronts import GRIDLESS_STEP, Grid, is_continuous, open_boxes
 from batchshop.models.solving.size import MOST_CONSTRAINTS, constraint_count
 from batchshop.models.solving.solver import Query, Solver

@@ -9,9 +9,10 @@ from batchshop.core.errors import Notice
 from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.objectives import Objective
 from batchshop.core.pareto import Archive
+from batchshop.core.processes.child import Post
 from batchshop.core.schedule import Schedule
 from batchshop.core.task import Outcome, Task
-from batchshop.models.processes.isolation import Post, messages_from
+from batchshop.models.processes.isolation import messages_from
 from batchshop.models.solving.driver import Checked, Driver, Finished, Proved
 from batchshop.models.solving.size import require_buildable
 

@@ -103,7 +103,7 @@ def uncompiled(value: int) -> int:
 def test_ctrl_c_does_not_wait_for_the_compiler(has_begun, monkeypatch, tmp_path):
     def method(task):
         task.scoreboard.keep(lambda: [one_by_one(task)])
-        task.scoreboard.compiling = has_begun
+        task.budget.compiling[:] = ["compiling"] * has_begun
         signal.raise_signal(signal.SIGINT)
         compiling.prepare([compiling.entry(uncompiled)], task)
         return Outcome([])

@@ -14,7 +14,7 @@ from typer.testing import CliRunner
 import batchshop
 from batchshop.cli import app
 from batchshop.core.errors import InputError, Notice
-from batchshop.models.processes import isolation
+from batchshop.core.processes import child
 from tests.support.shops import saw_and_oven
 
 
@@ -79,7 +79,7 @@ def test_a_mistyped_folder_is_still_an_error(solve_to):
 
 
 def test_a_dead_solver_is_not_mistaken_for_a_slow_one(solve_to, monkeypatch):
-    monkeypatch.setattr(isolation, "_CODE", f"import os; os.kill(os.getpid(), {signal.SIGKILL:d})")
+    monkeypatch.setattr(child, "_CODE", f"import os; os.kill(os.getpid(), {signal.SIGKILL:d})")
     with pytest.warns(Notice, match="memory ran out"):
         done = solve_to("plan.json", "cpsat")
     assert "Allow more time" not in done.output
@@ -92,6 +92,6 @@ def test_on_windows_the_solver_is_kept_from_ctrl_c(monkeypatch):
     with monkeypatch.context() as windows:
         windows.setattr(subprocess, "Popen", lambda command, **options: asked.update(options))
         windows.setattr(sys, "platform", "win32")
-        isolation.Child()
+        child.Child()
     asked["stderr"].close()
     assert asked["creationflags"] & 0x200  # CREATE_NEW_PROCESS_GROUP

@@ -18,7 +18,7 @@ def has_both(folder):
 
 
 def test_sigterm_to_every_process_writes_the_best_so_far(tmp_path):
-    code = "after('batchshop.models.processes.isolation:_send', send('SIGTERM', 'SIGTERM'))"
+    code = "after('batchshop.core.processes.child:_send', send('SIGTERM', 'SIGTERM'))"
     done = run(tmp_path, code + COMMAND, *LONG_SOLVE, *OUTPUTS)
     assert (done.returncode, "Stopped early" in done.stderr) == (0, True)
     assert has_both(tmp_path)

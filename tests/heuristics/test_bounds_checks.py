@@ -12,6 +12,7 @@ ROOT = Path(__file__).parents[2]
 TARGETS = [
     "heuristics/engines",
     "hybrid/time_indexed",
+    "hybrid/test_scalable.py",
     "hybrid/test_branch_and_bound.py",
 ]
 

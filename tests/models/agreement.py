@@ -30,6 +30,7 @@ from batchshop.running.scaling import in_whole_numbers
 from batchshop.running.starts import with_start
 from batchshop.solving import new_task, with_tie_breaks
 from tests.support.cases import draw_case
+from tests.support.scalable import scalable_bounds
 
 _SOLVER_SECONDS = 30
 _SEARCH_ITERATIONS = (1500, 100_000)  # the second only if the first falls short
@@ -156,6 +157,7 @@ class Comparison:
                 steps = islice(relaxation.bounds(Budget(_SOLVER_SECONDS)), _RELAXATION_STEPS)
                 found += deque(steps, maxlen=1)
         for index, objective in enumerate(objectives):
+            found += scalable_bounds(flat, objective)
             best = ranked(flat, objective, found)[0]
             value = inner.scoreboard.axes[objective.name].to_user(best.value)
             if not self._is_by(value, min(point[index] for point in self.truth)):

@@ -18,7 +18,7 @@ from batchshop.core.budget import Budget
 from batchshop.core.checker.tasks import faults_of
 from batchshop.core.checker.values import measure_schedule
 from batchshop.core.errors import Bug
-from batchshop.core.objectives import measures_used
+from batchshop.core.objectives import JOB_MEASURES, measures_used
 from batchshop.hybrid.subproblems import Part
 from batchshop.hybrid.time_indexed.relaxation import can_relax, relax
 from batchshop.instances.json_files import parse_problem
@@ -34,6 +34,7 @@ from batchshop.solving import new_task
 from tests.models.agreement import run_cases
 from tests.support.cases import AFTER_A_PLAN
 from tests.support.planting import draw_planted
+from tests.support.scalable import scalable_bounds
 from tests.support.tiny_shops import UNIX
 from tests.support.variations import (
     renamed,
@@ -114,6 +115,7 @@ class Situation:
             found += priced_bounds(flat, [objective], Budget(_PRICING_SECONDS))
         if can_relax(flat, objective) and (relaxation := relax(flat, objective, seconds=0.05)):
             found += deque(islice(relaxation.bounds(Budget()), _RELAXATION_STEPS), maxlen=1)
+        found += scalable_bounds(flat, objective)
         best = ranked(flat, objective, found)[0]
         self.bounds[best.argument] = inner.scoreboard.axes[objective.name].to_user(best.value)
 
@@ -124,10 +126,17 @@ class Situation:
                     yield f"{prover!r} proves {bound}, but {finder} has {value}"
 
     def noise(self, value):
-        """The checker forgives 1e-6 in each job's times, and a Unix time is good to 2e-7."""
+        """The checker forgives 1e-6 in each job's times, and a Unix time is good to 2e-7.
+
+        Deterioration takes times off every grid, and then weights magnify what is forgiven.
+        """
         times = (t for job in self.problem.jobs for o in job.operations for t in o.times.values())
         is_whole = not (any(t % 1 for t in times) or "deterioration" in self.task.flat.rules)
-        return abs(value) * 1e-12 + (1e-9 if is_whole else 1e-6 * self.problem.operation_count)
+        forgiven = self.problem.operation_count
+        if "deterioration" in self.task.flat.rules:
+            factors = sum(f for name, f in self.task.objectives[0].terms if name in JOB_MEASURES)
+            forgiven = max(forgiven, factors * sum(job.weight for job in self.problem.jobs))
+        return abs(value) * 1e-12 + (1e-9 if is_whole else 1e-6 * forgiven)
 
 
 class Trial:

@@ -12,7 +12,7 @@ import pytest
 
 import batchshop
 from batchshop.core.budget import Budget
-from batchshop.models.processes import launching
+from batchshop.core.processes import launching
 from batchshop.models.processes.isolation import messages_from
 from tests.support.shops import saw_and_oven
 

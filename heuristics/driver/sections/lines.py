@@ -59,6 +59,7 @@ def search(method: Method, task: Task, exchange: Exchange) -> Outcome:
         if not all(plans := [plan for _, plan in finds]):
             return Outcome([])
         batches += [batch for plan in plans if plan for batch in plan.batches]
+    task.scoreboard.finders[task.objectives[0].name] = FINDER
     return Outcome([Schedule(sorted(batches, key=lambda batch: (batch.start, batch.end)))])
 
 

@@ -40,7 +40,7 @@ def in_rounds(
         chosen, queue = queue[::rounds], [cut for k, cut in enumerate(queue) if k % rounds]
         part, began = limit.take(1 / rounds), time.monotonic()
         own = replace(budget, seconds=part.seconds, iterations=part.moves, started=began, reserve=0)
-        own.workers, own.last_call = cores // len(chosen), lambda: None
+        own.workers = cores // len(chosen)
         budgets = [replace(own, seed=int(r.integers(2**63))) for r in pool.new_rngs(len(chosen))]
         finds = pool.run(list(zip(chosen, budgets, strict=True)), part, lambda turn, _: work(*turn))
         compiling = max(own.started for own in budgets) - began

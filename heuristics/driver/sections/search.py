@@ -42,19 +42,22 @@ def is_large(task: Task) -> bool:
     return 0 < _LEAST_SECTIONS * parameters_of(task).section_operations <= task.flat.operation_count
 
 
-def suits(task: Task) -> bool:
-    """Whether the start falls into sections, and each one's gain is the whole plan's."""
-    flat, objectives = task.flat, task.objectives
-    if not (task.starts and is_large(task)):
-        return False
-    measures = measures_used([*objectives, *task.then])
+def is_additive(task: Task) -> bool:
+    """Whether sections know all its rules, and each one's gain is the whole plan's."""
+    flat, objectives = task.flat, [*task.objectives, *task.then]
     idles = flat.machines.idle_power.any() and flat.problem.idle_until == "makespan"
-    if idles and any("power" in MEASURES[name].unit for name in measures):
+    if idles and any("power" in MEASURES[name].unit for name in measures_used(objectives)):
         return False
-    if len(objectives) > 1 or not _SUPPORT.covers(flat) or not has_lengths(flat):
+    if any(own.factor("makespan") and len(own.terms) > 1 for own in objectives):
         return False
-    if any(own.factor("makespan") and len(own.terms) > 1 for own in (*objectives, *task.then)):
+    return len(task.objectives) == 1 and _SUPPORT.covers(flat) and has_lengths(flat)
+
+
+def suits(task: Task) -> bool:
+    """Jobs that are cut in two can hardly move, so the start must fall into sections with few."""
+    if not (task.starts and is_large(task) and is_additive(task)):
         return False
+    flat = task.flat
     plan = Placement.of(flat, task.starts[0])
     cuts = _cuts(task, plan, separate_parts(flat), ())
     has_time = task.seconds_to_share * task.budget.workers > _LEAST_SECONDS * len(cuts)
