@@ -23,7 +23,7 @@ def busy_plant(seed: int) -> Problem:
 
 
 def ovens(count: int, seed: int) -> Problem:
-    """The Oven Scheduling Problem, with the factors of its published instances drawn by the seed."""
+    """The Oven Scheduling Problem, with the factors of its published shops drawn by the seed."""
     rng = Random(f"ovens-{count}-{seed}")
     longest, largest = rng.choice((10, 100)), rng.choice((5, 20))
     names = [f"M{k}" for k in range(rng.choice((2, 5)))]

@@ -33,11 +33,17 @@ from batchshop.heuristics.first_plans import with_first_plan
 from batchshop.heuristics.parameters import parameters_of
 from batchshop.heuristics.racing import Contender, Lead, Method, Runner, alone, best_of, race
 from batchshop.heuristics.relaxing import mirrored_deliveries, open_work, simplified
-from batchshop.heuristics.runtime.compiling import expect
+from batchshop.heuristics.runtime.compiling import Entries, expect
 
 ENTRIES = (*annealer.ENTRIES, tabu_search, anneal_order)
 """The kernels that most shops need."""
-SLOWEST = (*timetabling.ENTRIES, *ENTRIES, *dispatching.ENTRIES, anneal_routes, anneal_batches)
+SLOWEST: Entries = (
+    *timetabling.ENTRIES,
+    *ENTRIES,
+    *dispatching.ENTRIES,
+    anneal_routes,
+    anneal_batches,
+)
 """To compile. They go first, so that the cores end together."""
 expect(SLOWEST)
 
@@ -161,7 +167,7 @@ def repair(task: Task) -> Outcome:
 
 def with_ties_broken(method: Method, task: Task) -> Outcome:
     """The tie-breaks get the time that the method leaves, and a share at least."""
-    budget, board, shares = task.budget, task.scoreboard, parameters_of(task)
+    board, shares = task.scoreboard, parameters_of(task)
     is_short = task.seconds_to_share < _SECONDS_PER_OPERATION * task.flat.operation_count
     if not task.then or is_short or _LINES.suits(task):  # Each line breaks its own ties.
         return _with_nearest_plan(method(task), task)

@@ -18,12 +18,13 @@ def compile_kernels() -> None:
 
     if (folder := cache_folder()) is None:
         raise InputError("no folder can keep the compiled code. Set BATCHSHOP_CACHE_DIR to one.")
-    entries, began, shown = dict.fromkeys(SLOWEST), time.monotonic(), 0
+    entries, began, shown = list(SLOWEST), time.monotonic(), 0
     for package in map(import_module, ("batchshop.heuristics", "batchshop.hybrid")):
         for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
             with suppress(ImportError):  # The baselines need an extra.
                 values = vars(import_module(module.name)).values()
-                entries |= dict.fromkeys(own for own in values if isinstance(own, Entry))
+                entries += [own for own in values if isinstance(own, Entry)]
+    entries = list(dict.fromkeys(entries))
     missing = [own.name for own in entries if not own.is_saved()]
 
     def report(done: int) -> None:

@@ -33,6 +33,12 @@ class Placement(NamedTuple):
         machine, start, end = rows[batch].T
         return cls(machine.astype(np.int64), start.copy(), end.copy(), batch)
 
+    def copy(self) -> "Placement":
+        return Placement(self.machine.copy(), self.start.copy(), self.end.copy(), self.batch.copy())
+
+    def times(self, operation: int) -> tuple[float, float]:
+        return tidy(self.start[operation]), tidy(self.end[operation])
+
     def schedule(self, flat: FlatProblem) -> Schedule:
         order = np.lexsort((self.batch, self.end, self.start))
         order = order[self.batch[order] >= 0]

@@ -24,7 +24,7 @@ class Workshop:
     def compile(
         self, names: Sequence[str], spare: Sequence[str], report: Callable[[int], None]
     ) -> None:
-        """Wait for `names`. Spare ones are begun only meanwhile, so as to leave a search its cores."""
+        """Wait for `names`. Spare ones are begun only meanwhile, to leave a search its cores."""
         with self._changed:
             self._queue = [own for own in dict.fromkeys([*names, *spare]) if own not in self._begun]
             # A spare one that is under way must not keep a needed one waiting.

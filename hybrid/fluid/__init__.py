@@ -1,1 +1,1 @@
-"""The fluid bound: jobs rent machine time, and nothing else ties them together. It suits any size."""
+"""The fluid bound: jobs rent machine time, and nothing else ties them together."""

@@ -99,9 +99,8 @@ def _tenants(flat: FlatProblem, objective: Objective, heads: Floats) -> Table[Te
     jobs, costs = flat.jobs, job_costs(flat, objective).array
     done = np.add.reduceat(flat.operations.is_frozen.astype(np.int64), jobs.first)
     ends = np.minimum(flat.frozen_end, heads + flat.shortest_time)[jobs.last]
-    lateness = objective.factor("earliness_tardiness")
-    lateness += objective.factor("order_tardiness") * lot_shares(flat)
-    costs["late_price"] += jobs.weight * lateness
+    by_order = objective.factor("order_tardiness") * lot_shares(flat)
+    costs["late_price"] += jobs.weight * (objective.factor("earliness_tardiness") + by_order)
     costs["end_by"], costs["due"] = np.inf, jobs.due - jobs.release + ROUNDING * ends
     table = Table(Tenant, len(ends)).fill(cost=costs, end=ends - jobs.release)
     table.array["steps"]["first"], table.array["steps"]["past"] = jobs.first + done, jobs.last + 1

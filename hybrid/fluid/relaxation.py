@@ -1,4 +1,4 @@
-"""Raises the fluid bound. What the jobs pay, less the rent of all that is open, is one for any rents."""
+"""Raises the fluid bound: what the jobs pay, less the rent of all open hours, for any rents."""
 
 from collections.abc import Iterator
 
@@ -100,7 +100,7 @@ class _Relaxation:
         self._mean += (1 - _MEMORY) * (rents - self._mean)
 
     def value(self) -> float:
-        """A step is charged up to a cell before it runs, so each cell earns the dearer of two rents."""
+        """A step pays for up to a cell before it runs, so a cell earns the dearer of two rents."""
         rents, mean, market = self._rents.copy(), self._smooth_mean(), self.market
         self._rents[:], market.rises.array[:] = mean, 0
         paid = let_machines(market, 0, len(market.order))
@@ -108,7 +108,7 @@ class _Relaxation:
         if not self._supply.is_exact:
             mean[:, 1:] = np.maximum(mean[:, 1:], mean[:, :-1])
         earned = float((mean * self._supply.machines).sum())
-        return paid - earned - _NOISE * (abs(paid) + earned + mean.max() * len(market.steps))
+        return paid - earned - _NOISE * (abs(paid) + earned + float(mean.max()) * len(market.steps))
 
     def _smooth_mean(self) -> Floats:
         mean = self._mean.copy()

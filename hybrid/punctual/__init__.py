@@ -1,1 +1,1 @@
-"""A bound on the late jobs of a large one-step shop, which looks only at batches that are on time."""
+"""The punctual bound, on the late jobs of a one-step shop. It sees only timely batches."""

@@ -1,6 +1,6 @@
 """Each machine's best path through time, where a job earns its price only while it is on time.
 
-Few jobs can be on time at any one moment, so the work does not grow with the product of jobs and cells.
+Few jobs can be on time at any one moment, so the work is far less than jobs times cells.
 """
 
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""Raises the bound. The jobs' prices, less what the machines can earn, are one for any up to the fees."""
+"""Raises the bound: the jobs' prices, less what the machines can earn, for any up to their fees."""
 
 from collections.abc import Iterator
 from itertools import chain, pairwise

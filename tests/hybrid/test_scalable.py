@@ -1,4 +1,4 @@
-"""The bounds for large shops never exceed an optimum, on any grid, and come close on large shops."""
+"""The bounds for large shops never exceed an optimum, on any grid, and come close at size."""
 
 import math
 import random

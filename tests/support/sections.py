@@ -20,7 +20,7 @@ def planted_without(seed, rules):
 
 
 def copies(problem, count, gap=0, twins=1, apart=False):
-    """Repeat the jobs, `gap` later each time, on twins of the machines or on machines of their own."""
+    """Repeat the jobs, `gap` later each time, on twins of the machines or on their own."""
     numbers = range(count if apart else twins)
     machines = [own.replace(name=f"{own.name}.{k}") for own in problem.machines for k in numbers]
 

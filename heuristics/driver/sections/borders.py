@@ -66,7 +66,7 @@ def borders_of(
             last_class = job.setup_class_at(job.operations[flat.operations.step[before]])
             opens, machine = max(opens, leaves[before]), machine.replace(initial_family=last_class)
         if after >= 0:
-            start, end = tidy(plan.start[after]), tidy(plan.end[after])
+            start, end = plan.times(after)
             changes, length = timetable.changeovers.values(), timetable.worked(start, end)
             longest, position = max((own.time for own in changes), default=0), len(timetable.kept)
             free = plan.end[lasts[number]] if lasts[number] >= 0 else opens

@@ -22,7 +22,7 @@ class Cut(NamedTuple):
 
     def operations(self, flat: FlatProblem, plan: Placement) -> Ints:
         counts = (flat.jobs.last - flat.jobs.first + 1)[self.jobs]
-        own = (flat.jobs.first[self.jobs] - counts.cumsum() + counts).repeat(counts)
+        own: Ints = (flat.jobs.first[self.jobs] - counts.cumsum() + counts).repeat(counts)
         own += np.arange(len(own))
         return own[(self.since <= plan.start[own]) & (plan.start[own] < self.until)]
 

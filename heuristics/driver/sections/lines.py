@@ -1,6 +1,6 @@
 """A shop with many twins of each machine, as a few lines that each get a like share of the jobs.
 
-A move weighs every machine of a step, so it is slow in a wide shop, and a few twins pool well enough.
+A move weighs every machine of a step, so it is slow in a wide shop. A few twins pool well enough.
 """
 
 import math
@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from batchshop.core.budget import Budget
-from batchshop.core.flat.columns import FlatProblem, Ints
+from batchshop.core.flat.columns import FlatProblem, Floats, Ints
 from batchshop.core.objectives import MEASURES
 from batchshop.core.problem.rules import CONTENTS, HOURS, ROUTES, TIME_LIMITS, Support
 from batchshop.core.schedule import Schedule
@@ -95,7 +95,7 @@ def _lines_of_machines(task: Task) -> Ints | None:
     return line
 
 
-def _dealt(flat: FlatProblem, shares: np.ndarray) -> list[Ints]:
+def _dealt(flat: FlatProblem, shares: Floats) -> list[Ints]:
     """Deal the jobs like cards, sorted so that neighbours need the same at the same time."""
     jobs, operations = flat.jobs, flat.operations
     keys = np.random.default_rng(0).random(flat.family_count)[operations.family]

@@ -45,8 +45,9 @@ def is_large(task: Task) -> bool:
 def is_additive(task: Task) -> bool:
     """Whether sections know all its rules, and each one's gain is the whole plan's."""
     flat, objectives = task.flat, [*task.objectives, *task.then]
-    idles = flat.machines.idle_power.any() and flat.problem.idle_until == "makespan"
-    if idles and any("power" in MEASURES[name].unit for name in measures_used(objectives)):
+    # A section misjudges the idling of a machine whose last batch it holds. A tie-break bears that.
+    judged = measures_used(objectives if flat.problem.idle_until == "makespan" else task.objectives)
+    if flat.machines.idle_power.any() and any("power" in MEASURES[name].unit for name in judged):
         return False
     if any(own.factor("makespan") and len(own.terms) > 1 for own in objectives):
         return False
@@ -137,7 +138,9 @@ class _Search:
                 if found:
                     self._enter(cut, found, is_stale=number > 0)
             self._post()
-            if self.limit.is_over or (is_focused and self.is_done()):
+            if not (self.limit.seconds and self.task.budget.remaining):
+                break
+            if is_focused and self.is_done():
                 break
         return bool(cuts)
 
@@ -184,6 +187,6 @@ class _Search:
                 self._value = span * float(self.plan.end.max())
 
     def _post(self) -> None:
-        build = partial(Placement(*map(np.copy, self.plan)).schedule, self.flat)
+        build = partial(self.plan.copy().schedule, self.flat)
         self.pool.exchange.post(self._objective.name, Posted(self._value, build))
         self.is_done()

@@ -98,8 +98,8 @@ class Dispatcher:
         while floor.clock[0].events and not is_over():
             run(_EVENTS_PER_SLICE)
         booking, bookings = floor.steps.array["booking"][1:], floor.bookings.array
-        columns = (bookings[name][booking] for name in ("machine", "start", "end"))
-        placement = Placement(*columns, np.where(booking, booking, -1))
+        machine, start, end = (bookings[name][booking] for name in ("machine", "start", "end"))
+        placement = Placement(machine, start, end, np.where(booking, booking, -1))
         return Played(self._cost(placement), placement)
 
     def _clear(self) -> None:

@@ -42,7 +42,9 @@ class Priorities:
         self._typical = self._by_pool(self._time)
         share = self._by_pool(flat.least_work) / self._typical + _TINY
         self._dearness = share / flat.operations.option_count
-        self._batches = flat.least(~flat.machines.batching[flat.options.machine]) == 0
+        self._batches = (
+            flat.least(np.where(flat.machines.batching, 0.0, 1.0)[flat.options.machine]) == 0
+        )
         self._is_span = measures.isdisjoint({*DATED_MEASURES, "flow_time"})
         self._gives_up = measures & DATED_MEASURES == {"tardy_jobs"}
         has_dates = not measures.isdisjoint(DATED_MEASURES) and "flow_time" not in measures
@@ -116,7 +118,8 @@ class Priorities:
     def _after(self, values: Floats) -> Floats:
         """Add up over each operation's later steps."""
         totals = values.cumsum()
-        return np.maximum(totals[self._flat.jobs.last][self._flat.operations.job] - totals, 0)
+        later: Floats = totals[self._flat.jobs.last][self._flat.operations.job] - totals
+        return np.maximum(later, 0)
 
 
 def pools_of(flat: FlatProblem) -> Ints:

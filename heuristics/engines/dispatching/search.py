@@ -1,7 +1,7 @@
 """A plan by a fixed rule, and the search for the rule that suits a shop best."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
@@ -90,6 +90,7 @@ class _Climber:
     dispatcher: Dispatcher
     rng: np.random.Generator
     untried: list[Rule]
+    best: _Trial | None = None
     plays: int = 0
 
 
@@ -122,21 +123,21 @@ class _RuleSearch:
         return played.is_whole and self._task.scoreboard.is_enough(name, played.cost[2])
 
     def climb(self, best: _Trial, most: int, climber: _Climber, limit: RunLimit) -> _Trial:
-        for trial in islice(self._trials(climber, lambda: best), most):
-            best = min(trial, best, key=_cost)
+        climber.best = best
+        for trial in islice(self._trials(climber), most):
+            climber.best = min(trial, climber.best, key=_cost)
             limit.spend(min(_MOVES_PER_OPERATION * len(self._queueing), limit.moves or 0))
-            if limit.is_over or self.is_enough(best):
+            if limit.is_over or self.is_enough(climber.best):
                 break
-        return best
+        return climber.best
 
-    def _trials(self, climber: _Climber, best: Callable[[], _Trial]) -> Iterator[_Trial]:
+    def _trials(self, climber: _Climber) -> Iterator[_Trial]:
         rng, priorities = climber.rng, self._priorities
-        while climber.untried:
-            yield self._try(climber, climber.untried.pop(0), best().haste)
-        while True:
-            trial = best()
+        while trial := climber.best:
             lateness = priorities.lateness(trial.played.placement)
-            if rng.random() < _FEEDBACK and lateness.any():
+            if climber.untried:
+                yield self._try(climber, climber.untried.pop(0), trial.haste)
+            elif rng.random() < _FEEDBACK and lateness.any():
                 for _ in range(_FEEDBACK_ROUNDS):
                     haste = _FORGETTING * trial.haste + 0.5 * rng.random() ** 2 * lateness
                     yield (trial := self._try(climber, trial.rule, haste))
@@ -145,8 +146,8 @@ class _RuleSearch:
                 yield self._try(climber, self._varied(trial.rule, rng), trial.haste)
 
     def _try(self, climber: _Climber, rule: Rule, haste: Floats) -> _Trial:
-        """The first play is never cut short by the clock, as it may be the only plan."""
-        is_over = self.is_over if self._queueing.any() else self._task.budget.stop.is_set
+        """Only a stop cuts the first play short, as it may be the only plan."""
+        is_over = self.is_over if self.climbers[0].plays else self._task.budget.stop.is_set
         urgencies = self._priorities.under(rule, self._queueing, haste)
         climber.plays += 1
         return _Trial(climber.dispatcher.play(urgencies, rule.habits, is_over), rule, haste)

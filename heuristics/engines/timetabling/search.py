@@ -118,7 +118,7 @@ def _minimise(search: TimetableSearch, limit: RunLimit, cooling: Cooling = COOLI
 
 
 def _try_afresh(search: TimetableSearch, limit: RunLimit) -> None:
-    """A plan that was built blind to prices takes long to learn them. A new one may be as timely."""
+    """A plan that was built blind to prices is slow to learn them. A new one may be as timely."""
     known, goal = search.best, partial(search.is_at_floor, 1)
     if not goal(known.values):
         return

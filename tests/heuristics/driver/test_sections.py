@@ -39,7 +39,8 @@ def faults_after_a_section(seed):
     times = sorted(batch.start for batch in plan.batches)
     until = times[len(times) // 5] if rng.random() < 0.3 else None
     objective = rng.choice(OBJECTIVES) + "+changes" * (rng.random() < 0.2)
-    task = new_task(problem.replace(idle_until="last_batch"), objective, Budget(99, 3000, seed))
+    machines = [own.replace(idle_power=0) for own in problem.machines]
+    task = new_task(problem.replace(machines=machines), objective, Budget(99, 3000, seed))
     if faults_of(task, plan):
         return None
     with warnings.catch_warnings(action="ignore", category=Notice):
