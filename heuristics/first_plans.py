@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from batchshop.core.objectives import measures_used
 from batchshop.core.task import Outcome, Task
 from batchshop.heuristics.driver.sections import search as sections
 from batchshop.heuristics.engines.annealing import search as annealing
@@ -14,6 +15,8 @@ from batchshop.heuristics.relaxing import open_work
 _LEAST_OPERATIONS = 400
 _PATIENCE, _BRIEF_PATIENCE = 600, 12  # plays
 _BRIEF_SHARE = 0.2
+_URGENT = frozenset({"flow_time", "tardiness", "order_tardiness", "tardy_jobs"})
+"""The rules aim at these. Without one, they only give a large shop a plan to cut."""
 
 
 def dispatch(task: Task) -> Outcome:
@@ -35,11 +38,12 @@ def with_first_plan(task: Task) -> Task:
         return task
     if task.needs_repair or not dispatching.is_exact(task) or task.scoreboard.is_closed:
         return task
+    is_aimed = not _URGENT.isdisjoint(measures_used(task.objectives))
     is_annealed = annealing.keeps_limits(task)
-    if is_annealed or sections.is_large(task):
+    if (is_aimed and is_annealed) or sections.is_large(task):
         task = _with_best_rule(task, share * _BRIEF_SHARE, _BRIEF_PATIENCE)
     # Annealing gains more in the same time, and each section will get a rule of its own.
-    if is_annealed or task.scoreboard.is_closed or sections.suits(task):
+    if is_annealed or not is_aimed or task.scoreboard.is_closed or sections.suits(task):
         return task
     return _with_best_rule(task, share, _PATIENCE)
 

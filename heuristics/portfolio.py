@@ -48,7 +48,7 @@ SLOWEST: Entries = (
 expect(SLOWEST)
 
 _SECONDS_PER_OPERATION = 2e-4  # that handing a plan to the tie-breaks and back takes
-_LEAST_TIE_SECONDS_PER_OPERATION = 2e-5
+_SET_UP_SECONDS_PER_OPERATION = 3e-5
 _LEAST_ALONE = 21  # operations; with fewer, timetabling does as well
 _FEW_WAIT_LIMITS = 0.3  # of the steps
 _MOST_EXPLAINED_OPERATIONS = 5000
@@ -93,7 +93,7 @@ _WEDGING = _alone(
     "wedging of whole jobs",
 )
 _LINES = Lead(
-    lambda task: lines.suits(task) and not annealing.keeps_limits(task),
+    lambda task: lines.suits(task) and task.flat.has_batches and not annealing.keeps_limits(task),
     lambda task, exchange: lines.search(search, task, exchange),
     lambda _: (*dispatching.ENTRIES, *timetabling.ENTRIES),
 )
@@ -137,10 +137,12 @@ def search(task: Task) -> Outcome:
 
 def first_objective(task: Task, run: Runner = alone) -> Outcome:
     """Search for the objective, or the front, and leave the tie-breaks."""
-    if _LINES.suits(task):
-        return alone(_LINES, task)  # Solvers would find no whole plan to work on until the end.
+    # Solvers would find no whole plan to work on until the last line is done.
+    if _LINES.suits(task) and (outcome := alone(_LINES, task)).schedules:
+        return outcome
     task = with_first_plan(task)
-    if task.starts and len(task.objectives) == 1 and task.scoreboard.is_closed:
+    is_over = task.scoreboard.is_closed or not _has_time(task)
+    if task.starts and is_over and len(task.objectives) == 1:
         return Outcome(task.starts)
     *rivals, last = contenders(task)
     return race([*rivals, last], run, task) if rivals else run(last.lead, task)
@@ -179,10 +181,14 @@ def with_ties_broken(method: Method, task: Task) -> Outcome:
     share = shares.tie_share if is_forward and not is_replanned else shares.steered_tie_share
     outcome = Outcome([]) if known and board.is_closed else task.run_part(method, 1 - share, known)
     known += outcome.schedules
-    has_time = task.seconds_to_share > _LEAST_TIE_SECONDS_PER_OPERATION * task.flat.operation_count
-    if known and has_time and not (board.gap and board.is_closed):
+    if known and _has_time(task) and not (board.gap and board.is_closed):
         known = list(task.run_part(_break_ties, 1, known).schedules or known)
     return _with_nearest_plan(replace(outcome, schedules=known), task)
+
+
+def _has_time(task: Task) -> bool:
+    """Whether an engine could take a plan in and hand it back."""
+    return task.seconds_to_share > _SET_UP_SECONDS_PER_OPERATION * task.flat.operation_count
 
 
 def _break_ties(task: Task) -> Outcome:

@@ -64,7 +64,7 @@ def _waits(
     least, most, wait = operation.min_wait, operation.max_wait, home.start - earlier.end
     if not is_by(earlier.end, home.start):
         yield _too_soon(home, f"{other or 'its previous step'} ends", earlier.end, words)
-    elif least or most is not None:
+    elif wait < least or (most is not None and wait > most):
         waits = f"waits {words.duration(wait)}" + f" after {other}" * bool(other)
         if not is_by(earlier.end + least, home.start):
             yield Mistiming("min_wait", f"{waits}, under its min_wait {words.duration(least)}")

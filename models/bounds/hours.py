@@ -6,6 +6,7 @@ from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
+from msgspec.structs import replace
 
 from batchshop.core.flat.columns import FlatProblem, Floats, Ints
 from batchshop.core.flat.timetable import ANY, Changeover, Timetable, useful_windows
@@ -68,14 +69,36 @@ def ends_alone(flat: FlatProblem) -> Floats:
     """Per operation, its earliest end in an empty shop; infinite if no window has room."""
     if not flat.is_timetabled:
         return flat.head + flat.shortest_time
-    operations, timetables = flat.operations, flat.timetables
-    least = [cheapest_entries(flat, machine) for machine in range(flat.machine_count)]
-    options = iter(zip(flat.options.machine.tolist(), flat.options.time.tolist(), strict=True))
+    if "ends_alone" not in vars(flat):
+        vars(flat)["ends_alone"] = _ends_within_hours(flat)
+    return np.array(vars(flat)["ends_alone"])
+
+
+def _distinct_options(flat: FlatProblem) -> Ints:
+    """Of an operation's options on machines that differ only in name, keep the fastest."""
+    numbers: dict[object, int] = {}
+    marks = np.random.default_rng(0).random(flat.operation_count)[flat.options.operation]
+    works = np.bincount(flat.options.machine, marks, flat.machine_count).tolist()
+    keys = (
+        (replace(own.machine, name=""), own.past.free, work * bool(own.changeovers))
+        for own, work in zip(flat.timetables, works, strict=True)
+    )
+    kinds = np.array([numbers.setdefault(key, len(numbers)) for key in keys])
+    pairs = flat.options.operation * len(numbers) + kinds[flat.options.machine]
+    order = np.lexsort((flat.options.time, pairs))
+    return order[np.diff(pairs[order], prepend=-1) != 0]
+
+
+def _ends_within_hours(flat: FlatProblem) -> list[float]:
+    operations, timetables, own = flat.operations, flat.timetables, _distinct_options(flat)
+    machines, counts = flat.options.machine[own], np.bincount(flat.options.operation[own])
+    least = {machine: cheapest_entries(flat, machine) for machine in np.unique(machines).tolist()}
+    options = iter(zip(machines.tolist(), flat.options.time[own].tolist(), strict=True))
     releases = flat.head if flat.rules & {"after", "min_load"} else operations.release
     columns = operations.step, releases, operations.min_wait, flat.setup_class
     ends: list[float] = []
     for step, release, wait, family, count, fact in zip(
-        *(column.tolist() for column in (*columns, operations.option_count, flat.frozen_end)),
+        *(column.tolist() for column in (*columns, counts, flat.frozen_end)),
         strict=True,
     ):
         ready, end = max(release, ends[-1] + wait if step else 0.0), math.inf
@@ -87,7 +110,7 @@ def ends_alone(flat: FlatProblem) -> Floats:
             start = timetable.start_of(past.positions, past.free, ready, setup, time)
             end = min(end, timetable.end_of(start, time))
         ends.append(fact if fact < math.inf else end)
-    return np.array(ends, float)
+    return ends
 
 
 def latest_ends(flat: FlatProblem) -> Floats:

@@ -41,6 +41,7 @@ _POLISHES = 3
 _MOST_END_HEAT = 3.0
 _LONG_STOP_RAMP = 3.0
 _CONSTRUCTION_SHARE = 0.1
+_MOST_REBUILT_OPERATIONS = 20_000
 _EXACT_POLISH_OPERATIONS = 3000
 _MOVES_PER_SECOND = 2e6  # only to plan the runs before anything is measured
 
@@ -100,7 +101,8 @@ class _Search:
         for worker in self.workers:
             for listing in starts:
                 worker.load(listing)
-        if self.pool.task.freeze is None:
+        is_dear = limit.is_over or self.pool.task.flat.operation_count > _MOST_REBUILT_OPERATIONS
+        if self.pool.task.freeze is None and not (starts and is_dear):
             part = limit.take(_CONSTRUCTION_SHARE) if limit.moves is None else limit
             self.pool.run(self.workers, part, build_starts)
         work_off_overruns(self.pool, self.workers, limit)

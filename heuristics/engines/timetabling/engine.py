@@ -1,8 +1,10 @@
 """One thread's timetable, annealed in slices at a temperature that follows what it accepts."""
 
 import math
+import time
 from collections.abc import Callable
 from functools import partial
+from threading import Event
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +22,7 @@ from batchshop.heuristics.runtime.table import Table
 FINDER = "ruin and recreate"
 _MOVES_PER_ITERATION = 20  # about what one costs, in the moves that `iterations` counts
 _COUNTED_SLICE = 100
-_JOBS_PER_SLICE = 200
+_JOBS_PER_SLICE, _GRACE_SECONDS = 100, 0.3
 _FIRST_HASTE = 10  # a first plan that leaves early hours unused makes the last jobs late
 _LEAST_ACCEPTED = 4  # uphill moves that must be due before the temperature is corrected
 _FIRST_HEAT, _COLDEST, _HOTTEST = 0.1, 1e-4, 30  # in typical steps
@@ -90,12 +92,15 @@ class TimetableEngine:
         self._listing.array["operation"][len(listing) :] = 0
         return self._run(loop.LOAD)
 
-    def insert(self, first_operations: list[int], thrift: float) -> None:
-        """Place whatever these jobs lack, one job after another."""
+    def insert(self, first_operations: list[int], thrift: float, stop: Event) -> None:
+        """Place whatever these jobs lack, one job after another. A stop ends a long build."""
         haste = 1.0 if self.steering.flat.baseline else _FIRST_HASTE
         self.steering.aim(self.table, 1, self.temperatures[1], haste)
         self.table.status[0].active, self.table.status[0].style.thrift = 0, thrift
+        began = time.monotonic()
         for first in range(0, len(first_operations), _JOBS_PER_SLICE):
+            if stop.is_set() and time.monotonic() - began > _GRACE_SECONDS:
+                break
             jobs = first_operations[first : first + _JOBS_PER_SLICE]
             self._listing.array["operation"][: len(jobs)] = np.add(jobs, 1)
             self._run(loop.INSERT, len(jobs))

@@ -82,9 +82,8 @@ class TimetableSearch:
         def build(worker: TimetableEngine, part: RunLimit) -> None:
             for attempt, order in enumerate(_job_orders(self.flat, worker.rng)):
                 worker.load(listing)
-                worker.insert(
-                    order, _THRIFTS[(attempt + self.workers.index(worker)) % len(_THRIFTS)]
-                )
+                thrift = _THRIFTS[(attempt + self.workers.index(worker)) % len(_THRIFTS)]
+                worker.insert(order, thrift, limit.budget.stop)
                 if part.is_over:
                     return
 

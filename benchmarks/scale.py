@@ -1,0 +1,120 @@
+"""Large shops, on two cores and timed from outside. The method is in docs/benchmarks.md."""
+
+import gzip
+import json
+import subprocess
+import sys
+import tempfile
+from argparse import Namespace
+from pathlib import Path
+from statistics import mean
+from typing import NamedTuple
+
+import batchshop
+from benchmarks.common import SUITE, from_outside, header, main, row, warm_up
+from benchmarks.large_shops import busy_plant, ovens
+
+_SCRATCH = tempfile.TemporaryDirectory()
+_COPIES = [("long", 1, 10), ("long", 10, 10), ("long", 30, 30), ("wide", 10, 10), ("wide", 30, 10)]
+
+
+class Means(NamedTuple):
+    value: float
+    tie: float
+    gap: float
+    seconds: float  # the most
+    megabytes: float
+
+
+def _saved(options: Namespace, problem: batchshop.Problem) -> Path:
+    batchshop.write(problem, path := (options.keep or Path(_SCRATCH.name)) / f"{problem.name}.json")
+    return path
+
+
+def _solved(options: Namespace, path: Path, seconds: float, method: str = "auto") -> Means:
+    warm_up()
+    runs, output = (
+        [],
+        (options.keep or Path(_SCRATCH.name)) / f"{path.stem}.{method[:8]}.result.json",
+    )
+    for seed in range(options.seeds if method == "auto" else 1):
+        settings = ["--time-limit", options.seconds or seconds, "--seed", seed, "--method", method]
+        cost = from_outside("solve", path, *settings, "--workers", 2, "-o", output)
+        result = json.loads(output.read_text("utf-8"))
+        (value,), (bound,) = (
+            own.values() for own in (result["solutions"][0]["values"], result["lower_bounds"])
+        )
+        *_, tie = result["solutions"][0]["then"].values()
+        runs.append((value, tie, 1 - bound / value if value else 0, *cost))
+    columns = list(zip(*runs, strict=True))
+    return Means(*map(mean, columns[:3]), *map(max, columns[3:]))
+
+
+def _repeated(options: Namespace, plant: Path, how: str, copies: int) -> Path:
+    path = (options.keep or Path(_SCRATCH.name)) / f"{plant.stem}-{how}-{copies}.json"
+    command = [sys.executable, options.data.parent / "repeat.py", plant, how, str(copies)]
+    path.write_bytes(subprocess.check_output(command))
+    return path
+
+
+def _copies_of(options: Namespace, plant: Path) -> None:
+    for how, copies, seconds in (own for own in _COPIES if options.only in f"{own[0]} {own[1]}"):
+        own = _solved(options, _repeated(options, plant, how, copies), seconds)
+        figures = round(own.value / copies), round(own.tie / copies), f"{own.seconds:.1f}"
+        row(plant.stem, f"{how} {copies}", seconds, *figures, round(own.megabytes))
+
+
+def copies(options: Namespace) -> None:
+    """Copies of the plant"""
+    header("Plant", "Copies", "Limit", "Tardiness per copy", "Bill per copy", "Seconds", "Peak MB")
+    _copies_of(options, SUITE / "plant" / "plant-tariff.json")
+
+
+def busy_copies(options: Namespace) -> None:
+    """Copies of a generated plant with late lots"""
+    header("Plant", "Copies", "Limit", "Tardiness per copy", "Bill per copy", "Seconds", "Peak MB")
+    path = _saved(options, busy_plant(seed=7))
+    content = json.loads(path.read_text("utf-8"))
+    content["jobs"] = [{"release": 0} | job | {"order": None} for job in content["jobs"]]
+    path.write_text(json.dumps(content), "utf-8")
+    _copies_of(options, path)
+
+
+def whole_fab(options: Namespace) -> None:
+    """A whole fab"""
+    header("Fab", "Limit", "`auto`", "Gap", "`dispatch`", "First come", "Seconds", "Peak MB")
+    for name, seconds in (("HVLM-05", 10), ("HVLM-25", 30)):
+        path = (options.keep or Path(_SCRATCH.name)) / f"{name}.json"
+        packed = options.data / "whole-fab" / f"{name}.json.gz"
+        path.write_bytes(gzip.decompress(packed.read_bytes()))
+        own = _solved(options, path, seconds)
+        rules = (_solved(options, path, seconds, f"dispatch:rule={r}") for r in ("fifo", "atc"))
+        first_come, urgent = (f"{rule.value / 1e6:.1f}" for rule in rules)
+        figures = f"{own.value / 1e6:.1f}", f"{own.gap:.1%}", urgent, first_come
+        row(name, seconds, *figures, f"{own.seconds:.1f}", round(own.megabytes))
+
+
+def gaps(options: Namespace) -> None:
+    """Gaps of large one-step shops"""
+    header("Shop", "Value", "Gap")
+    shops = [ovens(count, seed) for seed, count in enumerate((1000, 2000, 3500, 5000), 100)]
+    for seed, machines in enumerate((4, 40), 100):
+        shops.append(batchshop.generate("diffusion", seed=seed, jobs=6000, machines=machines))
+    for problem in (own for own in shops if options.only in own.name):
+        own = _solved(options, _saved(options, problem), 10)
+        row(problem.name, own.value, f"{own.gap:.1%}")
+
+
+def first_run(options: Namespace) -> None:
+    """From an empty cache (one run)"""
+    header("Step", "Seconds")
+    quick, cache = {"BATCHSHOP_CACHE_DIR": f"{_SCRATCH.name}/quick"}, f"{_SCRATCH.name}/cache"
+    first, _ = from_outside("solve", "plant", "--time-limit", 0, **quick)
+    row("The plant's first plan: `solve plant --time-limit 0`", f"{first:.0f}")
+    for step in (("solve", "plant"), ("solve", "foundry"), ("compile",)):
+        seconds, _ = from_outside(*step, BATCHSHOP_CACHE_DIR=cache)
+        row(f"`{' '.join(step)}`", f"{seconds:.0f}")
+
+
+if __name__ == "__main__":
+    main(copies, busy_copies, whole_fab, gaps, first_run)
