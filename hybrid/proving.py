@@ -1,6 +1,7 @@
 """The solver thread's steps that raise a bound, or rule all schedules out."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from batchshop.core.flat.steps import objective_step, rounded_up
 from batchshop.core.objectives import Objective
@@ -8,6 +9,7 @@ from batchshop.core.problem.rules import CONTENTS, ROUTES, Support
 from batchshop.core.task import Task
 from batchshop.hybrid.scalable import ARGUMENTS, scalable_bound
 from batchshop.hybrid.solver_thread import SolverThread
+from batchshop.hybrid.time_indexed.bottleneck import bottleneck_bounds
 from batchshop.hybrid.time_indexed.relaxation import ARGUMENT, Relaxation, can_relax, relax
 from batchshop.models.bounds.bound import Bound, post_bounds
 from batchshop.models.bounds.portfolio import can_price
@@ -19,6 +21,7 @@ _CONSTRAINTS_PER_SECOND = 400  # that one CP-SAT worker can hope to prove someth
 _MOST_REFUTED_CONSTRAINTS = 200_000
 _PATIENCE_SHARE, _MOST_PATIENCE_SECONDS = 0.15, 2.0  # for the search's first plan
 _MOST_RELAXED_TWICE = 1500  # operations; with more, the time-indexed grid is too coarse to gain
+_BOTTLENECK_SHARE = 0.3
 _SUSPECTS_SHARE, _REFUTING_SHARE = 0.4, 0.8  # for a few jobs alone, and for the whole shop
 _ALWAYS_POSSIBLE = Support.of(
     ROUTES | CONTENTS | {"release", "maintenance", "keep_batches", "after", "capacities"}, ()
@@ -68,7 +71,9 @@ def relax_time(solver: SolverThread, objective: Objective, seconds: float) -> Re
     best = solver.best_schedule(objective, _PATIENCE_SHARE * seconds)
     span = max(batch.end for batch in best.batches) if best else None
     with solver.core_for(seconds) as budget:
-        if relaxation := relax(flat, objective, seconds, span):
+        first = replace(budget, seconds=budget.elapsed + _BOTTLENECK_SHARE * budget.remaining)
+        _post(task, objective, bottleneck_bounds(flat, objective, first, span))
+        if relaxation := relax(flat, objective, budget.remaining, span):
             _post(task, objective, relaxation.bounds(budget))
     return relaxation
 

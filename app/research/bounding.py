@@ -18,7 +18,7 @@ from batchshop.running.signals import watching
 from batchshop.solving import new_task
 
 _SECONDS_TO_REPORT = 0.2
-_SCALABLE_SHARE, _TIME_INDEXED_SHARE = 0.25, 0.7
+_SCALABLE_SHARE, _BOTTLENECK_SHARE, _TIME_INDEXED_SHARE = 0.25, 0.2, 0.7
 
 
 def lower_bounds(
@@ -59,6 +59,7 @@ def _compiled_bounds(task: Task) -> Iterator[Bound]:
         return
     from batchshop.heuristics.runtime.compiling import prepare
     from batchshop.hybrid.scalable import scalable_bound
+    from batchshop.hybrid.time_indexed.bottleneck import bottleneck_bounds
     from batchshop.hybrid.time_indexed.relaxation import ENTRIES, can_relax, relax
 
     seconds = task.budget.remaining / len(task.objectives)
@@ -69,6 +70,8 @@ def _compiled_bounds(task: Task) -> Iterator[Bound]:
             yield from scalable.bounds(task.flat, objective, budget, None)
         if can_relax(task.flat, objective):
             prepare(ENTRIES, task)
+            budget = task.part(_BOTTLENECK_SHARE * seconds, ()).budget
+            yield from deque(bottleneck_bounds(task.flat, objective, budget), maxlen=1)
             budget = task.part(_TIME_INDEXED_SHARE * seconds, ()).budget
             if relaxation := relax(task.flat, objective, _TIME_INDEXED_SHARE * seconds):
                 yield from deque(relaxation.bounds(budget), maxlen=1)

@@ -83,16 +83,26 @@ def _range(values: Floats) -> tuple[float, float]:
     return values.min(), values.max()
 
 
-def setups_of(flat: FlatProblem, grid: Grid, families: list[Ints]) -> tuple[Ints, Floats]:
-    """Return cells and costs by next and previous state. State k + 1 is the k-th family."""
+def states_of(flat: FlatProblem, families: list[Ints]) -> Ints:
+    """Per family, the state that it leaves a machine in: one for each setup class, from 1."""
     options = flat.options
+    if not flat.timetables[options.machine[families[0][0]]].changeovers:
+        return np.zeros(len(families), np.int64)
+    classes = flat.setup_class[options.operation[[family[0] for family in families]]]
+    return np.unique(classes, return_inverse=True)[1] + 1
+
+
+def setups_of(flat: FlatProblem, grid: Grid, families: list[Ints]) -> tuple[Ints, Floats]:
+    """Return cells and costs by next and previous state."""
+    options, own = flat.options, states_of(flat, families)
     timetable = flat.timetables[options.machine[families[0][0]]]
     if not timetable.changeovers:
         return np.zeros((1, 1), np.int64), np.zeros((1, 1))
-    firsts = options.operation[[family[0] for family in families]].tolist()
-    states = [timetable.past.family, *flat.operations.family[firsts].tolist()]
+    firsts = [families[number][0] for number in np.unique(own, return_index=True)[1]]
+    states = [timetable.past.family, *flat.operations.family[options.operation[firsts]].tolist()]
     setups = np.array([[timetable.changeover(a, b) for a in states] for b in states], float)
     # A batch that is shorter than a cell is on no path, and may have come just before.
-    is_hidden = [False, *(not grid.within(options.time[family].min()) for family in families)]
+    is_short = [not grid.within(options.time[family].min()) for family in families]
+    is_hidden = np.bincount(own, is_short) > 0
     setups = np.minimum(setups, setups[:, is_hidden].min(axis=1, keepdims=True, initial=np.inf))
     return grid.within(setups[..., 0]), setups[..., 1]

@@ -12,6 +12,7 @@ from batchshop.hybrid.time_indexed.batch_types import (
     MachineGroup,
     contents_of,
     setups_of,
+    states_of,
 )
 from batchshop.hybrid.time_indexed.grid import FAR, Grid
 from batchshop.hybrid.time_indexed.kernels.network import (
@@ -65,8 +66,7 @@ class NetworkBuilder:
         cells, costs = setups_of(flat, grid, group.families)
         costs, first_type = costs * self._objective.factor("setup_cost"), len(self._types)
         by_power = bool(self._paying.value.any() or self._earning.value.any())
-        for number, family in enumerate(group.families, 1):
-            state = number if len(costs) > 1 else 0
+        for state, family in zip(states_of(flat, group.families), group.families, strict=True):
             for contents in contents_of(flat, grid, family, self._longest, by_power):
                 self._add_type(machine, state, costs[state].min(), contents)
         self._groups.append(

@@ -6,7 +6,7 @@ import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.objectives import Objective
-from batchshop.hybrid.time_indexed.batch_types import MachineGroup
+from batchshop.hybrid.time_indexed.batch_types import MachineGroup, states_of
 from batchshop.hybrid.time_indexed.grid import Grid, grain_of, step_near
 from batchshop.hybrid.time_indexed.slots import prices_of
 from batchshop.models.bounds.job_costs import Ending, least_job_costs, lot_shares
@@ -35,9 +35,7 @@ def grid_for(
         min(_WORK_PER_SECOND * seconds, _MOST_WORK),
         _TYPES_PER_SECOND * max(seconds, 1),
     )
-    squares = sum(
-        len(g.families) ** 2 for g in groups if flat.timetables[g.machines[0]].changeovers
-    )
+    squares = sum(states_of(flat, group.families).max() ** 2 for group in groups)
     if sum(len(group.families) for group in groups) + squares / _SETUPS_PER_TYPE > most_types:
         return None
     size_at = _sizes(flat, groups)

@@ -14,6 +14,7 @@ from batchshop.core.flat.flattening import flatten
 from batchshop.core.objectives import parse_objective
 from batchshop.hybrid.fluid import relaxation as fluid
 from batchshop.hybrid.punctual import relaxation as punctual
+from batchshop.hybrid.time_indexed.bottleneck import bottleneck_bounds
 from batchshop.running.scaling import in_whole_numbers
 from batchshop.running.starts import with_start
 from batchshop.solving import new_task
@@ -71,6 +72,13 @@ def test_a_long_oven_shop_gets_a_gap_that_means_something():
     value = batchshop.solve(problem, method="dispatch").best.values[name]
     assert punctual.suits(flat, parse_objective(name))
     assert 0.6 * value < best_scalable(flat, parse_objective(name), 4) <= value
+
+
+def test_the_furnaces_alone_say_more_of_a_fab_than_its_quick_bounds():
+    problem, objective = batchshop.generate("fab", jobs=100), parse_objective("tardiness")
+    result = batchshop.solve(problem, method="search", iterations=200_000)
+    bound = max(own.value for own in bottleneck_bounds(flatten(problem), objective, Budget(20)))
+    assert 1.2 * result.lower_bounds["tardiness"] < bound <= result.best.values["tardiness"]
 
 
 def test_a_stop_ends_the_rounds_and_keeps_what_they_proved():

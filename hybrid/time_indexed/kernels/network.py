@@ -72,7 +72,7 @@ class Setup(Row):
 
 
 class Group(Row):
-    """Machines that differ only in name. A state is the family that ran last; 0 is the initial."""
+    """Machines that differ only in name. A state is the class that ran last; 0 is the initial."""
 
     count: int
     first_type: int
