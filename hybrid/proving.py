@@ -22,6 +22,7 @@ _MOST_REFUTED_CONSTRAINTS = 200_000
 _PATIENCE_SHARE, _MOST_PATIENCE_SECONDS = 0.15, 2.0  # for the search's first plan
 _MOST_RELAXED_TWICE = 1500  # operations; with more, the time-indexed grid is too coarse to gain
 _BOTTLENECK_SHARE = 0.3
+_MOST_STRETCH = 2.5  # of column generation's share, on a loaded machine
 _SUSPECTS_SHARE, _REFUTING_SHARE = 0.4, 0.8  # for a few jobs alone, and for the whole shop
 _ALWAYS_POSSIBLE = Support.of(
     ROUTES | CONTENTS | {"release", "maintenance", "keep_batches", "after", "capacities"}, ()
@@ -84,7 +85,8 @@ def generate_columns(solver: SolverThread, objective: Objective, seconds: float)
     is_relaxed = solver.task.scoreboard.provers.get(objective.name) == ARGUMENT
     pool, is_of_use = None, objective.factor("makespan") or not is_relaxed
     if is_of_use and can_price(solver.task.flat, [objective]):
-        for message in solver.call("price", seconds, objective, Pool(solver.batches_met())):
+        known, most = Pool(solver.batches_met()), _MOST_STRETCH * seconds
+        for message in solver.call("price", most, objective, known, seconds):
             if isinstance(message, Bound):
                 post_bounds(solver.task, [message])
             else:

@@ -1,5 +1,6 @@
 """The solvers' work for `auto`. It runs in the solver thread's process, which loads no kernels."""
 
+import time
 from collections.abc import Mapping, Sequence
 
 from batchshop.core.budget import Budget
@@ -22,11 +23,18 @@ _DIVING_SHARE = 0.65  # the rest is for the MIP that ends the dive
 _LEAST_MIP_SECONDS, _MIP_SECONDS_PER_DIVING_SECOND = 0.3, 0.5
 
 
-def price(post: Post, budget: Budget, flat: FlatProblem, objective: Objective, pool: Pool) -> None:
-    """Post each bound, and at last the pool."""
-    for bound in priced_bounds(
-        flat, [objective], Budget(_PRICING_SHARE * budget.remaining), [pool]
-    ):
+def price(
+    post: Post, budget: Budget, flat: FlatProblem, objective: Objective, pool: Pool, share: float
+) -> None:
+    """Post each bound, and at last the pool.
+
+    The first rounds prove little, so `share` counts the processor's seconds, not the clock's.
+    """
+    part, work = (
+        Budget(_PRICING_SHARE * budget.remaining),
+        max(share - time.process_time(), share / 2),
+    )
+    for bound in priced_bounds(flat, [objective], part, [pool], work):
         post(bound)
     post(pool)
 

@@ -1,5 +1,7 @@
 """The bounds that need a solver, as the time allows: column generation, then CP-SAT's own."""
 
+import math
+import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
@@ -45,6 +47,7 @@ def priced_bounds(
     objectives: Sequence[Objective],
     budget: Budget,
     pools: Sequence[Pool] = (),
+    cpu_seconds: float = math.inf,
 ) -> Iterator[Bound]:
     """Yield column generation's bounds as they improve, and fill each objective's pool."""
     from batchshop.models.column_generation.branching import column_bounds
@@ -58,7 +61,7 @@ def priced_bounds(
     pairs = zip(objectives, pools or [Pool() for _ in objectives], strict=True)
     priced = [(objective, pool) for objective, pool in pairs if can_price(flat, [objective])]
     for done, (objective, pool) in enumerate(priced):
-        highest, clock = 0.0, _clock(budget.remaining / (len(priced) - done))
+        highest, clock = 0.0, _clock(budget.remaining / (len(priced) - done), cpu_seconds)
         rest = sum(
             factor * least(name) for name, factor in objective.terms if name not in _IN_THE_PROGRAM
         )
@@ -93,9 +96,9 @@ def _work(
         _ask_cpsat(post, part, flat, objective, known)
 
 
-def _clock(seconds: float) -> Callable[[], float]:
-    budget = Budget(seconds)
-    return lambda: budget.remaining
+def _clock(seconds: float, cpu_seconds: float) -> Callable[[], float]:
+    budget, last = Budget(seconds), time.process_time() + cpu_seconds
+    return lambda: max(min(budget.remaining, last - time.process_time()), 0)
 
 
 def _ask_cpsat(

@@ -25,7 +25,7 @@ def posts(call, *arguments):
 @pytest.fixture(scope="module")
 def priced():
     flat = flatten(batchshop.read("arrivals-100x3"))
-    *bounds, pool = posts(solver_calls.price, flat, ENERGY, Pool())
+    *bounds, pool = posts(solver_calls.price, flat, ENERGY, Pool(), 120)
     return flat, bounds[-1].value, pool
 
 
@@ -69,3 +69,12 @@ def test_slices_shorten_a_rough_plan(name):
     shorter = next(improvements(flatten(problem), rough, Budget(seconds=200)))
     assert batchshop.check(problem, shorter) == []
     assert max(batch.end for batch in shorter.batches) < rough.values["makespan"]
+
+
+def test_pricing_counts_its_own_work_and_not_the_time_that_it_waits(monkeypatch):
+    """With a processor that gives it no time at all, it goes on past its share."""
+    flat = flatten(batchshop.read("maintenance-example"))
+    *whole, _ = posts(solver_calls.price, flat, ENERGY, Pool(), 120)
+    monkeypatch.setattr("time.process_time", lambda: 0.0)
+    *starved, _ = posts(solver_calls.price, flat, ENERGY, Pool(), 1e-9)
+    assert starved[-1] == whole[-1]
