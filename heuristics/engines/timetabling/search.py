@@ -25,7 +25,8 @@ from batchshop.heuristics.runtime.compiling import prepare
 ENTRIES = (run_timetabling,)
 
 _POLISH = Cooling(first=0.04, last=0.003)
-_TIES = Cooling(first=0.45, last=0.03)  # Many of their uphill moves are tiny shifts in time.
+_TIES = Cooling(first=0.3, last=0.012)
+_PRICED_TIES = Cooling(first=0.45, last=0.03)  # Many of their uphill moves are tiny shifts in time.
 _AFRESH_SHARE = 0.2
 _EXTREME_SHARE = 0.8  # of the time for one end of a front; the rest breaks its ties
 _TIE_SHARE = 0.6  # at most, of what is left, for each of those but the last
@@ -133,7 +134,8 @@ def _break_ties(search: TimetableSearch, limit: RunLimit) -> None:
     count, most = len(search.steering.steps), _TIE_ITERATIONS * search.flat.operation_count**2
     for level in range(2, count):
         part = limit.take(_TIE_SHARE if level < count - 1 else 1)
-        cooling = (COOLING if search.flat.baseline else _TIES)._replace(most_iterations=most)
+        cooling = _PRICED_TIES if search.flat.problem.tariff else _TIES
+        cooling = (COOLING if search.flat.baseline else cooling)._replace(most_iterations=most)
         search.anneal(level, part, partial(search.is_at_floor, level), cooling)
 
 
