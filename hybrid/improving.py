@@ -3,7 +3,7 @@
 from itertools import count, cycle
 
 from batchshop.core.budget import Budget
-from batchshop.core.flat.columns import FlatProblem
+from batchshop.core.flat.columns import FlatProblem, Floats
 from batchshop.core.objectives import Objective
 from batchshop.core.problem.rules import CONTENTS, ROUTES, Support
 from batchshop.core.result import relative_gap
@@ -11,6 +11,8 @@ from batchshop.core.task import Task
 from batchshop.heuristics.driver.listings import Listing, batches_of, listing_of
 from batchshop.heuristics.engines.annealing.repair import mend
 from batchshop.heuristics.engines.annealing.search import is_forward, keeps_limits
+from batchshop.heuristics.engines.dispatching import search as dispatching
+from batchshop.heuristics.racing import value_of
 from batchshop.hybrid.solver_thread import SolverThread
 from batchshop.hybrid.time_indexed.dispatching import can_dispatch, dispatch
 from batchshop.hybrid.time_indexed.relaxation import Relaxation
@@ -44,6 +46,18 @@ def dispatch_by_prices(solver: SolverThread, relaxed: Relaxation | None, seconds
             draft = mend(relaxed.flat, dispatch(relaxed, budget))
         if draft is not None:
             _polish_and_offer(solver, relaxed.objective, draft, "dispatching by Lagrangian prices")
+
+
+def dispatch_by_starts(solver: SolverThread, starts: Floats | None) -> None:
+    """A rule sees only the queue. The relaxation knows which jobs had better wait."""
+    task, (objective, *others) = solver.task, solver.task.objectives
+    if starts is None or others or not (solver.has_time and dispatching.is_exact(task)):
+        return
+    with solver.exchange.borrowing_a_core():
+        played = dispatching.by_starts(task, starts, solver.stopped.is_set)
+    if played.is_whole and played.cost[2] < task.scoreboard.best[objective.name]:
+        plan = played.placement.schedule(task.flat)
+        solver.offer_schedule(objective, value_of(task, plan), plan, "dispatching by rents")
 
 
 def pack_by_patterns(solver: SolverThread, objective: Objective, seconds: float) -> None:

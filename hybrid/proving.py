@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+from batchshop.core.flat.columns import Floats
 from batchshop.core.flat.steps import objective_step, rounded_up
 from batchshop.core.objectives import Objective
 from batchshop.core.problem.rules import CONTENTS, ROUTES, Support
@@ -47,12 +48,15 @@ def find_or_refute(solver: SolverThread) -> None:
             solver.exchange.solvers.is_hopeless = isinstance(message, Finished)
 
 
-def bound_at_scale(solver: SolverThread, objective: Objective, seconds: float) -> None:
+def bound_at_scale(solver: SolverThread, objective: Objective, seconds: float) -> Floats | None:
+    """Return the starts that the relaxation would give the steps, if it has any."""
     task, flat = solver.task, solver.task.flat
+    hints: list[Floats] = []
     if seconds and solver.has_time and (scalable := scalable_bound(flat, objective)):
         best = solver.best_schedule(objective, _PATIENCE_SHARE * seconds)
         with solver.core_for(seconds) as budget:
-            _post(task, objective, scalable.bounds(flat, objective, budget, best))
+            _post(task, objective, scalable.bounds(flat, objective, budget, best, hints.append))
+    return hints[0] if hints else None
 
 
 def _post(task: Task, objective: Objective, bounds: Iterable[Bound]) -> None:

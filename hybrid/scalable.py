@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from batchshop.core.budget import Budget
-from batchshop.core.flat.columns import FlatProblem
+from batchshop.core.flat.columns import FlatProblem, Floats
 from batchshop.core.objectives import Objective
 from batchshop.core.schedule import Schedule
 from batchshop.heuristics.runtime.compiling import Entries
@@ -12,10 +12,13 @@ from batchshop.hybrid.fluid import relaxation as fluid
 from batchshop.hybrid.punctual import relaxation as punctual
 from batchshop.models.bounds.bound import Bound
 
+Hint = Callable[[Floats], None]
+"""Takes the starts that a relaxation would give the steps, if it has any."""
+
 
 class Scalable(NamedTuple):
     suits: Callable[[FlatProblem, Objective], bool]
-    bounds: Callable[[FlatProblem, Objective, Budget, Schedule | None], Iterator[Bound]]
+    bounds: Callable[[FlatProblem, Objective, Budget, Schedule | None, Hint], Iterator[Bound]]
     entries: Entries
 
 

@@ -67,7 +67,7 @@ def _compiled_bounds(task: Task) -> Iterator[Bound]:
         if scalable := scalable_bound(task.flat, objective):
             prepare(scalable.entries, task)
             budget = task.part(_SCALABLE_SHARE * seconds, ()).budget
-            yield from scalable.bounds(task.flat, objective, budget, None)
+            yield from scalable.bounds(task.flat, objective, budget, None, lambda _: None)
         if can_relax(task.flat, objective):
             prepare(ENTRIES, task)
             budget = task.part(_BOTTLENECK_SHARE * seconds, ()).budget

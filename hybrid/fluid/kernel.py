@@ -37,6 +37,7 @@ class Market(NamedTuple):
     rents: Table[float]  # of one machine for one cell, group after group
     rises: Table[float]  # per group: of a rent, when its cell is taken on one machine
     order: Table[int]
+    delays: Table[int]  # per step, on its last way
     to_go: Table[float]  # per step of one job and delay: the least cost from there on
     chosen: Table[int]  # likewise: the lease that gives it, or -1 to wait
     cell: float
@@ -100,8 +101,9 @@ def _take(market: Market, tenant: Tenant, reach: int) -> None:
         chosen = part(market.chosen, row, market.width)
         while delay < reach and chosen[delay] < 0:
             delay += 1
+        market.delays[tenant.steps.first + row] = delay
         if delay >= reach:
-            return
+            continue
         lease = market.leases[chosen[delay]]
         rise = lease.share * market.rises[lease.group]
         for cell in range(int(lease.start), int(lease.end) + 1):

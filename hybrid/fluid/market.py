@@ -75,6 +75,7 @@ def market_of(
         rents=Table(float, groups * span),
         rises=Table(float, groups),
         order=Table.of(int, np.arange(len(tenants))),
+        delays=Table(int, flat.operation_count),
         to_go=Table(float, longest * (reach + 1)),
         chosen=Table(int, longest * (reach + 1)),
         cell=float(cell),

@@ -1,6 +1,6 @@
 """Raises the fluid bound: what the jobs pay, less the rent of all open hours, for any rents."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -30,7 +30,7 @@ _JOB_STEPS_PER_SLICE = 20_000
 _MOST_ROUNDS, _ROUNDS_PER_BOUND = 300, 6
 _FIRST_RISE, _LAST_RISE = 0.5, 0.008  # under a full load, as shares of the group's usual rent
 _TRENDS, _QUICKENING, _SLOWING = (1e-3, 0.15), 1.4, 0.4  # of a factor on all a group's rents
-_MEMORY = 0.8  # of the mean of the rents
+_MEMORY, _DELAY_MEMORY = 0.8, 0.5  # of the means of the rents, and of the steps' delays
 _NOISE = 1e-9  # of what is paid; a rent is slid along the cells, which adds up rounding errors
 
 
@@ -45,9 +45,16 @@ def suits(flat: FlatProblem, objective: Objective) -> bool:
 
 
 def fluid_bounds(
-    flat: FlatProblem, objective: Objective, budget: Budget, plan: Schedule | None
+    flat: FlatProblem,
+    objective: Objective,
+    budget: Budget,
+    plan: Schedule | None,
+    hint: Callable[[Floats], None] = lambda _: None,
 ) -> Iterator[Bound]:
-    """Yield a bound every few rounds. A plan says how long jobs are likely to wait."""
+    """Yield a bound every few rounds. A plan says how long jobs are likely to wait.
+
+    At the end, `hint` gets the times at which the steps would start at these rents.
+    """
     began, seconds, rng = budget.elapsed, budget.remaining, np.random.default_rng(0)
     relaxation = _Relaxation(flat, objective, seconds, plan)
     others = least_of_the_rest(flat, objective, LEAST_COSTS)
@@ -59,6 +66,7 @@ def fluid_bounds(
         if not budget.stop.is_set() and (is_last or count % _ROUNDS_PER_BOUND == 0):
             yield Bound(objective.name, relaxation.value() + others, ARGUMENT)
         if is_last:
+            hint(flat.head + relaxation.delays)
             return
 
 
@@ -79,7 +87,7 @@ class _Relaxation:
         self._rents = self.market.rents.array.reshape(len(self._twins), -1)
         self._mean, costs = self._rents.copy(), self.market.tenants.array["cost"]
         slopes = costs["flow_price"] + costs["late_price"] + costs["late_fee"] / (delay + 1)
-        self._trend = np.zeros(len(self._twins))
+        self._trend, self.delays = np.zeros(len(self._twins)), np.zeros(flat.operation_count)
         self._unit = typical(slopes) * self.market.cell
         self._stride = 1 + _JOB_STEPS_PER_SLICE * len(costs) // flat.operation_count
 
@@ -98,6 +106,9 @@ class _Relaxation:
         self._trend = sign * pace.clip(*_TRENDS)
         np.maximum(rents * (1 + self._trend[:, None]), 0, out=rents)
         self._mean += (1 - _MEMORY) * (rents - self._mean)
+        self.delays += (1 - _DELAY_MEMORY) * (
+            self.market.cell * self.market.delays.array - self.delays
+        )
 
     def value(self) -> float:
         """A step pays for up to a cell before it runs, so a cell earns the dearer of two rents."""

@@ -12,6 +12,7 @@ from batchshop import Job, Machine, Operation, Problem, Setup
 from batchshop.core.budget import Budget
 from batchshop.core.flat.flattening import flatten
 from batchshop.core.objectives import parse_objective
+from batchshop.heuristics.engines.dispatching import search as dispatching
 from batchshop.hybrid.fluid import relaxation as fluid
 from batchshop.hybrid.punctual import relaxation as punctual
 from batchshop.hybrid.time_indexed.bottleneck import bottleneck_bounds
@@ -79,6 +80,14 @@ def test_the_furnaces_alone_say_more_of_a_fab_than_its_quick_bounds():
     result = batchshop.solve(problem, method="search", iterations=200_000)
     bound = max(own.value for own in bottleneck_bounds(flatten(problem), objective, Budget(20)))
     assert 1.2 * result.lower_bounds["tardiness"] < bound <= result.best.values["tardiness"]
+
+
+def test_the_rents_tell_the_dispatcher_which_jobs_to_leave_late():
+    task = new_task(batchshop.generate("diffusion", jobs=1500, machines=5), None, Budget())
+    hints = []
+    bounds = list(fluid.fluid_bounds(task.flat, task.objectives[0], Budget(60), None, hints.append))
+    guided, plain = dispatching.by_starts(task, hints[0], bool), dispatching.by_rule(task, False)
+    assert max(bound.value for bound in bounds) <= guided.cost[2] < 0.85 * plain.cost[2]
 
 
 def test_a_stop_ends_the_rounds_and_keeps_what_they_proved():

@@ -187,6 +187,10 @@ class _Search:
                 self._value = span * float(self.plan.end.max())
 
     def _post(self) -> None:
+        """Take in what a solver has found, or else let it know the best."""
+        news = self.pool.exchange.take_news(self._objective.name)
+        if news and news.value < self._value:
+            self.plan, self._value = Placement.of(self.flat, news.schedule), news.value
         build = partial(self.plan.copy().schedule, self.flat)
         self.pool.exchange.post(self._objective.name, Posted(self._value, build))
         self.is_done()

@@ -79,12 +79,22 @@ class Priorities:
         lasts = self._flat.jobs.last
         return np.maximum(plan.end[lasts] - self._due[lasts], 0)
 
+    def plain(self, rule: Rule | None = None) -> Urgencies:
+        """Knowing nothing of the queues."""
+        return self.under(rule or Rule(), 0 * self._time, 0 * self._flat.jobs.weight)
+
     def first_come(self) -> Urgencies:
         """Heavy jobs first, and otherwise in the order of their release."""
         jobs, job = self._flat.jobs, self._flat.operations.job
         turn = np.argsort(np.lexsort((jobs.release, -jobs.weight))) / len(jobs.weight)
-        plain = self.under(Rule(), 0 * self._time, 0 * turn)
-        return plain._replace(rank=-turn[job], fading=0 * self._time, hopeless=np.inf + self._time)
+        return self._ranked(-turn[job], Rule())
+
+    def towards(self, starts: Floats, rule: Rule) -> Urgencies:
+        return self._ranked(-starts / (rule.foresight * self._typical), rule)
+
+    def _ranked(self, rank: Floats, rule: Rule) -> Urgencies:
+        never = np.full(len(rank), np.inf)
+        return self.plain(rule)._replace(rank=rank, fading=0 * self._time, hopeless=never)
 
     def queueing(self, plan: Placement) -> Floats:
         """Per operation, the mean wait in its pool."""

@@ -1,7 +1,7 @@
 """A plan by a fixed rule, and the search for the rule that suits a shop best."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
@@ -34,6 +34,10 @@ _FIRST_RULES = (
     Rule(foresight=20, waiting=0.1, notice=0.3, setup_aversion=3, patience=0.5),
     Rule(foresight=6, waiting=0.1, sequel=6, brevity=0.2, patience=0.3, fullness=0.2),
 )
+_FOLLOWING_RULES = (
+    Rule(foresight=16),
+    Rule(foresight=32, notice=0.1, setup_aversion=3, patience=0.3, fullness=3),
+)
 _MOVES_PER_OPERATION = 5  # what a play costs, in the moves that `iterations` counts
 _LEGS = 12  # the workers meet after each
 _NOTABLE_GAIN = 0.004
@@ -49,13 +53,25 @@ def is_exact(task: Task) -> bool:
 
 
 def by_rule(task: Task, is_first_come: bool) -> Played:
-    prepare(ENTRIES, task)
-    flat, objective = task.flat, task.objectives[0]
-    priorities = Priorities(flat, objective)
-    urgencies = priorities.under(Rule(), np.zeros(flat.operation_count), 0 * flat.jobs.weight)
-    return Dispatcher(flat, build_shop(flat, []), [objective], priorities.pool).play(
-        priorities.first_come() if is_first_come else urgencies, Rule().habits, lambda: False
+    priorities, dispatcher = _set_up(task)
+    urgencies = priorities.first_come() if is_first_come else priorities.plain()
+    return dispatcher.play(urgencies, Rule().habits, lambda: False)
+
+
+def by_starts(task: Task, starts: Floats, is_over: Callable[[], bool]) -> Played:
+    """Follow the order of some wished starts."""
+    priorities, dispatcher = _set_up(task)
+    plays = (
+        dispatcher.play(priorities.towards(starts, rule), rule.habits, is_over)
+        for rule in _FOLLOWING_RULES
     )
+    return min(plays, key=lambda played: played.cost)
+
+
+def _set_up(task: Task) -> tuple[Priorities, Dispatcher]:
+    prepare(ENTRIES, task)
+    flat, priorities = task.flat, Priorities(task.flat, task.objectives[0])
+    return priorities, Dispatcher(flat, build_shop(flat, []), task.objectives[:1], priorities.pool)
 
 
 class _Trial(NamedTuple):
