@@ -1,17 +1,15 @@
 """The heat-treatment plant: planning it, with its tariff and a peak limit, and replanning it."""
 
 import argparse
-import tempfile
 import warnings
 from collections.abc import Iterator
-from pathlib import Path
 from statistics import mean
 
 import batchshop
 from batchshop import Job, Problem, Resource, Schedule
 from batchshop.core.checker.values import measure_schedule
 from batchshop.core.errors import UnsupportedProblem
-from benchmarks.common import SUITE, from_outside, header, keep, main, row
+from benchmarks.common import SUITE, header, keep, main, row
 
 PLANT = SUITE / "plant"
 DAY = 1440
@@ -68,23 +66,6 @@ def planning(options: argparse.Namespace) -> None:
                 row(name, f"`{method}`", seconds, late, value, loads, f"{1 - value / usual[1]:.1%}")
 
 
-def tenfold(options: argparse.Namespace) -> None:
-    """Ten times the plant, from outside"""
-    header("Plant", "Steps", "Limit", "Seconds", "Peak MB", "Late lots")
-    _plant()
-    for lines in (10, 1):
-        problem = batchshop.generate("plant", seed=7, jobs=1500, lines=lines)
-        with tempfile.TemporaryDirectory() as folder:
-            source, plan = Path(folder, "plant.json"), Path(folder, "plan.json")
-            batchshop.write(problem, source)
-            seconds, megabytes = from_outside("solve", source, "-o", plan)
-            result = batchshop.read_result(plan, problem)
-        keep(options, result)
-        late = measure_schedule(problem, result.solutions[0])["tardy_jobs"]
-        shape = "ten times as wide" if lines > 1 else "ten times as long"
-        row(shape, problem.operation_count, 10, round(seconds, 1), round(megabytes), late)
-
-
 def _upsets(problem: Problem) -> Iterator[tuple[str, Problem, str]]:
     model = max(problem.jobs, key=lambda job: (len(job.operations) == 5, -job.size))
 
@@ -127,4 +108,4 @@ def replanning(options: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    main(planning, tenfold, replanning)
+    main(planning, replanning)
