@@ -24,12 +24,12 @@ ARGUMENT = "machine time at a rent"
 # Every job's open steps must follow its frozen ones, which must have kept to their machines' room.
 _SUPPORT = Support.of(RELAXED_RULES - {"pins", "irregular past"}, MEASURES)
 _LEAST_OPERATIONS = 1000
-_WORK_PER_SECOND = 4e6  # steps × cells of one round; leaves time for over a hundred
+_WORK_PER_SECOND = 3e6  # steps × cells of one round; leaves time for over a hundred
 _LEAST_CELLS, _MOST_CELLS = 40, 1000
 _JOB_STEPS_PER_SLICE = 20_000
 _MOST_ROUNDS, _ROUNDS_PER_BOUND = 300, 6
 _FIRST_RISE, _LAST_RISE = 0.5, 0.008  # under a full load, as shares of the group's usual rent
-_TRENDS, _QUICKENING, _SLOWING = (1e-3, 0.15), 1.4, 0.4  # of a factor on all a group's rents
+_TRENDS, _QUICKENING, _SLOWING = (1e-3, 0.4), 1.4, 0.4  # of a factor on all a group's rents
 _MEMORY, _DELAY_MEMORY = 0.8, 0.5  # of the means of the rents, and of the steps' delays
 _NOISE = 1e-9  # of what is paid; a rent is slid along the cells, which adds up rounding errors
 

@@ -86,7 +86,7 @@ def _distinct_options(flat: FlatProblem) -> Ints:
     kinds = np.array([numbers.setdefault(key, len(numbers)) for key in keys])
     pairs = flat.options.operation * len(numbers) + kinds[flat.options.machine]
     order = np.lexsort((flat.options.time, pairs))
-    return order[np.diff(pairs[order], prepend=-1) != 0]
+    return np.asarray(order[np.diff(pairs[order], prepend=-1) != 0])
 
 
 def _ends_within_hours(flat: FlatProblem) -> list[float]:
