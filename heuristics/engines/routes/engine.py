@@ -184,10 +184,11 @@ def _setup_tables(flat: FlatProblem) -> tuple[Floats, Ints, Ints]:
     family = flat.classes[np.append(flat.operations.family[flat.options.operation], initial)]
     matrices, size = [np.zeros(1)], 1
     rows, columns = np.zeros_like(machine), np.zeros_like(machine)
-    for number, timetable in enumerate(flat.timetables):
-        if timetable.changeovers:
+    order, counts = np.argsort(machine, kind="stable"), np.bincount(machine)
+    for number, own in enumerate(np.split(order, counts.cumsum()[:-1])):
+        if (timetable := flat.timetables[number]).changeovers:
             named = _named_classes(flat, number)
-            matrix, own = np.zeros((len(named) + 1,) * 2), machine == number
+            matrix = np.zeros((len(named) + 1,) * 2)
             matrix[1:, 1:] = [[timetable.between_classes(a, b).time for b in named] for a in named]
             columns[own] = (np.searchsorted(named, family[own]) + 1) * np.isin(family[own], named)
             rows[own] = size + columns[own] * len(matrix)
