@@ -19,12 +19,12 @@ from batchshop.instances.files import (
 from batchshop.instances.json_files import parse_problem, problem_to_json
 from batchshop.instances.notices import holding_notices
 from batchshop.instances.oven_files import parse_oven_problem
-from batchshop.instances.tables.grids import Grid, parse_csv
-from batchshop.instances.tables.problems.identifying import known_titles
-from batchshop.instances.tables.problems.layouts import ORDERS
-from batchshop.instances.tables.problems.one_table import problem_to_csv
-from batchshop.instances.tables.problems.reading import Hints, Reading, problem_in
-from batchshop.instances.tables.problems.writing import problem_to_workbook
+from batchshop.instances.tables.cells.grids import Grid, parse_csv
+from batchshop.instances.tables.columns.identifying import known_titles
+from batchshop.instances.tables.reading import Hints, Reading, problem_in
+from batchshop.instances.tables.vocabulary.kinds import ORDERS
+from batchshop.instances.tables.writing.one_table import problem_to_csv
+from batchshop.instances.tables.writing.problems import problem_to_workbook
 from batchshop.instances.text_shops import job_shop_to_text, parse_text_shop
 
 Location = str | os.PathLike[str]
@@ -32,7 +32,7 @@ Handler = TypeVar("Handler")
 
 
 def grids_in_workbook(data: bytes) -> list[Grid]:
-    from batchshop.instances.tables.workbook_reading import parse_workbook
+    from batchshop.instances.tables.cells.workbook_reading import parse_workbook
 
     return parse_workbook(data)
 

@@ -11,10 +11,10 @@ from batchshop.core.errors import listing, printable
 from batchshop.core.numbers import show
 from batchshop.core.problem.shop import Job, Machine, Problem
 from batchshop.core.wording import Wording, counted
-from batchshop.instances.tables.erp.shifts import joined
-from batchshop.instances.tables.problems.details import is_carried
-from batchshop.instances.tables.problems.reading import Reading
-from batchshop.instances.tables.sheets import Sheet
+from batchshop.instances.tables.calendars.shifts import joined
+from batchshop.instances.tables.columns.sheets import Sheet
+from batchshop.instances.tables.reading import Reading
+from batchshop.instances.tables.shops.details import is_carried
 
 _MOST_ROWS = 40
 _PLAINER = {

@@ -105,7 +105,7 @@ def template(
     """Write a filled-in, explained order list or export to start from."""
     from batchshop.instances.files import blaming, make_folder, write_atomically
     from batchshop.instances.formats import handler_for
-    from batchshop.instances.tables.problems.template import (
+    from batchshop.instances.tables.writing.template import (
         export_csvs,
         template_csv,
         template_workbook,

@@ -10,12 +10,12 @@ import pandas as pd
 from batchshop.core.errors import InputError, brief, suggest
 from batchshop.core.problem.shop import Problem
 from batchshop.files.outputs import Pick, Result, index_of, require_valid
-from batchshop.instances.tables.counting import within_limits
-from batchshop.instances.tables.grids import Grid
-from batchshop.instances.tables.problems.layouts import PROBLEM_LAYOUTS
-from batchshop.instances.tables.problems.reading import Hints, problem_in
-from batchshop.instances.tables.problems.writing import tables_of
-from batchshop.instances.tables.scalars import plain
+from batchshop.instances.tables.cells.counting import within_limits
+from batchshop.instances.tables.cells.grids import Grid
+from batchshop.instances.tables.cells.scalars import plain
+from batchshop.instances.tables.reading import Hints, problem_in
+from batchshop.instances.tables.vocabulary.kinds import PROBLEM_LAYOUTS
+from batchshop.instances.tables.writing.problems import tables_of
 from batchshop.reports.tables.plans import plan_tables
 
 

@@ -20,7 +20,7 @@ from batchshop.instances.files import read_bytes, reading, text_of
 from batchshop.instances.formats import Location, grids_in_workbook, handler_for
 from batchshop.instances.json_files import parse_result
 from batchshop.instances.redating import redated
-from batchshop.instances.tables.grids import Grid, parse_csv
+from batchshop.instances.tables.cells.grids import Grid, parse_csv
 from batchshop.instances.tables.plans.reading import DISPATCH, plan_in
 from batchshop.models.bounds.bound import strongest
 from batchshop.models.bounds.quick import quick_bounds

@@ -337,6 +337,9 @@ class Problem(_Declared, frozen=True, dict=True):
     ] = None
     size_unit: Annotated[str | None, _basic("text", "The unit of sizes and capacities.")] = None
     currency: Annotated[str | None, _basic("text", "The currency of prices and costs.")] = None
+    time_zone: Annotated[
+        str | None, _basic("text", "Whose clocks the dates follow, as in Europe/Berlin.", "zone")
+    ] = None
 
     def __post_init__(self) -> None:
         from batchshop.core.problem.faults import require_sound  # It needs the classes above.

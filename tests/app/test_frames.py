@@ -11,7 +11,7 @@ import pytest
 import batchshop
 from batchshop import Batch, InputError, Schedule
 from batchshop.core.dates import Dating
-from batchshop.instances.tables.notation import Notation
+from batchshop.instances.tables.cells.notation import Notation
 from batchshop.instances.tables.plans.reading import time_of
 
 BERLIN = ZoneInfo("Europe/Berlin")

@@ -12,7 +12,7 @@ import batchshop
 from batchshop.core.errors import InputError
 from batchshop.core.problem import limits
 from batchshop.instances import formats, json_files
-from batchshop.instances.tables import grids, workbooks
+from batchshop.instances.tables.cells import grids, workbooks
 
 HEADER = ["job", "step", "machine", "time"]
 

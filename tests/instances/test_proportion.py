@@ -7,8 +7,7 @@ import pytest
 import batchshop
 from batchshop import InputError
 from batchshop.core import errors
-from batchshop.instances.tables.erp import routings
-from batchshop.instances.tables.problems import jobs
+from batchshop.instances.tables.shops import jobs, routings
 from batchshop.reports.work_centres import work_centres
 
 pytestmark = pytest.mark.filterwarnings("ignore::batchshop.Notice")

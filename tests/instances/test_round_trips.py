@@ -6,8 +6,8 @@ import pytest
 
 import batchshop
 from batchshop import Hold, InputError, Job, Machine, Operation, Problem, Resource, Setup, WaitLimit
-from batchshop.instances.tables.grids import to_csv
-from batchshop.instances.tables.problems.writing import tables_of
+from batchshop.instances.tables.cells.grids import to_csv
+from batchshop.instances.tables.writing.problems import tables_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::batchshop.Notice")
 NAMES = [

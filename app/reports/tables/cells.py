@@ -10,7 +10,7 @@ from batchshop.core.errors import printable
 from batchshop.core.numbers import show, tidy
 from batchshop.core.problem.shop import Job, Operation
 from batchshop.core.wording import Wording
-from batchshop.instances.tables.grids import quoted, tidied
+from batchshop.instances.tables.cells.grids import quoted, tidied
 from batchshop.reports.timeline import Timeline
 from batchshop.reports.verdicts import calendar_for
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from batchshop.core.result import Change
-from batchshop.instances.tables.grids import Table
+from batchshop.instances.tables.cells.grids import Table
 from batchshop.reports.tables.cells import Cells
 
 _HEADER = ["change", "job", "step", "old machine", "old time", "new machine", "new time", "time of"]

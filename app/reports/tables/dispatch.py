@@ -5,7 +5,7 @@ from heapq import merge
 from operator import itemgetter
 
 from batchshop.core.problem.shop import Machine
-from batchshop.instances.tables.grids import Table
+from batchshop.instances.tables.cells.grids import Table
 from batchshop.reports.runs import Run, down_hours
 from batchshop.reports.tables.cells import Cells
 from batchshop.reports.tables.steps import (

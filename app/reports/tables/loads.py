@@ -2,7 +2,7 @@
 
 from batchshop.core.numbers import show, tidy
 from batchshop.core.problem.shop import Machine
-from batchshop.instances.tables.grids import Table, table_of
+from batchshop.instances.tables.cells.grids import Table, table_of
 from batchshop.reports.runs import Run
 from batchshop.reports.tables.cells import Cells
 from batchshop.reports.tables.steps import (

@@ -5,7 +5,7 @@ import msgspec
 from batchshop.core.numbers import tidy
 from batchshop.core.problem.shop import Problem
 from batchshop.core.result import ResultData
-from batchshop.instances.tables.grids import Table, quoted, to_csv
+from batchshop.instances.tables.cells.grids import Table, quoted, to_csv
 from batchshop.reports.orders import has_due_dates
 from batchshop.reports.runs import down_hours
 from batchshop.reports.tables.cells import Cells, Medium, detail_titles, with_details

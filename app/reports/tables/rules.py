@@ -1,6 +1,6 @@
 """Which job holds which tool when, and how close each wait comes to its limit."""
 
-from batchshop.instances.tables.grids import Table, table_of
+from batchshop.instances.tables.cells.grids import Table, table_of
 from batchshop.reports.resources import usages
 from batchshop.reports.tables.cells import Cells
 from batchshop.reports.timeline import Timeline

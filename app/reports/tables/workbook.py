@@ -19,7 +19,7 @@ from openpyxl.worksheet.pagebreak import Break
 from openpyxl.worksheet.properties import PageSetupProperties
 
 from batchshop.core.errors import InputError, printable
-from batchshop.instances.tables.grids import Table
+from batchshop.instances.tables.cells.grids import Table
 
 _MOST_ROWS, _MOST_LETTERS, _MOST_PAGES, _LONGEST_NAME = (
     1_048_576,

@@ -14,16 +14,16 @@ from batchshop.core.numbers import Number, tidy
 from batchshop.core.problem.shop import Problem
 from batchshop.core.schedule import Batch, Schedule, Stop, Waiver
 from batchshop.instances.notices import notify
-from batchshop.instances.tables.clocks import Clock, restore_dates, settle_times, time_cells
-from batchshop.instances.tables.facts import Index
-from batchshop.instances.tables.grids import Grid
-from batchshop.instances.tables.headers import header_row
-from batchshop.instances.tables.layouts import Column, Layout
-from batchshop.instances.tables.notation import Notation
+from batchshop.instances.tables.cells.grids import Grid
+from batchshop.instances.tables.cells.notation import Notation
+from batchshop.instances.tables.columns.headers import header_row
+from batchshop.instances.tables.columns.sheets import Faults, Row, Sheet, parse_sheets, text_in
 from batchshop.instances.tables.plans.sharpening import UNKNOWN, Sharpener
-from batchshop.instances.tables.problems.layouts import ORDERS
-from batchshop.instances.tables.sheets import Faults, Row, Sheet, parse_sheets, text_in
-from batchshop.instances.tables.units import SECONDS, squeezed
+from batchshop.instances.tables.records.clocks import Clock, restore_dates, settle_times, time_cells
+from batchshop.instances.tables.records.facts import Index
+from batchshop.instances.tables.vocabulary.kinds import ORDERS
+from batchshop.instances.tables.vocabulary.layouts import Column, Layout
+from batchshop.instances.tables.vocabulary.units import SECONDS, squeezed
 
 _FACTS = {"item": Column("text"), "value": Column("any")}
 DISPATCH = Layout(

@@ -11,7 +11,7 @@ from batchshop.core.problem.links import awaited_steps
 from batchshop.core.problem.setups import SetupTable
 from batchshop.core.problem.shop import Job, Machine, Problem
 from batchshop.core.schedule import Batch, Schedule, Stop
-from batchshop.instances.tables.erp.shifts import Window, joined
+from batchshop.instances.tables.calendars.shifts import Window, joined
 
 UNKNOWN = float("-inf")
 """An end that is left to be worked out."""

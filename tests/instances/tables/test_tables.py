@@ -8,7 +8,7 @@ import pytest
 
 import batchshop
 from batchshop import InputError, Job, Machine, Notice, Operation, Problem, Resource, Setup
-from batchshop.instances.tables import workbook_reading
+from batchshop.instances.tables.cells import workbook_reading
 from tests.support.mixtures import mixture, with_hours
 from tests.support.orders import ORDERS
 from tests.support.shops import DATA

@@ -8,7 +8,7 @@ from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
 
 import batchshop
 from batchshop.core.dates import SECONDS_IN
-from batchshop.instances.tables.notation import Notation
+from batchshop.instances.tables.cells.notation import Notation
 
 DURATIONS = ["d hh:mm", "dd:hh:mm:ss", 'd "days" h:mm', r"d\d h\h", "[h]:mm", "[mm]", "h:mm", 32]
 

@@ -9,7 +9,7 @@ import pytest
 import batchshop
 from batchshop import InputError, Job, Machine, Operation, Problem, Setup
 from batchshop.core.problem.setups import SetupTable
-from batchshop.instances.tables.rules import catch_alls, setups
+from batchshop.instances.tables.shops import catch_alls, setups
 from tests.support.shops import DATA
 
 pytestmark = pytest.mark.filterwarnings("ignore::batchshop.Notice")

@@ -35,7 +35,8 @@ import dataclasses, batchshop.core.problem.shop as shop, batchshop.core.problem.
 declared = fields.fields_of
 new = fields.Field("duration", "How long it cools.", "cool_down", name="cooling", key="cooling")
 fields.fields_of = lambda kind: declared(kind) + (new,) * (kind is shop.Operation)
-from batchshop.instances.tables.problems import layouts, template
+from batchshop.instances.tables.vocabulary import kinds as layouts
+from batchshop.instances.tables.writing import template
 assert layouts.ROUTINGS.columns_in(["Cool down (h)"]) == {"cooling"}
 assert [None, "cooling", "How long it cools."] in template._explanations([])
 """

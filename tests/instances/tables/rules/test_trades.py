@@ -4,7 +4,7 @@ import pytest
 
 from batchshop import Hold, InputError, Setup, WaitLimit
 from batchshop.core.problem.setups import SetupTable
-from batchshop.instances.tables.rules import setups
+from batchshop.instances.tables.shops import setups
 
 DAY = 1440
 ORDERS = "job,part,quantity,release"

@@ -1,0 +1,1 @@
+"""Stage four: the hours, staff and prices that the work can reach."""

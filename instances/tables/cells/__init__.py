@@ -1,0 +1,1 @@
+"""Stage one: from files to grids of cells, and what a single cell may say."""

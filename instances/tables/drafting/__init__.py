@@ -1,0 +1,1 @@
+"""Drafts a profile from an export that nobody has explained."""

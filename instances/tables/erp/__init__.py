@@ -1,1 +1,0 @@
-"""What an ERP export adds to an order list: routings, work centres, lots and shifts."""

@@ -1,0 +1,1 @@
+"""Stage three: from parsed rows to records in the problem's units."""

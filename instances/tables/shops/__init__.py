@@ -1,0 +1,1 @@
+"""Stage four: from records to machines, orders and lots."""

@@ -1,0 +1,125 @@
+"""What lasts from one step of a job to another: the hold of a tool, and a limit on waiting."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
+from itertools import groupby
+from typing import Any
+
+from batchshop.core.errors import brief, listing
+from batchshop.core.problem.shop import Hold, WaitLimit
+from batchshop.instances.tables.columns.sheets import Row, is_no_value
+from batchshop.instances.tables.records.facts import Index, Remarks, Rows, agreed, grouped
+from batchshop.instances.tables.shops.resources import Resources
+
+Steps = Sequence[tuple[str | None, Rows]]
+"""A job's steps, each with its label and its rows."""
+_OWNERS = ("job", "routing", "part")
+
+
+class _StepFinder:
+    """A step goes by its number as the sheet writes it, or else by a name that it alone has."""
+
+    def __init__(self, steps: Steps) -> None:
+        self._labels = Index({label or str(k): k for k, (label, _) in enumerate(steps, 1)})
+        names: dict[str, set[int]] = defaultdict(set)
+        for number, (_, rows) in enumerate(steps, 1):
+            for name in (row.get(column) for row in rows for column in ("operation", "step_label")):
+                names[name or ""].add(number)
+        self._names = Index({name: min(own) for name, own in names.items() if len(own) == 1})
+
+    def number(self, row: Row, column: str) -> int | None:
+        if not row.has(column):
+            return None
+        text = row.get(column)
+        plain = text if text in self._labels.entries else text.removesuffix(".0")
+        if not (number := self._labels.get(plain) or self._names.get(text)):
+            known = listing(map(brief, self._labels.entries))
+            row.blame(column, f"there is no step {brief(text)}. Give one of {known}.")
+        return number
+
+
+class Stretches:
+    """Reads the steps' columns `tool` and `wait from`, and the sheets Holds and Waits."""
+
+    def __init__(self, rows: Mapping[str, Rows], lines: Rows, resources: Resources) -> None:
+        self._resources, remarks = resources, Remarks()
+        self._listed: dict[tuple[str, str, str], list[Row]] = defaultdict(list)
+        owners = cache(lambda key: Index(grouped(lines, key)))
+        for kind, row in ((own, row) for own in ("Holds", "Waits") for row in rows[own]):
+            keys = [key for key in _OWNERS if key in row.sheet.columns]
+            if not row.has(key := next((key for key in keys if key in row.values), keys[0])):
+                continue
+            if (name := owners(key).spelling(row.get(key))) is None:
+                remarks.add(row.place(key), f"no order has this {key}, so the row is not used.")
+            else:
+                self._listed[kind, key, name].append(row)
+        remarks.notify()
+
+    def _rows_for(self, kind: str, steps: Steps) -> Iterator[Row]:
+        for key in _OWNERS if steps and self._listed else ():
+            yield from self._listed.get((kind, key, steps[0][1][0].get(key)), ())
+
+    def holds_of(self, steps: Steps, owners: Sequence[str]) -> tuple[Hold, ...]:
+        holds = list(self._tools(steps, owners))
+        for row in self._rows_for("Holds", steps):
+            ends, name = _ends(row, steps, 0), self._resources.named_in(row, "resource")
+            if ends and name is not None:
+                holds.append(self._hold(name, ends, row.get("amount"), row.get("turnaround")))
+        return tuple(holds)
+
+    def _hold(
+        self, name: str, ends: tuple[int, int], amount: float | None, turnaround: float | None
+    ) -> Hold:
+        usual = self._resources.turnarounds.get(name, 0)
+        return Hold(
+            name,
+            *ends,
+            1 if amount is None else amount,
+            usual if turnaround is None else turnaround,
+        )
+
+    def _tools(self, steps: Steps, owners: Sequence[str]) -> Iterator[Hold]:
+        """A run of steps holds as many of a tool as the most that one of them names."""
+        if not any("tool" in row.values for _, rows in steps for row in rows):
+            return
+        tools: list[dict[str, float]] = [
+            agreed(rows, ["tool"], owner).get("tool", {})
+            for (_, rows), owner in zip(steps, owners, strict=True)
+        ]
+        for name in dict.fromkeys(name for own in tools for name in own):
+            needs = [(number, own.get(name)) for number, own in enumerate(tools, 1)]
+            for is_held, group in groupby(needs, key=lambda need: bool(need[1])):
+                if is_held:
+                    numbers, amounts = zip(*group, strict=True)
+                    yield self._hold(name, (numbers[0], numbers[-1]), max(amounts), None)
+
+    def wait_limits_of(
+        self, steps: Steps, facts: Sequence[dict[str, Any]]
+    ) -> tuple[WaitLimit, ...]:
+        """Take each `max_wait` that counts from further back out of its step's facts."""
+        limits, finder = [], None
+        for number, ((_, rows), fact) in enumerate(zip(steps, facts, strict=True), 1):
+            if "wait_from" not in fact or is_no_value(fact["wait_from"]):
+                continue
+            row, finder = next(r for r in rows if r.get("wait_from")), finder or _StepFinder(steps)
+            if not (since := finder.number(row, "wait_from")):
+                continue
+            if since >= number:
+                row.blame("wait_from", "that step does not come before this one. Name an earlier.")
+            elif "max_wait" not in fact:
+                row.blame("wait_from", "the row has no max wait. Give one, or empty this cell.")
+            elif since < number - 1:
+                limits.append(WaitLimit(since, number, fact.pop("max_wait")))
+        for row in self._rows_for("Waits", steps):
+            if (ends := _ends(row, steps, 1)) and row.has("max_wait"):
+                limits.append(WaitLimit(*ends, row.get("max_wait")))
+        return tuple(limits)
+
+
+def _ends(row: Row, steps: Steps, least_gap: int) -> tuple[int, int] | None:
+    finder = _StepFinder(steps)
+    first, last = finder.number(row, "from_step"), finder.number(row, "to_step")
+    if first and last and first + least_gap > last:
+        row.blame("to_step", "this step must come after the other. Swap or mend them.")
+    return (first, last) if first and last and first + least_gap <= last else None

@@ -1,0 +1,1 @@
+"""The kinds of sheet, their columns, and the titles and units that name those."""
