@@ -68,6 +68,9 @@ _TEXT_TABLES = (".csv", ".tsv", ".txt")
 _TABLE_READERS: dict[str, Callable[[bytes], list[Grid]]] = {
     ".xlsx": grids_in_workbook,
     ".xlsm": grids_in_workbook,
+    ".xls": grids_in_workbook,
+    ".xlsb": grids_in_workbook,
+    ".ods": grids_in_workbook,
     **dict.fromkeys(_TEXT_TABLES, _grids_in_text),
 }
 _TEXT_READERS: dict[str, Callable[[str, str], Problem]] = {

@@ -20,6 +20,7 @@ from openpyxl.worksheet.properties import PageSetupProperties
 
 from batchshop.core.errors import InputError, printable
 from batchshop.instances.tables.cells.grids import Table
+from batchshop.instances.tables.cells.workbooks import spelt_out
 
 _MOST_ROWS, _MOST_LETTERS, _MOST_PAGES, _LONGEST_NAME = (
     1_048_576,
@@ -83,8 +84,13 @@ def to_plan_workbook(lists: Sequence[Table], load_sheets: Sequence[Table]) -> by
 def _free_name(wanted: str, book: Any) -> str:
     wanted, taken = _NOT_IN_A_NAME.sub("-", printable(wanted)), {n.lower() for n in book.sheetnames}
     endings = (f" ({number})" * (number > 1) for number in count(1))
-    names = (wanted[: _LONGEST_NAME - len(ending)].rstrip() + ending for ending in endings)
+    names = (_cut(wanted, _LONGEST_NAME - len(ending)).rstrip() + ending for ending in endings)
     return next(name for name in names if name.lower() not in taken)
+
+
+def _cut(text: str, length: int) -> str:
+    """Excel counts in units of UTF-16, of which an emoji takes two."""
+    return text.encode("utf-16-le")[: 2 * length].decode("utf-16-le", "ignore")
 
 
 def _range_of(table: Table) -> str:
@@ -162,7 +168,7 @@ class _Spellings(dict[object, str]):
         if not isinstance(value, str):
             content = f"><v>{value if kind == 'number' else to_excel(value)}</v></c>"
         elif len(value) <= _MOST_LETTERS:
-            content = f' t="inlineStr"><is><t>{escape(printable(value))}</t></is></c>'
+            content = f' t="inlineStr"><is><t>{escape(spelt_out(printable(value)))}</t></is></c>'
         else:
             raise InputError("a text would be too large for Excel. Write .json.")
         self[value] = self._openings[kind] + content

@@ -1,126 +1,85 @@
-"""Reads .xlsx files through openpyxl, and what its quick mode leaves out from their XML."""
+"""Reads a workbook of any kind. Its content tells which, as its extension often lies."""
 
 import io
 import re
-import threading
-import warnings
 import zipfile
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
-from datetime import datetime
-from typing import Any
-
-import openpyxl
-from openpyxl.cell.read_only import EMPTY_CELL
-from openpyxl.utils import coordinate_to_tuple, range_boundaries
 
 from batchshop.core.errors import InputError, brief
 from batchshop.core.problem.limits import MAX_UNPACKED_BYTES
-from batchshop.instances.tables.cells.counting import within_limits
-from batchshop.instances.tables.cells.grids import Broken, Grid
-from batchshop.instances.tables.cells.serials import LOCAL_FORMATS, serial_value
+from batchshop.instances.files import text_of
+from batchshop.instances.tables.cells.books.html_tables import html_grids
+from batchshop.instances.tables.cells.grids import Grid, parse_csv
+from batchshop.instances.tables.vocabulary.kinds import ORDERS
 
-_MOST_ROWS, _MOST_CELLS = 1_048_576, 40_000_000
-_FORMULA = re.compile(
-    rb"<(?:\w+:)?c ([^>]*)>\s*<(?:\w+:)?f\b[^>]*(?:/>|>[^<]*</[\w:]+>)\s*(?:<(?:\w+:)?v>([^<]*))?"
-)
-_PLACE = re.compile(rb'\br="([A-Z]+\d+)"')
-_MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
-_HIDDEN_ROW = re.compile(rb'row (?=[^>]*\bhidden="(?:1|true)")[^>]*?\br="(\d+)"')
-# Programs that cannot compute store a 0, and ask Excel to compute all when it opens the file.
-_AWAITS_COMPUTING = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
-_filters_lock = threading.Lock()
+_ZIP = b"PK"
+# A compound file, or the bare records of Excel 2 to 97, which some ERP systems still write.
+_BINARY = re.compile(rb"\xd0\xcf\x11\xe0|\x09[\x00\x02\x04\x08][\x04-\x14]\x00")
+_UTF_16 = (b"\xff\xfe", b"\xfe\xff")
+_CONTROLS = re.compile(rb"[\x00-\x08\x0e-\x19]")
+_HTML_TABLE = re.compile(r"<table\b", re.IGNORECASE)
+_UNREAD_TEXTS = {
+    r"<(\w+:)?Workbook\b": "an XML spreadsheet of Excel 2003",
+    r"<office:document\b": "a flat OpenDocument file",
+    r"\AMIME-Version:": "a web archive",
+}
+_HEAD = 4000
+_TREE_SHARE = 4  # OpenDocument is held as a tree, which takes many times the room of its text.
 
 
 def parse_workbook(data: bytes) -> list[Grid]:
     try:
-        archive = zipfile.ZipFile(io.BytesIO(data))
-        # zipfile never unpacks more than an entry declares.
-        if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
-            raise InputError(
-                f"unpacked, the workbook is over the limit of {MAX_UNPACKED_BYTES // 10**6} MB. "
-                "Remove other sheets, or split it."
-            )
-        with (
-            _quietly(),
-            closing(
-                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            ) as book,
-        ):
-            book._date_formats = set()  # We read the days ourselves.
-            return [_grid(sheet, archive) for sheet in book.worksheets]
+        if data.startswith(_ZIP) and _CONTROLS.search(data[:_HEAD]):
+            return _zipped_grids(data)
+        if _BINARY.match(data):
+            from batchshop.instances.tables.cells.books.xls import xls_grids
+
+            return xls_grids(data)
+        return _text_grids(data)
     except InputError:
         raise
-    except Exception as error:  # A damaged workbook can make openpyxl raise anything.
+    except Exception as error:  # A damaged workbook can make a library raise anything.
+        raise _unreadable(brief(str(error))) from None
+
+
+def _unreadable(reason: str) -> InputError:
+    return InputError(
+        f"this is no readable workbook ({reason}). Save it again as .xlsx, without a password."
+    )
+
+
+def _zipped_grids(data: bytes) -> list[Grid]:
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    names = set(archive.namelist())
+    is_open_document = "content.xml" in names and "[Content_Types].xml" not in names
+    most = MAX_UNPACKED_BYTES // (_TREE_SHARE if is_open_document else 1)
+    # zipfile never unpacks more than an entry declares.
+    if sum(entry.file_size for entry in archive.infolist()) > most:
         raise InputError(
-            f"this is no readable workbook ({brief(str(error))}). "
-            "Save it again as .xlsx, without a password."
-        ) from None
+            f"unpacked, the workbook is over the limit of {most // 10**6} MB. "
+            "Remove other sheets, or split it."
+        )
+    if "xl/workbook.bin" in names:
+        raise _unreadable("it is in the binary format .xlsb")
+    if is_open_document:
+        from batchshop.instances.tables.cells.books.ods import ods_grids
+
+        return ods_grids(data)
+    from batchshop.instances.tables.cells.books.xlsx import xlsx_grids
+
+    return xlsx_grids(data)
 
 
-@contextmanager
-def _quietly() -> Iterator[None]:
-    """openpyxl warns of styles and extensions. The filters are the whole process's."""
-    with _filters_lock, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", module="openpyxl")
-        yield
-
-
-def _rows(sheet: Any) -> Iterator[list[object]]:
-    sheet.reset_dimensions()  # Some programs state them wrongly.
-    cells, epoch = 0, sheet.parent.epoch
-    for number, row in enumerate(sheet.iter_rows(), 1):
-        if (cells := cells + len(row) + 1) > _MOST_CELLS or number > _MOST_ROWS:
-            raise InputError(f"sheet {sheet.title!r} has too many cells. Delete the unused ones.")
-        values = [None if cell is EMPTY_CELL else _value(cell, epoch) for cell in row]
-        while values and values[-1] is None:  # A format alone can make a row thousands wide.
-            values.pop()
-        yield values
-
-
-def _grid(sheet: Any, archive: zipfile.ZipFile) -> Grid:
-    rows: Any = within_limits(_rows(sheet))
-    xml = archive.read(sheet._worksheet_path)
-    books = [name for name in archive.namelist() if name.endswith("workbook.xml")]
-    _mark_uncomputed(rows, xml, any(_AWAITS_COMPUTING.search(archive.read(b)) for b in books))
-    _fill_merged(rows, xml)
-    hidden = set(map(int, _HIDDEN_ROW.findall(xml))) if b"hidden=" in xml else set()
-    return Grid(sheet.title, rows, hidden_rows=hidden, is_hidden=sheet.sheet_state != "visible")
-
-
-def _mark_uncomputed(rows: list[list[object]], xml: bytes, awaits_computing: bool) -> None:
-    reason = "its formula was never computed. Open the workbook, compute it (F9), and save it."
-    for attributes, value in _FORMULA.findall(xml):
-        is_missing = not value and (awaits_computing or b't="str"' not in attributes)
-        if (is_missing or (awaits_computing and value == b"0")) and (
-            at := _PLACE.search(attributes)
-        ):
-            number, column = coordinate_to_tuple(at[1].decode())
-            row = rows[number - 1]
-            row += [None] * (column - len(row))
-            row[column - 1] = Broken(reason)
-
-
-def _fill_merged(rows: list[list[object]], xml: bytes) -> None:
-    """A cell that is merged downwards holds for each of its rows."""
-    filled = 0
-    for area in _MERGED.findall(xml):
-        column, first, _, last = range_boundaries(area.decode())
-        if first <= len(rows) and column <= len(rows[first - 1]):
-            for row in rows[first:last]:
-                row += [None] * (column - len(row))
-                row[column - 1] = rows[first - 1][column - 1]
-                if (filled := filled + column) > _MOST_CELLS:
-                    raise InputError("a sheet has too many merged cells. Unmerge them.")
-
-
-def _value(cell: Any, epoch: datetime) -> object:
-    value = cell.value
-    if cell.data_type == "e":
-        return Broken(f"it shows the error {value}. Mend its formula.")
-    if type(value) not in (int, float):
-        return value
-    shown = LOCAL_FORMATS.get(cell.style_array.numFmtId) or cell.number_format or ""
-    if type(value) is int and re.fullmatch("00+", shown):
-        return str(value).zfill(len(shown))
-    return serial_value(value, shown, epoch)
+def _text_grids(data: bytes) -> list[Grid]:
+    """ERP systems call a text table or a web page .xls, so that Excel opens it."""
+    if not data.startswith(_UTF_16) and _CONTROLS.search(data[:_HEAD]):
+        raise _unreadable("its content is of no known kind")
+    text = text_of(data).lstrip("\ufeff")
+    head = text[:_HEAD].lstrip()
+    for pattern, kind in _UNREAD_TEXTS.items():
+        if re.search(pattern, head):
+            raise _unreadable(f"it is {kind}")
+    if head.startswith("<") and _HTML_TABLE.search(text):
+        return html_grids(text)
+    if head.startswith(("<", "%PDF")) or not re.search(r"[,;\t|]", head):
+        raise _unreadable("it holds no table")
+    return [parse_csv(text, ORDERS.known_count)]

@@ -1,6 +1,7 @@
 """Writes .xlsx files, through openpyxl."""
 
 import io
+import re
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import Any
@@ -17,6 +18,7 @@ from batchshop.instances.tables.cells.grids import Table
 
 _MOST_ROWS, _MOST_LETTERS, _MOST_PAGES = 1_048_576, 32_767, 1000  # Excel's limits
 _WIDEST = 70
+_LIKE_AN_ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
 
 
 def to_workbook(tables: Sequence[Table]) -> bytes:
@@ -36,6 +38,11 @@ def to_workbook(tables: Sequence[Table]) -> bytes:
     return content.getvalue()
 
 
+def spelt_out(text: str) -> str:
+    """In a workbook _x000D_ stands for one character, unless its own first one is escaped."""
+    return _LIKE_AN_ESCAPE.sub("_x005F_", text)
+
+
 def _lay_out(sheet: Any, table: Table) -> None:
     for number, column in enumerate(zip(table.header, *table.rows[:500], strict=True), 1):
         width = max(len(str(value)) for value in column if value is not None)
@@ -52,7 +59,7 @@ def _lay_out(sheet: Any, table: Table) -> None:
 
 def _headings(sheet: Any, table: Table) -> Iterator[Any]:
     for title in table.header:
-        cell = WriteOnlyCell(sheet, title)
+        cell = WriteOnlyCell(sheet, spelt_out(title))
         cell.data_type, cell.font = "s", Font(bold=True)
         cell.fill = PatternFill("solid", fgColor="DDE6F0")
         yield cell
@@ -65,6 +72,7 @@ def _cell(sheet: Any, value: object) -> object:
         cell = WriteOnlyCell(sheet, value)
         cell.number_format = "yyyy-mm-dd hh:mm" + ":ss" * bool(value.second)
         return cell
+    value = spelt_out(value) if isinstance(value, str) else value
     if isinstance(value, str) and (value.startswith(tuple("=+-@#")) or len(value) > _WIDEST):
         cell = WriteOnlyCell(sheet, value)
         cell.data_type, cell.quotePrefix = "s", True

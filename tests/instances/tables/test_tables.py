@@ -171,7 +171,7 @@ def test_a_workbook_is_limited_by_its_unpacked_size(read, monkeypatch):
     with pytest.raises(InputError, match="unpacked, the workbook is over the limit of 1 MB"):
         read(buffer.getvalue(), ".xlsx")
     with pytest.raises(InputError, match="no readable workbook"):
-        read(ORDERS, ".xlsx")
+        read(b"\x00\x01\x02", ".xlsx")
 
 
 def awkward():
