@@ -1,5 +1,7 @@
 """Between a problem's times and dates."""
 
+from bisect import bisect_left
+from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta, tzinfo
 from typing import NamedTuple
 
@@ -8,6 +10,7 @@ from batchshop.core.problem.shop import Problem
 from batchshop.core.zones import zone_named
 
 SECONDS_IN = {"s": 1, "min": 60, "h": 3600, "d": 86_400}
+_SHORTEST_SEASON = 6 * SECONDS_IN["d"]  # Clocks do not change and change back within it.
 
 
 class Dating(NamedTuple):
@@ -26,6 +29,11 @@ class Dating(NamedTuple):
 
     def _offset(self, date: datetime) -> timedelta | None:
         return (date if date.tzinfo else date.replace(tzinfo=self.zone)).utcoffset()
+
+    @property
+    def instant_of_zero(self) -> datetime:
+        """With its offset from UTC, if that is known."""
+        return self.zero if self.zero.tzinfo else self.zero.replace(tzinfo=self.zone)
 
     def time_of(self, date: datetime) -> Number:
         """A clock time that comes twice is the first, unless its fold or offset says otherwise."""
@@ -47,4 +55,33 @@ class Dating(NamedTuple):
 
     def reaches(self, time: float) -> bool:
         years = float(time) * SECONDS_IN[self.unit] / (365 * SECONDS_IN["d"])
-        return 1 - self.zero.year <= years < 9990 - self.zero.year
+        return 1 + bool(self.zone) - self.zero.year <= years < 9990 - self.zero.year
+
+    def zoned_date_of(self, time: float) -> datetime:
+        return self.date_of(time).replace(tzinfo=self.zone)
+
+    def offset_at(self, time: float) -> timedelta:
+        return self.zoned_date_of(time).utcoffset() or timedelta()
+
+    def name_at(self, time: float) -> str:
+        """As in "CEST"."""
+        return self.zoned_date_of(time).tzname() or ""
+
+    def comes_twice(self, time: float) -> bool:
+        """Whether the clocks show the same at another time, as they are put back."""
+        if self.zone is None:
+            return False
+        date = self.zoned_date_of(time)
+        return date.utcoffset() != date.replace(fold=1 - date.fold).utcoffset()
+
+    def changes_between(self, first: float, last: float) -> Iterator[Number]:
+        """Yield each time after the first, and up to the last, from which the clocks differ."""
+        length = SECONDS_IN[self.unit]
+        begin, end = round(first * length), round(last * length)
+        for since in range(begin, end, _SHORTEST_SEASON) if self.zone else ():
+            seconds = range(since, min(since + _SHORTEST_SEASON, end) + 1)
+            if (after := self.offset_at(seconds[-1] / length)) != self.offset_at(since / length):
+                found = bisect_left(
+                    seconds, True, key=lambda second: self.offset_at(second / length) == after
+                )
+                yield tidy(seconds[found] / length)

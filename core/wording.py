@@ -34,14 +34,16 @@ class Wording:
         self.bill_scale = hours if self.energy_unit or self.currency else 1 / ticks
 
     def moment(self, time: float) -> str:
-        """As in "Tue 5 Jan 14:00", with the year if it could be mistaken."""
+        """As in "Tue 5 Jan 14:00", with the year or the clock's name if it could be mistaken."""
         time, calendar = float(self._origin + time / self._ticks), self._calendar
         if not (calendar and calendar.reaches(time)):
             return self._plain(time)
         date = calendar.date_of(time)
         is_far = abs((date - calendar.date_of(0)).days) > _YEARLESS_DAYS
         day = f"{day_abbr[date.weekday()]} {date.day} {month_abbr[date.month]}"
-        return day + f" {date.year}" * is_far + f" {date:%H:%M}" + f":{date:%S}" * bool(date.second)
+        clock = f"{date:%H:%M}" + f":{date:%S}" * bool(date.second)
+        name = f" {calendar.name_at(time)}" if calendar.comes_twice(time) else ""
+        return day + f" {date.year}" * is_far + f" {clock}{name}"
 
     def precision_at(self, time: float) -> float:
         """Return how far apart the user's own floats lie at a moment, in ticks."""

@@ -15,10 +15,11 @@ from batchshop.core.problem.limits import MAX_OPERATIONS, MAX_OPTIONS, require_w
 from batchshop.core.problem.shop import Problem
 from batchshop.core.result import ResultData, Solution
 from batchshop.core.schedule import Batch, Stop
+from batchshop.core.zones import zone_named
 from batchshop.instances.json_decoding import convert, format_tag, parse_document
 
 _OPTIONAL = ("found_by", "proved_by", "frozen_until", "notes", "waived")
-_CALENDAR = ("starts_at", "time_unit")
+_CALENDAR = ("starts_at", "time_unit", "time_zone")
 _TIMES = re.compile(r'"times"\s*:\s*\{([^{}]*)')
 _QUICKLY_PARSED = 1_000_000  # characters
 
@@ -58,10 +59,11 @@ def parse_result(text: str) -> tuple[ResultData, Dating | None]:
     return result, calendar
 
 
-def _calendar_in(starts_at: Any, unit: Any) -> Dating | None:
+def _calendar_in(starts_at: Any, unit: Any, zone_name: Any) -> Dating | None:
+    zone = None if zone_name is None else zone_named(str(zone_name))
     with suppress(TypeError, ValueError):
         if unit in SECONDS_IN:
-            return Dating(datetime.fromisoformat(starts_at), unit)
+            return Dating(datetime.fromisoformat(starts_at), unit, zone)
     if starts_at or unit:
         raise InputError("starts_at or time_unit is not as in a problem. Mend or delete both.")
     return None
@@ -83,7 +85,7 @@ def result_to_json(result: ResultData, problem: Problem | None = None) -> bytes:
         if field.name != "solutions" and not is_unset:
             head[field.encode_name] = getattr(result, field.name)
     if problem and Dating.of(problem):
-        head |= {field: getattr(problem, field) for field in _CALENDAR}
+        head |= {field: value for field in _CALENDAR if (value := getattr(problem, field))}
     return _object(head, solutions=_lines(map(_solution_to_json, result.solutions))) + b"\n"
 
 

@@ -85,4 +85,5 @@ def _title(problem: Problem, result: ResultData) -> str:
         f"{objective} {words.value(objective, result.best.values[objective])}, "
         + (f"at most {gap:.1%} from optimal" if gap else "optimal")
         for objective, gap in result.gaps.items()
+        if objective in result.objectives
     )

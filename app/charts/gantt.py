@@ -3,17 +3,16 @@
 from collections.abc import Iterator
 
 import numpy as np
-from matplotlib import colormaps, dates
+from matplotlib import colormaps
 from matplotlib.artist import Artist
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from batchshop.charts.boxes import Box, add_boxes, inches, label_boxes, short
+from batchshop.charts.date_axis import show_dates
 from batchshop.charts.gaps import draw_gaps
 from batchshop.charts.resources import draw_resources, resource_bands
 from batchshop.charts.rules import draw_rules
-from batchshop.core.dates import Dating
 from batchshop.core.errors import printable
 from batchshop.core.problem.shop import Machine, Problem
 from batchshop.core.schedule import Schedule, batches_by_machine
@@ -27,11 +26,6 @@ _MOST_MACHINE_NAMES = 80
 _MOST_FAMILY_KEYS, _KEYS_PER_LINE = 12, 8
 _TALLEST_INCHES = 22
 _DEADLINES_SHOWN_WITHIN = 1.5  # makespans
-# For ticks of years, months, days, hours, minutes and seconds, and for the first of each.
-_DATE_FORMATS = {
-    "formats": ["%Y", "%b", "%a %d %b", "%H:%M", "%H:%M", "%H:%M:%S"],
-    "zero_formats": ["", "%Y", "%a %d %b", "%a %d %b", "%H:%M", "%H:%M"],
-}
 _FRAME_STYLE = {"facecolor": "none", "edgecolor": "#222222"}
 # Pale enough for black text; grey is left to the stops, and red to lateness.
 _PALETTE = np.delete(0.3 + 0.7 * colormaps["tab20"](range(20)), [6, 7, 14, 15], axis=0).clip(0, 1)
@@ -69,7 +63,7 @@ def draw_gantt(
     axes.set_axisbelow(True)
 
     if calendar := calendar_for(problem, span):
-        _show_dates(axes, calendar, span)
+        show_dates(axes, calendar, span)
     keys = draw_gaps(axes, timeline, rows, span)
     frames = [Box(batch.start, batch.end, *rows[batch.machine]) for batch in schedule.batches]
     members = list(_member_boxes(timeline, rows))
@@ -90,18 +84,6 @@ def draw_gantt(
     if frozen_until:
         keys.append(axes.axvline(frozen_until, color="#7a1fa8", label="frozen until here"))
     _add_legend(figure, problem, list(families), keys)
-
-
-def _show_dates(axes: Axes, calendar: Dating, span: float) -> None:
-    locator = dates.AutoDateLocator()  # type: ignore[no-untyped-call]
-    first, last = (dates.date2num(calendar.date_of(time)) for time in (0, span))  # type: ignore[no-untyped-call]
-    if last > first:
-        stamps = locator.tick_values(*dates.num2date([first, last]))  # type: ignore[no-untyped-call]
-        stamps = [stamp for stamp in stamps if first <= stamp <= last]
-        labels = dates.ConciseDateFormatter(locator, **_DATE_FORMATS).format_ticks(stamps)  # type: ignore[no-untyped-call]
-        times = [calendar.time_of(dates.num2date(stamp).replace(tzinfo=None)) for stamp in stamps]  # type: ignore[no-untyped-call]
-        axes.set_xticks(times, labels)
-        axes.set_xlabel(f"from {calendar.date_of(0):%a %d %b %Y, %H:%M}")
 
 
 def _rows(machines: list[Machine], schedule: Schedule) -> dict[str, tuple[float, float]]:

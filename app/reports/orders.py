@@ -10,6 +10,10 @@ from batchshop.core.problem.shop import Job, Problem
 from batchshop.core.schedule import Schedule
 
 _LOT_NAME = re.compile(r"(.+)/[1-9]\d*")
+OF_THE_ORDER = " (order)"
+"""Ends the title of a lot's detail that gives the order's quantity, beside the lot's own."""
+WHOLE_ORDER = " (whole order)"
+"""Ends the text of a lot's detail that was not divided among the lots."""
 
 
 class Delivery(NamedTuple):
@@ -69,6 +73,23 @@ def split_orders(problem: Problem) -> dict[str, list[Job]]:
 def _look_like_lots(order: str, jobs: list[Job]) -> bool:
     is_numbered = {job.name for job in jobs} == {f"{order}/{n + 1}" for n in range(len(jobs))}
     return is_numbered and len({(job.release, job.due, len(job.operations)) for job in jobs}) == 1
+
+
+def order_details(lots: Sequence[Job]) -> dict[str, str]:
+    """What holds for all the lots together. Where they differ, each one's text is listed."""
+    each = [_as_of_the_order(lot) for lot in lots]
+    titles = dict.fromkeys(title for details in each for title in details)
+    texts = {title: [details.get(title, "") for details in each] for title in titles}
+    return {title: " | ".join(own) if len(set(own)) > 1 else own[0] for title, own in texts.items()}
+
+
+def _as_of_the_order(lot: Job) -> dict[str, str]:
+    details = dict(lot.details or {})
+    if lot.order is None:
+        return details
+    for title in [title for title in details if title + OF_THE_ORDER in details]:
+        details[title] = details.pop(title + OF_THE_ORDER, "")
+    return {title: text.removesuffix(WHOLE_ORDER) for title, text in details.items()}
 
 
 def has_due_dates(problem: Problem) -> bool:

@@ -1,24 +1,25 @@
 """A result as one web page that needs nothing else. Names reach it as data, never as markup."""
 
 from bisect import bisect_right
-from datetime import datetime
 from importlib.resources import files
 from operator import itemgetter
 
 import msgspec
 
-from batchshop.core.dates import SECONDS_IN
 from batchshop.core.errors import printable
 from batchshop.core.objectives import parse_objective
 from batchshop.core.problem.shop import Job, Problem
 from batchshop.core.result import ResultData
 from batchshop.core.wording import Wording
-from batchshop.reports.orders import has_due_dates, split_orders
+from batchshop.reports.orders import has_due_dates, order_details, split_orders
+from batchshop.reports.page_clock import clock_data
 from batchshop.reports.page_plans import PlanPacker
 from batchshop.reports.runs import closed_hours, down_hours
 from batchshop.reports.verdicts import calendar_for, label_of
 
-_SCRIPTS = "common plan gantt loads strips resources waits links choosing pointer front panels"
+_SCRIPTS = (
+    "common clock plan gantt loads strips resources waits links choosing pointer front panels"
+)
 _SHOWN_BEYOND_THE_END = 1.1
 
 
@@ -48,11 +49,7 @@ def _data(problem: Problem, result: ResultData, index: int) -> dict[str, object]
         "powerUnit": words.power_unit,
         "energyUnit": words.energy_unit,
         "priceUnit": words.currency and words.currency + per_energy,
-        "calendar": calendar
-        and {
-            "zero": (calendar.date_of(0) - datetime(1970, 1, 1)).total_seconds(),
-            "seconds": SECONDS_IN[calendar.unit],
-        },
+        "calendar": calendar and clock_data(calendar, problem, result),
         "machines": [
             {
                 "name": printable(machine.name),
@@ -74,7 +71,7 @@ def _data(problem: Problem, result: ResultData, index: int) -> dict[str, object]
         "jobs": [_job(job, routes) for job in problem.jobs],
         "routes": list(routes),
         "splitOrders": [
-            [printable(order), [packer.job_numbers[lot.name] for lot in lots]]
+            [printable(order), [packer.job_numbers[lot.name] for lot in lots], order_details(lots)]
             for order, lots in splits.items()
         ],
         "recipes": [printable(recipe or "") for recipe in packer.recipes],

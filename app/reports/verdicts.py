@@ -24,14 +24,15 @@ def calendar_for(problem: Problem, makespan: float) -> Dating | None:
 
 def verdicts(problem: Problem, result: ResultData, solution: Solution) -> Iterator[str]:
     words = Wording(problem)
+    plan = "plan of these lots" if any(job.order for job in problem.jobs) else "plan"
     for name in result.objectives:
         value, bound = solution.values[name], result.lower_bounds[name]
         said = f"The {label_of(name)} is {words.value(name, value)}."
         if gap := relative_gap(value, bound):
             share = f"{math.ceil(1000 * gap - 1e-9) / 10:g}%"
             yield (
-                f"{said} It is proven that no plan gets below {words.value(name, bound)}, so at "
-                f"most {share} could still be saved."
+                f"{said} It is proven that no {plan} gets below {words.value(name, bound)}, so "
+                f"at most {share} could still be saved."
             )
         else:
-            yield f"{said} It is proven that no plan does better."
+            yield f"{said} It is proven that no {plan} does better."

@@ -27,6 +27,7 @@ from batchshop.core.problem.shop import (
     Resource,
     Setup,
 )
+from batchshop.core.zones import zone_named
 
 MOST_FAULTS = 20
 
@@ -37,6 +38,14 @@ def require_sound(problem: Problem) -> None:
         faults[-1] = "There are more faults. Mend these first."
     if faults:
         raise InputError("\n".join(faults))
+
+
+def _zone_faults(name: object) -> Faults:
+    if isinstance(name, str):
+        try:
+            zone_named(name)
+        except InputError as error:
+            yield f"time_zone: {error}"
 
 
 def _problem_faults(problem: Problem) -> Faults:
@@ -51,6 +60,7 @@ def _problem_faults(problem: Problem) -> Faults:
         "per capacity": {str(name): None for m in problem.machines for name in m.capacities or ()},
     }
     yield from field_faults(problem, names)
+    yield from _zone_faults(problem.time_zone)
     yield from _name_faults("machine", [machine.name for machine in problem.machines])
     yield from _name_faults("job", [job.name for job in problem.jobs])
     yield from _name_faults("resource", [resource.name for resource in problem.resources])

@@ -1,6 +1,6 @@
 """How a plan's times, values and details are put into cells."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import timedelta
 from functools import cache
 from typing import Literal
@@ -36,6 +36,10 @@ class Cells:
             return self.words.moment(time)
         if time is None or not (self._calendar and self._calendar.reaches(time)):
             return time
+        if self._medium == "frames":
+            return self._calendar.zoned_date_of(time)
+        if self._calendar.comes_twice(time):  # A date cell has no room for the offset.
+            return self._calendar.zoned_date_of(time).isoformat(" ")
         return self._calendar.date_of(time)
 
     def deadline(self, time: float | None) -> object:
@@ -70,8 +74,10 @@ class Cells:
     ) -> list[object]:
         if not titles:
             return []
-        own = {**(job.details or {}), **((step and step.details) or {})}
-        return [self._detail(own.get(title)) for title in titles]
+        return self.texts(titles, {**(job.details or {}), **((step and step.details) or {})})
+
+    def texts(self, titles: Sequence[str], details: Mapping[str, str]) -> list[object]:
+        return [self._detail(details.get(title)) for title in titles]
 
 
 def detail_titles(owners: Iterable[Job | Operation]) -> list[str]:

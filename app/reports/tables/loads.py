@@ -3,6 +3,7 @@
 from batchshop.core.numbers import show, tidy
 from batchshop.core.problem.shop import Machine
 from batchshop.instances.tables.cells.grids import Table, table_of
+from batchshop.reports.orders import OF_THE_ORDER
 from batchshop.reports.runs import Run
 from batchshop.reports.tables.cells import Cells
 from batchshop.reports.tables.steps import (
@@ -24,7 +25,9 @@ def load_sheets(timeline: Timeline, cells: Cells) -> list[Table]:
     used = [
         machine for machine in machines if machine.runs_batches and timeline.lanes[machine.name]
     ]
-    titles = step_detail_titles(timeline)[:_MOST_PRINTED_DETAILS] if used else []
+    titles = step_detail_titles(timeline) if used else []
+    of_orders = {title + OF_THE_ORDER for title in titles}  # A load holds only the lot.
+    titles = [title for title in titles if title not in of_orders][:_MOST_PRINTED_DETAILS]
     return [_load_sheet(timeline, cells, machine, titles) for machine in used]
 
 

@@ -6,7 +6,7 @@ from batchshop.core.numbers import tidy
 from batchshop.core.problem.shop import Problem
 from batchshop.core.result import ResultData
 from batchshop.instances.tables.cells.grids import Table, quoted, to_csv
-from batchshop.reports.orders import has_due_dates
+from batchshop.reports.orders import has_due_dates, order_details
 from batchshop.reports.runs import down_hours
 from batchshop.reports.tables.cells import Cells, Medium, detail_titles, with_details
 from batchshop.reports.tables.changes import by_urgency, changes_table
@@ -60,16 +60,19 @@ class _PlanTables:
         return Table("Jobs", with_details(header, titles), rows)
 
     def _orders(self) -> Table:
-        cells = self._cells
+        cells, orders = self._cells, self._timeline.orders
+        details = [order_details(order.lots) for order in orders]
+        titles = list(dict.fromkeys(title for own in details for title in own))
         rows = [
             [
                 *(cells.name(name), len(lots), *map(cells.moment, (start, end, due))),
                 None if due is None else cells.duration(late_by),
+                *cells.texts(titles, own),
             ]
-            for name, lots, start, end, due, late_by in self._timeline.orders
+            for (name, lots, start, end, due, late_by), own in zip(orders, details, strict=True)
         ]
         header = ["order", "lots", "start", "done", "due", cells.duration_title("late by")]
-        return Table("Orders", header, rows)
+        return Table("Orders", with_details(header, titles), rows)
 
     def _front(self) -> Table:
         names = self._result.objectives
@@ -117,6 +120,8 @@ class _PlanTables:
             yield ["frozen_until", self._cells.moment(result.frozen_until)]
         yield from (["waived", msgspec.json.encode(limit).decode()] for limit in result.waived)
         yield from (["note", quoted(note)] for note in result.notes)
+        if self._problem.time_zone:
+            yield ["time zone", self._problem.time_zone]
         yield ["method", quoted(result.method)]
 
 

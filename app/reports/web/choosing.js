@@ -42,9 +42,10 @@ function chooseOrder(order) {
     order.name,
     element("p", {}, `${isSplit ? `All ${lots.length} lots are done` : "Done"} ${moment(order.end)}`),
     order.due !== null && element("p", { className: order.lateBy ? "late" : "" }, `Due ${moment(order.due)}: ${order.lateBy ? `late by ${duration(order.lateBy)}` : "on time"}`),
+    element("p", { className: "hint" }, detailsOf(order).join(" · ")),
     ...lots.slice(0, MOST_LOTS_SHOWN).flatMap((job) => [
       isSplit && element("h3", {}, job.name),
-      element("p", { className: "hint" }, detailsOf(job).join(" · ")),
+      isSplit && element("p", { className: "hint" }, ownDetailsOf(job).join(" · ")),
       job.finishBy !== null && element("p", {}, `Must finish by ${moment(job.finishBy)}`),
       element("ol", { className: "route" }, ...job.steps.flatMap((step) => [waitItem(step), stepItem(step)]), ...job.goesInto.map(assemblyItem)),
       ...job.holds.map(holdItem),

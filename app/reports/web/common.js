@@ -1,4 +1,4 @@
-// The data, and how numbers and times are worded.
+// The data, and how numbers and durations are worded.
 const data = JSON.parse(document.getElementById("data").textContent);
 /** @type {(id: string) => any} The id decides which kind of element it is. */
 const byId = (id) => document.getElementById(id);
@@ -7,8 +7,6 @@ const COLOURS = {
   faint: "#596675", rule: "#dfe4ea", border: "#aeb8c4", frozen: "#7a1fa8", chosen: "#e07000", moved: "#7a1fa8", added: "#08752f",
   blocked: "#8a5a2b", down: "#d99a9a", held: "#74b59a", turnaround: "#d3e8df",
 };
-const DAYS = "Sun Mon Tue Wed Thu Fri Sat".split(" ");
-const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 const SECONDS_IN = { d: 86400, h: 3600, min: 60, s: 1 };
 const NUMBERS = new Intl.NumberFormat("en", { maximumSignificantDigits: 7 });
 const TOLERANCE = 1e-6;
@@ -42,17 +40,6 @@ function duration(time) {
     rest %= length;
     return amount(count, unit);
   }).join(" ");
-}
-
-// Dates are kept as UTC, so that the reader's time zone cannot shift them.
-const dateOf = (time) => new Date(1000 * Math.round(data.calendar.zero + time * data.calendar.seconds));
-const dayOf = (date) => `${DAYS[date.getUTCDay()]} ${date.getUTCDate()} ${MONTHS[date.getUTCMonth()]}`;
-const clockOf = (date) => date.toISOString().slice(11, date.getUTCSeconds() ? 19 : 16);
-const moment = (time) => (data.calendar ? `${dayOf(dateOf(time))} ${clockOf(dateOf(time))}` : amount(time, data.unit));
-
-function period(from, to) {
-  const isOneDay = data.calendar && dayOf(dateOf(from)) === dayOf(dateOf(to));
-  return `${moment(from)} to ${isOneDay ? clockOf(dateOf(to)) : moment(to)}`;
 }
 
 function roundStep(smallest) {

@@ -2,7 +2,7 @@
 const gantt = { from: 0, to: 1, left: 100, width: 1000, laneHeight: 40, centreWidth: 0, isPrinting: false };
 const CLOCK_STEPS = [1, 5, 15, 30, 60, 300, 900, 1800, 3600, 7200, 10800, 21600, 43200];
 const LANE = { lowest: 34, highest: 64, fewestInView: 8, printed: 14000 };
-const ROOM = { clock: 42, day: 72, number: 85, name: 190, centre: 110, axis: 34, margin: 10 };
+const ROOM = { clock: 42, clockText: 33, day: 72, number: 85, name: 190, centre: 110, axis: 34, margin: 10 };
 const DEEPEST_ZOOM = 1e5;
 
 const font = (pixels, weight = 400) => `${weight} ${pixels}px system-ui, sans-serif`;
@@ -30,8 +30,17 @@ function zoom(factor, centre = (gantt.from + gantt.to) / 2) {
 
 // From the midnight before the present view.
 function viewDays(count, time = gantt.from) {
-  const { zero, seconds } = data.calendar, midnight = Math.floor((zero + time * seconds + TOLERANCE) / SECONDS_IN.d) * SECONDS_IN.d;
-  view((midnight - zero) / seconds, (count * SECONDS_IN.d) / seconds);
+  const midnight = Math.floor((stampOf(time) + TOLERANCE) / SECONDS_IN.d) * SECONDS_IN.d, from = timeOfStamp(midnight);
+  view(from, timeOfStamp(midnight + count * SECONDS_IN.d) - from);
+  gantt.days = { count, span: shownSpan() };
+}
+
+// Whole days stay whole, although a change of the clocks makes one longer or shorter.
+function turn(direction) {
+  const { count, span } = gantt.days ?? {}, isInDays = Math.abs(span - shownSpan()) < TOLERANCE;
+  const stamp = isInDays && Math.round(stampOf(gantt.from));
+  if (isInDays && stamp % SECONDS_IN.d === 0) viewDays(count, timeOfStamp(stamp + direction * count * SECONDS_IN.d));
+  else view(gantt.from + direction * shownSpan(), shownSpan());
 }
 
 function cleared(canvas, height) {
@@ -81,12 +90,10 @@ function clipToTimes(pen, height) {
 function ticks() {
   const timeFor = (pixels) => (shownSpan() * pixels) / gantt.width;
   if (!data.calendar) return { days: [], times: multiples(gantt.from, gantt.to, roundStep(timeFor(ROOM.number))).map((time) => [time, NUMBERS.format(time)]) };
-  const { zero, seconds } = data.calendar, firstMonday = 4 * SECONDS_IN.d;
-  const every = (step, word, back) => multiples(zero + gantt.from * seconds - firstMonday - back, zero + gantt.to * seconds - firstMonday, step)
-    .map((stamp) => [(stamp + firstMonday - zero) / seconds, word(new Date(1000 * (stamp + firstMonday)))]);
+  const { seconds } = data.calendar;
   const clockStep = CLOCK_STEPS.find((step) => step >= timeFor(ROOM.clock) * seconds);
   const days = (timeFor(ROOM.day) * seconds) / SECONDS_IN.d, dayStep = SECONDS_IN.d * (days <= 2 ? Math.ceil(days) : 7 * Math.ceil(days / 7));
-  return { days: every(dayStep, dayOf, dayStep - 1), times: clockStep ? every(clockStep, clockOf, 0) : [] };
+  return { days: dayTicks(gantt.from, gantt.to, dayStep), times: clockStep ? clockTicks(gantt.from, gantt.to, clockStep, timeFor(ROOM.clockText)) : [] };
 }
 
 function drawAxis({ days, times }) {

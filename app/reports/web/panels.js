@@ -71,13 +71,10 @@ function showMachines() {
 
 function showOrders() {
   const orders = [...(chosen.found ?? plan.orders)].sort((a, b) => b.lateBy - a.lateBy || a.end - b.end), shown = orders.slice(0, MOST.rows);
-  const titles = [...new Set(shown.flatMap((order) => Object.keys(order.lots[0].details)))].slice(0, MOST.detailColumns);
-  const rows = shown.map(({ name, lots, start, end, due, lateBy }) => {
+  const titles = [...new Set(shown.flatMap((order) => Object.keys(order.details)))].slice(0, MOST.detailColumns);
+  const rows = shown.map(({ name, lots, details: own, start, end, due, lateBy }) => {
     const verdict = lateBy ? element("td", { className: "late" }, duration(lateBy)) : due === null ? "" : "on time";
-    const details = titles.map((title) => {
-      const texts = lots.map((job) => (Object.hasOwn(job.details, title) ? job.details[title] : ""));
-      return element("td", { className: "text" }, new Set(texts).size > 1 ? texts.join(" | ") : texts[0]);
-    });
+    const details = titles.map((title) => element("td", { className: "text" }, Object.hasOwn(own, title) ? own[title] : ""));
     return [lots.length > 1 ? `${name} (${lots.length} lots)` : name, ...details, moment(start), moment(end), ...(hasDueDates ? [due === null ? "" : moment(due), verdict] : [])];
   });
   fillTable("jobs", [capitalised(data.noun), ...titles, "Starts", "Done", ...(hasDueDates ? ["Due", "Late by"] : [])], rows, shown);
@@ -113,7 +110,7 @@ function choose(index) {
 
 const year = data.calendar && dateOf(0).getUTCFullYear();
 document.title = byId("title").textContent = data.name ? `Plan: ${data.name}` : "Plan";
-byId("beginning").textContent = year ? `from ${dayOf(dateOf(0))} ${year}, ${clockOf(dateOf(0))}` : "";
+byId("beginning").textContent = year ? `from ${dayOf(dateOf(0))} ${year}, ${timeOfDay(0)}${data.calendar.zone ? ` (${data.calendar.zone})` : ""}` : "";
 byId("jobs-title").textContent = `${capitalised(data.noun)}s`;
 byId("notes").append(...data.notes.map((note) => element("p", {}, note)));
 wireGantt();

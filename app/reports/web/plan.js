@@ -50,17 +50,17 @@ function unpackResource(resource, jobs) {
 }
 
 function ordersOf(jobs) {
-  const orderOf = (name, lots) => {
+  const orderOf = (name, lots, details) => {
     const dues = lots.map((job) => job.due).filter((due) => due !== null);
     const order = {
-      name, lots, due: dues.length ? greatest(dues) : null, start: least(lots.map((job) => job.start)),
+      name, lots, details, due: dues.length ? greatest(dues) : null, start: least(lots.map((job) => job.start)),
       end: greatest(lots.map((job) => job.end)), lateBy: greatest(lots.map((job) => job.lateBy)),
     };
     for (const job of lots) job.order = order;
     return order;
   };
-  const split = data.splitOrders.map(([name, lots]) => orderOf(name, lots.map((job) => jobs[job])));
-  return [...split, ...jobs.filter((job) => !job.order).map((job) => orderOf(job.name, [job]))];
+  const split = data.splitOrders.map(([name, lots, details]) => orderOf(name, lots.map((job) => jobs[job]), details));
+  return [...split, ...jobs.filter((job) => !job.order).map((job) => orderOf(job.name, [job], job.details))];
 }
 
 const stepsOf = (order) => order.lots.flatMap((job) => job.steps);
@@ -69,6 +69,10 @@ const fillOf = (run) => (run.lane.runsBatches ? run.fullest ?? (run.lane.capacit
 const holdsAt = ({ job, index }) => job.holds.filter(({ first, last }) => first.index <= index && index <= last.index);
 const anyRun = (holds) => plan.lanes.some((lane) => lane.runs.some(holds));
 const detailsOf = (owner) => Object.entries(owner.details).map(([title, text]) => `${title}: ${text}`);
+// Without what the order's own details say.
+const ownDetailsOf = ({ details, order }) => detailsOf({
+  details: Object.fromEntries(Object.entries(details).filter(([title, text]) => Object.hasOwn(order.details, title) && ![order.details[title], `${order.details[title]} (whole order)`].includes(text))),
+});
 const placeOf = ([machine, start]) => `${machine}, ${moment(start)}`;
 
 function searchTextOf(order) {

@@ -72,8 +72,8 @@ function wireGantt() {
   byId("zoom-out").onclick = () => zoom(2);
   byId("zoom-all").onclick = () => view(0, wholeSpan());
   for (const [id, days] of Object.entries({ day: 1, week: 7 })) Object.assign(byId(id), { hidden: !data.calendar, onclick: () => viewDays(days) });
-  byId("earlier").onclick = () => view(gantt.from - shownSpan(), shownSpan());
-  byId("later").onclick = () => view(gantt.to, shownSpan());
+  byId("earlier").onclick = () => turn(-1);
+  byId("later").onclick = () => turn(1);
   byId("pan").oninput = (event) => view(event.target.value * (wholeSpan() - shownSpan()), shownSpan());
   byId("filter").onchange = () => chooseOrder(null);
   byId("find").oninput = find;

@@ -22,7 +22,8 @@ from batchshop import (
     Solution,
 )
 from batchshop.core.result import Change
-from tests.support import furnaces, moulding
+from tests.support import clocks, furnaces, moulding
+from tests.support.lots import in_lots
 
 _FLAGS = (
     "headless disable-gpu disable-quic no-first-run disable-background-networking "
@@ -241,3 +242,33 @@ def test_of_many_tools_the_busiest_or_the_chosen_get_a_strip(browser, show):
         "A",
         "B",
     ]
+
+
+@pytest.mark.parametrize(
+    ("starts_at", "hours", "early", "fourth"),
+    [
+        (clocks.SPRING, 23, ["00:00", "01:00", "03:00", "04:00"], "03:30 to 05:00"),
+        (clocks.AUTUMN, 25, ["00:00", "01:00", "02:00", "02:00"], "02:30 CEST to 03:00"),
+    ],
+)
+def test_the_page_follows_a_change_of_the_clocks(browser, show, starts_at, hours, early, fourth):
+    find = show(clocks.night(starts_at, loads=60))
+    assert find("#beginning").text.endswith("22:00 (Europe/Berlin)")
+    assert browser.execute_script("return period(270, 360)").endswith(fourth)
+    browser.execute_script("viewDays(1, 200)")
+    assert browser.execute_script("return [gantt.from, shownSpan()]") == [120, 60 * hours]
+    ticks = browser.execute_script("return ticks().times")
+    assert ticks[:4] == [[120 + 60 * k, label] for k, label in enumerate(early)]
+    find("#later").click()
+    assert browser.execute_script("return [gantt.from, shownSpan()]") == [120 + 60 * hours, 1440]
+    find("#earlier").click()
+    assert browser.execute_script("return [gantt.from, shownSpan()]") == [120, 60 * hours]
+
+
+def test_an_order_shows_its_own_quantity_and_each_lot_its_part(show):
+    find = show(batchshop.solve(in_lots(150, 150), method="dispatch"))
+    assert find("#jobs tr.choice").text.startswith("W (2 lots) 300 P 3400 ")
+    find("#jobs tr.choice").click()
+    lines = find("#panel").text.splitlines()
+    assert "Qty: 300 · Part: P · Metres: 3400" in lines
+    assert lines[lines.index("W/2") + 1] == "Qty: 150"
