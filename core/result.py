@@ -10,6 +10,7 @@ from batchshop.core.record import Record
 from batchshop.core.schedule import Schedule, Waiver
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+BY_LOT, BY_ORDER = "tardiness", "order_tardiness"
 
 
 class Change(Record, frozen=True):
@@ -73,11 +74,18 @@ class ResultData(Record, frozen=True, kw_only=True):
         return self.solutions[0] if self.solutions else None
 
     @property
+    def bounded(self) -> list[str]:
+        """The objectives, and the lots' lateness if it is stated beside that of the orders."""
+        stated = [self.lower_bounds, *(solution.values for solution in self.solutions)]
+        is_beside = BY_ORDER in self.objectives and all(BY_LOT in own for own in stated)
+        return list(dict.fromkeys([*self.objectives, *[BY_LOT] * is_beside]))
+
+    @property
     def gaps(self) -> dict[str, float]:
         """Per objective, the share of the least value found that could at most still be saved."""
         return {
             name: relative_gap(min(s.values[name] for s in self.solutions), self.lower_bounds[name])
-            for name in self.objectives
+            for name in self.bounded
             if self.solutions
         }
 

@@ -64,7 +64,7 @@ def index_of(result: ResultData, pick: Pick) -> int:
         )
     if pick is None or text == "knee":
         return result.knee
-    if text in result.objectives:
+    if text in result.bounded:
         return min(range(count), key=lambda index: result.solutions[index].values[text])
     if text.isdecimal() and len(text) < 10 and 1 <= int(text) <= count:
         return int(text) - 1

@@ -11,6 +11,7 @@ from batchshop.core.checker.values import measure_schedule
 from batchshop.core.dates import Dating
 from batchshop.core.flat.flattening import flatten
 from batchshop.core.flat.steps import lowest_value
+from batchshop.core.lateness import with_lot_lateness
 from batchshop.core.numbers import tidy
 from batchshop.core.objectives import MEASURES, Objective, measures_used, parse_objectives
 from batchshop.core.problem.shop import Problem
@@ -27,7 +28,7 @@ from batchshop.models.bounds.quick import quick_bounds
 
 
 def read_result(source: Location, problem: Problem) -> Result:
-    """Read a saved result (.json) or plan (.xlsx, .csv). It is not checked: see `check`."""
+    """Read a saved result (.json) or plan (a workbook, .csv). To check it, see `check`."""
     with reading(source):
         return handler_for(Path(source), _READERS)(read_bytes(Path(source)), problem)
 
@@ -54,7 +55,7 @@ def _from_grids(grids: Sequence[Grid], problem: Problem) -> Result:
     is_regular = frozen_until is None or not check_schedule(problem, schedule)
     floors = {o.name: lowest_value(flat, o) for o in objectives}
     ties = values_of(_measurable(then))
-    return Result(
+    result = Result(
         problem=problem,
         problem_name=problem.name,
         method="spreadsheet",
@@ -65,6 +66,7 @@ def _from_grids(grids: Sequence[Grid], problem: Problem) -> Result:
         frozen_until=frozen_until,
         waived=waived,
     )
+    return with_lot_lateness(problem, result, is_valid)
 
 
 def _measurable(names: Sequence[str]) -> list[Objective]:
@@ -75,7 +77,10 @@ def _measurable(names: Sequence[str]) -> list[Objective]:
 
 _READERS: dict[str, Callable[[bytes, Problem], Result]] = {
     ".json": _from_json,
-    ".xlsx": lambda data, problem: _from_grids(grids_in_workbook(data), problem),
+    **dict.fromkeys(
+        (".xlsx", ".xls", ".ods"),
+        lambda data, problem: _from_grids(grids_in_workbook(data), problem),
+    ),
     ".csv": lambda data, problem: _from_grids(
         [parse_csv(text_of(data), DISPATCH.known_count)], problem
     ),

@@ -5,9 +5,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from batchshop.core.budget import Budget
+from batchshop.core.lateness import owes_lot_lateness
 from batchshop.core.numbers import tidy
 from batchshop.core.objectives import measures_used
 from batchshop.core.problem.shop import Problem
+from batchshop.core.result import BY_LOT, BY_ORDER
 from batchshop.core.task import Task
 from batchshop.methods import METHODS
 from batchshop.models.bounds.bound import Bound, ranked
@@ -32,9 +34,11 @@ def lower_bounds(
 
     Bounds cut short by `time_limit` (default: 10 seconds) or by Ctrl-C are valid too.
     """
-    return bounds_for(
-        new_task(problem, objectives, Budget.from_settings(time_limit, None, 0, workers))
-    )
+    task = new_task(problem, objectives, Budget.from_settings(time_limit, None, 0, workers))
+    bounds = bounds_for(task)
+    if owes_lot_lateness(problem, list(bounds)):
+        bounds[BY_LOT] = list(bounds[BY_ORDER])
+    return bounds
 
 
 def bounds_for(task: Task) -> dict[str, list[Bound]]:

@@ -8,6 +8,7 @@ from batchshop.core.checker.schedules import UNSCHEDULED, violations_of
 from batchshop.core.checker.tasks import faults_of
 from batchshop.core.checker.values import measure_schedule
 from batchshop.core.errors import Bug, Notice, listing
+from batchshop.core.lateness import with_lot_lateness
 from batchshop.core.numbers import Number, close, fuzz, meets, tidy
 from batchshop.core.pareto import Archive
 from batchshop.core.replanning.changes import changes_between, summary_of
@@ -52,11 +53,12 @@ def result_of(task: Task, inner: Task, outcome: Outcome, label: str) -> Result:
     solutions = [_annotated(task, s) for s in checked_front(task, [*task.starts, *found], label)]
     task = replace(task, waived=_broken(task, solutions))
     bounds, is_sound = _final_bounds(board, solutions, outcome.proven)
+    status = _status(solutions, bounds, outcome.proven and is_sound)
     result = Result(
         problem=task.problem,
         problem_name=task.problem.name,
         method=label,
-        status=_status(solutions, bounds, outcome.proven and is_sound),
+        status=status,
         seed=task.budget.seed,
         seconds=round(task.budget.elapsed, 3),
         objectives=[objective.name for objective in task.objectives],
@@ -71,10 +73,17 @@ def result_of(task: Task, inner: Task, outcome: Outcome, label: str) -> Result:
             *_replan_notes(task, solutions),
             *([] if solutions else _end_of_hours(task)),
             *([] if solutions or outcome.proven else _nearest_miss(task, inner)),
+            *_limits_of_the_proof(task, status),
         ],
         waived=task.waived,
     )
-    return as_checked(result)
+    return as_checked(with_lot_lateness(task.problem, result))
+
+
+def _limits_of_the_proof(task: Task, status: Status) -> Iterator[str]:
+    if status in ("optimal", "infeasible") and any(job.order for job in task.problem.jobs):
+        hope = "do better" if status == "optimal" else "have a schedule"
+        yield f"The proof holds for these lots. Orders that are split in another way may {hope}."
 
 
 def _broken(task: Task, solutions: list[Solution]) -> tuple[Waiver, ...]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+from batchshop.core.lateness import with_lot_lateness
 from batchshop.core.numbers import tidy
 from batchshop.core.result import Solution
 from batchshop.core.schedule import Schedule
@@ -48,7 +49,7 @@ def _salvaged(task: Task, inner: Task, returned: Sequence[Schedule], label: str)
     with suppress(Exception):
         return result_of(task, inner, Outcome(valid, notes=[_NOTE]), label)
     axes = inner.scoreboard.axes
-    return Result(
+    bare = Result(
         problem=task.problem,
         problem_name=task.problem.name,
         method=label,
@@ -61,3 +62,4 @@ def _salvaged(task: Task, inner: Task, returned: Sequence[Schedule], label: str)
         notes=[_NOTE],
         waived=task.waived,
     )
+    return with_lot_lateness(task.problem, bare)

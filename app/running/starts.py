@@ -11,6 +11,7 @@ from batchshop.core.dates import Dating
 from batchshop.core.errors import InputError, Notice, brief, listing, suggest
 from batchshop.core.problem.shop import Problem
 from batchshop.core.replanning.freezing import freeze_plan
+from batchshop.core.replanning.lots import lot_mismatches
 from batchshop.core.replanning.matching import matched
 from batchshop.core.result import ResultData
 from batchshop.core.schedule import Baseline, Batch, Freeze, Schedule
@@ -30,10 +31,13 @@ _CURABLE = frozenset({"maintenance", "max_wait", "wait_limits", "length"})
 
 
 def with_start(task: Task, start: Start, freeze_until: Moment = None, pins: Pins = ()) -> Task:
+    planned_for = start.problem if isinstance(start, Result) else None
     if isinstance(start, Result):
         start = redated(start, Dating.of(start.problem), Dating.of(task.problem))
     problem, saved, pins = task.problem, _plans(start), list(pins)
     plans = [_without_empties(matched(problem, plan)) for plan in saved]
+    if len(saved) == 1 and freeze_until is not None:
+        _require_same_lots(problem, saved[0], _time_of(problem, freeze_until), planned_for)
     if not all(plan.batches for plan in plans):
         raise InputError("the start has no job of this problem. Give a plan of it, or no start.")
     if len(plans) != 1 and (freeze_until is not None or pins):
@@ -64,6 +68,18 @@ def _plans(start: Start) -> list[Schedule]:
 
 def _without_empties(plan: Schedule) -> Schedule:
     return Schedule([batch for batch in plan.batches if batch.operations], plan.maintenance)
+
+
+def _require_same_lots(
+    problem: Problem, plan: Schedule, until: float, planned_for: Problem | None
+) -> None:
+    mismatches = list(lot_mismatches(problem, plan, until, planned_for))
+    cure = "To keep the start's lots, read the sheets with batchshop.read(..., lots_of=plan)."
+    if certain := [f"{own.text}." for own in mismatches if own.is_certain][:_MOST_NOTICES]:
+        raise InputError("\n".join([*certain, f"{cure} Take cancelled lots out of the start."]))
+    for mismatch in mismatches[:_MOST_NOTICES]:
+        notice = f"{mismatch.text}. Lots of one name count as the same, and others as new. {cure}"
+        warnings.warn(notice, Notice, stacklevel=1)
 
 
 def _frozen(problem: Problem, plan: Schedule, moment: Moment) -> Freeze:

@@ -53,8 +53,8 @@ def _false_claims(
     result: ResultData, solution: Solution, measures: Mapping[str, float]
 ) -> Iterator[str]:
     first_start = min(batch.start for batch in solution.batches)
-    claims = {name: solution.values.get(name) for name in result.objectives} | dict(solution.then)
-    for name, said in claims.items():
+    claims = [(name, solution.values.get(name)) for name in result.bounded]
+    for name, said in dict.fromkeys([*claims, *solution.then.items()]):
         objective = parse_objective(name)
         value, bound = objective.value(measures), result.lower_bounds.get(name)
         # What is forgiven grows with the value, but must not grow with the date.
