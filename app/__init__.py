@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from batchshop.files.frames import from_frames, to_frames
     from batchshop.files.outputs import Result
     from batchshop.files.saved_plans import read_result
+    from batchshop.files.way_back import write_back
     from batchshop.heuristics.graph import DisjunctiveGraph, disjunctive_graph
     from batchshop.hybrid.confirmation import Validation
     from batchshop.instances.formats import read, write
@@ -71,6 +72,7 @@ __all__ = [
     "to_frames",
     "validate",
     "write",
+    "write_back",
     "write_model",
 ]
 
@@ -92,6 +94,7 @@ _HOMES = {
     "models.bounds.bound": "Bound",
     "files.outputs": "Result",
     "files.saved_plans": "read_result",
+    "files.way_back": "write_back",
     "solving": "solve",
     "research.decoders": "validate",
 }

@@ -1,12 +1,15 @@
 """Chooses a file's reader or writer by its extension."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TypeVar
 
-from batchshop.core.errors import InputError, suggest
+from batchshop.core.errors import InputError, brief, suggest
 from batchshop.core.problem.shop import Problem
+from batchshop.core.replanning.lots import lot_counts
+from batchshop.core.result import ResultData
+from batchshop.core.schedule import Schedule
 from batchshop.instances.examples import example_paths
 from batchshop.instances.files import (
     blaming,
@@ -17,10 +20,12 @@ from batchshop.instances.files import (
     write_atomically,
 )
 from batchshop.instances.json_files import parse_problem, problem_to_json
-from batchshop.instances.notices import holding_notices
+from batchshop.instances.notices import holding_notices, notify
 from batchshop.instances.oven_files import parse_oven_problem
 from batchshop.instances.tables.cells.grids import Grid, parse_csv
+from batchshop.instances.tables.columns.declarations import is_about
 from batchshop.instances.tables.columns.identifying import known_titles
+from batchshop.instances.tables.profiles import Profile, profiles_beside, read_profile
 from batchshop.instances.tables.reading import Hints, Reading, problem_in
 from batchshop.instances.tables.vocabulary.kinds import ORDERS
 from batchshop.instances.tables.writing.one_table import problem_to_csv
@@ -98,31 +103,72 @@ def handler_for(path: Path, handlers: Mapping[str, Handler]) -> Handler:
 
 
 def read(
-    source: Location, columns: Mapping[str, str] | None = None, starts_at: object = None
+    source: Location,
+    columns: Mapping[str, str] | None = None,
+    starts_at: object = None,
+    *,
+    profile: Location | None = None,
+    lots_of: ResultData | Schedule | None = None,
 ) -> Problem:
     """Read a problem from a file, a folder of CSV files, or a bundled example by its name.
 
     For tables, `columns` says what unknown titles mean, as in {"Menge": "quantity"}, and
-    `starts_at` gives the date on which the plan starts.
+    `starts_at` gives the date on which the plan starts. `profile` is the plant's, unless one lies
+    beside the export. Orders are split into the same lots as in the plan `lots_of`.
     """
-    return read_with_sheets(source, Hints(columns, starts_at)).problem
+    return read_with_sheets(source, columns, starts_at, profile, lots_of).problem
 
 
-def read_with_sheets(source: Location, hints: Hints) -> Reading:
+def read_with_sheets(
+    source: Location,
+    columns: Mapping[str, str] | None = None,
+    starts_at: object = None,
+    profile: Location | None = None,
+    lots_of: ResultData | Schedule | None = None,
+) -> Reading:
     path = example_paths().get(os.fspath(source), Path(source))
+    given = None if profile is None else read_profile(Path(profile))
     with reading(source):
-        if not path.suffix and not os.path.lexists(path):
-            raise InputError(f"no such file or example. {suggest(path.name, example_paths())}")
         name, suffix = path.stem.encode(errors="replace").decode(), path.suffix.lower()
-        if os.path.isdir(path):  # noqa: PTH112  (Path.is_dir raises on a name that is too long)
-            return problem_in(list(_grids_in_folder(path)), name, hints)
-        handler_for(path, _TABLE_READERS | _TEXT_READERS)
-        data = read_bytes(path)
-        if suffix not in _TEXT_READERS or (suffix == ".txt" and (hints.columns or _is_table(data))):
-            return problem_in(_TABLE_READERS[suffix](data), name, hints)
-        if hints.columns or hints.starts_at:
-            raise InputError("this is no table, so it takes neither --column nor --starts-at.")
-        return Reading(_TEXT_READERS[suffix](text_of(data), name))
+        content = content_of(path, is_table=bool(columns or given))
+        if isinstance(content, list):
+            own = _profile_beside(path, content) if given is None else given
+            return problem_in(content, name, Hints(columns, starts_at, own, _lots_in(lots_of)))
+        if columns or starts_at or given:
+            raise InputError("this is no table, so it takes no --column, --starts-at or --profile.")
+        return Reading(_TEXT_READERS[suffix](content, name))
+
+
+def content_of(path: Path, is_table: bool) -> list[Grid] | str:
+    """Return a file's or a folder's sheets, or else its text. A .txt file may be either."""
+    if not path.suffix and not os.path.lexists(path):
+        raise InputError(f"no such file or example. {suggest(path.name, example_paths())}")
+    if os.path.isdir(path):  # noqa: PTH112  (Path.is_dir raises on a name that is too long)
+        return list(_grids_in_folder(path))
+    handler_for(path, _TABLE_READERS | _TEXT_READERS)
+    data, suffix = read_bytes(path), path.suffix.lower()
+    if suffix == ".txt" and (is_table or profiles_beside(path)[0].exists() or _is_table(data)):
+        return _grids_in_text(data)
+    return text_of(data) if suffix in _TEXT_READERS else _TABLE_READERS[suffix](data)
+
+
+def _profile_beside(path: Path, grids: Sequence[Grid]) -> Profile | None:
+    """One that several files share is only for those that have a sheet of its."""
+    own, *shared = profiles_beside(path)
+    for place in filter(os.path.isfile, (own, *shared)):
+        profile = read_profile(place)
+        if place == own or is_about(profile, grids):
+            notify(f"read with the profile {place}.")
+            return profile
+    return None
+
+
+def _lots_in(plan: object) -> dict[str, int]:
+    plan = (plan.best or Schedule([])) if isinstance(plan, ResultData) else plan
+    if not isinstance(plan, Schedule | None):
+        raise InputError(f"lots_of is {brief(plan)}. Give a Result or a Schedule.")
+    batches = plan.batches if plan else ()
+    return lot_counts(name for batch in batches for name, _ in batch.operations)
 
 
 def write(problem: Problem, destination: Location) -> None:

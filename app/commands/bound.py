@@ -10,6 +10,7 @@ from batchshop.commands.options import (
     Columns,
     Objectives,
     ProblemArgument,
+    ProfileOption,
     StartsAt,
     Workers,
     column_meanings,
@@ -31,6 +32,7 @@ def bound(
     workers: Workers = None,
     column: Columns = None,
     starts_at: StartsAt = None,
+    profile: ProfileOption = None,
 ) -> None:
     """Prove lower bounds, and name the argument behind each."""
     budget = Budget.from_settings(time_limit, None, 0, workers)
@@ -40,7 +42,7 @@ def bound(
     from batchshop.research.bounding import bounds_for
     from batchshop.solving import new_task
 
-    shop = batchshop.read(problem, column_meanings(column), starts_at)
+    shop = batchshop.read(problem, column_meanings(column), starts_at, profile=profile)
     with blaming(problem, only=UnsupportedProblem):
         bounds = bounds_for(new_task(shop, joined(objective), budget))
     print(describe(shop))
@@ -55,12 +57,15 @@ def export(
     objective: Objectives = None,
     column: Columns = None,
     starts_at: StartsAt = None,
+    profile: ProfileOption = None,
 ) -> None:
     """Write the mixed-integer model, for another solver. It minimises the first objective."""
     from batchshop.instances.files import blaming
 
     with blaming(problem, only=UnsupportedProblem):
         batchshop.write_model(
-            batchshop.read(problem, column_meanings(column), starts_at), output, joined(objective)
+            batchshop.read(problem, column_meanings(column), starts_at, profile=profile),
+            output,
+            joined(objective),
         )
     print(f"Wrote {output}")

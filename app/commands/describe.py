@@ -1,12 +1,16 @@
 """`batchshop describe`."""
 
-from batchshop.commands.options import Columns, ProblemArgument, StartsAt, column_meanings
+from batchshop.commands.options import Columns, ProblemArgument, ProfileOption, StartsAt
 
 
-def describe(problem: ProblemArgument, column: Columns = None, starts_at: StartsAt = None) -> None:
+def describe(
+    problem: ProblemArgument,
+    column: Columns = None,
+    starts_at: StartsAt = None,
+    profile: ProfileOption = None,
+) -> None:
     """Say how a problem is understood: its columns, units and lots, and each work centre's load."""
     from batchshop.commands.description import description
-    from batchshop.instances.formats import read_with_sheets
-    from batchshop.instances.tables.reading import Hints
+    from batchshop.commands.reading import Source
 
-    print(description(read_with_sheets(problem, Hints(column_meanings(column), starts_at))))
+    print(description(Source(problem, column, starts_at, profile).read()))

@@ -11,24 +11,28 @@ from batchshop.core.errors import listing, printable
 from batchshop.core.numbers import show
 from batchshop.core.problem.shop import Job, Machine, Problem
 from batchshop.core.wording import Wording, counted
-from batchshop.instances.tables.calendars.shifts import joined
+from batchshop.instances.tables.calendars.windows import joined
+from batchshop.instances.tables.columns.book import Book
 from batchshop.instances.tables.columns.sheets import Sheet
+from batchshop.instances.tables.columns.unused import is_carried
 from batchshop.instances.tables.reading import Reading
-from batchshop.instances.tables.shops.details import is_carried
 
 _MOST_ROWS = 40
 _PLAINER = {
     "piece_size": "piece weight",
     "piece_time": "time per piece",
+    "pass_time": "time per pass (a load on a batch machine, else a piece)",
+    "order_time": "time per order",
     "weight": "weight (how much lateness counts)",
 }
 
 
 def description(reading: Reading) -> str:
     problem, words = reading.problem, Wording(reading.problem)
+    books = [reading.export.book] if reading.export else []
     parts = [
         [describe(problem)],
-        *map(_columns, reading.sheets),
+        *(_columns(sheet, book) for book in books for sheet in book.sheets),
         _settings(problem, words),
         _splits(problem, words),
         _loads(problem, words),
@@ -43,17 +47,18 @@ def _indented(rows: list[list[str]], text_columns: Sequence[int]) -> Iterator[st
         yield f"  and {len(rows) - _MOST_ROWS:,} more"
 
 
-def _columns(sheet: Sheet) -> Iterator[str]:
-    if not sheet.rows:
+def _columns(sheet: Sheet, book: Book) -> Iterator[str]:
+    if not (rows := [row for row in book.rows if row.sheet is sheet]):
         return
     header, name = sheet.header, f"Sheet {sheet.grid.name!r}" if sheet.grid.name else "The table"
     meanings = dict.fromkeys(header.details, "only shown" if is_carried(sheet) else "not used")
-    for column, index in sheet.columns.items():
-        is_mass = column == "weight" and not any("weight" in row.values for row in sheet.rows)
-        meanings[index] = "size" if is_mass else _PLAINER.get(column, column.replace("_", " "))
+    for column, claim in header.claims.items():
+        meaning = _PLAINER.get(column, column.replace("_", " "))
         if column == "time" and "per" not in sheet.columns and sheet.layout.name != "Setups":
-            meanings[index] = "time per load"
-    yield f"{name}: {sheet.layout.name.lower()}, {counted(len(sheet.rows), 'row')}"
+            meaning = "time per load"
+        guess = book.reports.guesses.get(sheet.line(column))
+        meanings[claim.position] = f"{guess.value}, as a guess" if guess else meaning
+    yield f"{name}: {sheet.layout.name.lower()}, {counted(len(rows), 'row')}"
     yield from _indented([[header.shown(k), meanings[k]] for k in sorted(meanings)], (0, 1))
 
 
@@ -68,6 +73,8 @@ def _settings(problem: Problem, words: Wording) -> Iterator[str]:
     rows = [["Units", ", ".join(named) or "none"], ["Objective", ", ".join(problem.objectives)]]
     if problem.starts_at and problem.time_unit:
         rows.append(["Starts", f"{words.moment(0)} ({problem.starts_at[:10]})"])
+    if problem.time_zone:
+        rows.append(["Clocks", problem.time_zone])
     if ends := [closes for m in problem.machines if m.available for _, closes in m.windows or ()]:
         rows.append(["Hours run to", words.moment(max(ends))])
     if problem.tariff:
@@ -93,7 +100,7 @@ def _splits(problem: Problem, words: Wording) -> Iterator[str]:
         for order, own in lots.items()
     ]
     if rows:
-        yield f"Too large for one load, and split: {counted(len(rows), 'order')}"
+        yield f"Split into lots: {counted(len(rows), 'order')}"
         yield from _indented(rows, (0, 2))
 
 

@@ -12,7 +12,9 @@ from batchshop.commands.options import (
     Outputs,
     PickOption,
     ProblemArgument,
+    ProfileOption,
     StartsAt,
+    WriteBack,
     column_meanings,
 )
 from batchshop.core.errors import InputError
@@ -29,11 +31,13 @@ def check(
     result: ResultArgument,
     column: Columns = None,
     starts_at: StartsAt = None,
+    profile: ProfileOption = None,
 ) -> None:
     """Check a result or an edited plan against its problem, and list every violation."""
-    shop = batchshop.read(problem, column_meanings(column), starts_at)
-    answer = batchshop.read_result(result, shop)
-    if violations := batchshop.check(shop, answer):
+    from batchshop.commands.reading import Source
+
+    reading, answer = Source(problem, column, starts_at, profile).read_with_plan(result)
+    if violations := batchshop.check(reading.problem, answer):
         print(f"invalid: {len(violations)} violation(s)", *violations, sep="\n- ")
         raise typer.Exit(1)
     least = (
@@ -50,25 +54,28 @@ def report(
     pick: PickOption = None,
     column: Columns = None,
     starts_at: StartsAt = None,
+    profile: ProfileOption = None,
+    write_back: WriteBack = None,
 ) -> None:
-    """Write a saved result as a page, a spreadsheet or a chart."""
-    from batchshop.commands.saving import write_each
+    """Write a saved result as a page, a spreadsheet, a chart, or a table for the ERP system."""
+    from batchshop.commands.reading import Source
+    from batchshop.commands.saving import outputs_for, write_each
     from batchshop.files.outputs import prepare_output, require_valid
     from batchshop.instances.files import blaming, require_distinct
 
-    if not output:
+    if not (output or write_back):
         raise InputError("there is nothing to write. Add -o plan.html or -o plan.xlsx.")
-    for destination in output:
+    for destination in filter(None, [*(output or ()), write_back]):
         require_distinct(Path(problem), destination)
         require_distinct(result, destination, "the result")
+    for destination in output or ():
         prepare_output(destination)
-    answer = batchshop.read_result(
-        result, batchshop.read(problem, column_meanings(column), starts_at)
-    )
+    reading, answer = Source(problem, column, starts_at, profile).read_with_plan(result)
+    outputs = outputs_for(output or [], write_back, reading, problem)
     with blaming(result):
         require_valid(answer)
     with signals_wait():
-        saved = write_each(answer, output, pick, always=False)
+        saved = write_each(answer, outputs, pick, always=False)
     for path in saved.written:
         print(f"Wrote {path}")
     saved.raise_any()
@@ -81,12 +88,15 @@ def convert(
     ],
     column: Columns = None,
     starts_at: StartsAt = None,
+    profile: ProfileOption = None,
 ) -> None:
     """Write a problem in another format."""
     from batchshop.instances.files import require_distinct
 
     require_distinct(Path(problem), output)
-    batchshop.write(batchshop.read(problem, column_meanings(column), starts_at), output)
+    batchshop.write(
+        batchshop.read(problem, column_meanings(column), starts_at, profile=profile), output
+    )
     print(f"Wrote {output}")
 
 

@@ -1,12 +1,11 @@
 """The part of `batchshop solve` in which there is a plan to lose."""
 
 import sys
-from pathlib import Path
 
 import typer
 
 from batchshop.commands.crashes import Crash
-from batchshop.commands.saving import keep_somewhere, write_each
+from batchshop.commands.saving import Outputs, keep_somewhere, write_each
 from batchshop.commands.summary import summarise
 from batchshop.core.errors import InputError
 from batchshop.core.task import Task
@@ -17,14 +16,16 @@ from batchshop.running.signals import interruption, watching
 from batchshop.solving import run
 
 
-def solve_and_save(task: Task, choice: Choice, destinations: list[Path], pick: str | None) -> None:
+def solve_and_save(task: Task, choice: Choice, destinations: Outputs, pick: str | None) -> None:
     # One watch over both, so that no signal falls between the solve and its files.
     with watching() as watch:
         result, error = _best_of(task, choice)
         if watch.received and result.status == "unknown":
             raise interruption(watch.received[0])  # An earlier plan's file is worth more.
         if not result.solutions:
-            destinations = [path for path in destinations if path.suffix.lower() == ".json"]
+            destinations = {
+                p: own for p, own in destinations.items() if p.suffix.lower() == ".json"
+            }
         is_past_the_last = pick and pick.isdecimal() and 0 < len(result.solutions) < int(pick)
         pick = str(len(result.solutions)) if is_past_the_last else pick
         saved = write_each(result, destinations, pick, always=True)

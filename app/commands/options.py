@@ -30,6 +30,20 @@ StartsAt = Annotated[
     str | None,
     typer.Option(metavar="DATE", help="When the plan starts, if the tables should not decide."),
 ]
+ProfileOption = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE",
+        help="The plant's profile: what its export means. Default: the one beside the export.",
+    ),
+]
+WriteBack = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE",
+        help="Write the steps for the ERP system (.csv, .xlsx), in its own numbers and titles.",
+    ),
+]
 Objectives = Annotated[
     list[str] | None,
     typer.Option(

@@ -1,14 +1,31 @@
 """Writes a command's files, so that whatever goes wrong the plan is not lost."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 from batchshop.commands.crashes import Crash, whereabouts
 from batchshop.core.errors import InputError, printable
 from batchshop.files.outputs import Pick, Result, render
+from batchshop.files.way_back import prepare_way_back, render_way_back
 from batchshop.instances.rescue import write_aside, write_somewhere
+from batchshop.instances.tables.reading import Reading
+
+Outputs = Mapping[Path, Callable[[Result, Path, Pick], bytes]]
+
+
+def outputs_for(
+    destinations: Sequence[Path], way_back: Path | None, reading: Reading, source: str
+) -> Outputs:
+    outputs: Outputs = dict.fromkeys(destinations, render)
+    if way_back is None:
+        return outputs
+    if way_back.resolve() in map(Path.resolve, destinations):
+        raise InputError(f"{way_back}: this is named twice. Give the way back a file of its own.")
+    prepare_way_back(reading, source, way_back)
+    return {**outputs, way_back: partial(render_way_back, reading)}
 
 
 @dataclass
@@ -33,12 +50,12 @@ class Saved:
             raise InputError("\n".join(self.failures))
 
 
-def write_each(result: Result, destinations: Sequence[Path], pick: Pick, always: bool) -> Saved:
+def write_each(result: Result, destinations: Outputs, pick: Pick, always: bool) -> Saved:
     """One file's failure costs no other. The result file goes first: the rest can be made of it."""
     saved, written = Saved(), {}
     for path in sorted(destinations, key=lambda path: path.suffix.lower() != ".json"):
         try:
-            written[path] = write_somewhere(path, render(result, path, pick), always)
+            written[path] = write_somewhere(path, destinations[path](result, path, pick), always)
         except InputError as error:
             saved.failures += [str(error)] * (str(error) not in saved.failures)
         except Exception as error:
@@ -47,13 +64,14 @@ def write_each(result: Result, destinations: Sequence[Path], pick: Pick, always:
     return saved
 
 
-def keep_somewhere(result: Result, destinations: Sequence[Path], saved: Saved) -> None:
+def keep_somewhere(result: Result, destinations: Outputs, saved: Saved) -> None:
     """After any trouble, see that the plan is in a file that can be read back. A chart cannot."""
     if not (result.solutions and (saved.failures or saved.bug)):
         return
-    if any(path.suffix.lower() in (".json", ".xlsx", ".csv") for path in saved.written):
+    plans = (path for path in saved.written if destinations.get(path, render) is render)
+    if any(path.suffix.lower() in (".json", ".xlsx", ".csv") for path in plans):
         return
-    wanted = destinations[0] if destinations else Path("batchshop")
+    wanted = next(iter(destinations), Path("batchshop"))
     path = wanted.with_name(f"{wanted.stem}-result.json")
     try:
         content = render(result, path, None)

@@ -15,10 +15,11 @@ from batchshop.commands.options import (
     Outputs,
     PickOption,
     ProblemArgument,
+    ProfileOption,
     Seed,
     StartsAt,
     Workers,
-    column_meanings,
+    WriteBack,
     joined,
 )
 from batchshop.core.budget import Budget
@@ -74,6 +75,8 @@ def solve(
     pick: PickOption = None,
     column: Columns = None,
     starts_at: StartsAt = None,
+    profile: ProfileOption = None,
+    write_back: WriteBack = None,
 ) -> None:
     """Find a schedule, or a Pareto front of them. Ctrl-C returns the best so far."""
     budget = Budget.from_settings(time_limit, iterations, seed, workers)
@@ -81,10 +84,11 @@ def solve(
     # A large problem is millions of objects, which the collector would keep visiting in vain.
     gc.set_threshold(200_000, 20, 100)
     from batchshop.commands.finishing import solve_and_save
-    from batchshop.files.outputs import prepare_output, seconds_to_write
+    from batchshop.commands.reading import Source
+    from batchshop.commands.saving import outputs_for
+    from batchshop.files.outputs import Result, prepare_output, seconds_to_write
     from batchshop.files.saved_plans import read_result
     from batchshop.instances.files import blaming, require_distinct
-    from batchshop.instances.formats import read
     from batchshop.running.starts import with_start
     from batchshop.solving import new_task, with_tie_breaks
 
@@ -92,17 +96,23 @@ def solve(
     for destination in destinations:
         require_distinct(Path(problem), destination)
         prepare_output(destination)
+    source = Source(problem, column, starts_at, profile)
     with _spared_collection():
-        shop = read(problem, column_meanings(column), starts_at)
-    saved = read_result(start, shop) if start else None
+        saved: Result | None
+        if start and freeze_until:
+            reading, saved = source.read_with_plan(start, freeze_until)
+        else:
+            reading = source.read()
+            saved = read_result(start, reading.problem) if start else None
+    shop, outputs = reading.problem, outputs_for(destinations, write_back, reading, problem)
     task = new_task(shop, joined(objective), budget, None, choice.parameters, _share(gap))
     with blaming(start or "--freeze-until"):
         task = with_start(task, saved, freeze_until)
     task = with_tie_breaks(task, then, choice)
     _require_pickable(pick, [objective.name for objective in task.objectives])
-    budget.reserve = sum(seconds_to_write(shop, destination) for destination in destinations)
+    budget.reserve = sum(seconds_to_write(shop, destination) for destination in outputs)
     with blaming(problem, only=UnsupportedProblem):
-        solve_and_save(task, choice, destinations, pick)
+        solve_and_save(task, choice, outputs, pick)
 
 
 @contextmanager

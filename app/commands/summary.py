@@ -65,7 +65,8 @@ def _why_none(result: Result) -> str:
 
 def _bounds_table(result: Result) -> list[str]:
     words, rows = Wording(result.problem), [["objective", "best", "lower bound", "gap"]]
-    for name, gap in result.gaps.items():
+    for name in result.objectives:
+        gap = result.gaps[name]
         best, bound = min(s.values[name] for s in result.solutions), result.lower_bounds[name]
         rows.append([name, words.value(name, best), words.value(name, bound), f"{gap:.2%}"])
     if len(result.solutions) == 1:
@@ -111,7 +112,7 @@ def _pinches(timeline: Timeline, words: Wording) -> Iterator[str]:
 
 
 def _credits(result: Result) -> Iterator[str]:
-    for name, finder in result.found_by.items():
+    for name, finder in (own for own in result.found_by.items() if own[0] in result.objectives):
         subject = f"{name}: found" if len(result.objectives) > 1 else "Found"
         yield printable(f"{subject} by {finder}. Why the bound holds: {result.proved_by[name]}.")
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from itertools import chain
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,11 @@ import pandas as pd
 from batchshop.core.errors import InputError, brief, suggest
 from batchshop.core.problem.shop import Problem
 from batchshop.files.outputs import Pick, Result, index_of, require_valid
+from batchshop.instances.formats import Location
 from batchshop.instances.tables.cells.counting import within_limits
 from batchshop.instances.tables.cells.grids import Grid
 from batchshop.instances.tables.cells.scalars import plain
+from batchshop.instances.tables.profiles import read_profile
 from batchshop.instances.tables.reading import Hints, problem_in
 from batchshop.instances.tables.vocabulary.kinds import PROBLEM_LAYOUTS
 from batchshop.instances.tables.writing.problems import tables_of
@@ -28,11 +31,13 @@ def from_frames(
     settings: Any = None,
     *,
     columns: Mapping[str, str] | None = None,
+    profile: Location | None = None,
     **sheets: Any,
 ) -> Problem:
     """Build a problem. Further sheets go by their names, such as `routings=` and `shifts=`.
 
-    `settings` may be a dictionary, and `columns` is as in `read`. Errors count the header as row 1.
+    `settings` may be a dictionary, and `columns` and `profile` are as in `read`. Errors count the
+    header as row 1.
     """
     if isinstance(settings, Mapping):
         rows = [
@@ -55,7 +60,9 @@ def from_frames(
         known = [layout.name.lower() for layout in PROBLEM_LAYOUTS]
         raise InputError(f"there is no sheet {brief(name)}. {suggest(name, known)}")
     grids = [_grid(name, frame) for name, frame in frames.items()]
-    return problem_in(grids, "", Hints(columns)).problem
+    return problem_in(
+        grids, "", Hints(columns, None, None if profile is None else read_profile(Path(profile)))
+    ).problem
 
 
 def to_frames(source: Problem | Result, pick: Pick = None) -> dict[str, Any]:

@@ -74,7 +74,10 @@ def _require_same_lots(
     problem: Problem, plan: Schedule, until: float, planned_for: Problem | None
 ) -> None:
     mismatches = list(lot_mismatches(problem, plan, until, planned_for))
-    cure = "To keep the start's lots, read the sheets with batchshop.read(..., lots_of=plan)."
+    cure = (
+        "If the order has changed, list what it had begun with as it was, and any more as a new "
+        "order. If not, read it in Python with lots_of=plan."
+    )
     if certain := [f"{own.text}." for own in mismatches if own.is_certain][:_MOST_NOTICES]:
         raise InputError("\n".join([*certain, f"{cure} Take cancelled lots out of the start."]))
     for mismatch in mismatches[:_MOST_NOTICES]:

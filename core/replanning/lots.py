@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from batchshop.core.checker.schedules import is_past
@@ -11,8 +11,7 @@ from batchshop.core.numbers import close, is_by
 from batchshop.core.problem.shop import Job, Problem
 from batchshop.core.schedule import Batch, Schedule
 
-_LOT_NAME = re.compile(r"(.+)/[1-9]\d*")
-_KEPT = "keeps_lots"
+_LOT_NAME = re.compile(r"(.+)/([1-9]\d{0,8})")
 _MOST_NAMED = 4
 
 Lots = Mapping[str, Job]
@@ -24,18 +23,20 @@ class Mismatch(NamedTuple):
     """Otherwise the plan may just list some of the lots, or the order may have gained one."""
 
 
-def with_kept_lots(problem: Problem) -> Problem:
-    """Vouch that the problem's lots were taken from the plan, which their names cannot show."""
-    vars(problem)[_KEPT] = True
-    return problem
+def lot_counts(names: Iterable[str]) -> dict[str, int]:
+    """Return into how many lots each order was split, as far as these jobs' names show."""
+    counts: dict[str, int] = {}
+    for name in names:
+        counts.setdefault(name, 1)
+        if match := _LOT_NAME.fullmatch(name):
+            counts[match[1]] = max(counts.get(match[1], 0), int(match[2]))
+    return counts
 
 
 def lot_mismatches(
     problem: Problem, plan: Schedule, until: float, planned_for: Problem | None
 ) -> Iterator[Mismatch]:
     """Yield each order that the plan had begun in other lots than the problem has."""
-    if _KEPT in vars(problem):
-        return
     orders, earlier = _lots_by_order(problem), _lots_by_order(planned_for) if planned_for else {}
     for order, planned in _planned_lots(plan, orders).items():
         lots, old = orders[order], earlier.get(order, {})

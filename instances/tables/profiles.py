@@ -71,13 +71,9 @@ def parse_profile(text: str) -> Profile:
             fault = str(error).partition(" - at ")[0]
             raise InputError(f"{place_of(line)}: {fault}. Mend or delete the line.") from None
     try:
-        return msgspec.convert(_dates_as_text(document), Profile)
+        return msgspec.convert(msgspec.to_builtins(document), Profile)
     except msgspec.ValidationError as error:
         raise InputError(f"{error}. Mend or delete that part.") from None
-
-
-def _dates_as_text(value: object) -> object:
-    return msgspec.to_builtins(value)
 
 
 def _lines(table: Mapping[str, object], keys: Line) -> Iterator[tuple[Line, object]]:
@@ -89,12 +85,24 @@ def _lines(table: Mapping[str, object], keys: Line) -> Iterator[tuple[Line, obje
 
 
 def _nested(line: Line, value: object) -> object:
-    return {line[0]: _nested(line[1:], value)} if line else _dates_as_text(value)
+    return {line[0]: _nested(line[1:], value)} if line else msgspec.to_builtins(value)
 
 
 def place_of(line: Line) -> str:
     table = f"[{'.'.join(map(_key, line[:-1]))}] " if line[1:] else ""
     return table + _key(line[-1])
+
+
+def line_to_text(line: Line, value: Scalar) -> str:
+    return f"{place_of(line)} = {_value(value)}"
+
+
+def with_line(profile: Profile, line: Line, value: Scalar) -> Profile:
+    table = document = msgspec.to_builtins(profile)
+    for key in line[:-1]:
+        table = table.setdefault(key, {})
+    table[line[-1]] = value
+    return msgspec.convert(document, Profile)
 
 
 def profiles_beside(export: Path) -> list[Path]:

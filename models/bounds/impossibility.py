@@ -1,6 +1,6 @@
 """Plain proofs that no schedule exists. Each names the jobs, the rule and a cure."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
 import numpy as np
@@ -104,6 +104,7 @@ def _jobs_alone(flat: FlatProblem) -> Iterator[str]:
             f"{words.moment(ready)} at best, and from then on no window ({_hours(flat)}) of "
             f"{listing(repr(flat.problem.machines[m].name) for m in own)} is long enough for it"
             f"{' and its setup' * flat.has_setups}. Add or widen a window."
+            f"{_end_of_hours(flat, own)}"
         )
     for o in np.flatnonzero(np.isfinite(ends) & _is_after(ends, operations.end_by)).tolist():
         job = jobs[operations.job[o]]
@@ -124,6 +125,7 @@ def _crowded(flat: FlatProblem, stage: Stage) -> Iterator[str]:
                 f"jobs {_names(flat, crowd)}: they need at least {words.duration(work)} of machine "
                 f"time from {words.moment(begin)} on, and the windows ({_hours(flat)}) of "
                 f"{stage.label} offer less. Add or widen a window, or take jobs out."
+                f"{_end_of_hours(flat, stage.machines)}"
             )
     latest = latest_ends(flat)[stage.operations]
     most = min(_MOST_DEADLINES, 2 + _MOST_TRIED_OPERATIONS // len(latest))
@@ -141,6 +143,14 @@ def _crowded(flat: FlatProblem, stage: Stage) -> Iterator[str]:
 
 def _hours(flat: FlatProblem) -> str:
     return ", ".join(repr(rule) for rule in ("available", "downtime") if rule in flat.rules)
+
+
+def _end_of_hours(flat: FlatProblem, machines: Iterable[int]) -> str:
+    windows = [window for m in machines for window in flat.problem.machines[m].available or ()]
+    if not (flat.problem.starts_at and windows):
+        return ""
+    last = flat.wording.moment(max(closes for _, closes in windows))
+    return f" The hours end on {last}. If they are shifts that repeat, set a later 'plan until'."
 
 
 def _is_after(time: Floats | float, limit: Floats | float) -> NDArray[np.bool_]:

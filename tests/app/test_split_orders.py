@@ -9,7 +9,6 @@ import pytest
 import batchshop
 from batchshop import Batch, InputError, Schedule
 from batchshop.core.errors import Notice
-from batchshop.core.replanning.lots import with_kept_lots
 from tests.support.lots import in_lots
 
 THREE = in_lots(100, 100, 100)
@@ -105,9 +104,8 @@ def test_more_lots_than_the_start_lists_get_a_notice():
         (in_lots(100, 100, numbers=(2, 3)), ("W/1", "W/2", "W/3"), 60, 180),
         (in_lots(100, 100), ("W/3", "W/1", "W/2"), 60, 180),
         (in_lots(100, 100), ("W/1", "W/2", "W/3"), 0, 120),
-        (with_kept_lots(in_lots(100, 100)), ("W/1", "W/2", "W/3"), 30, 120),
     ],
-    ids=["the same", "the first has left", "the last has left", "not begun", "vouched for"],
+    ids=["the same", "the first has left", "the last has left", "not begun"],
 )
 def test_lots_that_match_are_planned_on(problem, planned, until, end):
     with warnings.catch_warnings():

@@ -7,7 +7,7 @@ import pytest
 import batchshop
 from batchshop import InputError
 from batchshop.core import errors
-from batchshop.instances.tables.shops import jobs, routings
+from batchshop.instances.tables.shops import joining, orders
 from batchshop.reports.work_centres import work_centres
 
 pytestmark = pytest.mark.filterwarnings("ignore::batchshop.Notice")
@@ -71,15 +71,15 @@ def test_a_long_wrong_cell_is_refused(folder, sheet, text, message):
         folder(Orders=ORDERS, **{sheet: text})
 
 
-def test_only_the_faults_that_are_shown_get_a_suggestion(folder, monkeypatch):
+def test_one_cause_is_one_fault_and_gets_one_suggestion(folder, monkeypatch):
     asked = []
     monkeypatch.setattr(errors, "get_close_matches", lambda word, *_, **__: asked.append(word))
-    with pytest.raises(InputError, match="450 more faults"):
+    with pytest.raises(InputError, match=r"499 more rows: 3 \('Q1'\), 4 .* and 491 more.$"):
         folder(
             Orders=lines("job,part", "J{0},Q{0}", 500),
             Routings=lines("part,step,machine,time", "P{},1,M,5", 500),
         )
-    assert len(asked) == 50
+    assert len(asked) == 1
 
 
 def test_a_huge_split_names_its_order(folder):
@@ -101,7 +101,7 @@ def test_copies_of_machines_are_counted_as_they_come(folder):
 
 
 def test_orders_times_machines_are_counted_first(folder, monkeypatch):
-    monkeypatch.delattr(jobs, "Operation")
+    monkeypatch.delattr(orders, "Operation")
     with pytest.raises(InputError, match="pairs of operation and eligible machine"):
         folder(
             Orders=lines("job,work centre,time", "J{},Press,5", 5000),
@@ -118,7 +118,7 @@ def test_orders_times_machines_are_counted_first(folder, monkeypatch):
     ids=["routings", "recipes"],
 )
 def test_joined_rows_are_counted_first(folder, monkeypatch, sheets):
-    monkeypatch.delattr(routings, "_joined")
+    monkeypatch.delattr(joining, "joined")
     with pytest.raises(InputError, match="16,000,000 pairs"):
         folder(Orders=lines("job,part,recipe", "J{},P,R", 4000), **sheets)
 

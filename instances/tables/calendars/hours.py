@@ -1,160 +1,174 @@
 """When each machine is available: its windows and shifts, less holidays and downtime."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from functools import cache
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from batchshop.core.errors import brief
 from batchshop.core.problem.shop import Machine
-from batchshop.instances.notices import notify
-from batchshop.instances.tables.calendars.periods import (
-    ALWAYS,
-    dated,
-    patterns,
-    weekly_count,
-    window_of,
-)
+from batchshop.instances.tables.calendars.days import Days, Reach, is_day_off
 from batchshop.instances.tables.calendars.reach import Dates
-from batchshop.instances.tables.calendars.shifts import Window, joined, without
-from batchshop.instances.tables.columns.sheets import Row
-from batchshop.instances.tables.records.clocks import Clock
-from batchshop.instances.tables.records.facts import Index, Rows, grouped
-from batchshop.instances.tables.shops.centres import Roster
-from batchshop.instances.tables.vocabulary.units import squeezed
+from batchshop.instances.tables.calendars.windows import joined, without
+from batchshop.instances.tables.columns.names import Index
+from batchshop.instances.tables.records.hours import is_called
+from batchshop.instances.tables.records.periods import (
+    ALWAYS,
+    Period,
+    Periods,
+    Window,
+    dated,
+    used,
+    weekly_count,
+)
+from batchshop.instances.tables.records.plant import Plant
+from batchshop.instances.tables.records.record import Record
+from batchshop.instances.tables.shops.centres import PLACES, Roster
+
+_RUNS_ON = (
+    "the machine starts nothing in these hours, but as its breaks are 'run', a load may run on "
+    "into them. To keep it empty, list them on a sheet Downtime."
+)
+_TOUCHING = (
+    "some windows touch, but a batch must fit into one row. To let it run from one into the next, "
+    "make them one row, or add the setting join_windows with yes."
+)
 
 
 class Hours:
-    def __init__(self, rows: Mapping[str, Rows], roster: Roster, clock: Clock, joins: bool) -> None:
-        self._roster, self._joins, self._has_told = roster, joins, set[str]()
-        self._repeated = cache(lambda weekly, since, until: weekly.windows(clock, until, since))
-        is_by_name = any("shift" in row.values for row in rows["Machines"])
-        named = [
-            r
-            for r in rows["Windows"]
-            if is_by_name and not {"machine", "work_centre"} & r.values.keys()
-        ]
-        apart = set(map(id, named))
-        self._open = roster.assigned([r for r in rows["Windows"] if id(r) not in apart])
-        self._closed = roster.assigned(rows["Downtime"], may_be_all=True)
-        shifts = Index(grouped(named, "shift"))
-        for name in roster.rows:
-            for row in (*roster.rows[name], *roster.centre_rows[name]):
-                self._open[name] += [row] * ("weekly" in row.values) + self._shift(row, shifts)
-
-    @staticmethod
-    def _shift(row: Row, shifts: Index[list[Row]]) -> list[Row]:
-        if (name := row.get("shift")) is None:
-            return []
-        if not shifts.entries:
-            row.blame("shift", f"there is no shift {brief(name)}. List it on a sheet Shifts.")
-        elif not shifts.get(name):
-            row.blame_name("shift", "there is no shift", name, shifts.entries)
-        return shifts.get(name) or []
+    def __init__(self, plant: Plant, shifts: Periods, closures: Periods, roster: Roster) -> None:
+        self._roster, self._settings, self._days = roster, plant.settings, Days(plant.clock)
+        self._usual_days = Days(plant.clock._replace(zone=None))
+        joins = plant.settings.join_windows
+        self._joins = bool(plant.routings) if joins is None else joins
+        self._open, self._closed, self._in_service = (
+            defaultdict[str, list[Period]](list) for _ in range(3)
+        )
+        named: dict[str, list[Period]] = defaultdict(list)
+        is_by_name = any("shift" in record for record in plant.machines)
+        for period in shifts:
+            if not is_by_name or period.record.has_any(PLACES):
+                for name in roster.machines_for(period.record):
+                    self._open[name].append(period)
+            elif period.record.has("shift"):
+                named[period.record.text("shift") or ""].append(period)
+        for period in closures:
+            if not (period.weekly or period.is_dated):
+                period.record.has("from")
+            for name in roster.machines_for(period.record, may_be_all=True):
+                self._closed[name] += used([period])
+        by_name, own = Index(named), {period.record: period for period in plant.machine_hours}
+        for name, records in roster.records.items():
+            for record in (*records, *roster.centre_records[name]):
+                self._open[name] += _shifts_named(record, by_name)
+                if hours := own.get(record):
+                    (self._open if hours.weekly else self._in_service)[name].append(hours)
 
     def repeating(self, name: str, horizon: float) -> list[Window]:
         """Return the weekly hours less the weekly closures; none if neither limits the machine."""
         whole = [(0, horizon)]
-        shifts = joined(self._weekly_windows(self._shifts(name), whole))
-        closures = list(self._weekly_windows(self._closed[name], whole))
+        shifts = joined(self._usual_days.weekly(self._shifts(name), whole))
+        closures = self._usual_days.weekly(self._closed[name], whole)
         return without(shifts or whole, closures) if closures else shifts
 
     def repeating_downtime(self, machine: Machine, horizon: float) -> list[Window]:
-        rows = [row for row in self._closed[machine.name] if _is_downtime(row, machine)]
-        return list(self._weekly_windows(rows, [(0, horizon)]))
+        periods = [own for own in self._closed[machine.name] if _is_downtime(own, machine)]
+        return self._usual_days.weekly(periods, [(0, horizon)])
 
-    def _shifts(self, name: str) -> Rows:
-        return self._roster.closest([row for row in self._open[name] if "weekly" in row.values])
+    def _shifts(self, name: str) -> Periods:
+        weekly = [period for period in self._open[name] if period.weekly]
+        closest = set(self._roster.closest([period.record for period in weekly]))
+        return used([period for period in weekly if period.record in closest])
 
-    def dates(self, machines: Sequence[Machine], tariff: Rows) -> Dates:
+    def dates(self, machines: Sequence[Machine], prices: Periods) -> Dates:
         spells, openings, closures = {}, set[float](), set[Window]()
-        weekly, has_open_ends = weekly_count(tariff), False
+        weekly, has_open_ends = weekly_count(prices), False
         for machine in machines:
-            name, own = machine.name, self._roster.rows[machine.name]
-            fixed = [window_of(row, math.inf) for row in dated(self._open[name])]
-            closed = [window_of(row, math.inf) for row in dated(self._closed[name])]
+            name = machine.name
+            fixed = [period.window() for period in dated(self._open[name])]
+            closed = [period.window() for period in dated(self._closed[name])]
             openings.update(opens for opens, _ in fixed)
-            openings.update(row.get("from") or 0 for row in dated(own))
+            openings.update(period.since or 0 for period in self._in_service[name])
             # The gaps between downtimes may all be too short for a load.
-            down = (row for row in dated(self._closed[name]) if _is_downtime(row, machine))
-            openings.update({window_of(row, math.inf)[1] for row in down} - {math.inf})
+            down = (own for own in dated(self._closed[name]) if _is_downtime(own, machine))
+            openings.update({period.window()[1] for period in down} - {math.inf})
             closures.update(closure for closure in closed if closure[1] < math.inf)
             closed += self._out_of_service(name)
             shifts = self._shifts(name)
             spells[name] = without(joined(fixed) if fixed and not shifts else ALWAYS, closed)
             weekly += weekly_count([*shifts, *self._closed[name]])
             is_endless = bool(spells[name]) and spells[name][-1][1] == math.inf
-            is_limited = len(closed) > sum(bool(row.get("exact")) for row in self._closed[name])
+            is_limited = len(closed) > sum(own.record.flag("exact") for own in self._closed[name])
             has_open_ends |= is_endless and bool(fixed or is_limited)
-        prices = {row.get(end) for row in dated(tariff) for end in ("from", "to")} - {None}
-        return Dates(spells, openings, closures, prices, weekly, has_open_ends)
+        ends = {end for own in prices for end in (own.since, own.until) if end is not None}
+        return Dates(spells, openings, closures, ends, weekly, has_open_ends)
 
-    def given_to(self, machine: Machine, reach: Sequence[Window]) -> Machine:
-        rows, horizon = self._closed[machine.name], reach[-1][1]
-        saved = [row for row in dated(rows) if row.get("exact") and row.has("from", "to")]
-        rows = [row for row in rows if not (row.get("exact") and dated([row]))]
-        shut = [row for row in rows if not _is_downtime(row, machine)]
-        down = joined(self._closures([row for row in rows if _is_downtime(row, machine)], reach))
-        closures = [*self._closures(shut, reach), *self._out_of_service(machine.name)]
+    def given_to(self, machine: Machine, reach: Reach) -> Machine:
+        name, horizon = machine.name, reach[-1][1]
+        saved = [own for own in dated(self._closed[name]) if own.record.flag("exact")]
+        for period in (own for own in saved if None in (own.since, own.until)):
+            period.record.has("to" if period.until is None else "from")
+        periods = [p for p in self._closed[name] if not (p.is_dated and p.record.flag("exact"))]
+        shut = [period for period in periods if not _is_downtime(period, machine)]
+        down = joined(self._closures([p for p in periods if _is_downtime(p, machine)], (), reach))
+        shifts = self._shifts(name)
+        singles = list(self._days.single(self._open[name])) if shifts else []
+        # A shift with a date is worked on a holiday too.
+        holidays = self._closures(list(filter(is_day_off, shut)), shifts, reach)
+        closures = without(holidays, (period.window() for period in singles))
+        closures += self._closures([own for own in shut if not is_day_off(own)], (), reach)
+        closures += self._out_of_service(name)
         # Where downtime outlasts the work, closed hours say the rest, and keep the numbers small.
         closures += (own for own in down if own[1] > horizon)
         down = [(a, min(b, max(a, horizon) + 1)) for a, b in down if a < b]
-        for row in dated(shut) if machine.breaks == "run" else ():
-            if self._roster.closeness(row):
-                self._tell(
-                    row.place(""),
-                    "the machine starts nothing in these hours, but as its breaks are 'run', a "
-                    "load may run on into them. To keep it empty, list them on a sheet Downtime.",
-                )
+        for period in dated(shut) if machine.breaks == "run" else ():
+            if self._roster.closeness(period.record):
+                period.record.remark("", _RUNS_ON)
+        is_closed = bool(closures or any(period.is_dated for period in shut))
         return machine.replace(
-            available=self._windows(machine, closures, reach),
-            downtime=[*(window_of(row, horizon) for row in saved), *down] or (),
+            available=self._windows(machine, singles, closures if is_closed else None, reach),
+            downtime=[*(period.window(horizon) for period in saved), *down] or (),
         )
 
     def _windows(
-        self, machine: Machine, closures: Sequence[Window], reach: Sequence[Window]
+        self, machine: Machine, singles: Periods, closures: list[Window] | None, reach: Reach
     ) -> list[Window] | None:
         """A row with neither end gives a machine that is never open."""
-        rows, horizon = self._open[machine.name], reach[-1][1]
-        if not rows:
-            return without([(0, horizon)], closures) if closures else None
-        fixed = dated(rows)
-        windows = [window_of(row, horizon) for row in fixed]
-        repeating = list(self._weekly_windows(self._shifts(machine.name), reach))
+        periods, horizon = self._open[machine.name], reach[-1][1]
+        if not periods:
+            return None if closures is None else without([(0, horizon)], closures)
+        fixed = used(dated(periods))
+        windows = [period.window(horizon) for period in fixed]
+        repeating = self._days.weekly(self._shifts(machine.name), reach)
         if repeating or self._joins:
-            windows = joined([*repeating, *windows])
+            left = self._days.left_by(singles, repeating, self._settings.dated_shifts)
+            windows = joined([*left, *windows])
         elif machine.breaks == "avoid" and any(a[1] >= b[0] for a, b in pairwise(sorted(windows))):
-            self._tell(
-                fixed[0].sheet.within(f"machine {brief(machine.name)}"),
-                "some windows touch, but a batch must fit into one row. To let it run from one "
-                "into the next, make them one row, or add the setting join_windows with yes.",
-            )
+            sheet = fixed[0].record.sheet
+            sheet.reports.remark(sheet.place(fixed[0].record.row.number, ""), _TOUCHING)
         return without(windows, closures) if closures else windows
 
-    def _closures(self, rows: Rows, reach: Sequence[Window]) -> Iterator[Window]:
-        yield from self._weekly_windows(rows, reach)
-        if weekly_count(rows):  # Where they are not written out, no work may ignore them.
-            yield from without(ALWAYS, reach)
-        for row in (row for row in rows if "weekly" not in row.values):
-            if {"from", "to"} & row.values.keys() or row.has("from"):
-                yield window_of(row, math.inf)
+    def _closures(self, periods: Periods, shifts: Periods, reach: Reach) -> list[Window]:
+        closures = self._days.closed(periods, shifts, reach)
+        # Where weekly ones are not written out, no work may ignore them.
+        return closures + (without(ALWAYS, reach) if weekly_count(periods) else [])
 
     def _out_of_service(self, name: str) -> Iterator[Window]:
-        for row in dated(self._roster.rows[name]):
-            yield from without(ALWAYS, [window_of(row, math.inf)])
-
-    def _weekly_windows(self, rows: Rows, reach: Sequence[Window]) -> Iterator[Window]:
-        for weekly in patterns(rows):
-            for stretch in reach:
-                yield from self._repeated(weekly, *stretch)
-
-    def _tell(self, place: str, message: str) -> None:
-        if message not in self._has_told:
-            self._has_told.add(message)
-            notify(f"{place}: {message}")
+        for period in used(self._in_service[name]):
+            yield from without(ALWAYS, [period.window()])
 
 
-def _is_downtime(row: Row, machine: Machine) -> bool:
+def _shifts_named(record: Record, shifts: Index[list[Period]]) -> list[Period]:
+    if (name := record.text("shift")) is None:
+        return []
+    if not shifts.entries:
+        record.blame("shift", f"there is no shift {brief(name)}. List it on a sheet Shifts.")
+    elif not shifts.get(name):
+        record.blame_name("shift", "there is no shift", name, shifts.entries)
+    return shifts.get(name) or []
+
+
+def _is_downtime(period: Period, machine: Machine) -> bool:
     """Only under `run` does it differ from closed hours, which a load may run on into."""
-    is_named = "downtime" in squeezed(row.sheet.grid.name)
-    return bool(row.get("exact")) or (is_named and machine.breaks == "run")
+    record = period.record
+    return record.flag("exact") or (machine.breaks == "run" and is_called(record.sheet, "downtime"))

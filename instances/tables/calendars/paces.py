@@ -8,7 +8,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from batchshop.core.problem.shop import Machine
-from batchshop.instances.tables.calendars.shifts import Window
+from batchshop.instances.tables.records.periods import Window
 
 _STOP_MARGIN = 2
 _TIME = attrgetter("time")

@@ -18,8 +18,9 @@ from batchshop.core.problem.limits import MAX_NUMBER
 from batchshop.core.problem.links import linked_in_order
 from batchshop.core.problem.shop import Job, Machine
 from batchshop.instances.notices import notify
-from batchshop.instances.tables.calendars.shifts import Window, joined, without
+from batchshop.instances.tables.calendars.windows import joined, without
 from batchshop.instances.tables.records.clocks import Clock
+from batchshop.instances.tables.records.periods import Window
 from batchshop.instances.tables.vocabulary.units import SECONDS
 
 _FEWEST_WEEKS, _YEAR, _MOST_WEEKS = 6, 52, 520

@@ -6,92 +6,87 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
 from batchshop.core.errors import brief
-from batchshop.core.numbers import show, tidy
+from batchshop.core.numbers import Number, show, tidy
 from batchshop.core.problem.shop import Resource
-from batchshop.instances.tables.calendars.periods import ALWAYS, dated, weekly_count, window_of
+from batchshop.instances.tables.calendars.days import Days
 from batchshop.instances.tables.calendars.reach import Dates
-from batchshop.instances.tables.calendars.shifts import Window, joined, without
 from batchshop.instances.tables.calendars.weeks import Levels, Supply
-from batchshop.instances.tables.columns.sheets import Row
-from batchshop.instances.tables.records.clocks import Clock
-from batchshop.instances.tables.records.facts import Remarks, Rows, agreed, grouped
-from batchshop.instances.tables.shops.centres import Roster
+from batchshop.instances.tables.calendars.windows import joined, without
+from batchshop.instances.tables.records.facts import agreed
+from batchshop.instances.tables.records.periods import (
+    ALWAYS,
+    Period,
+    Periods,
+    Window,
+    dated,
+    used,
+    weekly_count,
+)
+from batchshop.instances.tables.records.plant import Plant
+from batchshop.instances.tables.records.record import Record
+from batchshop.instances.tables.shops.centres import PLACES, Roster
 from batchshop.instances.tables.shops.resources import Resources
-from batchshop.instances.tables.vocabulary.layouts import FIRST_FOREIGN_RANK
 
 _Amounts = list[tuple[Window, float]]
 
 
 class Staff:
-    """Building it takes the resources' rows out of those that give the machines' hours."""
-
-    def __init__(
-        self, rows: dict[str, list[Row]], resources: Resources, roster: Roster, clock: Clock
-    ) -> None:
-        self._resources, self._clock = resources, clock
+    def __init__(self, plant: Plant, resources: Resources, roster: Roster) -> None:
+        self._resources, self._roster, self._days = resources, roster, Days(plant.clock)
         self._capacities = {own.name: own.capacity for own in resources.listed}
-        self._remarks = Remarks()
-        self._shifts, self._absences = (
-            self._take(rows, kind, roster) for kind in ("Windows", "Downtime")
-        )
-        self._listed: dict[str, list[Row]] = defaultdict(list)
-        for row in (row for row in rows["Levels"] if row.has("from", "staff")):
-            if (name := self._resource_of(row)) is not None:
-                self._listed[name].append(row)
+        self._places = [*PLACES, *["shift"] * any("shift" in own for own in plant.machines)]
+        self._shifts, self.machines_shifts = self._sorted_out(plant.shifts)
+        self._absences, self.machines_closures = self._sorted_out(plant.closures)
+        self._listed: dict[str, list[Record]] = defaultdict(list)
+        for record in (own for own in plant.levels if own.has("from", "staff")):
+            if (name := self._resource_of(record)) is not None:
+                self._listed[name].append(record)
                 if name in self._shifts or name in self._absences:
-                    row.blame("resource", f"{brief(name)} has shifts or holidays too. Keep either.")
+                    record.blame(
+                        "resource", f"{brief(name)} has shifts or holidays too. Keep either."
+                    )
 
-    def _take(self, rows: dict[str, list[Row]], kind: str, roster: Roster) -> dict[str, list[Row]]:
-        """Many systems call their machines resources, so a machine's name still means it."""
-        own, others = defaultdict(list), []
-        places = {"machine", "work_centre"}
-        places |= {"shift"} if any("shift" in row.values for row in rows["Machines"]) else set()
-        for row in rows[kind]:
-            name, has_staff = row.get("resource"), "staff" in row.values
-            has_place = not places.isdisjoint(row.values)
+    def _sorted_out(self, periods: Periods) -> tuple[dict[str, list[Period]], list[Period]]:
+        """Return each resource's, and the machines'. Many systems call their machines resources."""
+        own, others = defaultdict[str, list[Period]](list), []
+        for period in periods:
+            record, sheet = period.record, period.record.sheet
+            name, has_staff = record.text("resource"), "staff" in record
+            has_place = record.has_any(self._places)
             is_listed = name is not None and self._resources.knows(name)
-            is_machine = name is not None and ("machine" in row.values or roster.knows(name))
+            is_machine = name is not None and ("machine" in record or self._roster.knows(name))
             is_staff = (has_staff or not is_machine) if is_listed else has_staff and not is_machine
             if name is not None and is_staff:
-                if (found := self._resource_of(row)) is not None:
-                    own[found].append(row)
-                others += [row] * has_place
+                if (found := self._resource_of(record)) is not None:
+                    own[found] += used([period])
+                others += [period] * has_place
                 continue
-            if has_staff:
-                self._remarks.add(row.place("staff"), "no resource is named, so this is not used.")
-            rank = row.sheet.header.ranks.get("machine", FIRST_FOREIGN_RANK)
-            if "resource" in row.values and rank >= FIRST_FOREIGN_RANK:
-                row.values["machine"] = name
-                row.sheet.columns["machine"] = row.sheet.columns["resource"]
-            elif "resource" in row.sheet.columns and kind == "Windows" and not has_place:
-                row.has(
-                    next(
-                        c for c in ("work_centre", "machine", "resource") if c in row.sheet.columns
-                    )
-                )
+            if record.take("staff") is not None:
+                record.remark("staff", "no resource is named, so this is not used.")
+            claim = sheet.header.claims.get("machine")
+            if "resource" in record and (not claim or claim.is_foreign):
+                origins = {**record.origins, "machine": "resource"}
+                record = Record(record.row, {**record.values, "machine": name}, origins, [record])
+            elif "resource" in sheet.columns and sheet.layout.name == "Windows" and not has_place:
+                record.has(next(c for c in (*PLACES[::-1], "resource") if c in sheet.columns))
                 continue
-            others.append(row)
-        rows[kind] = others
-        return dict(own)
+            others.append(period._replace(record=record))
+        return dict(own), others
 
-    def _resource_of(self, row: Row) -> str | None:
-        name = self._resources.named_in(row, "resource")
-        if name is not None and (row.get("staff") or 0) > self._capacities[name]:
+    def _resource_of(self, record: Record) -> str | None:
+        name = self._resources.named_in(record, "resource")
+        if name is not None and (record.number("staff") or 0) > self._capacities[name]:
             most = show(self._capacities[name])
-            row.blame("staff", f"this is over the capacity {most} of {brief(name)}. Raise that.")
+            record.blame("staff", f"this is over the capacity {most} of {brief(name)}. Raise that.")
         return name
 
     @property
-    def rows(self) -> list[Row]:
+    def periods(self) -> list[Period]:
         groups = (*self._shifts.values(), *self._absences.values())
-        return [row for rows in groups for row in rows]
+        return [period for periods in groups for period in periods]
 
     def resources(self, reach: Sequence[Window]) -> list[Resource]:
-        listed = [
-            own.replace(levels=self._levels(own.name, reach)) for own in self._resources.listed
-        ]
-        self._remarks.notify()
-        return listed
+        return [own.replace(levels=self._levels(own.name, reach)) for own in self._resources.listed]
 
     def _levels(self, name: str, reach: Sequence[Window]) -> Levels:
         if name in self._listed:
@@ -103,7 +98,9 @@ class Staff:
         return () if levels == [(0, self._capacities[name])] else levels
 
     def _as_listed(self, name: str) -> Levels:
-        by_time = grouped(self._listed[name], "from")
+        by_time: dict[Number, list[Record]] = defaultdict(list)
+        for record in self._listed[name]:
+            by_time[record.number("from") or 0].append(record)
         first = max((time for time in by_time if time <= 0), default=0)
         return [
             (max(0, time), agreed(by_time[time], ["staff"], brief(name))["staff"])
@@ -112,19 +109,24 @@ class Staff:
         ]
 
     def _profile(
-        self, name: str, shifts: Rows, absences: Rows, reach: Sequence[Window], gaps: list[Window]
+        self,
+        name: str,
+        shifts: Periods,
+        absences: Periods,
+        reach: Sequence[Window],
+        gaps: list[Window],
     ) -> Levels:
         """Shifts that overlap add up. During an absence, no more than its staff are there."""
         most = self._capacities[name]
         present: _Amounts = (
             list(self._amounts(shifts, most, reach)) if shifts else [(ALWAYS[0], most)]
         )
-        limits = [*self._amounts(absences, 0, reach), *((gap, 0) for gap in gaps)]
+        limits = [*self._amounts(absences, 0, reach, shifts), *((gap, 0) for gap in gaps)]
         levels: list[tuple[float, float]] = []
         for time, total, limit in _swept(present, limits):
             if total > most:
-                self._remarks.add(
-                    shifts[0].place("resource"),
+                shifts[0].record.remark(
+                    "resource",
                     f"shifts that overlap add up, but {brief(name)} has at most {show(most)}.",
                 )
             if not levels or levels[-1][1] != min(total, limit, most):
@@ -132,25 +134,24 @@ class Staff:
         return levels
 
     def _amounts(
-        self, rows: Rows, usual: float, reach: Sequence[Window]
+        self, periods: Periods, usual: float, reach: Sequence[Window], shifts: Periods = ()
     ) -> Iterator[tuple[Window, float]]:
-        for row in rows:
-            windows = [window_of(row, math.inf)] if dated([row]) else []
-            if weekly := row.get("weekly"):
-                windows = joined(w for a, b in reach for w in weekly.windows(self._clock, b, a))
-            elif not windows:
-                row.has("from")
-            amount = usual if row.get("staff") is None else row.get("staff")
-            yield from ((window, amount) for window in windows)
+        for period in periods:
+            if not (period.weekly or period.is_dated):
+                period.record.has("from")
+            amount = period.record.number("staff")
+            for window in self._days.closed([period], shifts, reach):
+                yield window, usual if amount is None else amount
 
     def supplies(self, horizon: float) -> dict[str, Supply]:
         """Return what the work can count on, week after week."""
         supplies = {}
         for name, most in self._capacities.items():
             shifts, absences = self._shifts.get(name, []), self._absences.get(name, [])
-            weekly = [[row for row in rows if row.get("weekly")] for rows in (shifts, absences)]
+            weekly = [[own for own in periods if own.weekly] for periods in (shifts, absences)]
             levels = self._profile(name, weekly[0], weekly[1], [(0, horizon)], [])
-            given = (r.get("staff") for r in (*shifts, *absences, *self._listed.get(name, ())))
+            records = [*(own.record for own in (*shifts, *absences)), *self._listed.get(name, ())]
+            given = (record.number("staff") for record in records)
             supplies[name] = Supply(
                 levels if any(weekly) else (), sorted({most, *filter(None, given)})
             )
@@ -161,8 +162,8 @@ class Staff:
         spells, openings, closures = {}, set(dates.openings), set(dates.closures)
         for name in {*self._shifts, *self._absences, *self._listed}:
             shifts = self._shifts.get(name, [])
-            windows = [window_of(row, math.inf) for row in dated(shifts)]
-            short = [window_of(row, math.inf) for row in dated(self._absences.get(name, []))]
+            windows = [own.window() for own in dated(shifts)]
+            short = [own.window() for own in dated(self._absences.get(name, []))]
             steps = (
                 pairwise([*self._as_listed(name), (math.inf, 0)]) if name in self._listed else ()
             )
@@ -171,7 +172,7 @@ class Staff:
             closures.update(own for own in short if own[1] < math.inf)
             is_dated = windows and not weekly_count(shifts)
             spells[name] = without(joined(windows) if is_dated else ALWAYS, short)
-        weekly = sum(2 * weekly_count([row]) for row in self.rows)
+        weekly = sum(2 * weekly_count([own]) for own in self.periods)
         return dates._replace(
             supplied=spells,
             openings=openings,

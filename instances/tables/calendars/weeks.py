@@ -7,7 +7,8 @@ from itertools import accumulate, pairwise
 from operator import itemgetter
 from typing import NamedTuple
 
-from batchshop.instances.tables.calendars.shifts import Window, joined, without
+from batchshop.instances.tables.calendars.windows import joined, without
+from batchshop.instances.tables.records.periods import Window
 
 Levels = Sequence[tuple[float, float]]
 _WEEKS, _ROUNDS = 3, 8

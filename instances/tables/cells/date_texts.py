@@ -9,6 +9,7 @@ from functools import lru_cache
 from dateutil import parser
 
 from batchshop.core.errors import InputError, brief
+from batchshop.instances.tables.cells.grids import Timed
 
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d.*)?")
 _DAY_AND_MONTH = re.compile(
@@ -18,7 +19,24 @@ _PLAIN = re.compile(r"(\d\d?)/(\d\d?)/(2\d{3})(?: (\d\d?):(\d\d)(?::(\d\d))?)?")
 _WEEKDAY = re.compile(r"\b(mon|tue|wed|thu|fri|sat|sun)", re.IGNORECASE)
 _LEADING_WORD = re.compile(r"^[^\W\d]+[., ]+(?=\d)")
 _END_OF_DAY = re.compile(r"(?<=[ T])24:00(:00)?$")
-_MONTHS = 12
+_SHORT = re.compile(r"(?<![\d/.:-])(\d\d)([/.-])(\d\d?)\2(\d\d)(?![\d:])")
+_ZONE_BEFORE_OFFSET = re.compile(r"\(?\b(?:UTC|GMT) ?(?=[+-]\d)", re.IGNORECASE)
+_TIME_OF_DAY = re.compile(r"\d:\d\d|\d ?[ap]\.?m\b", re.IGNORECASE)
+_MONTHS, _DAYS, _CENTURY = 12, 31, 2000
+LIKELY_YEARS = range(2015, 2045)
+
+
+def likely_years(text: str) -> tuple[bool, bool] | None:
+    """For a date such as 27/03/01, return whether its first and its last number may be the year."""
+    if not (match := _SHORT.search(text)):
+        return None
+    first, month, last = map(int, match.group(1, 3, 4))
+    may_lead = _CENTURY + first in LIKELY_YEARS and 1 <= month <= _MONTHS and 1 <= last <= _DAYS
+    return may_lead, _CENTURY + last in LIKELY_YEARS
+
+
+def with_full_year(text: str) -> str:
+    return _SHORT.sub(lambda m: f"{_CENTURY + int(m[1])}-{m[3]:0>2}-{m[4]}", text, count=1)
 
 
 def shows_day_first(text: str) -> bool | None:
@@ -39,6 +57,13 @@ def shows_day_first(text: str) -> bool | None:
 @lru_cache(maxsize=4096)
 def date_in(text: str, is_day_first: bool | None) -> datetime:
     """`is_day_first` is the habit of the other dates, if they show one."""
+    # dateutil reads UTC+1 as POSIX does, which is an hour behind.
+    plain, count = _ZONE_BEFORE_OFFSET.subn("", text)
+    date = _date_in(plain.rstrip(")") if count else text, is_day_first)
+    return Timed.of(date) if _TIME_OF_DAY.search(text) else date
+
+
+def _date_in(text: str, is_day_first: bool | None) -> datetime:
     if _ISO.fullmatch(text):
         with suppress(ValueError):
             if (date := datetime.fromisoformat(text)).year > 1900:
@@ -51,7 +76,8 @@ def date_in(text: str, is_day_first: bool | None) -> datetime:
             is_day_first = True
         if is_day_first is None:
             raise InputError(
-                f"in {brief(text)} the day or the month may come first. Write it as 2027-03-04."
+                f"in {brief(text)} the day or the month may come first. Write it as 2027-03-04, "
+                'or add the setting "date order" = "day first" or "month first".'
             )
     if found := _parsed(text, bool(match and is_day_first)):
         return found

@@ -59,6 +59,8 @@ class Grid:
     numbers: Sequence[int] = ()
     """Each row's number in the file, if the rows were rearranged."""
     separator: str = ""
+    kind: str = ""
+    """What a profile says that the sheet is."""
 
 
 class Table(NamedTuple):
@@ -128,15 +130,23 @@ def _cells(text: str, delimiter: str) -> Iterator[list[str]]:
         yield [cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell for cell in row]
 
 
-def to_csv(table: Table) -> bytes:
-    """With the mark by which Excel knows UTF-8, and an apostrophe before what it would compute."""
+def to_csv(
+    table: Table, separator: str = ",", decimal_mark: str = ".", for_excel: bool = True
+) -> bytes:
+    """With an apostrophe before what Excel would compute, and the mark by which it knows UTF-8.
+
+    Other programs may take that mark for a part of the first title, so they get it only if needed.
+    """
 
     def plain(cell: object) -> object:
         if isinstance(cell, datetime):
             return cell.isoformat(" ")
+        if isinstance(cell, float) and decimal_mark != ".":
+            return str(cell).replace(".", decimal_mark)
         return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
 
-    csv.writer(text := io.StringIO()).writerows(
+    csv.writer(text := io.StringIO(), delimiter=separator).writerows(
         map(plain, row) for row in [table.header, *table.rows]
     )
-    return text.getvalue().encode("utf-8-sig")
+    content = text.getvalue()
+    return content.encode("utf-8-sig" if for_excel or not content.isascii() else "utf-8")

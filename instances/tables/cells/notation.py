@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from numbers import Real
@@ -14,10 +14,23 @@ from typing import NamedTuple
 from batchshop.core.errors import InputError, brief
 from batchshop.core.numbers import Number
 from batchshop.core.problem.limits import MAX_NUMBER
-from batchshop.instances.tables.cells.date_texts import date_in, shows_day_first
+from batchshop.instances.tables.cells.date_texts import (
+    date_in,
+    likely_years,
+    shows_day_first,
+    with_full_year,
+)
+from batchshop.instances.tables.cells.grids import Labelled, Timed
 from batchshop.instances.tables.cells.scalars import plain
 from batchshop.instances.tables.cells.weekdays import weekdays_in
-from batchshop.instances.tables.vocabulary.units import POWER_UNITS, SECONDS, SIZE_UNITS, TIME_UNITS
+from batchshop.instances.tables.vocabulary.settings import DAY_FIRST, YEAR_FIRST
+from batchshop.instances.tables.vocabulary.units import (
+    PACKS,
+    POWER_UNITS,
+    SECONDS,
+    SIZE_UNITS,
+    TIME_UNITS,
+)
 
 _NARROW = str.maketrans("０１２３４５６７８９．，", "0123456789.,")
 _GROUPING = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
@@ -31,7 +44,8 @@ _FORMS = {
 _CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
 _HALF_DAY_CLOCK = re.compile(r"(0?[1-9]|1[0-2])(?::([0-5]\d))?(?::([0-5]\d))? ?([ap])\.?m\.?", re.I)
 _PART = re.compile(r"([\d.,]*\d) ?([a-z]+)\.?(?:,? and |, | |)", re.IGNORECASE)
-_WITH_UNIT = re.compile(r"([\d.,]*\d) ?([^\W\d]\w*)\.?")
+_WITH_UNIT = re.compile(r"([\d.,]*\d) ?((?:sq\.? |cu\.? )?[^\W\d]\w*)\.?")
+_MARKS: dict[str | None, str] = {"point": ".", "comma": ","}
 _MONEY = re.compile(r"([$€£¥]?) ?([-−]?) ?([$€£¥]?)([\d.,]*\d(?:[eE][+-]?\d+)?) ?(\D*)")
 
 
@@ -71,20 +85,42 @@ class Notation:
     decimal_mark: str | None
     is_day_first: bool | None
     has_points: bool
+    is_year_first: bool = False
+    weekdays: tuple[str, ...] = ()
+    is_order_stated: bool = False
 
     @classmethod
     def of(cls, cells: Iterable[object], has_points: bool) -> "Notation":
-        marks, orders = set(), set()
+        marks, orders, years = set(), set(), set()
         for text in {cell.strip() for cell in cells if isinstance(cell, str)}:
             digits = _GROUPING.sub("", text)
             if len(own := _marks(m[1] if (m := _WITH_UNIT.fullmatch(digits)) else digits)) == 1:
                 marks.add(own[0])
-            elif (order := shows_day_first(text)) is not None:
-                orders.add(order)
+            elif not own:
+                orders.add(shows_day_first(text))
+                years.add(likely_years(text))
+        orders.discard(None)
+        short = list(filter(None, years))
         return cls(
             marks.pop() if len(marks) == 1 else None,
             orders.pop() if len(orders) == 1 else None,
             has_points and "," not in marks,
+            all(first for first, _ in short) and not all(last for _, last in short),
+        )
+
+    def as_stated(
+        self, date_order: str | None, decimal_mark: str | None, weekdays: tuple[str, ...]
+    ) -> "Notation":
+        mark = _MARKS.get(decimal_mark, self.decimal_mark)
+        stated = replace(self, decimal_mark=mark, weekdays=weekdays)
+        if date_order is None:
+            return stated
+        is_year_first = date_order == YEAR_FIRST
+        return replace(
+            stated,
+            is_day_first=self.is_day_first if is_year_first else date_order == DAY_FIRST,
+            is_year_first=is_year_first,
+            is_order_stated=not is_year_first,
         )
 
     def number(self, cell: object) -> Number:
@@ -108,7 +144,7 @@ class Notation:
         if mark is None:
             raise InputError(
                 f"{text!r} may be thousands or a decimal. Write {re.sub('[.,]', '', text)} "
-                f"or {text}0."
+                f'or {text}0, or add the setting "decimal mark" = "point" or "comma".'
             )
         with suppress(ValueError):
             return float(text.replace("." if mark == "," else ",", "").replace(",", "."))
@@ -119,7 +155,13 @@ class Notation:
     def size(self, cell: object) -> Number | Amount:
         return self._with_unit(cell, SIZE_UNITS)
 
-    quantity = size
+    def quantity(self, cell: object) -> Number | Amount:
+        return self._with_unit(cell, SIZE_UNITS | {word: word for word in PACKS})
+
+    def share(self, cell: object) -> Number | Amount:
+        if isinstance(cell, str) and cell.endswith("%"):
+            return Amount(self.number(cell[:-1].strip()), "%")
+        return self.number(cell)
 
     def power(self, cell: object) -> Number | Amount:
         return self._with_unit(cell, POWER_UNITS)
@@ -128,10 +170,10 @@ class Notation:
         return self._with_unit(cell, SIZE_UNITS | POWER_UNITS)
 
     def _with_unit(self, cell: object, units: dict[str, str]) -> Number | Amount:
-        if isinstance(cell, str):
-            match = _WITH_UNIT.fullmatch(_plain(cell))
-            if match and (word := unicodedata.normalize("NFKC", match[2]).lower()) in units:
-                return Amount(self.number(match[1]), word)
+        match = _WITH_UNIT.fullmatch(_plain(cell)) if isinstance(cell, str) else None
+        word = match[2] if match else cell.unit if isinstance(cell, Labelled) else ""
+        if (word := re.sub("[ .]", "", unicodedata.normalize("NFKC", word).lower())) in units:
+            return Amount(self.number(match[1] if match else cell), word)
         return self.number(cell)
 
     def price(self, cell: object) -> Number | Amount:
@@ -145,6 +187,8 @@ class Notation:
         return self.number(cell)
 
     def duration(self, cell: object) -> Number | Span:
+        if isinstance(cell, Labelled) and (unit := TIME_UNITS.get(cell.unit.strip(" ."))):
+            return Span(self.number(cell), unit)
         if isinstance(cell, time):
             cell = datetime.combine(date.min, cell.replace(tzinfo=None)) - datetime.min
         elif isinstance(cell, datetime) and cell.year <= 1900:
@@ -186,7 +230,8 @@ class Notation:
         return Span(total, "s") if parts[1:] else parts[0]
 
     def moment(self, cell: object) -> Number | Span | datetime:
-        cell = plain(cell)  # `starts_at` and `freeze_until` come straight from the caller.
+        if not isinstance(cell, Timed | Labelled):
+            cell = plain(cell)  # `starts_at` and `freeze_until` come straight from the caller.
         if isinstance(cell, date) and cell.year > 1900:
             return cell if isinstance(cell, datetime) else datetime.combine(cell, time())
         if not isinstance(cell, str) or _marks(_GROUPING.sub("", cell)) or cell.startswith("-"):
@@ -194,7 +239,13 @@ class Notation:
         if match := _HALF_DAY_CLOCK.fullmatch(text := " ".join(cell.split())):
             hour = int(match[1]) % 12 + 12 * (match[4].lower() == "p")
             return self.duration(time(hour, int(match[2] or 0), int(match[3] or 0)))
-        return self._span_in(text) or date_in(text, self.is_day_first)
+        return self._span_in(text) or self._date_in(text)
+
+    def _date_in(self, text: str) -> datetime:
+        text = with_full_year(text) if self.is_year_first else text
+        if self.is_order_stated and shows_day_first(text) not in (None, self.is_day_first):
+            raise InputError(f'{brief(text)} goes against the setting "date order". Mend either.')
+        return date_in(text, self.is_day_first)
 
     def days(self, cell: object) -> frozenset[int] | datetime:
         """Days of the week, or one date."""
@@ -202,7 +253,7 @@ class Notation:
             with suppress(InputError):
                 if isinstance(day := self.moment(cell), datetime):
                     return day
-        return weekdays_in(str(cell).removesuffix(".0"))
+        return weekdays_in(str(cell).removesuffix(".0"), self.weekdays)
 
     def period(self, cell: object) -> tuple[object, object]:
         """Both ends in one cell, as in 06:00-14:00."""

@@ -1,13 +1,20 @@
 """Finds a grid's header, and gives each of its titles a meaning."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import Self
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple, Self
 
 from batchshop.instances.tables.cells.grids import Grid, tidied, unquoted
 from batchshop.instances.tables.columns.titled_names import named_column
-from batchshop.instances.tables.vocabulary.layouts import MOST_TITLE_ROWS, Layout
+from batchshop.instances.tables.vocabulary.layouts import (
+    CHILD_TABLE,
+    FIRST_FOREIGN_RANK,
+    MOST_TITLE_ROWS,
+    Layout,
+    stem_of,
+)
 from batchshop.instances.tables.vocabulary.units import (
     TIME_UNITS,
     size_rate,
@@ -23,6 +30,7 @@ _USE = re.compile(r"uses\b[: ]+(.+)", re.IGNORECASE)
 _ALSO_RESOURCES = {"tool", "blocks"}
 """If a resource has such a name, the column gives its uses."""
 _UNIT_IN_WORDS = re.compile(r"(minutes|min|hours|seconds|sec)(?:per.*)?|.*in(mins)")
+_DECLARED = -1
 
 
 class Renamed(str):
@@ -37,20 +45,75 @@ class Renamed(str):
         return title
 
 
-@dataclass
+class Claim(NamedTuple):
+    """A title's claim to a column. The lower its rank, the plainer it is."""
+
+    position: int
+    unit: str
+    rank: int
+
+    @property
+    def is_declared(self) -> bool:
+        return self.rank == _DECLARED
+
+    @property
+    def is_foreign(self) -> bool:
+        return self.rank >= FIRST_FOREIGN_RANK
+
+
+@dataclass(frozen=True)
 class Header:
     titles: Sequence[object]
-    columns: dict[str, int] = field(default_factory=dict)
-    units: dict[str, str] = field(default_factory=dict)
-    ranks: dict[str, int] = field(default_factory=dict)
-    details: dict[int, str] = field(default_factory=dict)
-    unknown: list[int] = field(default_factory=list)
-    clashes: list[tuple[int, str]] = field(default_factory=list)
+    claims: Mapping[str, Claim]
+    clashes: Sequence[tuple[int, str]] = ()
     """Titles with as good a claim to a column as the one that got it."""
+    explained: frozenset[int] = frozenset()
+    """Titles that set no rule after all, which a notice has said."""
 
-    def shown(self, index: int) -> str:
-        title = self.titles[index]
-        return tidied(title.original if isinstance(title, Renamed) else str(title))
+    @cached_property
+    def details(self) -> Mapping[int, str]:
+        taken = {own.position for own in self.claims.values()} | {k for k, _ in self.clashes}
+        free = (k for k, title in enumerate(self.titles) if k not in taken and not is_blank(title))
+        return {k: self.shown(k) for k in free}
+
+    @property
+    def unknown(self) -> list[int]:
+        return [
+            k
+            for k in self.details
+            if not str(self.titles[k]).startswith((JOB_DETAIL, STEP_DETAIL))
+            if not isinstance(self.titles[k], Renamed) and k not in self.explained
+        ]
+
+    def shown(self, position: int) -> str:
+        return original(self.titles[position])
+
+    def title_of(self, column: str) -> str:
+        return self.shown(self.claims[column].position)
+
+    def stem_of(self, column: str) -> str:
+        return stem_of(self.title_of(column))
+
+    def unit_of(self, column: str) -> str:
+        return self.claims[column].unit if column in self.claims else ""
+
+    def having(self, column: str, claim: Claim) -> "Header":
+        """Give a title this meaning, in place of any that it had."""
+        others = {c: own for c, own in self.claims.items() if own.position != claim.position}
+        claims = sorted((others | {column: claim}).items(), key=lambda pair: pair[1].position)
+        return replace(self, claims=dict(claims))
+
+    def without(self, column: str) -> "Header":
+        """The column is only a detail after all."""
+        return replace(
+            self,
+            claims={name: own for name, own in self.claims.items() if name != column},
+            explained=self.explained | {self.claims[column].position},
+        )
+
+
+def original(title: object) -> str:
+    return tidied(title.original if isinstance(title, Renamed) else str(title))
 
 
 def is_blank(cell: object) -> bool:
@@ -58,38 +121,33 @@ def is_blank(cell: object) -> bool:
 
 
 def header_row(grid: Grid, layout: Layout) -> int | None:
-    counts = [layout.known_count(row) for row in grid.rows[:MOST_TITLE_ROWS]]
+    counts = [
+        layout.known_count(row) + any(isinstance(cell, Renamed) for cell in row)
+        for row in grid.rows[:MOST_TITLE_ROWS]
+    ]
     return counts.index(max(counts)) if any(counts) else None
 
 
 def columns_of(grid: Grid, layout: Layout) -> Collection[str]:
     top = header_row(grid, layout)
-    return () if top is None else read_header(grid.rows[top], layout).columns
+    return () if top is None else read_header(grid.rows[top], layout).claims
 
 
 def read_header(
     titles: Sequence[object], layout: Layout, resources: Collection[str] = ()
 ) -> Header:
-    header, taken = Header(titles), set()
-    for rank, index, name in sorted(_claims(titles, layout, resources)):
-        if index in taken:
+    claims: dict[str, Claim] = {}
+    clashes, taken = [], set()
+    for rank, position, name in sorted(_claims(titles, layout, resources)):
+        if position in taken:
             continue
-        if name not in header.columns:
-            header.columns[name], header.ranks[name] = index, rank
-            header.units[name] = _unit_in(titles[index])
-            taken.add(index)
-        elif rank == header.ranks[name] and _is_rival(header, index, name):
-            header.clashes.append((index, name))
-            taken.add(index)
-    header.columns = dict(sorted(header.columns.items(), key=lambda pair: pair[1]))
-    for index, title in enumerate(titles):
-        if index not in taken and not is_blank(title):
-            header.details[index] = header.shown(index)
-            if not str(title).startswith((JOB_DETAIL, STEP_DETAIL)) and not isinstance(
-                title, Renamed
-            ):
-                header.unknown.append(index)
-    return header
+        if name not in claims:
+            claims[name] = Claim(position, _unit_in(titles[position]), rank)
+            taken.add(position)
+        elif rank == claims[name].rank and _is_rival(titles[position], titles[claims[name][0]]):
+            clashes.append((position, name))
+            taken.add(position)
+    return Header(titles, dict(sorted(claims.items(), key=lambda pair: pair[1][0])), clashes)
 
 
 def _claims(
@@ -106,22 +164,24 @@ def _claims(
         elif "uses" in layout.columns and squeezed(title) in _ALSO_RESOURCES & known.keys():
             yield 0, index, USES + known[squeezed(title)]
         elif meanings := layout.meanings(title):
-            yield from ((-1 if isinstance(title, Renamed) else r, index, n) for r, n in meanings)
+            is_declared = isinstance(title, Renamed)
+            yield from ((_DECLARED if is_declared else r, index, n) for r, n in meanings)
         elif "uses" in layout.columns and split_unit(title)[0] in known:
             yield 0, index, USES + known[split_unit(title)[0]]
 
 
-def _is_rival(header: Header, index: int, name: str) -> bool:
+def _is_rival(title: object, first: object) -> bool:
     """'Status' and 'Status (Operations)' are an order's and its step's: the first is meant."""
-    (stem, unit), first = split_unit(header.titles[index]), header.titles[header.columns[name]]
+    stem, unit = split_unit(title)
     return stem != split_unit(first)[0] or unit == split_unit(first)[1] or unit in TIME_UNITS
 
 
 def _unit_in(title: object) -> str:
-    stem, unit = split_unit(title)
-    if rate := size_rate(str(title)):
+    plain = CHILD_TABLE.sub("", str(title))
+    stem, unit = split_unit(plain)
+    if rate := size_rate(plain):
         is_bare = rate.startswith("/") and isinstance(title, Renamed)
-        return split_rate(_unit_in(getattr(title, "original", "")))[0] + rate if is_bare else rate
+        return split_rate(_unit_in(original(title)))[0] + rate if is_bare else rate
     if not unit and isinstance(title, Renamed):
         return _unit_in(title.original)
     if not unit and (match := _UNIT_IN_WORDS.fullmatch(stem)):

@@ -1,21 +1,18 @@
 """Tells which sheet is which, by its name or else by its header."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from batchshop.core.errors import InputError, brief, listing, suggest
+from batchshop.core.errors import InputError, listing
 from batchshop.instances.notices import notify
 from batchshop.instances.tables.cells.grids import Grid
 from batchshop.instances.tables.columns.headers import (
-    DETAIL,
-    USES,
-    Renamed,
     columns_of,
     header_row,
     is_blank,
 )
-from batchshop.instances.tables.columns.titled_names import named_column
-from batchshop.instances.tables.shops.setups import unfolded
+from batchshop.instances.tables.columns.matrices import unfolded
+from batchshop.instances.tables.profiles import UNUSED
 from batchshop.instances.tables.vocabulary import kinds as layouts
 from batchshop.instances.tables.vocabulary.columns import TIME_COLUMNS
 from batchshop.instances.tables.vocabulary.kinds import (
@@ -25,8 +22,8 @@ from batchshop.instances.tables.vocabulary.kinds import (
     RESOURCES,
     SETUPS,
 )
-from batchshop.instances.tables.vocabulary.layouts import MOST_TITLE_ROWS, Layout
-from batchshop.instances.tables.vocabulary.units import split_unit, squeezed
+from batchshop.instances.tables.vocabulary.layouts import Layout
+from batchshop.instances.tables.vocabulary.units import squeezed
 
 Found = list[tuple[Grid, Layout]]
 _MAY_REPEAT = (MACHINES, layouts.WINDOWS, layouts.DOWNTIME)
@@ -54,47 +51,17 @@ _TELLTALES = (
 )
 
 
-def renamed(grids: Sequence[Grid], columns: Mapping[str, str]) -> list[Grid]:
-    """Put the meanings that the user has given in place of those titles."""
-    names = {name for layout in PROBLEM_LAYOUTS for name in layout.columns}
-    for meaning in columns.values():
-        is_known = meaning == DETAIL or meaning.startswith(USES.strip())
-        if not is_known and not any(
-            layout.meanings(meaning) or named_column(meaning, layout) for layout in PROBLEM_LAYOUTS
-        ):
-            raise InputError(
-                f"there is no column {brief(meaning)}. {suggest(meaning, sorted(names))}"
-            )
-    wanted = {squeezed(title): meaning for title, meaning in columns.items()}
-
-    def key_of(cell: object) -> str | None:
-        keys = (squeezed(cell), split_unit(cell)[0]) if isinstance(cell, str) else ()
-        return next((key for key in keys if key in wanted), None)
-
-    done, met = [], set()
-    for grid in grids:
-        tops = grid.rows[:MOST_TITLE_ROWS]
-        header = max(
-            tops, key=lambda row: len({*map(key_of, row)} - {None}) + known_titles(row), default=()
-        )
-        keys = list(map(key_of, header))
-        titles = [
-            Renamed.of(wanted[k], str(c)) if k else c for c, k in zip(header, keys, strict=True)
-        ]
-        done.append(replace(grid, rows=[titles if row == header else row for row in grid.rows]))
-        met.update(keys)
-    for title in (title for title in columns if squeezed(title) not in met):
-        raise InputError(f"no column has the title {brief(title)}. Copy it from the header.")
-    return done
-
-
 def known_titles(row: Sequence[object]) -> int:
     return max(layout.known_count(row) for layout in PROBLEM_LAYOUTS)
 
 
 def identified(grids: Sequence[Grid]) -> Found:
     """Return the sheets to read, the orders first."""
-    grids = [grid for grid in grids if not all(is_blank(c) for row in grid.rows for c in row)]
+    grids = [
+        grid
+        for grid in grids
+        if grid.kind != UNUSED and not all(is_blank(c) for row in grid.rows for c in row)
+    ]
     if any(squeezed(grid.name) == "dispatch" for grid in grids):
         raise InputError("this is a plan. Give a problem here.")
     if not grids:
@@ -105,6 +72,9 @@ def identified(grids: Sequence[Grid]) -> Found:
     unused = []
     for grid in (grid for grid in grids if grid is not orders):
         layout = _by_name(grid, is_whole)
+        if grid.kind and layout:
+            found.append((unfolded(grid) if layout is SETUPS else grid, layout))
+            continue
         if layout is RESOURCES and _lists_machines(grid, grids):
             layout = MACHINES
         if layout is layouts.TOOLS and not _names_tools(grids, grid):
@@ -127,7 +97,7 @@ def identified(grids: Sequence[Grid]) -> Found:
         names = listing(repr(grid.name) for grid in unused)
         lacks = "".join(map(_lack, unused))
         notify(f"these sheets are not used: {names}. {lacks}The known ones are {known}.")
-    return [(orders, _orders_layout([layout for _, layout in found])), *found]
+    return [(orders, _orders_layout(found)), *found]
 
 
 def _lack(grid: Grid) -> str:
@@ -138,13 +108,16 @@ def _lack(grid: Grid) -> str:
     return ""
 
 
-def _orders_among(grids: Sequence[Grid]) -> Grid:
+def _orders_among(every: Sequence[Grid]) -> Grid:
+    grids = [grid for grid in every if not grid.kind]
+
     def with_header(*needs: str) -> list[Grid]:
         free = [g for g in grids if not any(kind.is_named(g.name) for kind in PROBLEM_LAYOUTS[2:])]
         return [g for g in free if not replace(ORDERS, needs=needs).unmet(columns_of(g, ORDERS))]
 
     own = (
-        [grid for grid in grids if squeezed(grid.name).rstrip("s") in ("order", "job")]
+        [grid for grid in every if grid.kind and ORDERS.is_named(grid.kind)]
+        or [grid for grid in grids if squeezed(grid.name).rstrip("s") in ("order", "job")]
         or [grid for grid in grids if ORDERS.is_named(grid.name)]
         or [
             g
@@ -154,13 +127,15 @@ def _orders_among(grids: Sequence[Grid]) -> Grid:
         or with_header(*ORDERS.needs)
         or grids[:1]
     )
+    if not own:
+        raise InputError('no sheet holds the orders. Under [sheets], call one "orders".')
     _require_one(own, ORDERS)
     return own[0]
 
 
 def _by_name(grid: Grid, orders_are_whole: bool) -> Layout | None:
     """Files in a folder may have more to their names, as in 03_routings or plant-Shifts."""
-    named = [layout for layout in PROBLEM_LAYOUTS[1:] if layout.is_named(grid.name)]
+    named = [layout for layout in PROBLEM_LAYOUTS[1:] if layout.is_named(grid.kind or grid.name)]
     if not named and not orders_are_whole:
         named = [
             layout
@@ -170,6 +145,8 @@ def _by_name(grid: Grid, orders_are_whole: bool) -> Layout | None:
     for layout in named:
         if not layout.unmet(columns_of(unfolded(grid) if layout is SETUPS else grid, layout)):
             return layout
+    if grid.kind:
+        return named[0] if named else None
     named = [layout for layout in named if not layout.may_be_notes]
     is_meant = squeezed(grid.name).rstrip("s") in (squeezed(n).rstrip("s") for n in _ALWAYS_MEANT)
     return named[0] if named and (is_meant or not orders_are_whole) else None
@@ -192,9 +169,11 @@ def _names_tools(grids: Sequence[Grid], tools: Grid) -> bool:
 def _lists_machines(resources: Grid, grids: Sequence[Grid]) -> bool:
     """Many systems call their machines resources."""
     others = [grid for grid in grids if grid is not resources]
-    if any(MACHINES.is_named(grid.name) for grid in others):
+    if any(MACHINES.is_named(grid.kind or grid.name) for grid in others):
         return False
-    places = {name for grid in others for name in _cells(grid, ORDERS, "machine", "work_centre")}
+    # Hours and holds name resources of any sort, so only steps can tell.
+    steps = [grid for grid in others if _by_name(grid, True) in (None, *layouts.MASTER_DATA)]
+    places = {name for grid in steps for name in _cells(grid, ORDERS, "machine", "work_centre")}
     return not places.isdisjoint(_cells(resources, MACHINES, "machine", "work_centre"))
 
 
@@ -205,12 +184,15 @@ def _cells(grid: Grid, layout: Layout, *columns: str) -> set[object]:
     return {cell for cell in cells if not is_blank(cell)}
 
 
-def _orders_layout(others: Sequence[Layout]) -> Layout:
+def _orders_layout(found: Found) -> Layout:
     """Orders need not say what other sheets do."""
+    others = [layout for _, layout in found]
     if layouts.ROUTINGS in others:
         return replace(ORDERS, needs=["job"])
+    if any(own is MACHINES and "throughput" in columns_of(grid, own) for grid, own in found):
+        return replace(ORDERS, needs=ORDERS.needs[:2])
     return (
-        replace(ORDERS, needs=["job", "family part time time_per_size"])
+        replace(ORDERS, needs=["job", " ".join(["family", "part", *TIME_COLUMNS])])
         if layouts.RECIPES in others
         else ORDERS
     )
@@ -220,5 +202,5 @@ def _require_one(grids: Sequence[Grid], layout: Layout) -> None:
     if len(grids) > 1:
         raise InputError(
             f"the sheets {listing(repr(grid.name) for grid in grids)} may each be "
-            f"{layout.name!r}. Give one that name, and the rest others."
+            f"{layout.name!r}. Give one that name and the rest others, or say it in a profile."
         )

@@ -1,10 +1,10 @@
 """Reads a dispatch list back, as its user may have edited it."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import msgspec
 
@@ -17,10 +17,15 @@ from batchshop.instances.notices import notify
 from batchshop.instances.tables.cells.grids import Grid
 from batchshop.instances.tables.cells.notation import Notation
 from batchshop.instances.tables.columns.headers import header_row
-from batchshop.instances.tables.columns.sheets import Faults, Row, Sheet, parse_sheets, text_in
+from batchshop.instances.tables.columns.names import Index
+from batchshop.instances.tables.columns.reports import Reports
+from batchshop.instances.tables.columns.rows import Row, filled, notation_of, rows_of
+from batchshop.instances.tables.columns.sheets import sheet_of
+from batchshop.instances.tables.columns.unused import is_readable
 from batchshop.instances.tables.plans.sharpening import UNKNOWN, Sharpener
-from batchshop.instances.tables.records.clocks import Clock, restore_dates, settle_times, time_cells
-from batchshop.instances.tables.records.facts import Index
+from batchshop.instances.tables.records.clocks import Clock, TimeScale, with_dates
+from batchshop.instances.tables.records.facts import Records
+from batchshop.instances.tables.records.record import Record, Value
 from batchshop.instances.tables.vocabulary.kinds import ORDERS
 from batchshop.instances.tables.vocabulary.layouts import Column, Layout
 from batchshop.instances.tables.vocabulary.units import SECONDS, squeezed
@@ -56,40 +61,61 @@ class SavedPlan(NamedTuple):
     waived: list[Waiver]
 
 
+class _Entry(NamedTuple):
+    """A run of a step, which has its `number` in the problem."""
+
+    job: str
+    number: int
+    label: str
+    machine: str
+    start: Number
+    end: Number
+    record: Record
+
+
 def plan_in(grids: Sequence[Grid], problem: Problem) -> SavedPlan:
-    faults, calendar = Faults(), Dating.of(problem)
+    reports = Reports()
+    try:
+        return _plan_in(grids, problem, reports)
+    finally:
+        for notice in reports.notices(can_settle=False):
+            notify(notice)
+
+
+def _plan_in(grids: Sequence[Grid], problem: Problem, reports: Reports) -> SavedPlan:
+    calendar = Dating.of(problem)
     dispatch = next((grid for grid in grids if DISPATCH.is_named(grid.name)), grids[0])
-    sheets = [Sheet(_without_details(dispatch), DISPATCH, faults)]
-    sheets += [Sheet(grid, _SUMMARY, faults) for grid in grids if _SUMMARY.is_named(grid.name)]
-    notation, facts = parse_sheets(sheets), defaultdict(list)
-    for row in (row for sheet in sheets for row in sheet.rows if row.get("value") is not None):
-        facts[row.get("item")].append(row)
-    clock = Clock(calendar.zero if calendar else None, problem.time_unit)
-    if clock.zero:
-        restore_dates(time_cells(sheets[:1]), clock.zero, may_guess=False)
-    settle_times(time_cells(sheets[:1]), clock, problem.time_unit, "Give a number.")
+    sheets = [sheet_of(_without_details(dispatch), DISPATCH, reports)]
+    sheets += [sheet_of(grid, _SUMMARY, reports) for grid in grids if _SUMMARY.is_named(grid.name)]
+    if not all(list(map(is_readable, sheets))):
+        reports.raise_any()
+    notation, facts = notation_of(sheets), defaultdict(list)
+    rows = [row for sheet in sheets for row in rows_of(sheet, notation)]
+    for row in (row for row in rows if row.values.get("value") is not None):
+        facts[row.text("item")].append(row)
     by_activity = defaultdict(list)
-    for row in sheets[0].rows:
-        activity = (row.get("activity") or "run").lower()
+    for record in _records([row for row in rows if row.sheet is sheets[0]], problem):
+        activity = (record.text("activity") or "run").lower()
         if activity not in _ACTIVITIES:
-            row.blame("activity", f"found {brief(activity)}. {suggest(activity, _ACTIVITIES)}")
-        by_activity[activity].append(row)
-    runs = [row for row in by_activity["run"] if row.has("machine", "job", "step", "start")]
-    batches = _batches(runs, _number_steps(runs, problem))
+            record.blame("activity", f"found {brief(activity)}. {suggest(activity, _ACTIVITIES)}")
+        by_activity[activity].append(record)
+    runs = [own for own in by_activity["run"] if own.has("machine", "job", "step", "start")]
+    entries, has_labels = _numbered(runs, problem)
+    batches = _batches(entries, has_labels)
     stops = [
-        Stop(row.get("machine"), row.get("start"), row.values.get("end", UNKNOWN))
-        for row in by_activity["maintenance"]
-        if row.has("machine", "start")
+        Stop(own.text("machine") or "", own.number("start") or 0, _end_of(own))
+        for own in by_activity["maintenance"]
+        if own.has("machine", "start")
     ]
     frozen = [_frozen_until(row, problem, notation) for row in facts["frozen_until"]]
     waived = [waiver for row in facts["waived"] if (waiver := _waiver(row))]
-    faults.raise_any()
+    reports.raise_any()
     if not batches:
         raise InputError("the plan has no rows of jobs. Give a plan that batchshop has written.")
     # Dates are written to the second.
     slack = 0.501 / SECONDS_IN[calendar.unit] if calendar else 0.0
     objectives, then = (
-        [name for row in facts[item][:1] for name in str(row.get("value")).split(",")]
+        [name for row in facts[item][:1] for name in str(row.values["value"]).split(",")]
         for item in ("objectives", "then")
     )
     schedule = Sharpener(problem, slack).sharpened(batches, stops)
@@ -102,7 +128,7 @@ def time_of(moment: object, problem: Problem, notation: Notation | None = None) 
     if isinstance(moment, str):
         moment = moment.strip()
         if moment.lower() == "now":
-            moment = datetime.now(calendar and calendar.zero.tzinfo).replace(
+            moment = datetime.now(calendar and (calendar.zone or calendar.zero.tzinfo)).replace(
                 second=0, microsecond=0
             )
     value = notation.moment(moment)
@@ -119,7 +145,7 @@ def time_of(moment: object, problem: Problem, notation: Notation | None = None) 
 
 def _frozen_until(row: Row, problem: Problem, notation: Notation) -> Number | None:
     try:
-        return time_of(row.get("value"), problem, notation)
+        return time_of(row.values["value"], problem, notation)
     except InputError as error:
         row.blame("value", str(error))
         return None
@@ -127,7 +153,7 @@ def _frozen_until(row: Row, problem: Problem, notation: Notation) -> Number | No
 
 def _waiver(row: Row) -> Waiver | None:
     try:
-        return msgspec.json.decode(str(row.get("value")), type=Waiver)
+        return msgspec.json.decode(str(row.values["value"]), type=Waiver)
     except msgspec.MsgspecError:
         row.blame("value", "this is not as batchshop wrote it. Restore the row, or delete it.")
         return None
@@ -144,8 +170,22 @@ def _without_details(grid: Grid) -> Grid:
     return replace(grid, rows=[*grid.rows[:top], titles, *grid.rows[top + 1 :]])
 
 
-def _number_steps(rows: Sequence[Row], problem: Problem) -> bool:
-    """Give each row its step's `number` and `label`. Return whether the labels say any more.
+def _records(rows: Sequence[Row], problem: Problem) -> Iterator[Record]:
+    calendar = Dating.of(problem)
+    clock = Clock(*calendar) if calendar else Clock(None, problem.time_unit)
+    offset = calendar.zero.tzinfo if calendar and not calendar.zone else None
+    scale = TimeScale(clock, problem.time_unit, "Give a number.", offset=offset)
+    for row in with_dates(rows, clock.zero, may_guess=False) if clock.zero else rows:
+        values: dict[str, Value] = {c: row.text(c) for c in row.values if c != "value"}
+        yield Record(row, values | {c.column: scale.number(c) for c in filled([row], "moment")})
+
+
+def _end_of(record: Record) -> Number:
+    return UNKNOWN if (end := record.number("end")) is None else end
+
+
+def _numbered(records: Records, problem: Problem) -> tuple[list[_Entry], bool]:
+    """Also return whether the labels say any more than the numbers.
 
     Plans without a column `pin` are older, and hold positions. A step that has left the problem
     gets a number that no step has.
@@ -154,60 +194,64 @@ def _number_steps(rows: Sequence[Row], problem: Problem) -> bool:
         job.name: Index({job.label_of(k): k for k in range(1, len(job.operations) + 1)})
         for job in problem.jobs
     }
-    own: dict[str, set[str]] = defaultdict(set)
-    for row in rows:
-        own[row.get("job")].add(row.get("step"))
+    named = [(own.text("job") or "", own.text("step") or "", own) for own in records]
+    planned: dict[str, set[str]] = defaultdict(set)
+    for job, text, _ in named:
+        planned[job].add(text)
     labelled = [job.name for job in problem.jobs if any(step.label for step in job.operations)]
-    by_label = bool(rows) and "pin" in rows[0].sheet.columns
-    by_label |= any(known[name].entries.keys() <= own[name] for name in labelled)
+    by_label = bool(records) and "pin" in records[0].sheet.columns
+    by_label |= any(known[name].entries.keys() <= planned[name] for name in labelled)
     gone: dict[str, dict[str, int]] = defaultdict(dict)
-    for row in rows:
-        job, text = row.get("job"), row.get("step")
+    entries = []
+    for job, text, record in named:
         steps = known.get(job) or Index({})
         text = text if text in steps.entries else text.removesuffix(".0")
-        row.values["label"] = steps.spelling(text) or text
         if by_label:
             spare = len(steps.entries) + len(gone[job]) + 1
-            row.values["number"] = steps.get(text) or gone[job].setdefault(text, spare)
+            number = steps.get(text) or gone[job].setdefault(text, spare)
         elif text.isdecimal() and len(text) < 10:
-            row.values["number"] = int(text)
+            number = int(text)
         else:
-            row.blame("step", f"found {brief(text)}. Give a whole number.")
-    return by_label and bool(labelled or any(gone.values()))
+            record.blame("step", f"found {brief(text)}. Give a whole number.")
+            continue
+        place = record.text("machine") or "", record.number("start") or 0, _end_of(record)
+        entries.append(_Entry(job, number, steps.spelling(text) or text, *place, record))
+    return entries, by_label and bool(labelled or any(gone.values()))
 
 
-def _agree_on_ends(rows: Sequence[Row]) -> None:
+def _with_agreed_ends(entries: Sequence[_Entry]) -> Iterator[_Entry]:
     """Whoever records an overrun may well change only one of the load's rows."""
-    loads: dict[object, list[Row]] = defaultdict(list)
-    for row in (row for row in rows if None not in (row.get("batch"), row.get("end"))):
-        loads[row.get("machine"), row.get("start"), str(row.get("batch"))].append(row)
-    for members in loads.values():
-        last = max(members, key=lambda row: row.get("end"))
-        if any(row.get("end") != last.get("end") for row in members):
-            notify(
-                f"{last.place('end')}: the load's rows end at different times. The latest holds."
+    keys = [(own.machine, own.start, own.record.text("batch")) for own in entries]
+    last: dict[object, _Entry] = {}
+    for key, entry in zip(keys, entries, strict=True):
+        last[key] = max(last.get(key, entry), entry, key=lambda own: own.end)
+    for key, entry in zip(keys, entries, strict=True):
+        if key[2] is not None and entry.end not in (UNKNOWN, last[key].end):
+            last[key].record.remark(
+                "end", "the load's rows end at different times. The latest holds."
             )
-            for row in members:
-                row.values["end"] = last.get("end")
+            entry = entry._replace(end=last[key].end)
+        yield entry
 
 
-def _batches(rows: Sequence[Row], has_labels: bool) -> list[Batch]:
+def _batches(entries: Sequence[_Entry], has_labels: bool) -> list[Batch]:
     """Rows that start and end together on one machine are a batch, whatever their numbers say."""
-    _agree_on_ends(rows)
-    groups: dict[tuple[str, float], dict[Any, list[Row]]] = defaultdict(dict)
-    for row in sorted(rows, key=lambda row: "end" not in row.values):
-        own, end = groups[row.get("machine"), row.get("start")], row.values.get("end", UNKNOWN)
+    groups: dict[tuple[str, Number], dict[tuple[Number, object], list[_Entry]]] = defaultdict(dict)
+    for entry in sorted(_with_agreed_ends(entries), key=lambda entry: entry.end == UNKNOWN):
+        own = groups[entry.machine, entry.start]
         # Only their numbers tell batches of no length apart.
-        key = end, str(row.get("batch")) if end == row.get("start") else ""
-        own.setdefault(next(reversed(own)) if own and end == UNKNOWN else key, []).append(row)
+        key = entry.end, entry.record.text("batch") if entry.end == entry.start else ""
+        own.setdefault(next(reversed(own)) if own and entry.end == UNKNOWN else key, []).append(
+            entry
+        )
     return [
         Batch(
             machine,
             start,
             end,
-            [(row.get("job"), row.get("number")) for row in members],
-            tuple(row.get("label") for row in members if has_labels),
-            any(text_in(row.get("pin") or "no").lower() not in _UNPINNED for row in members),
+            [(entry.job, entry.number) for entry in members],
+            tuple(entry.label for entry in members if has_labels),
+            any((entry.record.text("pin") or "no").lower() not in _UNPINNED for entry in members),
         )
         for (machine, start), own in groups.items()
         for (end, _), members in own.items()

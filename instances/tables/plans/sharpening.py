@@ -11,7 +11,8 @@ from batchshop.core.problem.links import awaited_steps
 from batchshop.core.problem.setups import SetupTable
 from batchshop.core.problem.shop import Job, Machine, Problem
 from batchshop.core.schedule import Batch, Schedule, Stop
-from batchshop.instances.tables.calendars.shifts import Window, joined
+from batchshop.instances.tables.calendars.windows import joined
+from batchshop.instances.tables.records.periods import Window
 
 UNKNOWN = float("-inf")
 """An end that is left to be worked out."""

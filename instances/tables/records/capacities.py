@@ -1,55 +1,56 @@
 """Named capacities, and what orders, parts and steps take of each."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
 
 from batchshop.core.errors import brief, suggest
 from batchshop.instances.notices import notify
-from batchshop.instances.tables.columns.sheets import Row, Sheet
-from batchshop.instances.tables.records.amounts import settle_named_sizes
-from batchshop.instances.tables.records.clocks import Cell
-from batchshop.instances.tables.records.facts import Index
+from batchshop.instances.tables.columns.book import Book
+from batchshop.instances.tables.columns.names import Index
+from batchshop.instances.tables.columns.rows import Cell, Row, filled
+from batchshop.instances.tables.records.record import Value
+from batchshop.instances.tables.records.sizes import Measured, in_unit, number_of, word_of
 from batchshop.instances.tables.vocabulary.columns import CAPACITY, PIECE_SIZE, SIZE, STEP_SIZE
+from batchshop.instances.tables.vocabulary.units import size_unit_of
 
 
-def columns_under(rows: Iterable[Row], *prefixes: str) -> list[str]:
-    return list(dict.fromkeys(c for row in rows for c in row.values if c.startswith(prefixes)))
-
-
-def settle_capacities(sheets: Sequence[Sheet]) -> None:
-    """Bring each name's amounts to the spelling and the unit that the machines give it."""
-    cells: dict[str, list[Cell]] = defaultdict(list)
-    for _, column, rows in _filled(sheets, CAPACITY):
-        cells[column.removeprefix(CAPACITY)] += ((row, column) for row in rows)
-    index, taken = Index(dict(cells)), set()
+def named_sizes(book: Book) -> dict[Row, dict[str, Value]]:
+    """Return each row's amounts, in the spelling and the unit that the machines give them."""
+    every = list(filled(book.rows, "amount"))
+    cells: dict[str, list[tuple[str, Cell]]] = defaultdict(list)
+    for cell in (cell for cell in every if cell.column.startswith(CAPACITY)):
+        cells[cell.column.removeprefix(CAPACITY)].append((CAPACITY, cell))
+    index, taken = Index(dict(cells)), set[str]()
     for prefix in (SIZE, PIECE_SIZE, STEP_SIZE):
-        for sheet, column, rows in _filled(sheets, prefix):
-            name, place = column.removeprefix(prefix), sheet.within("the header")
-            if (spelling := index.spelling(name)) is None:
-                cure = f"Give the machines a column {brief(CAPACITY + name)}."
-                cure = suggest(name, index.entries) if index.entries else cure
-                sheet.faults.add(place, f"no machine has a capacity {brief(name)}. {cure}")
-                spelling = name
-            elif spelling != name and prefix + spelling in sheet.columns:
-                sheet.faults.add(place, f"two columns give the {brief(spelling)}. Keep one.")
-            elif spelling != name:
-                sheet.rename(column, column := prefix + spelling)
-            cells[spelling] += ((row, column) for row in rows)
-            taken.add(spelling)
-    for name, own in cells.items():
-        settle_named_sizes(own)
+        own = [cell for cell in every if cell.column.startswith(prefix)]
+        firsts = {(cell.row.sheet, cell.column): cell for cell in own}
+        names = {key: _spelling(cell, prefix, index) for key, cell in firsts.items()}
+        for cell in own:
+            cells[names[cell.row.sheet, cell.column]].append((prefix, cell))
+        taken.update(names.values())
+    values: dict[Row, dict[str, Value]] = defaultdict(dict)
+    for name, members in cells.items():
+        words = [word_of(row, column) for _, (row, column, _) in members]
+        units = [size_unit_of(word) or word or None for word in words]
+        target = next(filter(None, units), None)
+        for (prefix, (row, column, _)), unit in zip(members, units, strict=True):
+            amount = Measured(number_of(row, column) or 0, unit, column)
+            values[row][prefix + name] = in_unit(row, amount, target)
         if name not in taken:
+            row, column, _ = members[0][1]
             notify(
-                f"{own[0][0].place(own[0][1])}: nothing takes any of this capacity. Give the "
+                f"{row.place(column)}: nothing takes any of this capacity. Give the "
                 f"orders or the parts a column {brief(SIZE + name)}."
             )
+    return dict(values)
 
 
-def _filled(sheets: Sequence[Sheet], prefix: str) -> list[tuple[Sheet, str, list[Row]]]:
-    return [
-        (sheet, column, rows)
-        for sheet in sheets
-        for column in sheet.columns
-        if column.startswith(prefix)
-        and (rows := [row for row in sheet.rows if row.get(column) is not None])
-    ]
+def _spelling(cell: Cell, prefix: str, index: Index[list[tuple[str, Cell]]]) -> str:
+    sheet, name = cell.row.sheet, cell.column.removeprefix(prefix)
+    place = sheet.within("the header")
+    if (spelling := index.spelling(name)) is None:
+        cure = f"Give the machines a column {brief(CAPACITY + name)}."
+        cure = suggest(name, index.entries) if index.entries else cure
+        sheet.reports.fault(place, f"no machine has a capacity {brief(name)}. {cure}")
+    elif spelling != name and prefix + spelling in sheet.columns:
+        sheet.reports.fault(place, f"two columns give the {brief(spelling)}. Keep one.")
+    return spelling or name

@@ -1,173 +1,193 @@
 """Brings a file's durations and dates onto one scale of plain numbers."""
 
+import re
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
-from datetime import UTC, datetime, time, timedelta
+from dataclasses import dataclass
+from datetime import datetime, time, timedelta, tzinfo
 from typing import NamedTuple
 
 from batchshop.core.dates import Dating
-from batchshop.core.errors import brief
-from batchshop.core.numbers import tidy
-from batchshop.instances.notices import notify
+from batchshop.core.numbers import Number, tidy
+from batchshop.instances.tables.cells.books.assembling import epoch_of
 from batchshop.instances.tables.cells.notation import Span
-from batchshop.instances.tables.columns.sheets import Row, Sheet, and_more
-from batchshop.instances.tables.vocabulary.units import SECONDS, TIME_UNITS, split_rate
+from batchshop.instances.tables.cells.serial_dates import date_of_number
+from batchshop.instances.tables.columns.reports import setting
+from batchshop.instances.tables.columns.rows import Cell, Row, filled
+from batchshop.instances.tables.vocabulary.units import (
+    HOURS_POINT_MINUTES,
+    MINUTES_AND_SECONDS,
+    SECONDS,
+    TIME_UNITS,
+    split_rate,
+)
 
-Cell = tuple[Row, str]
-_EXCEL_EPOCH = datetime(1899, 12, 30)
-_LIKELY_YEARS = range(2015, 2045)
-_ROUGH_DECIMALS = 5
+INCLUDED, EXCLUDED = "included", "excluded"
+"""In a title's brackets, they say whether the last day counts."""
+_DATES = frozenset({"date", INCLUDED, EXCLUDED})
 _NEAR = timedelta(days=730)
 
 
 class Clock(NamedTuple):
-    """The date of time 0 and the unit of times, as far as the problem has them."""
+    """The date of time 0, the unit of times and the plant's zone, as far as there are any."""
 
     zero: datetime | None
     unit: str | None
+    zone: tzinfo | None = None
 
     @property
     def calendar(self) -> Dating | None:
-        return Dating(self.zero, self.unit) if self.zero and self.unit else None
+        return Dating(self.zero, self.unit, self.zone) if self.zero and self.unit else None
 
 
-def time_cells(sheets: Iterable[Sheet]) -> list[Cell]:
-    cells = (cell for sheet in sheets for cell in sheet.filled("duration", "moment"))
-    return [cell for cell in cells if cell[1] != "starts_at"]
+def is_moment(cell: Cell) -> bool:
+    return cell.row.sheet.layout.columns[cell.column].kind == "moment"
 
 
 def holding(cells: Iterable[Cell], *kinds: type) -> list[Cell]:
-    return [(row, column) for row, column in cells if isinstance(row.get(column), kinds)]
+    return [cell for cell in cells if isinstance(cell.value, kinds)]
 
 
-def own_unit(row: Row, column: str) -> str | None:
-    """Return the unit that a plain number's title gives it, or else its row."""
-    if titled := row.sheet.units.get(column):
-        titled = TIME_UNITS.get(split_rate(titled)[0])
-    if titled or row.sheet.kinds[column].kind == "moment":
-        return titled or None
+def titled_unit(row: Row, column: str) -> str | None:
+    word = split_rate(row.sheet.header.unit_of(column))[0]
+    return "min" if word in MINUTES_AND_SECONDS else TIME_UNITS.get(word)
+
+
+def row_unit(row: Row) -> str | None:
     # In a column that may as well hold a quantity's unit, "m" is a metre.
-    named = str(row.get("time_unit") or (row.get("unit") if row.get("unit") != "m" else ""))
-    return TIME_UNITS.get(named.lower().rstrip("."))
+    named = row.text("time_unit") or (row.text("unit") if row.text("unit") != "m" else "")
+    return TIME_UNITS.get(named.lower().rstrip(".")) if named else None
+
+
+def own_unit(cell: Cell) -> str | None:
+    """Return the unit that a plain number's title gives it, or else its row."""
+    if cell.row.sheet.header.unit_of(cell.column) in HOURS_POINT_MINUTES:
+        return "h"
+    titled = titled_unit(cell.row, cell.column)
+    return titled if titled or is_moment(cell) else row_unit(cell.row)
+
+
+def guess_unit(cell: Cell, what: str, unit: str) -> None:
+    sheet, column = cell.row.sheet, cell.column
+    if column in sheet.columns:
+        per = split_rate(sheet.header.unit_of(column))[1] or "size"
+        title = f"time per {per}" if column == "time_per_size" else column.replace("_", " ")
+        sheet.reports.guess(cell.row.place(column), what, sheet.line(column), f"{title} ({unit})")
 
 
 def unit_of_bare_times(cells: Sequence[Cell], is_needed: bool) -> str | None:
     """Return the first unit that is named, or else minutes if there must be one."""
-    unit = next(filter(None, (own_unit(*cell) for cell in cells)), None)
+    unit = next(filter(None, map(own_unit, cells)), None)
     if not (unit or is_needed or holding(cells, Span, datetime)):
         return None
     unit = unit or "min"
-    bare = [(r, c) for r, c in holding(cells, int, float) if r.get(c) and not own_unit(r, c)]
-    for row, column in bare[:1]:
-        notify(
-            f"{row.place(column)}: times without a unit are read as {unit!r}. "
-            f"If that is wrong, give the unit in the title, as in '{column} (h)'."
-        )
+    bare = (cell for cell in holding(cells, int, float) if cell.value and not own_unit(cell))
+    for cell in {(c.row.sheet, c.column): c for c in reversed(list(bare))}.values():
+        guess_unit(cell, f"times without a unit are read as {unit!r}.", unit)
     return unit
 
 
-def date_of_number(number: object) -> datetime | None:
-    """Read a number as Excel counts days, or as 20270304, if that gives a likely year."""
-    with suppress(ValueError, OverflowError):
-        if isinstance(number, int | float):
-            is_compact = number > 10**7 and isinstance(number, int)
-            date = (
-                datetime.strptime(str(number), "%Y%m%d")
-                if is_compact
-                else _EXCEL_EPOCH + timedelta(seconds=_seconds_in(number))
-            )
-            return date if date.year in _LIKELY_YEARS else None
-    return None
+def date_in(cell: Cell) -> datetime | None:
+    if isinstance(cell.value, datetime):
+        return cell.value
+    return date_of_number(cell.value, epoch_of(cell.row.sheet.grid))
 
 
-def _seconds_in(days: float) -> int:
-    """With few decimals, a day's fraction stands for the nearest minute."""
-    seconds = days * SECONDS["d"]
-    minutes = round(seconds / SECONDS["min"]) * SECONDS["min"]
-    return round(seconds) if len(f"{days}".partition(".")[2]) > _ROUGH_DECIMALS else minutes
-
-
-def restore_dates(cells: Sequence[Cell], zero: datetime | None, may_guess: bool) -> None:
+def with_dates(rows: Sequence[Row], zero: datetime | None, may_guess: bool) -> Sequence[Row]:
     """A date that has lost its format is a number. Tell it by the file's other moments."""
-    moments = [(row, c) for row, c in cells if row.sheet.kinds[c].kind == "moment"]
-    numbers = [(r, c) for r, c in holding(moments, int, float) if r.get(c) and not own_unit(r, c)]
-    dates = [date_of_number(row.get(column)) for row, column in numbers]
-    if not (found := list(filter(None, dates))) or len(found) < len(dates):
-        return
-    anchor = zero or next((row.get(c) for row, c in holding(moments, datetime)), None)
-    if anchor:
-        is_sure = all(abs(date - anchor.replace(tzinfo=None)) < _NEAR for date in found)
-    else:
-        is_sure = may_guess and any(column in ("release", "from") for _, column in numbers)
-    row, column = numbers[0]
-    what = f"{row.place(column)}: {row.get(column)}"
-    if not is_sure:
-        cure = "If it is one, format the column as dates."
-        notify(f"{what} is read as a time, but may be the date {found[0]:%Y-%m-%d}. {cure}")
-        return
-    notify(
-        f"{what} is read as the date {found[0]:%Y-%m-%d}, and so are the others. If they are "
-        f"times, give the unit in the title, as in '{column} (min)'."
-    )
-    for (row, column), date in zip(numbers, found, strict=True):
-        row.values[column] = date
+    moments = [cell for cell in filled(rows, "moment") if cell.column != "starts_at"]
+    numbers = [cell for cell in holding(moments, int, float) if cell.value and not own_unit(cell)]
+    dates = [(cell, date) for cell in numbers if (date := date_in(cell))]
+    said = [(c, date) for c, date in dates if c.row.sheet.header.unit_of(c.column) in _DATES]
+    if dates and len(said) < len(dates) == len(numbers):
+        known = (cell.value for cell in moments if isinstance(cell.value, datetime))
+        if anchor := zero or next(known, None) or next((date for _, date in said), None):
+            is_sure = all(abs(date - anchor.replace(tzinfo=None)) < _NEAR for _, date in dates)
+        else:
+            is_sure = may_guess and any(cell.column in ("release", "from") for cell in numbers)
+        for cell, date in dates:
+            if is_sure and cell.row.sheet.header.unit_of(cell.column) not in _DATES:
+                what = f"{cell.value} is read as the date {date:%Y-%m-%d}, and so are the others."
+                guess_unit(cell, what, "date")
+        if not is_sure:
+            (row, column, number), date = dates[0]
+            cure = f"If it is one, format the column as dates, or call it '{column} (date)'."
+            row.remark(column, f"{number} is read as a time, but may be the date {date:%F}. {cure}")
+        said = dates if is_sure else said
+    changes: dict[Row, dict[str, datetime]] = {}
+    for cell, date in said:
+        changes.setdefault(cell.row, {})[cell.column] = date
+    return [row.changed(changes[row]) if row in changes else row for row in rows]
 
 
-def earliest(beginnings: Sequence[Cell], cells: Sequence[Cell]) -> datetime | None:
-    """Return the date of time 0 where none is set. Plain moments then have no meaning."""
-    dates: list[datetime] = [row.get(column) for row, column in holding(beginnings, datetime)]
-    for row, column in holding(cells, int, float) if dates else ():
-        if row.sheet.kinds[column].kind == "moment" and row.get(column):
-            cure = "Give a date, or set starts_at."
-            row.blame(column, f"found {brief(row.get(column))} among dates. {cure}")
-    return min(dates, key=lambda d: d if d.tzinfo else d.replace(tzinfo=UTC), default=None)
+@dataclass(frozen=True)
+class TimeScale:
+    clock: Clock
+    bare_unit: str | None
+    cure: str
+    """For a date where nothing says when the plan starts."""
+    clock_times: str | None = None
+    offset: tzinfo | None = None
+    """The plant's, if dates have offsets and it has no zone."""
 
+    def number(self, cell: Cell) -> Number | None:
+        """Negative if it is before time 0, and None if it is at fault."""
+        row, column, value = cell
+        if isinstance(value, datetime):
+            return self._date(cell, value)
+        if isinstance(value, Span):
+            return self._span(cell, value)
+        if not isinstance(value, int | float):
+            return None
+        if row.sheet.header.unit_of(column) in HOURS_POINT_MINUTES:
+            hours, minutes = divmod(round(value * 100), 100)
+            return self._span(cell, Span(hours * 60 + minutes, "min"))
+        own, unit = own_unit(cell) or self.bare_unit, self.clock.unit
+        return converted(value, own, unit) if unit and own and own != unit else value
 
-def settle_times(cells: Sequence[Cell], clock: Clock, bare_unit: str | None, cure: str) -> None:
-    """Turn every time into a number, negative if it is before time 0. `cure` is for dates."""
-    (zero, unit), calendar = clock, clock.calendar
-    plain, spans, dates = (holding(cells, *kinds) for kinds in ((int, float), [Span], [datetime]))
-    durations = (cell for cell in spans if cell[0].get(cell[1]).is_unclear)
-    if unclear := next(durations, None):
-        notify(f"{unclear[0].place(unclear[1])}: times such as 1:30 are read as hours and minutes.")
-    for row, column in plain:
-        own = own_unit(row, column) or bare_unit
-        if unit and own and own != unit:
-            row.values[column] = _converted(row.get(column), own, unit)
-    for row, column in spans:
-        span, is_moment = row.get(column), row.sheet.kinds[column].kind == "moment"
-        row.values[column] = None
+    def _date(self, cell: Cell, date: datetime) -> Number | None:
+        if calendar := self.clock.calendar:
+            return calendar.time_of(local(date, self.offset))
+        fault = f"these are dates, but nothing says when the plan starts. {self.cure}"
+        cell.row.blame(cell.column, fault)
+        return None
+
+    def _span(self, cell: Cell, span: Span) -> Number | None:
+        (row, column, _), (zero, unit, _) = cell, self.clock
         if unit is None:
             row.blame(column, "the problem has no time_unit. Give a plain number.")
-        elif is_moment and span.is_clock and zero and zero.time() != time():
+        elif is_moment(cell) and span.is_clock and zero and zero.time() != time():
             row.blame(column, "this may be a time of day, or a time from the start. Add the date.")
+        elif self._counts_minutes(cell, span):
+            return converted(span.amount / SECONDS["min"], "s", unit)
         else:
-            row.values[column] = _converted(span.amount, span.unit, unit)
-    for row, column in dates:
-        row.values[column] = calendar.time_of(row.get(column)) if calendar else None
-    for row, column in dates[:1] if not calendar else ():
-        row.blame(column, f"this is a date, but nothing says when the plan starts. {cure}")
+            return converted(span.amount, span.unit, unit)
+        return None
+
+    def _counts_minutes(self, cell: Cell, span: Span) -> bool:
+        """Whether what looks like hours and minutes is minutes and seconds."""
+        row, column, _ = cell
+        titled = row.sheet.header.unit_of(column)
+        if titled in MINUTES_AND_SECONDS:
+            # A spreadsheet stores a typed 12:30 as hours and minutes, whatever the title says.
+            is_typed = not isinstance(row.cell(column), str) and not span.amount % SECONDS["min"]
+            if is_typed := is_typed and span.is_clock and span.amount >= SECONDS["h"]:
+                row.remark(column, "it is stored as hours and minutes, but read as its title says.")
+            return span.is_unclear or is_typed
+        if not span.is_unclear or re.match(r"h+(:m|$)", titled) or is_moment(cell):
+            return False
+        if self.clock_times is None:
+            what = "times such as 1:30 are read as hours and minutes."
+            row.sheet.reports.guess(row.place(column), what, setting("clock times"), "h:mm")
+        return self.clock_times == "m:ss"
 
 
-def _converted(amount: float, unit: str, target: str) -> float:
+def local(date: datetime, offset: tzinfo | None) -> datetime:
+    """The year 9999 stands for "some day", and may not bear a shift."""
+    is_movable = offset and date.tzinfo and date.year < datetime.max.year
+    return date.astimezone(offset) if is_movable else date
+
+
+def converted(amount: float, unit: str, target: str) -> Number:
     """Not rounded: a time per piece is yet to be multiplied."""
     exact = amount * SECONDS[unit] / SECONDS[target]
     return tidy(exact) if abs(tidy(exact) - exact) <= 1e-13 * exact else exact
-
-
-def notify_of_bare_dates(cells: Sequence[Cell], column: str, what: str) -> None:
-    dated = [row for row, own in holding(cells, datetime) if own == column]
-    if dated and all(row.get(column).time() == time() for row in dated):
-        notify(f"{dated[0].place(column)}: {what} without a time means the start of that day.")
-
-
-def count_from_zero(cells: Sequence[Cell]) -> None:
-    """Move whatever lies before the plan's start to that start."""
-    early = [(row, column) for row, column in cells if (row.get(column) or 0) < 0]
-    for row, column in early:
-        row.values[column] = 0
-    if overdue := [row for row, column in early if column == "due"]:
-        notify(
-            f"{overdue[0].place('due')}: this is due before the plan starts, and its lateness is "
-            f"counted from the start.{and_more(overdue)}"
-        )

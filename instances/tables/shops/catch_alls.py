@@ -8,8 +8,8 @@ from itertools import chain, islice, product
 from batchshop.core.errors import InputError, brief
 from batchshop.core.problem.setups import Family
 from batchshop.core.problem.shop import ANY_FAMILY, Setup
-from batchshop.instances.tables.columns.sheets import Row
-from batchshop.instances.tables.records.facts import Rows, agreed
+from batchshop.instances.tables.records.facts import Records, agreed
+from batchshop.instances.tables.records.record import Record
 from batchshop.instances.tables.vocabulary.columns import scalars
 
 ENDS = ("from", "to")
@@ -24,17 +24,17 @@ class SetupRows:
 
     def __init__(
         self,
-        rows: Rows,
+        rows: Records,
         machine: str,
-        is_any: Callable[[Row, str], bool],
-        closeness: Callable[[Row], int],
+        is_any: Callable[[Record, str], bool],
+        closeness: Callable[[Record], int],
     ) -> None:
         self._owner, self._closeness = f"this setup of machine {brief(machine)}", closeness
         self._rows = rows
         self._stars = {id(row): (is_any(row, "from"), is_any(row, "to")) for row in rows}
         self._wild = [row for row in rows if any(self._stars[id(row)])]
         self.has_stars = bool(self._wild)
-        self.is_saved = self.has_stars and all(row.get("catch_all") for row in self._wild)
+        self.is_saved = self.has_stars and all(row.flag("catch_all") for row in self._wild)
         """The rows were written from `catch_all_setups`, and mean just what those do."""
 
     def spread(self, family_count: int) -> int:
@@ -43,12 +43,13 @@ class SetupRows:
 
     def as_pairs(self, families: Sequence[Family], initial: Family) -> Setups:
         """`*` is any other family that the machine may see, or none. A named pair overrides it."""
-        pairs: dict[Pair, list[Row]] = defaultdict(list)
+        pairs: dict[Pair, list[Record]] = defaultdict(list)
         befores = dict.fromkeys([*families, initial, None])
         for row in self._rows:
             from_any, to_any = self._stars[id(row)]
             for first, second in product(
-                befores if from_any else [row.get("from")], families if to_any else [row.get("to")]
+                befores if from_any else [row.text("from")],
+                families if to_any else [row.text("to")],
             ):
                 if first != second or not (from_any or to_any):
                     pairs[first, second].append(row)
@@ -58,12 +59,12 @@ class SetupRows:
 
     def as_catch_alls(self, families: Collection[Family]) -> tuple[Setups, Setups]:
         """Return the pairs and the catch-alls that mean the same between these families."""
-        groups: dict[tuple[bool, bool], dict[Pair, list[Row]]] = defaultdict(dict)
-        catch_alls: dict[tuple[object, Family, Family], list[Row]] = {}
+        groups: dict[tuple[bool, bool], dict[Pair, list[Record]]] = defaultdict(dict)
+        catch_alls: dict[tuple[object, Family, Family], list[Record]] = {}
         for row in self._rows:
             stars = self._stars[id(row)]
             first, second = (
-                ANY_FAMILY if s else row.get(e) for e, s in zip(ENDS, stars, strict=True)
+                ANY_FAMILY if s else row.text(e) for e, s in zip(ENDS, stars, strict=True)
             )
             (own := groups[stars].setdefault((first, second), [])).append(row)
             if any(stars):
@@ -103,7 +104,7 @@ class SetupRows:
         )
 
     def _spelt_out(
-        self, rows: dict[Family, Row], rivals: dict[Family, Row], families: Collection[Family]
+        self, rows: dict[Family, Record], rivals: dict[Family, Record], families: Collection[Family]
     ) -> dict[Family, list[Family]]:
         """Return the rows that are better listed as pairs, each with the families that it may rule.
 
@@ -125,13 +126,15 @@ class SetupRows:
             }
         return spelt
 
-    def _odd_pairs(self, leaving: Rows, entering: Rows, places: dict[int, int]) -> Iterator[Pair]:
+    def _odd_pairs(
+        self, leaving: Records, entering: Records, places: dict[int, int]
+    ) -> Iterator[Pair]:
         """Yield the pairs in which the lesser of `a` to `*` and `*` to `b` holds.
 
         Among catch-alls the greater always does. In a sheet the closer row holds, and of two that
         are as close and as long, the first.
         """
-        by_closeness: dict[int, list[Row]] = defaultdict(list)
+        by_closeness: dict[int, list[Record]] = defaultdict(list)
         for row in sorted(entering, key=_amounts):
             by_closeness[self._closeness(row)].append(row)
         for row, (closeness, others) in product(leaving, by_closeness.items()):
@@ -150,12 +153,12 @@ class SetupRows:
                 )
             else:
                 odd = chain(others[:low] if closeness > self._closeness(row) else others[high:])
-            yield from ((row.get("from"), other.get("to")) for other in odd)
+            yield from ((row.text("from"), other.text("to")) for other in odd)
 
-    def _setup(self, pair: Pair, rows: Rows) -> Setup:
+    def _setup(self, pair: Pair, rows: Records) -> Setup:
         return Setup(*pair, **agreed(self._ruling(rows), AMOUNTS, self._owner))
 
-    def _ruling(self, rows: Rows) -> Rows:
+    def _ruling(self, rows: Records) -> Records:
         """Of `a` to `*` and `*` to `b`, which say nothing against each other, the worse holds."""
         if len(rows) == 1:
             return rows
@@ -165,5 +168,5 @@ class SetupRows:
         return [max(best, key=lambda row: _amounts(row)[:2])] if top[0] else best
 
 
-def _amounts(row: Row) -> tuple[bool, float, float]:
-    return bool(row.get("forbidden")), row.get("time") or 0, row.get("cost") or 0
+def _amounts(row: Record) -> tuple[bool, float, float]:
+    return row.flag("forbidden"), row.number("time") or 0, row.number("cost") or 0

@@ -4,42 +4,61 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from batchshop.core.numbers import loosened
 from batchshop.core.problem.shop import Job, Machine, Operation
-from batchshop.instances.tables.columns.sheets import Row
+from batchshop.instances.tables.records.record import Record
+from batchshop.instances.tables.shops.options import Options
+from batchshop.instances.tables.shops.steps import Step
 
 Machines = Mapping[str, Machine]
 Kind = tuple[str, str | None, str | None]
 """A machine, and the family and setup class that may share a load on it."""
 
 
-class Rate(NamedTuple):
-    """The time that each piece, and each unit of size, adds to a load."""
-
-    per_piece: float
-    per_size: float
-
-
-@dataclass
+@dataclass(frozen=True)
 class Order:
-    """A job as it was ordered. Each step's rates are still to be added to its times."""
+    """A job as it was ordered. What depends on a lot's amount is still to be added to its times."""
 
     job: Job
-    row: Row
+    steps: Sequence[Step]
+    options: Sequence[Options]
     quantity: float | None
-    rates: Sequence[Mapping[str, Rate]]
+    step_shares: Sequence[float]
+    """How much of the quantity each step has."""
+    is_in_pieces: bool
+    waits: bool
+    """For other orders."""
     may_split: bool
     is_counted: bool = False
     """Its size is its quantity."""
     counts_as_one: bool = False
-    """It has named sizes alone, so each of its lots has the size 1."""
-    quantity_title: str | None = None
+    """It has no plain size, so each of its lots has the size 1."""
+    lot_share: float | None = None
+    """The most of it that the sheets allow in one lot."""
+
+    @property
+    def record(self) -> Record:
+        return self.steps[0].lines[0]
+
+    @property
+    def lines(self) -> list[Record]:
+        return [line for step in self.steps for line in step.lines]
 
     @property
     def pieces(self) -> int | None:
-        return self.quantity if isinstance(self.quantity, int) and self.quantity else None
+        is_whole = self.is_in_pieces and isinstance(self.quantity, int)
+        return int(self.quantity) if is_whole and self.quantity else None
+
+    def count_for(self, room: float) -> int | None:
+        """Return the fewest lots of at most this share. None if not even one piece fits."""
+        if room >= 1:
+            return 1
+        if self.pieces and (fit := math.floor(room * self.pieces)):
+            return math.ceil(self.pieces / fit)
+        if not self.pieces and room * self.job.size > 1e-6:
+            return math.ceil(1 / room)
+        return None
 
     def share_on(self, step: Operation, machine: Machine) -> float:
         """Return how much of the order one load holds."""

@@ -8,26 +8,29 @@ from graphlib import CycleError, TopologicalSorter
 from batchshop.core.errors import brief, listing, suggest
 from batchshop.core.problem.limits import MAX_OPTIONS
 from batchshop.core.problem.shop import Job
-from batchshop.instances.tables.columns.sheets import Row, is_no_value
+from batchshop.instances.tables.columns.names import Index
+from batchshop.instances.tables.columns.sheets import is_no_value
 from batchshop.instances.tables.columns.titled_names import names_in
-from batchshop.instances.tables.records.facts import Index, Rows
+from batchshop.instances.tables.records.facts import Records
+from batchshop.instances.tables.records.record import Record
 
 _COLUMNS = ("after", "goes_into")
 _MOST_GUESSES = 50
 
 
-def links_in(orders: Rows) -> dict[str, list[str]]:
+def links_in(orders: Records) -> dict[str, list[str]]:
     """Return the orders that each waits for. A saved order's name stands for all its lots."""
-    rows = [row for row in orders if row.get("job") is not None]
-    cells = {(r.get("job"), c, r.get(c)): r for c in _COLUMNS for r in rows if r.get(c) is not None}
+    rows = [(job, row) for row in orders if (job := row.text("job")) is not None]
+    cells = {(job, c, text): row for c in _COLUMNS for job, row in rows if (text := row.text(c))}
     if not cells:
         return {}
     lots: dict[str, dict[str, None]] = defaultdict(dict)
-    for row in (row for row in rows if row.get("lot_of") is not None):
-        lots[row.get("lot_of")][row.get("job")] = None
-    index = Index({**lots, **{row.get("job"): {row.get("job"): None} for row in rows}})
+    for job, row in rows:
+        if (order := row.text("lot_of")) is not None:
+            lots[order][job] = None
+    index = Index({**lots, **{job: {job: None} for job, _ in rows}})
     awaited: dict[str, list[str]] = defaultdict(list)
-    places: dict[tuple[str, str], tuple[Row, str]] = {}
+    places: dict[tuple[str, str], tuple[Record, str]] = {}
     strangers: list[str] = []
 
     @cache
@@ -57,7 +60,7 @@ def links_in(orders: Rows) -> dict[str, list[str]]:
 
 
 def linked(
-    lots: Mapping[str, Sequence[Job]], awaited: Mapping[str, Sequence[str]], orders: Rows
+    lots: Mapping[str, Sequence[Job]], awaited: Mapping[str, Sequence[str]], orders: Records
 ) -> list[Job]:
     """Each lot waits for every lot of those orders. One that is not planned has none."""
     counts = {
@@ -66,7 +69,7 @@ def linked(
     }
     if (count := sum(counts.values())) > MAX_OPTIONS:
         worst = max(counts, key=counts.__getitem__)
-        next(row for row in orders if row.get("job") == worst).blame(
+        next(row for row in orders if row.text("job") == worst).blame(
             "job",
             f"the lots would have {count:,} links, and the limit is {MAX_OPTIONS:,}. Check the "
             f"quantities of {brief(worst)} and of what it waits for.",

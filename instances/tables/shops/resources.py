@@ -1,47 +1,50 @@
 """What batches share, who holds how much of it, and a limit on the machines' total power."""
 
 import re
-from collections.abc import Sequence
 
 from batchshop.core.errors import brief
-from batchshop.core.numbers import tidy
+from batchshop.core.numbers import Number, tidy
 from batchshop.core.problem.shop import Job, Machine, Operation, Resource
 from batchshop.instances.notices import notify
 from batchshop.instances.tables.cells.notation import Amount
 from batchshop.instances.tables.columns.headers import USES
-from batchshop.instances.tables.columns.sheets import Row
-from batchshop.instances.tables.records.facts import Index, Rows, agreed, grouped
-from batchshop.instances.tables.records.tools import amounts_in, tools_in
+from batchshop.instances.tables.columns.names import Index
+from batchshop.instances.tables.columns.titled_names import under
+from batchshop.instances.tables.records.facts import Records, agreed, grouped
+from batchshop.instances.tables.records.plant import Plant
+from batchshop.instances.tables.records.record import Record
+from batchshop.instances.tables.records.uses import PEAK, blame_unknown_resource
 from batchshop.instances.tables.vocabulary.units import POWER_UNITS, WATTS, split_unit
 
-PEAK = "peak power"
+
+def used_in(records: Records, owner: str) -> dict[str, Number] | None:
+    columns = {column for own in records for column in own.values if column.startswith(USES)}
+    return under(USES, agreed(records, columns, owner)) or None if columns else None
 
 
 class Resources:
-    def __init__(self, rows: Rows, peak: object, power_unit: str | None) -> None:
-        self.power_unit, self._powers = power_unit, set[str]()
+    def __init__(self, plant: Plant) -> None:
+        self.power_unit, self._powers = plant.power_unit, set[str]()
         self.listed: list[Resource] = []
         self.turnarounds: dict[str, float] = {}
-        whole = (row for row in rows if row.has(*row.sheet.layout.needs))
-        for name, own in grouped(whole, "resource").items():
-            facts = agreed(own, ["capacity", "turnaround"], f"resource {brief(name)}")
-            units = own[0].get("unit"), own[0].sheet.units.get("capacity"), split_unit(name)[1]
+        whole = (own for own in plant.resources if own.has(*own.sheet.layout.needs))
+        self._rows = grouped(whole, "resource")
+        for name, own in self._rows.items():
+            facts = agreed(own, ["capacity", "turnaround", "unit"], f"resource {brief(name)}")
+            units = facts.get("unit"), own[0].unit_of("capacity"), split_unit(name)[1]
             is_peak = re.search(r"peak|power", name, re.IGNORECASE)
             self._add(
                 name, facts.get("capacity", 1), next(filter(None, units), "?" if is_peak else "")
             )
             self.turnarounds[name] = facts.get("turnaround", 0)
-        if peak is not None:
+        if (peak := plant.settings.peak_power) is not None:
             self._add(PEAK, peak, "?")
         self._index = Index({resource.name: resource for resource in self.listed})
-        self._rows = grouped(rows, "resource")
-        self._columns = dict.fromkeys(USES + resource.name for resource in self.listed).keys()
 
-    def _add(self, name: str, capacity: object, unit: str) -> None:
+    def _add(self, name: str, capacity: Number | Amount, unit: str) -> None:
         """The unit ? is that of the machines' power."""
         if isinstance(capacity, Amount):
             capacity, unit = capacity
-        assert isinstance(capacity, int | float)
         if own := POWER_UNITS.get(unit.lower()):
             self.power_unit = self.power_unit or own
             capacity = tidy(capacity * WATTS[own] / WATTS[self.power_unit])
@@ -49,41 +52,15 @@ class Resources:
             self._powers.add(name)
         self.listed.append(Resource(name, capacity))
 
-    def name_uses(self, rows: Rows) -> None:
-        """Give each row's uses a column each, under the resource's own spelling."""
-        for row in rows:
-            named = [
-                (c, c.removeprefix(USES), v) for c, v in row.values.items() if c.startswith(USES)
-            ]
-            if row.get("resource") is not None:
-                named.append(("resource", row.get("resource"), row.values.get("amount", 1)))
-            if row.get("uses"):
-                named += (("uses", *use) for use in amounts_in(row.get("uses")))
-            for column, name, amount in named:
-                if (found := self._spelling(row, column, name)) is not None:
-                    row.values[USES + found] = amount
-            if row.get("tool") is not None:
-                tools = tools_in(row.get("tool"), self._index)
-                own = {self._spelling(row, "tool", name): amount for name, amount in tools}
-                row.values["tool"] = {n: amount for n, amount in own.items() if n is not None}
-
     def knows(self, name: str) -> bool:
         return self._index.spelling(name) is not None
 
-    def named_in(self, row: Row, column: str) -> str | None:
-        return self._spelling(row, column, row.get(column)) if row.has(column) else None
-
-    def _spelling(self, row: Row, column: str, name: str) -> str | None:
-        if (found := self._index.spelling(name)) is None and self.listed:
-            row.blame_name(column, "there is no resource", name, self._index.entries)
-        elif found is None:
-            row.blame(column, f"there is no resource {brief(name)}. List it on a sheet Resources.")
+    def named_in(self, record: Record, column: str) -> str | None:
+        if not record.has(column) or (name := record.text(column)) is None:
+            return None
+        if (found := self._index.spelling(name)) is None:
+            blame_unknown_resource(record.source(column).row, column, name, self._index.entries)
         return found
-
-    def used_in(self, rows: Sequence[Row], owner: str) -> dict[str, float] | None:
-        columns = {c for row in rows for c in self._columns & row.values.keys()}
-        uses = agreed(rows, columns, owner) if columns else {}
-        return {column.removeprefix(USES): amount for column, amount in uses.items()} or None
 
     def with_peaks(
         self, machines: list[Machine], jobs: list[Job]
@@ -112,8 +89,8 @@ class Resources:
         return machines, jobs
 
 
-def _is_tool(row: Row) -> bool:
-    return row.sheet.layout.name == "Tools" or "turnaround" in row.values
+def _is_tool(record: Record) -> bool:
+    return record.sheet.layout.name == "Tools" or "turnaround" in record
 
 
 def _drawing(

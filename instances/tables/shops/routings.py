@@ -1,170 +1,122 @@
-"""Joins orders, parts, routings and recipes into one row for each order, step and place."""
+"""Finds each order's routing: by its own number, by the routing that it names, or by its part."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from itertools import pairwise
+from collections.abc import Iterator
 
-from batchshop.core.errors import brief
+from batchshop.core.errors import brief, listing
 from batchshop.core.problem.limits import require_within_limits
-from batchshop.instances.notices import notify
-from batchshop.instances.tables.columns.sheets import Row, and_more
-from batchshop.instances.tables.records.facts import Index, Rows, agreed, grouped
-from batchshop.instances.tables.shops.centres import Roster
-from batchshop.instances.tables.vocabulary.columns import PIECE_SIZE, SIZE, TIME_COLUMNS
+from batchshop.instances.tables.columns.names import Index
+from batchshop.instances.tables.columns.reports import setting
+from batchshop.instances.tables.records.facts import Records, grouped
+from batchshop.instances.tables.records.record import Record
 
-_TIMES = set(TIME_COLUMNS)
-_PLACES = {"machine", "work_centre"}
+_Variants = Index[list[Record]]
 
 
-def fill_down(rows: Rows, owner: str) -> None:
+def filled_down(records: Records, owner: str) -> list[Record]:
     """Tidy lists name a job, a part or a step only in its first row."""
-    filled = []
-    for above, row in pairwise(rows):
-        columns = [owner] * (owner not in row.values)
-        is_same_work = row.values.get("operation", above.get("operation")) == above.get("operation")
-        if row.values.get(owner, above.get(owner)) == above.get(owner) and is_same_work:
-            columns += ["step"] * ("step" not in row.values)
-        for column in (column for column in columns if column in above.values):
-            row.values[column] = above.get(column)
-            filled.append((row, column))
-    for row, column in filled[:1]:
-        rows_filled = {row.number for row, _ in filled}
-        notify(f"{row.place(column)}: the empty cell repeats the one above.{and_more(rows_filled)}")
+    done = list(records[:1])
+    for record in records[1:]:
+        own, above = record.values, done[-1].values
+        columns = [owner] * (owner not in own)
+        is_same_work = own.get("operation", above.get("operation")) == above.get("operation")
+        if own.get(owner, above.get(owner)) == above.get(owner) and is_same_work:
+            columns += ["step"] * ("step" not in own)
+        if repeated := {column: above[column] for column in columns if column in above}:
+            record.remark(next(iter(repeated)), "the empty cell repeats the one above.")
+        done.append(record.changed(repeated) if repeated else record)
+    return done
 
 
-def _joined(*parts: Row) -> Row:
-    """The first part with a value gives it. Times and places are each taken from one part."""
-    values: dict[str, object] = {}
-    for part in reversed(parts):
-        if _PLACES & part.values.keys():
-            values = {column: v for column, v in values.items() if column not in _PLACES}
-        if "time" in part.values:
-            values.pop("per", None)
-        values |= part.values
-    flat = [own for part in parts for own in part.parts or [part]]
-    return Row(parts[0].sheet, parts[0].number, parts[0].cells, values, flat)
+class Routings:
+    def __init__(self, records: Records, orders: Records, choice: str | None) -> None:
+        self._orders, self._choice = orders, choice
+        keys = [key for key in ("job", "routing", "part") if key in records[0].sheet.columns]
+        self._keys = [key for key in keys if any(key in order for order in orders)] or keys
+        if len(self._keys) == 1:
+            records = filled_down(records, self._keys[0])
+        # A row belongs to the most particular thing that it names.
+        owned: dict[str, list[Record]] = defaultdict(list)
+        for record in records:
+            if owner := next((key for key in self._keys if key in record), None):
+                owned[owner].append(record)
+            else:
+                record.has(self._keys[-1])
+        self._routes = {key: Index(grouped(owned[key], key)) for key in self._keys}
+        self._by_part = Index(grouped(owned["routing"], "part"))
+        self._variants: dict[tuple[int, str], _Variants] = {}
 
-
-def joined_rows(rows: Mapping[str, Rows], roster: Roster) -> list[Row]:
-    orders, routings = rows["Orders"], rows["Routings"]
-    orders = [row for row in orders if row.has("job") and _is_open(row)]
-    if rows["Parts"]:
-        orders = list(_with_parts(orders, rows["Parts"]))
-    lines = list(_with_routings(orders, routings)) if routings else orders
-    if rows["Recipes"]:
-        recipes = Index(grouped((row for row in rows["Recipes"] if row.has("family")), "family"))
-        require_within_limits(options=sum(len(recipes.get(r.get("family")) or ()) for r in lines))
-        if routings:
-            _confine_recipes(lines, recipes, roster)
-        lines = [joined for line in lines for joined in _with_recipe(line, recipes)]
-    return lines
-
-
-def _is_open(order: Row) -> bool:
-    if order.get("quantity") == 0 and not _PLACES & order.values.keys():
-        notify(f"{order.place('quantity')}: the quantity is 0, so the order is not planned.")
-        return False
-    return True
-
-
-def _with_parts(orders: Rows, rows: Rows) -> Iterator[Row]:
-    groups = grouped((row for row in rows if row.has("part")), "part")
-    for name, own in groups.items():
-        own[0].values |= agreed(own, own[0].sheet.columns, f"part {brief(name)}")
-    parts = Index(groups)
-    weighs = any(row.get("piece_size") is not None for row in rows)
-    named = {
-        c.removeprefix(PIECE_SIZE) for row in rows for c in row.values if c.startswith(PIECE_SIZE)
-    }
-    for order in orders:
-        name, given = order.get("part"), order.values.keys()
-        is_unsized = (weighs and not {"size", "piece_size"} & given) or any(
-            not {SIZE + own, PIECE_SIZE + own} & given for own in named
+    def routes(self) -> Iterator[tuple[Record, Records]]:
+        routes = [self._route_of(order) for order in self._orders]
+        distinct = {id(route): route for route in routes if route}
+        counts = {k: len({own.step or own.row.number for own in r}) for k, r in distinct.items()}
+        require_within_limits(
+            operations=sum(counts[id(route)] for route in routes if route),
+            options=sum(len(route) for route in routes if route),
         )
-        if found := parts.get(name):
-            yield _joined(order, found[0])
-        elif name is not None and is_unsized:
-            order.blame_name("part", "the parts do not list", name, groups)
-        else:
-            yield order
+        seen = set()
+        for order, route in zip(self._orders, routes, strict=True):
+            if (name := order.text("job")) in seen:
+                order.blame("job", f"{brief(name)} is listed twice. Give each its own name.")
+            elif route:
+                yield order, route
+            elif route is None and order.has(key := self._lacking_key(order)):
+                known = self._routes[key].entries
+                order.blame_name(key, "there is no routing for", order.text(key), known)
+            seen.add(name)
 
+    def _lacking_key(self, order: Record) -> str:
+        is_named = "routing" in self._keys and "routing" in order
+        return "routing" if is_named else self._keys[-1]
 
-def _with_routings(orders: Rows, rows: Rows) -> Iterator[Row]:
-    keys = [key for key in ("job", "routing", "part") if key in rows[0].sheet.columns]
-    keys = [key for key in keys if any(key in order.values for order in orders)] or keys
-    if len(keys) == 1:
-        fill_down(rows, keys[0])
-    # A row belongs to the most particular thing that it names.
-    owners = [next((key for key in keys if key in row.values), None) for row in rows]
-    for row in (row for row, owner in zip(rows, owners, strict=True) if not owner):
-        row.has(keys[-1])
-    routes = {
-        key: Index(grouped((r for r, own in zip(rows, owners, strict=True) if own == key), key))
-        for key in keys
-    }
-    own = [next(filter(None, (routes[k].get(order.get(k)) for k in keys)), []) for order in orders]
-    steps = {
-        id(route): len({str(row.values.get("step", row.number)) for row in route})
-        for index in routes.values()
-        for route in index.entries.values()
-    }
-    require_within_limits(
-        operations=sum(steps[id(route)] for route in own if route), options=sum(map(len, own))
-    )
-    seen = set()
-    for order, route in zip(orders, own, strict=True):
-        if order.get("job") in seen:
-            order.blame(
-                "job", f"{brief(order.get('job'))} is listed twice. Give each its own name."
+    def _route_of(self, order: Record) -> Records | None:
+        """Empty if that is at fault."""
+        for key in self._keys:
+            if route := self._routes[key].get(order.text(key)):
+                if key == "routing":
+                    return self._of_its_part(order, route)
+                return self._one_of_several(order, route)
+        route = None if "routing" in order else self._by_part.get(order.text("part"))
+        return route and self._one_of_several(order, route)
+
+    def _split(self, route: Records, column: str) -> _Variants:
+        """A row without a name goes with the one above."""
+        if (id(route), column) not in self._variants:
+            groups: dict[str, list[Record]] = defaultdict(list)
+            name = next(filter(None, (record.text(column) for record in route)), "")
+            for record in route:
+                groups[name := record.text(column) or name].append(record)
+            self._variants[id(route), column] = Index(dict(groups))
+        return self._variants[id(route), column]
+
+    def _of_its_part(self, order: Record, route: Records) -> Records:
+        """Each part may number its routings from 1."""
+        parts, part = self._split(route, "part"), order.text("part")
+        if own := parts.get(part):
+            return own
+        first, *others = parts.entries.values()
+        if not self._by_part.get(part) and all(_steps(own) == _steps(first) for own in others):
+            return first
+        names = listing(map(brief, parts.entries), 3)
+        fault = f"routing {brief(order.text('routing'))} is that of {names}, and not of this part."
+        order.blame("routing", f"{fault} Mend either.")
+        return []
+
+    def _one_of_several(self, order: Record, route: Records) -> Records:
+        variants = self._split(route, "routing")
+        if len(variants.entries) == 1:
+            return route
+        if own := variants.get(order.text("routing")):
+            return own
+        names = list(variants.entries)
+        if not self._choice:
+            what = (
+                f"there are the routings {listing(map(brief, names), 3)}, and the order names "
+                "none, so the first holds. A column 'routing' on orders or parts chooses."
             )
-        elif route:
-            yield from (_routed(order, row) for row in route)
-        elif order.has(key := keys[-1]):
-            order.blame_name(key, "there is no routing for", order.get(key), routes[key].entries)
-        seen.add(order.get("job"))
+            order.sheet.reports.guess(order.place("part"), what, setting("routing"), "first")
+        return variants.entries[names[-(self._choice == "last")]]
 
 
-def _routed(order: Row, step: Row) -> Row:
-    line = _joined(step, order)
-    line.values["job"] = order.get("job")
-    return line
-
-
-def _confine_recipes(lines: Rows, recipes: Index[list[Row]], roster: Roster) -> None:
-    """An order's or a part's recipe that names its machines is only for the steps on those."""
-    orders: dict[str, dict[object, list[Row]]] = defaultdict(lambda: defaultdict(list))
-    for line in lines:
-        rows = recipes.get(line.get("family")) or []
-        is_placed = rows and all(_PLACES & row.values.keys() for row in (*rows, line))
-        if is_placed and line.source("family").sheet.layout.name != "Routings":
-            step = line.get("step") or line.get("operation") or line.number
-            orders[line.get("job")][step].append(line)
-    for steps in orders.values():
-        rows = recipes.get(next(iter(steps.values()))[0].get("family")) or []
-        machines = {name for row in rows for name in roster.meant_by(row)}
-        apart = [
-            step
-            for step in steps.values()
-            if all(machines.isdisjoint(roster.meant_by(line)) for line in step)
-        ]
-        # If no step could follow the recipe, or one has no time without it, that is a fault.
-        for line in (line for step in apart if len(apart) < len(steps) for line in step):
-            if _TIMES & line.values.keys():
-                del line.values["family"]
-
-
-def _with_recipe(line: Row, recipes: Index[list[Row]]) -> Iterator[Row]:
-    """A recipe may have a row for each machine that can run it."""
-    name = line.get("family")
-    if not (rows := recipes.get(name)):
-        if name is not None and not _TIMES & line.values.keys():
-            line.blame_name("family", "there is no recipe", name, recipes.entries)
-        else:
-            yield line
-        return
-    for row in rows:
-        joined = _joined(line, row)
-        joined.values["family"] = row.get("family")
-        if _PLACES & row.values.keys() and _PLACES & line.values.keys():
-            joined.values["only_on"] = row
-        yield joined
+def _steps(route: Records) -> list[dict[str, object]]:
+    return [{column: v for column, v in own.values.items() if column != "part"} for own in route]

@@ -1,105 +1,93 @@
-"""Changeovers: in rows or as a matrix, between named families or any."""
+"""Changeovers between named families or any, and the machines that each holds for."""
 
-import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
 from functools import cache, partial
 
 from batchshop.core.errors import brief, listing
 from batchshop.core.problem.setups import Family
-from batchshop.core.problem.shop import ANY_FAMILY, Machine
+from batchshop.core.problem.shop import ANY_FAMILY, Job, Machine
 from batchshop.instances.notices import notify
-from batchshop.instances.tables.cells.grids import Grid
-from batchshop.instances.tables.columns.headers import columns_of, is_blank
-from batchshop.instances.tables.columns.sheets import Row, Sheet, text_in
-from batchshop.instances.tables.records.facts import Index, Rows, folded
+from batchshop.instances.tables.columns.names import Index
+from batchshop.instances.tables.records.plant import Plant
+from batchshop.instances.tables.records.record import Record
 from batchshop.instances.tables.shops.catch_alls import AMOUNTS, ENDS, SetupRows, Setups
-from batchshop.instances.tables.shops.centres import ANY, Roster
-from batchshop.instances.tables.vocabulary.kinds import SETUPS
-from batchshop.instances.tables.vocabulary.layouts import MOST_TITLE_ROWS
-from batchshop.instances.tables.vocabulary.units import TIME_UNITS, split_unit
+from batchshop.instances.tables.shops.centres import ANY, PLACES, Roster
 
 MOST_PAIRS = 4000
 """Up to so many, a problem's setups are spelt out: other programs know only pairs."""
 _ANY_OTHER = ANY | {"other", "others", "any other"}
+_EMPTY = {
+    "from": "an empty cell is no family, so this holds only for a machine's first load.",
+    "to": "an empty cell is no family, and no step is without one, so this never holds.",
+}
 
 
-def unfolded(grid: Grid) -> Grid:
-    """Turn a matrix, whose rows are the families before, into a row for each of its cells."""
-    if not SETUPS.unmet(columns_of(grid, SETUPS)):
-        return grid
-    widths = [sum(not is_blank(cell) for cell in row) for row in grid.rows[:MOST_TITLE_ROWS]]
-    top = next((k for k, width in enumerate(widths) if width >= max(2, max(widths) - 1)), None)
-    if top is None:
-        return grid
-    titles, body = grid.rows[top], grid.rows[top + 1 :]
-    side = next(
-        k
-        for k, title in enumerate([*titles, "from"])
-        if not SETUPS.columns_in([title]) & {"machine", "work_centre"}
-        and any(not all(map(is_blank, row[k : k + 1])) for row in [*body, [*titles, "from"]])
-    )
-    before = {str(row[side]).casefold() for row in body if len(row) > side}
-    if not any(str(title).casefold() in before for title in titles[side + 1 :]):
-        return grid
-    words = [
-        split_unit(cell)[1] for row in grid.rows[: top + 1] for cell in row[: side + 1] if cell
-    ]
-    unit = next((f" ({word})" for word in words if word in TIME_UNITS), "")
-    ends = ENDS[:: -1 if re.match(r"\W*to\b", str(titles[side]), re.IGNORECASE) else 1]
-    cells = [
-        (number, [*row[: side + 1], title, cell])
-        for number, row in enumerate(body, top + 2)
-        for title, cell in zip(titles[side + 1 :], row[side + 1 :], strict=False)
-        if not (is_blank(cell) or is_blank(title) or str(cell).strip() == "-")
-        and not (_forbids(cell) and folded(text_in(title)) == folded(text_in(row[side])))
-    ]
-    rows = [[*titles[:side], *ends, f"time{unit}"], *(row for _, row in cells)]
-    return replace(grid, rows=rows, hidden_rows=(), numbers=[top + 1, *(n for n, _ in cells)])
+def classes_on(jobs: Sequence[Job]) -> dict[str, dict[Family, None]]:
+    """Return the setup classes that each machine may see."""
+    classes: dict[str, dict[Family, None]] = defaultdict(dict)
+    for job in jobs:
+        for step in job.operations:
+            for name in step.times:
+                classes[name][job.setup_class_at(step)] = None
+    return classes
 
 
-def _forbids(cell: object) -> bool:
-    return isinstance(cell, str) and cell.strip().casefold() in ("x", "×", "no", "forbidden")
+def with_setups(
+    machines: Sequence[Machine], jobs: Sequence[Job], plant: Plant, roster: Roster
+) -> list[Machine]:
+    if not plant.changeovers:
+        return list(machines)
+    classes = classes_on(jobs)
+    in_use = dict.fromkeys(family for own in classes.values() for family in own)
+    named = (own.values for own in (*plant.recipes, *plant.routings))
+    known = {own.get("setup_class") or own.get("family") for own in named}
+    known.update(machine.initial_family for machine in machines)
+    return _Changeovers(plant, roster, in_use, known).given_to(machines, classes)
 
 
-def mark_forbidden(sheet: Sheet) -> None:
-    """Turn such a word in place of a time into the flag, before the cells are parsed."""
-    for row in (row for row in sheet.rows if _forbids(row.get("time"))):
-        del row.values["time"]
-        row.values["forbidden"], sheet.kinds["forbidden"] = "yes", SETUPS.columns["forbidden"]
-        name = text_in(row.get("from"))
-        if name == text_in(row.get("to")) and name.lower() not in _ANY_OTHER:
-            notify(
-                f"{row.place('time')}: so {brief(name)} may not run twice in a row. If it only "
-                "needs no changeover, delete the row."
-            )
-
-
-class Changeovers:
+class _Changeovers:
     def __init__(
-        self, rows: Rows, roster: Roster, in_use: Collection[str], recipes: Collection[str]
+        self, plant: Plant, roster: Roster, in_use: Collection[Family], known: Collection[object]
     ) -> None:
-        self._rows, self._roster, self._in_use = rows, roster, in_use
-        families = Index(dict.fromkeys(in_use))
-        strangers: dict[str, tuple[Row, str]] = {}
-        for row, end in ((row, end) for row in rows for end in ENDS if row.get(end) is not None):
-            if (spelling := families.spelling(name := row.get(end))) is not None:
-                row.values[end] = spelling
-            elif not self._is_any(row, end) and name not in recipes:
-                strangers.setdefault(name, (row, end))
-        for row in [row for row in rows if row.values.keys().isdisjoint(AMOUNTS)][:1]:
-            notify(f"{row.place('time')}: the changeover has no time, and so takes none.")
-        for row, end in list(strangers.values())[:1]:
+        self._roster, self._in_use = roster, {f: None for f in in_use if f is not None}
+        families, self._rows = Index(self._in_use), list[Record]()
+        strangers: dict[str, str] = {}
+        for row in plant.changeovers:
+            spelt = {}
+            for end in ENDS:
+                if (name := row.text(end)) is None:
+                    if None not in in_use and not plant.settings.are_saved:
+                        row.remark(end, f"{_EMPTY[end]} For any family, write *.")
+                elif (spelling := families.spelling(name)) not in (None, name):
+                    spelt[end] = spelling
+                elif not (spelling or self._is_any(row, end) or name in known):
+                    strangers.setdefault(name, row.place(end))
+            self._rows.append(row.changed(spelt) if spelt else row)
+            self._review(row)
+        if strangers:
             notify(
-                f"{row.place(end)}: no step has the family {listing(map(brief, strangers))}. "
-                "If some should, spell them alike. A step with a setup class goes by that."
+                f"{next(iter(strangers.values()))}: no step has the family "
+                f"{listing(map(brief, strangers))}. If some should, spell them alike. A step with "
+                "a setup class goes by that."
             )
 
-    def _is_any(self, row: Row, end: str) -> bool:
-        name = row.get(end)
-        if row.get("catch_all"):
-            return bool(name == ANY_FAMILY)
+    def _review(self, row: Record) -> None:
+        if not row.has_any(AMOUNTS):
+            row.remark("time", "the changeover has no time, and so takes none.")
+        is_a_mark = row.values.get("forbidden") and isinstance(row.row.cell("time"), str)
+        if (
+            is_a_mark
+            and (name := row.text("from")) == row.text("to")
+            and not self._is_any(row, "to")
+        ):
+            cure = "If it only needs no changeover, delete the row."
+            row.remark("time", f"so {brief(name)} may not run twice in a row. {cure}")
+
+    def _is_any(self, row: Record, end: str) -> bool:
+        name = row.text(end)
+        if row.flag("catch_all"):
+            return name == ANY_FAMILY
         return name is not None and name.lower() in _ANY_OTHER and name not in self._in_use
 
     def given_to(
@@ -130,7 +118,7 @@ class Changeovers:
         """Each place is looked up once, as a work centre may have many rows and many machines."""
         places: dict[object, list[int]] = defaultdict(list)
         for index, row in enumerate(self._rows):
-            places[row.values.get("machine", ()), row.values.get("work_centre", ())].append(index)
+            places[tuple(row.text(own) if own in row else () for own in PLACES)].append(index)
         own: dict[str, list[object]] = defaultdict(list)
         for place, indices in places.items():
             rows = [self._rows[index] for index in indices]

@@ -1,92 +1,62 @@
-"""Builds the machines and jobs from parsed rows, and finds how far their hours must run."""
+"""The machines and orders of a plant, and the jobs that they come to once the lots are chosen."""
 
-from collections.abc import Mapping
-from datetime import datetime
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
 
+from batchshop.core.errors import listing
 from batchshop.core.problem.shop import Job, Machine
-from batchshop.instances.tables.calendars.horizon import Weeks, time_at_most, time_needed
-from batchshop.instances.tables.calendars.hours import Hours
-from batchshop.instances.tables.calendars.reach import Reach
-from batchshop.instances.tables.calendars.shifts import Window
-from batchshop.instances.tables.calendars.staff import Staff
-from batchshop.instances.tables.columns.sheets import Sheet
-from batchshop.instances.tables.records.clocks import Clock
-from batchshop.instances.tables.records.facts import Rows
+from batchshop.core.wording import counted
+from batchshop.instances.notices import notify
+from batchshop.instances.tables.records.plant import Plant
 from batchshop.instances.tables.shops.centres import Roster
-from batchshop.instances.tables.shops.jobs import OrderBuilder
+from batchshop.instances.tables.shops.fitting import Order
+from batchshop.instances.tables.shops.joining import lines_of
 from batchshop.instances.tables.shops.links import linked, links_in
 from batchshop.instances.tables.shops.lots import lots_of
-from batchshop.instances.tables.shops.machines import machines_in, with_setups
+from batchshop.instances.tables.shops.machines import park_of
+from batchshop.instances.tables.shops.orders import OrderBuilder
 from batchshop.instances.tables.shops.resources import Resources
-from batchshop.instances.tables.shops.routings import fill_down, joined_rows
+from batchshop.instances.tables.shops.routings import filled_down
+from batchshop.instances.tables.shops.runs import with_shared_setups
+from batchshop.instances.tables.shops.setups import with_setups
+from batchshop.instances.tables.shops.splitting import Shares
 from batchshop.instances.tables.shops.stretches import Stretches
-from batchshop.instances.tables.vocabulary.units import SECONDS
+
+Lots = Mapping[str, Sequence[Job]]
+"""By their orders' names."""
 
 
-class Shop(NamedTuple):
-    machines: list[Machine]
-    jobs: list[Job]
-    roster: Roster
-    resources: Resources
+class Shop:
+    def __init__(self, plant: Plant) -> None:
+        self._plant, self.resources = plant, Resources(plant)
+        self._records = plant.orders if plant.routings else filled_down(plant.orders, "job")
+        places = [*self._records, *plant.routings, *plant.recipes]
+        self.roster = Roster(plant.machines, places)
+        self.lines = lines_of(self._records, plant, self.roster)
+        self.park = park_of(plant, places, self.roster)
+        self._awaited = links_in(self._records)
+        stretches = Stretches(plant, self.lines, self.resources)
+        builder = OrderBuilder(plant, self.lines, self.roster, self.park, stretches)
+        self.orders = builder.orders(self._awaited)
+
+    def lots_of(self, order: Order, shares: Shares) -> list[Job]:
+        return lots_of(order, shares, self.park.machines, self.park.nowhere)
+
+    def with_lots(self, lots: Lots) -> tuple[list[Machine], list[Job]]:
+        """The machines' hours are yet to be added."""
+        plant, jobs = self._plant, [job for own in lots.values() for job in own]
+        used = {name for job in jobs for step in job.operations for name in step.times}
+        spare = {self.park.nowhere} - used
+        if plant.is_export and plant.machines and self.roster.records:
+            spare.update(filter(None, [self.roster.review(self.park.machines, used)]))
+        machines = [machine for name, machine in self.park.machines.items() if name not in spare]
+        machines = with_setups(machines, jobs, plant, self.roster)
+        machines, lots = with_shared_setups(machines, lots, self.orders)
+        return self.resources.with_peaks(machines, linked(lots, self._awaited, self._records))
 
 
-def shop_in(
-    orders: Sheet, rows: Mapping[str, Rows], settings: dict[str, Any], is_export: bool
-) -> Shop:
-    resources = Resources(
-        [*rows["Resources"], *rows["Tools"]], settings.get("peak_power"), settings["power_unit"]
-    )
-    settings["power_unit"] = resources.power_unit
-    for kind in ("Orders", "Routings", "Recipes", "Machines", "Uses"):
-        resources.name_uses(rows[kind])
-    if not rows["Routings"]:
-        fill_down(rows["Orders"], "job")
-    places = [*rows["Orders"], *rows["Routings"], *rows["Recipes"]]
-    roster = Roster(rows["Machines"], places)
-    steps = joined_rows(rows, roster)
-    machines = machines_in(rows, places, roster, resources)
-    by_name, awaited = {machine.name: machine for machine in machines}, links_in(rows["Orders"])
-    builder = OrderBuilder(
-        orders, roster, resources, Stretches(rows, steps, resources), by_name, is_export
-    )
-    whole = builder.orders_in(steps, settings["size_unit"], awaited)
-    jobs = linked(lots_of(whole, by_name, not is_export), awaited, rows["Orders"])
-    if is_export and rows["Machines"] and roster.rows:
-        roster.review(
-            by_name, {name for job in jobs for step in job.operations for name in step.times}
+def notify_of_lots(why: str, lots: Lots) -> None:
+    if lots:
+        notify(
+            f"{why} split into {sum(map(len, lots.values())):,} lots: "
+            f"{counted(len(lots), 'order')} ({listing(lots, 3)}). See `batchshop describe`."
         )
-    machines = with_setups([m for m in machines if m.name in roster.rows], jobs, rows, roster)
-    return Shop(*resources.with_peaks(machines, jobs), roster, resources)
-
-
-def reach_of(
-    rows: Mapping[str, Rows],
-    until: str | None,
-    clock: Clock,
-    shop: Shop,
-    hours: Hours,
-    staff: Staff,
-) -> list[Window]:
-    if not shop.jobs or not (
-        any(rows[kind] for kind in ("Windows", "Downtime", "Tariff"))
-        or staff.rows
-        or any(row.values.keys() & {"weekly", "from", "to"} for row in rows["Machines"])
-    ):
-        return [(0, 0)]
-    dates = staff.added_to(hours.dates(shop.machines, rows["Tariff"]))
-    reach, calendar = Reach(shop.jobs, shop.machines, dates, clock), clock.calendar
-    end = max(0, calendar.time_of(datetime.fromisoformat(until))) if until and calendar else None
-    if end is not None and reach.is_near(end):
-        return [(0, end)]
-    week = SECONDS["w"] / SECONDS[clock.unit] if clock.unit else 0
-    weeks = Weeks(
-        week,
-        {m.name: hours.repeating(m.name, 2 * week) for m in shop.machines if week},
-        {m.name: hours.repeating_downtime(m, 2 * week) for m in shop.machines if week},
-        staff.supplies(2 * week),
-    )
-    needed = time_needed(shop.jobs, shop.machines, weeks, reach.stays)
-    if end is None:
-        return reach.of_work(needed)
-    return reach.up_to(end, needed, time_at_most(shop.jobs, shop.machines, weeks))

@@ -1,15 +1,18 @@
 """How much of a load an order takes: its own size, its pieces' weight, or their number."""
 
-from collections.abc import Mapping
-from typing import Any
+import math
+from dataclasses import replace
 
+from batchshop.core.errors import brief
 from batchshop.core.numbers import tidy
-from batchshop.instances.tables.columns.sheets import Sheet
+from batchshop.instances.tables.columns.reports import setting
 from batchshop.instances.tables.columns.titled_names import under
-from batchshop.instances.tables.records.facts import Remarks, Rows
+from batchshop.instances.tables.records.facts import Facts, Records, agreed
+from batchshop.instances.tables.records.plant import Plant
+from batchshop.instances.tables.records.sizes import IN_SIZE
 from batchshop.instances.tables.shops.fitting import Machines, Order
-from batchshop.instances.tables.vocabulary.columns import PIECE_SIZE
-from batchshop.instances.tables.vocabulary.units import PIECES, split_unit
+from batchshop.instances.tables.vocabulary.columns import LOTS, PIECE_SIZE
+from batchshop.instances.tables.vocabulary.units import PIECES
 
 _COUNTING_PIECES = (
     "capacities are taken to count pieces. If they count jobs, add a column 'size'; if they are "
@@ -19,70 +22,118 @@ _COUNTING_JOBS = (
     "machines have capacities, but jobs have no sizes, so each counts as 1. If that is wrong, add "
     "a column 'size'."
 )
+_LOT_COLUMNS = (*LOTS, *(column + IN_SIZE for column in LOTS))
+_ROUNDING = 0.01
 
 
 class Sizer:
-    def __init__(self, orders: Sheet, rows: Rows, unit: str | None, remarks: Remarks) -> None:
-        self._unit, self._remarks, self._header = unit, remarks, orders.within("the header")
-        self._has_sizes = any(r.values.keys() & {"size", "step_size", "piece_size"} for r in rows)
-        index = orders.columns.get("size")
+    def __init__(self, plant: Plant, lines: Records, machines: Machines) -> None:
+        self._sheet, self._unit, self._machines = plant.orders[0].sheet, plant.size_unit, machines
+        self._has_sizes = any(line.has_any(("size", "step_size", "piece_size")) for line in lines)
+        self._has_lots = any(line.has_any(_LOT_COLUMNS) for line in lines)
         # A `size` over the capacity is more likely a slip than an order for several loads.
-        self._are_weights = index is None or split_unit(orders.header.titles[index])[0] != "size"
+        header = self._sheet.header
+        self._are_weights = "size" not in header.claims or header.stem_of("size") != "size"
 
-    def sized(self, order: Order, facts: Mapping[str, Any], machines: Machines) -> Order:
-        if each := under(PIECE_SIZE, facts):
-            self._multiply(order, each)
-        steps = [
-            (step, rates)
-            for step, rates in zip(order.job.operations, order.rates, strict=True)
-            if step.size is None
-        ]
+    def sized(self, order: Order, facts: Facts) -> Order:
+        order = self._with_named_sizes(order, under(PIECE_SIZE, facts))
         if "size" in facts:
-            order.may_split |= self._are_weights or order.quantity is not None
-        elif "piece_size" in facts:
-            if order.quantity is not None or order.row.has("quantity"):
-                size = tidy(facts["piece_size"] * (order.quantity or 0))
-                order.job = order.job.replace(size=size)
+            self._review_piece_weights(order, facts["size"])
+            may_split = order.may_split or self._are_weights or order.quantity is not None
+            order = replace(order, may_split=may_split)
+        elif each := agreed(order.lines, {"piece_size"}, f"job {brief(order.job.name)}"):
+            if order.quantity is not None or order.record.has("quantity"):
+                order = _by_the_piece(order, each["piece_size"])
         else:
-            own = (machines[name] for step, _ in steps for name in step.times)
-            if any(machine.capacity is not None or machine.min_load for machine in own):
-                self._do_without(order, is_export=order.may_split)
-            if any(rate.per_size for _, rates in steps for rate in rates.values()):
-                order.row.blame("size", "times per unit of size need a size. Give one.")
-            is_named = order.job.sizes or any(step.sizes for step in order.job.operations)
-            order.counts_as_one = bool(is_named) and not order.is_counted
-        return order
+            order = self._without_a_size(order)
+        return _with_lot_limit(order, "size" in facts) if self._has_lots else order
 
     @staticmethod
-    def _multiply(order: Order, each: Mapping[str, float]) -> None:
-        """The order's own amounts override its pieces'."""
-        own = order.job.sizes or {}
-        if not each.keys() <= own.keys() and (
-            order.quantity is not None or order.row.has("quantity")
-        ):
-            sizes = {name: tidy(amount * (order.quantity or 0)) for name, amount in each.items()}
-            order.job, order.may_split = order.job.replace(sizes={**sizes, **own}), True
+    def _review_piece_weights(order: Order, size: float) -> None:
+        """One that agrees with the order's size needs no notice."""
+        for line in order.lines:
+            each = line.values.get("piece_size")
+            total = each * (order.quantity or 0) if isinstance(each, int | float) else 0
+            if math.isclose(total, size, rel_tol=_ROUNDING):
+                line.take("piece_size")
 
-    def _do_without(self, order: Order, is_export: bool) -> None:
-        row = order.row
-        if self._has_sizes and is_export:
-            column = (
-                "piece_size" if "piece_size" in row.source("piece_size").sheet.columns else "size"
+    @staticmethod
+    def _with_named_sizes(order: Order, each: Facts) -> Order:
+        """The order's own amounts override its pieces'."""
+        own, job = order.job.sizes or {}, order.job
+        each = {name: amount for name, amount in each.items() if name not in own}
+        if not each or not (order.quantity is not None or order.record.has("quantity")):
+            return order
+        sizes = {name: tidy(amount * (order.quantity or 0)) for name, amount in each.items()}
+        steps = [
+            step
+            if share == 1
+            else step.replace(
+                sizes={n: tidy(share * a) for n, a in sizes.items()} | dict(step.sizes or {})
             )
-            if column not in row.values:
-                row.blame(column, "there is no weight, so the order would fit any load. Give one.")
+            for step, share in zip(job.operations, order.step_shares, strict=False)
+        ]
+        job = job.replace(sizes={**sizes, **own}, operations=steps)
+        return replace(order, job=job, may_split=True)
+
+    def _without_a_size(self, order: Order) -> Order:
+        options = [
+            found
+            for step, found in zip(order.job.operations, order.options, strict=True)
+            if step.size is None
+        ]
+        machines = (self._machines[name] for found in options for name in found.timings)
+        if any(machine.capacity is not None or machine.min_load for machine in machines):
+            order = self._counted(order)
+        if any(timing.per_size for found in options for timing in found.timings.values()):
+            order.record.blame("size", "times per unit of size need a size. Give one.")
+        return replace(order, counts_as_one=not order.is_counted)
+
+    def _counted(self, order: Order) -> Order:
+        record, reports, header = (
+            order.record,
+            self._sheet.reports,
+            self._sheet.within("the header"),
+        )
+        if self._has_sizes and order.may_split:
+            is_titled = "piece_size" in record.source("piece_size").sheet.columns
+            if (column := "piece_size" if is_titled else "size") not in record:
+                record.blame(
+                    column, "there is no weight, so the order would fit any load. Give one."
+                )
         elif self._has_sizes:
-            self._remarks.add(row.place("size"), "the job has no size, and counts as 1.")
+            record.remark("size", "the job has no size, and counts as 1.")
         elif order.quantity is not None and self._unit in (None, PIECES):
-            order.job = order.job.replace(size=order.quantity)
-            order.may_split = order.is_counted = True
             if not self._unit:
-                self._remarks.add(self._header, _COUNTING_PIECES)
-        elif is_export and self._unit:
-            row.sheet.faults.add(
-                self._header,
+                reports.guess(header, _COUNTING_PIECES, setting("size unit"), PIECES)
+            return replace(_by_the_piece(order, 1), may_split=True, is_counted=True)
+        elif order.may_split and self._unit:
+            reports.fault(
+                header,
                 f"capacities are in {self._unit}, but the orders have no sizes. Add a column "
                 f"'piece weight' or 'size ({self._unit})', or name it with --column.",
             )
         else:
-            self._remarks.add(self._header, _COUNTING_JOBS)
+            reports.guess(header, _COUNTING_JOBS, ("defaults", "orders", "size"), 1)
+        return order
+
+
+def _by_the_piece(order: Order, each: float) -> Order:
+    """A step of fewer pieces than the order takes less room."""
+    job, size = order.job, tidy(each * (order.quantity or 0))
+    steps = [
+        step if share == 1 or step.size is not None else step.replace(size=tidy(share * size))
+        for step, share in zip(job.operations, order.step_shares, strict=False)
+    ]
+    return replace(order, job=job.replace(size=size, operations=steps))
+
+
+def _with_lot_limit(order: Order, has_size: bool) -> Order:
+    """Lots last for the whole route, so the least that any step names holds."""
+    shares = []
+    for line, column in ((line, c) for line in order.lines for c in _LOT_COLUMNS if c in line):
+        is_size = column.endswith(IN_SIZE) or (order.quantity is None and has_size)
+        whole = order.quantity if not is_size else None if order.counts_as_one else order.job.size
+        if whole and (most := line.number(column)):
+            shares.append(most / whole)
+    return replace(order, lot_share=min(shares), may_split=True) if shares else order

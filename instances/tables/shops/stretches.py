@@ -1,19 +1,21 @@
 """What lasts from one step of a job to another: the hold of a tool, and a limit on waiting."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import groupby
-from typing import Any
 
 from batchshop.core.errors import brief, listing
 from batchshop.core.problem.shop import Hold, WaitLimit
-from batchshop.instances.tables.columns.sheets import Row, is_no_value
-from batchshop.instances.tables.records.facts import Index, Remarks, Rows, agreed, grouped
+from batchshop.instances.tables.columns.names import Index
+from batchshop.instances.tables.columns.sheets import is_no_value
+from batchshop.instances.tables.records.facts import Facts, Records, agreed, grouped
+from batchshop.instances.tables.records.plant import Plant
+from batchshop.instances.tables.records.record import Record
 from batchshop.instances.tables.shops.resources import Resources
+from batchshop.instances.tables.shops.steps import Step
 
-Steps = Sequence[tuple[str | None, Rows]]
-"""A job's steps, each with its label and its rows."""
+Steps = Sequence[Step]
 _OWNERS = ("job", "routing", "part")
 
 
@@ -24,14 +26,15 @@ class _StepFinder:
         self._labels = Index({label or str(k): k for k, (label, _) in enumerate(steps, 1)})
         names: dict[str, set[int]] = defaultdict(set)
         for number, (_, rows) in enumerate(steps, 1):
-            for name in (row.get(column) for row in rows for column in ("operation", "step_label")):
+            for name in (
+                row.text(column) for row in rows for column in ("operation", "step_label")
+            ):
                 names[name or ""].add(number)
         self._names = Index({name: min(own) for name, own in names.items() if len(own) == 1})
 
-    def number(self, row: Row, column: str) -> int | None:
-        if not row.has(column):
+    def number(self, row: Record, column: str) -> int | None:
+        if not row.has(column) or (text := row.text(column)) is None:
             return None
-        text = row.get(column)
         plain = text if text in self._labels.entries else text.removesuffix(".0")
         if not (number := self._labels.get(plain) or self._names.get(text)):
             known = listing(map(brief, self._labels.entries))
@@ -42,30 +45,30 @@ class _StepFinder:
 class Stretches:
     """Reads the steps' columns `tool` and `wait from`, and the sheets Holds and Waits."""
 
-    def __init__(self, rows: Mapping[str, Rows], lines: Rows, resources: Resources) -> None:
-        self._resources, remarks = resources, Remarks()
-        self._listed: dict[tuple[str, str, str], list[Row]] = defaultdict(list)
+    def __init__(self, plant: Plant, lines: Records, resources: Resources) -> None:
+        self._resources = resources
+        self._listed: dict[tuple[str, str, str], list[Record]] = defaultdict(list)
         owners = cache(lambda key: Index(grouped(lines, key)))
-        for kind, row in ((own, row) for own in ("Holds", "Waits") for row in rows[own]):
+        for row in (*plant.holds, *plant.waits):
             keys = [key for key in _OWNERS if key in row.sheet.columns]
             if not row.has(key := next((key for key in keys if key in row.values), keys[0])):
                 continue
-            if (name := owners(key).spelling(row.get(key))) is None:
-                remarks.add(row.place(key), f"no order has this {key}, so the row is not used.")
+            if (name := owners(key).spelling(row.text(key) or "")) is None:
+                row.remark(key, f"no order has this {key}, so the row is not used.")
+                row.dismiss()
             else:
-                self._listed[kind, key, name].append(row)
-        remarks.notify()
+                self._listed[row.sheet.layout.name, key, name].append(row)
 
-    def _rows_for(self, kind: str, steps: Steps) -> Iterator[Row]:
+    def _rows_for(self, kind: str, steps: Steps) -> Iterator[Record]:
         for key in _OWNERS if steps and self._listed else ():
-            yield from self._listed.get((kind, key, steps[0][1][0].get(key)), ())
+            yield from self._listed.get((kind, key, steps[0].lines[0].text(key) or ""), ())
 
     def holds_of(self, steps: Steps, owners: Sequence[str]) -> tuple[Hold, ...]:
         holds = list(self._tools(steps, owners))
         for row in self._rows_for("Holds", steps):
             ends, name = _ends(row, steps, 0), self._resources.named_in(row, "resource")
             if ends and name is not None:
-                holds.append(self._hold(name, ends, row.get("amount"), row.get("turnaround")))
+                holds.append(self._hold(name, ends, row.number("amount"), row.number("turnaround")))
         return tuple(holds)
 
     def _hold(
@@ -94,15 +97,13 @@ class Stretches:
                     numbers, amounts = zip(*group, strict=True)
                     yield self._hold(name, (numbers[0], numbers[-1]), max(amounts), None)
 
-    def wait_limits_of(
-        self, steps: Steps, facts: Sequence[dict[str, Any]]
-    ) -> tuple[WaitLimit, ...]:
+    def wait_limits_of(self, steps: Steps, facts: Sequence[Facts]) -> tuple[WaitLimit, ...]:
         """Take each `max_wait` that counts from further back out of its step's facts."""
         limits, finder = [], None
         for number, ((_, rows), fact) in enumerate(zip(steps, facts, strict=True), 1):
             if "wait_from" not in fact or is_no_value(fact["wait_from"]):
                 continue
-            row, finder = next(r for r in rows if r.get("wait_from")), finder or _StepFinder(steps)
+            row, finder = next(r for r in rows if r.text("wait_from")), finder or _StepFinder(steps)
             if not (since := finder.number(row, "wait_from")):
                 continue
             if since >= number:
@@ -113,11 +114,11 @@ class Stretches:
                 limits.append(WaitLimit(since, number, fact.pop("max_wait")))
         for row in self._rows_for("Waits", steps):
             if (ends := _ends(row, steps, 1)) and row.has("max_wait"):
-                limits.append(WaitLimit(*ends, row.get("max_wait")))
+                limits.append(WaitLimit(*ends, row.number("max_wait") or 0))
         return tuple(limits)
 
 
-def _ends(row: Row, steps: Steps, least_gap: int) -> tuple[int, int] | None:
+def _ends(row: Record, steps: Steps, least_gap: int) -> tuple[int, int] | None:
     finder = _StepFinder(steps)
     first, last = finder.number(row, "from_step"), finder.number(row, "to_step")
     if first and last and first + least_gap > last:

@@ -25,7 +25,7 @@ STEP_FIELDS = {
     for name, field in scalars(Operation).items()
 }
 MACHINE_FIELDS = scalars(Machine)
-TIME_COLUMNS = ("time", "piece_time", "time_per_size")
+TIME_COLUMNS = ("time", "piece_time", "time_per_size", "pass_time", "order_time", "throughput")
 CAPACITY, SIZE, PIECE_SIZE, STEP_SIZE = "capacity: ", "size: ", "piece_size: ", "step_size: "
 """Columns that begin so go on with a capacity's name."""
 ON_STEPS = {"capacity": CAPACITY, "stepsize": STEP_SIZE}
@@ -55,13 +55,31 @@ PLACE = {
     "work_centre": Column("text", "work_center", "Every machine in the work centre."),
 }
 PIECE_WEIGHT = Column("size", help="Times the quantity, it is the order's size.")
+THROUGHPUT = Column("number", help="In place of a time, as in 'throughput (kg/h)' or (pcs/h).")
+LOTS = {
+    "lot_size": Column("quantity", help="The most pieces in one lot."),
+    "transfer_quantity": Column("quantity", help="So many pieces go on to the next step together."),
+}
+PRIORITY = Column("any", help="In place of a weight: a rank from 1, or low, normal, high, urgent.")
+JOBS_AT_ONCE = Column("number")
+PACE = {
+    "setup_time": Column("duration", help="Added to that of each step."),
+    "cleanup_time": Column("duration", help="Counted with the setup time."),
+    "efficiency": Column("share", help="At 80%, a time of 4 h takes 5."),
+    "throughput": THROUGHPUT,
+}
 WORK: dict[str, Field | Column] = {
     "time": Column("duration", "duration processing_time process_time", "For a whole load."),
     "piece_time": Column("duration", help="For each piece, on top of the time."),
     "time_per_size": Column(
         "duration", help="On top of the time, for each unit of size, as in 'time per kg (min)'."
     ),
-    "setup_time": Column("duration", help="Added to the time of every load."),
+    "pass_time": Column("duration", help="For a load on a batch machine, and else for a piece."),
+    "order_time": Column("duration", help="For the whole order, however many lots it has."),
+    "throughput": THROUGHPUT,
+    "delay": Column("duration", help="For a step that takes no machine, such as cooling."),
+    "setup_time": Column("duration", help="Before each load, or each run of an order's lots."),
+    "is_fixed": Column("flag"),
     "per": Column("text", help="Whether the row's time is per load or per piece."),
     "base_quantity": Column("number", help="How many pieces the time is for."),
     "time_unit": Column("text", help="The unit of the row's times."),
@@ -80,10 +98,11 @@ STEP = {
 }
 HOURS = {
     "from": Column(
-        "moment", "start | from_time start_time begin opens | shift_start from_date start_date"
+        "moment",
+        "start | from_time start_time begin opens work_from | shift_start from_date start_date",
     ),
     "to": Column(
-        "moment", "end until | to_time end_time finish closes | shift_end to_date end_date"
+        "moment", "end until | to_time end_time finish closes work_to | shift_end to_date end_date"
     ),
     "days": Column("days", "day weekday weekdays day_of_week | working_days", "Such as Mon-Fri."),
     "date": Column("moment", "holiday_date"),

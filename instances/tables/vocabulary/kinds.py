@@ -12,13 +12,17 @@ from batchshop.instances.tables.vocabulary.columns import (
     HOURS,
     JOB_FIELDS,
     JOB_NAME,
+    JOBS_AT_ONCE,
     LINKS,
+    LOTS,
     MACHINE_FIELDS,
     ON_STEPS,
+    PACE,
     PART,
     PIECE_SIZE,
     PIECE_WEIGHT,
     PLACE,
+    PRIORITY,
     ROUTING,
     SIZE,
     STAFF,
@@ -35,7 +39,7 @@ from batchshop.instances.tables.vocabulary.layouts import Column, Layout
 
 ORDERS = Layout(
     ("Orders", "Jobs", "Work orders", "Production orders", "Manufacturing orders", "Open orders"),
-    ("job", "machine work_centre", " ".join(TIME_COLUMNS)),
+    ("job", "machine work_centre", " ".join([*TIME_COLUMNS, "delay"])),
     with_erp_titles(
         {"job": JOB_NAME, **PLACE, **STEP, "part": PART, "routing": ROUTING},
         {"quantity": Column("quantity", help="How many pieces."), "piece_size": PIECE_WEIGHT},
@@ -44,6 +48,9 @@ ORDERS = Layout(
         LINKS,
         WORK,
         MACHINE_FIELDS,
+        LOTS,
+        priority=PRIORITY,
+        jobs_at_once=JOBS_AT_ONCE,
         starts_at=Column("moment", "plan_start", "When the plan starts."),
     ),
     has_footers=True,
@@ -55,6 +62,7 @@ PARTS = Layout(
     with_titles(
         with_erp_titles(
             {name: WORK[name] for name in ("family", "setup_class")},
+            LOTS,
             part=PART,
             piece_size=PIECE_WEIGHT,
             routing=ROUTING,
@@ -68,7 +76,9 @@ ROUTINGS = Layout(
     ("Routings", "Routes", "Operations", "Steps", "Process plans"),
     ("part routing job",),
     with_erp_titles(
-        {"part": PART, "routing": ROUTING, "job": JOB_NAME}, STEP, PLACE, WORK, MACHINE_FIELDS
+        {"part": PART, "routing": ROUTING, "job": JOB_NAME},
+        *(STEP, PLACE, WORK, MACHINE_FIELDS, LOTS),
+        jobs_at_once=JOBS_AT_ONCE,
     ),
     has_footers=True,
     prefixes=ON_STEPS,
@@ -87,7 +97,12 @@ MACHINES = Layout(
         with_erp_titles(
             PLACE,
             MACHINE_FIELDS,
-            {"uses": WORK["uses"], "count": Column("number", help="How many there are.")},
+            {
+                "uses": WORK["uses"],
+                "count": Column("number", help="How many there are, or 'unlimited'."),
+            },
+            PACE,
+            {"jobs_at_once": JOBS_AT_ONCE},
             {
                 "shift": Column(
                     "text", "calendar shift_pattern", "Its hours' name among the shifts."
@@ -95,7 +110,7 @@ MACHINES = Layout(
             },
             {name: column for name, column in HOURS.items() if name != "date"},
         ),
-        machine="name",
+        machine="workstation_name | name | id",
         work_centre="group",
     ),
     prefixes={"capacity": CAPACITY},
@@ -207,4 +222,5 @@ PROBLEM_LAYOUTS = (
     *(ORDERS, ROUTINGS, PARTS, RECIPES, MACHINES, MAINTENANCE, WINDOWS, DOWNTIME, SETUPS),
     *(RESOURCES, TOOLS, USES, HOLDS, WAITS, LEVELS, TARIFF, SETTINGS),
 )
+MASTER_DATA = (ROUTINGS, PARTS, RECIPES)
 READ_ME = "Read me"

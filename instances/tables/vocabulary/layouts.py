@@ -11,6 +11,7 @@ from batchshop.instances.tables.vocabulary.units import (
     PIECES,
     SIZE_RATES,
     SIZE_UNITS,
+    TIME_UNITS,
     size_rate,
     split_rate,
     split_unit,
@@ -20,15 +21,20 @@ from batchshop.instances.tables.vocabulary.units import (
 MOST_TITLE_ROWS = 200
 FIRST_FOREIGN_RANK = 2
 _LONGEST_TITLE = 1000  # Each early cell is tried as a title many times over.
-_CHILD_TABLE = re.compile(r"^(work orders|operations)/", re.IGNORECASE)  # as Odoo exports them
+# As Odoo and ERPNext mark the columns of a table within a record.
+CHILD_TABLE = re.compile(r"^(work orders|operations)/| \((operations|working hours)\)$", re.I)
 
 
 @lru_cache(maxsize=4096)
 def _parsed(title: str) -> tuple[str, str, str, bool]:
     """Every layout asks this of every early cell, and a matrix has tens of thousands."""
-    title, is_child = _CHILD_TABLE.subn("", title)
+    title, is_child = CHILD_TABLE.subn("", title)
     stem, unit = ("timepersize", rate) if (rate := size_rate(title)) else split_unit(title)
     return stem, squeezed(title), unit, bool(is_child)
+
+
+def stem_of(title: str) -> str:
+    return _parsed(title[:_LONGEST_TITLE])[0]
 
 
 class Column(NamedTuple):
@@ -86,6 +92,8 @@ class Layout:
         amount, per = split_rate(unit)
         if name == "weight" and SIZE_UNITS.get(amount) in MASSES:
             name = "size"
+        if name == "capacity" and per in TIME_UNITS and "throughput" in self.columns:
+            return "throughput"
         if name == "time" and per in SIZE_RATES and "time_per_size" in self.columns:
             return "time_per_size"
         is_per_piece = SIZE_UNITS.get(per) == PIECES and f"piece_{name}" in self.columns

@@ -30,11 +30,19 @@ TITLES = {
     "family": "recipe_no recipe_id recipe_code | program programme program_no | recipe_name",
     "time": "expected_duration operation_time | cycle_time time_per_load time_per_batch "
     "batch_time load_time minutes_per_load hours_per_load | run_time machine_time time_in_mins "
-    "planned_duration standard_time default_duration | cycle processing | minutes hours",
+    "planned_duration standard_time default_duration manual_duration | cycle processing |"
+    " minutes hours",
     "piece_time": "time_per_piece time_per_unit time_per_part time_piece time_pc unit_time "
     "run_time_per_piece run_time_per_unit cycle_time_per_piece | minutes_per_piece "
     "min_per_piece seconds_per_piece sec_per_piece hours_per_piece",
-    "setup_time": "setup setup_duration",
+    "pass_time": "time_per_pass",
+    "order_time": "time_per_order",
+    "setup_time": "setup setup_duration | time_before_prod",
+    "cleanup_time": "cleanup clean_up_duration teardown teardown_time | time_after_prod",
+    "efficiency": "time_efficiency",
+    "priority": "prio",
+    "lot_size": "max_lot_size",
+    "transfer_quantity": "transfer_qty transfer_batch transfer_lot send_ahead_quantity",
     "per": "time_per time_basis basis",
     "base_quantity": "base_qty",
     "unit": "uom unit_of_measure order_unit stock_uom",
@@ -55,5 +63,11 @@ TITLES = {
     "power": "rated_power power_rating connected_load kw",
     "count": "number_of_machines no_of_machines machine_count",
 }
+TITLES_OF_ANY_TIME = frozenset(
+    {"operationtime", "cycletime", "runtime", "machinetime", "standardtime", "cycle"}
+)
+"""In one plant such a time is a load's, and in the next a piece's."""
+TITLES_OF_ANY_GROUP = frozenset({"program", "programme", "programno"})
+"""A furnace has programmes, and so has a customer."""
 TITLES_OF_PARALLEL_STEPS = frozenset({"sequence", "sequenceid", "seq", "seqno"})
 """Two operations may share such a number without being a choice of machines."""

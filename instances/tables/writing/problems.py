@@ -18,7 +18,6 @@ from batchshop.core.problem.shop import (
 from batchshop.instances.tables.cells.grids import Table, quoted, table_of
 from batchshop.instances.tables.columns.headers import JOB_DETAIL, STEP_DETAIL, USES
 from batchshop.instances.tables.columns.titled_names import named_title, names_cell
-from batchshop.instances.tables.records.settings import PROBLEM_SETTINGS
 from batchshop.instances.tables.shops.setups import MOST_PAIRS
 from batchshop.instances.tables.vocabulary.columns import (
     CAPACITY,
@@ -29,6 +28,7 @@ from batchshop.instances.tables.vocabulary.columns import (
     STEP_SIZE,
     scalars,
 )
+from batchshop.instances.tables.vocabulary.settings import PROBLEM_SETTINGS
 
 Cells = dict[str, object]
 _ORDER_COLUMNS = ["job", "step", "machine", "time"]

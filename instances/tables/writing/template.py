@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from batchshop.core.objectives import MEASURES
 from batchshop.core.problem.shop import Job, Machine, Maintenance, Operation, Problem, Setup
 from batchshop.instances.tables.cells.grids import Table, to_csv
-from batchshop.instances.tables.records.settings import ALL_SETTINGS
 from batchshop.instances.tables.vocabulary.kinds import PROBLEM_LAYOUTS, READ_ME
 from batchshop.instances.tables.vocabulary.layouts import Column
+from batchshop.instances.tables.vocabulary.settings import ALL_SETTINGS
 from batchshop.instances.tables.writing.example import export_tables
 from batchshop.instances.tables.writing.one_table import one_table
 from batchshop.instances.tables.writing.problems import tables_of

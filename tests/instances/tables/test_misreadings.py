@@ -216,7 +216,7 @@ def test_dated_windows_join_on_request(read):
     ("header", "notice"),
     [
         ("capacity", "jobs have no sizes"),
-        ("Priority", "not used, but only shown in the plan: 'Priority'"),
+        ("Colour", "not used, but only shown in the plan: 'Colour'"),
         ("Duration", "'Duration' ('time' is the time)"),
     ],
 )

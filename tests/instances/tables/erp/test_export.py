@@ -38,7 +38,7 @@ def rules_of(problem, until):
         for m in problem.machines
     ]
     tariff = [row for row in problem.tariff if row[0] < until]
-    return jobs, machines, tariff, problem.objectives, problem.starts_at, problem.time_unit
+    return jobs, machines, tariff, problem.starts_at, problem.time_unit
 
 
 @pytest.fixture(scope="module")
@@ -50,6 +50,7 @@ def plant():
 def test_the_export_is_the_plant(plant):
     six_weeks, expected = 42 * 1440, batchshop.read(DATA / "plant" / "plant-tariff.json")
     assert rules_of(plant, six_weeks) == rules_of(expected, six_weeks)
+    assert plant.objectives == ("order_tardiness",)
     assert (plant.size_unit, plant.power_unit, plant.currency) == ("kg", "kW", "EUR")
     lot = next(job for job in plant.jobs if job.name == "WO-270120/3")
     assert (lot.order, lot.details["Qty"], lot.details["Part No"]) == (
@@ -243,5 +244,5 @@ def test_any_other_title_can_be_named(cli, tmp_path):
 def test_the_template_is_an_export(cli, read, tmp_path, name):
     cli("template", name, "--routings")
     problem = read(tmp_path / name)
-    assert (len(problem.jobs), problem.objectives) == (6, ("tardiness",))
+    assert (len(problem.jobs), problem.objectives) == (6, ("order_tardiness",))
     assert "not used" not in read.notices

@@ -1,0 +1,186 @@
+"""Applies what the user has said: which sheet and column is what, defaults, and their own words."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from fnmatch import fnmatchcase
+
+from batchshop.core.errors import InputError, brief, listing, suggest
+from batchshop.instances.notices import notify
+from batchshop.instances.tables.cells.grids import Grid
+from batchshop.instances.tables.columns.headers import DETAIL, USES, Renamed, is_blank, read_header
+from batchshop.instances.tables.columns.identifying import known_titles
+from batchshop.instances.tables.columns.names import folded
+from batchshop.instances.tables.columns.sheets import Cells, Sheet, cell_at, is_no_value, text_in
+from batchshop.instances.tables.columns.titled_names import named_column
+from batchshop.instances.tables.profiles import LONE_TABLE, UNUSED, Line, Profile, Scalar, place_of
+from batchshop.instances.tables.vocabulary.kinds import PROBLEM_LAYOUTS
+from batchshop.instances.tables.vocabulary.layouts import MOST_TITLE_ROWS
+from batchshop.instances.tables.vocabulary.units import split_unit, squeezed
+
+_KINDS = [name.lower() for layout in PROBLEM_LAYOUTS for name in layout.names]
+
+
+def is_called(grid: Grid, name: str) -> bool:
+    """A `*` stands for what changes from one export to the next, such as its date."""
+    own, name = folded(grid.name or LONE_TABLE), folded(name)
+    return own == name or ("*" in name and fnmatchcase(own, name.replace("[", "[[]")))
+
+
+def is_about(profile: Profile, grids: Sequence[Grid]) -> bool:
+    """Whether it names one of these sheets with most of its titles, or else names none at all."""
+    for name in dict.fromkeys([*profile.sheets, *profile.columns]):
+        meanings = profile.columns.get(name, {})
+        for grid in (grid for grid in grids if is_called(grid, name)):
+            if 2 * len(_renamed(grid, meanings, {})[1]) >= len(meanings):
+                return True
+    return not (profile.sheets or profile.columns)
+
+
+def declared(grids: Sequence[Grid], profile: Profile, flags: Mapping[str, str]) -> list[Grid]:
+    """Mark each sheet's kind, and put the meanings in place of the titles. `flags` come first."""
+    _require_known(profile, flags)
+    for name in dict.fromkeys([*profile.sheets, *profile.columns]):
+        if profile.sheets.get(name) != UNUSED and not any(is_called(g, name) for g in grids):
+            notify(f"the profile names a sheet {brief(name)}, which this export does not have.")
+    done, met = [], set[str]()
+    for grid in grids:
+        own = [table for name, table in profile.columns.items() if is_called(grid, name)]
+        meanings = {title: meaning for table in own for title, meaning in table.items()}
+        kind = next((k for name, k in profile.sheets.items() if is_called(grid, name)), "")
+        grid, found = _renamed(replace(grid, kind=kind), meanings, flags)
+        if gone := [t for t, meaning in meanings.items() if t not in found and meaning != DETAIL]:
+            notify(
+                f"the profile names the column {listing(map(brief, gone))}, which "
+                f"{f'sheet {grid.name!r}' if grid.name else 'the table'} does not have."
+            )
+        done.append(grid)
+        met |= found
+    for title in (title for title in flags if title not in met):
+        raise InputError(f"no column has the title {brief(title)}. Copy it from the header.")
+    return done
+
+
+def _require_known(profile: Profile, flags: Mapping[str, str]) -> None:
+    def lead(line: Line) -> str:
+        return f"the profile, {place_of(line)}: " if line else ""
+
+    kinds: list[tuple[Line, str]] = [(("sheets", n), kind) for n, kind in profile.sheets.items()]
+    kinds += ((("defaults", kind), kind) for kind in profile.defaults)
+    for line, kind in kinds:
+        if kind != UNUSED and not any(layout.is_named(kind) for layout in PROBLEM_LAYOUTS):
+            cure = suggest(kind, [*_KINDS, UNUSED])
+            raise InputError(f"{lead(line)}there is no kind of sheet {brief(kind)}. {cure}")
+    meanings: list[tuple[Line, str]] = [((), meaning) for meaning in flags.values()]
+    for name, table in profile.columns.items():
+        meanings += ((("columns", name, title), meaning) for title, meaning in table.items())
+    for kind, values in profile.defaults.items():
+        meanings += ((("defaults", kind, column), column) for column in values)
+    for line, meaning in meanings:
+        is_known = meaning == DETAIL or meaning.startswith(USES.strip())
+        if not is_known and not any(
+            layout.meanings(meaning) or named_column(meaning, layout) for layout in PROBLEM_LAYOUTS
+        ):
+            names = sorted({name for layout in PROBLEM_LAYOUTS for name in layout.columns})
+            cure = suggest(meaning, names)
+            raise InputError(f"{lead(line)}there is no column {brief(meaning)}. {cure}")
+
+
+def _finder(titles: Iterable[str]) -> Callable[[object], str | None]:
+    """A title is found as it is written, or else despite its case, its marks and its unit."""
+    exact = set(titles)
+    loose = {squeezed(title): title for title in sorted(exact)}
+
+    def find(cell: object) -> str | None:
+        if is_blank(cell) or not exact:
+            return None
+        if (text := text_in(cell)) in exact:
+            return text
+        keys = (squeezed(cell), split_unit(cell)[0]) if isinstance(cell, str) else ()
+        return next((loose[key] for key in keys if key and key in loose), None)
+
+    return find
+
+
+def _renamed(
+    grid: Grid, meanings: Mapping[str, str], flags: Mapping[str, str]
+) -> tuple[Grid, set[str]]:
+    if not (meanings or flags):
+        return grid, set()
+    in_flags, in_profile = _finder(flags), _finder(meanings)
+
+    def merit(row: Cells) -> int:
+        return len({in_flags(cell) or in_profile(cell) for cell in row} - {None}) + known_titles(
+            row
+        )
+
+    header = max(grid.rows[:MOST_TITLE_ROWS], key=merit, default=())
+    written = {text_in(cell) for cell in header}
+    titles, found = list(header), set[str]()
+    for position, cell in enumerate(header):
+        for find, table in ((in_profile, meanings), (in_flags, flags)):
+            # 'Weight' does not speak for 'Weight (kg)' where the sheet has both.
+            if (key := find(cell)) and (key == text_in(cell) or key not in written):
+                titles[position] = Renamed.of(table[key], text_in(cell))
+                found.add(key)
+    return replace(grid, rows=[titles if row is header else row for row in grid.rows]), found
+
+
+def with_defaults(sheet: Sheet, profile: Profile) -> Sheet:
+    """A default's column is added where the sheet has none."""
+    tables = (own for kind, own in profile.defaults.items() if _is_for(kind, sheet))
+    for title, value in (pair for table in tables for pair in table.items()):
+        titles = [*sheet.header.titles, Renamed.of(title, title)]
+        wanted = read_header(titles[-1:], sheet.layout).claims
+        if not wanted:
+            kind = sheet.layout.name.lower()
+            raise InputError(f"the profile: {kind} have no column {brief(title)}. Take it out.")
+        ((column, claim),) = wanted.items()
+        if column not in sheet.columns:
+            width = max([len(sheet.header.titles), *(len(cells) for _, cells in sheet.body)])
+            titles[-1:-1] = [None] * (width - len(sheet.header.titles))
+            header = replace(sheet.header, titles=titles)
+            sheet = sheet.headed(header.having(column, claim._replace(position=width)))
+        elif claim.unit:
+            value = f"{value} {claim.unit}"
+        sheet = _rewritten(sheet, sheet.header.claims[column].position, {}, value)
+    return sheet
+
+
+def _is_for(kind: str, sheet: Sheet) -> bool:
+    return sheet.top is not None and sheet.layout.is_named(kind)
+
+
+def notify_of_idle_lines(sheets: Sequence[Sheet], profile: Profile) -> None:
+    for kind in (k for k in profile.defaults if not any(_is_for(k, sheet) for sheet in sheets)):
+        notify(f"the profile has defaults for {kind}, but the export has no such sheet.")
+    for name in (n for n in profile.words if not any(_columns_called(n, own) for own in sheets)):
+        notify(f"the profile has words for a column {brief(name)}, which no sheet has.")
+
+
+def with_words(sheet: Sheet, profile: Profile) -> Sheet:
+    for name, words in profile.words.items():
+        for column in _columns_called(name, sheet):
+            table = {folded(word): value for word, value in words.items()}
+            sheet = _rewritten(sheet, sheet.header.claims[column].position, table, None)
+    return sheet
+
+
+def _columns_called(name: str, sheet: Sheet) -> list[str]:
+    meant = sheet.layout.columns_in([name])
+    titled = (c for c in sheet.columns if squeezed(sheet.header.title_of(c)) == squeezed(name))
+    return list(titled) or [column for column in sheet.columns if column in meant]
+
+
+def _rewritten(
+    sheet: Sheet, position: int, words: Mapping[str, Scalar], default: Scalar | None
+) -> Sheet:
+    def rewrite(cells: Cells) -> Cells:
+        cell = cell_at(cells, position)
+        value = None if cell is None else words.get(folded(text_in(cell)))
+        value = default if value is None and (cell is None or is_no_value(cell)) else value
+        if value is None:
+            return cells
+        padding = [None] * (position - len(cells))
+        return [*cells[:position], *padding, value, *cells[position + 1 :]]
+
+    return replace(sheet, body=[(number, rewrite(cells)) for number, cells in sheet.body])
