@@ -1,0 +1,115 @@
+"""Finds what each sheet and column is. Each round weighs them anew by what the last one found."""
+
+from collections.abc import Mapping, Sequence
+from functools import cache
+
+from batchshop.instances.tables.drafting.fits import Cast, Fit, best_options, weighed_options
+from batchshop.instances.tables.drafting.known_titles import known_column
+from batchshop.instances.tables.drafting.name_looks import IMPOSSIBLE
+from batchshop.instances.tables.drafting.roles import Kind, Role, title_odds
+from batchshop.instances.tables.drafting.sheet_kinds import (
+    CHANGEOVERS,
+    DOWNTIME,
+    HOLIDAYS,
+    KINDS,
+    ORDERS,
+)
+from batchshop.instances.tables.drafting.sites import Site
+from batchshop.instances.tables.drafting.sources import Source
+from batchshop.instances.tables.drafting.support import Plant
+from batchshop.instances.tables.vocabulary.layouts import FIRST_FOREIGN_RANK
+
+_ROUNDS = 5
+_OWN_TITLE, _FOREIGN_TITLE, _OWN_NAME, _MATRIX, _REPEAT = 7, 4.2, 6, 12, 2
+_NAMED_BESIDE = "open name time date aside run part machine group"
+
+
+def matched(sites: Mapping[Source, Sequence[Site]]) -> Plant:
+    matcher, plant = _Matcher(sites), Plant({})
+    for _ in range(_ROUNDS):
+        plant = Plant(matcher.fits(plant))
+    return plant
+
+
+class _Matcher:
+    def __init__(self, sites: Mapping[Source, Sequence[Site]]) -> None:
+        self._sites = sites
+        self._title_odds, self._look = cache(_title_odds), cache(_look)
+
+    def fits(self, plant: Plant) -> dict[Source, Fit]:
+        slots = [(kind, copy) for kind in KINDS for copy in range(kind.most)]
+        odds = {
+            (source, kind.name): [
+                [self._odds(site, role, kind, plant) for role in kind.roles] for site in sites
+            ]
+            for source, sites in self._sites.items()
+            for kind in KINDS
+        }
+        merits = [
+            [own[kind.name] - _REPEAT * copy for kind, copy in slots]
+            for source in self._sites
+            for own in [{k.name: _merit(source, k, odds[source, k.name]) for k in KINDS}]
+        ]
+        choices = weighed_options(merits, [kind.name for kind, _ in slots])
+        fits = {}
+        for source, (slot, margin, other) in zip(self._sites, choices, strict=True):
+            kind, runner_up = (None if k is None else slots[k][0] for k in (slot, other))
+            casts = self._casts(source, kind, odds[source, kind.name]) if kind else {}
+            fits[source] = Fit(kind, casts, margin, runner_up)
+        return fits
+
+    def _odds(self, site: Site, role: Role, kind: Kind, plant: Plant) -> float:
+        if (look := self._look(site, role)) <= IMPOSSIBLE:
+            return IMPOSSIBLE
+        return look + self._title_odds(site, role, kind.name) + plant.support(site, role, kind)
+
+    def _casts(
+        self, source: Source, kind: Kind, odds: Sequence[Sequence[float]]
+    ) -> dict[Site, Cast]:
+        sites = self._sites[source]
+        if source.matrix_classes:
+            return {sites[0]: Cast(kind.roles[0], _MATRIX)}
+        # The reader takes a machine's name for a work centre's, and the reverse.
+        names = [role.domain if role.domain == "place" else role.name for role in kind.roles]
+        casts = {}
+        for site, (option, margin, other) in zip(sites, weighed_options(odds, names), strict=True):
+            role, runner_up = (None if k is None else kind.roles[k] for k in (option, other))
+            titled = self._title_odds(site, role, kind.name) if role else 0
+            casts[site] = Cast(role, margin, runner_up, titled)
+        return casts
+
+
+def _look(site: Site, role: Role) -> float:
+    return role.look(site) + role.prior if site.column.shape else IMPOSSIBLE
+
+
+def _title_odds(site: Site, role: Role, kind_name: str) -> float:
+    layout = next(kind.layout for kind in KINDS if kind.name == kind_name)
+    odds = title_odds(site.column.wording, role.cues, role.beside)
+    rank, column = known_column(site.column.title, layout)
+    if column == role.name:
+        return max(odds, _OWN_TITLE if rank < FIRST_FOREIGN_RANK else _FOREIGN_TITLE)
+    return odds
+
+
+def _merit(source: Source, kind: Kind, odds: Sequence[Sequence[float]]) -> float:
+    if source.matrix_classes:
+        is_used = kind is CHANGEOVERS
+        return _MATRIX + _name_odds(source, kind) if is_used else IMPOSSIBLE
+    total, chosen = best_options(odds)
+    found = {kind.roles[option].name for option in chosen if option is not None}
+    if any(found.isdisjoint(need.split()) for need in kind.needs):
+        return 0.1 if kind is ORDERS and source.body else IMPOSSIBLE
+    if kind is HOLIDAYS and not found.isdisjoint(("machine", "work_centre")):
+        total -= DOWNTIME.doubt
+    return total + _name_odds(source, kind) - kind.doubt
+
+
+def _name_odds(source: Source, kind: Kind) -> float:
+    is_own = kind.layout.is_named(source.name)
+    if is_own and kind.layout is not DOWNTIME.layout:
+        return _OWN_NAME
+    # Names of files hold much besides, such as a plant's code or a date.
+    odds = title_odds(source.wording, kind.cues, _NAMED_BESIDE)
+    is_aside = any(word.concepts == {"aside"} for word in source.wording.words)
+    return min(odds, 0) * 2 + max(odds, 0) / 2 - 2 if is_aside else odds

@@ -1,0 +1,153 @@
+"""Words each column's role as a title that the reader knows, and says what is in doubt."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from batchshop.instances.tables.drafting.capacities import DIMENSIONS, Pair
+from batchshop.instances.tables.drafting.durations import (
+    DURATIONS,
+    is_open_what_for,
+    is_per_pass,
+    unit_of,
+)
+from batchshop.instances.tables.drafting.fits import Cast, Fit
+from batchshop.instances.tables.drafting.known_titles import known_column, says_itself
+from batchshop.instances.tables.drafting.roles import Kind
+from batchshop.instances.tables.drafting.series import Series
+from batchshop.instances.tables.drafting.sheet_kinds import (
+    MACHINES,
+    ORDERS,
+    PARTS,
+    RECIPES,
+    RESOURCES,
+    ROUTINGS,
+    TOOLS,
+)
+from batchshop.instances.tables.drafting.sites import Site
+from batchshop.instances.tables.drafting.support import Plant
+from batchshop.instances.tables.drafting.wording import wording_of
+
+DETAIL = "detail"
+SURE_MARGIN = 1.5
+_TITLES = {"family": "recipe", "piece_size": "piece weight", "piece_time": "time per piece"}
+_SIZES = ("capacity", "min_load", "size", "piece_size")
+
+
+class Meaning(NamedTuple):
+    title: str
+    doubt: str = ""
+
+
+def meaning_of(site: Site, fit: Fit, kind: Kind, plant: Plant, pairs: Sequence[Pair]) -> Meaning:
+    column, cast = site.column, fit.casts[site]
+    if says_itself(column.title, kind.layout):
+        return Meaning(column.title)
+    if pair := next((pair for pair in pairs if site in (pair.capacity, pair.demand)), None):
+        return _paired(site, fit, pair)
+    if not cast.role or cast.title_odds < 1:
+        if kind in (ROUTINGS, RECIPES, MACHINES) and (use := _use(column, plant)):
+            return use
+    if not cast.role:
+        return _without_role(site, fit, kind)
+    role, doubt = cast.role.name, _doubt(site, cast)
+    if role in _SIZES and role != "min_load" and any(not pair.name for pair in pairs):
+        if role == "capacity" or not fit.casts[site].title_odds >= 7:
+            return Meaning(DETAIL, f"may be {_title(role, kind)}, but another column is")
+    if role in DURATIONS and column.shape != "text":
+        return _duration(site, fit, kind, plant, doubt)
+    return Meaning(_with_unit(_title(role, kind), _unit(column, role)), doubt)
+
+
+def _title(role: str, kind: Kind) -> str:
+    if kind is TOOLS:
+        role = {"resource": "tool", "capacity": "count"}.get(role, role)
+    return _TITLES.get(role, role.replace("_", " "))
+
+
+def _with_unit(title: str, unit: str) -> str:
+    return f"{title} ({unit})" if unit else title
+
+
+def _unit(column: Series, role: str) -> str:
+    wording = column.wording
+    if role in _SIZES:
+        return wording.unit(*DIMENSIONS) or wording.unit("pieces") * (role in _SIZES[:2])
+    if role in ("power", "idle_power"):
+        return wording.unit("power")
+    if role == "price" and (per := wording.unit("energy", is_divisor=True)):
+        return f"{wording.unit('money') or 'p' * any(w.text == 'p' for w in wording.words)}/{per}"
+    if role == "throughput":
+        return f"{wording.unit(*DIMENSIONS) or 'pcs'}/{wording.unit('time', is_divisor=True) or 'h'}"
+    return ""
+
+
+def _doubt(site: Site, cast: Cast) -> str:
+    if cast.margin < SURE_MARGIN:
+        other = cast.runner_up.name if cast.runner_up else DETAIL
+        return f"may be {_TITLES.get(other, other.replace('_', ' '))}"
+    is_shown = site.sharing or site.numbers_steps or cast.margin >= 2 * SURE_MARGIN
+    return "" if cast.title_odds > 1 or is_shown else "only the cells suggest it"
+
+
+def _duration(site: Site, fit: Fit, kind: Kind, plant: Plant, doubt: str) -> Meaning:
+    role, (unit, is_guess) = fit.role_of(site), unit_of(site, fit)
+    title = _title(role, kind)
+    if role == "time_per_size":
+        title = f"time per {site.column.wording.unit(*DIMENSIONS, is_divisor=True) or 'size'}"
+    elif role in ("time", "piece_time") and is_per_pass(site, fit, plant):
+        title, doubt = "time per pass", "long on batch machines, and short elsewhere"
+    elif is_open_what_for(site, fit):
+        doubt = doubt or "may be for the whole lot"
+    if any(word.is_divisor and word.text.isdigit() for word in site.column.wording.words):
+        doubt = "it seems to be for several pieces, which needs a base quantity"
+    guess = f"the unit is a guess from values near {site.column.typical:g}" * is_guess
+    return Meaning(_with_unit(title, unit), "; ".join(filter(None, (doubt, guess))))
+
+
+def _paired(site: Site, fit: Fit, pair: Pair) -> Meaning:
+    other = pair.demand if site is pair.capacity else pair.capacity
+    is_each = fit.role_of(site) == "piece_size" or site.column.wording.has("piece", "/piece")
+    if site is pair.capacity:
+        title = "capacity"
+    elif fit.kind is ROUTINGS:
+        title = "step size"
+    elif fit.kind is ORDERS and is_each:
+        title = "piece size" if pair.name else "piece weight"
+    else:
+        title = "piece weight" if fit.kind is PARTS and not pair.name else "size"
+    title += f": {pair.name}" * bool(pair.name)
+    doubt = "" if pair.is_sure else f"it seems to go with {other.column.title!r}"
+    return Meaning(_with_unit(title, site.column.wording.unit(*DIMENSIONS)), doubt)
+
+
+def _use(column: Series, plant: Plant) -> Meaning | None:
+    """A column of small numbers under a title like a resource's name is how much of it is held."""
+    if column.shape != "number" or column.typical > 20:
+        return None
+    lists = [site.column for fit in plant.of_kind(RESOURCES) if (site := fit.site("resource"))]
+    names = [str(own.cells[row]).strip() for own in lists for row in own.looks]
+    words = {word.text for word in column.wording.words if "filler" not in word.concepts}
+    named = [name for name in names if words & {word.text for word in wording_of(name).words}]
+    if len(named) == 1:
+        return Meaning(f"uses: {named[0]}")
+    if column.wording.has("staff") and not column.wording.has("time", "price", "cost"):
+        staff = [name for name in names if wording_of(name).has("staff")] or names
+        return Meaning(f"uses: {staff[0]}", "it seems to count staff") if staff else None
+    return None
+
+
+def _without_role(site: Site, fit: Fit, kind: Kind) -> Meaning:
+    """A column that has no role here may still be one that the reader knows."""
+    column, cast = site.column, fit.casts[site]
+    rank, known = known_column(column.title, kind.layout)
+    is_weighed = any(role.name == known for role in kind.roles) and column.shape
+    if known and not is_weighed and not fit.site(known) and (column.shape or rank < 2):
+        return Meaning(column.title)
+    if known and column.shape and not fit.site(known) and cast.margin < 4:
+        return Meaning(DETAIL, f"titled like {_title(known, kind)}, but the cells do not fit")
+    if cast.runner_up and cast.margin < SURE_MARGIN:
+        return Meaning(DETAIL, f"may be {_title(cast.runner_up.name, kind)}")
+    is_measure = column.shape in ("number", "span", "clock") and not column.wording.has("aside")
+    if is_measure and kind in (ROUTINGS, RECIPES, MACHINES) and column.amounts:
+        return Meaning(DETAIL, "these numbers may be a rule")
+    return Meaning(DETAIL)

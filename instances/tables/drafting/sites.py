@@ -1,0 +1,62 @@
+"""Each column in its surroundings: its sheet, and the columns elsewhere that name the same things."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from batchshop.instances.tables.drafting.series import Series
+from batchshop.instances.tables.drafting.sources import Source
+
+_MOST_HOLDERS = 40
+"""A name in more columns than these, such as 1, tells nothing."""
+
+
+@dataclass(eq=False)
+class Site:
+    column: Series
+    source: Source
+    partners: dict["Site", float] = field(default_factory=dict)
+    """The columns of other sheets that share its names, each with its affinity."""
+
+    @property
+    def sharing(self) -> float:
+        return max(self.partners.values(), default=0)
+
+    @property
+    def owns_steps(self) -> bool:
+        return any(owner is self.column for owner, _ in self.source.stepping)
+
+    @property
+    def numbers_steps(self) -> bool:
+        return any(step is self.column for _, step in self.source.stepping)
+
+    @property
+    def follows_owner(self) -> bool:
+        """Whether it stays the same along a route, as a part's description does."""
+        if not self.source.stepping or self.column.fill < 0.9:
+            return False
+        owner = self.source.stepping[0][0]
+        return self.column.is_function_of(owner) and len(self.column.distinct) > 1
+
+    def alike(self, *shapes: str) -> list[Series]:
+        return [column for column in self.source.columns if column.shape in shapes]
+
+
+def sites_of(sources: Sequence[Source]) -> dict[Source, list[Site]]:
+    """A matrix has one site, which holds its classes."""
+    sites = {
+        source: [Site(c, source) for c in ([m] if (m := source.matrix_classes) else source.columns)]
+        for source in sources
+    }
+    holders: dict[str, list[Site]] = defaultdict(list)
+    for site in (site for own in sites.values() for site in own):
+        for name in site.column.names:
+            holders[name].append(site)
+    groups = dict.fromkeys(tuple(own) for own in holders.values() if len(own) <= _MOST_HOLDERS)
+    pairs = dict.fromkeys(
+        (a, b) for own in groups for a in own for b in own if a.source is not b.source
+    )
+    for site, other in pairs:
+        if affinity := site.column.affinity(other.column):
+            site.partners[other] = affinity
+    return sites

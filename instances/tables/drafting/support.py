@@ -1,0 +1,104 @@
+"""What the other sheets, as they are read so far, say for or against a column's role."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+from functools import cached_property
+
+from batchshop.instances.tables.drafting.fits import Fit
+from batchshop.instances.tables.drafting.roles import Kind, Role
+from batchshop.instances.tables.drafting.series import names_in
+from batchshop.instances.tables.drafting.sheet_kinds import MACHINES, ORDERS, ROUTINGS
+from batchshop.instances.tables.drafting.sites import Site
+from batchshop.instances.tables.drafting.sources import Source
+from batchshop.instances.tables.drafting.work_roles import STEPS
+
+_MATCH, _SURE = 4, 3
+_NEEDS_A_LIST = {"tool": 3, "uses": 4, "resource": 1, "setup_class": 1, "routing": 1}
+"""What it costs a role if no other sheet has its names."""
+_OF_STEPS = frozenset(role.name for role in STEPS)
+_LONGEST_PIECE_MINUTES = 15
+
+
+class Plant:
+    def __init__(self, fits: Mapping[Source, Fit]) -> None:
+        self.fits = fits
+        self._holders: dict[str, dict[Site, float]] = defaultdict(dict)
+        for fit in fits.values():
+            for site, cast in fit.casts.items():
+                if cast.role and cast.role.domain:
+                    belief = min(1, (min(cast.margin, fit.margin) + 0.5) / _SURE)
+                    self._holders[cast.role.domain][site] = belief
+
+    def of_kind(self, kind: Kind) -> list[Fit]:
+        return [fit for fit in self.fits.values() if fit.kind is kind]
+
+    def support(self, site: Site, role: Role, kind: Kind) -> float:
+        if kind is ORDERS and role.name in _OF_STEPS and not site.source.stepping:
+            is_routed = any(f is not self.fits.get(site.source) for f in self.of_kind(ROUTINGS))
+            if is_routed or role.name in ("step", "operation"):
+                return -8
+        if role.name in ("time", "piece_time", "setup_time") and kind in (ORDERS, ROUTINGS):
+            return self._time_support(site, role.name)
+        return self._name_support(site, role) if role.domain and self.fits else 0
+
+    def _name_support(self, site: Site, role: Role) -> float:
+        holders = self._elsewhere(role.domain, site)
+        if role.name == "family" and not holders:
+            # Without any other recipe, changeovers go by this column, and so may loads.
+            return 0.9 * _MATCH * self._match(site, self._elsewhere("class", site))
+        if role.domain == "class" and role.name != "setup_class":
+            holders |= self._elsewhere("recipe", site)
+        if match := self._match(site, holders):
+            return _MATCH * match
+        if not holders:
+            return -_NEEDS_A_LIST.get(role.name, 0)
+        return -role.miss * max(holders.values())
+
+    def _elsewhere(self, domain: str, site: Site) -> dict[Site, float]:
+        return {s: b for s, b in self._holders[domain].items() if s.source is not site.source}
+
+    @staticmethod
+    def _match(site: Site, holders: Mapping[Site, float]) -> float:
+        return max((holders.get(other, 0) * own for other, own in site.partners.items()), default=0)
+
+    def _time_support(self, site: Site, role: str) -> float:
+        """Batch machines take a time per load, and short times elsewhere are each piece's."""
+        column, (batched, single) = site.column, self.amounts_by_batching(site)
+        if role == "setup_time":
+            return 0.8 * (column.is_whole and len(single) > len(batched) and column.typical >= 5)
+        lean = 0.0
+        if batched and len(single) <= 0.1 * len(batched):
+            lean = -2
+        elif minutes := self._minutes(site):
+            lean = max(-1.5, min(1.5, math.log(_LONGEST_PIECE_MINUTES / minutes)))
+            lean += 0.7 * (bool(self._batch_places) and not batched)
+        return lean * (0.6 if role == "piece_time" else -0.6)
+
+    @staticmethod
+    def _minutes(site: Site) -> float:
+        column = site.column
+        unit = column.wording.unit("time") if column.shape == "number" else "min"
+        return abs(column.typical) * {"s": 1 / 60, "h": 60, "d": 1440}.get(unit, 1)
+
+    def amounts_by_batching(self, site: Site) -> tuple[list[float], list[float]]:
+        """Return a column's numbers for steps on batch machines, and for the others."""
+        fit = self.fits.get(site.source)
+        place = fit.site("work_centre", "machine") if fit else None
+        batched, single = list[float](), list[float]()
+        for row, amount in site.column.amounts.items():
+            own = names_in(place.column.keys[row]) if place else ()
+            (single if self._batch_places.isdisjoint(own) else batched).append(amount)
+        return batched, single
+
+    @cached_property
+    def _batch_places(self) -> frozenset[str]:
+        return frozenset(
+            place.column.keys[row]
+            for fit in self.of_kind(MACHINES)
+            if (capacity := fit.site("capacity"))
+            for place in (fit.site("machine"), fit.site("work_centre"))
+            if place
+            for row, amount in capacity.column.amounts.items()
+            if amount != 1
+        )
