@@ -83,14 +83,14 @@ def _odds(capacity: Site, machines: Fit, demand: Site, owner: Fit) -> float:
     held, taken = capacity.column, demand.column
     odds = -1.5 + 1.2 * bool(machines.role_of(capacity) == "capacity")
     odds += 1.2 * (owner.role_of(demand) in ("size", "piece_size")) - (owner.kind is ROUTINGS)
-    odds -= sum(f.role_of(s) not in ("", "capacity", "size", "piece_size") for f, s in
-                ((machines, capacity), (owner, demand))) * 0.3
+    roles = {machines.role_of(capacity), owner.role_of(demand)}
+    odds -= 0.3 * len(roles - {"", "capacity", "size", "piece_size"})
     ours, theirs = _dimensions(held), _dimensions(taken)
     odds += 3.5 if ours & theirs else -5 * bool(ours and theirs)
     odds += 3 * bool(set(_telling_words(held)) & set(_telling_words(taken)))
     odds += 1.5 * (held.wording.has("slot") and taken.wording.has("slot"))
     odds -= 4 * bool(held.wording.has("pieces") and theirs)
-    odds -= 2 * any(a.wording.has("slot") and _dimensions(b) for a, b in ((held, taken), (taken, held)))
+    odds -= 2 * bool((held.wording.has("slot") and theirs) or (taken.wording.has("slot") and ours))
     if held.wording.unit(*DIMENSIONS) == taken.wording.unit(*DIMENSIONS) or not ours & theirs:
         is_lot = owner.kind is ORDERS
         odds += 0.5 if taken.largest <= held.largest * (5 if is_lot else 1) else -3

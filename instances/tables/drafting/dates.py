@@ -97,7 +97,9 @@ def _start(plant: Plant, notes: Sequence[Sequence[object]], order: str) -> Itera
     for fit in plant.of_kind(ORDERS):
         if (due := fit.site("due")) and due.column.shape == "date" and not fit.site("release"):
             first = date.fromordinal(int(min(due.column.amounts.values(), default=1)))
-            day, why = (dated[0][1], "the export's date") if dated else (str(first), "the first due")
+            day, why = (
+                (dated[0][1], "the export's date") if dated else (str(first), "the first due")
+            )
             yield Setting("starts at", day, f"unsure: no order has a release, so this is {why}")
 
 
@@ -106,7 +108,8 @@ def _labelled_dates(row: Sequence[object], order: str) -> Iterator[tuple[str, st
         text = key_of(cell)
         if isinstance(cell, datetime) and cell.year > 1900:
             yield str(before), f"{cell:%Y-%m-%d %H:%M}"
-        elif (match := _DATE_IN_TEXT.search(text)) and (look := look_of(match[0], order)).amount:
-            if look.shape == "date":
+        elif match := _DATE_IN_TEXT.search(text):
+            look = look_of(match[0], order)
+            if look.shape == "date" and look.amount:
                 day = date.fromordinal(int(look.amount))
                 yield text[: match.start()] or str(before), f"{day}{match[1] or ''}"

@@ -38,7 +38,7 @@ def drafted(grids: Sequence[Grid]) -> Draft:
             lines.add_known_sheet(source, named[source])
         else:
             lines.add_sheet(source, plant, pairs)
-    settings = {}
+    settings: dict[str, Scalar] = {}
     for name, value, remark in date_settings(plant):
         settings |= {name: value} if value else {}
         lines.remarks |= {("settings", name): remark} if remark else {}

@@ -24,6 +24,8 @@ def unit_of(site: Site, fit: Fit) -> tuple[str, bool]:
         return unit, False
     if column.shape != "number" or fit.site("time_unit"):
         return "", False
+    if role == "piece_time" and column.typical > _MOST_HOURS["setup_time"] / 4:
+        return "min", True
     if role in ("piece_time", "time_per_size") and (setup := fit.site("setup_time", "time")):
         # A sheet's times tend to share a unit, and whole loads show it best.
         return unit_of(setup, fit)[0] or "min", True

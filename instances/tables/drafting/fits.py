@@ -63,7 +63,9 @@ def weighed_options(odds: Sequence[Sequence[float]], names: Sequence[str]) -> li
         if option is None:
             choices.append(_nearest_miss(odds, row, chosen))
             continue
-        barred = [0 if name == names[option] else v for name, v in zip(names, odds[row], strict=True)]
+        barred = [
+            0 if name == names[option] else v for name, v in zip(names, odds[row], strict=True)
+        ]
         second, others = best_options([*odds[:row], barred, *odds[row + 1 :]])
         choices.append(Choice(option, total - second, others[row]))
     return choices

@@ -9,8 +9,9 @@ THINGS = {
     "traveler traveller docket lot card jobcard heatno sfc aufnr prodid auftrag fa fauf ordre of "
     "commande orden ot pedido ordine odp odl commessa lote lotto opdracht orderbook backlog wip",
     "part": "part item pn product prod material matl mat article art sku style quality fabric "
-    "cloth component comp device model drawing dwg matnr artikel teil sachnummer erzeugnis werkstuck "
-    "produit piece reference ref articulo producto pieza referencia articolo prodotto stockcode",
+    "cloth component comp device model drawing dwg matnr artikel teil sachnummer erzeugnis "
+    "werkstuck produit piece reference ref articulo producto pieza referencia articolo prodotto "
+    "stockcode",
     "routing": "routing route rtg router flow processplan method plnnr arbeitsplan gamme ruta "
     "routage ciclo hojaderuta",
     "step": "step op oper opr opn operation stage activity phase vornr vorgang arbeitsgang ag avo "
@@ -25,21 +26,21 @@ THINGS = {
     "oven kiln autoclave jet vessel press tank reactor mixer line maschine anlage ofen aggregat "
     "four equipement maquina equipo horno macchina impianto forno",
     "resource": "resource res ressource betriebsmittel recurso risorsa utility",
-    "recipe": "recipe rcp program programme prog pgm cure cycle spec specification formula "
-    "profile curve firing dyeing rezept rezeptur programm kurve recette receta programa ricetta "
-    "programma recept",
+    "recipe": "recipe rcp program programme prog pgm cure cycle spec specification formula profile "
+    "curve firing dyeing rezept rezeptur programm kurve recette receta programa ricetta programma "
+    "recept",
     "class": "class family fam shade depth colour color allergen grade alloy klasse familie farbe "
     "classe famille couleur teinte clase familia famiglia colore",
     "tool": "tool tooling mould mold fixture jig die mandrel reticle mask cavity werkzeug wkz "
     "vorrichtung form outil outillage moule herramienta molde utillaje attrezzo attrezzatura "
     "stampo matrijs",
     "staff": "staff crew operator labour labor people person men manning headcount heads worker "
-    "team fte laminator personal bediener mitarbeiter werker effectif operateur operario "
-    "operatore operatori addetti",
+    "team fte laminator personal bediener mitarbeiter werker effectif operateur operario operatore "
+    "operatori addetti",
     "shift": "shift calendar cal pattern rota roster schicht kalender equipe horaire calendrier "
     "turno turni calendario horario orario ploeg workinghours openinghours arbeitszeit",
-    "holiday": "holiday closure closed shutdown nonworking feiertag betriebsferien ferie "
-    "fermeture festivo feriado festivita chiusura chiusure feestdag",
+    "holiday": "holiday closure closed shutdown nonworking feiertag betriebsferien ferie fermeture "
+    "festivo feriado festivita chiusura chiusure feestdag",
     "downtime": "downtime down outage stop stoppage unavailable unavailability breakdown "
     "stillstand stillstande ausfall sperrzeit arret indisponibilite parada paro fermo fermi",
     "maintenance": "maintenance maint pm service calibration overhaul wartung instandhaltung "
@@ -62,7 +63,7 @@ MEASURES = {
     "size": "size space grosse taille tamano dimensione",
     "slot": "slot port position place hook connection thermocouple tc rack basket tray pallet "
     "shelf shelves trolley platz platze plaza posti",
-    "piece": "each unit piece pc ea per1 einzel stuck unitaire unitario unit unidad pezzo cad te",
+    "piece": "each unit piece pc ea per1 einzel stuck unitaire unitario unidad pezzo cad te",
     "load": "load batch charge lot los carga lote carico lotto fournee infornata",
     "pass": "run cycle cure order job op operation",
     "capacity": "capacity cap capy holds payload kapazitat kapa fassung fassungsvermogen capacite "
@@ -93,15 +94,15 @@ QUALIFIERS = {
     "massimo massima",
     "least": "min minimum mini lower least mindest minimal minimale minimo minima",
     "start": "start begin beginning opens on gstrp beginn anfang debut inicio inizio",
-    "end": "end finish ends closes off complete completion gltrp ende fin fine einde",
+    "end": "end finish ends back closes off complete completion gltrp ende fin fine einde",
     "from": "from since previous prev prior outgoing last old von ab vorher de du depuis desde da "
     "dal dalle van",
-    "to": "to until till thru next incoming following new bis nach nachher a au vers hasta al "
-    "alle tot naar",
+    "to": "to until till thru next incoming following new bis nach nachher a au vers hasta al alle "
+    "tot naar",
     "release": "release released rel available avail ready earliest arrival arrives arrive "
-    "received receipt notbefore in inhouse eta kit freigabe verfugbar fruhester fruhestens bereit "
-    "eingang dispo disponible disponibilite lancement tot liberacion lanzamiento llegada rilascio "
-    "disponibile arrivo",
+    "received recd rcvd receipt notbefore in inhouse eta kit freigabe verfugbar fruhester "
+    "fruhestens bereit eingang dispo disponible disponibilite lancement tot liberacion lanzamiento "
+    "llegada rilascio disponibile arrivo",
     "due": "due deadline delivery deliv del dlv required req reqd need needed promise promised "
     "prom ship dispatch despatch commit want wanted requested target exfactory exworks exmill "
     "liefer lieferung fallig falligkeit termin echeance livraison delai besoin entrega vencimiento "
@@ -144,9 +145,9 @@ QUALIFIERS = {
     "factory soll vorgabe fertigung stamm liste de du des d la le l di del el fabrication travail "
     "trabajo fabricacion produccion produzione lavoro prevu prevue previsto prevista netto neto",
     # What no plan depends on.
-    "aside": "customer cust client buyer supplier vendor status state remark note comment reason "
-    "created entered modified updated changed user planner owner actual done completed scrap "
-    "scrapped yield value revenue invoice salesorder so po purchase rev revision version "
+    "aside": "company customer cust client buyer supplier vendor status state remark note comment "
+    "reason created entered modified updated changed user planner owner actual done completed "
+    "scrap scrapped yield value revenue invoice salesorder so po purchase rev revision version "
     "location bin warehouse site temp temperature pressure deg degc bar year built serial "
     "manufacturer make phone email address city country stock inventory costcenter costcentre "
     "leadtime width gsm thickness diameter height ratio ramp bom history archive log employee "

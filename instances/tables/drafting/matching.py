@@ -102,7 +102,15 @@ def _merit(source: Source, kind: Kind, odds: Sequence[Sequence[float]]) -> float
         return 0.1 if kind is ORDERS and source.body else IMPOSSIBLE
     if kind is HOLIDAYS and not found.isdisjoint(("machine", "work_centre")):
         total -= DOWNTIME.doubt
+    if kind.layout is DOWNTIME.layout and _looks_like_orders(source):
+        total -= DOWNTIME.doubt
     return total + _name_odds(source, kind) - kind.doubt
+
+
+def _looks_like_orders(source: Source) -> bool:
+    """They too have two dates."""
+    has_keys = any(c.is_unique and c.fill == 1 and c.names and c.has_digits for c in source.columns)
+    return has_keys and len(source.body) > 12
 
 
 def _name_odds(source: Source, kind: Kind) -> float:

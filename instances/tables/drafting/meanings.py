@@ -44,18 +44,22 @@ def meaning_of(site: Site, fit: Fit, kind: Kind, plant: Plant, pairs: Sequence[P
         return Meaning(column.title)
     if pair := next((pair for pair in pairs if site in (pair.capacity, pair.demand)), None):
         return _paired(site, fit, pair)
-    if not cast.role or cast.title_odds < 1:
-        if kind in (ROUTINGS, RECIPES, MACHINES) and (use := _use(column, plant)):
-            return use
+    may_use = kind in (ROUTINGS, RECIPES, MACHINES) and cast.title_odds < 1
+    if may_use and (use := _use(column, plant)):
+        return use
     if not cast.role:
         return _without_role(site, fit, kind)
     role, doubt = cast.role.name, _doubt(site, cast)
-    if role in _SIZES and role != "min_load" and any(not pair.name for pair in pairs):
-        if role == "capacity" or not fit.casts[site].title_odds >= 7:
-            return Meaning(DETAIL, f"may be {_title(role, kind)}, but another column is")
+    if _is_outdone(role, kind, pairs) and not known_column(column.title, kind.layout)[1]:
+        return Meaning(DETAIL, f"may be {_title(role, kind)}, but other columns fill the machines")
     if role in DURATIONS and column.shape != "text":
         return _duration(site, fit, kind, plant, doubt)
     return Meaning(_with_unit(_title(role, kind), _unit(column, role)), doubt)
+
+
+def _is_outdone(role: str, kind: Kind, pairs: Sequence[Pair]) -> bool:
+    is_size = role in ("size", "piece_size") or (role == "capacity" and kind is MACHINES)
+    return is_size and bool(pairs)
 
 
 def _title(role: str, kind: Kind) -> str:
@@ -77,7 +81,9 @@ def _unit(column: Series, role: str) -> str:
     if role == "price" and (per := wording.unit("energy", is_divisor=True)):
         return f"{wording.unit('money') or 'p' * any(w.text == 'p' for w in wording.words)}/{per}"
     if role == "throughput":
-        return f"{wording.unit(*DIMENSIONS) or 'pcs'}/{wording.unit('time', is_divisor=True) or 'h'}"
+        return (
+            f"{wording.unit(*DIMENSIONS) or 'pcs'}/{wording.unit('time', is_divisor=True) or 'h'}"
+        )
     return ""
 
 
@@ -85,7 +91,8 @@ def _doubt(site: Site, cast: Cast) -> str:
     if cast.margin < SURE_MARGIN:
         other = cast.runner_up.name if cast.runner_up else DETAIL
         return f"may be {_TITLES.get(other, other.replace('_', ' '))}"
-    is_shown = site.sharing or site.numbers_steps or cast.margin >= 2 * SURE_MARGIN
+    is_linked = site.sharing and cast.role and cast.role.domain in ("job", "part", "place")
+    is_shown = is_linked or site.numbers_steps or site.column.shape in ("clock", "weekdays")
     return "" if cast.title_odds > 1 or is_shown else "only the cells suggest it"
 
 
@@ -147,7 +154,11 @@ def _without_role(site: Site, fit: Fit, kind: Kind) -> Meaning:
         return Meaning(DETAIL, f"titled like {_title(known, kind)}, but the cells do not fit")
     if cast.runner_up and cast.margin < SURE_MARGIN:
         return Meaning(DETAIL, f"may be {_title(cast.runner_up.name, kind)}")
-    is_measure = column.shape in ("number", "span", "clock") and not column.wording.has("aside")
-    if is_measure and kind in (ROUTINGS, RECIPES, MACHINES) and column.amounts:
-        return Meaning(DETAIL, "these numbers may be a rule")
+    is_measure = column.shape in ("number", "span", "clock", "flag")
+    is_aside = column.wording.has("aside", "price", "cost", "money")
+    is_foreign = not column.wording.concepts - {"id", "filler"}
+    if is_measure and not is_aside and (is_foreign or kind not in (ORDERS, PARTS)):
+        return Meaning(DETAIL, "these values may set a rule")
+    if is_foreign and (other := next(iter(site.partners), None)):
+        return Meaning(DETAIL, f"its names are on sheet {other.source.name!r} too")
     return Meaning(DETAIL)

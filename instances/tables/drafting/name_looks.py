@@ -1,5 +1,8 @@
 """How well a column's cells suit a role that names something. Each returns rough log odds."""
 
+from itertools import pairwise
+
+from batchshop.instances.tables.drafting.series import SAMPLE
 from batchshop.instances.tables.drafting.sites import Site
 
 IMPOSSIBLE = -30.0
@@ -8,7 +11,7 @@ IMPOSSIBLE = -30.0
 def name(site: Site) -> float:
     column = site.column
     if column.shape == "text":
-        return -1.0 * (column.words_per_cell > 3)
+        return -1.0 * (column.words_per_cell > 3) - 2 * column.is_constant
     if column.is_numeric_code or site.sharing:
         return 0
     return -2.5 if column.is_whole or column.shape in ("span", "flag", "weekdays") else IMPOSSIBLE
@@ -28,25 +31,31 @@ def _key(site: Site) -> float:
 def order(site: Site) -> float:
     if site.owns_steps:
         return name(site) + 2 - 0.12 * min(site.column.index, 8)
-    return _key(site) + (4 if site.column.is_unique else -1)
+    return _key(site) + (4 if site.column.is_unique else -3)
 
 
 def listed(site: Site) -> float:
     """The key of a list that other sheets refer to."""
-    return _key(site) + (1 if site.column.is_unique else -3) + (1.5 if site.sharing else -2)
+    return _key(site) + (1 if site.column.is_unique else -12) + (1.5 if site.sharing else -4)
+
+
+def listed_part(site: Site) -> float:
+    return listed(site) + 1.5 * site.has_routes
 
 
 def listed_recipe(site: Site) -> float:
     """A recipe may have a row for each machine."""
-    return listed(site) + 2 * (not site.column.is_unique)
+    return listed(site) + (0.5 if site.column.is_unique else 11) - 2 * site.has_routes
 
 
 def listed_machine(site: Site) -> float:
-    return _key(site) + (2 if site.column.is_unique else -3) + 0.5 * site.sharing
+    return (
+        _key(site) + (2 if site.column.is_unique else -3) + 0.5 * site.sharing - 5 * site.has_routes
+    )
 
 
 def listed_centre(site: Site) -> float:
-    return name(site) - 1 + 1.5 * site.sharing - 1.5 * site.column.is_unique
+    return name(site) - 1 + 1.5 * site.sharing - 1.5 * site.column.is_unique - 5 * site.has_routes
 
 
 def route_owner(site: Site) -> float:
@@ -77,11 +86,22 @@ def operation(site: Site) -> float:
 def place(site: Site) -> float:
     column = site.column
     sure = 2 * site.sharing + 0.4 * (column.words_per_cell < 1.5) - 2 * (column.fill < 0.7)
-    return name(site) + sure - 3 * site.follows_owner
+    return name(site) + sure - 3 * site.follows_owner - 5 * site.has_routes
 
 
 def reference(site: Site) -> float:
     return name(site) - 2 + 1.5 * site.sharing
+
+
+def tool(site: Site) -> float:
+    """A tool is kept over neighbouring steps, and a recipe is for one."""
+    keys = site.column.keys[:SAMPLE]
+    kept = sum(bool(key) and key == above for above, key in pairwise(keys))
+    return reference(site) + 1.2 * (site.column.fill < 0.9 and kept > 0.3 * len(site.column.looks))
+
+
+def named_place(site: Site) -> float:
+    return reference(site) - 5 * site.has_routes
 
 
 def _twins(site: Site) -> list[int]:

@@ -167,7 +167,7 @@ def priority(site: Site) -> float:
     column = site.column
     if column.shape == "text" and all(map(priority_in, column.distinct)):
         return 2
-    return -1.2 if column.is_whole or column.shape in ("text", "flag") else IMPOSSIBLE
+    return -1.6 if column.is_whole or column.shape in ("text", "flag") else IMPOSSIBLE
 
 
 def breaks(site: Site) -> float:

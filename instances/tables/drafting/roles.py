@@ -29,7 +29,7 @@ class Role(NamedTuple):
 
 
 class Kind(NamedTuple):
-    """Each of `needs` lists roles of which one must be there. `doubt` is what they must outweigh."""
+    """Each of `needs` lists roles of which one must be there. They must outweigh `doubt`."""
 
     name: str
     layout: Layout

@@ -31,6 +31,7 @@ class Series:
         self.distinct = frozenset(self.keys) - {""}
         self.fill = len(self.filled) / max(len(cells), 1)
         self.is_unique = bool(self.filled) and len(self.distinct) >= 0.98 * len(self.filled)
+        self.is_constant = len(self.distinct) == 1 and self.fill == 1 and len(cells) > 4
 
     @cached_property
     def looks(self) -> dict[int, Look]:
@@ -92,7 +93,9 @@ class Series:
 
     @cached_property
     def has_digits(self) -> bool:
-        return sum(any(map(str.isdigit, self.keys[row])) for row in self.looks) > len(self.looks) / 2
+        return (
+            sum(any(map(str.isdigit, self.keys[row])) for row in self.looks) > len(self.looks) / 2
+        )
 
     @cached_property
     def cell_unit(self) -> str:
@@ -118,7 +121,7 @@ class Series:
         if not (shared := len(self.names & other.names)):
             return 0
         share = shared / min(len(self.names), len(other.names))
-        if self.shape == "flag" or other.shape == "flag":
+        if "flag" in (self.shape, other.shape) or (self.is_constant and other.is_constant):
             return 0
         if any(own.shape == "number" and not own.is_numeric_code for own in (self, other)):
             # Small numbers meet by chance, unless both titles speak of one thing.

@@ -9,12 +9,12 @@ from batchshop.instances.tables.vocabulary import kinds as layouts
 _LOADED = f"{work.AMOUNTS} load most quantity /load /pass run part piece capacity"
 _PLACES = "machine work_centre"
 _WHERE = (
-    work.MACHINE._replace(look=names.reference, prior=0.2),
-    work.CENTRE._replace(look=names.reference),
+    work.MACHINE._replace(look=names.named_place, prior=0.2),
+    work.CENTRE._replace(look=names.named_place),
 )
 _UNIT = Role("unit", numbers.unit, "unit:3", "order base quantity")
 _POWER = Role("power", numbers.titled_number, "power:5.5", "capacity run load most")
-_SHIFT = Role("shift", names.titled, "shift:3", "name group", "shift", 4)
+_SHIFT = Role("shift", names.reference, "shift:3", "name group", "shift", 4)
 _FROM = Role("from", numbers.start, "from:3 start:3", "time date days shift downtime")
 _TO = Role("to", numbers.end, "to:3 end:3", "time date days shift downtime")
 _DAYS = Role("days", numbers.weekdays, "days:3", "time date shift")
@@ -22,8 +22,15 @@ _DATE = Role("date", numbers.day, "date:2 holiday:2", "days")
 _PERIOD = Role("hours", numbers.period, "time:1", "shift from to")
 _WEEKLY = (_FROM._replace(look=numbers.opening), _TO._replace(look=numbers.closing), _DAYS, _PERIOD)
 _STAFF = (
-    Role("resource", names.reference, "resource:2.5 staff:2.5", "name group machine", "resource", 6),
-    Role("staff", numbers.titled_count, "staff:4 count:3 quantity:3 capacity:2", "count /shift"),
+    Role(
+        "resource", names.reference, "resource:2.5 staff:2.5", "name group machine", "resource", 6
+    ),
+    Role(
+        "staff",
+        numbers.titled_count,
+        "staff:4 count:3 quantity:3 capacity:2",
+        "count shift /shift start",
+    ),
 )
 _COUNT = Role(
     "capacity",
@@ -73,7 +80,13 @@ PARTS = Kind(
     layouts.PARTS,
     "part:4",
     (
-        *(_listed(work.PART), work.ROUTING, work.RECIPE, work.SETUP_CLASS, *work.LOTS),
+        *(
+            _listed(work.PART)._replace(look=names.listed_part),
+            work.ROUTING,
+            work.RECIPE,
+            work.SETUP_CLASS,
+            *work.LOTS,
+        ),
         Role(
             "piece_size",
             numbers.piece_size,
@@ -90,7 +103,8 @@ RECIPES = Kind(
     "recipe:4 process:1.5",
     (
         _listed(work.RECIPE)._replace(look=names.listed_recipe),
-        *(work.SETUP_CLASS, *_WHERE, _POWER, work.TIME._replace(prior=1.2), *work.TIMES[1:]),
+        *(work.SETUP_CLASS, _POWER, work.TIME._replace(prior=1.2)),
+        *(role._replace(prior=role.prior - 1.5) for role in (*_WHERE, *work.TIMES[1:])),
     ),
     ("family", "time piece_time time_per_size setup_class throughput"),
     4,
@@ -131,7 +145,7 @@ SHIFTS = Kind(
     "shifts",
     layouts.WINDOWS,
     "shift:4 staff:3 time:2 count:2",
-    (*_WHERE, *_WEEKLY, _DATE._replace(prior=-2), _SHIFT, *_STAFF),
+    (*_WHERE, *_WEEKLY, _DATE._replace(prior=-2), _SHIFT._replace(prior=0.9), *_STAFF),
     ("from hours", "to hours"),
     3,
     most=3,
@@ -172,7 +186,7 @@ TOOLS = Kind(
     "tool:4",
     (_listed(Role("resource", names.listed, "tool:4", "name", "tool", 4)), _COUNT, _TURNAROUND),
     ("resource",),
-    4,
+    4.3,
 )
 RESOURCES = Kind(
     "resources",

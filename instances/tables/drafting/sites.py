@@ -1,4 +1,4 @@
-"""Each column in its surroundings: its sheet, and the columns elsewhere that name the same things."""
+"""Each column in its surroundings: its sheet, and the columns elsewhere with its names."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -27,6 +27,11 @@ class Site:
         return any(owner is self.column for owner, _ in self.source.stepping)
 
     @property
+    def has_routes(self) -> bool:
+        """Whether its names have steps, here or elsewhere. Then they are no machines."""
+        return self.owns_steps or any(other.owns_steps for other in self.partners)
+
+    @property
     def numbers_steps(self) -> bool:
         return any(step is self.column for _, step in self.source.stepping)
 
@@ -42,12 +47,13 @@ class Site:
         return [column for column in self.source.columns if column.shape in shapes]
 
 
+def _columns(source: Source) -> list[Series]:
+    """A matrix has one, which holds its classes."""
+    return [source.matrix_classes] if source.matrix_classes else source.columns
+
+
 def sites_of(sources: Sequence[Source]) -> dict[Source, list[Site]]:
-    """A matrix has one site, which holds its classes."""
-    sites = {
-        source: [Site(c, source) for c in ([m] if (m := source.matrix_classes) else source.columns)]
-        for source in sources
-    }
+    sites = {source: [Site(c, source) for c in _columns(source)] for source in sources}
     holders: dict[str, list[Site]] = defaultdict(list)
     for site in (site for own in sites.values() for site in own):
         for name in site.column.names:

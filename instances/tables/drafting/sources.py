@@ -1,9 +1,11 @@
 """A sheet of an export: where its header is, and how its columns hang together."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, groupby, pairwise
+from operator import itemgetter
 
 from batchshop.instances.tables.cells.grids import Grid, tidied
 from batchshop.instances.tables.drafting.series import SAMPLE, Series, names_in
@@ -14,7 +16,7 @@ from batchshop.instances.tables.vocabulary.layouts import MOST_TITLE_ROWS
 
 _MOST_COLUMNS = 120
 """Columns are compared in pairs, so any further ones are only listed."""
-_STEP = re.compile(r"[a-z]{0,4}[ ._-]?(\d{1,5})[a-z]?")
+_STEP = re.compile(r"(?:op|step|s|ag)?[ ._-]?(\d{1,5})[a-z]?")
 _TOTAL = re.compile(r"(grand |sub)?(total|totale|sum|summe|gesamt)s?\b")
 Row = Sequence[object]
 
@@ -79,7 +81,7 @@ class Source:
             column
             for owner, step in self.stepping[:1]
             for column in self.columns
-            if 0 < len(column.distinct - {"0"}) and column.fill * bool(column.names) > 0
+            if column.names
             for label in [step, *(c for c in self.columns if c.shape == "text" and c.fill > 0.9)]
             if column is not label and _looks_back(column, owner, label)
         ]
@@ -104,7 +106,7 @@ def _header_row(rows: Sequence[Row]) -> int:
         if widths[k]
     }
     candidates = [k for k, share in words.items() if share >= 0.7] or wide or [0]
-    for first, second in zip(candidates, candidates[1:], strict=False):
+    for first, second in pairwise(candidates):
         is_apart = not all(widths[first:second])
         if words.get(second, 0) < 1 or not (is_apart or widths[first] < widths[second] - 1):
             return first
@@ -136,13 +138,13 @@ def _filled_down(column: Series) -> Iterator[str]:
 
 
 def _rises_within(owner: Series, numbers: Sequence[int]) -> bool:
-    last: dict[str, int] = {}
-    changes = []
-    for key, number in zip(_filled_down(owner), numbers, strict=True):
-        changes += [number - last[key]] if key in last else []
-        last[key] = number
+    """Routes lie together, and many begin with the same number."""
+    rows = zip(_filled_down(owner), numbers, strict=True)
+    routes = [[number for _, number in own] for _, own in groupby(rows, itemgetter(0))]
+    changes = [after - before for route in routes for before, after in pairwise(route)]
     rises, falls = sum(change > 0 for change in changes), sum(change < 0 for change in changes)
-    return rises >= max(3, 0.3 * len(changes), 0.25 * len(numbers)) and falls <= 0.02 * rises
+    begin_alike = max(Counter(route[0] for route in routes).values()) >= 0.4 * len(routes)
+    return begin_alike and rises >= max(2, 0.2 * len(numbers)) and falls <= 0.02 * rises
 
 
 def _points_at(column: Series, key: Series) -> bool:

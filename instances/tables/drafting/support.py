@@ -14,7 +14,7 @@ from batchshop.instances.tables.drafting.sources import Source
 from batchshop.instances.tables.drafting.work_roles import STEPS
 
 _MATCH, _SURE = 4, 3
-_NEEDS_A_LIST = {"tool": 3, "uses": 4, "resource": 1, "setup_class": 1, "routing": 1}
+_NEEDS_A_LIST = {"tool": 1, "uses": 2, "resource": 1, "setup_class": 1, "routing": 1}
 """What it costs a role if no other sheet has its names."""
 _OF_STEPS = frozenset(role.name for role in STEPS)
 _LONGEST_PIECE_MINUTES = 15
@@ -40,6 +40,8 @@ class Plant:
                 return -8
         if role.name in ("time", "piece_time", "setup_time") and kind in (ORDERS, ROUTINGS):
             return self._time_support(site, role.name)
+        if role.name == "staff" and (fit := self.fits.get(site.source)) and fit.site("resource"):
+            return _MATCH
         return self._name_support(site, role) if role.domain and self.fits else 0
 
     def _name_support(self, site: Site, role: Role) -> float:
@@ -52,7 +54,7 @@ class Plant:
         if match := self._match(site, holders):
             return _MATCH * match
         if not holders:
-            return -_NEEDS_A_LIST.get(role.name, 0)
+            return -_NEEDS_A_LIST.get(role.name, 0) * (0.3 if site.sharing else 4)
         return -role.miss * max(holders.values())
 
     def _elsewhere(self, domain: str, site: Site) -> dict[Site, float]:
@@ -64,15 +66,17 @@ class Plant:
 
     def _time_support(self, site: Site, role: str) -> float:
         """Batch machines take a time per load, and short times elsewhere are each piece's."""
-        column, (batched, single) = site.column, self.amounts_by_batching(site)
+        batched, single = self.amounts_by_batching(site)
         if role == "setup_time":
-            return 0.8 * (column.is_whole and len(single) > len(batched) and column.typical >= 5)
+            is_round = all(a % 5 == 0 or (a < 4 and a % 0.25 == 0) for a in single)
+            return 1.2 * (is_round and len(single) > 5 * len(batched))
         lean = 0.0
         if batched and len(single) <= 0.1 * len(batched):
             lean = -2
         elif minutes := self._minutes(site):
             lean = max(-1.5, min(1.5, math.log(_LONGEST_PIECE_MINUTES / minutes)))
             lean += 0.7 * (bool(self._batch_places) and not batched)
+            lean -= 1.5 * all(a % 5 == 0 or (a < 1 and a % 0.25 == 0) for a in single)
         return lean * (0.6 if role == "piece_time" else -0.6)
 
     @staticmethod

@@ -12,7 +12,15 @@ from batchshop.instances.tables.drafting.plain_words import unaccented
 
 _LONGEST_TITLE = 120
 _SLASHED = re.compile(r"\b(m/c|w/c|w/o|p/n|c/o|s/u|u/m|t/c)(?=s?\b)|\by/n\b", re.IGNORECASE)
-_SIGNS = {"#": " no ", "°c": " deg ", "°f": " deg ", "°": " ", "/": " per ", "€": " eur "}
+_SIGNS = {
+    "#": " no ",
+    "n°": " numero ",
+    "°c": " deg ",
+    "°f": " deg ",
+    "°": " deg ",
+    "/": " per ",
+    "€": " eur ",
+}
 _SIGNS |= {"£": " gbp ", "$": " usd "}
 _CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
 _WORD = re.compile(r"(?<![a-z])(?:m|dm|ft|in)[23](?!\d)|[^\W\d_]+|\d+")
@@ -141,7 +149,7 @@ def _parts(word: str) -> list[str]:
             return [*_parts(word[:-size]), stem]
         if size > 4 and (stem := _stem(word[:size])):
             return [stem, *_parts(word[size:])]
-    longer = (known for known in _CONCEPTS if len(word) > 3 and known.startswith(word))
+    longer = (known for known in _CONCEPTS if len(word) > 4 and known.startswith(word))
     return [min(longer, key=len, default=word)]
 
 

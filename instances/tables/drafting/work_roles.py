@@ -91,7 +91,8 @@ TIME = Role(
     "time",
     numbers.duration,
     "time:3 run:2.5 soak:2 fixed:4 run+time:3.6 soak+time:3.4 recipe+time:4 total+time:4.3 "
-    f"load+time:5 time+/load:6 time+/pass:6 fixed+time:5.5 {_NO_RATE} /piece:-5 /pieces:-5 /part:-5",
+    f"load+time:5 time+/load:6 time+/pass:6 fixed+time:5.5 {_NO_RATE} "
+    "/piece:-5 /pieces:-5 /part:-5",
     f"{_TIMED} soak recipe load /load /pass base",
 )
 TIMES = (
@@ -153,7 +154,7 @@ STEPS = (
         "from:3 start:2 after:1 wait+from:5 life+from:5 life+start:5",
         f"{_WAITED} life most sequence count",
     ),
-    Role("tool", names.reference, "tool:4.5 slot:1", "name group due", "tool", 5),
+    Role("tool", names.tool, "tool:4.5 slot:1", "name group due", "tool", 5),
     Role("uses", names.reference, "resource:2 staff:2.5 after:1", "name due group", "resource", 6),
     Role("blocks", names.flag, "blocks:5 wait+machine:4", "machine to step wait"),
 )
