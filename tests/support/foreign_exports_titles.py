@@ -95,8 +95,6 @@ parts > ITM_MST > part=ITEM_NBR | _text=ITEM_DSC | area=SQFT_EA | recipe=FINISH_
 routings > RTG_DTL > part=ITEM_NBR | step=OP_NBR | centre=WRK_CTR | operation=OP_DSC | setup.h=SU_HRS | each.h=RUN_HRS | fixed.min=IMMERSION_MIN | min_wait.min=DRAIN_MIN
 machines > WC_MST > machine=TANK_ID | centre=WRK_CTR | bed=MAX_SQFT | _money=LBR_RATE | _ratio=HRS_PER_DAY
 customers > CUST_MST > _customer=CUST_NBR | _text=CUST_NM""",
-}
-HELD_OUT = {
     "Spanish foundry": """
 orders > Órdenes > job=Nº Orden | part=Código pieza | qty=Uds. pendientes | release=F. lanzamiento | due=F. entrega | _customer=Cliente | priority=Prioridad
 parts > Maestro > part=Código pieza | _text=Denominación | weight=Peso ud. (kg)
@@ -141,4 +139,52 @@ routings > Job_Operation > job=Job | step=Sequence | centre=WC_Vendor | operatio
 machines > Work_Center > machine=Unit | centre=Work_Center | capacity=Hearth_Lbs | _money=Burden_Rate | unattended=Unmanned_OK
 tools > Fixtures > tool=Fixture | count=Qty_Owned | turnaround.h=Cooldown_Hrs
 shifts > WC_Shift > centre=Work_Center | days=Day_Range | opens=Clock_In | closes=Clock_Out""",
+}
+HELD_OUT = {
+    "Dutch powder coating": """
+orders > Openstaand > job=Bonnr | _customer=Debiteur | part=Artikelcode | qty=Stuks | release=Binnen op | due=Leverdatum | recipe=RAL
+parts > Artikelen > part=Artikelcode | _text=Omschr. | area=Opp. m2 | slots=Haken
+routings > Bewerkingen > part=Artikelcode | step=Regel | centre=Werkplek | setup.min=Insteltijd min | each.s=Sec/stuk | max_wait.h=Max. wachttijd uur
+recipes > Poeders > recipe=RAL | class=Tint | load.min=Moffeltijd min
+machines > Middelen > machine=Middel | centre=Werkplek | bed=Max m2 | ports=Haken
+matrix > Kleurwissel >
+shifts > Rooster > centre=Werkplek | days=Dagen | opens=Van | closes=Tot""",
+    "sterilising": """
+orders > Intake > job=Consignment | _customer=Sponsor | part=Catalogue # | qty=Cartons | release=Docked | due=Collect by | priority=Service level
+parts > Catalogue > part=Catalogue # | weight=Carton gross kg | _text=Wording | recipe=Validated cycle
+routings > Path > part=Catalogue # | step=Order | centre=Zone | operation=What | setup.min=Paperwork mins | each.min=Mins a carton | min_wait.h=Aerate at least h
+recipes > Validations > recipe=Validated cycle | load.h=Chamber hrs | _temperature=Gas mg/l
+machines > Chambers and benches > machine=Tag | centre=Zone | capacity=SWL kg | least=Validated minimum kg | unattended=24h
+downtime > Requalification > machine=Tag | begins=Offline | ends=Online""",
+    "wind blades": """
+orders > MO list > job=MO | part=Blade P/N | _programme=Turbine | qty=Off | release=Fabric cut on | due=Truck date | into=Used on MO
+parts > Geometry > part=Blade P/N | weight=Cured mass kg | slots=Vacuum lines
+routings > Build book > part=Blade P/N | step=Card | operation=Activity | centre=Bay | fixed.h=Lot hrs | each.h=Unit hrs | recipe=Heat ramp | tool=Plug | max_wait.h=Resin pot life h | wait_from=Timer op
+recipes > Ramps > recipe=Heat ramp | _temperature=Tg target | load.min=Elapsed min
+machines > Stations > machine=Stn | centre=Bay | capacity=Trolley limit kg | ports=Vacuum lines | pause=Hand over between shifts
+tools > Plugs > tool=Plug | count=In service | turnaround.h=Wax and buff h
+holidays > Site closed > date=Day | _note=Remarks
+stock > Stores > part=Blade P/N | _number=Free stock""",
+    "Portuguese yarn dyeing": """
+orders > Carteira > job=OP | _customer=Cliente | part=Fio | recipe=Cor | size=Quilos | release=Entrada do cru | due=Prazo
+routings > Roteiros > part=Fio | step=Seq. | operation=Operação | centre=Setor | fixed.min=Tempo fixo (min) | per_kg.min=Tempo (min/kg)
+recipes > Receitas > recipe=Cor | class=Intensidade | load.min=Duração (min)
+machines > Equipamentos > machine=Máq. | centre=Setor | capacity=Lotação (kg) | least=Mínimo (kg) | power=kW
+changeovers > Limpezas > before=De | next=Para | change.min=Minutos
+tariff > Energia > opens=Início | closes=Fim | price=EUR/kWh""",
+    "Syteline forging": """
+orders > job_mst > job=job | part=item | qty=qty_released | _number=qty_complete | _created=job_date | release=start_date | due=end_date | _status=stat | _customer=cust_num
+parts > item_mst > part=item | _text=description | weight=unit_weight | _money=unit_cost | _revision=revision
+routings > jrt_sch > job=job | step=oper_num | centre=wc | setup.h=setup_hrs | each.h=run_mch_hrs | fixed.h=sched_hrs | min_wait.h=move_hrs
+machines > resrc > machine=RESID | _text=DESCR | centre=RGID | capacity=BATCHMAX | shift=SHIFTID1
+shifts > shift > shift=SHIFTID | days=SDAY | opens=STIME | closes=ETIME
+bom > jobmatl > part=item | _position=sequence | _component=matl_item | _small=matl_qty""",
+    "bakery": """
+orders > Bake sheet > job=Docket | part=Loaf | qty=Tins | release=Dough ready | due=Van leaves | _customer=Shop
+parts > Range > part=Loaf | weight=Scaled at kg | class=Gluten / nut
+routings > Methods > part=Loaf | step=No. | operation=Stage | centre=Kit | fixed.min=Minutes | rate=Tins an hour | max_wait.min=Over-proves after min | crew=Bakers
+machines > Kit list > machine=Name | centre=Kit | capacity=Deck holds kg | cleanup.min=Wipe down min
+changeovers > Deep cleans > before=Was | next=Now | change.min=Takes min
+resources > People > resource=Role | count=Employed
+shifts > Rota > resource=Role | days=Which days | period=Hours | staff=In""",
 }

@@ -5,7 +5,7 @@ have no accents, and two that belong together are written as one.
 """
 
 THINGS = {
-    "order": "order ord job wo mo workorder worksorder shoporder prodorder productionorder ticket "
+    "order": "dyelot order ord job wo mo workorder worksorder shoporder prodorder productionorder ticket "
     "traveler traveller docket lot card jobcard heatno sfc aufnr prodid auftrag fa fauf ordre of "
     "commande orden ot pedido ordine odp odl commessa lote lotto opdracht orderbook backlog wip",
     "part": "part item pn product prod material matl mat article art sku style quality fabric "
@@ -26,7 +26,7 @@ THINGS = {
     "oven kiln autoclave jet vessel press tank reactor mixer line maschine anlage ofen aggregat "
     "four equipement maquina equipo horno macchina impianto forno",
     "resource": "resource res ressource betriebsmittel recurso risorsa utility",
-    "recipe": "recipe rcp program programme prog pgm cure cycle spec specification formula profile "
+    "recipe": "courbe recipe rcp program programme prog pgm cure cycle spec specification formula profile "
     "curve firing dyeing rezept rezeptur programm kurve recette receta programa ricetta programma "
     "recept",
     "class": "class family fam shade depth colour color allergen grade alloy klasse familie farbe "
@@ -34,7 +34,7 @@ THINGS = {
     "tool": "tool tooling mould mold fixture jig die mandrel reticle mask cavity werkzeug wkz "
     "vorrichtung form outil outillage moule herramienta molde utillaje attrezzo attrezzatura "
     "stampo matrijs",
-    "staff": "staff crew operator labour labor people person men manning headcount heads worker "
+    "staff": "trade skill craft staff crew operator labour labor people person men manning headcount heads worker "
     "team fte laminator personal bediener mitarbeiter werker effectif operateur operario operatore "
     "operatori addetti",
     "shift": "shift calendar cal pattern rota roster schicht kalender equipe horaire calendrier "
@@ -63,12 +63,12 @@ MEASURES = {
     "size": "size space grosse taille tamano dimensione",
     "slot": "slot port position place hook connection thermocouple tc rack basket tray pallet "
     "shelf shelves trolley platz platze plaza posti",
-    "piece": "each unit piece pc ea per1 einzel stuck unitaire unitario unidad pezzo cad te",
+    "piece": "pieza variable each unit piece pc ea per1 einzel stuck unitaire unitario unidad pezzo cad te",
     "load": "load batch charge lot los carga lote carico lotto fournee infornata",
     "pass": "run cycle cure order job op operation",
     "capacity": "capacity cap capy holds payload kapazitat kapa fassung fassungsvermogen capacite "
     "capacidad capacita portata capaciteit usable nominal rated",
-    "time": "time duration dur tm zeit dauer temps tps duree tiempo duracion tempo durata tijd vgw",
+    "time": "timing time duration dur tm zeit dauer temps tps duree tiempo duracion tempo durata tijd vgw",
     "date": "date dt day datum tag termin jour fecha dia data giorno when",
     "days": "days day weekday dow tage tag wochentag jours jour dias dia giorni giorno dagen",
     "power": "power draw consumption leistung anschlusswert puissance potencia potenza vermogen",
@@ -79,7 +79,7 @@ MEASURES = {
     "penalty": "penalty weighting importance lateness tardiness gewichtung",
     "efficiency": "efficiency eff oee performance nutzungsgrad leistungsgrad zeitgrad rendement "
     "efficacite eficiencia rendimiento efficienza",
-    "speed": "throughput speed rate output pph uph wph durchsatz cadence debit velocidad cadencia "
+    "speed": "throughput speed output pph uph wph durchsatz cadence debit velocidad cadencia "
     "velocita",
     "unit": "uom um unit units meins einheit me unite unidad unita udm",
     "basis": "basis per bezug bezogen",
@@ -90,11 +90,11 @@ QUALIFIERS = {
     "name": "name description desc descr text label title bezeichnung bez benennung beschreibung "
     "kurztext libelle designation nom nombre descripcion denominacion descrizione nome "
     "omschrijving",
-    "most": "max maximum maxi limit upper within longest hochst maximal maximale maximo maxima "
+    "most": "largest highest max maximum maxi limit upper within longest hochst maximal maximale maximo maxima "
     "massimo massima",
-    "least": "min minimum mini lower least mindest minimal minimale minimo minima",
+    "least": "lowest smallest min minimum mini lower least mindest minimal minimale minimo minima",
     "start": "start begin beginning opens on gstrp beginn anfang debut inicio inizio",
-    "end": "end finish ends back closes off complete completion gltrp ende fin fine einde",
+    "end": "comp cmpl end finish ends back closes off complete completion gltrp ende fin fine einde",
     "from": "from since previous prev prior outgoing last old von ab vorher de du depuis desde da "
     "dal dalle van",
     "to": "to until till thru next incoming following new bis nach nachher a au vers hasta al alle "
@@ -103,7 +103,7 @@ QUALIFIERS = {
     "received recd rcvd receipt notbefore in inhouse eta kit freigabe verfugbar fruhester "
     "fruhestens bereit eingang dispo disponible disponibilite lancement tot liberacion lanzamiento "
     "llegada rilascio disponibile arrivo",
-    "due": "due deadline delivery deliv del dlv required req reqd need needed promise promised "
+    "due": "dock due deadline delivery deliv del dlv required req reqd need needed promise promised "
     "prom ship dispatch despatch commit want wanted requested target exfactory exworks exmill "
     "liefer lieferung fallig falligkeit termin echeance livraison delai besoin entrega vencimiento "
     "compromiso consegna scadenza lever",
@@ -116,7 +116,7 @@ QUALIFIERS = {
     "bearbeitung takt zyklus execution usinage ciclo proceso ejecucion lavorazione",
     "soak": "soak dwell cure bake firing halte palier",
     "fixed": "fixed fix flat constant fest fixe fijo fisso",
-    "wait": "wait waiting delay lag gap hold rest cool cooling queue move transport transit warte "
+    "wait": "held drain dry drying settle wait waiting delay lag gap hold rest cool cooling queue move transport transit warte "
     "liege abkuhl attente espera attesa wacht",
     "life": "life outlife outtime potlife shelflife window qtime expiry expires",
     "turnaround": "turnaround turn recovery reset refurb reuse",
@@ -145,7 +145,7 @@ QUALIFIERS = {
     "factory soll vorgabe fertigung stamm liste de du des d la le l di del el fabrication travail "
     "trabajo fabricacion produccion produzione lavoro prevu prevue previsto prevista netto neto",
     # What no plan depends on.
-    "aside": "company customer cust client buyer supplier vendor status state remark note comment "
+    "aside": "account contact short shipped rejected company customer cust client buyer supplier vendor status state remark note comment "
     "reason created entered modified updated changed user planner owner actual done completed "
     "scrap scrapped yield value revenue invoice salesorder so po purchase rev revision version "
     "location bin warehouse site temp temperature pressure deg degc bar year built serial "
@@ -178,5 +178,12 @@ UNITS = {
     "pieces": {"pcs": "pcs pieces units parts stk st stuck pce pces pz pzs pzas uds pezzi piezas"},
     "power": {"kW": "kw", "MW": "mw"},
     "energy": {"kWh": "kwh", "MWh": "mwh"},
-    "money": {"EUR": "eur euro", "USD": "usd", "GBP": "gbp", "CHF": "chf", "ct": "ct cent"},
+    "money": {
+        "EUR": "eur euro",
+        "USD": "usd",
+        "GBP": "gbp",
+        "CHF": "chf",
+        "INR": "inr rs",
+        "ct": "ct cent",
+    },
 }

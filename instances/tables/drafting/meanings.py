@@ -28,8 +28,10 @@ from batchshop.instances.tables.drafting.support import Plant
 from batchshop.instances.tables.drafting.wording import wording_of
 
 DETAIL = "detail"
-SURE_MARGIN = 1.5
+SURE_MARGIN = 2
 _TITLES = {"family": "recipe", "piece_size": "piece weight", "piece_time": "time per piece"}
+_PLAIN_DOMAINS = ("job", "part", "place")
+"""A match on another sheet is enough to be sure of these."""
 _SIZES = ("capacity", "min_load", "size", "piece_size")
 
 
@@ -91,7 +93,7 @@ def _doubt(site: Site, cast: Cast) -> str:
     if cast.margin < SURE_MARGIN:
         other = cast.runner_up.name if cast.runner_up else DETAIL
         return f"may be {_TITLES.get(other, other.replace('_', ' '))}"
-    is_linked = site.sharing and cast.role and cast.role.domain in ("job", "part", "place")
+    is_linked = site.sharing and cast.role and cast.role.domain in _PLAIN_DOMAINS
     is_shown = is_linked or site.numbers_steps or site.column.shape in ("clock", "weekdays")
     return "" if cast.title_odds > 1 or is_shown else "only the cells suggest it"
 
@@ -152,7 +154,7 @@ def _without_role(site: Site, fit: Fit, kind: Kind) -> Meaning:
         return Meaning(column.title)
     if known and column.shape and not fit.site(known) and cast.margin < 4:
         return Meaning(DETAIL, f"titled like {_title(known, kind)}, but the cells do not fit")
-    if cast.runner_up and cast.margin < SURE_MARGIN:
+    if cast.runner_up and cast.margin < SURE_MARGIN - 0.5:
         return Meaning(DETAIL, f"may be {_title(cast.runner_up.name, kind)}")
     is_measure = column.shape in ("number", "span", "clock", "flag")
     is_aside = column.wording.has("aside", "price", "cost", "money")

@@ -45,7 +45,8 @@ def listed_part(site: Site) -> float:
 
 def listed_recipe(site: Site) -> float:
     """A recipe may have a row for each machine."""
-    return listed(site) + (0.5 if site.column.is_unique else 11) - 2 * site.has_routes
+    is_other = site.has_routes or any(map(_is_kept, site.partners))
+    return listed(site) + (0.5 if site.column.is_unique else 11) - 2 * is_other
 
 
 def listed_machine(site: Site) -> float:
@@ -93,11 +94,25 @@ def reference(site: Site) -> float:
     return name(site) - 2 + 1.5 * site.sharing
 
 
-def tool(site: Site) -> float:
+def _is_kept(site: Site) -> bool:
     """A tool is kept over neighbouring steps, and a recipe is for one."""
-    keys = site.column.keys[:SAMPLE]
-    kept = sum(bool(key) and key == above for above, key in pairwise(keys))
-    return reference(site) + 1.2 * (site.column.fill < 0.9 and kept > 0.3 * len(site.column.looks))
+    column = site.column
+    kept = sum(bool(key) and key == above for above, key in pairwise(column.keys[:SAMPLE]))
+    return bool(site.source.stepping) and column.fill < 0.9 and kept > 0.3 * len(column.looks)
+
+
+def tool(site: Site) -> float:
+    return reference(site) + 1.2 * _is_kept(site)
+
+
+def listed_tool(site: Site) -> float:
+    return listed(site) + 2 * any(map(_is_kept, site.partners))
+
+
+def counted(site: Site) -> float:
+    """Staff are listed elsewhere with little more than their number."""
+    lists = [other.source for other in site.partners if other.column.is_unique]
+    return reference(site) + 1.6 * any(len(own.columns) <= 3 and len(own.body) < 9 for own in lists)
 
 
 def named_place(site: Site) -> float:

@@ -32,6 +32,14 @@ def size(site: Site) -> float:
     return number(site) - 1 + 3 * (site.column.cell_unit in ("kg", "g", "t", "lb"))
 
 
+def size_of_each(site: Site) -> float:
+    """Orders of one part have one piece weight."""
+    column = site.column
+    parts = (c for c in site.alike("text") if 2 < len(c.distinct) < 0.7 * len(c.filled))
+    is_parts = len(column.distinct) > 2 and any(map(column.is_function_of, parts))
+    return size(site) + (2.5 if is_parts and not site.source.stepping else 0)
+
+
 def piece_size(site: Site) -> float:
     return size(site) + 1.2 + 0.4 * (not site.column.is_whole)
 
@@ -74,7 +82,10 @@ def _is_count(column: Series) -> bool:
 def duration(site: Site) -> float:
     if site.column.shape in ("span", "clock"):
         return 1 if site.column.shape == "span" else 0.3
-    return number(site) + 0.6
+    is_like_money = site.column.typical > 20 and any(
+        a * 4 % 1 for a in site.column.amounts.values()
+    )
+    return number(site) + 0.6 - 2.5 * is_like_money
 
 
 def titled_duration(site: Site) -> float:
@@ -86,7 +97,7 @@ def limit_on_wait(site: Site) -> float:
     rows, source = site.column.amounts.keys(), site.source
     anchors = [c for c in source.back_references if c is not site.column]
     if any(rows >= {row for row in c.looks if c.keys[row] != "0"} for c in anchors):
-        return titled_duration(site) + 4 * (site.column.density < 0.5)
+        return titled_duration(site) + 6.5 * (site.column.density < 0.5)
     return titled_duration(site) + 1.5 * (site.column.density < 0.3 and 0 not in rows)
 
 

@@ -45,9 +45,15 @@ def _breaks(word: str, column: Series) -> Translation:
         return Translation(word, value or "avoid", "" if value else "may be run or pause")
     if not is_set:
         return Translation(word, "avoid")
-    if column.wording.has("unattended"):
+    if column.wording.has("unattended") and not _speaks_of_pauses(column):
         return Translation(word, "run")
     return Translation(word, "pause", "" if column.wording.has("pause") else "may be run")
+
+
+def _speaks_of_pauses(column: Series) -> bool:
+    """'Can stop overnight' does, and 'Runs through breaks' does not."""
+    first = next(w for w in column.wording.words if w.concepts & {"pause", "unattended"})
+    return "pause" in first.concepts
 
 
 def _flag(word: str, _: Series) -> Translation | None:

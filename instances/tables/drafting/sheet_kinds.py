@@ -22,9 +22,7 @@ _DATE = Role("date", numbers.day, "date:2 holiday:2", "days")
 _PERIOD = Role("hours", numbers.period, "time:1", "shift from to")
 _WEEKLY = (_FROM._replace(look=numbers.opening), _TO._replace(look=numbers.closing), _DAYS, _PERIOD)
 _STAFF = (
-    Role(
-        "resource", names.reference, "resource:2.5 staff:2.5", "name group machine", "resource", 6
-    ),
+    Role("resource", names.counted, "resource:2.5 staff:2.5", "name group machine", "resource", 6),
     Role(
         "staff",
         numbers.titled_count,
@@ -36,7 +34,7 @@ _COUNT = Role(
     "capacity",
     numbers.count,
     "count:4 quantity:4 capacity:4 pieces:3 most:3 staff:3 total:2",
-    "tool resource count aside power",
+    "tool resource count aside power wait",
 )
 _TURNAROUND = Role(
     "turnaround",
@@ -104,7 +102,10 @@ RECIPES = Kind(
     (
         _listed(work.RECIPE)._replace(look=names.listed_recipe),
         *(work.SETUP_CLASS, _POWER, work.TIME._replace(prior=1.2)),
-        *(role._replace(prior=role.prior - 1.5) for role in (*_WHERE, *work.TIMES[1:])),
+        *(
+            role._replace(prior=role.prior - 1.5)
+            for role in (*_WHERE, *work.TIMES[1:], *work.WAITS)
+        ),
     ),
     ("family", "time piece_time time_per_size setup_class throughput"),
     4,
@@ -114,7 +115,12 @@ MACHINES = Kind(
     layouts.MACHINES,
     "machine:4 centre:4 resource:2.5",
     (
-        _listed(work.MACHINE)._replace(look=names.listed_machine, miss=0),
+        work.MACHINE._replace(
+            look=names.listed_machine,
+            cues=f"{work.MACHINE.cues} unit:2 id:1 name:0.5",
+            miss=0,
+            prior=0,
+        ),
         work.CENTRE._replace(look=names.listed_centre),
         Role(
             "capacity",
@@ -170,8 +176,8 @@ CHANGEOVERS = Kind(
     layouts.SETUPS,
     "changeover:4 setup:4 cleanup:4",
     (
-        Role("from", names.class_before, "from:4", "recipe class part group", "class"),
-        Role("to", names.class_after, "to:4 after:3", "recipe class part group", "class"),
+        Role("from", names.class_before, "from:4", "recipe class part group after", "class"),
+        Role("to", names.class_after, "to:4", "recipe class part group after", "class"),
         Role("time", numbers.duration, "time:3 setup:3 cleanup:3 changeover:3", "time", prior=0.5),
         Role("cost", numbers.titled_number, "cost:5 money:5", "setup cleanup changeover money"),
         Role("forbidden", names.flag, "forbidden:5"),
@@ -184,7 +190,11 @@ TOOLS = Kind(
     "tools",
     layouts.TOOLS,
     "tool:4",
-    (_listed(Role("resource", names.listed, "tool:4", "name", "tool", 4)), _COUNT, _TURNAROUND),
+    (
+        Role("resource", names.listed_tool, "tool:4 id:1 name:0.5", "name", "tool", 4),
+        _COUNT,
+        _TURNAROUND,
+    ),
     ("resource",),
     4.3,
 )
@@ -202,7 +212,12 @@ TARIFF = Kind(
     "tariff:4 price:2 power:3",
     (
         *(_FROM._replace(cues="from:3 start:3 time:2"), _TO, _DAYS, _PERIOD, _DATE),
-        Role("price", numbers.price, "price:4 /energy:6 cost:3 tariff:3 money:3", "money tariff"),
+        Role(
+            "price",
+            numbers.price,
+            "price:4 /energy:6 cost:3 tariff:3 money:3",
+            "money tariff /piece piece",
+        ),
     ),
     ("price", "from hours"),
     3.5,

@@ -25,6 +25,7 @@ _SIGNS |= {"£": " gbp ", "$": " usd "}
 _CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
 _WORD = re.compile(r"(?<![a-z])(?:m|dm|ft|in)[23](?!\d)|[^\W\d_]+|\d+")
 _DIVISORS = {"days", "piece", "part", "load", "pass", "shift", *UNITS}
+_SHORT_PARTS = {"no", "id", "nr", "dt", "cd", "op", "wo", "wc", "mc", "pc", "hr", "kg", "wt", "to"}
 _UNIT_OF = {
     word: (dimension, unit)
     for dimension, units in UNITS.items()
@@ -43,7 +44,18 @@ def _concepts_by_word() -> dict[str, frozenset[str]]:
     return {word: frozenset(concepts) for word, concepts in found.items()}
 
 
+def _concepts_by_consonants() -> dict[str, frozenset[str]]:
+    """Field names drop their vowels, as in RLS_DT."""
+    found: dict[str, frozenset[str]] = defaultdict(frozenset)
+    for word, concepts in _CONCEPTS.items():
+        consonants = word[0] + re.sub(r"[aeiou]|(.)(?=\1)", "", word[1:])
+        if len(consonants) > 2 and word not in _UNIT_OF:
+            found[consonants] |= concepts
+    return dict(found)
+
+
 _CONCEPTS = _concepts_by_word()
+_CLIPPED = _concepts_by_consonants()
 
 
 class Word(NamedTuple):
@@ -94,7 +106,8 @@ def wording_of(title: str) -> Wording:
 def _words(texts: Sequence[str]) -> Iterator[Word]:
     is_divisor = False
     for position, text in enumerate(texts):
-        concepts, later = _CONCEPTS.get(text, frozenset()), texts[position + 1 :]
+        concepts = _CONCEPTS.get(text) or _CLIPPED.get(text, frozenset())
+        later = texts[position + 1 :]
         if text.isdigit():
             yield Word(text, frozenset({"filler"}), is_divisor)
         elif "per" in concepts and later:
@@ -153,12 +166,16 @@ def _parts(word: str) -> list[str]:
     return [min(longer, key=len, default=word)]
 
 
+def _may_be_part(word: str) -> bool:
+    return len(word) > 2 or word in _SHORT_PARTS
+
+
 @lru_cache(maxsize=4096)
 def _known_parts(word: str) -> list[str]:
     if stem := _stem(word):
         return [stem]
     for size in range(min(len(word) - 2, 20), 1, -1):
         head = _stem(word[:size])
-        if head and (rest := _known_parts(word[size:])) and max(map(len, (head, *rest))) > 2:
+        if head and (rest := _known_parts(word[size:])) and all(map(_may_be_part, (head, *rest))):
             return [head, *rest]
     return []

@@ -47,7 +47,7 @@ CENTRE = Role(
 QUANTITY = Role(
     "quantity",
     numbers.quantity,
-    "quantity:4 quantity+open:5 pieces:3.5 piece:2.5 count:2 open:2 length:1.5 mass:-3 end:-3",
+    "quantity:4 quantity+open:5 pieces:3.5 piece:2.5 count:2 open:3.5 length:1.5 mass:-3 end:-3",
     "order due pieces piece part total load run start to length",
 )
 SIZE = Role(
@@ -57,7 +57,10 @@ SIZE = Role(
     f"{AMOUNTS} order load total quantity part due open",
 )
 PIECE_SIZE = Role(
-    "piece_size", numbers.size, _each("mass area volume size", 5), f"{AMOUNTS} part {_EACH}"
+    "piece_size",
+    numbers.size_of_each,
+    _each("mass area volume size", 5) + " mass:2 area:2 part+mass:4.5",
+    f"{AMOUNTS} part {_EACH}",
 )
 DATES = (
     Role(
@@ -100,7 +103,7 @@ TIMES = (
     Role(
         "piece_time",
         numbers.duration,
-        f"time:2.8 run:2.3 run+time:3.4 {_each('time run', 6)} /piece:3 {_NO_RATE} /load:-5",
+        f"time:2.8 run:2.3 run+time:3.4 {_each('time run', 6)} /piece:3 time+part:4 {_NO_RATE} /load:-5",
         f"{_TIMED} piece {_EACH}",
         prior=-0.2,
     ),
@@ -120,7 +123,8 @@ TIMES = (
     Role(
         "throughput",
         numbers.titled_number,
-        "speed:4 pieces+/time:7 piece+/time:7 quantity+/time:7 mass+/time:7 length+/time:7 /time:4",
+        "speed:4 price+run:4 staff:-5 money:-5 cost:-5 "
+        "pieces+/time:7 piece+/time:7 quantity+/time:7 mass+/time:7 length+/time:7 /time:4",
         f"{AMOUNTS} speed run part machine /time",
     ),
     Role("max_time", numbers.titled_duration, "most+time:6 most+soak:7 most+run:7", _TIMED),
@@ -129,12 +133,7 @@ TIMES = (
     Role("base_quantity", numbers.titled_number, "base+quantity:5 basis+quantity:5"),
 )
 _WAITED = "time wait from step start to after"
-STEPS = (
-    Role("step", names.step, "step:3.5 sequence:3.5 id:1 order:1 name:-3", "step sequence routing"),
-    Role("operation", names.operation, "step:3 process:3 name:2.5", "name step process"),
-    CENTRE,
-    MACHINE,
-    *TIMES,
+WAITS = (
     Role(
         "min_wait",
         numbers.titled_duration,
@@ -147,6 +146,14 @@ STEPS = (
         "most+wait:7.5 life:6.5 most+time:5.5 most+start:7 most+after:7 most:3",
         f"{_WAITED} most life",
     ),
+)
+STEPS = (
+    Role("step", names.step, "step:3.5 sequence:3.5 id:1 order:1 name:-3", "step sequence routing"),
+    Role("operation", names.operation, "step:3 process:3 name:2.5", "name step process"),
+    CENTRE,
+    MACHINE,
+    *TIMES,
+    *WAITS,
     Role("delay", numbers.titled_duration, "outside:5 outside+time:6.5", "time process step days"),
     Role(
         "wait_from",
