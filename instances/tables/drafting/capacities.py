@@ -64,9 +64,16 @@ def _free(fit: Fit, *roles: str) -> Iterator[Site]:
             word.concepts == {"aside"} or (word.concepts and word.concepts <= set(_NO_SIZE))
             for word in column.wording.words
         )
-        is_free = not role or (cast.title_odds < 1 and role not in ("quantity", "step"))
+        is_free = not role or (cast.title_odds < 1 and role != "step" and not _is_needed(fit, role))
         if role in roles or (is_free and column.shape == "number" and not is_other):
             yield site
+
+
+def _is_needed(fit: Fit, role: str) -> bool:
+    """An order's only number is its size, unless parts have weights to multiply it by."""
+    part = fit.site("part")
+    lists = (other for other in part.partners if other.column.is_unique) if part else ()
+    return role == "quantity" and any(other.alike("number") for other in lists)
 
 
 def _dimensions(column: Series) -> set[str]:

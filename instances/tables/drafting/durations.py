@@ -3,6 +3,7 @@
 from statistics import median
 
 from batchshop.instances.tables.drafting.fits import Fit
+from batchshop.instances.tables.drafting.sheet_kinds import ROUTINGS
 from batchshop.instances.tables.drafting.sites import Site
 from batchshop.instances.tables.drafting.support import Plant
 
@@ -43,7 +44,9 @@ def is_per_pass(site: Site, fit: Fit, plant: Plant) -> bool:
     return bool(batched and single) and median(batched) > 8 * median(single)
 
 
-def is_open_what_for(site: Site, fit: Fit) -> bool:
+def is_open_what_for(site: Site, fit: Fit, plant: Plant) -> bool:
     """Whether nothing but its size tells a time per piece from one per load."""
     is_said = site.column.wording.has(*_SAYS_WHAT_FOR) or fit.site("per", "base_quantity")
-    return not is_said and fit.role_of(site) == "piece_time"
+    role, (_, single) = fit.role_of(site), plant.amounts_by_batching(site)
+    is_alone = role == "time" and fit.kind is ROUTINGS and not fit.site("piece_time")
+    return not is_said and (role == "piece_time" or (is_alone and bool(single)))

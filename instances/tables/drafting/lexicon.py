@@ -5,9 +5,10 @@ have no accents, and two that belong together are written as one.
 """
 
 THINGS = {
-    "order": "dyelot order ord job wo mo workorder worksorder shoporder prodorder productionorder ticket "
-    "traveler traveller docket lot card jobcard heatno sfc aufnr prodid auftrag fa fauf ordre of "
-    "commande orden ot pedido ordine odp odl commessa lote lotto opdracht orderbook backlog wip",
+    "order": "dyelot order ord job wo mo workorder worksorder shoporder prodorder productionorder "
+    "ticket traveler traveller docket lot card jobcard heatno sfc aufnr prodid auftrag fa fauf "
+    "ordre of commande orden ot pedido ordine odp odl commessa lote lotto opdracht orderbook "
+    "backlog wip",
     "part": "part item pn product prod material matl mat article art sku style quality fabric "
     "cloth component comp device model drawing dwg matnr artikel teil sachnummer erzeugnis "
     "werkstuck produit piece reference ref articulo producto pieza referencia articolo prodotto "
@@ -26,17 +27,17 @@ THINGS = {
     "oven kiln autoclave jet vessel press tank reactor mixer line maschine anlage ofen aggregat "
     "four equipement maquina equipo horno macchina impianto forno",
     "resource": "resource res ressource betriebsmittel recurso risorsa utility",
-    "recipe": "courbe recipe rcp program programme prog pgm cure cycle spec specification formula profile "
-    "curve firing dyeing rezept rezeptur programm kurve recette receta programa ricetta programma "
-    "recept",
+    "recipe": "courbe recipe rcp program programme prog pgm cure cycle spec specification formula "
+    "profile curve firing dyeing rezept rezeptur programm kurve recette receta programa ricetta "
+    "programma recept",
     "class": "class family fam shade depth colour color allergen grade alloy klasse familie farbe "
     "classe famille couleur teinte clase familia famiglia colore",
     "tool": "tool tooling mould mold fixture jig die mandrel reticle mask cavity werkzeug wkz "
     "vorrichtung form outil outillage moule herramienta molde utillaje attrezzo attrezzatura "
     "stampo matrijs",
-    "staff": "trade skill craft staff crew operator labour labor people person men manning headcount heads worker "
-    "team fte laminator personal bediener mitarbeiter werker effectif operateur operario operatore "
-    "operatori addetti",
+    "staff": "trade skill craft staff crew operator labour labor people person men manning "
+    "headcount heads worker team fte laminator personal bediener mitarbeiter werker effectif "
+    "operateur operario operatore operatori addetti",
     "shift": "shift calendar cal pattern rota roster schicht kalender equipe horaire calendrier "
     "turno turni calendario horario orario ploeg workinghours openinghours arbeitszeit",
     "holiday": "holiday closure closed shutdown nonworking feiertag betriebsferien ferie fermeture "
@@ -63,12 +64,14 @@ MEASURES = {
     "size": "size space grosse taille tamano dimensione",
     "slot": "slot port position place hook connection thermocouple tc rack basket tray pallet "
     "shelf shelves trolley platz platze plaza posti",
-    "piece": "pieza variable each unit piece pc ea per1 einzel stuck unitaire unitario unidad pezzo cad te",
+    "piece": "pieza variable each unit piece pc ea per1 einzel stuck unitaire unitario unidad "
+    "pezzo cad te",
     "load": "load batch charge lot los carga lote carico lotto fournee infornata",
     "pass": "run cycle cure order job op operation",
     "capacity": "capacity cap capy holds payload kapazitat kapa fassung fassungsvermogen capacite "
     "capacidad capacita portata capaciteit usable nominal rated",
-    "time": "timing time duration dur tm zeit dauer temps tps duree tiempo duracion tempo durata tijd vgw",
+    "time": "timing time duration dur tm zeit dauer temps tps duree tiempo duracion tempo durata "
+    "tijd vgw",
     "date": "date dt day datum tag termin jour fecha dia data giorno when",
     "days": "days day weekday dow tage tag wochentag jours jour dias dia giorni giorno dagen",
     "power": "power draw consumption leistung anschlusswert puissance potencia potenza vermogen",
@@ -90,11 +93,12 @@ QUALIFIERS = {
     "name": "name description desc descr text label title bezeichnung bez benennung beschreibung "
     "kurztext libelle designation nom nombre descripcion denominacion descrizione nome "
     "omschrijving",
-    "most": "largest highest max maximum maxi limit upper within longest hochst maximal maximale maximo maxima "
-    "massimo massima",
+    "most": "largest highest max maximum maxi limit upper within longest hochst maximal maximale "
+    "maximo maxima massimo massima",
     "least": "lowest smallest min minimum mini lower least mindest minimal minimale minimo minima",
     "start": "start begin beginning opens on gstrp beginn anfang debut inicio inizio",
-    "end": "comp cmpl end finish ends back closes off complete completion gltrp ende fin fine einde",
+    "end": "comp cmpl end finish ends back closes off complete completion gltrp ende fin fine "
+    "einde",
     "from": "from since previous prev prior outgoing last old von ab vorher de du depuis desde da "
     "dal dalle van",
     "to": "to until till thru next incoming following new bis nach nachher a au vers hasta al alle "
@@ -103,10 +107,10 @@ QUALIFIERS = {
     "received recd rcvd receipt notbefore in inhouse eta kit freigabe verfugbar fruhester "
     "fruhestens bereit eingang dispo disponible disponibilite lancement tot liberacion lanzamiento "
     "llegada rilascio disponibile arrivo",
-    "due": "dock due deadline delivery deliv del dlv required req reqd need needed promise promised "
-    "prom ship dispatch despatch commit want wanted requested target exfactory exworks exmill "
-    "liefer lieferung fallig falligkeit termin echeance livraison delai besoin entrega vencimiento "
-    "compromiso consegna scadenza lever",
+    "due": "dock due deadline delivery deliv del dlv required req reqd need needed promise "
+    "promised prom ship dispatch despatch commit want wanted requested target exfactory exworks "
+    "exmill liefer lieferung fallig falligkeit termin echeance livraison delai besoin entrega "
+    "vencimiento compromiso consegna scadenza lever",
     "firm": "hard must latest firm dropdead spatestens",
     "setup": "setup su set prep preparation makeready mr unload handling rust rusten tr reglage "
     "preparacion attrezzaggio piazzamento preparazione instel",
@@ -116,8 +120,8 @@ QUALIFIERS = {
     "bearbeitung takt zyklus execution usinage ciclo proceso ejecucion lavorazione",
     "soak": "soak dwell cure bake firing halte palier",
     "fixed": "fixed fix flat constant fest fixe fijo fisso",
-    "wait": "held drain dry drying settle wait waiting delay lag gap hold rest cool cooling queue move transport transit warte "
-    "liege abkuhl attente espera attesa wacht",
+    "wait": "held drain dry drying settle wait waiting delay lag gap hold rest cool cooling queue "
+    "move transport transit warte liege abkuhl attente espera attesa wacht",
     "life": "life outlife outtime potlife shelflife window qtime expiry expires",
     "turnaround": "turnaround turn recovery reset refurb reuse",
     "after": "after predecessor pred depends dependency dependent prerequisite prereq waitsfor "
@@ -145,16 +149,16 @@ QUALIFIERS = {
     "factory soll vorgabe fertigung stamm liste de du des d la le l di del el fabrication travail "
     "trabajo fabricacion produccion produzione lavoro prevu prevue previsto prevista netto neto",
     # What no plan depends on.
-    "aside": "account contact short shipped rejected company customer cust client buyer supplier vendor status state remark note comment "
-    "reason created entered modified updated changed user planner owner actual done completed "
-    "scrap scrapped yield value revenue invoice salesorder so po purchase rev revision version "
-    "location bin warehouse site temp temperature pressure deg degc bar year built serial "
-    "manufacturer make phone email address city country stock inventory costcenter costcentre "
-    "leadtime width gsm thickness diameter height ratio ramp bom history archive log employee "
-    "readme legend werks kunde kunden lieferant bemerkung kommentar grund angelegt erstellt ist "
-    "ausschuss wert lager werk temperatur baujahr hersteller kostenstelle disponent stuckliste "
-    "statut etat remarque commentaire motif creation fournisseur cliente estado observaciones "
-    "motivo temperatura proveedor almacen stato fornitore magazzino klant",
+    "aside": "account contact short shipped rejected company customer cust client buyer supplier "
+    "vendor status state remark note comment reason created entered modified updated changed user "
+    "planner owner actual done completed scrap scrapped yield value revenue invoice salesorder so "
+    "po purchase rev revision version location bin warehouse site temp temperature pressure deg "
+    "degc bar year built serial manufacturer make phone email address city country stock inventory "
+    "costcenter costcentre leadtime width gsm thickness diameter height ratio bom history "
+    "archive log employee readme legend werks kunde kunden lieferant bemerkung kommentar grund "
+    "angelegt erstellt ist ausschuss wert lager werk temperatur baujahr hersteller kostenstelle "
+    "disponent stuckliste statut etat remarque commentaire motif creation fournisseur cliente "
+    "estado observaciones motivo temperatura proveedor almacen stato fornitore magazzino klant",
 }
 UNITS = {
     "time": {

@@ -26,12 +26,15 @@ from batchshop.instances.tables.drafting.sheet_kinds import (
 from batchshop.instances.tables.drafting.sites import Site
 from batchshop.instances.tables.drafting.support import Plant
 from batchshop.instances.tables.drafting.wording import wording_of
+from batchshop.instances.tables.vocabulary.layouts import stem_of
+from batchshop.instances.tables.vocabulary.systems import Sense
 
 DETAIL = "detail"
 SURE_MARGIN = 2
 _TITLES = {"family": "recipe", "piece_size": "piece weight", "piece_time": "time per piece"}
 _PLAIN_DOMAINS = ("job", "part", "place")
 """A match on another sheet is enough to be sure of these."""
+_TITLES |= {"pass_time": "time per pass", "order_time": "time per order"}
 _SIZES = ("capacity", "min_load", "size", "piece_size")
 
 
@@ -44,6 +47,10 @@ def meaning_of(site: Site, fit: Fit, kind: Kind, plant: Plant, pairs: Sequence[P
     column, cast = site.column, fit.casts[site]
     if says_itself(column.title, kind.layout):
         return Meaning(column.title)
+    says_more = fit.site("per") or any(word.is_divisor for word in column.wording.words)
+    if not says_more and (sense := _sense_in_system(column.title, fit, plant)):
+        unit = column.wording.unit("time") or sense.unit
+        return Meaning(_with_unit(_title(sense.column, kind), unit))
     if pair := next((pair for pair in pairs if site in (pair.capacity, pair.demand)), None):
         return _paired(site, fit, pair)
     may_use = kind in (ROUTINGS, RECIPES, MACHINES) and cast.title_odds < 1
@@ -57,6 +64,16 @@ def meaning_of(site: Site, fit: Fit, kind: Kind, plant: Plant, pairs: Sequence[P
     if role in DURATIONS and column.shape != "text":
         return _duration(site, fit, kind, plant, doubt)
     return Meaning(_with_unit(_title(role, kind), _unit(column, role)), doubt)
+
+
+def _sense_in_system(title: str, fit: Fit, plant: Plant) -> Sense | None:
+    if not (system := plant.system):
+        return None
+    if fit.kind is MACHINES:
+        return system.of_machines.get(stem_of(title))
+    if fit.kind in (ORDERS, ROUTINGS):
+        return (system.of_orders if fit.site("job") else system.of_parts).get(stem_of(title))
+    return None
 
 
 def _is_outdone(role: str, kind: Kind, pairs: Sequence[Pair]) -> bool:
@@ -105,8 +122,8 @@ def _duration(site: Site, fit: Fit, kind: Kind, plant: Plant, doubt: str) -> Mea
         title = f"time per {site.column.wording.unit(*DIMENSIONS, is_divisor=True) or 'size'}"
     elif role in ("time", "piece_time") and is_per_pass(site, fit, plant):
         title, doubt = "time per pass", "long on batch machines, and short elsewhere"
-    elif is_open_what_for(site, fit):
-        doubt = doubt or "may be for the whole lot"
+    elif is_open_what_for(site, fit, plant):
+        doubt = doubt or f"may be for {'each piece' if role == 'time' else 'the whole lot'}"
     if any(word.is_divisor and word.text.isdigit() for word in site.column.wording.words):
         doubt = "it seems to be for several pieces, which needs a base quantity"
     guess = f"the unit is a guess from values near {site.column.typical:g}" * is_guess

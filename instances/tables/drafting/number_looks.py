@@ -68,7 +68,7 @@ def _filled_alike(site: Site) -> list[Series]:
 
 def count(site: Site) -> float:
     column = site.column
-    return number(site) + (0.8 + (column.typical <= 3) if _is_count(column) else -1.5)
+    return number(site) + (1.4 + (column.typical <= 3) if _is_count(column) else -1.5)
 
 
 def titled_count(site: Site) -> float:
@@ -119,7 +119,7 @@ def due(site: Site) -> float:
 
 def release(site: Site) -> float:
     later = _later_dates(site)
-    return _dated(site) + (0.6 / later if later else -1)
+    return _dated(site) + (0.6 / later if later else -1 - 3 * (len(site.alike("date")) > 1))
 
 
 def titled_date(site: Site) -> float:
@@ -136,7 +136,7 @@ def _moment(site: Site, shapes: tuple[str, ...], is_end: bool) -> float:
     if not others:
         return -1 if is_end else 1
     if column.shape == "date" and others[0].fill == column.fill:
-        return 1 + 1.5 * (is_end == (column.typical > others[0].typical))
+        return 3 if is_end == (column.typical > others[0].typical) else -4
     return 1 + 1.5 * (is_end == (column.index > others[0].index))
 
 

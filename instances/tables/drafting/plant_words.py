@@ -3,9 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from batchshop.core.errors import InputError
 from batchshop.instances.tables.cells.grids import tidied
-from batchshop.instances.tables.cells.weekdays import weekdays_in
 from batchshop.instances.tables.drafting.plain_words import (
     breaks_in,
     flag_in,
@@ -15,7 +13,7 @@ from batchshop.instances.tables.drafting.plain_words import (
 )
 from batchshop.instances.tables.drafting.series import Series
 from batchshop.instances.tables.drafting.wording import wording_of
-from batchshop.instances.tables.vocabulary.units import TIME_UNITS
+from batchshop.instances.tables.vocabulary.units import TIME_UNITS, squeezed
 
 _MOST_WORDS = 30
 _ENGLISH_FLAGS = ("yes", "no", "y", "n", "x", "true", "false", "1", "0")
@@ -64,11 +62,8 @@ def _flag(word: str, _: Series) -> Translation | None:
 
 
 def _days(word: str, _: Series) -> Translation | None:
-    try:
-        weekdays_in(word)
-    except InputError:
-        return Translation(word, weekdays_named(word))
-    return None
+    days = weekdays_named(word)
+    return Translation(word, days) if days and squeezed(days) != squeezed(word) else None
 
 
 def _per(word: str, _: Series) -> Translation:

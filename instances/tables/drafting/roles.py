@@ -55,7 +55,8 @@ def title_odds(wording: Wording, cues: str, beside: str = "") -> float:
     others = [w.concepts for w in wording.words if w.concepts and not w.concepts & _NEUTRAL]
     if any(concepts == {"aside"} for concepts in others):
         return against - _ASIDE
-    return against - 2.5 * any(allowed.isdisjoint(concepts) for concepts in others)
+    # Trades use words in their own ways, so the cells may still outweigh this.
+    return against - _OTHER_WORD * any(allowed.isdisjoint(concepts) for concepts in others)
 
 
 def _unexplained(wording: Wording, allowed: frozenset[str]) -> float:

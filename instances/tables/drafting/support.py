@@ -12,6 +12,7 @@ from batchshop.instances.tables.drafting.sheet_kinds import MACHINES, ORDERS, RO
 from batchshop.instances.tables.drafting.sites import Site
 from batchshop.instances.tables.drafting.sources import Source
 from batchshop.instances.tables.drafting.work_roles import STEPS
+from batchshop.instances.tables.vocabulary.systems import System, system_of
 
 _MATCH, _SURE = 4, 3
 _NEEDS_A_LIST = {"tool": 1, "uses": 2, "resource": 1, "setup_class": 1, "routing": 1}
@@ -29,6 +30,10 @@ class Plant:
                 if cast.role and cast.role.domain:
                     belief = min(1, (min(cast.margin, fit.margin) + 0.5) / _SURE)
                     self._holders[cast.role.domain][site] = belief
+
+    @cached_property
+    def system(self) -> System | None:
+        return system_of(title for source in self.fits for title in source.titles.values())
 
     def of_kind(self, kind: Kind) -> list[Fit]:
         return [fit for fit in self.fits.values() if fit.kind is kind]

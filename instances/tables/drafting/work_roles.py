@@ -103,7 +103,8 @@ TIMES = (
     Role(
         "piece_time",
         numbers.duration,
-        f"time:2.8 run:2.3 run+time:3.4 {_each('time run', 6)} /piece:3 time+part:4 {_NO_RATE} /load:-5",
+        f"time:2.8 run:2.3 run+time:3.4 {_each('time run', 6)} /piece:3 time+part:4 "
+        f"{_NO_RATE} /load:-5",
         f"{_TIMED} piece {_EACH}",
         prior=-0.2,
     ),
