@@ -24,6 +24,7 @@ from batchshop.instances.tables.records.periods import (
 from batchshop.instances.tables.records.plant import Plant
 from batchshop.instances.tables.records.record import Record
 from batchshop.instances.tables.shops.centres import PLACES, Roster
+from batchshop.instances.tables.vocabulary.units import SECONDS
 
 _RUNS_ON = (
     "the machine starts nothing in these hours, but as its breaks are 'run', a load may run on "
@@ -39,6 +40,7 @@ class Hours:
     def __init__(self, plant: Plant, shifts: Periods, closures: Periods, roster: Roster) -> None:
         self._roster, self._settings, self._days = roster, plant.settings, Days(plant.clock)
         self._usual_days = Days(plant.clock._replace(zone=None))
+        self._fortnight = 2 * SECONDS["w"] / SECONDS[plant.clock.unit or "s"]
         joins = plant.settings.join_windows
         self._joins = bool(plant.routings) if joins is None else joins
         self._open, self._closed, self._in_service = (
@@ -57,12 +59,24 @@ class Hours:
                 period.record.has("from")
             for name in roster.machines_for(period.record, may_be_all=True):
                 self._closed[name] += used([period])
-        by_name, own = Index(named), {period.record: period for period in plant.machine_hours}
-        for name, records in roster.records.items():
-            for record in (*records, *roster.centre_records[name]):
-                self._open[name] += _shifts_named(record, by_name)
-                if hours := own.get(record):
-                    (self._open if hours.weekly else self._in_service)[name].append(hours)
+        self._add_own(plant, Index(named))
+
+    def _add_own(self, plant: Plant, named: Index[list[Period]]) -> None:
+        """Add the hours on the sheet of machines. A machine's override its work centre's."""
+        periods = {period.record: period for period in plant.machine_hours}
+        weekly = {record for record, period in periods.items() if period.weekly}
+        for name, own in self._roster.records.items():
+            shared = self._roster.centre_records[name]
+            self._in_service[name] += dated(periods[r] for r in (*own, *shared) if r in periods)
+            has_own = any("shift" in record or record in weekly for record in own)
+            for record in own if has_own else shared:
+                self._open[name] += [periods[record]] if record in weekly else []
+                shifts = _shifts_named(record, named)
+                self._open[name] += shifts
+                if not any(own.weekly for own in shifts) or set(map(id, shifts)) & set(
+                    map(id, self._shifts(name))
+                ):
+                    record.take("shift")
 
     def repeating(self, name: str, horizon: float) -> list[Window]:
         """Return the weekly hours less the weekly closures; none if neither limits the machine."""
@@ -143,10 +157,18 @@ class Hours:
         if repeating or self._joins:
             left = self._days.left_by(singles, repeating, self._settings.dated_shifts)
             windows = joined([*left, *windows])
+            if not (closures or singles or self._settings.plan_until) and self._never_rests(
+                machine
+            ):
+                return None
         elif machine.breaks == "avoid" and any(a[1] >= b[0] for a, b in pairwise(sorted(windows))):
             sheet = fixed[0].record.sheet
             sheet.reports.remark(sheet.place(fixed[0].record.row.number, ""), _TOUCHING)
         return without(windows, closures) if closures else windows
+
+    def _never_rests(self, machine: Machine) -> bool:
+        windows = self.repeating(machine.name, self._fortnight)
+        return bool(windows) and not without([(0, self._fortnight)], windows)
 
     def _closures(self, periods: Periods, shifts: Periods, reach: Reach) -> list[Window]:
         closures = self._days.closed(periods, shifts, reach)
@@ -159,7 +181,7 @@ class Hours:
 
 
 def _shifts_named(record: Record, shifts: Index[list[Period]]) -> list[Period]:
-    if (name := record.text("shift")) is None:
+    if not isinstance(name := record.values.get("shift"), str):
         return []
     if not shifts.entries:
         record.blame("shift", f"there is no shift {brief(name)}. List it on a sheet Shifts.")

@@ -26,12 +26,12 @@ def weights_by_word(texts: Collection[str]) -> Mapping[str | None, int] | None:
 def weights_by_rank(
     texts: Collection[str], is_lowest_first: bool = True
 ) -> Mapping[str | None, int] | None:
-    """The last rank counts once, as does an empty cell, and each before it once more."""
+    """An empty cell counts once, the last rank twice, and each before it once more."""
     ranks = {}
     for text in texts:
         if not (match := _RANK.fullmatch(text)):
             return None
         ranks[text] = int(match[1]) if match[1] else ord(match[2].lower())
     in_order = sorted(set(ranks.values()), reverse=is_lowest_first)
-    weights = {rank: weight for weight, rank in enumerate(in_order, 1)}
+    weights = {rank: weight for weight, rank in enumerate(in_order, 2)}
     return {None: 1, **{text: weights[rank] for text, rank in ranks.items()}}

@@ -8,10 +8,10 @@ from batchshop.instances.notices import notify
 from batchshop.instances.tables.columns.sheets import Sheet
 from batchshop.instances.tables.records.facts import Records
 from batchshop.instances.tables.records.record import Record, Value
-from batchshop.instances.tables.vocabulary.kinds import MASTER_DATA
+from batchshop.instances.tables.vocabulary.kinds import MASTER_DATA, WINDOWS
 
 _KEYS = ("job", "routing", "part", "family")
-_NAMES = frozenset({"job", "part", "routing", "operation", "shift"})
+_NAMES = frozenset({"job", "part", "routing", "operation"})
 """They say whose row it is, and need do no more."""
 _HARMLESS: dict[str, Value] = {"efficiency": 1, "base_quantity": 1, "count": 1, "jobs_at_once": 1}
 
@@ -19,20 +19,25 @@ _HARMLESS: dict[str, Value] = {"efficiency": 1, "base_quantity": 1, "count": 1, 
 def audit(every: Records, lines: Records) -> None:
     """`lines` are the orders' steps, as they were joined from several sheets."""
     needed = {part for line in lines for part in line.parts or [line]}
+    agreeing: set[tuple[Record, str]] = set()
     winners: dict[tuple[Record, str], Record] = {}
     for line in (line for line in lines if line.parts):
         for part in (part for part in line.parts if len(part.taken) < len(part.values)):
-            for column in part.values.keys() - part.taken:
-                if column in line.taken and line.values[column] == part.values[column]:
-                    part.taken.add(column)
-                elif column in line.taken:
+            for column in (part.values.keys() - part.taken) & line.taken:
+                if line.values[column] == part.values[column]:
+                    agreeing.add((part, column))
+                else:
                     winners.setdefault((part, column), line.source(column))
+    for part, column in agreeing - winners.keys():
+        part.take(column)
     spare: dict[Sheet, list[Record]] = defaultdict(list)
     for record in every:
         if record not in needed and record.sheet.layout in MASTER_DATA:
             spare[record.sheet].append(record)
             continue
         for column, value in record.values.items():
+            if column == "shift" and record.sheet.layout is WINDOWS:
+                continue
             if column in record.taken or column in _NAMES or value in (0, _HARMLESS.get(column)):
                 continue
             winner = winners.get((record, column))

@@ -24,7 +24,7 @@ def weights(book: Book) -> Iterator[tuple[Row, int]]:
     first, said = next(iter(texts)), book.settings.priority
     if not (table := weights_by_word(set(texts.values()))):
         table = weights_by_rank(set(texts.values()), said != "highest")
-        if table and not said and len(set(table.values())) > 1:
+        if table and not said:
             what = "the lowest number, or the first letter, is taken for the most urgent."
             book.reports.guess(first.place("priority"), what, setting("priority"), "lowest")
     if not table:

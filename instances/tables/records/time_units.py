@@ -6,6 +6,7 @@ from batchshop.instances.tables.columns.book import Book
 from batchshop.instances.tables.columns.rows import Row, filled
 from batchshop.instances.tables.columns.sheets import Sheet
 from batchshop.instances.tables.records.clocks import holding, row_unit, titled_unit
+from batchshop.instances.tables.vocabulary.columns import TIME_COLUMNS
 from batchshop.instances.tables.vocabulary.units import (
     HOURS_POINT_MINUTES,
     PIECES,
@@ -41,6 +42,10 @@ def _review_row(row: Row) -> None:
     if word and not unit:
         row.remark("time_unit", f"{brief(word)} is no unit of time, and is not used.")
     plain = holding(filled([row], "duration"), int, float)
-    titled = {titled_unit(row, cell.column) or unit for cell in plain}
-    if unit and titled and unit not in titled:
-        row.remark("time_unit" if word else "unit", "this is not used, as the titles name a unit.")
+    titled = {cell.column: titled_unit(row, cell.column) for cell in plain}
+    work = {own for column, own in titled.items() if column in TIME_COLUMNS} or {*titled.values()}
+    if unit and None not in titled.values() and work != {unit}:
+        row.remark(
+            "time_unit" if word else "unit",
+            "no time of this row is without a unit, so this is not used.",
+        )

@@ -60,8 +60,9 @@ class Times:
             self.clock, bare_unit, _NO_START, settings.clock_times, offset
         )
         self._priced: set[datetime] = set()
-        for hours in weekly if not book.is_export or not zero else ():
-            _guess_every_day(hours, zero)
+        for hours in weekly:
+            if not zero or hours.row.sheet.layout.name != "Tariff":
+                _guess_every_day(hours, zero)
         review_time_units(book)
 
     @property
@@ -220,5 +221,5 @@ def _guess_every_day(hours: Hours, zero: datetime | None) -> None:
         what = (
             f"these hours hold on every day{'' if zero else ', and the plan starts at midnight'}."
         )
-        line = "defaults", sheet.layout.name.lower(), "days"
+        line = "defaults", sheet.layout.name.lower().replace("windows", "shifts"), "days"
         sheet.reports.guess(hours.row.place("from"), what, line, "daily")

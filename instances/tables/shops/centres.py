@@ -33,6 +33,7 @@ class Roster:
         self.originals: dict[str, str] = {}
         """For each of several like machines, the one name that the sheets have for them."""
         centres = self._enlist(listed or steps, bool(listed))
+        self._copied = set(self.originals.values())
         self._machines, self._centres = Index(self.records), Index(centres)
         self.centre_of = {m: centre for centre, own in reversed(centres.items()) for m in own}
         self.centre_records: dict[str, list[Record]] = defaultdict(list)
@@ -122,7 +123,7 @@ class Roster:
 
     def closeness(self, record: Record) -> int:
         """A machine's own row overrides its work centre's, which overrides one for all."""
-        if record.text("machine") in self.records:
+        if (own := record.text("machine")) in self.records or own in self._copied:
             return 2
         return int((name := place_in(record)) is not None and name.lower() not in ANY)
 

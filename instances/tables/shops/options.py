@@ -100,7 +100,7 @@ class OptionFinder:
                 "", _LONGEST_LOT_RULES.format("piece" if timing.per_piece else "unit of size")
             )
         if has_pieces and not runs_batches:
-            guess_basis(line, timing)
+            guess_basis(line)
         return timing
 
 

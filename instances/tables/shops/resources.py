@@ -2,7 +2,7 @@
 
 import re
 
-from batchshop.core.errors import brief
+from batchshop.core.errors import brief, listing
 from batchshop.core.numbers import Number, tidy
 from batchshop.core.problem.shop import Job, Machine, Operation, Resource
 from batchshop.instances.notices import notify
@@ -77,9 +77,12 @@ class Resources:
                 f"Name {brief(name)} in a column 'tool', and not under 'uses'."
             )
         used |= held
+        spare = [name for name, own in self._rows.items() if name not in used and _is_tool(own[0])]
+        if spare:
+            sheet = self._rows[spare[0]][0].sheet.grid.name
+            notify(f"no order needs {listing(map(brief, spare), 3)} of sheet {sheet!r}.")
+        used.update(spare)
         for name in (resource.name for resource in self.listed if resource.name not in used):
-            if name in self._rows and _is_tool(self._rows[name][0]):
-                continue  # A list of tools is longer than one week's orders need.
             if name in self._powers and any(m.power or m.power_per_job for m in machines):
                 machines, jobs = _drawing(name, machines, jobs)
             else:

@@ -130,10 +130,16 @@ def _by_the_piece(order: Order, each: float) -> Order:
 
 def _with_lot_limit(order: Order, has_size: bool) -> Order:
     """Lots last for the whole route, so the least that any step names holds."""
-    shares = []
+    limits = []
     for line, column in ((line, c) for line in order.lines for c in _LOT_COLUMNS if c in line):
         is_size = column.endswith(IN_SIZE) or (order.quantity is None and has_size)
         whole = order.quantity if not is_size else None if order.counts_as_one else order.job.size
-        if whole and (most := line.number(column)):
-            shares.append(most / whole)
-    return replace(order, lot_share=min(shares), may_split=True) if shares else order
+        if whole and isinstance(most := line.values[column], int | float) and most:
+            limits.append((most / whole, line, column))
+    if not limits:
+        return order
+    least = min(share for share, _, _ in limits)
+    for share, line, column in limits:
+        if share == least:
+            line.take(column)
+    return replace(order, lot_share=least, may_split=True)

@@ -112,11 +112,11 @@ def _units_in_one(record: Record, column: str, word: str, size_unit: str | None)
     return 1
 
 
-def guess_basis(line: Record, timing: Timing) -> None:
+def guess_basis(line: Record) -> None:
     """For several pieces on a machine that runs no batches."""
-    if timing.varies or not timing.per_load or "time" not in line or "per" in line:
+    source, sheet = line.source("time"), line.source("time").sheet
+    if not line.values.get("time") or source.has_any((*TIME_COLUMNS[1:], "per", "base_quantity")):
         return
-    sheet = line.source("time").sheet
     if sheet.header.claims["time"].is_declared or split_rate(line.unit_of("time"))[1]:
         return
     if sheet.header.stem_of("time") in TITLES_OF_ANY_TIME and sheet.layout.name != "Recipes":

@@ -42,7 +42,8 @@ class Writer:
         """A date, where one says exactly the same."""
         if (calendar := self._calendar) and calendar.reaches(time) and calendar.zero.year > 1900:
             date = calendar.date_of(time)
-            return date if calendar.time_of(date) == time and not date.microsecond else time
+            is_clear = not (date.microsecond or date.fold)
+            return date if is_clear and calendar.time_of(date) == time else time
         return time
 
     def cells(self, record: object, fields: Mapping[str, Field]) -> Cells:
