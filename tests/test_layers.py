@@ -58,6 +58,23 @@ def test_no_engine_imports_another_or_what_chooses_it():
             assert used <= allowed | {"runtime", "parameters"} | {layer} - {"engines"}, path
 
 
+def test_no_stage_of_reading_imports_a_later_one():
+    stages = [
+        "vocabulary",
+        "profiles",
+        "cells",
+        "columns",
+        "records",
+        "shops",
+        "calendars",
+        "reading",
+    ]
+    for path in (tables := ROOT / "instances" / "tables").rglob("*.py"):
+        own = path.relative_to(tables).parts[0].removesuffix(".py")
+        used = set(re.findall(r"batchshop\.instances\.tables\.(\w+)", path.read_text("utf-8")))
+        assert used <= {own, *stages[: stages.index(own) if own in stages else None]}, path
+
+
 def test_every_package_is_shipped():
     listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
     folders = {

@@ -97,6 +97,13 @@ def line_to_text(line: Line, value: Scalar) -> str:
     return f"{place_of(line)} = {_value(value)}"
 
 
+def value_at(profile: Profile, line: Line) -> Scalar | None:
+    value = getattr(profile, line[0])
+    for key in line[1:]:
+        value = value.get(key) if isinstance(value, Mapping) else None
+    return value if isinstance(value, Scalar) else None
+
+
 def with_line(profile: Profile, line: Line, value: Scalar) -> Profile:
     table = document = msgspec.to_builtins(profile)
     for key in line[:-1]:

@@ -17,7 +17,8 @@ _PARTICULAR = re.compile(r"""(?<!\w)'[^']*'|(?<!\w)"[^"]*"|\d+(?:[.,]\d+)*""")
 class Guess(NamedTuple):
     """What was assumed, and the line of a profile that says the same for certain."""
 
-    text: str
+    place: str
+    what: str
     line: Line
     value: Scalar
 
@@ -64,18 +65,18 @@ class Reports:
         self._remarks.setdefault((_ROW.sub("", place), remark), {})[place] = None
 
     def guess(self, place: str, what: str, line: Line, value: Scalar) -> None:
-        first = self.guesses.setdefault(line, Guess(f"{place}: {what}", line, value))
+        first = self.guesses.setdefault(line, Guess(place, what, line, value))
         if first.value != value and _PARTICULAR.sub("", what) not in _PARTICULAR.sub(
-            "", first.text
+            "", first.what
         ):
-            self.guesses[line] = first._replace(text=f"{first.text} Also, {what}")
+            self.guesses[line] = first._replace(what=f"{first.what} Also, {what}")
 
     def notices(self, can_settle: bool = True) -> Iterator[str]:
         for (_, remark), places in self._remarks.items():
             yield f"{next(iter(places))}: {remark}{and_more(places)}"
-        for text, line, value in self.guesses.values():
+        for place, what, line, value in self.guesses.values():
             cure = f" A profile settles it: {line_to_text(line, value)}"
-            yield f"{text} That is a guess.{cure * can_settle}"
+            yield f"{place}: {what} That is a guess.{cure * can_settle}"
 
     def notify(self) -> None:
         for notice in self.notices():

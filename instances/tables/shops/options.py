@@ -17,6 +17,7 @@ from batchshop.instances.tables.shops.times import Timing, guess_basis, timing_o
 from batchshop.instances.tables.vocabulary.columns import TIME_COLUMNS
 
 _OF_A_MACHINE = frozenset({*TIME_COLUMNS, "setup_time", "per", "base_quantity", "power"})
+_ANY_OPTION = _OF_A_MACHINE | {*PLACES, "delay", "operation", "is_fixed"}
 _LONGEST_LOT_RULES = "the time is per {}, but a shared load lasts only as its longest lot does."
 
 
@@ -31,6 +32,7 @@ class Options(NamedTuple):
 class OptionFinder:
     def __init__(self, roster: Roster, park: Park, size_unit: str | None) -> None:
         self._roster, self._park, self._size_unit = roster, park, size_unit
+        self._known: dict[object, Options] = {}
 
     def machines_of(self, line: Record) -> list[str]:
         if self._is_nowhere(line):
@@ -52,6 +54,18 @@ class OptionFinder:
         return "delay" in line
 
     def of(self, lines: Records, owner: str, has_pieces: bool) -> Options:
+        """Orders that share a routing share its options, unless they say something of those."""
+        sources = tuple(
+            (part, len(line.values.keys() & _ANY_OPTION))
+            for line in lines
+            for part in line.parts or [line]
+            if part.has_any(_ANY_OPTION)
+        )
+        if (key := (sources, has_pieces)) not in self._known or not sources:
+            self._known[key] = self._options(lines, owner, has_pieces)
+        return self._known[key]
+
+    def _options(self, lines: Records, owner: str, has_pieces: bool) -> Options:
         by_machine: dict[str, list[Record]] = defaultdict(list)
         for line in lines:
             for name in self.machines_of(line):

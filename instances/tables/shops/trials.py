@@ -7,9 +7,10 @@ fewest, in which loads are filled perfectly and nothing queues but for a batch m
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cache
 from operator import itemgetter
+from typing import NamedTuple
 
 from batchshop.core.problem.shop import Job, Machine
 from batchshop.instances.tables.shops.fitting import Machines, Order
@@ -21,61 +22,82 @@ _GAIN_ALONE, _GAIN_TOGETHER = 0.1, 0.2
 _MOST_TIMES_AS_MANY, _MOST_LOTS = 20, 200
 
 
+class _Ways(NamedTuple):
+    order: Order
+    usual: Lots
+    counts: Sequence[int]
+    """Of the other splittings."""
+
+
 class Trials:
     def __init__(self, machines: Machines, lots_of: Callable[[Order, Shares], Lots]) -> None:
         self._machines, self._lots_of = machines, lots_of
         self._windows = cache(lambda name: _sorted(machines[name]))
 
     def best(
-        self, orders: Sequence[Order], fewest: Mapping[str, Lots], fixed: Mapping[str, object]
+        self, orders: Sequence[Order], fewest: Mapping[str, Lots], fixed: Collection[str]
     ) -> dict[str, Shares]:
         """Return the orders that are better split otherwise. Those in `fixed` are not."""
-        offers = {
+        counts = {
             order.job.name: own
             for order in orders
-            if order.job.name not in fixed and (own := self._offers(order, fewest[order.job.name]))
+            if order.job.name not in fixed and (own := self._counts(order, fewest[order.job.name]))
         }
-        if not offers:
+        if not counts:
             return {}
         queue = sorted(orders, key=lambda o: (o.job.due is None, o.job.due or 0, o.job.release))
-        hoped, walked, together, alone = list[float](), list[float](), {}, {}
-        hopeful, free = dict[str, float](), dict[str, float]()
-        for order in queue:
-            job, usual = order.job, fewest[order.job.name]
-            ways = [usual, *(lots for _, lots in offers.get(job.name, ()))]
-            end, changes = self._walk(usual, usual, hopeful, is_hopeful=True)
-            hopeful |= changes
-            hoped.append(end)
-            walks = [self._walk(lots, usual, free, is_hopeful=False) for lots in ways]
-            choice = _first_best([end for end, _ in walks], job)
-            free |= walks[choice][1]
-            walked.append(walks[choice][0])
-            if choice:
-                together[job.name] = offers[job.name][choice - 1][0]
-            if ways[1:] and (choice := self._choice_alone(job, ways)):
-                alone[job.name] = offers[job.name][choice - 1][0]
-        return together if _is_clearly_better(queue, walked, hoped) else alone
+        ways = [
+            _Ways(order, fewest[order.job.name], counts.get(order.job.name, [])) for order in queue
+        ]
+        choices = self._together(ways) or [(own, self._alone(own)) for own in ways if own.counts]
+        return {
+            own.order.job.name: equal_shares(own.order, count) for own, count in choices if count
+        }
 
-    def _offers(self, order: Order, usual: Lots) -> list[tuple[Shares, Lots]]:
+    def _counts(self, order: Order, usual: Lots) -> list[int]:
         if not order.may_split or order.lot_share is not None:
             return []
         most = min(_MOST_TIMES_AS_MANY * len(usual), _MOST_LOTS)
-        counts = (
-            n for n in offered_counts(order, self._machines, len(usual)) if len(usual) < n <= most
-        )
         return [
-            (own, self._lots_of(order, own)) for own in (equal_shares(order, n) for n in counts)
+            n for n in offered_counts(order, self._machines, len(usual)) if len(usual) < n <= most
         ]
 
-    def _choice_alone(self, job: Job, ways: Sequence[Lots]) -> int:
-        first, _ = self._walk(ways[0], ways[0], {}, is_hopeful=False)
-        if first <= (math.nextafter(math.inf, 0) if job.due is None else job.due):
-            return 0
-        ends = [first, *(self._walk(lots, ways[0], {}, is_hopeful=False)[0] for lots in ways[1:])]
-        choice = _first_best(ends, job)
-        return choice * (ends[choice] - job.release < (1 - _GAIN_ALONE) * (first - job.release))
+    def _first_best(self, ways: _Ways, free: _Free) -> tuple[int, float, _Free]:
+        """Return the fewest lots that end soonest or on time (0: the usual), and their walk."""
+        best, due = (0, *self._walk(ways.usual, ways.usual, free)), ways.order.job.due or 0
+        for count in ways.counts:
+            if best[1] <= due:
+                break
+            lots = self._lots_of(ways.order, equal_shares(ways.order, count))
+            best = min(best, (count, *self._walk(lots, ways.usual, free)), key=itemgetter(1))
+        return best
 
-    def _walk(self, lots: Lots, usual: Lots, free: _Free, is_hopeful: bool) -> tuple[float, _Free]:
+    def _together(self, queue: Sequence[_Ways]) -> list[tuple[_Ways, int]]:
+        jobs, hoped, free = [ways.order.job for ways in queue], [], dict[str, float]()
+        for ways in queue:
+            end, taken = self._walk(ways.usual, ways.usual, free, is_hopeful=True)
+            free |= taken
+            hoped.append(end)
+        cost = _Cost(jobs)
+        limit, choices, free = (1 - _GAIN_TOGETHER) * cost.of(hoped), [], {}
+        for ways in queue:
+            count, end, taken = self._first_best(ways, free)
+            if cost.add(ways.order.job, end) >= limit:
+                return []
+            free |= taken
+            choices.append((ways, count))
+        return choices
+
+    def _alone(self, ways: _Ways) -> int:
+        job, (usual, _) = ways.order.job, self._walk(ways.usual, ways.usual, {})
+        if job.due is None and usual < math.inf:
+            return 0
+        count, end, _ = self._first_best(ways, {})
+        return count * (end - job.release < (1 - _GAIN_ALONE) * (usual - job.release))
+
+    def _walk(
+        self, lots: Lots, usual: Lots, free: _Free, is_hopeful: bool = False
+    ) -> tuple[float, _Free]:
         """Return when the order ends, and when the machines that it took are free again.
 
         Only batch machines see other lots than the usual ones, and a step waits for all of them.
@@ -116,20 +138,21 @@ def _sorted(machine: Machine) -> list[tuple[float, float]] | None:
     return None if machine.windows is None else sorted(machine.windows, key=itemgetter(1))
 
 
-def _first_best(ends: Sequence[float], job: Job) -> int:
-    """Of the ways that are on time, the first has the fewest lots."""
-    lateness = [max(end, job.due or 0) for end in ends]
-    return lateness.index(min(lateness))
+class _Cost:
+    """The orders' lateness, or else the time until all are done."""
 
+    def __init__(self, jobs: Sequence[Job]) -> None:
+        self._jobs, self._total = jobs, 0.0
+        self._has_dues = any(job.due is not None for job in jobs)
+        self._since = min(job.release for job in jobs)
 
-def _is_clearly_better(
-    orders: Sequence[Order], ends: Sequence[float], others: Sequence[float]
-) -> bool:
-    jobs = [order.job for order in orders]
+    def add(self, job: Job, end: float) -> float:
+        if not self._has_dues:
+            self._total = max(self._total, end - self._since)
+        elif job.due is not None and job.weight:
+            self._total += job.weight * max(0, end - job.due)
+        return self._total
 
-    def cost(times: Sequence[float]) -> float:
-        pairs = zip(jobs, times, strict=True)
-        late = [job.weight * max(0, end - job.due) for job, end in pairs if job.due is not None]
-        return sum(late) if late else max(times) - min(job.release for job in jobs)
-
-    return cost(ends) < (1 - _GAIN_TOGETHER) * cost(others)
+    def of(self, ends: Sequence[float]) -> float:
+        fresh = _Cost(self._jobs)
+        return max(map(fresh.add, self._jobs, ends))

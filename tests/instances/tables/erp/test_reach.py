@@ -196,7 +196,9 @@ CHAIN = "job,part,quantity,release,after\nJ0,P,1,2027-01-04\n" + "\n".join(
 ONE_A_WEEK = {
     "after": serial("P,1,F,1\nP,2,Q,1", TWO_DAYS, Orders=CHAIN),
     "holds": serial("P,1,F,1,T\nP,2,Q,1,T", TWO_DAYS, ",tool", Tools="tool\nT"),
-    "turnaround": serial("P,1,F,1,T", ALL_WEEK, ",tool", Tools="tool,turnaround\nT,7 d"),
+    "turnaround": serial(
+        "P,1,F,1,T", "F,Mon-Sun,00:00,23:00", ",tool", Tools="tool,turnaround\nT,7 d"
+    ),
     "blocks": serial("P,1,F,1,yes\nP,2,Q,1", TWO_DAYS, ",blocks"),
     "levels": serial("P,1,F,1,1", f"{ALL_WEEK}\n,Mon,06:00,07:30,Crew,1", ",Crew", Resources=CREW),
     "shifts that barely meet": serial(

@@ -70,7 +70,8 @@ def test_a_tool_is_held_over_each_run_of_steps(read):
         Hold("12 x 4 jig", 3, 3, 1, 120),
         Hold("Rack", 1, 2, 2),
     )
-    assert ([own.capacity for own in problem.resources], read.notices) == ([1, 3, 1], "")
+    assert [own.capacity for own in problem.resources] == [1, 3, 1]
+    assert read.notices.endswith("orders.xlsx: no order needs 'Spare' of sheet 'Tools'.")
 
 
 def test_tools_that_no_sheet_lists_stay_details(read):
