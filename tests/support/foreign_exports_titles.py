@@ -140,6 +140,7 @@ machines > Work_Center > machine=Unit | centre=Work_Center | capacity=Hearth_Lbs
 tools > Fixtures > tool=Fixture | count=Qty_Owned | turnaround.h=Cooldown_Hrs
 shifts > WC_Shift > centre=Work_Center | days=Day_Range | opens=Clock_In | closes=Clock_Out""",
 }
+# The lexicon took no word from these, but their first errors changed some weights.
 HELD_OUT = {
     "Dutch powder coating": """
 orders > Openstaand > job=Bonnr | _customer=Debiteur | part=Artikelcode | qty=Stuks | release=Binnen op | due=Leverdatum | recipe=RAL

@@ -55,7 +55,8 @@ def date_settings(plant: Plant) -> Iterator[Setting]:
         notes = [row for source in plant.fits for row in _notes(source, plant)]
         yield from filter(None, [order])
         yield _zone(dated, notes)
-        yield from _start(plant, notes, order.value if order and order.value else "day first")
+        if not plant.has_settings:
+            yield from _start(plant, notes, order.value if order and order.value else "day first")
 
 
 def _date_order(columns: Sequence[Series]) -> Setting | None:

@@ -17,6 +17,7 @@ from batchshop.instances.tables.drafting.sites import sites_of
 from batchshop.instances.tables.drafting.sources import Source
 from batchshop.instances.tables.drafting.support import Plant
 from batchshop.instances.tables.profiles import UNUSED, Line, Profile, Scalar
+from batchshop.instances.tables.vocabulary.kinds import SETTINGS
 from batchshop.instances.tables.vocabulary.layouts import Layout
 
 UNSURE = "unsure: "
@@ -31,7 +32,8 @@ class Draft(NamedTuple):
 def drafted(grids: Sequence[Grid]) -> Draft:
     sources = [Source(grid) for grid in grids]
     named = {source: layout for source in sources if (layout := _own_layout(source))}
-    plant = matched(sites_of([source for source in sources if source not in named]))
+    others = [source for source in sources if source not in named]
+    plant = matched(sites_of(others), has_settings=SETTINGS in named.values())
     lines, pairs = _Lines(), pairs_in(plant)
     for source in sources:
         if source in named:
@@ -71,6 +73,8 @@ class _Lines:
         if fit.margin < _SURE_SHEET:
             other = fit.runner_up.name if fit.runner_up else UNUSED
             self._doubt(("sheets", source.name), f"may be {other}")
+        elif not fit.kind and source in plant.linked and not source.wording.has("aside"):
+            self._doubt(("sheets", source.name), "it shares names with sheets that are read")
         if fit.kind and not source.matrix_classes:
             self._add_columns(source, fit, fit.kind, plant, pairs)
 

@@ -12,4 +12,4 @@ def known_column(title: str, layout: Layout) -> tuple[int, str]:
 def says_itself(title: str, layout: Layout) -> bool:
     """Whether the title carries a name of the user's, as in 'capacity: Ports'."""
     first, colon, _ = title.partition(":")
-    return bool(colon) and squeezed(first) in ("uses", *layout.prefixes)
+    return bool(colon) and squeezed(first) in ("uses", "detail", "stepdetail", *layout.prefixes)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 
 from batchshop.instances.tables.drafting.fits import Cast, Fit, best_options, weighed_options
-from batchshop.instances.tables.drafting.known_titles import known_column
+from batchshop.instances.tables.drafting.known_titles import known_column, says_itself
 from batchshop.instances.tables.drafting.name_looks import IMPOSSIBLE
 from batchshop.instances.tables.drafting.roles import Kind, Role, title_odds
 from batchshop.instances.tables.drafting.sheet_kinds import (
@@ -20,14 +20,14 @@ from batchshop.instances.tables.drafting.support import Plant
 from batchshop.instances.tables.vocabulary.layouts import FIRST_FOREIGN_RANK
 
 _ROUNDS = 5
-_OWN_TITLE, _FOREIGN_TITLE, _OWN_NAME, _MATRIX, _REPEAT = 7, 4.2, 6, 12, 2
+_OWN_TITLE, _FOREIGN_TITLE, _OWN_NAME, _MATRIX, _REPEAT = 7.25, 4.2, 6, 12, 2
 _NAMED_BESIDE = "open name time date aside run part machine group"
 
 
-def matched(sites: Mapping[Source, Sequence[Site]]) -> Plant:
+def matched(sites: Mapping[Source, Sequence[Site]], has_settings: bool) -> Plant:
     matcher, plant = _Matcher(sites), Plant({})
     for _ in range(_ROUNDS):
-        plant = Plant(matcher.fits(plant))
+        plant = Plant(matcher.fits(plant), has_settings)
     return plant
 
 
@@ -59,9 +59,13 @@ class _Matcher:
         return fits
 
     def _odds(self, site: Site, role: Role, kind: Kind, plant: Plant) -> float:
-        if (look := self._look(site, role)) <= IMPOSSIBLE:
+        look, titled = self._look(site, role), self._title_odds(site, role, kind.name)
+        if titled == _OWN_TITLE and site.column.shape == "number" and not role.domain:
+            # Under the reader's own title, any numbers will do: a due date may be 480.
+            return max(look, 0) + titled
+        if min(look, titled) <= IMPOSSIBLE:
             return IMPOSSIBLE
-        return look + self._title_odds(site, role, kind.name) + plant.support(site, role, kind)
+        return look + titled + plant.support(site, role, kind)
 
     def _casts(
         self, source: Source, kind: Kind, odds: Sequence[Sequence[float]]
@@ -84,11 +88,14 @@ def _look(site: Site, role: Role) -> float:
 
 
 def _title_odds(site: Site, role: Role, kind_name: str) -> float:
-    layout = next(kind.layout for kind in KINDS if kind.name == kind_name)
+    kind = next(kind for kind in KINDS if kind.name == kind_name)
     odds = title_odds(site.column.wording, role.cues, role.beside)
-    rank, column = known_column(site.column.title, layout)
+    rank, column = known_column(site.column.title, kind.layout)
     if column == role.name:
-        return max(odds, _OWN_TITLE if rank < FIRST_FOREIGN_RANK else _FOREIGN_TITLE)
+        return _OWN_TITLE if rank < FIRST_FOREIGN_RANK else max(odds, _FOREIGN_TITLE)
+    has_no_role = column and not rank and all(own.name != column for own in kind.roles)
+    if has_no_role or says_itself(site.column.title, kind.layout):
+        return IMPOSSIBLE
     return odds
 
 

@@ -46,7 +46,8 @@ class Meaning(NamedTuple):
 def meaning_of(site: Site, fit: Fit, kind: Kind, plant: Plant, pairs: Sequence[Pair]) -> Meaning:
     column, cast = site.column, fit.casts[site]
     if says_itself(column.title, kind.layout):
-        return Meaning(column.title)
+        is_detail = "detail" in column.title.partition(":")[0].lower()
+        return Meaning(DETAIL if is_detail else column.title)
     says_more = fit.site("per") or any(word.is_divisor for word in column.wording.words)
     if not says_more and (sense := _sense_in_system(column.title, fit, plant)):
         unit = column.wording.unit("time") or sense.unit
@@ -59,7 +60,7 @@ def meaning_of(site: Site, fit: Fit, kind: Kind, plant: Plant, pairs: Sequence[P
     if not cast.role:
         return _without_role(site, fit, kind)
     role, doubt = cast.role.name, _doubt(site, cast)
-    if _is_outdone(role, kind, pairs) and not known_column(column.title, kind.layout)[1]:
+    if _is_outdone(site, role, kind, pairs):
         return Meaning(DETAIL, f"may be {_title(role, kind)}, but other columns fill the machines")
     if role in DURATIONS and column.shape != "text":
         return _duration(site, fit, kind, plant, doubt)
@@ -76,9 +77,11 @@ def _sense_in_system(title: str, fit: Fit, plant: Plant) -> Sense | None:
     return None
 
 
-def _is_outdone(role: str, kind: Kind, pairs: Sequence[Pair]) -> bool:
+def _is_outdone(site: Site, role: str, kind: Kind, pairs: Sequence[Pair]) -> bool:
     is_size = role in ("size", "piece_size") or (role == "capacity" and kind is MACHINES)
-    return is_size and bool(pairs)
+    mains = [own.source for pair in pairs if not pair.name for own in (pair.capacity, pair.demand)]
+    is_known = known_column(site.column.title, kind.layout)[1]
+    return is_size and bool(pairs) and (site.source in mains or not is_known)
 
 
 def _title(role: str, kind: Kind) -> str:
@@ -117,6 +120,8 @@ def _doubt(site: Site, cast: Cast) -> str:
 
 def _duration(site: Site, fit: Fit, kind: Kind, plant: Plant, doubt: str) -> Meaning:
     role, (unit, is_guess) = fit.role_of(site), unit_of(site, fit)
+    if is_guess and plant.has_settings:
+        return Meaning(_title(role, kind), doubt)
     title = _title(role, kind)
     if role == "time_per_size":
         title = f"time per {site.column.wording.unit(*DIMENSIONS, is_divisor=True) or 'size'}"

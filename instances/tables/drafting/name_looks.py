@@ -39,6 +39,11 @@ def listed(site: Site) -> float:
     return _key(site) + (1 if site.column.is_unique else -12) + (1.5 if site.sharing else -4)
 
 
+def listed_resource(site: Site) -> float:
+    """Other sheets may name it only in a title."""
+    return listed(site) + 3 * (not site.sharing)
+
+
 def listed_part(site: Site) -> float:
     return listed(site) + 1.5 * site.has_routes
 

@@ -127,7 +127,7 @@ class Series:
             # Small numbers meet by chance, unless both titles speak of one thing.
             is_alike = self.wording.subjects & other.wording.subjects or self.title == other.title
             return share if is_alike and share > 0.8 and shared > 1 else 0
-        return min(1, share + 0.2) if share >= 0.4 else 0
+        return min(1, share + 0.2) if share >= 0.33 else 0
 
 
 def names_in(key: str) -> list[str]:

@@ -2,46 +2,10 @@
 
 from batchshop.instances.tables.drafting import name_looks as names
 from batchshop.instances.tables.drafting import number_looks as numbers
+from batchshop.instances.tables.drafting import shop_roles as shop
 from batchshop.instances.tables.drafting import work_roles as work
 from batchshop.instances.tables.drafting.roles import Kind, Role
 from batchshop.instances.tables.vocabulary import kinds as layouts
-
-_LOADED = f"{work.AMOUNTS} load most quantity /load /pass run part piece capacity"
-_PLACES = "machine work_centre"
-_WHERE = (
-    work.MACHINE._replace(look=names.named_place, prior=0.2),
-    work.CENTRE._replace(look=names.named_place),
-)
-_UNIT = Role("unit", numbers.unit, "unit:3", "order base quantity")
-_POWER = Role("power", numbers.titled_number, "power:5.5", "capacity run load most")
-_SHIFT = Role("shift", names.reference, "shift:3", "name group", "shift", 4)
-_FROM = Role("from", numbers.start, "from:3 start:3", "time date days shift downtime")
-_TO = Role("to", numbers.end, "to:3 end:3", "time date days shift downtime")
-_DAYS = Role("days", numbers.weekdays, "days:3", "time date shift")
-_DATE = Role("date", numbers.day, "date:2 holiday:2", "days")
-_PERIOD = Role("hours", numbers.period, "time:1", "shift from to")
-_WEEKLY = (_FROM._replace(look=numbers.opening), _TO._replace(look=numbers.closing), _DAYS, _PERIOD)
-_STAFF = (
-    Role("resource", names.counted, "resource:2.5 staff:2.5", "name group machine", "resource", 6),
-    Role(
-        "staff",
-        numbers.titled_count,
-        "staff:4 count:3 quantity:3 capacity:2",
-        "count shift /shift start",
-    ),
-)
-_COUNT = Role(
-    "capacity",
-    numbers.count,
-    "count:4 quantity:4 capacity:4 pieces:3 most:3 staff:3 total:2",
-    "tool resource count aside power wait",
-)
-_TURNAROUND = Role(
-    "turnaround",
-    numbers.duration,
-    "turnaround:5 cleanup:4 setup:3.5 wait:3.5 time:3",
-    "time cleanup setup wait tool interval after",
-)
 
 
 def _listed(role: Role) -> Role:
@@ -53,7 +17,7 @@ ORDERS = Kind(
     layouts.ORDERS,
     "order:4 order+open:5 holiday:-6 step:-3",
     (
-        *(work.JOB, work.PART, work.ROUTING, work.QUANTITY, work.SIZE, work.PIECE_SIZE, _UNIT),
+        *(work.JOB, work.PART, work.ROUTING, work.QUANTITY, work.SIZE, work.PIECE_SIZE, shop.UNIT),
         *(*work.DATES, *work.LINKS, *work.URGENCY, *work.LOTS, work.RECIPE, work.SETUP_CLASS),
         *work.STEPS,
     ),
@@ -68,9 +32,9 @@ ROUTINGS = Kind(
         work.PART._replace(look=names.route_owner),
         work.ROUTING._replace(look=names.route_owner),
         work.JOB._replace(look=names.route_owner, miss=5, prior=-0.5),
-        *(*work.STEPS, work.RECIPE, work.SETUP_CLASS, *work.LOTS, _POWER),
+        *(*work.STEPS, work.RECIPE, work.SETUP_CLASS, *work.LOTS, shop.POWER),
     ),
-    ("part routing job", f"{_PLACES} family"),
+    ("part routing job", f"{shop.PLACES} family"),
     7,
 )
 PARTS = Kind(
@@ -101,10 +65,11 @@ RECIPES = Kind(
     "recipe:4 process:1.5",
     (
         _listed(work.RECIPE)._replace(look=names.listed_recipe),
-        *(work.SETUP_CLASS, _POWER, work.TIME._replace(prior=1.2)),
+        *(work.SETUP_CLASS, shop.POWER, work.TIME._replace(prior=1.2)),
+        work.TIMES[1]._replace(cues=work.each("time run", 6), prior=-2),
         *(
             role._replace(prior=role.prior - 1.5)
-            for role in (*_WHERE, *work.TIMES[1:], *work.WAITS)
+            for role in (*shop.WHERE, *work.TIMES[2:], *work.WAITS)
         ),
     ),
     ("family", "time piece_time time_per_size setup_class throughput"),
@@ -114,36 +79,8 @@ MACHINES = Kind(
     "machines",
     layouts.MACHINES,
     "machine:4 centre:4 resource:2.5",
-    (
-        work.MACHINE._replace(
-            look=names.listed_machine,
-            cues=f"{work.MACHINE.cues} unit:2 id:1 name:0.5",
-            miss=0,
-            prior=0,
-        ),
-        work.CENTRE._replace(look=names.listed_centre),
-        Role(
-            "capacity",
-            numbers.capacity,
-            "capacity:4 most:3.5 most+load:4.5 load:3 mass:3 area:2.5 volume:2.5 size:2.5 slot:2.5 "
-            "pieces:2.5 /load:4 least:-6 time:-4 /days:-5 /time:-5 /shift:-5 power:-5",
-            _LOADED,
-        ),
-        Role("min_load", numbers.min_load, "least:5 time:-0.5", _LOADED),
-        _POWER,
-        Role("idle_power", numbers.titled_number, "idle:6", "power"),
-        Role("count", numbers.titled_count, "count:4 quantity:3.5 machine:3", "machine piece"),
-        Role("breaks", numbers.breaks, "pause:5 unattended:5", "run shift end step holiday to"),
-        Role("initial_family", names.titled, "initial:4", "recipe class setup", "class", 3),
-        Role("uses", names.reference, "staff:2.5 resource:2", "due group", "resource", 6),
-        Role("setup_time", numbers.titled_duration, "setup:5.5 changeover:4", "time"),
-        Role("cleanup_time", numbers.titled_duration, "cleanup:5.5", "time"),
-        Role("efficiency", numbers.titled_number, "efficiency:5", "time"),
-        next(role for role in work.TIMES if role.name == "throughput"),
-        _SHIFT,
-        *(role._replace(prior=-1) for role in _WEEKLY),
-    ),
-    (_PLACES,),
+    shop.OF_MACHINES,
+    (shop.PLACES,),
     4,
     most=2,
 )
@@ -151,7 +88,13 @@ SHIFTS = Kind(
     "shifts",
     layouts.WINDOWS,
     "shift:4 staff:3 time:2 count:2",
-    (*_WHERE, *_WEEKLY, _DATE._replace(prior=-2), _SHIFT._replace(prior=0.9), *_STAFF),
+    (
+        *shop.WHERE,
+        *shop.WEEKLY,
+        shop.DATE._replace(prior=-2),
+        shop.SHIFT._replace(prior=0.9),
+        *shop.STAFF,
+    ),
     ("from hours", "to hours"),
     3,
     most=3,
@@ -161,10 +104,18 @@ DOWNTIME = Kind(
     layouts.DOWNTIME,
     "downtime:5 maintenance:4.5 holiday:1",
     (
-        *(*_WHERE, _FROM, _TO, _DATE, _PERIOD, _DAYS._replace(prior=-3), *_STAFF),
+        *(
+            *shop.WHERE,
+            shop.FROM,
+            shop.TO,
+            shop.DATE,
+            shop.PERIOD,
+            shop.DAYS._replace(prior=-3),
+            *shop.STAFF,
+        ),
         Role("duration", numbers.duration, "time:3", "downtime length", prior=-0.5),
     ),
-    ("from date hours", f"{_PLACES} resource to"),
+    ("from date hours", f"{shop.PLACES} resource to"),
     4.5,
     most=2,
 )
@@ -181,7 +132,7 @@ CHANGEOVERS = Kind(
         Role("time", numbers.duration, "time:3 setup:3 cleanup:3 changeover:3", "time", prior=0.5),
         Role("cost", numbers.titled_number, "cost:5 money:5", "setup cleanup changeover money"),
         Role("forbidden", names.flag, "forbidden:5"),
-        *_WHERE,
+        *shop.WHERE,
     ),
     ("from", "to", "time cost forbidden"),
     4,
@@ -192,8 +143,8 @@ TOOLS = Kind(
     "tool:4",
     (
         Role("resource", names.listed_tool, "tool:4 id:1 name:0.5", "name", "tool", 4),
-        _COUNT,
-        _TURNAROUND,
+        shop.COUNT,
+        shop.TURNAROUND,
     ),
     ("resource",),
     4.3,
@@ -202,7 +153,7 @@ RESOURCES = Kind(
     "resources",
     layouts.RESOURCES,
     "resource:3 staff:4",
-    (_listed(_STAFF[0])._replace(miss=2), _COUNT, _UNIT),
+    (_listed(shop.STAFF[0])._replace(look=names.listed_resource, miss=2), shop.COUNT, shop.UNIT),
     ("resource", "capacity"),
     4.5,
 )
@@ -211,7 +162,13 @@ TARIFF = Kind(
     layouts.TARIFF,
     "tariff:4 price:2 power:3",
     (
-        *(_FROM._replace(cues="from:3 start:3 time:2"), _TO, _DAYS, _PERIOD, _DATE),
+        *(
+            shop.FROM._replace(cues="from:3 start:3 time:2"),
+            shop.TO,
+            shop.DAYS,
+            shop.PERIOD,
+            shop.DATE,
+        ),
         Role(
             "price",
             numbers.price,
@@ -227,11 +184,11 @@ MAINTENANCE = Kind(
     layouts.MAINTENANCE,
     "maintenance:4",
     (
-        *_WHERE,
+        *shop.WHERE,
         Role("after", numbers.titled_duration, "interval:6 after:6", "time run maintenance"),
         Role("duration", numbers.duration, "time:3", "maintenance downtime"),
     ),
-    (_PLACES, "after", "duration"),
+    (shop.PLACES, "after", "duration"),
     6,
 )
 KINDS = (

@@ -8,7 +8,7 @@ from functools import cached_property
 from batchshop.instances.tables.drafting.fits import Fit
 from batchshop.instances.tables.drafting.roles import Kind, Role
 from batchshop.instances.tables.drafting.series import names_in
-from batchshop.instances.tables.drafting.sheet_kinds import MACHINES, ORDERS, ROUTINGS
+from batchshop.instances.tables.drafting.sheet_kinds import MACHINES, ORDERS, RESOURCES, ROUTINGS
 from batchshop.instances.tables.drafting.sites import Site
 from batchshop.instances.tables.drafting.sources import Source
 from batchshop.instances.tables.drafting.work_roles import STEPS
@@ -22,8 +22,10 @@ _LONGEST_PIECE_MINUTES = 15
 
 
 class Plant:
-    def __init__(self, fits: Mapping[Source, Fit]) -> None:
-        self.fits = fits
+    """With a sheet of settings, the time unit and the start are left to that."""
+
+    def __init__(self, fits: Mapping[Source, Fit], has_settings: bool = False) -> None:
+        self.fits, self.has_settings = fits, has_settings
         self._holders: dict[str, dict[Site, float]] = defaultdict(dict)
         for fit in fits.values():
             for site, cast in fit.casts.items():
@@ -34,6 +36,12 @@ class Plant:
     @cached_property
     def system(self) -> System | None:
         return system_of(title for source in self.fits for title in source.titles.values())
+
+    @cached_property
+    def linked(self) -> frozenset[Source]:
+        """The sheets that share names with one that is read."""
+        sites = (site for fit in self.fits.values() for site in fit.casts)
+        return frozenset(other.source for site in sites for other in site.partners)
 
     def of_kind(self, kind: Kind) -> list[Fit]:
         return [fit for fit in self.fits.values() if fit.kind is kind]
@@ -47,7 +55,8 @@ class Plant:
             return self._time_support(site, role.name)
         if role.name == "staff" and (fit := self.fits.get(site.source)) and fit.site("resource"):
             return _MATCH
-        return self._name_support(site, role) if role.domain and self.fits else 0
+        support = self._name_support(site, role) if role.domain and self.fits else 0
+        return max(support, 0) if kind is RESOURCES else support
 
     def _name_support(self, site: Site, role: Role) -> float:
         holders = self._elsewhere(role.domain, site)

@@ -9,7 +9,7 @@ _EACH = "/piece /pieces /part"
 _TIMED = "time run machine step staff total process pass"
 
 
-def _each(concepts: str, weight: float) -> str:
+def each(concepts: str, weight: float) -> str:
     return " ".join(f"{a}+{b}:{weight}" for a in concepts.split() for b in f"piece {_EACH}".split())
 
 
@@ -59,7 +59,7 @@ SIZE = Role(
 PIECE_SIZE = Role(
     "piece_size",
     numbers.size_of_each,
-    _each("mass area volume size", 5) + " mass:2 area:2 part+mass:4.5",
+    each("mass area volume size", 5) + " mass:2 area:2 part+mass:4.5",
     f"{AMOUNTS} part {_EACH}",
 )
 DATES = (
@@ -103,7 +103,7 @@ TIMES = (
     Role(
         "piece_time",
         numbers.duration,
-        f"time:2.8 run:2.3 run+time:3.4 {_each('time run', 6)} /piece:3 time+part:4 "
+        f"time:2.8 run:2.3 run+time:3.4 {each('time run', 6)} /piece:3 time+part:4 "
         f"{_NO_RATE} /load:-5",
         f"{_TIMED} piece {_EACH}",
         prior=-0.2,
@@ -125,7 +125,7 @@ TIMES = (
         "throughput",
         numbers.titled_number,
         "speed:4 price+run:4 staff:-5 money:-5 cost:-5 "
-        "pieces+/time:7 piece+/time:7 quantity+/time:7 mass+/time:7 length+/time:7 /time:4",
+        "pieces+/time:7 piece+/time:7 quantity+/time:7 mass+/time:7 length+/time:7 /time:3",
         f"{AMOUNTS} speed run part machine /time",
     ),
     Role("max_time", numbers.titled_duration, "most+time:6 most+soak:7 most+run:7", _TIMED),

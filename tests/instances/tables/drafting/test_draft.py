@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import batchshop
+from batchshop.instances.formats import grids_in_workbook
 from batchshop.instances.tables.cells.grids import Broken, Grid
 from batchshop.instances.tables.drafting.draft import drafted
 from batchshop.instances.tables.profiles import parse_profile, profile_to_text
@@ -72,6 +73,14 @@ def test_a_system_s_titles_keep_their_documented_meanings():
     columns = drafted(grids).profile.columns
     assert columns["Routing"]["Operation Time"] == "time per pass (min)"
     assert columns["Workstation"] == {"Workstation Name": "machine", "Job Capacity": "jobs at once"}
+
+
+@pytest.mark.parametrize("example", ["foundry", "autoclaves"])
+def test_a_draft_changes_nothing_in_a_workbook_with_the_reader_s_own_titles(example, tmp_path):
+    batchshop.write(problem := batchshop.read(example), path := tmp_path / "shop.xlsx")
+    draft = drafted(grids_in_workbook(path.read_bytes()))
+    (tmp_path / "shop.profile.toml").write_text(profile_to_text(*draft), "utf-8")
+    assert batchshop.read(path) == problem
 
 
 def _orders(*dues, above=()):
