@@ -20,6 +20,7 @@ from batchshop.instances.tables.reading import Reading
 _MOST_ROWS = 40
 _PLAINER = {
     "piece_size": "piece weight",
+    "family": "recipe",
     "piece_time": "time per piece",
     "pass_time": "time per pass (a load on a batch machine, else a piece)",
     "order_time": "time per order",

@@ -70,7 +70,7 @@ def draft_of(
     if export:
         # Without columns of its own, the way back follows each correction to the others.
         profile = profile.replace(way_back=completed(profile.way_back, export).replace(columns={}))
-        remarks["way_back", "per"] = 'per = "lot", or "order" for one row for all its lots'
+        remarks["way_back", "per"] = 'For one row for all the lots of an order, add per = "order".'
     return profile, remarks
 
 

@@ -30,6 +30,7 @@ _RUNS_ON = (
     "the machine starts nothing in these hours, but as its breaks are 'run', a load may run on "
     "into them. To keep it empty, list them on a sheet Downtime."
 )
+_BREAKS = ("break", "lunch")  # Odoo lists them among the working hours.
 _TOUCHING = (
     "some windows touch, but a batch must fit into one row. To let it run from one into the next, "
     "make them one row, or add the setting join_windows with yes."
@@ -49,7 +50,9 @@ class Hours:
         named: dict[str, list[Period]] = defaultdict(list)
         is_by_name = any("shift" in record for record in plant.machines)
         for period in shifts:
-            if not is_by_name or period.record.has_any(PLACES):
+            if (period.record.text("day_period") or "").lower() in _BREAKS:
+                period.record.dismiss()
+            elif not is_by_name or period.record.has_any(PLACES):
                 for name in roster.machines_for(period.record):
                     self._open[name].append(period)
             elif period.record.has("shift"):

@@ -22,6 +22,11 @@ _END_OF_DAY = re.compile(r"(?<=[ T])24:00(:00)?$")
 _SHORT = re.compile(r"(?<![\d/.:-])(\d\d)([/.-])(\d\d?)\2(\d\d)(?![\d:])")
 _ZONE_BEFORE_OFFSET = re.compile(r"\(?\b(?:UTC|GMT) ?(?=[+-]\d)", re.IGNORECASE)
 _TIME_OF_DAY = re.compile(r"\d:\d\d|\d ?[ap]\.?m\b", re.IGNORECASE)
+_ANY_DAY = re.compile(r"\d{1,4}([./-])\d\d?\1\d{2,4}")
+_HOURS_AHEAD: dict[str | None, int] = {
+    **{"WET": 0, "WEST": 1, "CET": 1, "CEST": 2, "MEZ": 1, "MESZ": 2, "EET": 2, "EEST": 3},
+    **{"EST": -5, "EDT": -4, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7},
+}
 _MONTHS, _DAYS, _CENTURY = 12, 31, 2000
 LIKELY_YEARS = range(2015, 2045)
 
@@ -60,7 +65,11 @@ def date_in(text: str, is_day_first: bool | None) -> datetime:
     # dateutil reads UTC+1 as POSIX does, which is an hour behind.
     plain, count = _ZONE_BEFORE_OFFSET.subn("", text)
     date = _date_in(plain.rstrip(")") if count else text, is_day_first)
-    return Timed.of(date) if _TIME_OF_DAY.search(text) else date
+    is_timed = bool(_TIME_OF_DAY.search(text))
+    # dateutil takes the rest of a range for a time and an offset.
+    if _ANY_DAY.findall(text)[1:] or (date.tzinfo and not is_timed and "T" not in text):
+        raise InputError(f"found {brief(text)}. Give one date, and a range under from and to.")
+    return Timed.of(date) if is_timed else date
 
 
 def _date_in(text: str, is_day_first: bool | None) -> datetime:
@@ -109,5 +118,7 @@ def _parsed(text: str, is_day_first: bool) -> datetime | None:
 
 
 def _zone(name: str | None, offset: int | None) -> timezone | None:
-    """A zone's bare name, such as CET, is taken for the plant's own clock."""
+    """Any other bare name is taken for the plant's own clock."""
+    if offset is None and name in _HOURS_AHEAD:
+        return timezone(timedelta(hours=_HOURS_AHEAD[name]))
     return None if offset is None else timezone(timedelta(seconds=offset))

@@ -10,7 +10,7 @@ from batchshop.instances.notices import notify
 from batchshop.instances.tables.cells.date_texts import likely_years
 from batchshop.instances.tables.cells.grids import Grid
 from batchshop.instances.tables.cells.notation import Notation
-from batchshop.instances.tables.columns import declarations, doubts, unused
+from batchshop.instances.tables.columns import companions, declarations, doubts, unused
 from batchshop.instances.tables.columns.identifying import identified
 from batchshop.instances.tables.columns.reports import Reports, setting
 from batchshop.instances.tables.columns.rows import Row, notation_of, rows_of
@@ -55,6 +55,7 @@ def book_of(
     system = system_of(s.header.shown(k) for s in sheets for k in range(len(s.header.titles)))
     sheets = [doubts.keyed_as_named(doubts.as_in_system(own, system), sheets) for own in sheets]
     sheets = [doubts.without_other_programmes(sheet, sheets) for sheet in sheets]
+    sheets = [companions.with_machines_repeated(companions.with_times_of_day(s)) for s in sheets]
     is_export = _is_export(sheets)
     for sheet in sheets:
         unused.notify_of_unused(sheet, is_export)

@@ -10,7 +10,14 @@ from batchshop.instances.tables.cells.grids import Grid
 from batchshop.instances.tables.columns.headers import DETAIL, USES, Renamed, is_blank, read_header
 from batchshop.instances.tables.columns.identifying import known_titles
 from batchshop.instances.tables.columns.names import folded
-from batchshop.instances.tables.columns.sheets import Cells, Sheet, cell_at, is_no_value, text_in
+from batchshop.instances.tables.columns.sheets import (
+    Cells,
+    Sheet,
+    cell_at,
+    is_no_value,
+    text_in,
+    with_cell,
+)
 from batchshop.instances.tables.columns.titled_names import named_column
 from batchshop.instances.tables.profiles import LONE_TABLE, UNUSED, Line, Profile, Scalar, place_of
 from batchshop.instances.tables.vocabulary.kinds import PROBLEM_LAYOUTS
@@ -178,9 +185,6 @@ def _rewritten(
         cell = cell_at(cells, position)
         value = None if cell is None else words.get(folded(text_in(cell)))
         value = default if value is None and (cell is None or is_no_value(cell)) else value
-        if value is None:
-            return cells
-        padding = [None] * (position - len(cells))
-        return [*cells[:position], *padding, value, *cells[position + 1 :]]
+        return cells if value is None else with_cell(cells, position, value)
 
     return replace(sheet, body=[(number, rewrite(cells)) for number, cells in sheet.body])

@@ -13,7 +13,7 @@ from batchshop.instances.tables.columns.rows import parse_cell, step_number, ste
 from batchshop.instances.tables.columns.sheets import Sheet, cell_at, is_no_value, text_in
 from batchshop.instances.tables.columns.tools import tools_in
 from batchshop.instances.tables.vocabulary.columns import TIME_COLUMNS
-from batchshop.instances.tables.vocabulary.kinds import MACHINES
+from batchshop.instances.tables.vocabulary.kinds import MACHINES, RESOURCES, TOOLS
 from batchshop.instances.tables.vocabulary.layouts import CHILD_TABLE, stem_of
 from batchshop.instances.tables.vocabulary.systems import ERPNEXT, System
 from batchshop.instances.tables.vocabulary.titles import TITLES_OF_ANY_GROUP
@@ -21,8 +21,9 @@ from batchshop.instances.tables.vocabulary.units import TIME_UNITS, size_unit_of
 
 _KEYS = ("job", "part", "routing", "family", "machine", "work_centre")
 _PLACES = ("machine", "work_centre")
-_OPTIONAL = ("priority", "lot_size", "transfer_quantity", "delay", "throughput")
-_OPTIONAL_ON_MACHINES = ("setup_time", "cleanup_time", "efficiency", "throughput")
+_OPTIONAL = ("priority", "lot_size", "transfer_quantity", "delay")
+_OPTIONAL_ON_MACHINES = ("setup_time", "cleanup_time", "efficiency")
+_OPTIONAL_ANYWHERE = ("throughput", "size_unit", "capacity")
 
 
 def as_in_system(sheet: Sheet, system: System | None) -> Sheet:
@@ -124,7 +125,8 @@ def without_unlisted_tools(sheet: Sheet, resources: Collection[str]) -> Sheet:
 
 def without_misfits(sheet: Sheet, notation: Notation) -> Sheet:
     """Such titles are as often mere notes. Unless declared, they count only if their cells fit."""
-    for column in _OPTIONAL_ON_MACHINES if sheet.layout is MACHINES else _OPTIONAL:
+    own = _OPTIONAL_ON_MACHINES if sheet.layout is MACHINES else _OPTIONAL
+    for column in (*own, *_OPTIONAL_ANYWHERE) if sheet.layout not in (RESOURCES, TOOLS) else ():
         claim = sheet.header.claims.get(column)
         if claim and not claim.is_declared and (misfit := _misfit(sheet, column, notation)):
             notify(f"{sheet.place(None, column)} sets no rule: {misfit}")
@@ -139,7 +141,15 @@ def _misfit(sheet: Sheet, column: str, notation: Notation) -> str | None:
             return "the column 'weight' says how much lateness counts."
         is_known = weights_by_word(texts) or weights_by_rank(texts)
         return None if is_known else "give ranks, or the words low, normal, high and urgent."
-    if column == "throughput" and split_rate(sheet.header.unit_of(column))[1] not in TIME_UNITS:
+    amount, per = split_rate(sheet.header.unit_of(column))
+    if column in ("capacity", "throughput") and amount in {*TIME_UNITS, "%"} - {"m"}:
+        return "that is how long it works, and not what it holds. Give its hours as shifts."
+    if column == "capacity":
+        return None
+    if column == "size_unit":
+        odd = (text for text in map(text_in, sheet.cells_under(column)) if not size_unit_of(text))
+        return next((f"{brief(text)} is no known unit of size." for text in odd), None)
+    if column == "throughput" and per not in TIME_UNITS:
         return "give its unit in the title, as in 'throughput (pcs/h)'."
     rivals = {"delay": _PLACES, "throughput": TIME_COLUMNS[:-1]}.get(column, ())
     for rival in (own for own in rivals if own in sheet.columns):

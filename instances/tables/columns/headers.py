@@ -164,8 +164,9 @@ def _claims(
         elif "uses" in layout.columns and squeezed(title) in _ALSO_RESOURCES & known.keys():
             yield 0, index, USES + known[squeezed(title)]
         elif meanings := layout.meanings(title):
-            is_declared = isinstance(title, Renamed)
-            yield from ((_DECLARED if is_declared else r, index, n) for r, n in meanings)
+            if isinstance(title, Renamed):
+                meanings = [(_DECLARED, min(meanings)[1])]
+            yield from ((rank, index, name) for rank, name in meanings)
         elif "uses" in layout.columns and split_unit(title)[0] in known:
             yield 0, index, USES + known[split_unit(title)[0]]
 

@@ -162,6 +162,10 @@ def cell_at(cells: Cells, position: int) -> object:
     return cell.strip() or None if isinstance(cell, str) else cell
 
 
+def with_cell(cells: Cells, position: int, value: object) -> Cells:
+    return [*cells[:position], *[None] * (position - len(cells)), value, *cells[position + 1 :]]
+
+
 def is_no_value(cell: object) -> bool:
     return isinstance(cell, str) and cell.lower() in _NO_VALUE
 

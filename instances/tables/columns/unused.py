@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Sequence
-from datetime import time, timedelta
 from difflib import get_close_matches
 
 from batchshop.core.errors import brief, listing
 from batchshop.instances.notices import notify
+from batchshop.instances.tables.columns.companions import is_clock
 from batchshop.instances.tables.columns.headers import DETAIL, Renamed
 from batchshop.instances.tables.columns.sheets import Sheet, letters
 from batchshop.instances.tables.vocabulary.columns import TIME_COLUMNS
@@ -19,7 +19,7 @@ _PLAINLY_NO_RULE = re.compile(
     r"temperature|drawing\w*|salesorder|company|plant|bom(no)?)"
 )
 _LIKE_A_TIME = re.compile(r"time|dur|hour|hrs|min|sec|cycle|dauer|zeit|temps|tiempo", re.IGNORECASE)
-_CLOCK = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[ap]m)?( ?- ?\d\d?:\d\d)?", re.IGNORECASE)
+_PERIOD = re.compile(r"\d\d?:\d\d ?- ?\d\d?:\d\d")
 _MOST_NAMED = 30
 _LIKENESS = 0.75
 
@@ -57,7 +57,7 @@ def _has_its_hours(sheet: Sheet) -> bool:
         sheet.header.shown(position)
         for position in sheet.header.unknown
         if (cells := list(sheet.cells_at(position)))
-        and all(isinstance(own, time | timedelta) or _CLOCK.fullmatch(str(own)) for own in cells)
+        and all(is_clock(own) or _PERIOD.fullmatch(str(own)) for own in cells)
     ]
     if lacking and clocks and "duration" not in sheet.columns:
         sheet.reports.fault(

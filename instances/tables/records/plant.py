@@ -22,7 +22,9 @@ from batchshop.instances.tables.records.uses import USERS, Uses
 from batchshop.instances.tables.vocabulary.kinds import RESOURCES, SETTINGS, TOOLS
 
 _PLAIN_KINDS = frozenset({"text", "choice", "flag", "number", "cost", "any", "step"})
-_READ_BY_SCALES = frozenset({"unit", "time_unit", "priority", "throughput", "base_quantity"})
+_READ_BY_SCALES = frozenset(
+    {"unit", "time_unit", "size_unit", "priority", "throughput", "base_quantity"}
+)
 _READ_AS_USES = frozenset({"uses", "tool", "resource", "amount"})
 
 

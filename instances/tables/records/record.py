@@ -95,8 +95,18 @@ class Record:
         """Whether all these cells have values. An empty one is a fault."""
         for column in columns:
             if column not in self.values:
-                self.blame(column, "the cell is empty. Fill it in, or delete the row.")
+                self._blame_lack(column)
         return all(self.values.get(column) is not None for column in columns)
+
+    def _blame_lack(self, column: str) -> None:
+        source = self.source(column)
+        if column not in source.sheet.columns:
+            fault = f'there is no column {column!r}. Add one, or --column "YOUR TITLE={column}".'
+            self.sheet.reports.fault(source.sheet.within("the header"), fault)
+        elif (cell := source.row.cell(column)) is None:
+            self.blame(column, "the cell is empty. Fill it in, or delete the row.")
+        else:
+            self.blame(column, f"found {brief(cell)}. Give a value, or delete the row.")
 
     def changed(self, values: Mapping[str, Value], without: Iterable[str] = ()) -> "Record":
         """Return a copy. What is taken from it counts for this record."""

@@ -24,6 +24,7 @@ from batchshop.instances.tables.vocabulary.units import (
 
 MEASURE, BASE_UNIT, IN_SIZE = "measure", "base_unit", "_in_size"
 """A quantity that is not in pieces; the unit of such a base quantity; and such a lot size."""
+_WEIGHED = ("size", "weight", "piece_size", "capacity", "min_load")
 _OWN_UNITS = ("Resources", "Tools")
 
 
@@ -36,11 +37,14 @@ class Measured(NamedTuple):
 
 
 def word_of(row: Row, column: str) -> str:
-    """Return the unit that a cell names, or else its title."""
-    value = row.values.get(column)
-    return split_rate(
-        value.unit if isinstance(value, Amount) else row.sheet.header.unit_of(column)
-    )[0]
+    """Return the unit that a cell names, or else its title, or else its row."""
+    if isinstance(value := row.values.get(column), Amount):
+        return split_rate(value.unit)[0]
+    titled = split_rate(row.sheet.header.unit_of(column))[0]
+    word = row.text("size_unit") if column in _WEIGHED else None
+    if word and size_unit_of(titled) not in (None, size_unit_of(word)):
+        row.remark("size_unit", f"this is not used, as the title says {titled}.")
+    return word if word and not size_unit_of(titled) else titled
 
 
 def number_of(row: Row, column: str) -> Number | None:

@@ -61,6 +61,7 @@ LOTS = {
     "transfer_quantity": Column("quantity", help="So many pieces go on to the next step together."),
 }
 PRIORITY = Column("any", help="In place of a weight: a rank from 1, or low, normal, high, urgent.")
+SIZE_UNIT = Column("text", help="The unit of the row's weight or capacity.")
 JOBS_AT_ONCE = Column("number")
 PACE = {
     "setup_time": Column("duration", help="Added to that of each step."),

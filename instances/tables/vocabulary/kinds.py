@@ -25,6 +25,7 @@ from batchshop.instances.tables.vocabulary.columns import (
     PRIORITY,
     ROUTING,
     SIZE,
+    SIZE_UNIT,
     STAFF,
     STEP,
     STEP_SIZE,
@@ -37,6 +38,7 @@ from batchshop.instances.tables.vocabulary.columns import (
 )
 from batchshop.instances.tables.vocabulary.layouts import Column, Layout
 
+_TIME_UNIT = {"time_unit": Column("text", "| unit uom")}
 ORDERS = Layout(
     ("Orders", "Jobs", "Work orders", "Production orders", "Manufacturing orders", "Open orders"),
     ("job", "machine work_centre", " ".join([*TIME_COLUMNS, "delay"])),
@@ -50,6 +52,7 @@ ORDERS = Layout(
         MACHINE_FIELDS,
         LOTS,
         priority=PRIORITY,
+        size_unit=SIZE_UNIT,
         jobs_at_once=JOBS_AT_ONCE,
         starts_at=Column("moment", "plan_start", "When the plan starts."),
     ),
@@ -65,6 +68,7 @@ PARTS = Layout(
             LOTS,
             part=PART,
             piece_size=PIECE_WEIGHT,
+            size_unit=SIZE_UNIT,
             routing=ROUTING,
         ),
         piece_size="weight net_weight | gross_weight mass kg size | volume",
@@ -102,7 +106,7 @@ MACHINES = Layout(
                 "count": Column("number", help="How many there are, or 'unlimited'."),
             },
             PACE,
-            {"jobs_at_once": JOBS_AT_ONCE},
+            {"jobs_at_once": JOBS_AT_ONCE, "size_unit": SIZE_UNIT},
             {
                 "shift": Column(
                     "text", "calendar shift_pattern", "Its hours' name among the shifts."
@@ -112,19 +116,26 @@ MACHINES = Layout(
         ),
         machine="workstation_name | name | id",
         work_centre="group",
+        size_unit="unit uom",
     ),
     prefixes={"capacity": CAPACITY},
 )
 MAINTENANCE = Layout(
     ("Maintenance",),
     ("machine work_centre", "after", "duration"),
-    with_erp_titles(PLACE, scalars(Maintenance)),
+    with_erp_titles(PLACE, scalars(Maintenance), _TIME_UNIT),
     has_footers=True,
 )
 WINDOWS = Layout(
     ("Windows", "Available", "Shifts", "Calendar", "Working hours", "Opening hours"),
     ("from hours days", "to hours days"),
-    with_erp_titles(PLACE, HOURS, STAFF, shift=Column("text", "calendar shift_pattern shift_name")),
+    with_erp_titles(
+        PLACE,
+        HOURS,
+        STAFF,
+        shift=Column("text", "calendar shift_pattern shift_name"),
+        day_period=Column("text"),
+    ),
 )
 DOWNTIME = Layout(
     ("Downtime", "Holidays", "Closures", "Shutdowns", "Unavailable", "Outages", "Maintenance"),
@@ -133,6 +144,7 @@ DOWNTIME = Layout(
         PLACE,
         HOURS,
         STAFF,
+        _TIME_UNIT,
         duration=Column("duration", help="In place of its end."),
         exact=Column("flag"),
     ),
@@ -148,7 +160,7 @@ SETUPS = Layout(
     ),
     ("from", "to"),
     with_titles(
-        with_erp_titles(PLACE, scalars(Setup), catch_all=Column("flag")),
+        with_erp_titles(PLACE, scalars(Setup), _TIME_UNIT, catch_all=Column("flag")),
         time="changeover_time changeover setup",
         **{end: f"{end}_family {end}_recipe {end}_program" for end in ("from", "to")},
     ),

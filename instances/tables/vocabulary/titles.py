@@ -46,6 +46,7 @@ TITLES = {
     "per": "time_per time_basis basis",
     "base_quantity": "base_qty",
     "unit": "uom unit_of_measure order_unit stock_uom",
+    "size_unit": "weight_unit weight_uom unit_of_weight capacity_unit capacity_uom",
     "time_unit": "time_uom duration_unit unit_of_time",
     "size": "total_weight order_weight lot_weight batch_weight load_weight | mass kg | volume",
     "piece_size": "piece_weight unit_weight weight_per_piece weight_per_unit weight_each "

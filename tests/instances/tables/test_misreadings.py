@@ -223,3 +223,76 @@ def test_dated_windows_join_on_request(read):
 def test_no_column_is_dropped_quietly(read, header, notice):
     read(f"job,machine,time,{header}\nA,M,5,3")
     assert notice in read.notices
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "job,machine,time (h),release,Due date,Due time\nA,M,1,2027-03-01,01.03.2027,14:00",
+        "job,machine,time (h),release,Basic finish date,Basic finish time\n"
+        "A,M,1,2027-03-01,2027-03-01,2:00 PM",
+        [
+            ["job", "machine", "time (h)", "release", "Due time", "Due date"],
+            ["A", "M", 1, "2027-03-01", time(14), datetime(2027, 3, 1)],
+        ],
+        "job,machine,time (h),release,due\nA,M,1,2027-03-28 00:00 CET,2027-03-28 15:00 CEST",
+    ],
+)
+def test_a_due_date_has_its_time_of_day(read, rows):
+    assert read(rows).jobs[0].due == 14
+
+
+def test_downtime_with_its_dates_and_times_apart_happens_once(read):
+    rows = "machine,Start date,Start time,End date,End time\nOven,2027-02-01,08:00,2027-02-02,09:00"
+    before, after = windows_of(read, Downtime=rows)
+    assert (before, after[0]) == ((0, 120), 27 * 60)
+
+
+def test_a_range_in_one_cell_is_no_date_with_an_offset(read):
+    with pytest.raises(InputError, match="Give one date"):
+        windows_of(read, Holidays="date\n2027-02-01 - 2027-02-02")
+
+
+def test_a_unit_may_have_its_own_column_on_any_sheet(read):
+    problem = read(
+        {
+            "Orders": "job,part,qty,machine,time (min),family\nA,P,500,F,9,a",
+            "Parts": "part,Weight Per Unit,Weight UOM\nP,100,g",
+            "Machines": "machine,capacity,unit\nF,2,t",
+            "Changeovers": "from,to,time,unit\n*,a,1,h",
+        }
+    )
+    assert (problem.jobs[0].size, problem.machines[0].setups[0].time) == (0.05, 60)
+
+
+@pytest.mark.parametrize("unit", ["hours", "h/day", "%"])
+def test_a_capacity_in_hours_holds_no_pieces(read, unit):
+    problem = read(
+        {"Orders": "job,machine,time,qty\nA,M,5,99", "Machines": f"machine,capacity ({unit})\nM,16"}
+    )
+    assert (len(problem.jobs), "how long it works" in read.notices) == (1, True)
+
+
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        {
+            "Working hours": "Day of Week,Work from,Work to,Day Period\n"
+            "Monday,8,12,Morning\nMonday,12,13,Break\nMonday,13,17.5,Afternoon"
+        },
+        {
+            "Workstation": "Workstation Name,Start Time (Working Hours),"
+            "End Time (Working Hours)\nOven,08:00:00,12:00:00\n,13:00:00,17:30:00"
+        },
+    ],
+    ids=["Odoo", "ERPNext"],
+)
+def test_working_hours_as_systems_export_them(read, sheets):
+    assert windows_of(read, **sheets)[:2] == ((120, 360), (420, 690))
+
+
+def test_a_missing_column_is_no_empty_cell(read):
+    with pytest.raises(
+        InputError, match=r"'Orders', the header: there is no column 'part'.*=part\".$"
+    ):
+        read({"Orders": "job,qty\nA,1\nB,2", "Routings": "part,machine,time\nP,M,5"})

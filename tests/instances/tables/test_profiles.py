@@ -186,3 +186,20 @@ def test_dates_go_back_as_they_came(read, tmp_path, release, start):
     )
     path = batchshop.write_back(result, tmp_path / "orders.csv", tmp_path / "back.csv")
     assert path.read_text().splitlines()[1].startswith(f"A,1,M,{start},")
+
+
+def test_a_declared_resource_is_no_machine(read):
+    sheets = {
+        "Orders": "job,machine,time (h),release,uses\nA,M,1,2027-03-01,Crew",
+        "Resources": "resource,capacity\nCrew,2",
+        "Shifts": "Wer,days,from,to\nCrew,Mon,06:00,14:00",
+    }
+    assert read(sheets, columns={"Wer": "resource"}).resources[0].levels[:2] == ((0, 0), (6, 2))
+
+
+def test_describe_drafts_it_and_keeps_corrections(export, cli, read):
+    said = cli("describe", "export", "--draft", "--column", "Kunde=detail").stdout
+    text = (export.parent / "export.profile.toml").read_text("utf-8")
+    assert "Wrote export.profile.toml. Check the" in said
+    assert ('Menge = "quantity"' in text, "# unsure: " in text) == (True, True)
+    assert "may hold your corrections" in cli("describe", "export", "--draft").stderr
