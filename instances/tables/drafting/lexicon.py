@@ -21,7 +21,8 @@ THINGS = {
     "process": "process proc task treatment ltxa tatigkeit verfahren tache tarea lavorazione",
     "centre": "centre center ctr cntr wc workcentre workcenter wrkctr workctr wkctr cell "
     "department dept section workarea arbpl arbeitsplatz apl bereich abteilung poste atelier ilot "
-    "centro seccion puesto reparto cdl afdeling toolgroup toolset",
+    "centro seccion puesto reparto cdl afdeling toolgroup toolset costcenter costcentre "
+    "kostenstelle",
     "group": "group grp type pool kind category gruppe typ groupe grupo tipo gruppo groep",
     "machine": "machine mach mc mch equipment equip eqp eqpt asset workstation station furnace "
     "oven kiln autoclave jet vessel press tank reactor mixer line maschine anlage ofen aggregat "
@@ -60,7 +61,7 @@ MEASURES = {
     "mass": "weight wt wgt mass ntgew brgew gewicht gew masse poids peso",
     "area": "area footprint surface floor bed flache superficie",
     "volume": "volume vol volumen cube",
-    "length": "length len lange longueur longitud lunghezza",
+    "length": "length len height lange longueur longitud lunghezza",
     "size": "size space grosse taille tamano dimensione",
     "slot": "slot port position place hook connection thermocouple tc rack basket tray pallet "
     "shelf shelves trolley platz platze plaza posti",
@@ -78,7 +79,7 @@ MEASURES = {
     "price": "price rate preis prix precio prezzo prijs",
     "cost": "cost kosten cout coste costo",
     "priority": "priority prio pri urgency urgent rush hot expedite rank prioritat dringlichkeit "
-    "priorite prioridad priorita prioriteit",
+    "urgence priorite prioridad priorita prioriteit",
     "penalty": "penalty weighting importance lateness tardiness gewichtung",
     "efficiency": "efficiency eff oee performance nutzungsgrad leistungsgrad zeitgrad rendement "
     "efficacite eficiencia rendimiento efficienza",
@@ -100,9 +101,9 @@ QUALIFIERS = {
     "end": "comp cmpl end finish ends back closes off complete completion gltrp ende fin fine "
     "einde",
     "from": "from since previous prev prior outgoing last old von ab vorher de du depuis desde da "
-    "dal dalle van",
+    "dal dalle van precedent",
     "to": "to until till thru next incoming following new bis nach nachher a au vers hasta al alle "
-    "tot naar",
+    "tot naar suivant",
     "release": "release released rel available avail ready earliest arrival arrives arrive "
     "received recd rcvd receipt notbefore in inhouse eta kit freigabe verfugbar fruhester "
     "fruhestens bereit eingang dispo disponible disponibilite lancement tot liberacion lanzamiento "
@@ -139,7 +140,7 @@ QUALIFIERS = {
     "idle": "idle standby leerlauf veille reposo",
     "initial": "initial current currently last now loaded aktuell actuel actual attuale",
     "interval": "interval every between intervall cada ogni",
-    "transfer": "transfer sendahead overlap weitergabe transfert transferencia",
+    "transfer": "transfer xfer sendahead overlap weitergabe transfert transferencia",
     "outside": "subcontract subcon outside external osp fremd soustraitance",
     "total": "total tot overall gesamt totale",
     "open": "open remaining rem balance bal outstanding togo offen rest restante pendiente residua",

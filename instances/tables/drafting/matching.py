@@ -13,6 +13,7 @@ from batchshop.instances.tables.drafting.sheet_kinds import (
     HOLIDAYS,
     KINDS,
     ORDERS,
+    ROUTINGS,
 )
 from batchshop.instances.tables.drafting.sites import Site
 from batchshop.instances.tables.drafting.sources import Source
@@ -21,6 +22,7 @@ from batchshop.instances.tables.vocabulary.layouts import FIRST_FOREIGN_RANK
 
 _ROUNDS = 5
 _OWN_TITLE, _FOREIGN_TITLE, _OWN_NAME, _MATRIX, _REPEAT = 7.25, 4.2, 6, 12, 2
+_STEPPING = 3
 _NAMED_BESIDE = "open name time date aside run part machine group"
 
 
@@ -111,6 +113,8 @@ def _merit(source: Source, kind: Kind, odds: Sequence[Sequence[float]]) -> float
         total -= DOWNTIME.doubt
     if kind.layout is DOWNTIME.layout and _looks_like_orders(source):
         total -= DOWNTIME.doubt
+    if source.stepping and kind is ROUTINGS and "step" in found:
+        total += _STEPPING
     return total + _name_odds(source, kind) - kind.doubt
 
 

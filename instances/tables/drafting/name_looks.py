@@ -61,7 +61,15 @@ def listed_machine(site: Site) -> float:
 
 
 def listed_centre(site: Site) -> float:
-    return name(site) - 1 + 1.5 * site.sharing - 1.5 * site.column.is_unique - 5 * site.has_routes
+    links = 2.5 * any(other.places_steps for other in site.partners)
+    return (
+        name(site)
+        - 1
+        + 1.5 * site.sharing
+        + links
+        - 1.5 * site.column.is_unique
+        - 5 * site.has_routes
+    )
 
 
 def route_owner(site: Site) -> float:
@@ -92,6 +100,8 @@ def operation(site: Site) -> float:
 def place(site: Site) -> float:
     column = site.column
     sure = 2 * site.sharing + 0.4 * (column.words_per_cell < 1.5) - 2 * (column.fill < 0.7)
+    # An operation may be called like its place, but then only some of them are.
+    sure += 2 * site.places_steps - 3 * (0 < site.coverage < 0.8)
     return name(site) + sure - 3 * site.follows_owner - 5 * site.has_routes
 
 
@@ -107,11 +117,11 @@ def _is_kept(site: Site) -> bool:
 
 
 def tool(site: Site) -> float:
-    return reference(site) + 1.2 * _is_kept(site)
+    return reference(site) + 2.5 * _is_kept(site) - 6 * site.has_routes
 
 
 def listed_tool(site: Site) -> float:
-    return listed(site) + 2 * any(map(_is_kept, site.partners))
+    return listed(site) + 3.5 * any(map(_is_kept, site.partners)) - 8 * site.has_routes
 
 
 def counted(site: Site) -> float:

@@ -71,7 +71,7 @@ def _look_of_text(text: str, date_order: str) -> Look:
         return Look("clock", hour * 60 + int(match[2] or 0))
     if _PERIOD.fullmatch(text):
         return Look("period")
-    if _SPAN.fullmatch(text):
+    if _SPAN.fullmatch(text) and not text.endswith("mm"):
         return Look("span")
     if flag_in(text) is not None:
         return Look("flag")

@@ -13,7 +13,7 @@ WHERE = (
 )
 UNIT = Role("unit", numbers.unit, "unit:3", "order base quantity")
 POWER = Role("power", numbers.titled_number, "power:5.5", "capacity run load most")
-SHIFT = Role("shift", names.reference, "shift:3", "name group", "shift", 4)
+SHIFT = Role("shift", names.reference, "shift:3 time+id:2.5", "name group", "shift", 4)
 FROM = Role("from", numbers.start, "from:3 start:3", "time date days shift downtime")
 TO = Role("to", numbers.end, "to:3 end:3", "time date days shift downtime")
 DAYS = Role("days", numbers.weekdays, "days:3", "time date shift")

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from batchshop.instances.tables.drafting.series import Series
 from batchshop.instances.tables.drafting.sources import Source
@@ -30,6 +31,18 @@ class Site:
     def has_routes(self) -> bool:
         """Whether its names have steps, here or elsewhere. Then they are no machines."""
         return self.owns_steps or any(other.owns_steps for other in self.partners)
+
+    @cached_property
+    def coverage(self) -> float:
+        """The largest share of its names that one column elsewhere has too."""
+        names = self.column.names
+        return max((len(names & own.column.names) / len(names) for own in self.partners), default=0)
+
+    @cached_property
+    def places_steps(self) -> bool:
+        """Every step has a place, which another sheet lists. Recipes and tools are for some."""
+        is_free = not (self.has_routes or self.numbers_steps or self.follows_owner)
+        return bool(self.source.stepping) and is_free and self.column.fill * self.coverage > 0.9
 
     @property
     def numbers_steps(self) -> bool:

@@ -21,6 +21,11 @@ _SIGNS = {
     "/": " per ",
     "€": " eur ",
 }
+_SIGNS |= {
+    f" {left}{unit}{right}": f" {word} "
+    for left, right in ("()", "[]")
+    for unit, word in (("s", "sec"), ("h", "hr"), ("min", "minute"))
+}
 _SIGNS |= {"£": " gbp ", "$": " usd "}
 _CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
 _WORD = re.compile(r"(?<![a-z])(?:m|dm|ft|in)[23](?!\d)|[^\W\d_]+|\d+")
@@ -115,6 +120,9 @@ def _words(texts: Sequence[str]) -> Iterator[Word]:
         elif is_divisor and concepts & _DIVISORS:
             yield Word(text, frozenset(f"/{concept}" for concept in concepts), True)
             is_divisor = False
+        elif is_divisor and not concepts:  # as in 'Min/Panel', with the trade's word for a piece
+            yield Word(text, frozenset({"/piece"}), True)
+            is_divisor = False
         else:
             yield Word(text, concepts - _ruled_out(text, texts[:position], later))
             is_divisor = False
@@ -167,7 +175,8 @@ def _parts(word: str) -> list[str]:
 
 
 def _may_be_part(word: str) -> bool:
-    return len(word) > 2 or word in _SHORT_PARTS
+    """Short words that set a column aside must stand alone: a barrel has no bar in it."""
+    return len(word) > 2 + (_CONCEPTS.get(word) == frozenset({"aside"})) or word in _SHORT_PARTS
 
 
 @lru_cache(maxsize=4096)

@@ -128,7 +128,7 @@ TIMES = (
         "pieces+/time:7 piece+/time:7 quantity+/time:7 mass+/time:7 length+/time:7 /time:3",
         f"{AMOUNTS} speed run part machine /time",
     ),
-    Role("max_time", numbers.titled_duration, "most+time:6 most+soak:7 most+run:7", _TIMED),
+    Role("max_time", numbers.titled_duration, "most+time:5 most+soak:7 most+run:7", _TIMED),
     Role("per", numbers.basis, "basis:3 time+group:2", "time run unit"),
     Role("time_unit", numbers.time_unit, "unit:2", "time run"),
     Role("base_quantity", numbers.titled_number, "base+quantity:5 basis+quantity:5"),
@@ -138,7 +138,7 @@ WAITS = (
     Role(
         "min_wait",
         numbers.titled_duration,
-        "least+wait:7.5 wait:4.5 wait+time:5.5 most:-5",
+        "least+wait:7.5 least+time:6 wait:4.5 wait+time:5.5 most:-5",
         f"{_WAITED} least",
     ),
     Role(
