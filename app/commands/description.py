@@ -59,7 +59,7 @@ def _columns(sheet: Sheet, book: Book) -> Iterator[str]:
             meaning = "time per load"
         guess = book.reports.guesses.get(sheet.line(column))
         meanings[claim.position] = f"{guess.value}, as a guess" if guess else meaning
-    yield f"{name}: {sheet.layout.name.lower()}, {counted(len(rows), 'row')}"
+    yield f"{name}: {sheet.grid.kind or sheet.layout.name.lower()}, {counted(len(rows), 'row')}"
     yield from _indented([[header.shown(k), meanings[k]] for k in sorted(meanings)], (0, 1))
 
 

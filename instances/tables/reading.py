@@ -98,7 +98,7 @@ def _split_and_timed(
         cause = "too large for one load, and so"
         if len(lots[name]) != counts[name]:
             cause = "for machines that are free sooner," if name in better else "as in the plan,"
-        elif orders[name].lot_share is not None:
+        elif (share := orders[name].lot_share) and share <= orders[name].largest_share(machines):
             cause = "by their lot sizes,"
         causes.setdefault(cause, {})[name] = lots[name]
     for cause, own in causes.items():

@@ -88,6 +88,7 @@ class Notation:
     is_year_first: bool = False
     weekdays: tuple[str, ...] = ()
     is_order_stated: bool = False
+    is_mark_stated: bool = False
 
     @classmethod
     def of(cls, cells: Iterable[object], has_points: bool) -> "Notation":
@@ -112,7 +113,9 @@ class Notation:
         self, date_order: str | None, decimal_mark: str | None, weekdays: tuple[str, ...]
     ) -> "Notation":
         mark = _MARKS.get(decimal_mark, self.decimal_mark)
-        stated = replace(self, decimal_mark=mark, weekdays=weekdays)
+        stated = replace(
+            self, decimal_mark=mark, weekdays=weekdays, is_mark_stated=bool(decimal_mark)
+        )
         if date_order is None:
             return stated
         is_year_first = date_order == YEAR_FIRST
@@ -122,6 +125,19 @@ class Notation:
             is_year_first=is_year_first,
             is_order_stated=not is_year_first,
         )
+
+    def for_column(self, cells: Iterable[object]) -> "Notation":
+        """Among such as 360 and 740, 1.600 is no clear decimal, whatever other columns have."""
+        texts = {cell for cell in cells if isinstance(cell, str)}
+        unclear = {
+            text: match[1] for text in texts if (match := _THOUSAND_OR_DECIMAL.fullmatch(text))
+        }
+        others, mark = texts - unclear.keys(), self.decimal_mark or "." * self.has_points
+        are_whole = not any(_marks(text) and not text.isdecimal() for text in others)
+        has_hundreds = any(len(text) == 3 and text.isdecimal() for text in others)
+        if mark in unclear.values() and are_whole and has_hundreds and not self.is_mark_stated:
+            return replace(self, decimal_mark=None, has_points=False)
+        return self
 
     def number(self, cell: object) -> Number:
         value = math.nan

@@ -11,6 +11,7 @@ from batchshop.instances.tables.profiles import Line, Scalar, line_to_text
 
 _MOST_CAUSES, _MOST_ROWS = 50, 8
 _ROW = re.compile(r"\brow (\d+)")
+_CELL = re.compile(r"\brow \d+, column")
 _PARTICULAR = re.compile(r"""(?<!\w)'[^']*'|(?<!\w)"[^"]*"|\d+(?:[.,]\d+)*""")
 
 
@@ -43,12 +44,16 @@ class Reports:
     def __init__(self) -> None:
         self._causes: dict[tuple[str, str], _Cause] = {}
         self._remarks: dict[tuple[str, str], dict[str, None]] = {}
+        self._faulty: dict[str, str] = {}
         self.guesses: dict[Line, Guess] = {}
 
     def fault(
         self, place: str, message: str, name: object = None, known: Iterable[str] = ()
     ) -> None:
         """With an unknown `name`, the nearest of the `known` ones is offered as the cure."""
+        # What follows from a faulty cell would only hide its cause.
+        if _CELL.search(place) and self._faulty.setdefault(place, message) != message:
+            return
         key = _ROW.sub("", place), _PARTICULAR.sub("", message)
         if not _ROW.search(place):
             key = place, message

@@ -119,7 +119,10 @@ def rows_of(sheet: Sheet, notation: Notation) -> list[Row]:
     known: dict[tuple[str, str], tuple[str, Parsed]] = {}
     texts = {name for name, column in sheet.kinds.items() if column.kind in ("text", "any")}
     positions = [(name, claim.position) for name, claim in sheet.header.claims.items()]
-    rows = []
+    rows, notations = (
+        [],
+        {name: notation.for_column(sheet.cells_under(name)) for name in sheet.columns},
+    )
     for number, cells in sheet.body:
         values: dict[str, Parsed] = {}
         for name, position in positions:
@@ -132,7 +135,7 @@ def rows_of(sheet: Sheet, notation: Notation) -> list[Row]:
                 elif (name, cell) in known:
                     column, value = known[name, cell]
                 else:
-                    column, value = known[name, cell] = _parsed(sheet, name, cell, notation)
+                    column, value = known[name, cell] = _parsed(sheet, name, cell, notations[name])
                 values[column] = values.get(column) or value
             except InputError as error:
                 values[name] = None

@@ -18,7 +18,7 @@ from batchshop.instances.tables.vocabulary.units import POWER_UNITS, TIME_UNITS,
 Cells = Sequence[object]
 _NO_VALUE = frozenset({"-", "–", "—", "n/a", "na", "null", "none", "nan"})
 _TOTAL = re.compile(r"(grand |sub)?(total|sum)s?\b.*", re.IGNORECASE)
-_RULE = re.compile(r"[-–—=_+|: ]*")
+_RULE = re.compile(r"[-–—=_+|:`~ ]*")
 NUMBER, NAMED_SIZE = Column("number"), Column("amount")
 
 

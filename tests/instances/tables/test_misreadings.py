@@ -296,3 +296,19 @@ def test_a_missing_column_is_no_empty_cell(read):
         InputError, match=r"'Orders', the header: there is no column 'part'.*=part\".$"
     ):
         read({"Orders": "job,qty\nA,1\nB,2", "Routings": "part,machine,time\nP,M,5"})
+
+
+def test_thousands_among_whole_hundreds_do_not_follow_other_columns(read):
+    rows = "job;machine;time (h);size\nA;M;0.5;360\nB;M;0.25;1.600"
+    with pytest.raises(InputError, match=r"'1\.600' may be thousands or a decimal"):
+        read(rows)
+    assert read(rows.replace("0.", "0,")).jobs[1].size == 1600
+
+
+def test_a_faulty_cell_is_one_fault(read):
+    with pytest.raises(InputError, match=r"found 'much'. Give a number from 0 to 1e\+12.$"):
+        read("job,machine,time per kg,size\nA,M,5,much")
+
+
+def test_a_ruled_last_line_is_no_machine(read):
+    assert len(read({"Orders": ONE_OVEN, "Machines": "machine,power\nOven,5\n```"}).machines) == 1
