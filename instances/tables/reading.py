@@ -21,6 +21,7 @@ from batchshop.instances.tables.shops.splitting import (
     require_few_lots,
 )
 from batchshop.instances.tables.shops.trials import Trials
+from batchshop.instances.tables.shops.walks import is_walkable
 
 
 class Hints(NamedTuple):
@@ -84,7 +85,8 @@ def _split_and_timed(
         scheduled = calendars.for_work(bare, jobs)
     if plant.settings.lots != "fewest" and not reports.has_faults:
         timed = {**machines, **{machine.name: machine for machine in scheduled.machines}}
-        better = Trials(timed, shop.lots_of).best(shop.orders, lots, planned)
+        trials = Trials(timed, shop.orders, lots, shop.lots_of)
+        better = trials.best(planned, is_walkable(scheduled.machines, jobs))
     if better:
         shares |= better
         require_few_lots(shop.orders, list(map(len, shares.values())))

@@ -29,9 +29,11 @@ class DetailReader:
         own: list[Details] = [{} for _ in steps]
         either: list[Details] = [{} for _ in steps]
         for k, step in enumerate(steps):
-            for part in (part.row for line in step.lines for part in line.parts or [line]):
-                for found, more in zip((job, own[k], either[k]), self._read(part), strict=True):
-                    found |= {title: text for title, text in more.items() if title not in found}
+            rows = dict.fromkeys(part.row for line in step.lines for part in line.parts or [line])
+            for row in rows:
+                for found, more in zip((job, own[k], either[k]), self._read(row), strict=True):
+                    if more:
+                        found |= {title: text for title, text in more.items() if title not in found}
         for title in dict.fromkeys(title for details in either for title in details):
             texts = [details.get(title) for details in either]
             if len(set(texts)) == 1 or not any(texts[1:]):
@@ -55,8 +57,7 @@ class DetailReader:
                     found[0][f"Part {title}" if title in self._taken else title] = text
                 else:
                     found[2][title] = text
-            if sheet != "Orders":
-                self._known[row] = found
+            self._known[row] = found
         return found
 
     def _cells(self, row: Row) -> Iterator[tuple[str, str, str]]:

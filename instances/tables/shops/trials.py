@@ -1,158 +1,130 @@
-"""Tries the other splittings that the machines offer, by walking each order through their hours.
+"""Tries the other splittings that the machines offer, and keeps the best by a walk of the orders.
 
-The walk knows no changeover, tool or crew, so it may only overrule the fewest lots by a wide
-margin: for one order that would be late even alone, or for all if they beat a hopeful walk of the
-fewest, in which loads are filled perfectly and nothing queues but for a batch machine.
+Where the shop has rules that the walk leaves out, it may only overrule the fewest lots by a wide
+margin: if it beats a hopeful walk of those, or for one order that would be late even alone.
 """
 
 import math
-from bisect import bisect_left
 from collections.abc import Callable, Collection, Mapping, Sequence
-from functools import cache
-from operator import itemgetter
+from functools import cache, partial
 from typing import NamedTuple
 
-from batchshop.core.problem.shop import Job, Machine
+from batchshop.core.problem.shop import Job
 from batchshop.instances.tables.shops.fitting import Machines, Order
 from batchshop.instances.tables.shops.splitting import Shares, equal_shares, offered_counts
+from batchshop.instances.tables.shops.walks import Lots, Openings, Walk, Walked
 
-Lots = Sequence[Job]
-_Free = dict[str, float]
-_GAIN_ALONE, _GAIN_TOGETHER = 0.1, 0.2
+_GAIN, _GAIN_ALONE, _GAIN_OVER_HOPE = 0.05, 0.1, 0.2
 _MOST_TIMES_AS_MANY, _MOST_LOTS = 20, 200
 
 
 class _Ways(NamedTuple):
     order: Order
-    usual: Lots
     counts: Sequence[int]
-    """Of the other splittings."""
+    """The first is the usual one."""
+
+
+_Policy = Callable[[Sequence[int]], Sequence[int]]
+"""Which of an order's counts are tried."""
+_POLICIES: Sequence[_Policy] = (lambda own: own[-1:], lambda own: own, lambda own: own[:2][-1:])
+"""The most lots, the best for each order in turn, and the next more than usual."""
 
 
 class Trials:
-    def __init__(self, machines: Machines, lots_of: Callable[[Order, Shares], Lots]) -> None:
-        self._machines, self._lots_of = machines, lots_of
-        self._windows = cache(lambda name: _sorted(machines[name]))
+    def __init__(
+        self,
+        machines: Machines,
+        orders: Sequence[Order],
+        usual: Mapping[str, Lots],
+        lots_of: Callable[[Order, Shares], Lots],
+    ) -> None:
+        self._openings, self._orders = Openings(machines), {o.job.name: o for o in orders}
+        self._has_dues = any(order.job.due is not None for order in orders)
+        self._since = min((order.job.release for order in orders), default=0)
+        self._usual, self._lots_of, self._lots = usual, lots_of, cache(self._split)
 
-    def best(
-        self, orders: Sequence[Order], fewest: Mapping[str, Lots], fixed: Collection[str]
-    ) -> dict[str, Shares]:
+    def _split(self, name: str, count: int) -> Lots:
+        order, usual = self._orders[name], self._usual[name]
+        return usual if count == len(usual) else self._lots_of(order, equal_shares(order, count))
+
+    def best(self, fixed: Collection[str], is_walkable: bool) -> dict[str, Shares]:
         """Return the orders that are better split otherwise. Those in `fixed` are not."""
-        counts = {
-            order.job.name: own
-            for order in orders
-            if order.job.name not in fixed and (own := self._counts(order, fewest[order.job.name]))
-        }
-        if not counts:
+        queue = [
+            _Ways(order, self._counts(order, name in fixed)) for name, order in self._orders.items()
+        ]
+        if not any(ways.counts[1:] for ways in queue):
             return {}
-        queue = sorted(orders, key=lambda o: (o.job.due is None, o.job.due or 0, o.job.release))
-        ways = [
-            _Ways(order, fewest[order.job.name], counts.get(order.job.name, [])) for order in queue
-        ]
-        choices = self._together(ways) or [(own, self._alone(own)) for own in ways if own.counts]
+        queue.sort(key=lambda ways: _urgency(ways.order.job))
+        usual, _ = self._walk(queue, lambda own: own[:1], math.inf, is_hopeful=not is_walkable)
+        limit, chosen = usual * (1 - (_GAIN if is_walkable else _GAIN_OVER_HOPE)), None
+        policies = _POLICIES if is_walkable else _POLICIES[1:2]
+        for policy in policies if limit else ():
+            cost, counts = self._walk(queue, policy, limit)
+            if cost < limit:
+                limit, chosen = cost, counts
         return {
-            own.order.job.name: equal_shares(own.order, count) for own, count in choices if count
+            ways.order.job.name: equal_shares(ways.order, count)
+            for ways, count in zip(queue, chosen or map(self._alone, queue), strict=True)
+            if count != ways.counts[0]
         }
 
-    def _counts(self, order: Order, usual: Lots) -> list[int]:
-        if not order.may_split or order.lot_share is not None:
-            return []
-        most = min(_MOST_TIMES_AS_MANY * len(usual), _MOST_LOTS)
-        return [
-            n for n in offered_counts(order, self._machines, len(usual)) if len(usual) < n <= most
-        ]
-
-    def _first_best(self, ways: _Ways, free: _Free) -> tuple[int, float, _Free]:
-        """Return the fewest lots that end soonest or on time (0: the usual), and their walk."""
-        best, due = (0, *self._walk(ways.usual, ways.usual, free)), ways.order.job.due or 0
-        for count in ways.counts:
-            if best[1] <= due:
-                break
-            lots = self._lots_of(ways.order, equal_shares(ways.order, count))
-            best = min(best, (count, *self._walk(lots, ways.usual, free)), key=itemgetter(1))
-        return best
-
-    def _together(self, queue: Sequence[_Ways]) -> list[tuple[_Ways, int]]:
-        jobs, hoped, free = [ways.order.job for ways in queue], [], dict[str, float]()
-        for ways in queue:
-            end, taken = self._walk(ways.usual, ways.usual, free, is_hopeful=True)
-            free |= taken
-            hoped.append(end)
-        cost = _Cost(jobs)
-        limit, choices, free = (1 - _GAIN_TOGETHER) * cost.of(hoped), [], {}
-        for ways in queue:
-            count, end, taken = self._first_best(ways, free)
-            if cost.add(ways.order.job, end) >= limit:
-                return []
-            free |= taken
-            choices.append((ways, count))
-        return choices
-
-    def _alone(self, ways: _Ways) -> int:
-        job, (usual, _) = ways.order.job, self._walk(ways.usual, ways.usual, {})
-        if job.due is None and usual < math.inf:
-            return 0
-        count, end, _ = self._first_best(ways, {})
-        return count * (end - job.release < (1 - _GAIN_ALONE) * (usual - job.release))
+    def _counts(self, order: Order, is_fixed: bool) -> list[int]:
+        usual = len(self._usual[order.job.name])
+        if is_fixed or not order.may_split or order.lot_share is not None:
+            return [usual]
+        most = min(_MOST_TIMES_AS_MANY * usual, _MOST_LOTS)
+        offered = offered_counts(order, self._openings.machines, usual)
+        return [usual, *(count for count in offered if usual < count <= most)]
 
     def _walk(
-        self, lots: Lots, usual: Lots, free: _Free, is_hopeful: bool = False
-    ) -> tuple[float, _Free]:
-        """Return when the order ends, and when the machines that it took are free again.
+        self, queue: Sequence[_Ways], policy: _Policy, limit: float, is_hopeful: bool = False
+    ) -> tuple[float, list[int]]:
+        """Return the orders' lateness, or else the time until all are done, and their counts."""
+        walk, cost, counts = Walk(self._openings, is_hopeful), 0.0, []
 
-        Only batch machines see other lots than the usual ones, and a step waits for all of them.
-        Else smaller lots would always win, by running ahead.
-        """
-        ready, taken = float(usual[0].release), dict[str, float]()
-        for index, step in enumerate(usual[0].operations):
-            batches = any(self._machines[name].runs_batches for name in step.times)
-            since = ready = ready + step.min_wait
-            for lot in lots if batches else usual:
-                own = lot.operations[index]
-                end, name = min(
-                    (self._end(name, max(since, taken.get(name, free.get(name, 0))), time), name)
-                    for name, time in own.times.items()
-                )
-                ready, capacity = max(ready, end), self._machines[name].capacity
-                if not is_hopeful:
-                    taken[name] = end
-                elif capacity:
-                    taken[name] = end - own.times[name] * (1 - lot.size_at(own) / capacity)
-        return ready, taken
+        def tried(name: str, count: int) -> Walked:
+            return walk.tried(self._lots(name, count))
 
-    def _end(self, name: str, ready: float, time: float) -> float:
-        if (windows := self._windows(name)) is None:
-            return ready + time
-        breaks = self._machines[name].breaks
-        for index in range(bisect_left(windows, ready, key=itemgetter(1)), len(windows)):
-            opens, closes = windows[index]
-            if (start := max(ready, opens)) + time <= closes or (
-                breaks == "run" and start < closes
-            ):
-                return start + time
-            time -= (closes - start) * (breaks == "pause")
-        return math.inf
+        for order, offered in queue:
+            job = order.job
+            count, walked = _soonest(order, policy(offered), partial(tried, job.name))
+            end = walk.keep(walked)
+            counts.append(count)
+            if not self._has_dues:
+                cost = max(cost, end - self._since)
+            elif job.due is not None and job.weight:
+                cost += job.weight * max(0, end - job.due)
+            if cost >= limit:
+                break
+        return cost, counts
 
+    def _alone(self, ways: _Ways) -> int:
+        job, walk = ways.order.job, Walk(self._openings)
+        usual = self._usual[job.name]
 
-def _sorted(machine: Machine) -> list[tuple[float, float]] | None:
-    return None if machine.windows is None else sorted(machine.windows, key=itemgetter(1))
+        def tried(count: int) -> Walked:
+            """Lots that gain only on other machines than the batch machines gain nothing."""
+            lots = self._lots(job.name, count)
+            return max(walk.tried(lots), walk.tried(lots, usual), key=lambda own: own.end)
+
+        if not ways.counts[1:] or ((first := walk.tried(usual).end) < math.inf and job.due is None):
+            return ways.counts[0]
+        count, walked = _soonest(ways.order, ways.counts, tried)
+        is_sooner = walked.end - job.release < (1 - _GAIN_ALONE) * (first - job.release)
+        return count if is_sooner else ways.counts[0]
 
 
-class _Cost:
-    """The orders' lateness, or else the time until all are done."""
+def _urgency(job: Job) -> tuple[float, float]:
+    return math.inf if job.due is None else job.due, job.release
 
-    def __init__(self, jobs: Sequence[Job]) -> None:
-        self._jobs, self._total = jobs, 0.0
-        self._has_dues = any(job.due is not None for job in jobs)
-        self._since = min(job.release for job in jobs)
 
-    def add(self, job: Job, end: float) -> float:
-        if not self._has_dues:
-            self._total = max(self._total, end - self._since)
-        elif job.due is not None and job.weight:
-            self._total += job.weight * max(0, end - job.due)
-        return self._total
-
-    def of(self, ends: Sequence[float]) -> float:
-        fresh = _Cost(self._jobs)
-        return max(map(fresh.add, self._jobs, ends))
+def _soonest(
+    order: Order, counts: Sequence[int], tried: Callable[[int], Walked]
+) -> tuple[int, Walked]:
+    """Return the fewest lots that end on time, or else soonest."""
+    best = counts[0], tried(counts[0])
+    for count in counts[1:]:
+        if best[1].end <= (order.job.due or 0):
+            break
+        best = min(best, (count, tried(count)), key=lambda own: own[1].end)
+    return best

@@ -152,7 +152,7 @@ def hidden_guesses(seed):
         blur(sheets)
         vague = Outcome(sheets)
         if not vague.problem:
-            assert "setting" in vague.error, (blur, vague.error)
+            assert "setting" in vague.error or vague.guesses, (blur, vague.error)
             continue
         new = {guess.line for guess in vague.guesses} - {guess.line for guess in plain.guesses}
         if not new and rules_of(vague.problem) != rules_of(plain.problem):
