@@ -32,10 +32,11 @@ def weights(book: Book) -> Iterator[tuple[Row, int]]:
         cure = "Give ranks, or low, normal, high and urgent. A profile can translate other words."
         odd.blame("priority", f"found {brief(texts[odd])}. {cure}")
         return
-    rated = {row.text("job") for row in texts}
-    for row in rows:
-        if row in texts or (row.text("job") and row.text("job") not in rated):
-            yield row, table[texts.get(row)]
+    rated = {None, *(row.text("job") for row in texts)}
+    firsts = (row for row in rows if row in texts or row.text("job") not in rated)
+    found = {row: table[texts.get(row)] for row in firsts}
+    are_alike = len(set(found.values())) == 1
+    yield from ((row, 1 if are_alike else weight) for row, weight in found.items())
 
 
 def efficiencies(book: Book) -> Iterator[tuple[Row, float]]:

@@ -78,7 +78,11 @@ class Walk:
         loads: dict[Kind, _Load],
     ) -> float:
         size, choices = lot.size_at(step), []
-        for name, time in step.times.items():
+        # No lot can count on others to fill a least load.
+        able = [
+            own for own in step.times.items() if self._machines[own[0]].min_load <= loosened(size)
+        ]
+        for name, time in step.times.items() if self._is_hopeful or not able else able:
             kind = name, lot.family_at(step), lot.setup_class_at(step)
             last = loads.get(kind) or self._loads.get(kind)
             if last and ready <= last.start and time <= last.time and size <= loosened(last.room):
