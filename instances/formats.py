@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
@@ -49,17 +50,24 @@ def _grids_in_text(data: bytes) -> list[Grid]:
 def _grids_in_folder(folder: Path) -> Iterator[Grid]:
     """Each table is a sheet of its file's name. Plans that were written there are left aside."""
     try:
-        paths = sorted(path for path in folder.iterdir() if path.suffix.lower() in _TEXT_TABLES)
+        paths = sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~")))
     except OSError as error:
         raise InputError(f"cannot be read ({error.strerror}). Check the path.") from None
-    if not (paths := [path for path in paths if not path.name.startswith((".", "~"))]):
+    texts = [path for path in paths if path.suffix.lower() in _TEXT_TABLES]
+    books = [] if texts else [path for path in paths if path.suffix.lower() in _TABLE_READERS]
+    if not (texts or books):
         raise InputError("the folder has no .csv files. Give one with orders.csv in it, or a file.")
-    for path in paths:
+    for path in texts:
         with reading(path.name):
             text = read_text(path)
             grid = parse_csv(text, known_titles, path.stem)
         if not text.startswith("machine,batch,activity,"):
             yield grid
+    for path in books:
+        with reading(path.name):
+            grids = [grid for grid in grids_in_workbook(read_bytes(path)) if grid.rows]
+        if all(grid.name != "Dispatch" for grid in grids):
+            yield from grids if grids[1:] else (replace(own, name=path.stem) for own in grids)
 
 
 def _is_table(data: bytes) -> bool:

@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from batchshop.core.errors import listing
+from batchshop.core.errors import InputError, listing
 from batchshop.core.problem.shop import Job, Problem
 from batchshop.instances.notices import holding_notices, notify
 from batchshop.instances.tables.calendars.calendars import Calendars, Scheduled
 from batchshop.instances.tables.cells.grids import Grid
 from batchshop.instances.tables.columns.book import Book, book_of
-from batchshop.instances.tables.columns.reports import Reports
+from batchshop.instances.tables.columns.reports import Reports, by_cause
 from batchshop.instances.tables.profiles import Profile
 from batchshop.instances.tables.records.audit import audit
 from batchshop.instances.tables.records.plant import Plant, plant_of
@@ -62,9 +62,16 @@ def problem_in(
     finally:
         reports.notify()  # Even beside an error: a guess may be its cause.
     fields = _fields(plant, shop, jobs, name)
-    problem = Problem(
-        scheduled.machines, jobs, resources=scheduled.resources, tariff=scheduled.tariff, **fields
-    )
+    try:
+        problem = Problem(
+            scheduled.machines,
+            jobs,
+            resources=scheduled.resources,
+            tariff=scheduled.tariff,
+            **fields,
+        )
+    except InputError as error:
+        raise by_cause(error) from None
     _notify_of_lone_batches(problem)
     return Reading(problem, Export(book, shop, shares, profile))
 

@@ -25,6 +25,8 @@ class Outcome:
             except InputError as error:
                 self.error = str(error)
         self.notices = [str(notice.message) for notice in notices]
+        # A notice names its first place, and only counts the others.
+        self.remarked = [place for places in reports._remarks.values() for place in places]
         self.guesses = list(reports.guesses.values())
 
 

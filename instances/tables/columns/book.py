@@ -79,6 +79,7 @@ def book_of(
         )
     settings = settings_of(said, starts_at, notation, reports)
     for sheet in sheets:
+        doubts.report_guessed_meanings(sheet)
         _report_guessed_habits(sheet, notation, settings)
     return Book(sheets, rows, settings, notation, system, is_export, reports)
 

@@ -16,8 +16,16 @@ from batchshop.instances.tables.vocabulary.columns import TIME_COLUMNS
 from batchshop.instances.tables.vocabulary.kinds import MACHINES, RESOURCES, TOOLS
 from batchshop.instances.tables.vocabulary.layouts import CHILD_TABLE, stem_of
 from batchshop.instances.tables.vocabulary.systems import ERPNEXT, System
-from batchshop.instances.tables.vocabulary.titles import TITLES_OF_ANY_GROUP
-from batchshop.instances.tables.vocabulary.units import TIME_UNITS, size_unit_of, split_rate
+from batchshop.instances.tables.vocabulary.titles import (
+    TITLES_OF_ANY_GROUP,
+    TITLES_OF_PLANNED_STARTS,
+)
+from batchshop.instances.tables.vocabulary.units import (
+    TIME_UNITS,
+    size_unit_of,
+    split_rate,
+    squeezed,
+)
 
 _KEYS = ("job", "part", "routing", "family", "machine", "work_centre")
 _PLACES = ("machine", "work_centre")
@@ -105,6 +113,24 @@ def without_other_programmes(sheet: Sheet, sheets: Sequence[Sheet]) -> Sheet:
     what = "none of these is a recipe of the other sheets, so they are only shown."
     sheet.reports.guess(place, what, line, DETAIL)
     return sheet.headed(sheet.header.without("family"))
+
+
+def report_guessed_meanings(sheet: Sheet) -> None:
+    grid, layout = sheet.grid, sheet.layout
+    names = (squeezed(name).rstrip("s") for name in layout.names)
+    is_named = grid.kind or any(name in squeezed(grid.name) for name in names)
+    if not is_named and layout.name != "Orders":
+        kind = layout.name_in_profile
+        what = f"by its columns, this sheet is taken for the {kind}."
+        sheet.reports.guess(f"sheet {grid.name!r}", what, ("sheets", grid.name), kind)
+    claim = sheet.header.claims.get("release")
+    if (
+        claim
+        and not claim.is_declared
+        and sheet.header.stem_of("release") in TITLES_OF_PLANNED_STARTS
+    ):
+        what = "no order is planned before this date."
+        sheet.reports.guess(sheet.place(None, "release"), what, sheet.line("release"), "release")
 
 
 def without_unlisted_tools(sheet: Sheet, resources: Collection[str]) -> Sheet:

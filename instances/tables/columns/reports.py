@@ -97,6 +97,18 @@ class Reports:
             raise InputError("\n".join(lines + [f"{more} more faults follow."] * bool(more)))
 
 
+def by_cause(error: InputError) -> InputError:
+    """Of lines that differ only in names and numbers, keep the first and list the others."""
+    causes: dict[str, list[str]] = {}
+    for line in str(error).split("\n"):
+        causes.setdefault(_PARTICULAR.sub("", line), []).append(line)
+    lines = (
+        first + f" So it is with {listing(own.partition(':')[0] for own in others)}." * bool(others)
+        for first, *others in causes.values()
+    )
+    return InputError("\n".join(lines))
+
+
 def setting(name: str) -> Line:
     return "settings", name
 

@@ -81,8 +81,15 @@ def unit_of_bare_times(cells: Sequence[Cell], is_needed: bool) -> str | None:
         return None
     unit = unit or "min"
     bare = (cell for cell in holding(cells, int, float) if cell.value and not own_unit(cell))
+    what = f"times without a unit are read as {unit!r}."
     for cell in {(c.row.sheet, c.column): c for c in reversed(list(bare))}.values():
-        guess_unit(cell, f"times without a unit are read as {unit!r}.", unit)
+        sheet = cell.row.sheet
+        if "time_unit" in sheet.columns and not (is_moment(cell) or cell.row.text("time_unit")):
+            # A unit in the title would overrule the rows that do give theirs.
+            line = "defaults", sheet.layout.name_in_profile, "time unit"
+            sheet.reports.guess(cell.row.place(cell.column), what, line, unit)
+        else:
+            guess_unit(cell, what, unit)
     return unit
 
 

@@ -221,5 +221,5 @@ def _guess_every_day(hours: Hours, zero: datetime | None) -> None:
         what = (
             f"these hours hold on every day{'' if zero else ', and the plan starts at midnight'}."
         )
-        line = "defaults", sheet.layout.name.lower().replace("windows", "shifts"), "days"
+        line = "defaults", sheet.layout.name_in_profile, "days"
         sheet.reports.guess(hours.row.place("from"), what, line, "daily")

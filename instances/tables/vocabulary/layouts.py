@@ -66,6 +66,10 @@ class Layout:
     def name(self) -> str:
         return self.names[0]
 
+    @property
+    def name_in_profile(self) -> str:
+        return self.name.lower().replace("windows", "shifts")
+
     @cached_property
     def _by_title(self) -> dict[str, list[tuple[int, str]]]:
         meanings: dict[str, list[tuple[int, str]]] = {}

@@ -70,5 +70,9 @@ TITLES_OF_ANY_TIME = frozenset(
 """In one plant such a time is a load's, and in the next a piece's."""
 TITLES_OF_ANY_GROUP = frozenset({"program", "programme", "programno"})
 """A furnace has programmes, and so has a customer."""
+TITLES_OF_PLANNED_STARTS = frozenset(
+    {"startdate", "scheduleddate", "plannedstartdate", "basicstartdate", "basstartdate"}
+)
+"""A system's own plan, which need not be the earliest that an order can start."""
 TITLES_OF_PARALLEL_STEPS = frozenset({"sequence", "sequenceid", "seq", "seqno"})
 """Two operations may share such a number without being a choice of machines."""

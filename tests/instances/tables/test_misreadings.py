@@ -312,3 +312,32 @@ def test_a_faulty_cell_is_one_fault(read):
 
 def test_a_ruled_last_line_is_no_machine(read):
     assert len(read({"Orders": ONE_OVEN, "Machines": "machine,power\nOven,5\n```"}).machines) == 1
+
+
+def test_jobs_that_fit_no_machine_are_one_fault(read):
+    with pytest.raises(
+        InputError, match=r"job 'A'.*fits no machine.*So it is with job 'B', step 1.$"
+    ):
+        read("job,machine,time,size,capacity\nA,F,5,7,2\nB,F,5,8,2")
+
+
+def test_a_planned_start_and_an_unnamed_sheet_are_guesses(read):
+    read(
+        {
+            "Orders": "job,part,Start date\nA,P,2027-03-01 06:00",
+            "Blatt2": "part,machine,time (h)\nP,M,1",
+        }
+    )
+    for line in ('"Start date" = "release"', '[sheets] Blatt2 = "routings"'):
+        assert line in read.notices
+
+
+def test_a_folder_may_hold_a_workbook_for_each_sheet(read, tmp_path):
+    (folder := tmp_path / "export").mkdir()
+    for name, rows in (("orders", "job,part\nA,P"), ("routings", "part,machine,time\nP,M,5")):
+        book = openpyxl.Workbook()
+        for row in rows.split():
+            book.active.append(row.split(","))
+        book.save(folder / f"{name}.xlsx")
+    batchshop.solve(problem := read(folder), method="dispatch").write(folder / "plan.xlsx")
+    assert (problem.jobs[0].operations[0].times, read(folder)) == ({"M": 5}, problem)

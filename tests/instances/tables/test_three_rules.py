@@ -33,14 +33,15 @@ def altered(title, cell):
     if re.fullmatch(r"\d\d:00", cell):
         return cell[:3] + "30"
     if re.fullmatch(r"\d{4}-.*", cell):
-        shift = timedelta(days=1) if title == "date" else timedelta(hours=1)
+        # Two days, since a holiday changes nothing by moving within a weekend.
+        shift = timedelta(days=2) if title == "date" else timedelta(hours=1)
         return f"{datetime.fromisoformat(cell) + shift:%Y-%m-%d %H:%M}"
     return OTHER_WORDS.get(cell)
 
 
 def is_reported(outcome, sheet, column, row):
     places = (f"column {column} ", f"row {row}:", f"row {row},", "no order needs")
-    said = [*outcome.notices, outcome.error]
+    said = [*outcome.notices, *outcome.remarked, outcome.error]
     return any(f"sheet '{sheet}'" in text and any(p in text for p in places) for text in said)
 
 
@@ -78,6 +79,15 @@ def retitled(records, old, new, convert=lambda cell: cell):
 
 def _hours_without_their_unit(sheets):
     retitled(sheets["Recipes"], "time (min)", "time", lambda minutes: minutes / 60)
+    for record in sheets["Recipes"]:
+        record.pop("time unit", None)
+
+
+def _one_row_with_its_unit(sheets):
+    first = sheets["Recipes"][0]
+    first |= {"time (min)": first["time (min)"] / 60, "time unit": "h"}
+    sheets["Recipes"][1].pop("time unit", None)
+    retitled(sheets["Recipes"], "time (min)", "time")
 
 
 def _minutes_and_seconds(sheets):
@@ -141,6 +151,7 @@ def _two_routings(sheets):
 VAGUENESSES = [
     *(_hours_without_their_unit, _minutes_and_seconds, _due_days, _ranks_from_the_top),
     *(_days_from_sunday, _no_days, _boxes, _a_programme, _run_times, _two_routings),
+    _one_row_with_its_unit,
     *map(_dates, ("%m/%d/%Y %H:%M", "%y/%m/%d %H:%M", "%Y-%m-%dT%H:%MZ")),
 ]
 
