@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime, time, timedelta
+from typing import NamedTuple
 
 from batchshop.core.dates import SECONDS_IN, Dating
 from batchshop.core.errors import brief
@@ -26,6 +27,12 @@ _NO_START = "Add --starts-at DATE, or a column 'release' or 'starts_at' with tha
 _WITH_HOURS = ("Windows", "Downtime", "Tariff", "Machines")
 _DEADLINES = ("due", "finish_by")
 _HOUR = timedelta(hours=1)
+
+
+class _Listed(NamedTuple):
+    since: float
+    until: float | None
+    is_skipped: bool
 
 
 class Times:
@@ -157,18 +164,18 @@ class Times:
         elif since is not None and (until is None or tidy(until - since) == duration):
             length = record.number("duration")
             until = None if length is None else since + length
-        if is_price and self.clock.zone and (calendar := self.clock.calendar):
-            if (span := self._across_a_change(hours, calendar)) == ():
+        calendar = self.clock.calendar if is_price and self.clock.zone else None
+        if calendar and (listed := self._in_price_list(hours, calendar)):
+            if listed.is_skipped:
+                row.remark("from", "the clocks skip this time, so the row is not used.")
                 return None
-            since, until = span or (since, until)
+            since, until = listed.since, listed.until
         if since is not None and until is not None and until < since and not is_price:
             row.blame("to", "the window ends before it begins. Over midnight, give the next date.")
             return None
         return Period(record, weekly, since, until, hours.has_whole_days)
 
-    def _across_a_change(
-        self, hours: Hours, calendar: Dating
-    ) -> tuple[float, float | None] | tuple[()] | None:
+    def _in_price_list(self, hours: Hours, calendar: Dating) -> _Listed | None:
         """A list of prices has a row for the hour that spring skips, and two for autumn's."""
         first: Parsed = self._in_its_zone(Cell(hours.row, "from", hours.since)).value
         if not isinstance(first, datetime) or first.tzinfo or first.year == datetime.max.year:
@@ -179,13 +186,11 @@ class Times:
             isinstance(hours.until, datetime) and hours.until.replace(tzinfo=None) - first <= _HOUR
         ):
             return None
-        if calendar.date_of(since) != first.replace(microsecond=0):
-            hours.row.remark("from", "the clocks skip this time, so the row is not used.")
-            return ()
+        is_skipped = calendar.date_of(since) != first.replace(microsecond=0)
         if not isinstance(hours.until, datetime):
-            return since, None
+            return _Listed(since, None, is_skipped)
         length = (hours.until.replace(tzinfo=None) - first).total_seconds()
-        return since, tidy(since + length / SECONDS[calendar.unit])
+        return _Listed(since, tidy(since + length / SECONDS[calendar.unit]), is_skipped)
 
 
 def _stated_zero(book: Book) -> datetime | None:
