@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from batchshop.core.errors import InputError, brief, suggest
 from batchshop.core.problem.shop import Problem
-from batchshop.core.replanning.lots import lot_counts
+from batchshop.core.replanning.lots import lot_counts_in
 from batchshop.core.result import ResultData
 from batchshop.core.schedule import Schedule
 from batchshop.instances.examples import example_paths
@@ -26,6 +26,7 @@ from batchshop.instances.oven_files import parse_oven_problem
 from batchshop.instances.tables.cells.grids import Grid, parse_csv
 from batchshop.instances.tables.columns.declarations import is_about
 from batchshop.instances.tables.columns.identifying import known_titles
+from batchshop.instances.tables.plans.reading import DISPATCH
 from batchshop.instances.tables.profiles import Profile, profiles_beside, read_profile
 from batchshop.instances.tables.reading import Hints, Reading, problem_in
 from batchshop.instances.tables.vocabulary.kinds import ORDERS
@@ -66,7 +67,7 @@ def _grids_in_folder(folder: Path) -> Iterator[Grid]:
     for path in books:
         with reading(path.name):
             grids = [grid for grid in grids_in_workbook(read_bytes(path)) if grid.rows]
-        if all(grid.name != "Dispatch" for grid in grids):
+        if all(grid.name != DISPATCH.name for grid in grids):
             yield from grids if grids[1:] else (replace(own, name=path.stem) for own in grids)
 
 
@@ -175,8 +176,7 @@ def _lots_in(plan: object) -> dict[str, int]:
     plan = (plan.best or Schedule([])) if isinstance(plan, ResultData) else plan
     if not isinstance(plan, Schedule | None):
         raise InputError(f"lots_of is {brief(plan)}. Give a Result or a Schedule.")
-    batches = plan.batches if plan else ()
-    return lot_counts(name for batch in batches for name, _ in batch.operations)
+    return lot_counts_in(plan.batches if plan else ())
 
 
 def write(problem: Problem, destination: Location) -> None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from batchshop.commands.options import column_meanings
 from batchshop.core.checker.schedules import is_past
 from batchshop.core.errors import InputError
-from batchshop.core.replanning.lots import lot_counts
+from batchshop.core.replanning.lots import lot_counts, lot_counts_in
 from batchshop.core.schedule import Schedule
 from batchshop.files.outputs import Result
 from batchshop.files.saved_plans import read_result
@@ -52,13 +52,11 @@ def _with_other_lots(reading: Reading, result: Result, begun_by: str | None) -> 
     if begun_by is not None:
         with suppress(InputError):  # That is said where the freeze is read.
             until = time_of(begun_by, reading.problem)
-            begun = lot_counts(
-                name for b in batches if is_past(b, until) for name, _ in b.operations
-            )
+            begun = lot_counts_in(batch for batch in batches if is_past(batch, until))
             batches = [
                 batch.replace(operations=own, labels=())
                 for batch in batches
                 if (own := [m for m in batch.operations if lot_counts([m[0]]).keys() & begun])
             ]
-    planned, today = lot_counts(name for b in batches for name, _ in b.operations), lot_counts(jobs)
+    planned, today = lot_counts_in(batches), lot_counts(jobs)
     return Schedule(batches) if any(today.get(o, n) != n for o, n in planned.items()) else None

@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_left
 from collections.abc import Iterable
-from itertools import accumulate, islice
+from itertools import accumulate
 
 Span = tuple[float, float]
 
@@ -13,7 +13,8 @@ def without(windows: Iterable[Span] | None, gaps: Iterable[Span]) -> list[Span]:
     gaps, left = sorted(gaps), []
     reach = list(accumulate((end for _, end in gaps), max))
     for opens, closes in [(0, math.inf)] if windows is None else windows:
-        for begin, end in islice(gaps, bisect_left(reach, opens), None):
+        for index in range(bisect_left(reach, opens), len(gaps)):
+            begin, end = gaps[index]
             if begin > closes:
                 break
             if opens <= begin:

@@ -33,6 +33,10 @@ def lot_counts(names: Iterable[str]) -> dict[str, int]:
     return counts
 
 
+def lot_counts_in(batches: Iterable[Batch]) -> dict[str, int]:
+    return lot_counts(name for batch in batches for name, _ in batch.operations)
+
+
 def lot_mismatches(
     problem: Problem, plan: Schedule, until: float, planned_for: Problem | None
 ) -> Iterator[Mismatch]:

@@ -11,7 +11,7 @@ from batchshop.instances.tables.columns.reports import setting
 from batchshop.instances.tables.records.clocks import Clock
 from batchshop.instances.tables.records.hours import is_called, is_holiday
 from batchshop.instances.tables.records.periods import DAY, Period, Periods, Window, dated, patterns
-from batchshop.instances.tables.shops.centres import PLACES
+from batchshop.instances.tables.vocabulary.columns import PLACES
 from batchshop.instances.tables.vocabulary.units import SECONDS
 
 Reach = Sequence[Window]

@@ -23,7 +23,8 @@ from batchshop.instances.tables.records.periods import (
 )
 from batchshop.instances.tables.records.plant import Plant
 from batchshop.instances.tables.records.record import Record
-from batchshop.instances.tables.shops.centres import PLACES, Roster
+from batchshop.instances.tables.shops.centres import Roster
+from batchshop.instances.tables.vocabulary.columns import PLACES
 from batchshop.instances.tables.vocabulary.units import SECONDS
 
 _RUNS_ON = (

@@ -24,8 +24,9 @@ from batchshop.instances.tables.records.periods import (
 )
 from batchshop.instances.tables.records.plant import Plant
 from batchshop.instances.tables.records.record import Record
-from batchshop.instances.tables.shops.centres import PLACES, Roster
+from batchshop.instances.tables.shops.centres import Roster
 from batchshop.instances.tables.shops.resources import Resources
+from batchshop.instances.tables.vocabulary.columns import PLACES
 
 _Amounts = list[tuple[Window, float]]
 

@@ -1,9 +1,8 @@
 """Joins windows of time, and takes others out of them."""
 
-from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
-from operator import itemgetter
 
+from batchshop.core.problem import spans
 from batchshop.instances.tables.records.periods import Window
 
 
@@ -19,11 +18,5 @@ def joined(windows: Iterable[Window]) -> list[Window]:
 
 def without(windows: Sequence[Window], closures: Iterable[Window]) -> list[Window]:
     gaps = [gap for gap in joined(closures) if gap[0] < gap[1]]
-    left = []
-    for opens, closes in windows:
-        first = bisect_right(gaps, opens, key=itemgetter(1))
-        for since, until in gaps[first : bisect_left(gaps, closes, key=itemgetter(0))]:
-            left += [(opens, since)] * (opens < since)
-            opens = until
-        left += [(opens, closes)] * (opens < closes or not gaps)
-    return left
+    # Unlike a replan, a calendar has no use for the instant at a closure's edge.
+    return [own for own in spans.without(windows, gaps) if own[0] < own[1] or not gaps]

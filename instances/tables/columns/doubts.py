@@ -12,7 +12,7 @@ from batchshop.instances.tables.columns.priorities import weights_by_rank, weigh
 from batchshop.instances.tables.columns.rows import parse_cell, step_number, step_prefix
 from batchshop.instances.tables.columns.sheets import Sheet, cell_at, is_no_value, text_in
 from batchshop.instances.tables.columns.tools import tools_in
-from batchshop.instances.tables.vocabulary.columns import TIME_COLUMNS
+from batchshop.instances.tables.vocabulary.columns import PLACES, TIME_COLUMNS
 from batchshop.instances.tables.vocabulary.kinds import MACHINES, RESOURCES, TOOLS
 from batchshop.instances.tables.vocabulary.layouts import CHILD_TABLE, stem_of
 from batchshop.instances.tables.vocabulary.systems import ERPNEXT, System
@@ -28,7 +28,6 @@ from batchshop.instances.tables.vocabulary.units import (
 )
 
 _KEYS = ("job", "part", "routing", "family", "machine", "work_centre")
-_PLACES = ("machine", "work_centre")
 _OPTIONAL = ("priority", "lot_size", "transfer_quantity", "delay")
 _OPTIONAL_ON_MACHINES = ("setup_time", "cleanup_time", "efficiency")
 _OPTIONAL_ANYWHERE = ("throughput", "size_unit", "capacity")
@@ -72,7 +71,7 @@ def _keys_elsewhere(sheet: Sheet, sheets: Sequence[Sheet], column: str) -> set[s
     return {
         key
         for other in sheets
-        for own in (_PLACES if column in _PLACES else [column])
+        for own in (PLACES if column in PLACES else [column])
         if other.grid is not sheet.grid and own in other.columns
         for key in _keys_at(other, other.header.claims[own].position)
     }
@@ -177,7 +176,7 @@ def _misfit(sheet: Sheet, column: str, notation: Notation) -> str | None:
         return next((f"{brief(text)} is no known unit of size." for text in odd), None)
     if column == "throughput" and per not in TIME_UNITS:
         return "give its unit in the title, as in 'throughput (pcs/h)'."
-    rivals = {"delay": _PLACES, "throughput": TIME_COLUMNS[:-1]}.get(column, ())
+    rivals = {"delay": PLACES, "throughput": TIME_COLUMNS[:-1]}.get(column, ())
     for rival in (own for own in rivals if own in sheet.columns):
         both = [sheet.header.claims[own].position for own in (column, rival)]
         cells = ([cell_at(cells, k) for k in both] for _, cells in sheet.body)

@@ -18,6 +18,7 @@ from batchshop.instances.tables.drafting.sheet_kinds import (
 from batchshop.instances.tables.drafting.sites import Site
 from batchshop.instances.tables.drafting.sources import Source
 from batchshop.instances.tables.drafting.support import Plant
+from batchshop.instances.tables.vocabulary.columns import PLACES
 from batchshop.instances.tables.vocabulary.layouts import FIRST_FOREIGN_RANK
 
 _ROUNDS = 5
@@ -109,7 +110,7 @@ def _merit(source: Source, kind: Kind, odds: Sequence[Sequence[float]]) -> float
     found = {kind.roles[option].name for option in chosen if option is not None}
     if any(found.isdisjoint(need.split()) for need in kind.needs):
         return 0.1 if kind is ORDERS and source.body else IMPOSSIBLE
-    if kind is HOLIDAYS and not found.isdisjoint(("machine", "work_centre")):
+    if kind is HOLIDAYS and not found.isdisjoint(PLACES):
         total -= DOWNTIME.doubt
     if kind.layout is DOWNTIME.layout and _looks_like_orders(source):
         total -= DOWNTIME.doubt

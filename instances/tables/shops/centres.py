@@ -12,10 +12,10 @@ from batchshop.instances.notices import notify
 from batchshop.instances.tables.columns.names import Index, folded
 from batchshop.instances.tables.records.facts import Records, grouped, notify_of_twins
 from batchshop.instances.tables.records.record import Record
+from batchshop.instances.tables.vocabulary.columns import PLACES
 
 ANY = frozenset({"*", "all", "any"})
 NOWHERE = frozenset({"-", "–", "—", "none"})
-PLACES = ("machine", "work_centre")
 _FOOTER = re.compile(r"(total|sum)\b|\S+ \S+ \S", re.IGNORECASE)
 _SEPARATOR = re.compile(r"[,;|/]|\bor\b")
 

@@ -10,9 +10,9 @@ from batchshop.instances.tables.records.facts import Records, agreed, grouped
 from batchshop.instances.tables.records.plant import Plant
 from batchshop.instances.tables.records.record import Record, Value
 from batchshop.instances.tables.records.sizes import MEASURE
-from batchshop.instances.tables.shops.centres import PLACES, Roster
+from batchshop.instances.tables.shops.centres import Roster
 from batchshop.instances.tables.shops.routings import Routings
-from batchshop.instances.tables.vocabulary.columns import PIECE_SIZE, SIZE, TIME_COLUMNS
+from batchshop.instances.tables.vocabulary.columns import PIECE_SIZE, PLACES, SIZE, TIME_COLUMNS
 
 _TIMES = (*TIME_COLUMNS, "delay")
 _Recipes = Index[list[Record]]

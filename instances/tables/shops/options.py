@@ -10,11 +10,11 @@ from batchshop.instances.tables.columns.headers import USES
 from batchshop.instances.tables.columns.rows import UNLIMITED
 from batchshop.instances.tables.records.facts import Records, agreed
 from batchshop.instances.tables.records.record import Record
-from batchshop.instances.tables.shops.centres import NOWHERE, PLACES, Roster, place_in
+from batchshop.instances.tables.shops.centres import NOWHERE, Roster, place_in
 from batchshop.instances.tables.shops.joining import confining_recipe, joined
 from batchshop.instances.tables.shops.machines import Park
 from batchshop.instances.tables.shops.times import Timing, guess_basis, timing_of
-from batchshop.instances.tables.vocabulary.columns import TIME_COLUMNS
+from batchshop.instances.tables.vocabulary.columns import PLACES, TIME_COLUMNS
 
 _OF_A_MACHINE = frozenset({*TIME_COLUMNS, "setup_time", "per", "base_quantity", "power"})
 _ANY_OPTION = _OF_A_MACHINE | {*PLACES, "delay", "operation", "is_fixed"}

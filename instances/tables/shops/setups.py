@@ -12,7 +12,8 @@ from batchshop.instances.tables.columns.names import Index
 from batchshop.instances.tables.records.plant import Plant
 from batchshop.instances.tables.records.record import Record
 from batchshop.instances.tables.shops.catch_alls import AMOUNTS, ENDS, SetupRows, Setups
-from batchshop.instances.tables.shops.centres import ANY, PLACES, Roster
+from batchshop.instances.tables.shops.centres import ANY, Roster
+from batchshop.instances.tables.vocabulary.columns import PLACES
 
 MOST_PAIRS = 4000
 """Up to so many, a problem's setups are spelt out: other programs know only pairs."""

@@ -7,7 +7,7 @@ from batchshop.instances.tables.columns.rows import StepNumber
 from batchshop.instances.tables.records.facts import Records
 from batchshop.instances.tables.records.record import Record
 from batchshop.instances.tables.records.sizes import MEASURE
-from batchshop.instances.tables.shops.centres import PLACES
+from batchshop.instances.tables.vocabulary.columns import PLACES
 from batchshop.instances.tables.vocabulary.titles import TITLES_OF_PARALLEL_STEPS
 
 _IN_TURN = (

@@ -25,6 +25,7 @@ STEP_FIELDS = {
     for name, field in scalars(Operation).items()
 }
 MACHINE_FIELDS = scalars(Machine)
+PLACES = ("machine", "work_centre")
 TIME_COLUMNS = ("time", "piece_time", "time_per_size", "pass_time", "order_time", "throughput")
 CAPACITY, SIZE, PIECE_SIZE, STEP_SIZE = "capacity: ", "size: ", "piece_size: ", "step_size: "
 """Columns that begin so go on with a capacity's name."""
