@@ -24,12 +24,13 @@ from batchshop.methods import Choice, choose, require_fit
 from batchshop.models.bounds.bound import post_bounds
 from batchshop.models.bounds.impossibility import impossibilities
 from batchshop.models.bounds.quick import must_hurry, quick_bounds
+from batchshop.running.pins import Pins
 from batchshop.running.progress import reporting
 from batchshop.running.results import checked_front, result_of
 from batchshop.running.salvage import attach_best
 from batchshop.running.scaling import in_whole_numbers
 from batchshop.running.signals import watching
-from batchshop.running.starts import Moment, Pins, Start, with_start
+from batchshop.running.starts import Moment, Start, with_start
 
 
 def solve(

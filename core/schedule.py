@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from msgspec.structs import force_setattr
 
@@ -10,11 +10,14 @@ from batchshop.core.names import compose_names
 from batchshop.core.numbers import Number, is_by
 from batchshop.core.record import Record
 
+Pin = bool | Literal["order"]
+
 
 class Batch(Record, frozen=True):
     """Operations that start and end together, each as (job name, step). Steps count from 1.
 
     `labels` are those steps' own names, if the problem has any. A replan keeps a `pinned` batch.
+    One that is pinned by "order" keeps its machine and members, and its turn among such batches.
     """
 
     machine: str
@@ -22,7 +25,7 @@ class Batch(Record, frozen=True):
     end: Number
     operations: Sequence[tuple[str, int]]
     labels: Sequence[str] = ()
-    pinned: bool = False
+    pinned: Pin = False
 
     def __post_init__(self) -> None:
         force_setattr(self, "operations", tuple(map(tuple, self.operations)))
@@ -77,6 +80,8 @@ class Baseline(NamedTuple):
 
     plan: Schedule
     pins: tuple[Batch, ...] = ()
+    ordered: tuple[Batch, ...] = ()
+    """These keep their machine, their members and their turn there, but not their times."""
 
 
 def batches_by_machine(schedule: Schedule) -> dict[str, list[Batch]]:

@@ -141,7 +141,7 @@ class PlanPacker:
             "change": run.setup_time and [printable(name or "none") for name in classes],
             "blockers": [[self.job_numbers[job], until] for until, job, _ in run.blockers],
             "isCritical": run.is_critical,
-            "isPinned": batch.pinned,
+            "isPinned": bool(batch.pinned),
         }
         given: dict[str, object] = {key: value for key, value in more.items() if value}
         if run.setup_time:

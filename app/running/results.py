@@ -94,7 +94,7 @@ def _broken(task: Task, solutions: list[Solution]) -> tuple[Waiver, ...]:
 
 
 def _annotated(task: Task, solution: Solution) -> Solution:
-    batches = labelled(task.problem, solution, task.baseline.pins if task.baseline else ()).batches
+    batches = labelled(task.problem, solution, task.baseline).batches
     changes = []
     if task.earlier:
         until = task.freeze.until if task.freeze else None

@@ -22,8 +22,11 @@ def in_whole_numbers(task: Task) -> Task:
             until=scale.tick(freeze.until), kept=scale.schedule_in(freeze.kept)
         )
     if baseline:
-        pins = scale.schedule_in(Schedule(baseline.pins)).batches
-        baseline = Baseline(scale.schedule_in(baseline.plan), tuple(pins))
+        pins, ordered = (
+            tuple(scale.schedule_in(Schedule(batches)).batches)
+            for batches in (baseline.pins, baseline.ordered)
+        )
+        baseline = Baseline(scale.schedule_in(baseline.plan), pins, ordered)
     inner = replace(
         task,
         problem=scale.problem(),

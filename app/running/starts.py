@@ -1,33 +1,30 @@
 """A user's earlier plan: frozen and pinned as far as asked, and sorted into starts and drafts."""
 
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import datetime
 
-from batchshop.core.checker.schedules import is_past, violations_of
 from batchshop.core.checker.tasks import faults_of
 from batchshop.core.dates import Dating
-from batchshop.core.errors import InputError, Notice, brief, listing, suggest
+from batchshop.core.errors import InputError, Notice, brief, listing
 from batchshop.core.problem.shop import Problem
 from batchshop.core.replanning.freezing import freeze_plan
 from batchshop.core.replanning.lots import lot_mismatches
 from batchshop.core.replanning.matching import matched
 from batchshop.core.result import ResultData
-from batchshop.core.schedule import Baseline, Batch, Freeze, Schedule
+from batchshop.core.schedule import Freeze, Schedule
 from batchshop.core.task import Task
 from batchshop.core.wording import Wording
 from batchshop.files.outputs import Result
 from batchshop.instances.redating import redated
 from batchshop.instances.tables.plans.reading import time_of
+from batchshop.running.pins import Pins, baseline_of
 
 Start = ResultData | Schedule | Iterable[Schedule] | None
 Moment = float | str | datetime | None
-Pins = Iterable[str | tuple[str, int | str]]
 
 _MOST_NOTICES = 20
-# Open work may still fall between two pins, and a pin's end is worked out anew.
-_CURABLE = frozenset({"maintenance", "max_wait", "wait_limits", "length"})
 
 
 def with_start(task: Task, start: Start, freeze_until: Moment = None, pins: Pins = ()) -> Task:
@@ -48,7 +45,7 @@ def with_start(task: Task, start: Start, freeze_until: Moment = None, pins: Pins
         )
     if len(plans) == 1:
         freeze = None if freeze_until is None else _frozen(problem, saved[0], freeze_until)
-        baseline = Baseline(plans[0], _pinned(problem, plans[0], pins, freeze))
+        baseline = baseline_of(problem, plans[0], pins, freeze)
         task = replace(task, freeze=freeze, baseline=baseline, earlier=saved[0])
     starts: list[Schedule] = []
     drafts: list[Schedule] = []
@@ -112,56 +109,3 @@ def _time_of(problem: Problem, moment: Moment) -> float:
             f"more, or a date from {Wording(problem).moment(0)} on."
         )
     return time
-
-
-def _pinned(
-    problem: Problem, plan: Schedule, pins: Pins, freeze: Freeze | None
-) -> tuple[Batch, ...]:
-    steps = {step for pin in pins for step in _steps_named(problem, plan, pin)}
-    chosen = [b for b in plan.batches if b.pinned or not steps.isdisjoint(b.operations)]
-    if clashes := list(_clashes(problem, chosen, freeze)):
-        raise InputError("\n".join(f"{clash}. Move it, or take a pin out." for clash in clashes))
-    return tuple(chosen)
-
-
-def _steps_named(problem: Problem, plan: Schedule, pin: object) -> list[tuple[str, int]]:
-    name, step = pin if isinstance(pin, tuple | list) and len(pin) == 2 else (pin, None)
-    jobs = {job.name: job for job in problem.jobs}
-    if not isinstance(name, str) or name not in jobs:
-        raise InputError(f"the pin {brief(pin)} names no job. {suggest(name, jobs)}")
-    own = [member for batch in plan.batches for member in batch.operations if member[0] == name]
-    if step is not None:
-        by_label = [member for member in own if jobs[name].label_of(member[1]) == str(step)]
-        own = by_label or [member for member in own if member[1] == step]
-    if not own:
-        raise InputError(f"the pin {brief(pin)} is not in the start. Pin a step that it plans.")
-    return own
-
-
-def _clashes(problem: Problem, pins: list[Batch], freeze: Freeze | None) -> Iterator[str]:
-    """Yield what is wrong with the pins and the past alone, whatever else is planned."""
-    kept, words = list(freeze.kept.batches) if freeze else [], Wording(problem)
-    until, machines = freeze.until if freeze else None, {m.name for m in problem.machines}
-    pins = [pin for pin in pins if pin not in kept]
-
-    def named(pin: Batch) -> str:
-        jobs = listing(repr(name) for name, _ in pin.operations)
-        return f"the pin on {jobs} ({pin.machine!r}, {words.moment(pin.start)})"
-
-    for pin in pins:
-        if pin.machine not in machines:
-            yield f"{named(pin)} is on a machine that the problem lacks"
-        elif is_past(pin, until):
-            yield f"{named(pin)} lies before the freeze, but cannot have begun"
-    bare = [m.replace(setups=(), catch_all_setups=()) for m in problem.machines] if pins else []
-    fixed = Schedule([*kept, *pins])
-    for violation in violations_of(problem.replace(machines=bare), fixed) if pins else ():
-        if violation.subject in pins and violation.rule not in _CURABLE:
-            pin = pins[pins.index(violation.subject)]
-            rivals = [
-                named(other)
-                for other in pins
-                if violation.rule == "overlap" and other.machine == pin.machine and other != pin
-                if other.start <= pin.start < other.end
-            ]
-            yield f"{named(pin)} clashes with {listing(rivals) or 'a rule'}: {violation.text}"

@@ -1,4 +1,4 @@
-"""The further rules of a replanned schedule: the past and the pins stay as they are."""
+"""The further rules of a replanned schedule: the past stays as it is."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -30,17 +30,6 @@ def check_freeze(problem: Problem, freeze: Freeze | None, schedule: Schedule) ->
             for span, begins in beginnings(problem, schedule)
             if not is_by(freeze.until, begins) and span not in kept
         ),
-    ]
-
-
-def check_pins(pins: Iterable[Batch], schedule: Schedule) -> list[str]:
-    homes = {member: batch for batch in schedule.batches for member in batch.operations}
-    return [
-        f"the pinned batch on {pin.machine!r} at {show(pin.start)} is not kept"
-        for pin in pins
-        if not (home := homes.get(pin.operations[0]))
-        or _key(home) != _key(pin)
-        or not coincide(home.start, pin.start)
     ]
 
 

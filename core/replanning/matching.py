@@ -1,10 +1,9 @@
 """Finds an earlier plan's steps in today's problem, and names a new plan's steps for the next."""
 
 from collections import defaultdict
-from collections.abc import Collection
 
 from batchshop.core.problem.shop import Problem
-from batchshop.core.schedule import Batch, Schedule
+from batchshop.core.schedule import Baseline, Batch, Pin, Schedule
 
 Step = tuple[str, int]
 
@@ -48,12 +47,16 @@ def matched(problem: Problem, plan: Schedule) -> Schedule:
     return Schedule(batches, plan.maintenance)
 
 
-def labelled(problem: Problem, schedule: Schedule, pins: Collection[Batch]) -> Schedule:
+def labelled(problem: Problem, schedule: Schedule, baseline: Baseline | None) -> Schedule:
     """Give batches their steps' labels, where the problem has any, and mark the pinned ones."""
     has_labels = any(step.label for job in problem.jobs for step in job.operations)
-    if not (has_labels or pins):
+    marks: dict[Step, Pin] = {}
+    if baseline:
+        marks |= {member: "order" for batch in baseline.ordered for member in batch.operations}
+        marks |= {member: True for batch in baseline.pins for member in batch.operations}
+    if not (has_labels or marks):
         return schedule
-    jobs, pinned = {job.name: job for job in problem.jobs}, {m for p in pins for m in p.operations}
+    jobs = {job.name: job for job in problem.jobs}
     batches = [
         Batch(
             batch.machine,
@@ -61,7 +64,7 @@ def labelled(problem: Problem, schedule: Schedule, pins: Collection[Batch]) -> S
             batch.end,
             batch.operations,
             labels=[jobs[name].label_of(step) for name, step in batch.operations] * has_labels,
-            pinned=batch.operations[0] in pinned,
+            pinned=marks.get(batch.operations[0], False),
         )
         for batch in schedule.batches
     ]

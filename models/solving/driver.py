@@ -9,7 +9,8 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from batchshop.core.budget import Budget
-from batchshop.core.checker.freeze import check_freeze, check_pins
+from batchshop.core.checker.freeze import check_freeze
+from batchshop.core.checker.pins import check_pins
 from batchshop.core.checker.schedules import check_schedule
 from batchshop.core.checker.values import measure_schedule
 from batchshop.core.flat.columns import FlatProblem
@@ -146,7 +147,7 @@ class Driver:
         if (
             check_schedule(problem, schedule, freeze.until if freeze else None)
             or check_freeze(problem, freeze, schedule)
-            or check_pins(baseline.pins if baseline else (), schedule)
+            or check_pins(baseline, schedule)
         ):
             return None
         measures = measure_schedule(problem, schedule, baseline.plan if baseline else None)

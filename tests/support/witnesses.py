@@ -1,9 +1,15 @@
 """From a schedule of a whole shop, the one of a part that shows the part to be a relaxation."""
 
 from batchshop import Batch, Schedule
-from batchshop.core.checker.freeze import check_freeze, check_pins
+from batchshop.core.checker.freeze import check_freeze
+from batchshop.core.checker.pins import check_pins
 from batchshop.core.checker.schedules import check_schedule
-from batchshop.core.schedule import batches_by_machine, stops_by_machine, stops_by_position
+from batchshop.core.schedule import (
+    Baseline,
+    batches_by_machine,
+    stops_by_machine,
+    stops_by_position,
+)
 
 
 def faults_in_part(part, schedule):
@@ -11,7 +17,7 @@ def faults_in_part(part, schedule):
     return (
         check_schedule(part.problem, witness, freeze.until if freeze else None)
         or check_freeze(part.problem, freeze, witness)
-        or check_pins(part.pins, witness)
+        or check_pins(Baseline(witness, part.pins), witness)
     )
 
 

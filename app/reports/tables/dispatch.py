@@ -87,7 +87,7 @@ class _Dispatch:
                 stamp(job.due),
                 cells.duration(timeline.deliveries[job.name].late_by) if is_judged else None,
                 stamp(self._order_ends.get(job.name)) if is_last else None,
-                _MARK if batch.pinned else None,
+                _MARK if batch.pinned is True else batch.pinned or None,
                 *cells.details(self._titles, job, own),
             ]
         for leaves, blocker, step in sorted(run.blockers):

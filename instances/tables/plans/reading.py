@@ -12,7 +12,7 @@ from batchshop.core.dates import SECONDS_IN, Dating
 from batchshop.core.errors import InputError, brief, suggest
 from batchshop.core.numbers import Number, tidy
 from batchshop.core.problem.shop import Problem
-from batchshop.core.schedule import Batch, Schedule, Stop, Waiver
+from batchshop.core.schedule import Batch, Pin, Schedule, Stop, Waiver
 from batchshop.instances.notices import notify
 from batchshop.instances.tables.cells.grids import Grid
 from batchshop.instances.tables.cells.notation import Notation
@@ -50,6 +50,7 @@ DISPATCH = Layout(
 )
 _SUMMARY = Layout(("Summary",), ("item", "value"), _FACTS, takes_any_column=True)
 _ACTIVITIES = ("run", "maintenance", "setup", "blocked", "downtime", "summary")
+_IN_ORDER = frozenset({"order", "sequence"})
 _UNPINNED = frozenset({"no", "n", "false", "0", "-"})
 
 
@@ -251,8 +252,13 @@ def _batches(entries: Sequence[_Entry], has_labels: bool) -> list[Batch]:
             end,
             [(entry.job, entry.number) for entry in members],
             tuple(entry.label for entry in members if has_labels),
-            any((entry.record.text("pin") or "no").lower() not in _UNPINNED for entry in members),
+            _pin_of(members),
         )
         for (machine, start), own in groups.items()
         for (end, _), members in own.items()
     ]
+
+
+def _pin_of(members: Sequence[_Entry]) -> Pin:
+    marks = {(entry.record.text("pin") or "no").lower() for entry in members} - _UNPINNED
+    return "order" if marks and marks <= _IN_ORDER else bool(marks)
