@@ -181,17 +181,16 @@ class Choice:
     def load(self, warm: bool = False) -> "Callable[[Task], Outcome]":
         """Return the whole method: any repair of the start, any warm start, then itself."""
         from batchshop.hybrid.warm_starts import after_repair, after_warm_start
+        from batchshop.waiting.advancing import then_advanced
 
         function = self.method.load(warm)
         if first := self.warm_start:
             return partial(
                 after_warm_start, first.load(warm), first.parameters, first.label, function
             )
-        return (
-            function
-            if self.name in ("auto", "search", "dispatch")
-            else partial(after_repair, function)
-        )
+        if self.name in ("auto", "search"):
+            return partial(then_advanced, function)
+        return function if self.name == "dispatch" else partial(after_repair, function)
 
 
 def choose(text: str, more: Mapping[str, object] | None = None) -> Choice:

@@ -15,6 +15,7 @@ from batchshop.instances.formats import Location, handler_for
 from batchshop.instances.json_files import result_to_json
 from batchshop.instances.rescue import write_somewhere
 from batchshop.reports.page import plan_to_page
+from batchshop.reports.page_holdups import MOST_EXPLAINED_STEPS
 from batchshop.reports.tables.plans import plan_to_csv, plan_to_workbook
 from batchshop.running.signals import signals_wait
 
@@ -124,6 +125,7 @@ _SLOW_IMPORTS = {
     ".xlsx": "reports.tables.workbook",
 }
 _SECONDS_PER_OPERATION = {".json": 5e-6, ".html": 5e-5, ".csv": 5e-5, ".xlsx": 9e-5}
+_SECONDS_PER_EXPLAINED_STEP = 1.5e-4
 
 
 def prepare_output(destination: Path) -> None:
@@ -140,5 +142,8 @@ def seconds_to_write(problem: Problem, destination: Path) -> float:
     """Estimate the time that writing will take, so that the solve can leave it."""
     count = problem.operation_count
     if each := _SECONDS_PER_OPERATION.get(destination.suffix.lower()):
-        return each * count
+        is_page = destination.suffix.lower() == ".html"
+        return each * count + is_page * _SECONDS_PER_EXPLAINED_STEP * min(
+            count, MOST_EXPLAINED_STEPS
+        )
     return 0.2 + 1e-3 * min(count, 700) + 5e-5 * count

@@ -13,13 +13,12 @@ from batchshop.core.result import ResultData
 from batchshop.core.wording import Wording
 from batchshop.reports.orders import has_due_dates, order_details, split_orders
 from batchshop.reports.page_clock import clock_data
+from batchshop.reports.page_holdups import HoldupPacker
 from batchshop.reports.page_plans import PlanPacker
 from batchshop.reports.runs import closed_hours, down_hours
 from batchshop.reports.verdicts import calendar_for, label_of
 
-_SCRIPTS = (
-    "common clock plan gantt loads strips resources waits links choosing pointer front panels"
-)
+_SCRIPTS = "common clock plan gantt loads strips resources links choosing pointer front panels"
 _SHOWN_BEYOND_THE_END = 1.1
 
 
@@ -41,6 +40,10 @@ def _data(problem: Problem, result: ResultData, index: int) -> dict[str, object]
     until = _SHOWN_BEYOND_THE_END * max(latest, *(job.due or 0 for job in problem.jobs))
     tariff = problem.tariff or ()
     per_energy = f"/{words.energy_unit}" if words.energy_unit else ""
+    reasons, plans = HoldupPacker(problem, result), {}
+    for number in sorted(range(len(result.solutions)), key=lambda number: abs(number - index)):
+        solution = result.solutions[number]
+        plans[number] = packer.plan(solution, until) | {"holdups": reasons.plan(solution)}
     return {
         "name": printable(problem.name),
         "noun": "order" if splits or has_due_dates(problem) else "job",
@@ -92,12 +95,13 @@ def _data(problem: Problem, result: ResultData, index: int) -> dict[str, object]
         "chosen": index,
         "frozenUntil": result.frozen_until,
         "notes": [printable(note) for note in result.notes],
-        "plans": [packer.plan(solution, until) for solution in result.solutions],
+        "plans": [plans[number] for number in sorted(plans)],
+        "phrases": list(reasons.phrases),
     }
 
 
 def _job(job: Job, routes: dict[tuple[object, ...], int]) -> list[object]:
     """A list, with the number of a route that jobs share: plan.js unpacks it."""
-    route = tuple((o.label, o.min_wait, o.details) for o in job.operations)
+    route = tuple((o.label, o.details) for o in job.operations)
     number = routes.setdefault(route, len(routes))
     return [printable(job.name), job.release, job.due, job.finish_by, number, job.details]

@@ -46,6 +46,7 @@ function chooseOrder(order) {
     ...lots.slice(0, MOST_LOTS_SHOWN).flatMap((job) => [
       isSplit && element("h3", {}, job.name),
       isSplit && element("p", { className: "hint" }, ownDetailsOf(job).join(" · ")),
+      !job.holdups && element("p", { className: "hint" }, `The page has no room for every wait's reason. For these, run: batchshop why --order ${order.name}`),
       job.finishBy !== null && element("p", {}, `Must finish by ${moment(job.finishBy)}`),
       element("ol", { className: "route" }, ...job.steps.flatMap((step) => [waitItem(step), stepItem(step)]), ...job.goesInto.map(assemblyItem)),
       ...job.holds.map(holdItem),
@@ -68,8 +69,9 @@ function bringIntoView(order) {
 }
 
 function waitItem(step) {
-  const waits = waitsOf(step);
-  const lines = waits.map(([cause, time]) => element("div", {}, `Waits ${duration(time)} ${cause}`));
+  const lines = (step.job.holdups?.[step.index] ?? []).map(([from, to, phrase]) => element(
+    "div", {}, `Waits ${duration(to - from)} ${data.phrases[phrase]}`, element("div", { className: "hint" }, period(from, to)),
+  ));
   return (lines.length || step.waits.length) && element("li", { className: "wait" }, ...lines, ...step.waits.map(limitLine));
 }
 

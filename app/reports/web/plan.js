@@ -2,9 +2,9 @@
 let plan = null;
 
 function unpack(packed) {
-  const jobs = data.jobs.map(([name, release, due, finishBy, route, details]) => {
-    const job = { name, release, due, finishBy, details: details ?? {}, holds: [], goesInto: [] };
-    job.steps = data.routes[route].map(([label, minWait, own], index) => ({ job, index, label: label ?? String(index + 1), minWait, waits: [], details: own ?? {} }));
+  const jobs = data.jobs.map(([name, release, due, finishBy, route, details], number) => {
+    const job = { name, release, due, finishBy, details: details ?? {}, holdups: packed.holdups[number], holds: [], goesInto: [] };
+    job.steps = data.routes[route].map(([label, own], index) => ({ job, index, label: label ?? String(index + 1), waits: [], details: own ?? {} }));
     return job;
   });
   const lanes = packed.lanes.map((runs, index) => {
@@ -64,6 +64,7 @@ function ordersOf(jobs) {
 }
 
 const stepsOf = (order) => order.lots.flatMap((job) => job.steps);
+const lengthOf = (periods) => total(periods.map(([from, to]) => to - from));
 const recipeOf = (run) => data.recipes[run.recipe] ?? "";
 const fillOf = (run) => (run.lane.runsBatches ? run.fullest ?? (run.lane.capacity ? run.load / run.lane.capacity : 0) : null);
 const holdsAt = ({ job, index }) => job.holds.filter(({ first, last }) => first.index <= index && index <= last.index);

@@ -23,13 +23,6 @@ function whichResources() {
   return `These are the ${RESOURCES.shownOtherwise} busiest of ${number(plan.resources.length)} resources. Choose any other in the table below, or ${data.noun === "order" ? "an" : "a"} ${data.noun} for its own.`;
 }
 
-// The periods within a span in which less than so much is free.
-function shortOf({ profile, limit }, need, from, to) {
-  if (to <= from) return [];
-  const times = [...new Set([profile, limit].flatMap((own) => levelsDuring(own, from, to).map(([time]) => Math.max(time, from))))].sort((a, b) => a - b);
-  return times.map((time, index) => [time, times[index + 1] ?? to]).filter(([time]) => levelAt(profile, time) + need > levelAt(limit, time) + TOLERANCE);
-}
-
 function drawHolds(pen, { holds, rows }, stripTop) {
   const height = (STRIP.height - STRIP.margin) / rows;
   for (const { job, taken, returned, free, row } of holds.filter((hold) => hold.free >= gantt.from && hold.taken <= gantt.to)) {

@@ -140,16 +140,19 @@ def test_a_route_says_what_each_wait_was_for(browser, show):
         return [line for line in find("#panel").text.splitlines() if line.startswith("Waits")]
 
     assert waits("=ltd") == [
-        "Waits 6 h 40 min for its load: B came last",
-        "Waits 3 min although the machine is free",
+        "Waits 6 h for a shift of HF-1",
+        "Waits 40 min for its load: B came last",
+        "Waits 3 min though it could start sooner",
         "Waits 1 h 30 min to keep its minimum wait",
-        "Waits 27 min although the machine is free",
-        "Waits 6 h for a shift",
-        "Waits 4 h 20 min for the machine HF-1",
+        "Waits 27 min though it could start sooner",
+        "Waits 6 h for a shift of HF-1",
+        "Waits 4 h for the machine HF-1",
+        "Waits 20 min for the changeover of HF-1",
         "Waits 1 h 30 min to keep its minimum wait",
-        "Waits 14 h 30 min for a shift",
+        "Waits 14 h 30 min for a shift of QC",
         "Waits 20 min for the machine QC",
     ]
+    assert "Mon 4 Jan 06:00 to 10:00" in find("#panel").text
     assert "All 2 lots are done Tue 5 Jan 07:20" in find("#panel").text
     assert waits("B")[0] == "Waits 6 h 40 min for material"
     for words in ("Must finish by Tue 5 Jan 10:00", "Step 030 on QC", "paused for 16 h"):
@@ -163,18 +166,23 @@ def test_a_route_says_what_each_wait_was_for(browser, show):
     [
         ({"resources": [Resource("crew", 1)]}, "crew"),
         ({"tariff": [(0, 2), (10, 1)]}, "cheaper power"),
-        ({"max_wait": 0}, "Other, which must follow within 0"),
-        ({"available": [(0, 9), (9.5, 99)]}, "a shift with enough time left"),
+        ({"max_wait": 0}, "the machine Other"),
+        ({"available": [(0, 9), (9.5, 99)]}, "a shift of M with enough time left"),
     ],
 )
 def test_a_free_machine_is_left_unused_for_a_reason(browser, show, change, cause):
     uses = {"crew": 1} if "resources" in change else None
-    machines = [Machine("M", available=change.get("available"), uses=uses), Machine("Other")]
+    machines = [
+        Machine("M", None, 1, available=change.get("available"), uses=uses),
+        Machine("Other"),
+    ]
     route = [Operation({"M": 10}), Operation({"Other": 1}, max_wait=change.get("max_wait"))]
-    jobs = [Job("J", route), Job("K", [Operation({"Other": 10}, uses=uses)])]
+    busy = 20 if "max_wait" in change else 10
+    jobs = [Job("J", route), Job("K", [Operation({"Other": busy}, uses=uses)])]
     shared = {key: value for key, value in change.items() if key in ("resources", "tariff")}
-    places = ("Other", 0, 10, "K", 1), ("M", 10, 20, "J", 1), ("Other", 20, 21, "J", 2)
+    places = ("Other", 0, busy, "K", 1), ("M", 10, 20, "J", 1), ("Other", 20, 21, "J", 2)
     solution = Solution([Batch(*p[:3], [p[3:]]) for p in places], values={"makespan": 21})
+    solution = solution.replace(then={"energy_cost": 10})
     claims = {"objectives": ["makespan"], "lower_bounds": {"makespan": 0}, "solutions": [solution]}
     find = show(batchshop.Result(problem=Problem(machines, jobs, **shared), **claims))
     find("#find").send_keys("J")
@@ -206,7 +214,7 @@ def test_a_route_shows_tools_parts_limits_and_blocking(browser, show):
     assert {
         "Blocks it for 10 min more",
         "Waits 10 min for the end of the downtime of Saw",
-        "Waits 1 h 35 min for Mould",
+        "Waits 1 h 45 min for Mould",
         "May wait 3 h 20 min at most after step 10: 1 h 35 min to spare",
         "Goes into C, which starts Mon 4 Jan 04:00: 20 min to spare",
         "Holds Mould from step 10 to 20: Mon 4 Jan 00:00 to 01:30; free again Mon 4 Jan 01:45",
