@@ -54,13 +54,22 @@ def problem_in(
     reports, profile = reports or Reports(), hints.profile or Profile()
     try:
         book = book_of(grids, profile, hints.columns or {}, hints.starts_at, reports)
+    except BaseException:
+        reports.notify()  # Even beside an error: a guess may be its cause.
+        raise
+    return problem_of(book, name, hints)
+
+
+def problem_of(book: Book, name: str, hints: Hints) -> Reading:
+    reports, profile = book.reports, hints.profile or Profile()
+    try:
         plant = plant_of(book)
         shop = Shop(plant)
         shares, jobs, scheduled = _split_and_timed(plant, shop, hints.lots or {}, reports)
         reports.raise_any()
         audit(plant.every, shop.lines)
     finally:
-        reports.notify()  # Even beside an error: a guess may be its cause.
+        reports.notify()
     fields = _fields(plant, shop, jobs, name)
     try:
         problem = Problem(
