@@ -179,14 +179,20 @@ class Choice:
         return METHODS[self.name]
 
     def load(self, warm: bool = False) -> "Callable[[Task], Outcome]":
-        """Return the whole method: any repair of the start, any warm start, then itself."""
+        """Return the whole method, which also says what pins leave it without a plan."""
+        from batchshop.running.obstacles import naming_obstacles
+
+        return partial(naming_obstacles, self._phases(warm), self.name != "dispatch")
+
+    def _phases(self, warm: bool) -> "Callable[[Task], Outcome]":
+        """Any repair of the start, any warm start, then the method itself."""
         from batchshop.hybrid.warm_starts import after_repair, after_warm_start
         from batchshop.waiting.advancing import then_advanced
 
         function = self.method.load(warm)
         if first := self.warm_start:
             return partial(
-                after_warm_start, first.load(warm), first.parameters, first.label, function
+                after_warm_start, first._phases(warm), first.parameters, first.label, function
             )
         if self.name in ("auto", "search"):
             return partial(then_advanced, function)
@@ -220,7 +226,8 @@ def require_fit(choice: Choice, task: "Task") -> None:
     for name in measures_used([*task.objectives, *task.then]) if not task.baseline else ():
         if MEASURES[name].needs_start:
             raise InputError(f"the measure {name!r} counts from a plan. Give one as the start.")
-    if task.baseline and task.baseline.pins and "pins" not in choice.method.support.rules:
+    has_pins = task.baseline and (task.baseline.pins or task.baseline.ordered)
+    if has_pins and "pins" not in choice.method.support.rules:
         raise UnsupportedProblem(f"method {choice.name!r} cannot keep pins. Use method 'auto'.")
     if task.freeze and not choice.method.function:
         raise UnsupportedProblem(f"method {choice.name!r} cannot freeze a plan. Use method 'auto'.")

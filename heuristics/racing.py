@@ -166,7 +166,7 @@ def _polished(method: Method, task: Task, exchange: Exchange | None = None) -> O
 
     def polish(part: Task) -> Outcome:
         # Only a draft may have put a pinned batch elsewhere.
-        starts = [] if "pins" in task.flat.rules else best
+        starts = [] if task.flat.rules & {"pins", "order pins"} else best
         return timetabling.polish(part.replace(starts=starts, drafts=best or task.drafts), exchange)
 
     return replace(task.run_part(counted(polish, share), 1, ()), statistics=rough.statistics)

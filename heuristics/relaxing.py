@@ -37,7 +37,7 @@ _SIMPLIFIED = Support.of(
 )
 # Under wear and kept batches, the past bears on more than when machines and jobs are free.
 _WITH_A_PAST = Support.of(
-    ROUTES | CONTENTS | HOURS | PLANT | _SIDE_RULES | {"release", "freeze"},
+    ROUTES | CONTENTS | HOURS | PLANT | _SIDE_RULES | {"release", "freeze", "order pins"},
     {"makespan", "flow_time", "tardiness", "tardy_jobs"},
 )
 _WITH_DELIVERIES = Support.of(ROUTES | CONTENTS | {"min_wait"}, {"makespan"})

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from batchshop.core.checker.pins import check_pins
 from batchshop.core.checker.schedules import is_past, violations_of
 from batchshop.core.flat.columns import FlatProblem, Floats
 from batchshop.core.flat.ties import WAIT_LIMIT
@@ -19,11 +20,10 @@ from batchshop.core.task import Outcome, Task
 from batchshop.heuristics.engines.timetabling.costs import WORST_VIOLATION
 from batchshop.heuristics.engines.timetabling.levels import TimetableSearch
 from batchshop.heuristics.engines.timetabling.listings import to_schedule
-from batchshop.heuristics.engines.timetabling.search import make_valid, open_pool
+from batchshop.heuristics.engines.timetabling.search import enough_iterations, make_valid, open_pool
 
 _SHARE = 0.25  # of the time that is left, for each attempt
 _ANY_GAP = 1.0  # so that the first plan ends a run
-_SMALL_ITERATIONS = 300  # times the square of the operations
 _BEGUN, _PLANNED, _NEW = 1.0, 3.0, 30.0  # how firmly a job's limits hold
 
 
@@ -80,7 +80,7 @@ def _eased(
     search = TimetableSearch(pool, [*task.objectives, *task.then], firmness)
     if not search.begin(starts, task.drafts, part := limit.take(_SHARE)):
         return None
-    make_valid(search, part, _SMALL_ITERATIONS * flat.operation_count**2)
+    make_valid(search, part, enough_iterations(task))
     if len(listing := search.best.listing) < flat.operation_count:
         return None
     plan, until = to_schedule(flat, listing), task.freeze and task.freeze.until
@@ -89,7 +89,7 @@ def _eased(
         if not is_past(broken.subject, until):
             waiver = (*broken.step, broken.rule)
             needed[waiver] = max(needed.get(waiver, 0), broken.excess)
-    if not set(needed) <= set(waivable):
+    if not set(needed) <= set(waivable) or check_pins(task.baseline, plan):
         return None
     return replace(_loosened(task, needed), starts=[plan])
 

@@ -35,7 +35,8 @@ def worded(flat: FlatProblem, rules: Sequence[Limit | Batch]) -> list[str]:
     for rule in rules:
         if isinstance(rule, Batch):
             names = " and ".join(repr(name) for name, _ in rule.operations)
-            places["the pin of"].append(f"{names} ({rule.machine!r}, {words.moment(rule.start)})")
+            kind = "the order pin of" if rule.pinned == "order" else "the pin of"
+            places[kind].append(f"{names} ({rule.machine!r}, {words.moment(rule.start)})")
             continue
         what = repr(rule.field.key)
         if is_amount(rule.field):
@@ -48,7 +49,9 @@ def worded(flat: FlatProblem, rules: Sequence[Limit | Batch]) -> list[str]:
         else:
             name = rule.machine or rule.resource
             places[f"{what} on"].append(repr(name) if name else "the shop")
-    return [f"{what} {listing(own, _MOST_NAMED)}" for what, own in places.items()]
+    texts = [f"{what} {listing(own, _MOST_NAMED)}" for what, own in places.items()]
+    # Pins come last, and a long list is cut short.
+    return texts[::-1] if len(texts) > _MOST_NAMED and isinstance(rules[-1], Batch) else texts
 
 
 def _details(flat: FlatProblem, rule: Limit) -> list[str]:
@@ -71,7 +74,11 @@ def _details(flat: FlatProblem, rule: Limit) -> list[str]:
 
 
 def sentence(
-    flat: FlatProblem, jobs: Sequence[str], rules: Sequence[str], cures: Sequence[str]
+    flat: FlatProblem,
+    jobs: Sequence[str],
+    rules: Sequence[str],
+    cures: Sequence[str],
+    has_pins: bool,
 ) -> str:
     """Each cure begins with "with" or "without"."""
     names, is_one = listing(map(repr, jobs), _MOST_NAMED), len(jobs) == 1
@@ -80,4 +87,5 @@ def sentence(
     rules = [*rules[:_MOST_NAMED], "and more"] if len(rules) > _MOST_NAMED else rules
     under = f" under {'; '.join(rules)}" if rules else ""
     cure = f"{'It fits' if is_one else 'They fit'} {', or '.join(cures)}. Else loosen"
-    return f"{who} be placed{when}{under}. {cure if cures else 'Loosen'} a rule, or take a job out."
+    others = "move a pin, or take a pin or a job out" if has_pins else "or take a job out"
+    return f"{who} be placed{when}{under}. {cure if cures else 'Loosen'} a rule, {others}."

@@ -1,30 +1,30 @@
 """Where there is no schedule: finds the few jobs and rules that clash, and what would cure that."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, islice
-from typing import TypeVar
 
 import numpy as np
 
 from batchshop.core.budget import Budget
+from batchshop.core.checker.schedules import violations_of
 from batchshop.core.errors import InputError
 from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.objectives import parse_objectives
 from batchshop.core.problem.rules import TRADES
 from batchshop.core.problem.shop import Setup
 from batchshop.core.processes.child import Post
-from batchshop.core.schedule import Batch
+from batchshop.core.schedule import Batch, Schedule
 from batchshop.core.task import Task
 from batchshop.hybrid.clash_wording import as_given, is_amount, sentence, worded
 from batchshop.hybrid.subproblems import SUPPORT, Limit, Part
 from batchshop.models.bounds.hours import ends_alone
+from batchshop.models.bounds.narrowing import narrowed
 from batchshop.models.processes.isolation import messages_from
 from batchshop.models.solving.driver import Checked, Finished
 from batchshop.models.solving.exact import drive
 
-Item = TypeVar("Item")
 _MOST_SECONDS = 8.0
 _TRIAL_SHARE, _MOST_TRIAL_SECONDS = 0.25, 2.0
 _FEW_JOBS = 4  # a first guess at a clash. Each later round of guesses doubles it
@@ -48,7 +48,7 @@ def _narrow(post: Post, budget: Budget, flat: FlatProblem) -> None:
     if not SUPPORT.covers(flat):
         return
     names = guessed_clash(flat, budget) or _open_jobs(flat)
-    names = _needed(
+    names = narrowed(
         names, lambda some: bool(some) and _is_impossible(Part.of(flat, some), budget), budget
     )
     part = Part.of(flat, names)
@@ -56,11 +56,12 @@ def _narrow(post: Post, budget: Budget, flat: FlatProblem) -> None:
         post(_rough_sentence(flat, part))
     needed = _needed_rules(part, budget)
     reasons, cures = worded(flat, [as_given(flat, rule) for rule in needed]), list[str]()
-    post(sentence(flat, names, reasons, cures))
+    has_pins = any(isinstance(rule, Batch) for rule in needed)
+    post(sentence(flat, names, reasons, cures, has_pins))
     limits = [rule for rule in needed if isinstance(rule, Limit)]
     for cure in islice(_cures(flat, part, limits, budget), _MOST_CURES):
         cures.append(cure)
-        post(sentence(flat, names, reasons, cures))
+        post(sentence(flat, names, reasons, cures, has_pins))
 
 
 def _cures(flat: FlatProblem, part: Part, limits: list[Limit], budget: Budget) -> Iterator[str]:
@@ -93,7 +94,7 @@ def _needed_rules(part: Part, budget: Budget) -> list[Limit | Batch]:
     ]
     others: list[Limit | Batch] = [*(own for own in limits if own not in chain(*kinds)), *part.pins]
     groups: list[Sequence[Limit | Batch]] = [*([rule] for rule in others), *filter(None, kinds)]
-    needed = list(chain.from_iterable(_needed(_needed(groups, clash, budget), clash, budget)))
+    needed = list(chain.from_iterable(narrowed(narrowed(groups, clash, budget), clash, budget)))
     return [rule for rule in (*limits, *part.pins) if rule in needed]
 
 
@@ -105,7 +106,9 @@ def _open_jobs(flat: FlatProblem) -> list[str]:
 def guessed_clash(flat: FlatProblem, budget: Budget) -> list[str] | None:
     """Return a few jobs that have no schedule by themselves, if the suspects include such."""
     tried = {frozenset(_open_jobs(flat))}
-    for jobs in filter(None, _suspects(flat)) if SUPPORT.covers(flat) else ():
+    for jobs in (
+        filter(None, chain(_pinned_suspects(flat), _suspects(flat))) if SUPPORT.covers(flat) else ()
+    ):
         names = [flat.problem.jobs[job].name for job in sorted(jobs)]
         if not budget.remaining:
             break
@@ -113,6 +116,28 @@ def guessed_clash(flat: FlatProblem, budget: Budget) -> list[str] | None:
             return names
         tried.add(frozenset(names))
     return None
+
+
+def _pinned_suspects(flat: FlatProblem) -> Iterator[list[int]]:
+    """Yield the jobs of ever more pins: first of those that the start breaks a rule with."""
+    if not (flat.baseline and flat.pinned_loads):
+        return
+    pins = {load.pin.operations[0]: load.pin for load in flat.pinned_loads}
+    plan = Schedule([pins.get(b.operations[0], b) for b in flat.baseline.plan.batches])
+    broken = [v.subject for v in violations_of(flat.problem, plan) if isinstance(v.subject, Batch)]
+    troubled = {name for batch in broken for name, _ in batch.operations}
+    loads = sorted(
+        flat.pinned_loads,
+        key=lambda own: (
+            troubled.isdisjoint(name for name, _ in own.pin.operations),
+            own.pin.start,
+        ),
+    )
+    jobs = [flat.operations.job[list(load.members)].tolist() for load in loads]
+    count = 2
+    while len(some := set(chain(*jobs[:count]))) <= _MOST_GUESSED_JOBS and count <= 2 * len(jobs):
+        yield list(some)
+        count *= 2
 
 
 def _suspects(flat: FlatProblem) -> Iterator[list[int]]:
@@ -134,20 +159,6 @@ def _suspects(flat: FlatProblem) -> Iterator[list[int]]:
         for job in tight[:size]:
             yield [k for k in tight if since[k] <= until[job] and since[job] <= until[k]][:size]
         size *= 2
-
-
-def _needed(
-    items: Sequence[Item], clash: Callable[[Sequence[Item]], bool], budget: Budget
-) -> list[Item]:
-    """Drop ever smaller runs of the items, wherever the rest still clash."""
-    left, run = list(items), len(items)
-    while run:
-        run, index = run // 2, 0
-        while index < len(left) and budget.remaining:
-            rest = [*left[:index], *left[index + max(run, 1) :]]
-            left, index = (rest, index) if clash(rest) else (left, index + max(run, 1))
-        run *= run > 1
-    return left
 
 
 def _least_change(flat: FlatProblem, part: Part, limit: Limit, budget: Budget) -> Limit | None:
@@ -200,4 +211,5 @@ def _has_schedule(part: Part, budget: Budget, changes: Sequence[Limit]) -> bool 
 def _rough_sentence(flat: FlatProblem, part: Part) -> str:
     rules = [*dict.fromkeys(repr(limit.field.key) for limit in part.limits())]
     names = [name for name in _open_jobs(flat) if name in part.jobs]
-    return sentence(flat, names, rules + ["their pins"] * bool(part.pins), [])
+    pins = worded(flat, part.pins)
+    return sentence(flat, names, [*pins, *rules], [], has_pins=bool(pins))

@@ -12,11 +12,12 @@ from batchshop.core.checker.schedules import is_past
 from batchshop.core.errors import InputError
 from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.flat.flattening import flatten
+from batchshop.core.flat.pins import with_pins
 from batchshop.core.objectives import CLASSIC_MEASURES
 from batchshop.core.problem.census import has_negative_sizes
 from batchshop.core.problem.fields import Field, fields_of
 from batchshop.core.problem.limits import MAX_NUMBER
-from batchshop.core.problem.rules import FORWARD, PLANT, TRADES, Support
+from batchshop.core.problem.rules import FORWARD, ORDER_PINS, PLANT, TRADES, Support
 from batchshop.core.problem.shop import Job, Problem
 from batchshop.core.schedule import Baseline, Batch, Freeze, Schedule
 from batchshop.hybrid.easing import (
@@ -29,7 +30,7 @@ from batchshop.hybrid.easing import (
     without_idle_waits,
 )
 
-SUPPORT = Support.of(FORWARD | PLANT | TRADES, CLASSIC_MEASURES)
+SUPPORT = Support.of(FORWARD | PLANT | TRADES | ORDER_PINS, CLASSIC_MEASURES)
 """`Part.of` makes up for every way in which, under these, one job can help another."""
 
 _ONLY_FORBID = frozenset(
@@ -55,7 +56,7 @@ class Part(NamedTuple):
 
     problem: Problem
     freeze: Freeze | None
-    pins: tuple[Batch, ...]
+    pins: tuple[Batch, ...]  # of both kinds
     jobs: tuple[str, ...]
 
     @classmethod
@@ -90,14 +91,16 @@ class Part(NamedTuple):
             freeze = freeze and freeze._replace(optional_stops=stopped)
         pins = (
             pin.replace(operations=[m for m in pin.operations if _is_left(m, names, done)])
-            for pin in (flat.baseline.pins if flat.baseline else ())
-            if pin.operations[0] not in frozen
+            for pin, *_ in flat.pinned_loads
         )
         return cls(problem, freeze, tuple(pin for pin in pins if pin.operations), tuple(names))
 
+    @property
+    def baseline(self) -> Baseline | None:
+        return with_pins(Schedule(self.pins), self.pins) if self.pins else None
+
     def flattened(self) -> FlatProblem:
-        baseline = Baseline(Schedule(self.pins), self.pins) if self.pins else None
-        return flatten(self.problem, self.freeze, baseline)
+        return flatten(self.problem, self.freeze, self.baseline)
 
     def limits(self) -> Iterator[Limit]:
         """Yield every declared rule that is in force on these jobs and their machines."""

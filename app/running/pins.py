@@ -1,26 +1,63 @@
-"""The loads of a user's earlier plan that must stay, and those of them that cannot."""
+"""The loads of a user's earlier plan that must stay, at their times or only in their order."""
 
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 
-from batchshop.core.checker.schedules import is_past, violations_of
-from batchshop.core.errors import InputError, brief, listing, suggest
+from batchshop.core.errors import InputError, brief, suggest
 from batchshop.core.problem.shop import Problem
 from batchshop.core.schedule import Baseline, Batch, Freeze, Schedule
-from batchshop.core.wording import Wording
+from batchshop.running.pin_faults import require_holding
 
-Pins = Iterable[str | tuple[str, int | str]]
-
-# Open work may still fall between two pins, and a pin's end is worked out anew.
-_CURABLE = frozenset({"maintenance", "max_wait", "wait_limits", "length"})
+Steps = str | tuple[str, int | str]
+"""All of a job's steps, or one."""
+Pins = Iterable[Steps | Mapping[str, Sequence[Steps]]]
 
 
 def baseline_of(problem: Problem, plan: Schedule, pins: Pins, freeze: Freeze | None) -> Baseline:
-    steps = {step for pin in pins for step in _steps_named(problem, plan, pin)}
-    chosen = [b for b in plan.batches if b.pinned is True or not steps.isdisjoint(b.operations)]
-    if clashes := list(_clashes(problem, chosen, freeze)):
-        raise InputError("\n".join(f"{clash}. Move it, or take a pin out." for clash in clashes))
-    ordered = [b for b in plan.batches if b.pinned == "order" and b not in chosen]
-    return Baseline(plan, tuple(chosen), tuple(ordered))
+    """The past needs no order pins, so those end where a load has begun."""
+    pins = list(pins)
+    steps = {s for p in pins if not isinstance(p, Mapping) for s in _steps_named(problem, plan, p)}
+    timed = [b for b in plan.batches if b.pinned is True or not steps.isdisjoint(b.operations)]
+    done = {member for b in (freeze.kept.batches if freeze else ()) for member in b.operations}
+    listed: dict[Batch, Batch] = {}
+    for order in (pin for pin in pins if isinstance(pin, Mapping)):
+        loads = [b for b in _loads_named(problem, plan, order) if not done >= set(b.operations)]
+        if twice := [load for load in loads if load in listed or load in timed]:
+            raise InputError(
+                f"the pin {brief(order)} names the load of {twice[0].operations[0][0]!r} on "
+                f"{twice[0].machine!r}, which another pin holds already. Pin it once."
+            )
+        listed |= _in_turns(loads)
+    marked = [b for b in plan.batches if b.pinned == "order" and b not in listed and b not in timed]
+    ordered = (
+        batch.replace(operations=[member for member in batch.operations if member not in done])
+        for batch in [*marked, *listed.values()]
+    )
+    baseline = Baseline(plan, tuple(timed), tuple(batch for batch in ordered if batch.operations))
+    if baseline.pins or baseline.ordered:
+        require_holding(problem, freeze, baseline)
+    return baseline
+
+
+def _loads_named(problem: Problem, plan: Schedule, pin: Mapping[str, object]) -> list[Batch]:
+    if set(pin) != {"order"} or not isinstance(names := pin["order"], list):
+        raise InputError(
+            f"the pin {brief(pin)} is no order of loads. Give one list, as in "
+            "{'order': [('WO-9', 20), ('WO-7', 20)]}."
+        )
+    homes = {member: batch for batch in plan.batches for member in batch.operations}
+    return list(
+        dict.fromkeys(homes[s] for name in names for s in _steps_named(problem, plan, name))
+    )
+
+
+def _in_turns(loads: Sequence[Batch]) -> dict[Batch, Batch]:
+    """The loads of each machine trade their places, so that they start in the order given."""
+    places: dict[str, list[Batch]] = defaultdict(list)
+    for load in sorted(loads, key=lambda load: (load.start, load.end), reverse=True):
+        places[load.machine].append(load)
+    taken = ((load, places[load.machine].pop()) for load in loads)
+    return {load: load.replace(start=place.start, end=place.end) for load, place in taken}
 
 
 def _steps_named(problem: Problem, plan: Schedule, pin: object) -> list[tuple[str, int]]:
@@ -35,32 +72,3 @@ def _steps_named(problem: Problem, plan: Schedule, pin: object) -> list[tuple[st
     if not own:
         raise InputError(f"the pin {brief(pin)} is not in the start. Pin a step that it plans.")
     return own
-
-
-def _clashes(problem: Problem, pins: list[Batch], freeze: Freeze | None) -> Iterator[str]:
-    """Yield what is wrong with the pins and the past alone, whatever else is planned."""
-    kept, words = list(freeze.kept.batches) if freeze else [], Wording(problem)
-    until, machines = freeze.until if freeze else None, {m.name for m in problem.machines}
-    pins = [pin for pin in pins if pin not in kept]
-
-    def named(pin: Batch) -> str:
-        jobs = listing(repr(name) for name, _ in pin.operations)
-        return f"the pin on {jobs} ({pin.machine!r}, {words.moment(pin.start)})"
-
-    for pin in pins:
-        if pin.machine not in machines:
-            yield f"{named(pin)} is on a machine that the problem lacks"
-        elif is_past(pin, until):
-            yield f"{named(pin)} lies before the freeze, but cannot have begun"
-    bare = [m.replace(setups=(), catch_all_setups=()) for m in problem.machines] if pins else []
-    fixed = Schedule([*kept, *pins])
-    for violation in violations_of(problem.replace(machines=bare), fixed) if pins else ():
-        if violation.subject in pins and violation.rule not in _CURABLE:
-            pin = pins[pins.index(violation.subject)]
-            rivals = [
-                named(other)
-                for other in pins
-                if violation.rule == "overlap" and other.machine == pin.machine and other != pin
-                if other.start <= pin.start < other.end
-            ]
-            yield f"{named(pin)} clashes with {listing(rivals) or 'a rule'}: {violation.text}"

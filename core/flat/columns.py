@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from batchshop.core.flat.heads import along_arcs, with_companions
+from batchshop.core.flat.pins import PinnedLoad
 from batchshop.core.flat.tables import Floats, Ints, Jobs, Machines, Operations, Options
 from batchshop.core.flat.ties import AFTER, Arcs, Holds
 from batchshop.core.flat.timetable import Timetable
@@ -34,6 +35,7 @@ class FlatProblem:
     classes: Ints  # per family, with those that only a machine starts from, and each pin's own
     freeze: Freeze | None
     baseline: Baseline | None
+    pinned_loads: Sequence[PinnedLoad]  # those that are open, by machine and turn
     wording: Wording  # for messages, in the user's own dates and units
 
     @cached_property
@@ -45,6 +47,7 @@ class FlatProblem:
             "freeze": freeze,
             "irregular past": freeze and freeze.is_irregular,
             "pins": is_hanging or (self.baseline and self.baseline.pins),
+            "order pins": not all(load.is_timed for load in self.pinned_loads),
         }
         return frozenset([*rules_used(self.problem), *(r for r, used in implied.items() if used)])
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.flat.fixing import FixedWork
+from batchshop.core.flat.pins import enter_order_pins, pinned_loads, turns_of
 from batchshop.core.flat.tables import Floats, Jobs, Machines, Operations, Options
 from batchshop.core.flat.ties import arcs_of, holds_of
 from batchshop.core.flat.timetable import ANY, Changeover, Timetable, useful_windows
@@ -42,6 +43,8 @@ def flatten(
     if freeze or baseline:
         fixed = FixedWork(problem, jobs, operations, timetables, families.classes)
         options, facts = fixed.enter(freeze, baseline, options), fixed.facts
+    loads = pinned_loads(problem, jobs, operations, baseline)
+    options = enter_order_pins(loads, operations, families.classes, options)
     operations.option_count[:] = counts = np.bincount(options.operation)
     operations.first_option[:] = np.cumsum(counts) - counts
     wording = wording or Wording(problem)
@@ -51,13 +54,16 @@ def flatten(
         jobs,
         operations,
         options,
-        arcs_of(problem, jobs.first, operations.min_wait, operations.max_wait, facts),
+        arcs_of(
+            problem, jobs.first, operations.min_wait, operations.max_wait, facts, turns_of(loads)
+        ),
         holds_of(problem, jobs.first, {own.name: k for k, own in enumerate(resources)}),
         resources,
         timetables,
         np.array(families.classes),
         freeze,
         baseline,
+        loads,
         wording,
     )
 

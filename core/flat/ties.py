@@ -1,6 +1,6 @@
 """What ties one operation to another: the table of arcs, and the holds."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from batchshop.core.flat.tables import Floats, Ints
 from batchshop.core.problem.shop import Problem
 
-STEP, AFTER, WAIT_LIMIT = range(3)
+STEP, AFTER, WAIT_LIMIT, TURN = range(4)
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,12 @@ class Holds:
 
 
 def arcs_of(
-    problem: Problem, first: Ints, min_wait: Floats, max_wait: Floats, facts: list[int]
+    problem: Problem,
+    first: Ints,
+    min_wait: Floats,
+    max_wait: Floats,
+    facts: list[int],
+    turns: Iterable[tuple[int, int]],
 ) -> Arcs:
     """`first` is each job's first operation. No limit binds an operation that is a fact."""
     later = np.delete(np.arange(len(min_wait)), first)
@@ -58,7 +63,7 @@ def arcs_of(
     last = (
         dict(zip((job.name for job in problem.jobs), lasts.tolist(), strict=True)) if linked else {}
     )
-    others = []
+    others: list[tuple[float, ...]] = [(*pair, 0, np.inf, TURN) for pair in turns]
     for job, own in linked:
         step = job.operations[0]
         most = np.inf if step.max_wait is None else step.max_wait

@@ -28,6 +28,8 @@ TRADES = frozenset(
     {"after", "wait_limits", "holds", "blocks", "levels", "capacities", "min_load", "forbidden"}
 )
 """Under `min_load` and `forbidden`, some of a shop's jobs may be harder than all of them."""
+ORDER_PINS = frozenset({"order pins"})
+"""The columns hold such a load's machine, its family of its own and its arcs, but not its unity."""
 
 
 class _HasRules(Protocol):

@@ -22,7 +22,7 @@ ENTRIES = (let_machines,)
 ARGUMENT = "machine time at a rent"
 
 # Every job's open steps must follow its frozen ones, which must have kept to their machines' room.
-_SUPPORT = Support.of(RELAXED_RULES - {"pins", "irregular past"}, MEASURES)
+_SUPPORT = Support.of(RELAXED_RULES - {"pins", "order pins", "irregular past"}, MEASURES)
 _LEAST_OPERATIONS = 1000
 _WORK_PER_SECOND = 3e6  # steps × cells of one round; leaves time for over a hundred
 _LEAST_CELLS, _MOST_CELLS = 40, 1000

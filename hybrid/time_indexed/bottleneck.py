@@ -25,7 +25,7 @@ from batchshop.models.bounds.stages import Stage, separate_stages
 ARGUMENT = "time-indexed relaxation of the batches"
 
 _SUPPORT = Support.of(
-    RELAXED_RULES - {"freeze", "pins", "irregular past", "deterioration"},
+    RELAXED_RULES - {"freeze", "pins", "order pins", "irregular past", "deterioration"},
     {"flow_time", "tardiness", "tardy_jobs"},
 )
 

@@ -8,10 +8,10 @@ import numpy as np
 from batchshop.core.flat.columns import FlatProblem, Floats
 from batchshop.core.flat.steps import lowest_value, objective_step, rounded_up
 from batchshop.core.objectives import Objective, parse_objective
-from batchshop.core.problem.rules import FORWARD, PLANT, TRADES
+from batchshop.core.problem.rules import FORWARD, ORDER_PINS, PLANT, TRADES
 from batchshop.core.task import Task
 
-RELAXED_RULES = FORWARD | PLANT | TRADES
+RELAXED_RULES = FORWARD | PLANT | TRADES | ORDER_PINS
 """What the bounds here honour, or leave out because it only removes schedules."""
 
 ROUNDING = 1e-12

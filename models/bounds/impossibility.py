@@ -1,28 +1,49 @@
 """Plain proofs that no schedule exists. Each names the jobs, the rule and a cure."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 
 import numpy as np
 from numpy.typing import NDArray
 
+from batchshop.core.budget import Budget
 from batchshop.core.errors import listing
 from batchshop.core.flat.columns import FlatProblem, Floats, Ints
+from batchshop.core.flat.flattening import flatten
+from batchshop.core.flat.pins import pin_named, with_pins
 from batchshop.core.flat.ties import WAIT_LIMIT
 from batchshop.core.numbers import TOLERANCE, loosened, show
 from batchshop.core.problem.rules import Support
+from batchshop.core.schedule import Batch
 from batchshop.models.bounds.bound import RELAXED_RULES
 from batchshop.models.bounds.hours import crowds, ends_alone, filled_by, latest_ends
 from batchshop.models.bounds.layers import layers_of
 from batchshop.models.bounds.makespan import thresholds
+from batchshop.models.bounds.narrowing import narrowed
 from batchshop.models.bounds.stages import Stage, stages_of
 
 _SUPPORT = Support.of(RELAXED_RULES, ())
 _MOST_REASONS, _MOST_NAMES = 20, 8
 _MOST_DEADLINES, _MOST_TRIED_OPERATIONS = 12, 5000
+_MOST_SECONDS = 2.0  # to find the pins that a proof needs
 
 
 def impossibilities(flat: FlatProblem) -> list[str]:
+    reasons = _plain_reasons(flat)
+    if not (reasons and flat.baseline and flat.pinned_loads):
+        return reasons
+    plan, pins = flat.baseline.plan, [load.pin for load in flat.pinned_loads]
+
+    def clash(some: Sequence[Batch]) -> bool:
+        return bool(_plain_reasons(flatten(flat.problem, flat.freeze, with_pins(plan, some))))
+
+    if clash([]):
+        return reasons
+    names = (pin_named(pin, flat.wording) for pin in narrowed(pins, clash, Budget(_MOST_SECONDS)))
+    return [*reasons, f"That is so only with {listing(names)}. Move a pin, or take one out."]
+
+
+def _plain_reasons(flat: FlatProblem) -> list[str]:
     has_deadlines = np.isfinite(flat.operations.end_by).any()
     if not _SUPPORT.covers(flat):
         return []

@@ -18,7 +18,7 @@ def add_batches(v: Variables) -> None:
             v.machines[machine] = (_positions if by_position else _leaders)(v, machine)
             _add_least_loads(v, machine)
             _add_signed_sizes(v, machine)
-    pairs = [pair for load in v.data.pinned_loads() for pair in pairwise(load)]
+    pairs = [pair for load in v.flat.pinned_loads for pair in pairwise(load.members)]
     for a, b in pairs:
         for slot in (slot for machine in v.uses[a] for slot in v.slots_of(machine)):
             v.model.add(slot.members.get(a, 0) == slot.members.get(b, 0))

@@ -9,10 +9,11 @@ from batchshop.core.flat.columns import FlatProblem, Floats
 from batchshop.core.flat.steps import lowest_value
 from batchshop.core.numbers import NOISE, TOLERANCE
 from batchshop.core.objectives import CLASSIC_MEASURES, Objective, measures_used
-from batchshop.core.problem.rules import FORWARD, PLANT, TRADES, Support
+from batchshop.core.problem.rules import FORWARD, ORDER_PINS, PLANT, TRADES, Support
 
 SUPPORT = Support.of(
-    FORWARD | PLANT | TRADES, CLASSIC_MEASURES | {"energy_cost", "changes", "order_tardiness"}
+    FORWARD | PLANT | TRADES | ORDER_PINS,
+    CLASSIC_MEASURES | {"energy_cost", "changes", "order_tardiness"},
 )
 """After the last date in the data, closing a gap in all work breaks and raises none of these."""
 # Of the span. A known value often leaves a step no room but its tolerance, and HiGHS's presolve

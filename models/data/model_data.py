@@ -170,13 +170,6 @@ class ModelData:
             if min(start, end) < math.inf and o not in self.facts:
                 yield o, start, end
 
-    def pinned_loads(self) -> list[list[int]]:
-        """Return the open operations of each pinned batch, which has a family of its own."""
-        loads = defaultdict(list)
-        for o in (o for o, start, _ in self.deadlines() if start < math.inf):
-            loads[self.flat.operations.family[o]].append(o)
-        return list(loads.values())
-
     def companions(self) -> dict[tuple[int, int], int]:
         """Map the pairs of jobs that the frozen batches have decided on to whether they met."""
         job_of, jobs = self.flat.operations.job.tolist(), range(len(self.flat.jobs.first))

@@ -33,8 +33,8 @@ def add_assignment(v: Variables) -> None:
         "pinned_together",
         (
             ((a, m, r), sits[a, m, r] == sits[b, m, r])
-            for load in v.data.pinned_loads()
-            for a, b in pairwise(load)
+            for load in v.flat.pinned_loads
+            for a, b in pairwise(load.members)
             for m, r in v.slots
             if (a, m, r) in sits and (b, m, r) in sits
         ),

@@ -29,11 +29,11 @@ TIMED = ["tardiness", "flow_time", "tardy_jobs", "tardy_jobs", "4*busy_time+100*
 def bound_and_optimum(seed, monkeypatch):
     comparison, rng = Comparison(seed), random.Random(seed)
     case = comparison.case._replace(then=[], objectives=[rng.choice(TIMED)])
+    if not (truth := case.truth()):
+        return -math.inf, math.inf
     task = new_task(comparison.problem, case.objectives, Budget())
     with warnings.catch_warnings(action="ignore", category=batchshop.Notice):
         inner = in_whole_numbers(with_start(task, *start_of(case)))
-    if not (truth := case.truth()):
-        return -math.inf, math.inf
     monkeypatch.setattr(fluid, "_MOST_CELLS", rng.choice([1, 3, 10, 200]))
     monkeypatch.setattr(punctual, "_WORK_PER_SECOND", rng.choice([10, 40, 1000]))
     bound = best_scalable(inner.flat, inner.objectives[0], steps=12)

@@ -13,7 +13,7 @@ from fractions import Fraction
 from itertools import islice
 
 import batchshop
-from batchshop import Batch, Notice, Schedule, Stop
+from batchshop import Batch, InputError, Notice, Schedule, Stop
 from batchshop.core.budget import Budget
 from batchshop.core.errors import Bug, UnsupportedProblem
 from batchshop.core.objectives import measures_used
@@ -66,7 +66,10 @@ def start_of(case):
         if b.stop is not None
     ]
     until = case.replan.until / per_time if case.freezes else None
-    return Schedule(batches, stops), until, [named(pin)[0] for pin in case.replan.pins]
+    pins = [named(pin)[0] for pin in case.replan.pins]
+    if case.replan.ordered:
+        pins.append({"order": [named(load)[0] for load in case.replan.ordered]})
+    return Schedule(batches, stops), until, pins
 
 
 def solved_in_process(problem, objectives, method, start=None, until=None, then=()):
@@ -100,7 +103,12 @@ class Comparison:
             warnings.simplefilter("ignore", Notice)
             warnings.simplefilter("error", Bug)
             task = new_task(self.problem, self.case.objectives, Budget())
-            task = with_start(task, *start_of(self.case))
+            try:
+                task = with_start(task, *start_of(self.case))
+            except InputError as error:
+                if self.truth or "pin" not in str(error):
+                    self.faults.append(f"a schedule exists, but {error}")
+                return self
             self.task = with_tie_breaks(task, self.case.then, choose("cpsat"))
             for method in methods:
                 {"search": self._search, "bounds": self._bounds}.get(method, self._solver)(method)

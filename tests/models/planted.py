@@ -49,6 +49,7 @@ _ITERATIONS, _RELAXATION_STEPS = 4000, 6
 _SOLVER_SECONDS, _PRICING_SECONDS, _AUTO_SECONDS = 0.15, 0.05, 2.6
 # One case in so many also meets the slower provers, if it has no more than so many operations.
 _TURNS = {"pricing": (3, 150), "cpsat": (4, 50), "mip": (13, 30), "auto": (101, 150)}
+_ORDER_PERIOD, _ORDER_TURN = 3, 1  # one replan in so many also pins the order of some loads
 _UNCHANGED_BY_A_SHIFT = ["tardiness", "tardy_jobs", "flow_time", "busy_time", "setup_cost"]
 
 
@@ -212,6 +213,11 @@ class Trial:
         until = self.retimed({"start": moment})["start"] if freezes else None
         start, witness = (schedule_of(self.retimed(own)) for own in (start, witness))
         pins = [tuple(batch["operations"][0]) for batch in pinned]
+        if self.seed % _ORDER_PERIOD == _ORDER_TURN:
+            others = [batch for batch in whole if batch not in pinned]
+            ordered = rng.sample(others, min(len(others), rng.choice([2, 5, 20, len(others)])))
+            ordered.sort(key=lambda batch: (batch["start"], batch["end"]))
+            pins.append({"order": [tuple(batch["operations"][0]) for batch in ordered]})
         try:
             situation = Situation(self.problem, objective, start, until, pins)
         except InputError:  # A pin may clash with a damaged past, but not with a valid plan.

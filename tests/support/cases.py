@@ -21,6 +21,7 @@ WAITING = [
 ]
 AFTER_A_PLAN = ["changes", "tardiness+10*changes", "makespan+0.5*changes"]
 BY_ORDER = ["order_tardiness", "order_tardiness", "10*order_tardiness+makespan+tardy_jobs"]
+_PINNING_PERIOD, _PINNING_TURN = 3, 1
 
 
 class Case(NamedTuple):
@@ -65,7 +66,28 @@ def draw_case(seed):
         then = rng.sample(others, rng.randint(1, 2))
     if rng.random() < 0.5:
         content = with_catch_alls(content, rng)
+    if replan and seed % _PINNING_PERIOD == _PINNING_TURN:
+        replan = _with_rough_pins(rng, shop, replan, freezes and has["setups"])
     return Case(content, shop, objectives, then, replan, freezes, has)
+
+
+def _with_rough_pins(rng, shop, replan, may_set_up):
+    """Pin some loads in any order, and put one off and pin it there. These need not hold."""
+    waiting = [b for b in replan.plan if b.start >= replan.until and b not in replan.kept]
+    waiting = [b for b in waiting if b not in replan.pins]
+    rng.shuffle(waiting)
+    may_move = waiting and not (may_set_up or replan.stops) and waiting[-1].stop is None
+    if may_move and rng.random() < 0.4:
+        old, delay = waiting.pop(), (shop.tick or shop.per_time // 30) * rng.randint(1, 4)
+        new = old._replace(start=old.start + delay, end=old.end + delay)
+        plan = tuple(new if b == old else b for b in replan.plan)
+        replan = replan._replace(plan=plan, pins=(*replan.pins, new))
+    chosen, ordered = waiting[: rng.randint(1, 4)], []
+    for machine in sorted({b.machine for b in chosen}):
+        own = [b for b in chosen if b.machine == machine]
+        places = sorted(b[2:4] for b in own)
+        ordered += [b._replace(start=s, end=e) for b, (s, e) in zip(own, places, strict=True)]
+    return replan._replace(ordered=tuple(ordered))
 
 
 def _exact(drawing, content):

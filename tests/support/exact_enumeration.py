@@ -23,13 +23,17 @@ class Placed(NamedTuple):
 
 
 class Replan(NamedTuple):
-    """Of the `plan`, the `kept` batches stay, and so do the `pins`. `stops` have begun."""
+    """Of the `plan`, the `kept` batches stay, and so do the `pins`. `stops` have begun.
+
+    The `ordered` ones keep their machine and members, and the order of their times here.
+    """
 
     plan: tuple = ()
     until: int = 0
     kept: tuple = ()
     stops: tuple = ()  # pairs of a machine and a start
     pins: tuple = ()
+    ordered: tuple = ()
 
 
 class _Machine(NamedTuple):
@@ -56,6 +60,8 @@ class Enumeration:
         self.measures = {measure for factors in self.factors for measure in factors}
         self.planned = {member: b for b in self.replan.plan for member in b.members}
         self.pins = {member: b for b in self.replan.pins for member in b.members}
+        self.turns = sorted([*self.replan.pins, *self.replan.ordered], key=lambda b: b[2:4])
+        self.loads = {member: b for b in self.turns for member in b.members}
         self.begun_stops = dict(self.replan.stops)
         dates = [self.replan.until, *(b.end for b in self.replan.plan)]
         self.last_date = max(*dates, shop.last_date(self.measures))
@@ -125,10 +131,23 @@ class Enumeration:
                 for members in combinations(own, size):
                     length = shop.length(number, members, now.count + 1)
                     if length is not None and self._keeps_company(state, members):
-                        yield from self._placements(state, number, members, length, rng)
+                        placements = self._placements(state, number, members, length, rng)
+                        yield from (own for own in placements if self._is_in_turn(state, own))
+
+    def _is_in_turn(self, state, batch):
+        if not (load := self.loads.get(batch.members[0])):
+            return True
+        turns = [own for own in self.turns if own.machine == load.machine]
+        homes = [state.homes.get(own.members[0]) for own in turns]
+        earlier, later = homes[: turns.index(load)], homes[turns.index(load) + 1 :]
+        return (
+            batch.machine == load.machine
+            and (all(earlier) or batch.start == batch.end)
+            and all(batch.end <= home.start for home in later if home)
+        )
 
     def _keeps_company(self, state, members):
-        if any(self.pins[m].members != members for m in members if m in self.pins):
+        if any(self.loads[m].members != members for m in members if m in self.loads):
             return False
         jobs = {job for job, _ in members}
         others = ({job for job, _ in batch.members} for batch in state.batches)

@@ -5,7 +5,6 @@ from batchshop.core.checker.freeze import check_freeze
 from batchshop.core.checker.pins import check_pins
 from batchshop.core.checker.schedules import check_schedule
 from batchshop.core.schedule import (
-    Baseline,
     batches_by_machine,
     stops_by_machine,
     stops_by_position,
@@ -17,7 +16,7 @@ def faults_in_part(part, schedule):
     return (
         check_schedule(part.problem, witness, freeze.until if freeze else None)
         or check_freeze(part.problem, freeze, witness)
-        or check_pins(Baseline(witness, part.pins), witness)
+        or check_pins(part.baseline, witness)
     )
 
 

@@ -7,13 +7,14 @@ import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem, Floats
 from batchshop.core.objectives import Objective
-from batchshop.core.schedule import Schedule
+from batchshop.core.schedule import Batch, Schedule
 from batchshop.heuristics.driver.exchange import Posted
 from batchshop.heuristics.driver.limit import RunLimit
 from batchshop.heuristics.driver.listings import Found
 from batchshop.heuristics.driver.pool import WorkerPool
 from batchshop.heuristics.engines.timetabling.engine import Cooling, TimetableEngine
 from batchshop.heuristics.engines.timetabling.listings import (
+    Listing,
     fixed_work,
     to_listing,
     to_schedule,
@@ -70,20 +71,18 @@ class TimetableSearch:
     def begin(
         self, starts: Sequence[Schedule], drafts: Sequence[Schedule], limit: RunLimit
     ) -> bool:
-        """Take in the starts, or else build plans. False if the fixed work alone breaks a rule."""
+        """Take in the starts, or else build plans. False if the past and pins cannot be timed."""
         if sum(self.workers[0].load(to_listing(self.flat, start)) for start in starts):
             return True
-        rests = [what_still_holds(self.flat, draft) for draft in drafts[:1]]
-        listings = (to_listing(self.flat, plan) for plan in [*rests, fixed_work(self.flat)])
-        listing = next((own for own in listings if self.workers[0].load(own)), None)
-        if listing is None:
+        loadable = (list(filter(self.workers[0].load, own)) for own in self._foundations(drafts))
+        if not (listings := next(filter(None, loadable), None)):
             return False
 
         def build(worker: TimetableEngine, part: RunLimit) -> None:
             for attempt, order in enumerate(_job_orders(self.flat, worker.rng)):
-                worker.load(listing)
-                thrift = _THRIFTS[(attempt + self.workers.index(worker)) % len(_THRIFTS)]
-                worker.insert(order, thrift, limit.budget.stop)
+                variant = attempt + self.workers.index(worker)
+                worker.load(listings[variant % len(listings)])
+                worker.insert(order, _THRIFTS[variant % len(_THRIFTS)], limit.budget.stop)
                 if part.is_over:
                     return
 
@@ -91,6 +90,27 @@ class TimetableSearch:
             self.workers, limit.take(_CONSTRUCTION_SHARE) if limit.moves is None else limit, build
         )
         return True
+
+    def _foundations(self, drafts: Sequence[Schedule]) -> Iterator[list[Listing]]:
+        """Yield sets of partial plans to build on, those that keep the most first."""
+        flat = self.flat
+        firms = [own] if (own := self._timed_order_pins()) else []
+        # Pins that do not hold by themselves may do so with a load between them.
+        for pins_yield in (False, True)[: 1 + bool(flat.pinned_loads)]:
+            for draft in drafts[:1]:
+                rests = (what_still_holds(flat, draft, firm) for firm in [*firms, []])
+                yield [to_listing(flat, rest, pins_yield) for rest in rests]
+            yield [to_listing(flat, fixed_work(flat, firm), pins_yield) for firm in [*firms, []]]
+
+    def _timed_order_pins(self) -> list[Batch]:
+        """Return those loads, put off from their rough starts as far as the fixed work asks."""
+        flat, worker = self.flat, self.workers[0]
+        rough = [load.pin for load in flat.pinned_loads if not load.is_timed]
+        if not (rough and worker.load(to_listing(flat, fixed_work(flat, rough)))):
+            return []
+        members = {member for pin in rough for member in pin.operations}
+        timed = to_schedule(flat, worker.current.listing).batches
+        return [batch for batch in timed if batch.operations[0] in members]
 
     def anneal(self, level: int, limit: RunLimit, goal: Goal, whole: Cooling = COOLING) -> None:
         """Lower one level from the best plan so far, without raising any before it."""

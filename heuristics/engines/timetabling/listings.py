@@ -1,6 +1,6 @@
 """Converts between schedules and the kernels' saved timetables."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from operator import attrgetter
 from typing import Any
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from batchshop.core.checker.freeze import beginnings
-from batchshop.core.checker.schedules import violations_of
+from batchshop.core.checker.schedules import Violation, violations_of
 from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.flat.stops import with_stops_as_read
 from batchshop.core.numbers import is_by, tidy
@@ -28,11 +28,15 @@ Listing = NDArray[Any]
 _MOST_PRUNINGS = 4
 
 
-def to_listing(flat: FlatProblem, schedule: Schedule) -> Listing:
-    """List a schedule that holds all the fixed batches, and that may lack others."""
+def to_listing(flat: FlatProblem, schedule: Schedule, pins_yield: bool = False) -> Listing:
+    """List a schedule that holds all the fixed batches, and that may lack others.
+
+    Pins that yield can be put off like any load, which is then a violation.
+    """
     first = flat.first_operation
     sequences, stops = batches_by_machine(schedule), stops_by_machine(schedule)
-    is_fixed, rows = np.isfinite(flat.operations.start_by).tolist(), []
+    fixed = flat.operations.is_frozen if pins_yield else np.isfinite(flat.operations.start_by)
+    is_fixed, rows = fixed.tolist(), []
     for machine, timetable in enumerate(flat.timetables):
         batches = sequences.get(timetable.machine.name, [])
         stop_before = stops_by_position(batches, stops.get(timetable.machine.name, []))
@@ -83,30 +87,52 @@ def to_schedule(flat: FlatProblem, listing: Listing) -> Schedule:
 def fixed_work(flat: FlatProblem, others: Iterable[Batch] = ()) -> Schedule:
     """Return the frozen past and the pins, with any other batches."""
     past = flat.freeze.kept if flat.freeze else Schedule([])
-    done = {member for batch in past.batches for member in batch.operations}
-    pins = [
-        pin
-        for pin in (flat.baseline.pins if flat.baseline else ())
-        if pin.operations[0] not in done
-    ]
+    pins = [load.pin for load in flat.pinned_loads if load.is_timed]
     return Schedule([*past.batches, *pins, *others], past.maintenance)
 
 
-def what_still_holds(flat: FlatProblem, draft: Schedule) -> Schedule:
-    """Return the fixed work, and those of a draft's other batches that break no rule."""
+def what_still_holds(flat: FlatProblem, draft: Schedule, firm: Sequence[Batch] = ()) -> Schedule:
+    """Return the fixed work, the `firm` loads, and those of a draft's others that break no rule."""
     problem, until = flat.problem, flat.freeze.until if flat.freeze else 0
-    fixed = fixed_work(flat)
+    fixed = fixed_work(flat, firm)
     taken = {member for batch in fixed.batches for member in batch.operations}
     machines = {machine.name for machine in problem.machines}
     kept = [b for b in draft.batches if b.machine in machines and taken.isdisjoint(b.operations)]
+    pins = {member: load.pin for load in flat.pinned_loads for member in load.pin.operations}
+    kept = [b for b in kept if all(_is_as(pins[m], b) for m in b.operations if m in pins)]
+    staying = {*firm, *(pin for pin in pins.values() if pin.pinned is True)}
     if problem.keep_batches and not flat.one_step:
         kept = []  # A job that rejoins must do so at every step.
     stops = [*fixed.maintenance, *(stop for stop in draft.maintenance if is_by(until, stop.start))]
     for _ in range(_MOST_PRUNINGS):
         plan = Schedule([*fixed.batches, *kept], stops)
-        broken = {v.subject for v in violations_of(problem, plan) if v.rule != "maintenance"}
+        violations = [v for v in violations_of(problem, plan) if v.rule != "maintenance"]
+        broken = {v.subject for v in violations}
+        broken.update(_in_the_way(plan, [v for v in violations if v.subject in staying]))
         broken |= {span for span, begins in beginnings(problem, plan) if not is_by(until, begins)}
         count, kept = len(kept), [batch for batch in kept if batch not in broken]
         if len(kept) == count:
             break
     return Schedule([*fixed.batches, *kept], stops)
+
+
+def _is_as(pin: Batch, batch: Batch) -> bool:
+    place = batch.machine, batch.start, batch.end, set(batch.operations)
+    return place == (pin.machine, pin.start, pin.end, set(pin.operations))
+
+
+def _in_the_way(plan: Schedule, violations: Sequence[Violation]) -> Iterator[Batch]:
+    """The checker blames the later of two batches. Where that one stays, yield the earlier."""
+    if not violations:
+        return
+    homes = {member: batch for batch in plan.batches for member in batch.operations}
+    before: dict[Batch | Stop | None, Batch] = {
+        later: earlier
+        for own in batches_by_machine(plan).values()
+        for earlier, later in pairwise(own)
+    }
+    for _, rule, subject, (name, step), _ in violations:
+        if rule in ("route", "min_wait", "max_wait") and (name, step - 1) in homes:
+            yield homes[name, step - 1]
+        elif rule in ("overlap", "blocks") and subject in before:
+            yield before[subject]

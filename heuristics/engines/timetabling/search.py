@@ -31,6 +31,7 @@ _AFRESH_SHARE = 0.2
 _EXTREME_SHARE = 0.8  # of the time for one end of a front; the rest breaks its ties
 _TIE_SHARE = 0.6  # at most, of what is left, for each of those but the last
 _TIE_ITERATIONS = 20  # times the square of the operations: then a small shop returns at once
+_VALID_ITERATIONS = 300  # times the square of the operations
 _FIRST_VALID_RUN = 0.05  # of the time; each further run for a valid plan is twice as long
 
 
@@ -68,10 +69,15 @@ def break_ties(task: Task) -> Outcome:
     return Outcome([to_schedule(task.flat, search.finish().listing)])
 
 
-def repair(task: Task) -> Outcome:
+def repair(task: Task, most_iterations: float = math.inf) -> Outcome:
     pool, limit = open_pool(task)
-    search = _with_valid_plan(pool, [task.objectives[0], *task.then], (), limit)
+    search = _with_valid_plan(pool, [task.objectives[0], *task.then], (), limit, most_iterations)
     return Outcome([to_schedule(task.flat, search.best.listing)] if search else [])
+
+
+def enough_iterations(task: Task) -> float:
+    """A small shop that has no valid plan after so many is not worth more time."""
+    return _VALID_ITERATIONS * task.flat.operation_count**2
 
 
 def open_pool(task: Task, exchange: Exchange | None = None) -> tuple[WorkerPool, RunLimit]:
@@ -96,11 +102,15 @@ def make_valid(search: TimetableSearch, limit: RunLimit, most_iterations: float 
 
 
 def _with_valid_plan(
-    pool: WorkerPool, objectives: Sequence[Objective], starts: Sequence[Schedule], limit: RunLimit
+    pool: WorkerPool,
+    objectives: Sequence[Objective],
+    starts: Sequence[Schedule],
+    limit: RunLimit,
+    most_iterations: float = math.inf,
 ) -> TimetableSearch | None:
     search = TimetableSearch(pool, objectives)
     if search.begin(starts, pool.task.drafts, limit):
-        make_valid(search, limit)
+        make_valid(search, limit, most_iterations)
         if not search.has_plan:
             values, listing = search.best
             pool.task.scoreboard.missed(values[0], partial(to_schedule, search.flat, listing))

@@ -1,11 +1,12 @@
 """The shop, with the limits, resources and prices that tie batches to the clock."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem, Floats, Ints
-from batchshop.core.numbers import NOISE, loosened
+from batchshop.core.numbers import NOISE, TOLERANCE, loosened
 from batchshop.heuristics.rules.shop import Shop, build_shop
 from batchshop.heuristics.rules.tariff import Rate, rates_of
 from batchshop.heuristics.runtime.table import Row, Stretch, Table, stretches_of
@@ -61,6 +62,9 @@ class Limits(Row):
     arcs_out: Stretch
     claims: Stretch  # the holds that begin or end with it
     kin: Stretch  # the nearest of its family, if it may meet a least load
+    next_mate: int  # round the members of its pinned load; 0 if it is in none
+    turn_before: int  # a member of the machine's previous pinned load
+    turn_after: int
     blocks: bool
     is_tied: bool  # to its previous step, so that the two are placed together
 
@@ -98,6 +102,7 @@ def build_site(flat: FlatProblem, firmness: Floats | float = 1.0) -> Site:
     used_count, count = len(flat.resource_capacity), flat.operation_count
     uses = np.vstack([np.zeros(used_count), flat.operations.uses, flat.machines.uses])
     limits, holds = _limits(flat, firmness), _holds(flat)
+    _link_pinned_loads(flat, limits)
     resources, users, supplies = _resources(flat)
     first, last = holds.array["first"], holds.array["last"]
     numbers = np.append(np.arange(len(holds)), np.flatnonzero(first != last))
@@ -120,7 +125,7 @@ def build_site(flat: FlatProblem, firmness: Floats | float = 1.0) -> Site:
         frozen_until=float(flat.freeze.until if flat.freeze else 0),
         has_blocking="blocks" in flat.rules,
         has_bans="forbidden" in flat.rules,
-        has_ties=bool(flat.rules & {"after", "wait_limits", "holds", "min_load"}),
+        has_ties=bool(flat.rules & {"after", "wait_limits", "holds", "min_load", "order pins"}),
     )
 
 
@@ -129,6 +134,7 @@ def _limits(flat: FlatProblem, firmness: Floats | float) -> Table[Limits]:
     operations, arcs, holds = flat.operations, flat.arcs, flat.holds
     start_by, is_held = np.full(flat.operation_count, np.inf), np.zeros(flat.operation_count + 1)
     np.minimum.at(start_by, arcs.later, flat.frozen_end[arcs.earlier] + arcs.most)
+    pinned_start = np.where(operations.is_frozen, np.inf, operations.start_by + TOLERANCE / 4)
     np.add.at(is_held, holds.first + 1, 1)
     np.add.at(is_held, holds.last + 1, -1)
     max_wait = np.where(np.roll(operations.is_frozen, 1), np.inf, operations.max_wait)
@@ -137,10 +143,10 @@ def _limits(flat: FlatProblem, firmness: Floats | float) -> Table[Limits]:
         1,
         min_wait=operations.min_wait,
         max_wait=max_wait,
-        start_by=loosened(start_by),
+        start_by=loosened(np.minimum(start_by, pinned_start)),
         end_by=loosened(operations.end_by),
         firmness=firmness,
-        head=flat.head if flat.rules & {"after", "min_load"} else operations.release,
+        head=flat.head if flat.rules & {"after", "min_load", "order pins"} else operations.release,
         tail=flat.tail,
         sequel=flat.tail_to_end - flat.tail,
         needed_by=needed_by(flat)[operations.job],
@@ -151,6 +157,16 @@ def _limits(flat: FlatProblem, firmness: Floats | float) -> Table[Limits]:
         blocks=operations.blocks,
         is_tied=is_tied,
     )
+
+
+def _link_pinned_loads(flat: FlatProblem, limits: Table[Limits]) -> None:
+    rows = limits.array[1:]
+    for load in flat.pinned_loads:
+        rows["next_mate"][list(load.members)] = np.roll(load.members, 1) + 1
+    for earlier, later in pairwise(flat.pinned_loads):
+        if earlier.machine == later.machine:
+            rows["turn_before"][list(later.members)] = earlier.members[0] + 1
+            rows["turn_after"][list(earlier.members)] = later.members[0] + 1
 
 
 def needed_by(flat: FlatProblem) -> Floats:

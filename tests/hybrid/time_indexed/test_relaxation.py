@@ -46,11 +46,13 @@ def bound_and_optimum(seed):
     case = comparison.case._replace(then=[])
     names = [*TIMED, *WAITING * 2 * case.has["on_grid"]]
     case = case._replace(objectives=[rng.choice(names)])
+    if not (truth := case.truth()):
+        return -math.inf, math.inf
     task = new_task(comparison.problem, case.objectives, Budget())
     with warnings.catch_warnings(action="ignore", category=batchshop.Notice):
         inner = in_whole_numbers(with_start(task, *start_of(case)))
-    flat, (objective,), truth = inner.flat, inner.objectives, case.truth()
-    if not (truth and can_relax(flat, objective)):
+    flat, (objective,) = inner.flat, inner.objectives
+    if not can_relax(flat, objective):
         return -math.inf, math.inf
     usual, grain, begin = flat.options.time.mean() or 1, grain_of(flat), first_moment(flat)
     step = usual * rng.choice([0.05, 0.05, 0.3, 0.6, 1.1])

@@ -18,6 +18,7 @@ from batchshop.heuristics.engines.timetabling.editing import (
     slot_after,
     vacated_at,
 )
+from batchshop.heuristics.engines.timetabling.moves.pinning import slots_in_turn
 from batchshop.heuristics.engines.timetabling.resources import first_shortage, set_needs
 from batchshop.heuristics.engines.timetabling.site import Site
 from batchshop.heuristics.engines.timetabling.state import MOST_LABELS, Agenda, Offer
@@ -156,7 +157,9 @@ def _offer_gap(site: Site, table: Agenda, offer: Offer, slot: int, ready: float)
     later, hours = table.batches[table.sequence[slot]], shop.calendars[machine]
     free, latest = vacated_at(site, table, machine, slot), offer.start_by
     offer.pushes_from = offer.vacant_until = math.inf
-    push = 0.0 if later.is_fixed else status.style.push
+    # A pinned load cannot go on to a later gap, so in need it makes one.
+    must_fit = status.style.pulls_far and site.limits[offer.operation].next_mate > 0
+    push = 0.0 if later.is_fixed else math.inf if must_fit else status.style.push
     if later.first_member and max(free, ready) + length > later.start + push:
         return
     before = family_at(site, table, machine, slot)
@@ -273,6 +276,10 @@ def offer_machine(site: Site, table: Agenda, offer: Offer, ready: float, may_joi
     """Offer the gaps and batches of one machine, in order of time."""
     status, machine = table.status[0], offer.machine
     slot, passed = slot_after(site, table, machine, ready - status.style.push), 0
+    last_slot = len(table.sequence)
+    if site.limits[offer.operation].next_mate:
+        first_slot, last_slot = slots_in_turn(site, table, offer.operation, machine)
+        slot = min(max(slot, first_slot), last_slot)
     has_choice = (
         site.shop.machines[machine].max_members > 1 or site.shop.calendars[machine].has_setups
     )
@@ -284,7 +291,7 @@ def offer_machine(site: Site, table: Agenda, offer: Offer, ready: float, may_joi
         _offer_gap(site, table, offer, slot, ready)
         offer.found = found if offer.is_faulty else offer.found
         batch = table.batches[table.sequence[slot]]
-        if not batch.first_member or batch.start > offer.start_by:
+        if not batch.first_member or batch.start > offer.start_by or slot == last_slot:
             return
         if _is_hopeless(site, table, offer, batch.start):
             return

@@ -11,6 +11,7 @@ from batchshop.heuristics.engines.timetabling.editing import (
     open_batch,
 )
 from batchshop.heuristics.engines.timetabling.moves.labelling import offer_join, offer_machine
+from batchshop.heuristics.engines.timetabling.moves.pinning import home_of, placed_companion
 from batchshop.heuristics.engines.timetabling.moves.reviewing import (
     end_range,
     first_chance,
@@ -37,6 +38,10 @@ def _companions(site: Site, table: Agenda, first: int) -> tuple[int, int]:
     for operation in range(limits.first, limits.last + 1):
         if table.members[operation].batch:
             return table.members[operation].batch, shop.operations[operation].step
+    for operation in range(limits.first, limits.last + 1):
+        if site.limits[operation].next_mate:
+            other = placed_companion(site, table, operation)
+            return table.members[other].batch, shop.operations[other].step
     for _ in range(below(stream, _TRIES_FOR_COMPANIONS + 1)):
         host = site.limits[1 + below(stream, len(site.limits) - 1)].first
         batch, own = booking_of(table, host), shop.operations[first]
@@ -148,6 +153,8 @@ def _label_run(site: Site, table: Agenda, first: int, last: int) -> bool:
         offer.end_by = end_by - (site.limits[operation].tail - site.limits[last].tail) + NOISE
         offer.end_from = end_range(site, table, operation)[0]
         host = _companions_batch(table, group, shop.operations[operation].step - step)
+        if site.limits[operation].next_mate and not host:
+            host = home_of(site, table, operation)
         offer.worth = _worth(site, table, operation, root.end)
         _label_step(site, table, offer, parents, host, status.style.beam * worth)
         worth = max(worth - offer.worth, offer.worth * 1e-9)
@@ -181,6 +188,8 @@ def _book_run(site: Site, table: Agenda, first: int, last: int) -> None:
             start += max(0.0, later - label.end)
         batch, machine = label.batch, site.shop.options[label.option].machine
         if not label.joins:
+            if site.limits[operation].next_mate:  # Two steps of no length may share a pinned load.
+                table.status[0].is_broken |= home_of(site, table, operation) > 0
             is_pausing = site.shop.calendars[machine].breaks == PAUSE
             slot = table.slots[batch] + 1 if batch else site.shop.machines[machine].first_slot
             batch = open_batch(site, table, machine, slot, label.start if is_pausing else start)
@@ -217,6 +226,8 @@ def _insert_run(site: Site, table: Agenda, first: int, last: int, retries: int) 
 def _defers(site: Site, table: Agenda, operation: int) -> bool:
     """Queue a step again, behind any job that it is after and that still waits for its turn."""
     status, limits, turn = table.status[0], site.limits[operation], -math.inf
+    if limits.next_mate:  # Jobs may take turns in a circle, so none of them could go first.
+        return False
     is_deferred = False
     for index in range(limits.arcs_in.first, limits.arcs_in.past):
         job = site.limits[site.arcs[index].other].first

@@ -8,6 +8,7 @@ import math
 
 from batchshop.core.numbers import NOISE
 from batchshop.heuristics.engines.timetabling.editing import booking_of
+from batchshop.heuristics.engines.timetabling.moves.pinning import mates_ready
 from batchshop.heuristics.engines.timetabling.resources import hold_shortage
 from batchshop.heuristics.engines.timetabling.site import Site
 from batchshop.heuristics.engines.timetabling.state import MOST_LABELS, Agenda, Booking
@@ -25,6 +26,8 @@ def _give(table: Agenda, batch: Booking) -> float:
 def start_range(site: Site, table: Agenda, operation: int) -> tuple[float, float]:
     limits, style = site.limits[operation], table.status[0].style
     first, last = max(limits.head, style.anchor, table.floors[operation]), math.inf
+    if limits.next_mate:
+        first = max(first, mates_ready(site, table, operation))
     for index in range(limits.arcs_in.first, limits.arcs_in.past):
         arc, earlier = site.arcs[index], booking_of(table, site.arcs[index].other)
         if earlier.first_member:
