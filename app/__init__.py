@@ -29,6 +29,9 @@ if TYPE_CHECKING:
     from batchshop.instances.formats import read, write
     from batchshop.instances.generators.designs import generate, generate_all
     from batchshop.models.bounds.bound import Bound
+    from batchshop.questions.comparing import what_if
+    from batchshop.questions.explaining import why
+    from batchshop.questions.quoting import quote
     from batchshop.research.bounding import lower_bounds
     from batchshop.research.decoders import validate
     from batchshop.research.modelling import pyomo_model, schedule_from_model, write_model
@@ -65,12 +68,15 @@ __all__ = [
     "generate_all",
     "lower_bounds",
     "pyomo_model",
+    "quote",
     "read",
     "read_result",
     "schedule_from_model",
     "solve",
     "to_frames",
     "validate",
+    "what_if",
+    "why",
     "write",
     "write_back",
     "write_model",
@@ -96,6 +102,9 @@ _HOMES = {
     "files.saved_plans": "read_result",
     "files.way_back": "write_back",
     "solving": "solve",
+    "questions.comparing": "what_if",
+    "questions.explaining": "why",
+    "questions.quoting": "quote",
     "research.decoders": "validate",
 }
 

@@ -17,6 +17,7 @@ from batchshop.commands.describe import describe
 from batchshop.commands.files import check, convert, report, template
 from batchshop.commands.generate import generate
 from batchshop.commands.methods import methods, validate
+from batchshop.commands.questions import quote, what_if, why
 from batchshop.commands.solve import solve
 from batchshop.commands.streams import Outlet, forgive_dead_streams
 from batchshop.core.errors import InputError, printable
@@ -33,6 +34,9 @@ app = typer.Typer(
 )
 for command in (
     solve,
+    why,
+    what_if,
+    quote,
     template,
     describe,
     report,

@@ -64,6 +64,12 @@ class Wording:
                 parts.append(f"{count:,} {unit}")
         return "-" * (time < 0) + " ".join(parts)
 
+    def hours(self, time: float) -> str:
+        """As in "1,050.0 h", for sums of machines' time."""
+        if not self.time_unit:
+            return show(time / self._ticks, 4)
+        return f"{time / self._ticks * SECONDS_IN[self.time_unit] / SECONDS_IN['h']:,.1f} h"
+
     def _plain(self, time: float) -> str:
         number = f"{time:.{_DIGITS}g}" if abs(time) >= _MOST_EXACT else show(time)
         return f"{number} {self.time_unit}" if self.time_unit else number

@@ -5,11 +5,13 @@ import os
 import threading
 import time
 import traceback
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
+from batchshop.core.errors import Notice
 from batchshop.core.flat.scale import Scale
 from batchshop.core.objectives import parse_objectives
 from batchshop.core.problem.shop import Problem
@@ -22,10 +24,21 @@ from batchshop.files.outputs import Result
 from batchshop.heuristics.papers.parameters import Baseline
 from batchshop.instances.json_files import result_to_json
 from batchshop.running.signals import end_if_asked
-from batchshop.solving import answer, new_task
+from batchshop.running.starts import with_start
+from batchshop.solving import answer, new_task, with_tie_breaks
 
 Finished = tuple[RunRecord, bytes]
+NOTICE = "Notice: "
+"""Leads a note of a result that would have been a warning."""
 _WARM_UP_SECONDS = 600
+
+
+class Replan(NamedTuple):
+    """The arguments of `solve` by these names."""
+
+    start: Result
+    freeze_until: float | None
+    then: Sequence[str] | None
 
 
 @dataclass(frozen=True)
@@ -38,6 +51,7 @@ class Order:
     seed: int
     settings: Settings
     patience: float  # seconds after which the run counts as hung
+    replan: Replan | None = None
 
 
 class Runner:
@@ -89,7 +103,14 @@ def _work(post: Post, order: Order) -> None:
         post(None)
         budget = settings.budget(order.seed)
         task = new_task(order.problem, settings.objectives, budget, None, parameters)
+        with warnings.catch_warnings(record=True) as notices:  # Nobody reads a child's.
+            warnings.simplefilter("always", Notice)
+            if replan := order.replan:
+                task = with_start(task, replan.start, replan.freeze_until)
+                task = with_tie_breaks(task, replan.then, settings.choice_of(order.label))
         result = answer(task, order.label, recorded)
+        if notes := [NOTICE + str(own.message) for own in notices if own.category is Notice]:
+            result = result.replace(notes=[*result.notes, *notes])
         end_if_asked()  # A run that was cut short must not pass for a whole one.
         post((_record_of(task, result, outcomes[-1]), result_to_json(result)))
     except Exception:

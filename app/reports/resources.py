@@ -49,7 +49,7 @@ def _usage(timeline: Timeline, resource: Resource, holders: list[tuple[Job, Hold
     rows = max((own.row + 1 for own in holdings), default=0)
     are_pieces = len(holdings) == len(uses) and all(own.hold.amount == 1 for own in holdings)
     rows = max(rows, int(resource.capacity)) if are_pieces and rows and not resource.levels else 0
-    share = _area(in_use, end) / (_area(limit, end) or 1)
+    share = area_of(in_use, end) / (area_of(limit, end) or 1)
     return Usage(resource, in_use, limit, holdings, share, rows if rows <= _MOST_ROWS else 0)
 
 
@@ -63,6 +63,6 @@ def _holdings(timeline: Timeline, holders: list[tuple[Job, Hold]]) -> Iterator[H
         yield Holding(job, hold, taken, returned, ends[row], row)
 
 
-def _area(profile: Profile, end: float) -> float:
+def area_of(profile: Profile, end: float) -> float:
     steps = pairwise([*(step for step in profile if step[0] < end), (end, 0)])
     return sum(level * (until - since) for (since, level), (until, _) in steps)

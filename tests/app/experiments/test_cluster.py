@@ -8,7 +8,7 @@ from distributed import LocalCluster
 
 import batchshop
 from batchshop import InputError
-from tests.support import contenders
+from tests.support import contenders, works
 from tests.support.shops import saw_and_oven
 
 
@@ -51,3 +51,10 @@ def test_a_bad_run_is_recorded_and_the_rest_go_on(address, tmp_path, how, status
 def test_a_wrong_address_is_explained(tmp_path):
     with pytest.raises(InputError, match="no Dask scheduler answers"):
         batchshop.bench(saw_and_oven(), "search", tmp_path, scheduler="nonsense://127.0.0.1:1")
+
+
+def test_what_ifs_run_on_a_cluster(address):
+    problem = works.works(works.order("A", works.DAY), works.order("B", works.DAY))
+    plan, settings = works.planned(problem), {"seeds": 1, **works.QUICK}
+    found = batchshop.what_if(problem, plan, "down Oven for 8 h", scheduler=address, **settings)
+    assert [own.figures["late orders"] for own in found.scenarios] == [[0], [1]]
