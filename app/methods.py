@@ -180,7 +180,7 @@ class Choice:
 
     def load(self, warm: bool = False) -> "Callable[[Task], Outcome]":
         """Return the whole method, which also says what pins leave it without a plan."""
-        from batchshop.running.obstacles import naming_obstacles
+        from batchshop.running.pin_trials import naming_obstacles
 
         return partial(naming_obstacles, self._phases(warm), self.name != "dispatch")
 

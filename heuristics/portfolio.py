@@ -164,7 +164,7 @@ def contenders(task: Task) -> Iterator[Contender]:
 
 def repair(task: Task) -> Outcome:
     """Return valid schedules close to the task's drafts, and search no further."""
-    return (annealing.repair if annealing.is_forward(task) else timetabling.repair)(task)
+    return (annealing.repair if annealing.is_forward(task) else timetabling.brief_repair)(task)
 
 
 def with_ties_broken(method: Method, task: Task) -> Outcome:

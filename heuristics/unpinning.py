@@ -7,7 +7,7 @@ from typing import NamedTuple
 from batchshop.core.flat.pins import with_pins
 from batchshop.core.schedule import Batch, Schedule
 from batchshop.core.scoreboard import Scoreboard
-from batchshop.core.task import Outcome, Task
+from batchshop.core.task import Task
 from batchshop.heuristics.engines.timetabling import search as timetabling
 from batchshop.heuristics.racing import counted
 
@@ -29,7 +29,7 @@ class Unpinned(NamedTuple):
 
 
 def first_plan(task: Task, share: float) -> Sequence[Schedule]:
-    return task.run_part(counted(_brief_repair, share), share, ()).schedules
+    return task.run_part(counted(timetabling.brief_repair, share), share, ()).schedules
 
 
 def unpinned(task: Task) -> Unpinned | None:
@@ -58,7 +58,3 @@ def _trial(task: Task, pins: Sequence[Batch]) -> tuple[Schedule | None, Schedule
     trial = replace(task, baseline=baseline, scoreboard=board, drafts=[baseline.plan])
     plans = first_plan(trial, _TRIAL_SHARE)
     return plans[0] if plans else None, board.nearest() if board.nearest else None
-
-
-def _brief_repair(task: Task) -> Outcome:
-    return timetabling.repair(task, timetabling.enough_iterations(task))

@@ -8,10 +8,11 @@ from batchshop.core.errors import listing
 from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.problem.fields import Field
 from batchshop.core.problem.shop import Setup
-from batchshop.core.schedule import Batch
+from batchshop.core.schedule import Batch, Pin
 from batchshop.hybrid.subproblems import Limit
 
 _MOST_NAMED, _MOST_DETAILS = 12, 4
+_PINS: dict[Pin, str] = {True: "the pin of", "order": "the order pin of"}
 
 
 def is_amount(field: Field) -> bool:
@@ -35,8 +36,9 @@ def worded(flat: FlatProblem, rules: Sequence[Limit | Batch]) -> list[str]:
     for rule in rules:
         if isinstance(rule, Batch):
             names = " and ".join(repr(name) for name, _ in rule.operations)
-            kind = "the order pin of" if rule.pinned == "order" else "the pin of"
-            places[kind].append(f"{names} ({rule.machine!r}, {words.moment(rule.start)})")
+            places[_PINS[rule.pinned]].append(
+                f"{names} ({rule.machine!r}, {words.moment(rule.start)})"
+            )
             continue
         what = repr(rule.field.key)
         if is_amount(rule.field):
@@ -50,8 +52,9 @@ def worded(flat: FlatProblem, rules: Sequence[Limit | Batch]) -> list[str]:
             name = rule.machine or rule.resource
             places[f"{what} on"].append(repr(name) if name else "the shop")
     texts = [f"{what} {listing(own, _MOST_NAMED)}" for what, own in places.items()]
-    # Pins come last, and a long list is cut short.
-    return texts[::-1] if len(texts) > _MOST_NAMED and isinstance(rules[-1], Batch) else texts
+    # Pins are the easiest to change, and must not get lost at the end of a long list.
+    is_long = len(texts) > _MOST_DETAILS
+    return sorted(texts, key=lambda text: is_long and not text.startswith(tuple(_PINS.values())))
 
 
 def _details(flat: FlatProblem, rule: Limit) -> list[str]:

@@ -75,6 +75,10 @@ def repair(task: Task, most_iterations: float = math.inf) -> Outcome:
     return Outcome([to_schedule(task.flat, search.best.listing)] if search else [])
 
 
+def brief_repair(task: Task) -> Outcome:
+    return repair(task, enough_iterations(task))
+
+
 def enough_iterations(task: Task) -> float:
     """A small shop that has no valid plan after so many is not worth more time."""
     return _VALID_ITERATIONS * task.flat.operation_count**2

@@ -8,7 +8,6 @@ from batchshop.core.errors import listing
 from batchshop.core.flat.pins import pin_named
 from batchshop.core.schedule import Schedule
 from batchshop.core.task import Outcome, Task
-from batchshop.running.misses import describe_obstacles
 
 Method = Callable[[Task], Outcome]
 
@@ -47,6 +46,7 @@ def _from(starts: Sequence[Schedule], method: Method, task: Task) -> Outcome:
 
 def _blame_failure(outcome: Outcome, task: Task) -> Outcome:
     from batchshop.heuristics.unpinning import unpinned
+    from batchshop.running.pin_notes import describe_obstacles
 
     if (found := unpinned(task)) is None:
         return replace(
