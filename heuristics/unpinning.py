@@ -12,6 +12,7 @@ from batchshop.heuristics.engines.timetabling import search as timetabling
 from batchshop.heuristics.racing import counted
 
 _TRIAL_SHARE = 0.2  # of the time that is left. A trial that succeeds takes next to none
+_BARE_SHARE = 0.5  # for the one without any pin, which all others depend on
 _MOST_OBSTACLES = 4
 
 
@@ -56,5 +57,5 @@ def _trial(task: Task, pins: Sequence[Batch]) -> tuple[Schedule | None, Schedule
     assert task.baseline
     board, baseline = Scoreboard(task.objectives), with_pins(task.baseline.plan, pins)
     trial = replace(task, baseline=baseline, scoreboard=board, drafts=[baseline.plan])
-    plans = first_plan(trial, _TRIAL_SHARE)
+    plans = first_plan(trial, _TRIAL_SHARE if pins else _BARE_SHARE)
     return plans[0] if plans else None, board.nearest() if board.nearest else None

@@ -14,7 +14,9 @@ class Changeovers:
     def __init__(self, flat: FlatProblem, machine: int) -> None:
         self._timetable, options = flat.timetables[machine], flat.options
         is_taken = flat.operations.is_frozen.copy()
-        is_taken[[o for load in flat.pinned_loads for o in load.members]] = True
+        loads = [load for load in flat.pinned_loads if load.machine == machine]
+        if all(load.time for load in loads):  # Else the pins need not run in their turns.
+            is_taken[[o for load in loads for o in load.members]] = True
         own = np.flatnonzero((options.machine == machine) & ~is_taken[options.operation])
         operations = options.operation[own]
         columns = flat.setup_class[operations], flat.head[operations], options.time[own]

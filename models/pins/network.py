@@ -55,7 +55,10 @@ def nodes_of(flat: FlatProblem, operations: Ints) -> list[Node]:
     """Roughly in the order of time. Every arc of these operations must end among them."""
     pinned = [_pinned(flat, load) for load in flat.pinned_loads]
     for earlier, later in pairwise(pinned):
-        later.previous = earlier if earlier.times.keys() == later.times.keys() else None
+        # Loads of no length may run in any order at one instant.
+        is_ordered = any([*earlier.times.values(), *later.times.values()])
+        if is_ordered and earlier.times.keys() == later.times.keys():
+            later.previous = earlier
     homes, longest = {o: node for node in pinned for o in node.members}, _longest_batches(flat)
     for o in (o for o in operations.tolist() if o not in homes):
         first = flat.operations.first_option[o]

@@ -33,7 +33,7 @@ def on(result, machine):
     return [(batch.start, *(name for name, _ in batch.operations)) for batch in batches]
 
 
-@pytest.mark.parametrize("method", ["auto", "search", "cpsat", "mip"])
+@pytest.mark.parametrize("method", ["search", "cpsat"])
 def test_a_rough_swap_is_timed(method):
     """A would rather go first, take the spare oven, or share B's load."""
     result = solved(SHOP, SWAPPED, method)

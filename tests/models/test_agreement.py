@@ -30,6 +30,7 @@ RARE_CASES = {
     5652: "two frozen steps of no length are listed against their route",
     6573: "a step that could join a batch runs alone, and would end less early if it were longer",
     6784: "the same, past the end of its machine's hours",
+    7792: "two pinned loads of no length spare a changeover by running against their order",
     13432: "at a Unix time, a setup may pause on a machine whose first window opens at 0",
     16967: "the same, on a machine that has no windows",
     100149: "a stop waits for the last price, and the next batch for the stop",
