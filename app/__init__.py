@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from batchshop.core.booking import Booking
     from batchshop.core.checker.claims import check
     from batchshop.core.errors import InputError, Notice
     from batchshop.core.problem.shop import (
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from batchshop.core.result import Solution
     from batchshop.core.schedule import Batch, Schedule, Stop
     from batchshop.experiments.bench import BenchReport, bench
+    from batchshop.files.bookings import read_confirmations
     from batchshop.files.frames import from_frames, to_frames
     from batchshop.files.outputs import Result
     from batchshop.files.saved_plans import read_result
@@ -42,6 +44,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Batch",
     "BenchReport",
+    "Booking",
     "Bound",
     "DisjunctiveGraph",
     "Hold",
@@ -70,6 +73,7 @@ __all__ = [
     "pyomo_model",
     "quote",
     "read",
+    "read_confirmations",
     "read_result",
     "schedule_from_model",
     "solve",
@@ -85,6 +89,8 @@ __all__ = [
 # Names load on first use, so that `batchshop --help` imports neither numpy nor numba.
 _HOMES = {
     "research.bounding": "lower_bounds",
+    "core.booking": "Booking",
+    "files.bookings": "read_confirmations",
     "core.checker.claims": "check",
     "core.errors": "InputError Notice",
     "core.problem.shop": "Hold Job Machine Maintenance Operation Problem Resource Setup WaitLimit",

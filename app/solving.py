@@ -19,6 +19,7 @@ from batchshop.core.problem.rules import WAIVABLE
 from batchshop.core.problem.shop import Problem
 from batchshop.core.scoreboard import Scoreboard
 from batchshop.core.task import Outcome, Task
+from batchshop.files.bookings import Confirmations, bookings_for
 from batchshop.files.outputs import Result
 from batchshop.methods import Choice, choose, require_fit
 from batchshop.models.bounds.bound import post_bounds
@@ -49,6 +50,8 @@ def solve(
     progress: bool = False,
     then: str | Sequence[str] | None = None,
     pins: Pins = (),
+    confirmations: Confirmations = None,
+    unbooked: str = "open",
 ) -> Result:
     """Return the best schedule found, or a Pareto front for two or three objectives.
 
@@ -62,12 +65,18 @@ def solve(
     `freeze_until`, what the start had begun by then stays, and nothing else starts earlier.
     `pins` are jobs, or (job, step) pairs, whose batches in the start stay as they are.
 
+    `confirmations` say what has really happened: a file, a data frame or `Booking`s, by default the
+    export's own sheet. The freeze is then by default the last of them. What the start had begun and
+    they lack is "open" again, or with `unbooked` "planned" went as planned.
+
     `then` lists objectives that break ties, in order; "none" turns the default ones off.
     """
     budget = Budget.from_settings(time_limit, iterations, seed, workers)
     choice = choose(method, parameters)
     task = new_task(problem, objectives, budget, None, choice.parameters, gap)
-    task = with_start(task, start, freeze_until, pins)
+    task = with_start(
+        task, start, freeze_until, pins, bookings_for(problem, confirmations), unbooked
+    )
     return run(with_tie_breaks(task, then, choice), choice, progress)
 
 
@@ -91,7 +100,8 @@ def new_task(
         raise InputError(f"the gap is {brief(gap)}. Give a share below 1: 0.02 is 2%.")
     if gap and len(parsed) > 1:
         raise InputError("a front has no one gap to stop at. Give one objective, or no gap.")
-    return with_start(Task(problem, parsed, budget, Scoreboard(parsed, gap), (), parameters), start)
+    task = Task(problem, parsed, budget, Scoreboard(parsed, gap), (), parameters)
+    return task if start is None else with_start(task, start)
 
 
 def with_tie_breaks(task: Task, then: str | Sequence[str] | None, choice: Choice) -> Task:

@@ -7,7 +7,7 @@ from msgspec import field
 
 from batchshop.core.numbers import Number
 from batchshop.core.record import Record
-from batchshop.core.schedule import Schedule, Waiver
+from batchshop.core.schedule import Schedule, Trace, Waiver
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 BY_LOT, BY_ORDER = "tardiness", "order_tardiness"
@@ -58,6 +58,8 @@ class ResultData(Record, frozen=True, kw_only=True):
     frozen_until: Number | None = None
     notes: Sequence[str] = ()
     waived: Sequence[Waiver] = ()
+    traces: Sequence[Trace] = ()
+    """Of a saved plan's steps, those that its file describes otherwise than the problem does."""
 
     def __post_init__(self) -> None:
         self._freeze_list("objectives")
@@ -67,6 +69,7 @@ class ResultData(Record, frozen=True, kw_only=True):
         self._freeze_map("proved_by")
         self._freeze_list("notes")
         self._freeze_list("waived")
+        self._freeze_list("traces")
 
     @property
     def best(self) -> Solution | None:

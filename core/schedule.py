@@ -41,15 +41,42 @@ class Stop(Record, frozen=True):
     end: Number
 
 
+class Trace(Record, frozen=True):
+    """What a saved plan remembers of a step, for the day when the problem no longer has it.
+
+    `size` and `quantity` are its lot's. `tools` are its holds: resource, amount and turnaround.
+    """
+
+    job: str
+    label: str
+    size: Number | None = None
+    quantity: Number | None = None
+    family: str | None = None
+    setup_class: str | None = None
+    tools: tuple[tuple[str, Number, Number], ...] = ()
+    blocks: bool = False
+
+
+class Done(Record, frozen=True):
+    """Work that the problem does not list, but that still bears on what follows it."""
+
+    machine: str
+    start: Number
+    end: Number
+    step: Trace
+
+
 class Schedule(Record, frozen=True):
     """Batches and stops. Batches of no length at one instant run in the order listed."""
 
     batches: Sequence[Batch]
     maintenance: Sequence[Stop] = ()
+    history: Sequence[Done] = ()
 
     def __post_init__(self) -> None:
         self._freeze_list("batches")
         self._freeze_list("maintenance")
+        self._freeze_list("history")
         compose_names(self)
 
     def __repr__(self) -> str:

@@ -11,6 +11,7 @@ from batchshop.core.flat.flattening import flatten
 from batchshop.core.flat.scale import Scale
 from batchshop.core.objectives import Objective
 from batchshop.core.problem.shop import Problem
+from batchshop.core.replanning.history import Restored
 from batchshop.core.schedule import Baseline, Freeze, Schedule, Waiver
 from batchshop.core.scoreboard import Scoreboard
 
@@ -34,11 +35,21 @@ class Task:
     earlier: Schedule | None = None  # the baseline as it was saved, in the user's units
     waived: tuple[Waiver, ...] = ()
     scale: Scale | None = None  # once the problem is in whole numbers
+    restored: Restored | None = None  # if the problem has got back work that had left it
 
     @cached_property
     def flat(self) -> FlatProblem:
         wording = self.scale.wording if self.scale else None
         return flatten(self.problem, self.freeze, self.baseline, wording)
+
+    @property
+    def listed(self) -> Problem:
+        """The problem that a result is for."""
+        return self.restored.listed if self.restored else self.problem
+
+    @property
+    def listed_waivers(self) -> tuple[Waiver, ...]:
+        return self.restored.renumbered(self.waived, -1) if self.restored else self.waived
 
     def replace(self, **changes: Any) -> "Task":
         """Return a task of the same shop and past, so that it need not be flattened again."""

@@ -1,7 +1,7 @@
 """Chooses a file's reader or writer by its extension."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
@@ -118,14 +118,16 @@ def read(
     *,
     profile: Location | None = None,
     lots_of: ResultData | Schedule | None = None,
+    under_way: bool = False,
 ) -> Problem:
     """Read a problem from a file, a folder of CSV files, or a bundled example by its name.
 
     For tables, `columns` says what unknown titles mean, as in {"Menge": "quantity"}, and
     `starts_at` gives the date on which the plan starts. `profile` is the plant's, unless one lies
-    beside the export. Orders are split into the same lots as in the plan `lots_of`.
+    beside the export. Orders are split into the same lots as in the plan `lots_of`. With that, or
+    `under_way`, rules may name steps and orders that are finished, for a replan to look up.
     """
-    return read_with_sheets(source, columns, starts_at, profile, lots_of).problem
+    return read_with_sheets(source, columns, starts_at, profile, lots_of, under_way).problem
 
 
 def read_with_sheets(
@@ -134,6 +136,8 @@ def read_with_sheets(
     starts_at: object = None,
     profile: Location | None = None,
     lots_of: ResultData | Schedule | None = None,
+    under_way: bool = False,
+    spare_columns: Collection[str] = (),
 ) -> Reading:
     path = example_paths().get(os.fspath(source), Path(source))
     given = None if profile is None else read_profile(Path(profile))
@@ -142,8 +146,10 @@ def read_with_sheets(
         content = content_of(path, is_table=bool(columns or given))
         if isinstance(content, list):
             own = _profile_beside(path, content) if given is None else given
-            return problem_in(content, name, Hints(columns, starts_at, own, _lots_in(lots_of)))
-        if columns or starts_at or given:
+            under_way = under_way or lots_of is not None
+            hints = Hints(columns, starts_at, own, _lots_in(lots_of), under_way, spare_columns)
+            return problem_in(content, name, hints)
+        if set(columns or ()) - set(spare_columns) or starts_at or given:
             raise InputError("this is no table, so it takes no --column, --starts-at or --profile.")
         return Reading(_TEXT_READERS[suffix](content, name))
 

@@ -14,7 +14,7 @@ from batchshop.core.objectives import parse_objectives
 from batchshop.core.problem.limits import MAX_OPERATIONS, MAX_OPTIONS, require_within_limits
 from batchshop.core.problem.shop import Problem
 from batchshop.core.result import ResultData, Solution
-from batchshop.core.schedule import Batch, Stop
+from batchshop.core.schedule import Batch, Done, Stop
 from batchshop.core.zones import zone_named
 from batchshop.instances.json_decoding import convert, format_tag, parse_document
 
@@ -82,18 +82,22 @@ def result_to_json(result: ResultData, problem: Problem | None = None) -> bytes:
     head: dict[str, Any] = {"format": format_tag("result")}
     for field in msgspec.structs.fields(ResultData):
         is_unset = field.name in _OPTIONAL and getattr(result, field.name) in ({}, (), None)
-        if field.name != "solutions" and not is_unset:
+        if field.name not in ("solutions", "traces") and not is_unset:
             head[field.encode_name] = getattr(result, field.name)
     if problem and Dating.of(problem):
         head |= {field: value for field in _CALENDAR if (value := getattr(problem, field))}
-    return _object(head, solutions=_lines(map(_solution_to_json, result.solutions))) + b"\n"
+    lists = {"solutions": _lines(map(_solution_to_json, result.solutions))}
+    return (
+        _object(head, **lists, **({"traces": _rows(result.traces)} if result.traces else {}))
+        + b"\n"
+    )
 
 
 def _solution_to_json(solution: Solution) -> bytes:
     batches, stops = _rows(solution.batches), _rows(solution.maintenance)
     head = {"values": solution.values} | ({"then": solution.then} if solution.then else {})
-    changes = {"changes": _rows(solution.changes)} if solution.changes else {}
-    return _object(head, batches=batches, maintenance=stops, **changes)
+    more = {name: _rows(own) for name in ("history", "changes") if (own := getattr(solution, name))}
+    return _object(head, batches=batches, maintenance=stops, **more)
 
 
 def _numbers_in(result: ResultData) -> Iterator[tuple[str, float]]:
@@ -101,7 +105,7 @@ def _numbers_in(result: ResultData) -> Iterator[tuple[str, float]]:
     yield from ((f"the lower bound of {name!r}", v) for name, v in result.lower_bounds.items())
     for number, solution in enumerate(result.solutions, 1):
         yield from ((f"solution {number}: {name!r}", v) for name, v in solution.values.items())
-        spans: list[Batch | Stop] = [*solution.batches, *solution.maintenance]
+        spans: list[Batch | Stop | Done] = [*solution.spans, *solution.history]
         for span in spans:
             place = f"solution {number}: a time on {span.machine!r}"
             yield from ((place, span.start), (place, span.end))

@@ -67,6 +67,7 @@ def _retimed(result: Saved, retime: Retiming) -> Saved:
         solution.replace(
             batches=list(map(moved_span, solution.batches)),
             maintenance=list(map(moved_span, solution.maintenance)),
+            history=list(map(moved_span, solution.history)),
             changes=[moved(change, "old_time", "new_time") for change in solution.changes],
         )
         for solution in result.solutions

@@ -44,6 +44,22 @@ WriteBack = Annotated[
         help="Write the steps for the ERP system (.csv, .xlsx), in its own numbers and titles.",
     ),
 ]
+ConfirmationsOption = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE",
+        help="What the floor has booked (.csv, .xlsx). Default: the export's sheet Confirmations. "
+        "The freeze is then by default the last booking.",
+    ),
+]
+Unbooked = Annotated[
+    str,
+    typer.Option(
+        metavar="HOW",
+        help="Steps that the start had begun and the floor has not booked are 'open' again, or "
+        "went as 'planned'.",
+    ),
+]
 Objectives = Annotated[
     list[str] | None,
     typer.Option(

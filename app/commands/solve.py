@@ -11,6 +11,7 @@ import typer
 
 from batchshop.commands.options import (
     Columns,
+    ConfirmationsOption,
     Objectives,
     Outputs,
     PickOption,
@@ -18,6 +19,7 @@ from batchshop.commands.options import (
     ProfileOption,
     Seed,
     StartsAt,
+    Unbooked,
     Workers,
     WriteBack,
     joined,
@@ -77,6 +79,8 @@ def solve(
     starts_at: StartsAt = None,
     profile: ProfileOption = None,
     write_back: WriteBack = None,
+    confirmations: ConfirmationsOption = None,
+    unbooked: Unbooked = "open",
 ) -> None:
     """Find a schedule, or a Pareto front of them. Ctrl-C returns the best so far."""
     budget = Budget.from_settings(time_limit, iterations, seed, workers)
@@ -86,8 +90,7 @@ def solve(
     from batchshop.commands.finishing import solve_and_save
     from batchshop.commands.reading import Source
     from batchshop.commands.saving import outputs_for
-    from batchshop.files.outputs import Result, prepare_output, seconds_to_write
-    from batchshop.files.saved_plans import read_result
+    from batchshop.files.outputs import prepare_output, seconds_to_write
     from batchshop.instances.files import blaming, require_distinct
     from batchshop.running.starts import with_start
     from batchshop.solving import new_task, with_tie_breaks
@@ -95,19 +98,16 @@ def solve(
     destinations = output or []
     for destination in destinations:
         require_distinct(Path(problem), destination)
+        if confirmations:
+            require_distinct(confirmations, destination, "the confirmations")
         prepare_output(destination)
-    source = Source(problem, column, starts_at, profile)
+    source = Source(problem, column, starts_at, profile, confirmations)
     with _spared_collection():
-        saved: Result | None
-        if start and freeze_until:
-            reading, saved = source.read_with_plan(start, freeze_until)
-        else:
-            reading = source.read()
-            saved = read_result(start, reading.problem) if start else None
+        reading, saved = source.read_for_replan(start, freeze_until)
     shop, outputs = reading.problem, outputs_for(destinations, write_back, reading, problem)
     task = new_task(shop, joined(objective), budget, None, choice.parameters, _share(gap))
-    with blaming(start or "--freeze-until"):
-        task = with_start(task, saved, freeze_until)
+    with blaming(start or confirmations or "--freeze-until"):
+        task = with_start(task, saved, freeze_until, (), shop.paperwork.bookings, unbooked)
     task = with_tie_breaks(task, then, choice)
     _require_pickable(pick, [objective.name for objective in task.objectives])
     budget.reserve = sum(seconds_to_write(shop, destination) for destination in outputs)

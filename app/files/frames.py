@@ -59,7 +59,7 @@ def from_frames(
     for name in (name for name in sheets if not any(k.is_named(name) for k in PROBLEM_LAYOUTS)):
         known = [layout.name.lower() for layout in PROBLEM_LAYOUTS]
         raise InputError(f"there is no sheet {brief(name)}. {suggest(name, known)}")
-    grids = [_grid(name, frame) for name, frame in frames.items()]
+    grids = [grid_of(name, frame) for name, frame in frames.items()]
     return problem_in(
         grids, "", Hints(columns, None, None if profile is None else read_profile(Path(profile)))
     ).problem
@@ -77,7 +77,7 @@ def to_frames(source: Problem | Result, pick: Pick = None) -> dict[str, Any]:
     return {table.name.lower(): pd.DataFrame(table.rows, columns=table.header) for table in tables}
 
 
-def _grid(name: str, frame: Any) -> Grid:
+def grid_of(name: str, frame: Any) -> Grid:
     if not isinstance(frame, pd.DataFrame):
         raise InputError(f"{name} is {brief(frame)}. Give a pandas DataFrame.")
     if levels := [level for level in frame.index.names if level is not None and level not in frame]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from batchshop.core.checker.claims import check_result
 from batchshop.core.errors import InputError, brief, listing
 from batchshop.core.problem.shop import Problem
+from batchshop.core.replanning.traces import traces_of
 from batchshop.core.result import ResultData
 from batchshop.instances.files import blaming, require_writable
 from batchshop.instances.formats import Location, handler_for
@@ -30,6 +31,8 @@ class Result(
     problem: Problem
     is_undated: bool = False
     """It came from a file that did not say when its time 0 is, so no copy should claim to know."""
+    is_untraced: bool = False
+    """The same for its lots' sizes, and for all else that `traces` would say."""
 
     def __repr__(self) -> str:
         best = f", best {dict(self.best.values)}, gap {self.gap:.2%}" if self.best else ""
@@ -95,7 +98,10 @@ def _narrowed(result: Result, pick: Pick) -> Result:
 
 
 def _json(result: Result, pick: Pick) -> bytes:
-    return result_to_json(_narrowed(result, pick), None if result.is_undated else result.problem)
+    has_traces = result.solutions and not result.is_untraced
+    traces = traces_of(result.problem, result.traces).values() if has_traces else ()
+    saved = _narrowed(result, pick).replace(traces=list(traces))
+    return result_to_json(saved, None if result.is_undated else result.problem)
 
 
 def _chart(file_format: str, result: Result, pick: Pick) -> bytes:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from msgspec.structs import asdict
+from msgspec.structs import asdict, astuple
 
 from batchshop.core.checker.schedules import check_schedule
 from batchshop.core.checker.values import measure_schedule
@@ -15,6 +15,8 @@ from batchshop.core.lateness import with_lot_lateness
 from batchshop.core.numbers import tidy
 from batchshop.core.objectives import MEASURES, Objective, measures_used, parse_objectives
 from batchshop.core.problem.shop import Problem
+from batchshop.core.replanning.relotting import in_lots_of
+from batchshop.core.replanning.traces import traces_of, unlike
 from batchshop.core.result import Solution
 from batchshop.files.outputs import Result
 from batchshop.instances.files import read_bytes, reading, text_of
@@ -35,13 +37,15 @@ def read_result(source: Location, problem: Problem) -> Result:
 
 def _from_json(content: bytes, problem: Problem) -> Result:
     (data, saved), own = parse_result(text_of(content)), Dating.of(problem)
-    fields = asdict(redated(data, saved, own))
-    return Result(problem=problem, is_undated=bool(own and not saved), **fields)
+    problem = in_lots_of(data, problem)
+    fields = asdict(redated(data, saved, own).replace(traces=unlike(problem, data.traces)))
+    is_undated, is_untraced = bool(own and not saved), not data.traces and bool(traces_of(problem))
+    return Result(problem=problem, is_undated=is_undated, is_untraced=is_untraced, **fields)
 
 
 def _from_grids(grids: Sequence[Grid], problem: Problem) -> Result:
     """An edit outdates the summary, so values and bounds are worked out anew."""
-    schedule, names, then, frozen_until, waived = plan_in(grids, problem)
+    schedule, names, then, frozen_until, waived, traces, problem = plan_in(grids, problem)
     objectives = _measurable(names) or _measurable(problem.objectives) or _measurable(["makespan"])
     is_valid = not check_schedule(problem, schedule, frozen_until, waived)
     measures = measure_schedule(problem, schedule) if is_valid else None
@@ -52,7 +56,7 @@ def _from_grids(grids: Sequence[Grid], problem: Problem) -> Result:
     values, flat = values_of(objectives), flatten(problem)
     bounds = strongest(flat, objectives, quick_bounds(flat, measures_used(objectives)))
     # A past that broke the rules may have done better than any plan that keeps them.
-    is_regular = frozen_until is None or not check_schedule(problem, schedule)
+    is_regular = frozen_until is None or not (schedule.history or check_schedule(problem, schedule))
     floors = {o.name: lowest_value(flat, o) for o in objectives}
     ties = values_of(_measurable(then))
     result = Result(
@@ -62,9 +66,10 @@ def _from_grids(grids: Sequence[Grid], problem: Problem) -> Result:
         status="feasible" if measures else "unknown",
         objectives=list(values),
         lower_bounds={n: tidy(b) for n, b in (bounds if is_regular else floors).items()},
-        solutions=[Solution(schedule.batches, schedule.maintenance, values=values, then=ties)],
+        solutions=[Solution(*astuple(schedule), values=values, then=ties)],
         frozen_until=frozen_until,
         waived=waived,
+        traces=traces,
     )
     return with_lot_lateness(problem, result, is_valid)
 

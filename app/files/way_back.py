@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from batchshop.core.errors import InputError
+from batchshop.core.replanning.relotting import in_lots_of
 from batchshop.files.outputs import Pick, Result, index_of, require_valid
 from batchshop.instances.files import blaming, require_distinct, require_writable
 from batchshop.instances.formats import Location, handler_for, read_with_sheets
@@ -31,6 +32,7 @@ def write_back(
     """
     with holding_notices():
         reading = read_with_sheets(export, columns, result.problem.starts_at, profile, result)
+    reading = reading._replace(problem=in_lots_of(result, reading.problem))
     with blaming(export):
         if reading.problem.jobs != result.problem.jobs:
             raise InputError("this is not the export that the plan was made for. Give that one.")
@@ -58,7 +60,7 @@ def render_way_back(reading: Reading, result: Result, destination: Path, pick: P
     with blaming(destination):
         require_valid(result)
         export, plan = _export_of(reading), result.solutions[index_of(result, pick)]
-        table, way = way_back(export, reading.problem, plan)
+        table, way = way_back(export, in_lots_of(result, reading.problem), plan)
         return handler_for(destination, _WRITERS)(table, way, export)
 
 

@@ -7,7 +7,7 @@ from typing import TypeVar
 from batchshop.core.errors import InputError, brief, suggest
 from batchshop.core.numbers import Number, tidy
 from batchshop.core.problem.shop import Job, Machine, Problem, Resource
-from batchshop.instances.tables.columns.names import Index
+from batchshop.core.spelling import Index
 from batchshop.reports.orders import split_orders
 from batchshop.reports.work_centres import work_centres
 

@@ -9,12 +9,12 @@ from batchshop.core.errors import InputError, brief, listing, suggest
 from batchshop.core.numbers import Number, close, loosened, show, tidy
 from batchshop.core.problem.limits import MAX_NUMBER, require_within_limits
 from batchshop.core.problem.shop import Job, Operation, Problem
+from batchshop.core.replanning.lot_jobs import takes
 from batchshop.core.replanning.lots import lot_counts
+from batchshop.core.spelling import key_of
 from batchshop.instances.notices import holding_notices, notify
-from batchshop.instances.tables.columns.names import key_of
 from batchshop.instances.tables.enquiries import Enquiry, with_enquiry
 from batchshop.instances.tables.reading import Hints, Reading, problem_of
-from batchshop.instances.tables.shops.fitting import takes
 from batchshop.instances.tables.vocabulary.units import squeezed
 from batchshop.reports.orders import OF_THE_ORDER
 

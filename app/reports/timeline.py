@@ -12,6 +12,7 @@ from batchshop.core.objectives import MEASURES
 from batchshop.core.problem.links import awaited_steps
 from batchshop.core.problem.shop import Problem
 from batchshop.core.schedule import Schedule, batches_by_machine, stops_by_machine
+from batchshop.reports.lead_ins import add_lead_ins
 from batchshop.reports.orders import job_deliveries, order_deliveries
 from batchshop.reports.runs import Run, runs_on
 
@@ -30,6 +31,7 @@ class Timeline:
             m.name: list(runs_on(m, sequences.get(m.name, []), stops.get(m.name, []), jobs, routes))
             for m in problem.machines
         }
+        add_lead_ins(self.lanes, problem, schedule)
         self.home = {
             m: run for lane in self.lanes.values() for run in lane for m in run.batch.operations
         }

@@ -50,12 +50,13 @@ def result_of(task: Task, inner: Task, outcome: Outcome, label: str) -> Result:
     found = map(
         inner.scale.schedule_out, [*outcome.schedules, *([] if task.starts else inner.starts)]
     )
-    solutions = [_annotated(task, s) for s in checked_front(task, [*task.starts, *found], label)]
-    task = replace(task, waived=_broken(task, solutions))
+    whole = checked_front(task, [*task.starts, *found], label)
+    task = replace(task, waived=_broken(task, whole))
+    solutions = [as_listed(task, solution) for solution in whole]
     bounds, is_sound = _final_bounds(board, solutions, outcome.proven)
     status = _status(solutions, bounds, outcome.proven and is_sound)
     result = Result(
-        problem=task.problem,
+        problem=task.listed,
         problem_name=task.problem.name,
         method=label,
         status=status,
@@ -70,14 +71,15 @@ def result_of(task: Task, inner: Task, outcome: Outcome, label: str) -> Result:
         notes=[
             *outcome.notes,
             *dict.fromkeys(task.budget.mishaps),
-            *_replan_notes(task, solutions),
+            *_replan_notes(task, whole),
+            *(summary_of(task.listed, solutions[0].changes) if solutions and task.earlier else ()),
             *([] if solutions else _end_of_hours(task)),
             *([] if solutions or outcome.proven else _nearest_miss(task, inner)),
             *_limits_of_the_proof(task, status),
         ],
-        waived=task.waived,
+        waived=task.listed_waivers,
     )
-    return as_checked(with_lot_lateness(task.problem, result))
+    return as_checked(with_lot_lateness(task.listed, result))
 
 
 def _limits_of_the_proof(task: Task, status: Status) -> Iterator[str]:
@@ -93,14 +95,20 @@ def _broken(task: Task, solutions: list[Solution]) -> tuple[Waiver, ...]:
     return tuple(waiver for waiver in task.waived if waiver in broken)
 
 
-def _annotated(task: Task, solution: Solution) -> Solution:
-    batches = labelled(task.problem, solution, task.baseline).batches
+def as_listed(task: Task, solution: Solution) -> Solution:
+    """Return it for the user's own problem, with its labels, pins and changes."""
+    plan = labelled(task.problem, solution, task.baseline)
+    if task.restored:
+        plan = task.restored.parted(plan)
+        if not any(step.label for job in task.listed.jobs for step in job.operations):
+            plan = plan.replace(batches=[batch.replace(labels=()) for batch in plan.batches])
     changes = []
     if task.earlier:
         until = task.freeze.until if task.freeze else None
-        changes = list(changes_between(task.problem, task.earlier, solution, until))
-    is_same = batches is solution.batches and not changes
-    return solution if is_same else solution.replace(batches=batches, changes=changes)
+        changes = list(changes_between(task.listed, task.earlier, plan, until))
+    if plan is solution and not changes:
+        return solution
+    return solution.replace(batches=plan.batches, history=plan.history, changes=changes)
 
 
 def _nearest_miss(task: Task, inner: Task) -> Iterator[str]:
@@ -127,7 +135,8 @@ def _end_of_hours(task: Task) -> Iterator[str]:
 def _replan_notes(task: Task, solutions: list[Solution]) -> Iterator[str]:
     if task.freeze:
         kept, until = task.freeze.kept, Wording(task.problem).moment(task.freeze.until)
-        spans = counted(len(kept.batches), "batch"), counted(len(kept.maintenance), "stop")
+        count = len(kept.batches) - len(task.restored.steps if task.restored else ())
+        spans = counted(count, "batch"), counted(len(kept.maintenance), "stop")
         yield f"Frozen until {until}: {listing(spans)}."
     for violation in violations_of(task.problem, solutions[0]) if task.waived else ():
         if (*violation.step, violation.rule) in task.waived:
@@ -138,8 +147,6 @@ def _replan_notes(task: Task, solutions: list[Solution]) -> Iterator[str]:
     # The count of changes names the new steps, and those are no fault of the start.
     if faults := [fault for fault in faults if not fault.endswith(UNSCHEDULED)]:
         yield f"The start needed repair: {listing(faults, most=2)}."
-    if solutions and task.earlier:
-        yield from summary_of(task.problem, solutions[0].changes)
 
 
 def _final_bounds(

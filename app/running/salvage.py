@@ -10,7 +10,7 @@ from batchshop.core.result import Solution
 from batchshop.core.schedule import Schedule
 from batchshop.core.task import Outcome, Task
 from batchshop.files.outputs import Result
-from batchshop.running.results import checked_front, result_of
+from batchshop.running.results import as_listed, checked_front, result_of
 
 _NOTE = "The solve was cut short, and this is the best plan that it had found."
 
@@ -50,16 +50,19 @@ def _salvaged(task: Task, inner: Task, returned: Sequence[Schedule], label: str)
         return result_of(task, inner, Outcome(valid, notes=[_NOTE]), label)
     axes = inner.scoreboard.axes
     bare = Result(
-        problem=task.problem,
+        problem=task.listed,
         problem_name=task.problem.name,
         method=label,
         seed=task.budget.seed,
         seconds=round(task.budget.elapsed, 3),
         objectives=list(axes),
         lower_bounds={name: tidy(axis.to_user(axis.lowest)) for name, axis in axes.items()},
-        solutions=checked_front(task, solutions, label),
+        solutions=[
+            as_listed(task, own) if task.restored else own
+            for own in checked_front(task, solutions, label)
+        ],
         frozen_until=tidy(task.freeze.until) if task.freeze else None,
         notes=[_NOTE],
-        waived=task.waived,
+        waived=task.listed_waivers,
     )
-    return with_lot_lateness(task.problem, bare)
+    return with_lot_lateness(task.listed, bare)

@@ -35,6 +35,7 @@ def in_whole_numbers(task: Task) -> Task:
         freeze=freeze,
         baseline=baseline,
         scale=scale,
+        restored=None,
     )
     axes = [
         scale.axis(outer)._replace(

@@ -8,6 +8,7 @@ from batchshop.core.checker.values import measure_schedule
 from batchshop.core.numbers import close, coincide, is_by, show
 from batchshop.core.objectives import parse_objective
 from batchshop.core.problem.shop import Problem
+from batchshop.core.replanning.relotting import in_lots_of
 from batchshop.core.result import ResultData, Solution
 from batchshop.core.schedule import Schedule
 
@@ -19,7 +20,7 @@ def check(problem: Problem, answer: ResultData | Schedule) -> list[str]:
     """
     if isinstance(answer, Schedule):
         return check_schedule(problem, answer)
-    return check_result(problem, answer)
+    return check_result(in_lots_of(answer, problem), answer)
 
 
 def check_result(problem: Problem, result: ResultData) -> list[str]:

@@ -50,6 +50,16 @@ class Hours:
             return end - start
         return sum(b - a for a, b in self.working(start, end))
 
+    def after_working(self, start: float, length: float) -> float:
+        """Return when so much work is done; infinity if the windows run out before."""
+        if not (self._pauses and length):
+            return start + length
+        for opens, closes in self._windows[bisect_right(self._reach, start) :]:
+            if is_by((start := max(start, opens)) + length, closes):
+                return start + length
+            length -= closes - start
+        return math.inf
+
     def setup_begins(self, start: float, setup: float) -> float:
         """Return the latest time at which a setup can begin that must be done by `start`."""
         if not (self._pauses and setup):

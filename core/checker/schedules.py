@@ -13,6 +13,7 @@ from batchshop.core.numbers import SPACING, TOLERANCE, coincide, is_by, show
 from batchshop.core.problem.rules import rules_used
 from batchshop.core.problem.setups import SetupTable
 from batchshop.core.problem.shop import Job, Machine, Problem, Setup
+from batchshop.core.replanning.history import Restored
 from batchshop.core.schedule import (
     Batch,
     Schedule,
@@ -47,6 +48,10 @@ def check_schedule(
     waived: Collection[Waiver] = (),
 ) -> list[str]:
     """Return every rule that the schedule breaks, in plain words. The frozen past breaks none."""
+    if schedule.history:
+        restored = Restored(problem, schedule)
+        problem, schedule = restored.problem, restored.whole(schedule)
+        waived = restored.renumbered(waived, 1)
     return [
         violation.text
         for violation in violations_of(problem, schedule)

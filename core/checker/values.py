@@ -12,6 +12,7 @@ from batchshop.core.checker.schedules import members_of, setups_before
 from batchshop.core.numbers import TOLERANCE, coincide, fuzz, is_by
 from batchshop.core.problem.census import time_denominator
 from batchshop.core.problem.shop import Job, Machine, Problem
+from batchshop.core.replanning.history import Restored
 from batchshop.core.schedule import Schedule, batches_by_machine, stops_by_machine
 
 
@@ -32,11 +33,15 @@ def measure_schedule(
     problem: Problem, schedule: Schedule, start: Schedule | None = None
 ) -> dict[str, float]:
     """Return every measure of a schedule that the checker has passed. `changes` needs a start."""
+    changes = {} if start is None else {"changes": _changes(start, schedule)}
+    if schedule.history:
+        restored = Restored(problem, schedule)
+        problem, schedule = restored.problem, restored.whole(schedule)
     ends = {member: batch.end for batch in schedule.batches for member in batch.operations}
     done = [(job, ends[job.name, len(job.operations)]) for job in problem.jobs]
     late = [(j.weight, _between(problem, j.due, end)) for j, end in done if j.due is not None]
     accounts = list(machine_accounts(problem, schedule))
-    measures = {
+    return {
         "makespan": max(end for _, end in done),
         "energy": fsum(a.work_energy + a.stop_energy + a.idle_energy for a in accounts),
         "earliness_tardiness": fsum(weight * abs(by) for weight, by in late),
@@ -47,10 +52,8 @@ def measure_schedule(
         "busy_time": fsum(account.busy_time for account in accounts),
         "setup_cost": fsum(account.setup_cost for account in accounts),
         "energy_cost": fsum(account.energy_cost for account in accounts),
+        **changes,
     }
-    if start is not None:
-        measures["changes"] = _changes(start, schedule)
-    return measures
 
 
 def _order_tardiness(problem: Problem, done: list[tuple[Job, float]]) -> float:

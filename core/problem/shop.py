@@ -1,9 +1,10 @@
 """The shop and its jobs. Each field is declared here, once."""
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from functools import cache
 from operator import attrgetter
-from typing import Annotated
+from typing import Annotated, Any, Self
 
 from msgspec import field
 from msgspec.structs import force_setattr
@@ -12,6 +13,7 @@ from batchshop.core.names import compose_names
 from batchshop.core.numbers import Number, loosened
 from batchshop.core.problem.fields import Field, Unit, fields_of
 from batchshop.core.problem.limits import MAX_DETERIORATION, MAX_NUMBER
+from batchshop.core.problem.paperwork import Paperwork
 from batchshop.core.problem.spans import without
 from batchshop.core.record import Record
 
@@ -24,6 +26,7 @@ def _basic(unit: Unit, help: str, titles: str = "", **more: object) -> Field:
 ANY_FAMILY = "*"
 """Only in `catch_all_setups`. Elsewhere it is a name like any other."""
 
+_NO_PAPERWORK = Paperwork()
 _NAME = _basic("text", "Its name, which no other may have.")
 _USES = Field("number", "How much of each resource it holds while it runs.", shape="per resource")
 _SIZES = Field(
@@ -350,6 +353,26 @@ class Problem(_Declared, frozen=True, dict=True):
 
     def __repr__(self) -> str:
         return f"<Problem {self.name!r}: {len(self.jobs)} jobs, {len(self.machines)} machines>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        kept = {name: own for name, own in vars(self).items() if name == "paperwork"}
+        return *super().__reduce__()[:2], kept or None
+
+    def replace(self, **changes: Any) -> Self:
+        """Return a copy with some fields changed."""
+        changed = super().replace(**changes)
+        vars(changed)["paperwork"] = self.paperwork
+        return changed
+
+    @property
+    def paperwork(self) -> Paperwork:
+        """It is no field, as it changes no schedule by itself. Copies and pickles keep it."""
+        return vars(self).get("paperwork", _NO_PAPERWORK)  # type: ignore[no-any-return]
+
+    def with_paperwork(self, paperwork: Paperwork) -> Self:
+        changed = copy(self)
+        vars(changed)["paperwork"] = paperwork
+        return changed
 
     @property
     def operation_count(self) -> int:

@@ -1,8 +1,7 @@
 """The one place that works out the frozen past, from the start plan as it was."""
 
 import math
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Collection, Iterator
 
 from batchshop.core.checker.hours import Hours
 from batchshop.core.checker.schedules import (
@@ -16,7 +15,7 @@ from batchshop.core.numbers import is_by
 from batchshop.core.problem.links import awaited_steps
 from batchshop.core.problem.rules import WAIVABLE
 from batchshop.core.problem.shop import Job, Machine, Problem
-from batchshop.core.replanning.matching import matched
+from batchshop.core.replanning.matching import Step, matched
 from batchshop.core.schedule import (
     Batch,
     Freeze,
@@ -26,22 +25,18 @@ from batchshop.core.schedule import (
     stops_by_machine,
     stops_by_position,
 )
-from batchshop.core.wording import Wording
 
 # Methods read these off the flat problem's columns, which give frozen steps what they had.
 _REGULAR_FACTS = WAIVABLE | {"length", "times", "min_wait"}
 
 
-class Findings(NamedTuple):
-    facts: list[str]
-    """The rules that the past has broken."""
-    replanned: list[str]
-    """Why something that the plan says had begun is not kept."""
-
-
-def freeze_plan(problem: Problem, plan: Schedule, until: float) -> tuple[Freeze, Findings]:
-    plan, findings = matched(problem, plan), Findings([], [])
-    begun = _possible(problem, plan, until, findings.replanned)
+def freeze_plan(
+    problem: Problem, plan: Schedule, until: float, unbegun: Collection[Step] = ()
+) -> tuple[Freeze, list[Violation]]:
+    """Also return the rules that the past has broken. `unbegun` steps are no part of it."""
+    plan = matched(problem, plan)
+    past_batches = (batch for batch in plan.batches if batch.operations and is_past(batch, until))
+    begun = {batch for batch in past_batches if batch.operations[0] not in unbegun}
     sequences, stops = batches_by_machine(plan), stops_by_machine(plan)
     soundness = _Soundness(problem, plan, until, begun)
     batches: list[Batch] = []
@@ -63,55 +58,14 @@ def freeze_plan(problem: Problem, plan: Schedule, until: float) -> tuple[Freeze,
         kept_stops += held.values()
     past = Schedule(batches, kept_stops)
     broken = [v for v in violations_of(problem, past) if is_past(v.subject, until)]
-    findings.facts.extend(violation.text for violation in broken)
     is_irregular = any(violation.rule not in _REGULAR_FACTS for violation in broken)
-    return Freeze(until, past, frozenset(optional), is_irregular), findings
-
-
-def _possible(problem: Problem, plan: Schedule, until: float, lost: list[str]) -> set[Batch]:
-    """Return the batches that began before the freeze, but for those that cannot have."""
-    begun = {batch for batch in plan.batches if batch.operations and is_past(batch, until)}
-    homes = {member: batch for batch in plan.batches for member in batch.operations}
-    machines, words = {machine.name for machine in problem.machines}, Wording(problem)
-    running: dict[str, Batch] = {}
-    jobs = {job.name: job for job in problem.jobs}
-
-    def objections(batch: Batch) -> Iterator[str]:
-        if batch.machine not in machines:
-            yield "is on a machine that the problem no longer has"
-        if running.get(batch.machine, batch) is not batch:
-            yield "needs a machine that is still busy"
-        for name, awaited in _awaited(jobs, batch):
-            earlier, is_own = homes.get(awaited), awaited[0] == name
-            if earlier is None or earlier not in begun or not is_by(earlier.end, until):
-                what = "the previous step of job" if is_own else "job"
-                yield f"needs {what} {awaited[0]!r}, which is not done"
-            elif is_own and problem.keep_batches and _jobs_in(earlier) != _jobs_in(batch):
-                yield f"changes the companions of job {name!r}"
-
-    count = math.inf
-    while len(begun) < count:  # Steps of no length at one instant may be listed in any order.
-        count = len(begun)
-        running.clear()
-        for batch in (batch for batch in plan.batches if batch in begun):
-            if objection := next(objections(batch), ""):
-                begun.remove(batch)
-                lost.append(
-                    f"the batch on {batch.machine!r} at {words.moment(batch.start)} {objection}"
-                )
-            elif not is_by(batch.end, until):
-                running[batch.machine] = batch
-    return begun
+    return Freeze(until, past, frozenset(optional), is_irregular), broken
 
 
 def _awaited(jobs: dict[str, Job], batch: Batch) -> Iterator[tuple[str, tuple[str, int]]]:
     """Yield each member's job, with each step that must end before it starts."""
     for name, step in batch.operations:
         yield from ((name, awaited) for awaited in awaited_steps(jobs, name, step))
-
-
-def _jobs_in(batch: Batch) -> set[str]:
-    return {name for name, _ in batch.operations}
 
 
 def _stops_among(

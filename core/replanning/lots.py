@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
-from batchshop.core.checker.schedules import is_past
 from batchshop.core.errors import brief, listing
 from batchshop.core.numbers import close, is_by
 from batchshop.core.problem.shop import Job, Problem
@@ -23,6 +22,10 @@ class Mismatch(NamedTuple):
     """Otherwise the plan may just list some of the lots, or the order may have gained one."""
 
 
+def order_named_by(lot: str) -> str:
+    return match[1] if (match := _LOT_NAME.fullmatch(lot)) else lot
+
+
 def lot_counts(names: Iterable[str]) -> dict[str, int]:
     """Return into how many lots each order was split, as far as these jobs' names show."""
     counts: dict[str, int] = {}
@@ -38,13 +41,18 @@ def lot_counts_in(batches: Iterable[Batch]) -> dict[str, int]:
 
 
 def lot_mismatches(
-    problem: Problem, plan: Schedule, until: float, planned_for: Problem | None
+    problem: Problem, plan: Schedule, until: float, sizes: Mapping[str, float]
 ) -> Iterator[Mismatch]:
-    """Yield each order that the plan had begun in other lots than the problem has."""
-    orders, earlier = _lots_by_order(problem), _lots_by_order(planned_for) if planned_for else {}
+    """Yield each order that the plan had begun in other lots than the problem has.
+
+    `sizes` are those of the plan's lots, as far as they are known.
+    """
+    orders = lots_by_order(problem)
     for order, planned in _planned_lots(plan, orders).items():
-        lots, old = orders[order], earlier.get(order, {})
-        begun = {name for name, own in planned.items() if any(is_past(b, until) for b in own)}
+        lots = orders[order]
+        begun = {
+            name for name, own in planned.items() if not is_by(until, min(b.start for b in own))
+        }
         if not begun or {*planned, *lots} == {order} or not _is_split_by_rule(order, lots):
             continue
         steps = min(len(lot.operations) for lot in lots.values())
@@ -53,9 +61,9 @@ def lot_mismatches(
             for name, own in planned.items()
             if len(own) >= steps and all(is_by(batch.end, until) for batch in own)
         }
-        has_sizes = old.keys() == planned.keys()
+        has_sizes = planned.keys() <= sizes.keys()
         kept = sorted(begun & lots.keys())
-        resized = [n for n in kept if has_sizes and not close(old[n].size, lots[n].size)]
+        resized = [n for n in kept if has_sizes and not close(sizes[n], lots[n].size)]
         lost, new = planned.keys() - lots.keys() - done, lots.keys() - planned.keys()
         lead = f"the start had begun order {brief(order)} as {_named(planned)}"
         if resized:
@@ -71,7 +79,7 @@ def _named(lots: Mapping[str, object] | list[str]) -> str:
     return listing(map(repr, lots), _MOST_NAMED)
 
 
-def _lots_by_order(problem: Problem) -> dict[str, Lots]:
+def lots_by_order(problem: Problem) -> dict[str, Lots]:
     orders: dict[str, dict[str, Job]] = defaultdict(dict)
     for job in problem.jobs:
         orders[job.order or job.name][job.name] = job
@@ -84,8 +92,8 @@ def _planned_lots(plan: Schedule, orders: Mapping[str, Lots]) -> dict[str, dict[
     planned: dict[str, dict[str, list[Batch]]] = defaultdict(lambda: defaultdict(list))
     for batch in plan.batches:
         for name, _ in batch.operations:
-            match = None if name in orders else _LOT_NAME.fullmatch(name)
-            if (order := order_of.get(name, match[1] if match else name)) in orders:
+            order = order_of.get(name, name if name in orders else order_named_by(name))
+            if order in orders:
                 planned[order][name].append(batch)
     return planned
 

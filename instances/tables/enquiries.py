@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from batchshop.core.errors import InputError, brief, suggest
 from batchshop.core.numbers import Number, tidy
+from batchshop.core.spelling import Index
 from batchshop.instances.tables.cells.grids import Timed
 from batchshop.instances.tables.cells.notation import Amount
 from batchshop.instances.tables.columns.book import Book
-from batchshop.instances.tables.columns.names import Index
 from batchshop.instances.tables.columns.reports import Reports
 from batchshop.instances.tables.columns.rows import Parsed, Row
 from batchshop.instances.tables.records.sizes import Sizes, number_of

@@ -1,8 +1,10 @@
 """From grids to a problem. Each stage takes the one before's result, and changes none of it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
+from batchshop.core.booking import Booking
 from batchshop.core.errors import InputError, listing
 from batchshop.core.problem.shop import Job, Problem
 from batchshop.instances.notices import holding_notices, notify
@@ -12,8 +14,9 @@ from batchshop.instances.tables.columns.book import Book, book_of
 from batchshop.instances.tables.columns.reports import Reports, by_cause
 from batchshop.instances.tables.profiles import Profile
 from batchshop.instances.tables.records.audit import audit
+from batchshop.instances.tables.records.bookings import bookings_in
 from batchshop.instances.tables.records.plant import Plant, plant_of
-from batchshop.instances.tables.shops.shops import Shop, notify_of_lots
+from batchshop.instances.tables.shops.shops import Lots, Shop, notify_of_lots
 from batchshop.instances.tables.shops.splitting import (
     Shares,
     as_planned,
@@ -32,6 +35,10 @@ class Hints(NamedTuple):
     profile: Profile | None = None
     lots: Mapping[str, int] | None = None
     """For orders that a plan already has, into how many lots it has split them."""
+    is_under_way: bool = False
+    """Rules may name steps and orders that have left the export."""
+    spare_columns: Collection[str] = ()
+    """Those of `columns` that are another file's."""
 
 
 class Export(NamedTuple):
@@ -53,7 +60,9 @@ def problem_in(
 ) -> Reading:
     reports, profile = reports or Reports(), hints.profile or Profile()
     try:
-        book = book_of(grids, profile, hints.columns or {}, hints.starts_at, reports)
+        book = book_of(
+            grids, profile, hints.columns or {}, hints.starts_at, reports, hints.spare_columns
+        )
     except BaseException:
         reports.notify()  # Even beside an error: a guess may be its cause.
         raise
@@ -64,8 +73,8 @@ def problem_of(book: Book, name: str, hints: Hints) -> Reading:
     reports, profile = book.reports, hints.profile or Profile()
     try:
         plant = plant_of(book)
-        shop = Shop(plant)
-        shares, jobs, scheduled = _split_and_timed(plant, shop, hints.lots or {}, reports)
+        shop = Shop(plant, hints.is_under_way)
+        shares, lots, jobs, scheduled = _split_and_timed(plant, shop, hints.lots or {}, reports)
         reports.raise_any()
         audit(plant.every, shop.lines)
     finally:
@@ -82,12 +91,25 @@ def problem_of(book: Book, name: str, hints: Hints) -> Reading:
     except InputError as error:
         raise by_cause(error) from None
     _notify_of_lone_batches(problem)
-    return Reading(problem, Export(book, shop, shares, profile))
+    bookings = _bookings(book, problem) if book.confirmations else []
+    paperwork = shop.paperwork(lots, shares)._replace(
+        downtime=scheduled.breakdowns, is_under_way=hints.is_under_way, bookings=bookings
+    )
+    return Reading(problem.with_paperwork(paperwork), Export(book, shop, shares, profile))
+
+
+def _bookings(book: Book, problem: Problem) -> list[Booking]:
+    assert book.confirmations
+    sheet = replace(book.confirmations, reports=Reports())
+    bookings = bookings_in(sheet, problem, book.habits)
+    sheet.reports.notify()
+    sheet.reports.raise_any()
+    return bookings
 
 
 def _split_and_timed(
     plant: Plant, shop: Shop, planned: Mapping[str, int], reports: Reports
-) -> tuple[dict[str, Shares], list[Job], Scheduled]:
+) -> tuple[dict[str, Shares], Lots, list[Job], Scheduled]:
     """The best lots depend on the hours, and how far the hours must run depends on the lots."""
     orders, machines = {order.job.name: order for order in shop.orders}, shop.park.machines
     shares = dict(zip(orders, fewest_lots(shop.orders, machines, not plant.is_export), strict=True))
@@ -121,7 +143,7 @@ def _split_and_timed(
         causes.setdefault(cause, {})[name] = lots[name]
     for cause, own in causes.items():
         notify_of_lots(cause, own)
-    return shares, jobs, scheduled
+    return shares, lots, jobs, scheduled
 
 
 def _fields(plant: Plant, shop: Shop, jobs: Sequence[Job], name: str) -> dict[str, Any]:

@@ -1,62 +1,36 @@
-"""A week of replanning, through the workbooks that a planner would edit."""
+"""A week of replanning from the floor's bookings, through saved plans, in three industries."""
 
-import warnings
 from datetime import datetime, timedelta
 from itertools import cycle
 
-import openpyxl
+import pytest
 
 import batchshop
-from tests.support.shops import DATA
+from tests.support.weeks import Week
 
-MONDAY = datetime(2027, 1, 4)
-SHIFTS = [MONDAY + timedelta(days=day, hours=hour) for day in range(5) for hour in (10, 18)]
-ORDERS = 24
-
-
-def new_order(export, plan, now):
-    part = export["Orders"].cell(4 + now.day, 2).value
-    export["Orders"].append([f"RUSH-{now:%a-%H}", part, "", 40, now, now + timedelta(days=1)])
+WEEKS = {
+    "plant": (datetime(2027, 1, 4), 20),
+    "composites": (datetime(2027, 3, 1), 14),
+    "dye-house": (datetime(2027, 3, 1), 14),
+}
 
 
-def overrun(export, plan, now):
-    rows = [row for row in plan["Dispatch"].iter_rows(min_row=2) if row[2].value == "run"]
-    running = [row for row in rows if row[5].value < now < row[6].value]
-    for row in (row for row in running if row[0].value == running[0][0].value):
-        row[6].value += timedelta(minutes=100)
-
-
-def breakdown(export, plan, now):
-    export["Downtime"].append(["HF-2", now + timedelta(hours=1), now + timedelta(hours=9)])
-
-
-def past(result, until):
-    begun = (batch for batch in result.best.batches if batch.start < until)
-    return {(b.machine, b.start, b.end, frozenset(b.operations)) for b in begun}
-
-
-def test_every_plan_is_valid_and_the_past_never_changes(tmp_path):
-    export_file, plan_file = tmp_path / "export.xlsx", tmp_path / "plan.xlsx"
-    export = openpyxl.load_workbook(DATA / "plant" / "plant.xlsx")
-    export["Orders"].delete_rows(4 + ORDERS, 1000)
-    export.create_sheet("Downtime").append(["Machine", "From", "To"])
-    export.save(export_file)
-    settings = {"method": "search", "iterations": 4000, "workers": 1}
-    with warnings.catch_warnings(record=True) as notices:
-        warnings.simplefilter("always", batchshop.Notice)
-        batchshop.solve(batchshop.read(export_file), then="energy", **settings).write(plan_file)
-        for now, upset in zip(SHIFTS, cycle([overrun, new_order, breakdown]), strict=False):
-            plan = openpyxl.load_workbook(plan_file)
-            upset(export, plan, now)
-            export.save(export_file)
-            plan.save(plan_file)
-            problem = batchshop.read(export_file)
-            start = batchshop.read_result(plan_file, problem)
-            result = batchshop.solve(problem, start=start, freeze_until=now, **settings)
-            assert batchshop.check(problem, result) == []
-            assert past(result, result.frozen_until) == past(start, result.frozen_until)
-            result.write(plan_file)
-            assert batchshop.check(problem, batchshop.read_result(plan_file, problem)) == []
-    assert any("this has happened" in str(notice.message) for notice in notices)
-    assert sum(job.name.startswith("RUSH") for job in problem.jobs) == 3
-    assert len(past(result, result.frozen_until)) > ORDERS
+@pytest.mark.parametrize("name", WEEKS)
+def test_every_plan_is_valid_and_has_the_past_that_was_booked(name, tmp_path):
+    monday, orders = WEEKS[name]
+    week, had_history = Week(name, tmp_path, orders), False
+    upsets = cycle([week.overrun, week.new_order, week.breakdown, week.close_orders])
+    for day, upset, suffix in zip(range(5), upsets, cycle([".xlsx", ".csv", ".json"])):
+        now = week.busy_moment(monday + timedelta(days=day, hours=7))
+        week.work(now)
+        upset(now)
+        problem, saved = week.replan(now, suffix)
+        assert batchshop.check(problem, saved) == []
+        listed = {(job.name, label): place for job, label, place in week.steps(saved)}
+        past = {step: place for step, place in listed.items() if place[1] < now}
+        assert past == {step: place for step, place in week.booked.items() if step in listed}
+        had_history |= len(listed) < len({*listed, *week.booked})
+    assert any("this has happened" in notice for notice in week.notices)
+    assert sum((job.order or job.name).startswith("RUSH") for job in problem.jobs) >= 1
+    assert had_history
+    assert len(past) > 5

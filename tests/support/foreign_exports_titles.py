@@ -63,7 +63,7 @@ machines > CRHD > machine=EQUNR | centre=ARBPL | capacity=KAPAZ""",
 orders > Sheet1 > job=Traveler | _customer=Customer | step=Op | operation=Bath | machine=Tank | any.min=Dwell (min) | size=Load lbs | due=Ship By | release=Recd | blocks=Stays In Tank
 machines > Sheet2 > machine=Tank | capacity=Max lbs""",
     "food": """
-orders > Production Plan > job=Batch No | part=SKU | qty=Cases | release=Ingredients ETA | due=Despatch | _status=Status
+orders > Production Plan > job=Batch No | part=SKU | qty=Cases | release=Ingredients ETA | due=Despatch | _status=Stat
 parts > SKU Master > part=SKU | _text=Product Description | weight=Kg per Case | class=Allergen Group
 routings > Make Steps > part=SKU | step=Stage No | operation=Stage | machine=Line | fixed.min=Batch Time mins | rate=Units/hr | crew=Operators
 machines > Lines > machine=Line | capacity=Batch Size Kg | efficiency=OEE % | cleanup.min=CIP mins

@@ -4,7 +4,12 @@ import math
 from heapq import merge
 from operator import itemgetter
 
+import msgspec
+
+from batchshop.core.numbers import show
 from batchshop.core.problem.shop import Machine
+from batchshop.core.replanning.traces import usual_tools
+from batchshop.core.schedule import Done
 from batchshop.instances.tables.cells.grids import Table
 from batchshop.reports.runs import Run, down_hours
 from batchshop.reports.tables.cells import Cells
@@ -40,6 +45,7 @@ class _Dispatch:
             for machine in self._timeline.problem.machines
             for row in self._lane(machine)
         ]
+        rows += ([*row, *[None] * (width - len(row))] for row in self._done_elsewhere())
         used = [k for k in range(width) if any(row[k] is not None for row in rows)]
         kept = sorted({*range(len(_PLACE)), self._own.index(_PIN), *used})
         header = step_header(self._own, self._titles, rows)
@@ -57,8 +63,53 @@ class _Dispatch:
         ]
         has_classes = has_setup_classes(lane)
         runs = ((run.batch.start, self._run(machine, run, has_classes)) for run in lane)
-        for _, rows in merge(runs, down, key=itemgetter(0)):
+        for _, rows in merge(self._history_of(machine), runs, down, key=itemgetter(0)):
             yield from rows
+
+    def _history_of(self, machine: Machine) -> list[tuple[float, Rows]]:
+        """A stop that no listed batch follows has no run to bring it along."""
+        schedule, cells = self._timeline.schedule, self._cells
+        shown = [run.stop for run in self._timeline.lanes[machine.name]] if schedule.history else []
+        rows = [
+            (own.start, self._done(own)) for own in schedule.history if own.machine == machine.name
+        ]
+        for stop in schedule.maintenance if schedule.history else ():
+            if stop.machine == machine.name and stop not in shown:
+                times = map(cells.moment, (stop.start, stop.end))
+                rows.append(
+                    (
+                        stop.start,
+                        iter([[cells.name(machine.name), None, "maintenance", None, None, *times]]),
+                    )
+                )
+        return sorted(rows, key=itemgetter(0))
+
+    def _done_elsewhere(self) -> Rows:
+        for done in self._timeline.schedule.history:
+            yield from self._done(done) if done.machine not in self._timeline.lanes else ()
+
+    def _done(self, done: Done) -> Rows:
+        cells, step, problem = self._cells, done.step, self._timeline.problem
+        place = [
+            cells.name(done.machine or None),
+            None,
+            "done",
+            cells.name(step.job),
+            cells.label(step.label),
+        ]
+        tools = ", ".join(name for name, _, _ in step.tools)
+        if step.tools and any(usual_tools(problem).get(own[0]) != own for own in step.tools):
+            tools = msgspec.json.encode(step.tools).decode()
+        named = {"family": step.family, "setup class": step.setup_class, "tool": tools or None}
+        row = [*place, cells.moment(done.start), cells.moment(done.end), step.size]
+        row += (cells.name(named.get(title)) for title in self._own[len(row) :])
+        title = problem.paperwork.quantity_title
+        yield [
+            *row,
+            *cells.texts(self._titles, {title: show(step.quantity)} if step.quantity else {}),
+        ]
+        if step.blocks:
+            yield [*place[:2], "blocked", *place[3:], cells.moment(done.end)]
 
     def _run(self, machine: Machine, run: Run, has_classes: bool) -> Rows:
         timeline, cells, batch, stamp = self._timeline, self._cells, run.batch, self._cells.moment

@@ -21,6 +21,7 @@ class Scheduled(NamedTuple):
     machines: list[Machine]
     resources: list[Resource]
     tariff: Tariff | None
+    breakdowns: dict[str, list[Window]]
 
 
 class Calendars:
@@ -35,6 +36,7 @@ class Calendars:
             [self._hours.given_to(machine, reach) for machine in machines],
             self._staff.resources(reach),
             tariff_in(self._plant.prices, self._plant.clock, reach),
+            {machine.name: self._hours.breakdowns(machine.name) for machine in machines},
         )
 
     def _reach(self, machines: Sequence[Machine], jobs: Sequence[Job]) -> list[Window]:

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from batchshop.core.problem.links import linked_in_order
 from batchshop.core.problem.shop import Job, Machine, Operation
+from batchshop.core.replanning.lot_jobs import takes
 from batchshop.instances.tables.calendars.paces import Pace, lengths_in, pace_of
 from batchshop.instances.tables.calendars.reach import ready_times
 from batchshop.instances.tables.calendars.weeks import Stage, Supply, Timetable, cycle_time
 from batchshop.instances.tables.records.periods import Window
-from batchshop.instances.tables.shops.fitting import takes
 
 Stays = Callable[[str, float], bool]
 _Needs = tuple[tuple[str, float], ...]

@@ -7,10 +7,10 @@ from itertools import pairwise
 
 from batchshop.core.errors import brief
 from batchshop.core.problem.shop import Machine
+from batchshop.core.spelling import Index
 from batchshop.instances.tables.calendars.days import Days, Reach, is_day_off
 from batchshop.instances.tables.calendars.reach import Dates
 from batchshop.instances.tables.calendars.windows import joined, without
-from batchshop.instances.tables.columns.names import Index
 from batchshop.instances.tables.records.hours import is_called
 from batchshop.instances.tables.records.periods import (
     ALWAYS,
@@ -92,6 +92,11 @@ class Hours:
     def repeating_downtime(self, machine: Machine, horizon: float) -> list[Window]:
         periods = [own for own in self._closed[machine.name] if _is_downtime(own, machine)]
         return self._usual_days.weekly(periods, [(0, horizon)])
+
+    def breakdowns(self, name: str) -> list[Window]:
+        """Return the dated rows of the sheet Downtime, however the machine's hours show them."""
+        down = (own for own in dated(self._closed[name]) if is_called(own.record.sheet, "downtime"))
+        return [period.window() for period in down]
 
     def _shifts(self, name: str) -> Periods:
         weekly = [period for period in self._open[name] if period.weekly]

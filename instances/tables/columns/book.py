@@ -1,8 +1,8 @@
 """The second stage as a whole: from grids to parsed rows."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 
 from batchshop.core.errors import InputError, brief
 from batchshop.core.problem.limits import require_within_limits
@@ -11,12 +11,13 @@ from batchshop.instances.tables.cells.date_texts import likely_years
 from batchshop.instances.tables.cells.grids import Grid
 from batchshop.instances.tables.cells.notation import Notation
 from batchshop.instances.tables.columns import companions, declarations, doubts, unused
-from batchshop.instances.tables.columns.identifying import identified
+from batchshop.instances.tables.columns.identifying import Found, identified
 from batchshop.instances.tables.columns.reports import Reports, setting
 from batchshop.instances.tables.columns.rows import Row, notation_of, rows_of
 from batchshop.instances.tables.columns.settings import Settings, habits_in, said_in, settings_of
 from batchshop.instances.tables.columns.sheets import Sheet, sheet_of, text_in
 from batchshop.instances.tables.profiles import Profile
+from batchshop.instances.tables.vocabulary.confirmations import CONFIRMATIONS
 from batchshop.instances.tables.vocabulary.kinds import RESOURCES, SETTINGS, TOOLS
 from batchshop.instances.tables.vocabulary.layouts import Layout
 from batchshop.instances.tables.vocabulary.settings import (
@@ -38,6 +39,10 @@ class Book:
     system: System | None
     is_export: bool
     reports: Reports
+    confirmations: Sheet | None = None
+    """Its cells are parsed once the problem is known."""
+    habits: Mapping[str, str] = field(default_factory=dict)
+    """What the settings say of dates and numbers."""
 
     def rows_of(self, *layouts: Layout) -> list[Row]:
         names = {layout.name for layout in layouts}
@@ -50,8 +55,13 @@ def book_of(
     flags: Mapping[str, str],
     starts_at: object,
     reports: Reports,
+    spare_flags: Collection[str] = (),
 ) -> Book:
-    sheets = _sheets(declarations.declared(grids, profile, flags), profile, reports)
+    found = identified(declarations.declared(grids, profile, flags, spare_flags))
+    booked = [
+        confirmations_sheet(g, own, profile, reports) for g, own in found if own is CONFIRMATIONS
+    ]
+    sheets = _sheets([own for own in found if own[1] is not CONFIRMATIONS], profile, reports)
     system = system_of(s.header.shown(k) for s in sheets for k in range(len(s.header.titles)))
     sheets = [doubts.keyed_as_named(doubts.as_in_system(own, system), sheets) for own in sheets]
     sheets = [doubts.without_other_programmes(sheet, sheets) for sheet in sheets]
@@ -67,7 +77,7 @@ def book_of(
             )
         reports.raise_any()
     said = said_in([sheet for sheet in sheets if sheet.layout is SETTINGS], profile, reports)
-    notation = notation_of(sheets, habits_in(said, reports))
+    notation = notation_of(sheets, habits := habits_in(said, reports))
     sheets = [doubts.with_steps(doubts.without_misfits(s, notation), notation) for s in sheets]
     rows = [row for sheet in sheets for row in rows_of(sheet, notation)]
     for sheet in (sheet for sheet in sheets if is_export and not sheet.body):
@@ -81,12 +91,31 @@ def book_of(
     for sheet in sheets:
         doubts.report_guessed_meanings(sheet)
         _report_guessed_habits(sheet, notation, settings)
-    return Book(sheets, rows, settings, notation, system, is_export, reports)
+    return Book(
+        sheets,
+        rows,
+        settings,
+        notation,
+        system,
+        is_export,
+        reports,
+        next(iter(booked), None),
+        habits,
+    )
 
 
-def _sheets(grids: Sequence[Grid], profile: Profile, reports: Reports) -> list[Sheet]:
+def confirmations_sheet(grid: Grid, layout: Layout, profile: Profile, reports: Reports) -> Sheet:
+    sheet = sheet_of(grid, layout, reports)
+    sheet = declarations.with_defaults(declarations.with_words(sheet, profile), profile)
+    sheet = companions.with_shared_date(companions.with_times_of_day(sheet))
+    unused.notify_of_unused(sheet, is_export=True)
+    unused.notify_of_hidden(sheet)
+    unused.is_readable(sheet)
+    return sheet
+
+
+def _sheets(found: Found, profile: Profile, reports: Reports) -> list[Sheet]:
     """A resource's name may title a column of the other sheets."""
-    found = identified(grids)
     first = {
         id(grid): sheet_of(grid, layout, reports)
         for grid, layout in found

@@ -52,6 +52,21 @@ def with_times_of_day(sheet: Sheet) -> Sheet:
     return sheet
 
 
+def with_shared_date(sheet: Sheet) -> Sheet:
+    """One column `date` for a start and an end."""
+    if "date" not in (claims := sheet.header.claims):
+        return sheet
+    ends = [claims[column].position for column in ("start", "end") if column in claims]
+
+    def dated(cells: Cells) -> Cells:
+        day = cell_at(cells, claims["date"].position)
+        for k in (k for k in ends if _is_day(day) and is_clock(cell_at(cells, k))):
+            cells = _combined([*with_cell(cells, k, day), cell_at(cells, k)], k, len(cells))[:-1]
+        return cells
+
+    return replace(sheet, body=[(number, dated(cells)) for number, cells in sheet.body])
+
+
 def _combined(cells: Cells, at_day: int, at_clock: int) -> Cells:
     day, clock = cell_at(cells, at_day), cell_at(cells, at_clock)
     if clock is None or is_no_value(clock):

@@ -1,15 +1,15 @@
 """Applies what the user has said: which sheet and column is what, defaults, and their own words."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
 
 from batchshop.core.errors import InputError, brief, listing, suggest
+from batchshop.core.spelling import folded
 from batchshop.instances.notices import notify
 from batchshop.instances.tables.cells.grids import Grid
 from batchshop.instances.tables.columns.headers import DETAIL, USES, Renamed, is_blank, read_header
 from batchshop.instances.tables.columns.identifying import known_titles
-from batchshop.instances.tables.columns.names import folded
 from batchshop.instances.tables.columns.sheets import (
     Cells,
     Sheet,
@@ -20,6 +20,7 @@ from batchshop.instances.tables.columns.sheets import (
 )
 from batchshop.instances.tables.columns.titled_names import named_column
 from batchshop.instances.tables.profiles import LONE_TABLE, UNUSED, Line, Profile, Scalar, place_of
+from batchshop.instances.tables.vocabulary.confirmations import CONFIRMATIONS
 from batchshop.instances.tables.vocabulary.kinds import PROBLEM_LAYOUTS
 from batchshop.instances.tables.vocabulary.layouts import MOST_TITLE_ROWS
 from batchshop.instances.tables.vocabulary.units import split_unit, squeezed
@@ -43,11 +44,17 @@ def is_about(profile: Profile, grids: Sequence[Grid]) -> bool:
     return not (profile.sheets or profile.columns)
 
 
-def declared(grids: Sequence[Grid], profile: Profile, flags: Mapping[str, str]) -> list[Grid]:
-    """Mark each sheet's kind, and put the meanings in place of the titles. `flags` come first."""
+def declared(
+    grids: Sequence[Grid], profile: Profile, flags: Mapping[str, str], spare: Collection[str] = ()
+) -> list[Grid]:
+    """Mark each sheet's kind, and put the meanings in place of the titles. `flags` come first.
+
+    The `spare` flags have found their titles in another file.
+    """
     _require_known(profile, flags)
     for name in dict.fromkeys([*profile.sheets, *profile.columns]):
-        if profile.sheets.get(name) != UNUSED and not any(is_called(g, name) for g in grids):
+        is_optional = profile.sheets.get(name) == UNUSED or _is_for_confirmations(name, profile)
+        if not (is_optional or any(is_called(grid, name) for grid in grids)):
             notify(f"the profile names a sheet {brief(name)}, which this export does not have.")
     done, met = [], set[str]()
     for grid in grids:
@@ -62,9 +69,31 @@ def declared(grids: Sequence[Grid], profile: Profile, flags: Mapping[str, str]) 
             )
         done.append(grid)
         met |= found
-    for title in (title for title in flags if title not in met):
+    for title in (title for title in flags if title not in met and title not in spare):
         raise InputError(f"no column has the title {brief(title)}. Copy it from the header.")
     return done
+
+
+def _is_for_confirmations(name: str, profile: Profile) -> bool:
+    """They may come in a file of their own."""
+    return CONFIRMATIONS.is_named(profile.sheets.get(name, name))
+
+
+def as_confirmations(grid: Grid, file: str, profile: Profile, flags: Mapping[str, str]) -> Grid:
+    """Like `declared`, for such a file. It need not have any of the titles."""
+    _require_known(profile, flags)
+    names = [
+        n
+        for n in profile.columns
+        if _is_for_confirmations(n, profile) or is_called(replace(grid, name=file), n)
+    ]
+    meanings = {title: own for name in names for title, own in profile.columns[name].items()}
+    kind = next((k for name, k in profile.sheets.items() if is_called(grid, name)), "")
+    return _renamed(replace(grid, kind=kind), meanings, flags)[0]
+
+
+def titles_among(grids: Sequence[Grid], flags: Mapping[str, str]) -> set[str]:
+    return {title for grid in grids for title in _renamed(grid, {}, flags)[1]}
 
 
 def _require_known(profile: Profile, flags: Mapping[str, str]) -> None:
@@ -158,7 +187,11 @@ def _is_for(kind: str, sheet: Sheet) -> bool:
 
 
 def notify_of_idle_lines(sheets: Sequence[Sheet], profile: Profile) -> None:
-    for kind in (k for k in profile.defaults if not any(_is_for(k, sheet) for sheet in sheets)):
+    for kind in (
+        k
+        for k in profile.defaults
+        if not (CONFIRMATIONS.is_named(k) or any(_is_for(k, sheet) for sheet in sheets))
+    ):
         notify(f"the profile has defaults for {kind}, but the export has no such sheet.")
     for name in (n for n in profile.words if not any(_columns_called(n, own) for own in sheets)):
         notify(f"the profile has words for a column {brief(name)}, which no sheet has.")

@@ -4,10 +4,10 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from batchshop.core.errors import InputError, brief
+from batchshop.core.spelling import Index, key_of
 from batchshop.instances.notices import notify
 from batchshop.instances.tables.cells.notation import Notation
 from batchshop.instances.tables.columns.headers import DETAIL, Claim, Renamed
-from batchshop.instances.tables.columns.names import Index, key_of
 from batchshop.instances.tables.columns.priorities import weights_by_rank, weights_by_word
 from batchshop.instances.tables.columns.rows import parse_cell, step_number, step_prefix
 from batchshop.instances.tables.columns.sheets import Sheet, cell_at, is_no_value, text_in

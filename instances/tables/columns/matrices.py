@@ -3,9 +3,9 @@
 import re
 from dataclasses import replace
 
+from batchshop.core.spelling import folded
 from batchshop.instances.tables.cells.grids import Grid
 from batchshop.instances.tables.columns.headers import columns_of, is_blank
-from batchshop.instances.tables.columns.names import folded
 from batchshop.instances.tables.columns.rows import FORBIDDING
 from batchshop.instances.tables.columns.sheets import text_in
 from batchshop.instances.tables.vocabulary.kinds import SETUPS

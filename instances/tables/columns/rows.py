@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 from batchshop.core.errors import InputError, brief, suggest
 from batchshop.core.numbers import Number
+from batchshop.core.spelling import folded
 from batchshop.instances.tables.cells.grids import Broken
 from batchshop.instances.tables.cells.notation import Amount, Notation, Span
 from batchshop.instances.tables.cells.weekdays import ways_to_read
-from batchshop.instances.tables.columns.names import folded
 from batchshop.instances.tables.columns.sheets import (
     NAMED_SIZE,
     Cells,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from batchshop.core.numbers import tidy
-from batchshop.instances.tables.columns.names import Index
+from batchshop.core.spelling import Index
 from batchshop.instances.tables.columns.sheets import is_no_value
 
 _USE = re.compile(

@@ -12,20 +12,24 @@ from batchshop.core.dates import SECONDS_IN, Dating
 from batchshop.core.errors import InputError, brief, suggest
 from batchshop.core.numbers import Number, tidy
 from batchshop.core.problem.shop import Problem
-from batchshop.core.schedule import Batch, Pin, Schedule, Stop, Waiver
+from batchshop.core.replanning.relotting import in_lots
+from batchshop.core.replanning.traces import traces_of
+from batchshop.core.schedule import Batch, Done, Pin, Schedule, Stop, Trace, Waiver
+from batchshop.core.spelling import Index
 from batchshop.instances.notices import notify
 from batchshop.instances.tables.cells.grids import Grid
 from batchshop.instances.tables.cells.notation import Notation
+from batchshop.instances.tables.columns.date_orders import near_the_problem
 from batchshop.instances.tables.columns.headers import header_row
-from batchshop.instances.tables.columns.names import Index
 from batchshop.instances.tables.columns.reports import Reports
-from batchshop.instances.tables.columns.rows import Row, filled, notation_of, rows_of
+from batchshop.instances.tables.columns.rows import Row, notation_of, rows_of
 from batchshop.instances.tables.columns.sheets import sheet_of
 from batchshop.instances.tables.columns.unused import is_readable
-from batchshop.instances.tables.plans.sharpening import UNKNOWN, Sharpener
-from batchshop.instances.tables.records.clocks import Clock, TimeScale, with_dates
+from batchshop.instances.tables.plans.remembering import Memory
+from batchshop.instances.tables.plans.sharpening import UNKNOWN, sharpened
+from batchshop.instances.tables.records.bookings import timed_records
 from batchshop.instances.tables.records.facts import Records
-from batchshop.instances.tables.records.record import Record, Value
+from batchshop.instances.tables.records.record import Record
 from batchshop.instances.tables.vocabulary.kinds import ORDERS
 from batchshop.instances.tables.vocabulary.layouts import Column, Layout
 from batchshop.instances.tables.vocabulary.units import SECONDS, squeezed
@@ -49,7 +53,7 @@ DISPATCH = Layout(
     takes_any_column=True,
 )
 _SUMMARY = Layout(("Summary",), ("item", "value"), _FACTS, takes_any_column=True)
-_ACTIVITIES = ("run", "maintenance", "setup", "blocked", "downtime", "summary")
+_ACTIVITIES = ("run", "maintenance", "setup", "blocked", "downtime", "done", "summary")
 _IN_ORDER = frozenset({"order", "sequence"})
 _UNPINNED = frozenset({"no", "n", "false", "0", "-"})
 
@@ -60,6 +64,9 @@ class SavedPlan(NamedTuple):
     then: list[str]
     frozen_until: Number | None
     waived: list[Waiver]
+    traces: list[Trace]
+    problem: Problem
+    """In the plan's lots, if a replan has split orders in its own way."""
 
 
 class _Entry(NamedTuple):
@@ -90,18 +97,37 @@ def _plan_in(grids: Sequence[Grid], problem: Problem, reports: Reports) -> Saved
     sheets += [sheet_of(grid, _SUMMARY, reports) for grid in grids if _SUMMARY.is_named(grid.name)]
     if not all(list(map(is_readable, sheets))):
         reports.raise_any()
-    notation, facts = notation_of(sheets), defaultdict(list)
+    notation, facts = near_the_problem(notation_of(sheets), sheets, problem), defaultdict(list)
     rows = [row for sheet in sheets for row in rows_of(sheet, notation)]
     for row in (row for row in rows if row.values.get("value") is not None):
         facts[row.text("item")].append(row)
     by_activity = defaultdict(list)
-    for record in _records([row for row in rows if row.sheet is sheets[0]], problem):
+    for record in timed_records([row for row in rows if row.sheet is sheets[0]], problem):
         activity = (record.text("activity") or "run").lower()
         if activity not in _ACTIVITIES:
             record.blame("activity", f"found {brief(activity)}. {suggest(activity, _ACTIVITIES)}")
         by_activity[activity].append(record)
     runs = [own for own in by_activity["run"] if own.has("machine", "job", "step", "start")]
     entries, has_labels = _numbered(runs, problem)
+    memory = Memory(sheets[0], problem, map(_member, by_activity["blocked"]))
+    traces = list(memory.traces([(own.record, own.job, own.label) for own in entries]))
+    if facts["frozen_until"]:
+        names, known = (entry.job for entry in entries), traces_of(problem, traces).values()
+        if (in_its_lots := in_lots(problem, names, known)) is not problem:
+            problem = in_its_lots
+            entries, has_labels = _numbered(runs, problem)
+            memory = Memory(sheets[0], problem, map(_member, by_activity["blocked"]))
+            traces = list(memory.traces([(own.record, own.job, own.label) for own in entries]))
+    history = [
+        Done(
+            own.text("machine") or "",
+            own.number("start") or 0,
+            _end_of(own),
+            memory.trace(own, *_member(own)),
+        )
+        for own in by_activity["done"]
+        if own.has("job", "step", "start", "end")
+    ]
     batches = _batches(entries, has_labels)
     stops = [
         Stop(own.text("machine") or "", own.number("start") or 0, _end_of(own))
@@ -119,8 +145,13 @@ def _plan_in(grids: Sequence[Grid], problem: Problem, reports: Reports) -> Saved
         [name for row in facts[item][:1] for name in str(row.values["value"]).split(",")]
         for item in ("objectives", "then")
     )
-    schedule = Sharpener(problem, slack).sharpened(batches, stops)
-    return SavedPlan(schedule, objectives, then, frozen[0] if frozen else None, waived)
+    schedule = sharpened(problem, Schedule(batches, stops, history), slack)
+    until = frozen[0] if frozen else None
+    return SavedPlan(schedule, objectives, then, until, waived, traces, problem)
+
+
+def _member(record: Record) -> tuple[str, str]:
+    return record.text("job") or "", record.text("step") or ""
 
 
 def time_of(moment: object, problem: Problem, notation: Notation | None = None) -> Number:
@@ -169,16 +200,6 @@ def _without_details(grid: Grid) -> Grid:
     pin, first = keys.index("pin"), {key: k for k, key in reversed(list(enumerate(keys)))}
     titles = [None if k > max(pin, first[keys[k]]) else t for k, t in enumerate(grid.rows[top])]
     return replace(grid, rows=[*grid.rows[:top], titles, *grid.rows[top + 1 :]])
-
-
-def _records(rows: Sequence[Row], problem: Problem) -> Iterator[Record]:
-    calendar = Dating.of(problem)
-    clock = Clock(*calendar) if calendar else Clock(None, problem.time_unit)
-    offset = calendar.zero.tzinfo if calendar and not calendar.zone else None
-    scale = TimeScale(clock, problem.time_unit, "Give a number.", offset=offset)
-    for row in with_dates(rows, clock.zero, may_guess=False) if clock.zero else rows:
-        values: dict[str, Value] = {c: row.text(c) for c in row.values if c != "value"}
-        yield Record(row, values | {c.column: scale.number(c) for c in filled([row], "moment")})
 
 
 def _end_of(record: Record) -> Number:

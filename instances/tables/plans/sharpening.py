@@ -10,19 +10,30 @@ from batchshop.core.numbers import NOISE, tidy
 from batchshop.core.problem.links import awaited_steps
 from batchshop.core.problem.setups import SetupTable
 from batchshop.core.problem.shop import Job, Machine, Problem
+from batchshop.core.replanning.history import Restored
 from batchshop.core.schedule import Batch, Schedule, Stop
 from batchshop.instances.tables.calendars.windows import joined
+from batchshop.instances.tables.plans.settling import settled
 from batchshop.instances.tables.records.periods import Window
 
 UNKNOWN = float("-inf")
 """An end that is left to be worked out."""
 
 
-class Sharpener:
+def sharpened(problem: Problem, plan: Schedule, slack: float) -> Schedule:
+    """Work that has left the problem is a cause of other times too."""
+    if not plan.history:
+        return _Sharpener(problem, slack).sharpened(plan)
+    restored = Restored(problem, plan)
+    return restored.parted(_Sharpener(restored.problem, slack).sharpened(restored.whole(plan)))
+
+
+class _Sharpener:
     """A time moves only within the `slack`, so what really happened stays as it was typed."""
 
     def __init__(self, problem: Problem, slack: float) -> None:
         self._jobs, self._slack = {job.name: job for job in problem.jobs}, slack
+        self._problem = problem
         self._machines = {machine.name: machine for machine in problem.machines}
         self._rises = sorted(since for own in problem.resources for since, _ in own.levels)
         self._setups = cache(lambda name: SetupTable(self._machine(name)))
@@ -39,8 +50,8 @@ class Sharpener:
         self._returns = list(self._rises)
         """The times at which there comes to be more of some resource, in order."""
 
-    def sharpened(self, batches: list[Batch], stops: list[Stop]) -> Schedule:
-        spans: list[Batch | Stop] = [*stops, *batches]
+    def sharpened(self, plan: Schedule) -> Schedule:
+        spans: list[Batch | Stop] = [*plan.maintenance, *plan.batches]
         spans.sort(key=lambda span: (span.start, span.end != span.start))
         may_block = any(step.blocks for job in self._jobs.values() for step in job.operations)
         # Blocked jobs move on at one instant, in a chain or a ring. Each pass finds one more link.
@@ -50,9 +61,10 @@ class Sharpener:
             done = [self._sharpen(span) for span in spans]
             if known == self._starts:
                 break
-        return Schedule(
+        sharp = Schedule(
             [s for s in done if isinstance(s, Batch)], [s for s in done if isinstance(s, Stop)]
         )
+        return settled(self._problem, sharp, spans, self._slack) if self._slack else sharp
 
     def _machine(self, name: str) -> Machine:
         return self._machines.get(name) or Machine(name)

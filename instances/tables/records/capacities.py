@@ -3,9 +3,9 @@
 from collections import defaultdict
 
 from batchshop.core.errors import brief, suggest
+from batchshop.core.spelling import Index
 from batchshop.instances.notices import notify
 from batchshop.instances.tables.columns.book import Book
-from batchshop.instances.tables.columns.names import Index
 from batchshop.instances.tables.columns.rows import Cell, Row, filled
 from batchshop.instances.tables.records.record import Value
 from batchshop.instances.tables.records.sizes import Measured, in_unit, number_of, word_of

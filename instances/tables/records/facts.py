@@ -6,8 +6,8 @@ from typing import Any
 
 from batchshop.core.errors import brief
 from batchshop.core.problem.fields import Field
+from batchshop.core.spelling import folded
 from batchshop.instances.notices import notify
-from batchshop.instances.tables.columns.names import folded
 from batchshop.instances.tables.records.record import Record
 
 Records = Sequence[Record]

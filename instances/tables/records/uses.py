@@ -3,9 +3,9 @@
 from collections.abc import Collection
 
 from batchshop.core.errors import brief
+from batchshop.core.spelling import Index
 from batchshop.instances.tables.columns.book import Book
 from batchshop.instances.tables.columns.headers import USES
-from batchshop.instances.tables.columns.names import Index
 from batchshop.instances.tables.columns.rows import Row
 from batchshop.instances.tables.columns.tools import amounts_in, tools_in
 from batchshop.instances.tables.records.record import Value

@@ -8,8 +8,8 @@ from itertools import chain
 from batchshop.core.errors import brief, listing
 from batchshop.core.problem.limits import require_within_limits
 from batchshop.core.problem.shop import Machine
+from batchshop.core.spelling import Index, folded
 from batchshop.instances.notices import notify
-from batchshop.instances.tables.columns.names import Index, folded
 from batchshop.instances.tables.records.facts import Records, grouped, notify_of_twins
 from batchshop.instances.tables.records.record import Record
 from batchshop.instances.tables.vocabulary.columns import PLACES

@@ -12,7 +12,7 @@ from batchshop.instances.tables.vocabulary.columns import LOTS
 
 Details = dict[str, str]
 _SHOWN = ("operation", "priority", "delay", "throughput", *LOTS)
-_SHOWN_OF_ORDERS = ("part", "quantity", "routing", *_SHOWN)
+_SHOWN_OF_ORDERS = ("part", "quantity", "routing", "status", "next_step", *_SHOWN)
 
 
 class DetailReader:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from batchshop.core.numbers import loosened
+from batchshop.core.problem.paperwork import NO_LOOSE_ENDS, LooseEnds
 from batchshop.core.problem.shop import Job, Machine, Operation
 from batchshop.instances.tables.records.record import Record
 from batchshop.instances.tables.shops.options import Options
@@ -36,6 +37,9 @@ class Order:
     """It has no plain size, so each of its lots has the size 1."""
     lot_share: float | None = None
     """The most of it that the sheets allow in one lot."""
+    steps_done: int = 0
+    """So many of its first steps are behind it."""
+    loose_ends: LooseEnds = NO_LOOSE_ENDS
 
     @property
     def record(self) -> Record:
@@ -103,13 +107,3 @@ def sizes_by_kind(orders: Iterable[Order], machines: Machines) -> Mapping[Kind, 
                 if machines[name].min_load and machines[name].runs_batches:
                     totals[order.kind(step, name)] += order.job.size_at(step)
     return totals
-
-
-def takes(machine: Machine, job: Job, step: Operation) -> bool:
-    """Whether the step fits, and is not too small for a machine that takes it alone."""
-    size, sizes = job.size_at(step), job.sizes_at(step) if machine.capacities else {}
-    return (
-        machine.holds(size)
-        and all(sizes.get(n, 0) <= loosened(most) for n, most in (machine.capacities or {}).items())
-        and (machine.runs_batches or size >= machine.min_load)
-    )

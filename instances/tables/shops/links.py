@@ -8,7 +8,7 @@ from graphlib import CycleError, TopologicalSorter
 from batchshop.core.errors import brief, listing, suggest
 from batchshop.core.problem.limits import MAX_OPTIONS
 from batchshop.core.problem.shop import Job
-from batchshop.instances.tables.columns.names import Index
+from batchshop.core.spelling import Index
 from batchshop.instances.tables.columns.sheets import is_no_value
 from batchshop.instances.tables.columns.titled_names import names_in
 from batchshop.instances.tables.records.facts import Records
@@ -18,8 +18,11 @@ _COLUMNS = ("after", "goes_into")
 _MOST_GUESSES = 50
 
 
-def links_in(orders: Records) -> dict[str, list[str]]:
-    """Return the orders that each waits for. A saved order's name stands for all its lots."""
+def links_in(orders: Records, is_under_way: bool) -> dict[str, list[str]]:
+    """Return the orders that each waits for. A saved order's name stands for all its lots.
+
+    Once work `is_under_way`, an order may wait for one that has left the export.
+    """
     rows = [(job, row) for row in orders if (job := row.text("job")) is not None]
     cells = {(job, c, text): row for c in _COLUMNS for job, row in rows if (text := row.text(c))}
     if not cells:
@@ -41,6 +44,9 @@ def links_in(orders: Records) -> dict[str, list[str]]:
     for (job, column, text), row in cells.items():
         names = [] if is_no_value(text) and not index.get(text) else names_in(text, index.get)
         for name in (name for name in names if not index.get(name)):
+            if is_under_way and column == "after":
+                awaited[job].append(name)
+                continue
             cure = f"{cure_for(name)}If it is not to be planned, take it out of this cell."
             row.blame(column, f"there is no order {brief(name)}. {cure}")
         others = [lot for name in names for lot in index.get(name) or ()]

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 
 from batchshop.core.numbers import Number, show, tidy
 from batchshop.core.problem.shop import Job, Operation
+from batchshop.core.replanning.lot_jobs import takes
 from batchshop.instances.tables.shops.delays import with_delays
-from batchshop.instances.tables.shops.fitting import Machines, Order, takes
+from batchshop.instances.tables.shops.fitting import Machines, Order
 from batchshop.instances.tables.shops.splitting import Shares
 
 _AMOUNT = re.compile(r"[1-9][\d.,' ]*|0[.,]\d+")

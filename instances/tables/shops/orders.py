@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from batchshop.core.errors import brief
 from batchshop.core.problem.limits import MAX_OPTIONS, require_within_limits
+from batchshop.core.problem.paperwork import LooseEnds
 from batchshop.core.problem.shop import Job, Operation
 from batchshop.instances.tables.columns.titled_names import under
 from batchshop.instances.tables.records.facts import (
@@ -23,6 +24,7 @@ from batchshop.instances.tables.shops.details import DetailReader
 from batchshop.instances.tables.shops.fitting import Order
 from batchshop.instances.tables.shops.machines import Park
 from batchshop.instances.tables.shops.options import OptionFinder
+from batchshop.instances.tables.shops.progress import steps_done
 from batchshop.instances.tables.shops.resources import used_in
 from batchshop.instances.tables.shops.sizes import Sizer
 from batchshop.instances.tables.shops.steps import Step, steps_of
@@ -39,13 +41,22 @@ from batchshop.instances.tables.vocabulary.columns import (
 _SHARED = [column for column in JOB_FIELDS if f"step_{column}" in STEP_FIELDS]
 _JOBS_OWN = {*(column for column in JOB_FIELDS if column not in _SHARED), "part"}
 _NOWHERE_TO_GO = "no step comes after this one, so it does not block its machine."
-_NOTHING_TO_WAIT_FOR = "no step comes before this one, so its wait is not used."
+_NOTHING_TO_WAIT_FOR = (
+    "no step comes before this one, so its wait is not used, unless a replan knows of one."
+)
 
 
 class OrderBuilder:
     def __init__(
-        self, plant: Plant, lines: Records, roster: Roster, park: Park, stretches: Stretches
+        self,
+        plant: Plant,
+        lines: Records,
+        roster: Roster,
+        park: Park,
+        stretches: Stretches,
+        is_under_way: bool,
     ) -> None:
+        self._is_under_way = is_under_way
         self._plant, self._lines, self._park, self._stretches = plant, lines, park, stretches
         self._sheet = plant.orders[0].sheet
         unit = plant.size_unit or self._sheet.header.unit_of("size")
@@ -100,7 +111,8 @@ class OrderBuilder:
         facts = [agreed(s.lines, self._of_steps, who) for s, who in zip(steps, owners, strict=True)]
         for column in (*_SHARED, *(c for c in self._named if c.startswith(SIZE))):
             self._share_out(column, own, facts, steps, owner)
-        limits = self._stretches.wait_limits_of(steps, facts)
+        limits, loose_limits = self._stretches.wait_limits_of(steps, facts)
+        loose = self._first_waits(facts[0], steps[0]) if steps and not waits else {}
         if facts and facts[-1].pop("blocks", False):
             steps[-1].lines[0].remark("blocks", _NOWHERE_TO_GO)
         details, step_details = self._details.of(steps)
@@ -109,8 +121,8 @@ class OrderBuilder:
         operations: list[Operation] = []
         options = []
         for step, fact, who, extra in zip(steps, facts, owners, step_details, strict=True):
-            fields = _step_fields(fact, step, is_first=not (operations or waits))
-            fields = {"label": step.label, "sizes": under(STEP_SIZE, fact) or None} | fields
+            fields: Facts = {"label": step.label, "sizes": under(STEP_SIZE, fact) or None}
+            fields |= by_field(fact, STEP_FIELDS)
             options.append(found := self._options.of(step.lines, who, (amount or 0) > 1))
             times = {machine: timing.fixed for machine, timing in found.timings.items()}
             uses, power = used_in(step.lines, who), found.power or None
@@ -135,8 +147,19 @@ class OrderBuilder:
             is_in_pieces=not any(MEASURE in line for line in lines),
             waits=waits,
             may_split=self._plant.is_export,
+            steps_done=0 if self._plant.settings.are_saved else steps_done(steps, owner),
+            loose_ends=LooseEnds(wait_limits=loose_limits, **loose),
         )
         return order, own
+
+    def _first_waits(self, facts: Facts, step: Step) -> Facts:
+        """Take them out of the first step's facts."""
+        waits = {
+            c: facts.pop(c) for c, own in STEP_FIELDS.items() if own.follows_a_step and c in facts
+        }
+        for column in (c for c, wait in waits.items() if wait and not self._is_under_way):
+            step.lines[0].remark(column, _NOTHING_TO_WAIT_FOR)
+        return waits
 
     def _dates_of(self, lines: Records) -> Facts:
         """An ERP system dates each step. The order has the first start and the last end."""
@@ -158,11 +181,3 @@ class OrderBuilder:
         for fact in (fact for fact in facts if column in fact):
             if is_steps or own.setdefault(column, given[0]) != fact[column]:
                 fact.setdefault(f"step_{column}", fact[column])
-
-
-def _step_fields(facts: Facts, step: Step, is_first: bool) -> Facts:
-    fields = by_field(facts, STEP_FIELDS)
-    for column, field in STEP_FIELDS.items() if is_first else ():
-        if field.follows_a_step and fields.pop(field.name, None):
-            step.lines[0].remark(column, _NOTHING_TO_WAIT_FOR)
-    return fields

@@ -5,10 +5,10 @@ import re
 from batchshop.core.errors import brief, listing
 from batchshop.core.numbers import Number, tidy
 from batchshop.core.problem.shop import Job, Machine, Operation, Resource
+from batchshop.core.spelling import Index
 from batchshop.instances.notices import notify
 from batchshop.instances.tables.cells.notation import Amount
 from batchshop.instances.tables.columns.headers import USES
-from batchshop.instances.tables.columns.names import Index
 from batchshop.instances.tables.columns.titled_names import under
 from batchshop.instances.tables.records.facts import Records, agreed, grouped
 from batchshop.instances.tables.records.plant import Plant

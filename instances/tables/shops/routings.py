@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from batchshop.core.errors import brief, listing
 from batchshop.core.problem.limits import require_within_limits
-from batchshop.instances.tables.columns.names import Index
+from batchshop.core.spelling import Index
 from batchshop.instances.tables.columns.reports import setting
 from batchshop.instances.tables.records.facts import Records, grouped
 from batchshop.instances.tables.records.record import Record

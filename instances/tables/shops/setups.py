@@ -7,8 +7,8 @@ from functools import cache, partial
 from batchshop.core.errors import brief, listing
 from batchshop.core.problem.setups import Family
 from batchshop.core.problem.shop import ANY_FAMILY, Job, Machine
+from batchshop.core.spelling import Index
 from batchshop.instances.notices import notify
-from batchshop.instances.tables.columns.names import Index
 from batchshop.instances.tables.records.plant import Plant
 from batchshop.instances.tables.records.record import Record
 from batchshop.instances.tables.shops.catch_alls import AMOUNTS, ENDS, SetupRows, Setups

@@ -1,8 +1,10 @@
 """The machines and orders of a plant, and the jobs that they come to once the lots are chosen."""
 
+import re
 from collections.abc import Mapping, Sequence
 
-from batchshop.core.errors import listing
+from batchshop.core.errors import InputError, listing
+from batchshop.core.problem.paperwork import NO_LOOSE_ENDS, Paperwork
 from batchshop.core.problem.shop import Job, Machine
 from batchshop.core.wording import counted
 from batchshop.instances.notices import notify
@@ -14,6 +16,8 @@ from batchshop.instances.tables.shops.links import linked, links_in
 from batchshop.instances.tables.shops.lots import lots_of
 from batchshop.instances.tables.shops.machines import park_of
 from batchshop.instances.tables.shops.orders import OrderBuilder
+from batchshop.instances.tables.shops.papers import papers_of
+from batchshop.instances.tables.shops.progress import left_out, without_first
 from batchshop.instances.tables.shops.resources import Resources
 from batchshop.instances.tables.shops.routings import filled_down
 from batchshop.instances.tables.shops.runs import with_shared_setups
@@ -23,19 +27,29 @@ from batchshop.instances.tables.shops.stretches import Stretches
 
 Lots = Mapping[str, Sequence[Job]]
 """By their orders' names."""
+_OPEN = re.compile(r"open|remain|outstanding|balance|left|offen|rest", re.IGNORECASE)
 
 
 class Shop:
-    def __init__(self, plant: Plant) -> None:
+    def __init__(self, plant: Plant, is_under_way: bool = False) -> None:
         self._plant, self.resources = plant, Resources(plant)
         self._records = plant.orders if plant.routings else filled_down(plant.orders, "job")
         places = [*self._records, *plant.routings, *plant.recipes]
         self.roster = Roster(plant.machines, places)
-        self.lines = lines_of(self._records, plant, self.roster)
+        self._awaited = links_in(self._records, is_under_way)
+        self.held, self.closed = left_out(
+            () if plant.settings.are_saved else self._records, self._awaited
+        )
+        out = self.held | self.closed
+        open_orders = [own for own in self._records if own.values.get("job") not in out]
+        if out and not open_orders:
+            raise InputError(
+                "every order is on hold, finished or cancelled. Release one, or add one."
+            )
+        self.lines = lines_of(open_orders, plant, self.roster)
         self.park = park_of(plant, places, self.roster)
-        self._awaited = links_in(self._records)
-        stretches = Stretches(plant, self.lines, self.resources)
-        builder = OrderBuilder(plant, self.lines, self.roster, self.park, stretches)
+        stretches = Stretches(plant, self.lines, self.resources, is_under_way)
+        builder = OrderBuilder(plant, self.lines, self.roster, self.park, stretches, is_under_way)
         self.orders = builder.orders(self._awaited)
 
     def lots_of(self, order: Order, shares: Shares) -> list[Job]:
@@ -51,7 +65,32 @@ class Shop:
         machines = [machine for name, machine in self.park.machines.items() if name not in spare]
         machines = with_setups(machines, jobs, plant, self.roster)
         machines, lots = with_shared_setups(machines, lots, self.orders)
-        return self.resources.with_peaks(machines, linked(lots, self._awaited, self._records))
+        done = {lot.name: own.steps_done for own in self.orders for lot in lots[own.job.name]}
+        jobs = [
+            without_first(job, count, NO_LOOSE_ENDS)[0] if (count := done[job.name]) else job
+            for job in linked(lots, self._awaited, self._records)
+        ]
+        return self.resources.with_peaks(machines, jobs)
+
+    def paperwork(self, lots: Lots, shares: Mapping[str, Shares]) -> Paperwork:
+        orders = {}
+        for order in self.orders:
+            name = order.job.name
+            gone = [own for own in self._awaited.get(name, ()) if own not in lots]
+            orders[name] = papers_of(order, lots[name], shares[name], self.park.machines, gone)
+        header, listed = (
+            self._records[0].sheet.header,
+            {own.text("job") or "" for own in self._records},
+        )
+        title = header.title_of("quantity") if "quantity" in header.claims else ""
+        return Paperwork(
+            orders,
+            self.held,
+            frozenset(listed - orders.keys() - self.held),
+            title,
+            counts_what_is_open=bool(_OPEN.search(title)),
+            spells_out_any=all("from" in row for row in self._plant.changeovers),
+        )
 
 
 def notify_of_lots(why: str, lots: Lots) -> None:

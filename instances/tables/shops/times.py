@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from batchshop.core.errors import brief
 from batchshop.core.numbers import Number, tidy
-from batchshop.instances.tables.columns.names import folded
+from batchshop.core.spelling import folded
 from batchshop.instances.tables.records.record import Record
 from batchshop.instances.tables.records.sizes import BASE_UNIT
 from batchshop.instances.tables.vocabulary.columns import TIME_COLUMNS

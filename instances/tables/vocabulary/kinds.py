@@ -36,6 +36,7 @@ from batchshop.instances.tables.vocabulary.columns import (
     with_erp_titles,
     with_titles,
 )
+from batchshop.instances.tables.vocabulary.confirmations import CONFIRMATIONS
 from batchshop.instances.tables.vocabulary.layouts import Column, Layout
 
 _TIME_UNIT = {"time_unit": Column("text", "| unit uom")}
@@ -52,6 +53,16 @@ ORDERS = Layout(
         MACHINE_FIELDS,
         LOTS,
         priority=PRIORITY,
+        status=Column(
+            "any",
+            "| order_status | job_status | state",
+            "On hold, done or cancelled, it is not planned.",
+        ),
+        next_step=Column(
+            "any",
+            "next_op next_operation | current_step current_op current_operation",
+            "The steps before this one are done.",
+        ),
         size_unit=SIZE_UNIT,
         jobs_at_once=JOBS_AT_ONCE,
         starts_at=Column("moment", "plan_start", "When the plan starts."),
@@ -232,7 +243,7 @@ SETTINGS = Layout(
 )
 PROBLEM_LAYOUTS = (
     *(ORDERS, ROUTINGS, PARTS, RECIPES, MACHINES, MAINTENANCE, WINDOWS, DOWNTIME, SETUPS),
-    *(RESOURCES, TOOLS, USES, HOLDS, WAITS, LEVELS, TARIFF, SETTINGS),
+    *(RESOURCES, TOOLS, USES, HOLDS, WAITS, LEVELS, TARIFF, CONFIRMATIONS, SETTINGS),
 )
 MASTER_DATA = (ROUTINGS, PARTS, RECIPES)
 READ_ME = "Read me"

@@ -1,6 +1,5 @@
 """A plan as the ERP system takes it back: only steps, in its own numbers, titles and dates."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -41,7 +40,7 @@ class _Entry(NamedTuple):
         return self.order.steps[self.position].lines[0]
 
 
-def completed(way: WayBack, export: Export) -> WayBack:
+def completed(way: WayBack, export: Export, has_lots: bool = False) -> WayBack:
     """Fill in what the profile leaves out, as the export has it."""
     if way.per not in _PER:
         raise InputError(f"the profile, {place_of(('way_back', 'per'))}: {suggest(way.per, _PER)}")
@@ -51,11 +50,11 @@ def completed(way: WayBack, export: Export) -> WayBack:
     return way.replace(
         date_format=way.date_format or date_format_of(export.book),
         separator=way.separator or orders.grid.separator or ",",
-        columns=way.columns or dict(_usual_columns(export, way.per)),
+        columns=way.columns or dict(_usual_columns(export, way.per, has_lots)),
     )
 
 
-def _usual_columns(export: Export, per: str) -> Iterator[tuple[str, str]]:
+def _usual_columns(export: Export, per: str, has_lots: bool) -> Iterator[tuple[str, str]]:
     sheets = [
         sheet for name in _STEP_SHEETS for sheet in export.book.sheets if sheet.layout.name == name
     ]
@@ -66,7 +65,7 @@ def _usual_columns(export: Export, per: str) -> Iterator[tuple[str, str]]:
     steps = [sheet for sheet in sheets if sheet.layout.name in _STEP_SHEETS[:2]]
     step, operation = title_of("step", steps), title_of("operation", steps)
     yield title_of("job", sheets) or "Order", "order"
-    if per == "lot" and any(own[1:] for own in export.shares.values()):
+    if per == "lot" and (has_lots or any(own[1:] for own in export.shares.values())):
         yield "Lot", "lot"
     if step or not operation:
         yield step or "Step", "step"
@@ -162,7 +161,11 @@ def _part_of(entry: _Entry, column: str) -> Number | None:
 def columns_for(
     export: Export, problem: Problem
 ) -> tuple[WayBack, list[Callable[[_Entry], object]]]:
-    way = completed(export.profile.way_back, export)
+    way = completed(
+        export.profile.way_back,
+        export,
+        any(job.order and job.name not in export.shares for job in problem.jobs),
+    )
     columns = _Columns(export, problem, way)
     return way, [columns.reader_of(*column) for column in way.columns.items()]
 
@@ -170,22 +173,18 @@ def columns_for(
 def way_back(export: Export, problem: Problem, plan: Schedule) -> tuple[Table, WayBack]:
     way, readers = columns_for(export, problem)
     batches = {member: batch for batch in plan.batches for member in batch.operations}
-    jobs = defaultdict(list)
-    for job in problem.jobs:
-        jobs[job.name if job.name in export.shares else job.order].append(job)
     rows = []
     for order in export.shop.orders:
-        lots = list(
-            enumerate(zip(jobs[order.job.name], export.shares[order.job.name], strict=True), 1)
-        )
-        for position, options in enumerate(order.options):
-            done = []
-            for number, (job, share) in lots:
-                batch = batches[job.name, position + 1]
+        shares = problem.paperwork.orders[order.job.name].shares
+        for step, options in enumerate(order.options[order.steps_done :]):
+            done, position = [], order.steps_done + step
+            for name, share in shares.items():
+                batch = batches[name, step + 1]
                 start = batch.start
                 if options.only_takes_time:
-                    start = batches[job.name, position].end if position else order.job.release
-                done.append(_Done(number, share, batch, start))
+                    start = batches[name, step].end if step else order.job.release
+                number = name.removeprefix(order.job.name).removeprefix("/")
+                done.append(_Done(int(number or 1), share, batch, start))
             groups = [[own] for own in done] if way.per == "lot" else [done]
             rows += [[read(_Entry(order, position, own)) for read in readers] for own in groups]
     return Table("Plan", list(way.columns), rows), way
