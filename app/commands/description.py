@@ -6,7 +6,6 @@ from statistics import fmean
 
 from batchshop.commands.rules import rule_rows
 from batchshop.commands.summary import aligned, describe
-from batchshop.core.dates import SECONDS_IN
 from batchshop.core.errors import listing, printable
 from batchshop.core.numbers import show
 from batchshop.core.problem.shop import Job, Machine, Problem
@@ -128,10 +127,10 @@ def _loads(problem: Problem, words: Wording) -> Iterator[str]:
     until = max((job.due for job in problem.jobs if job.due is not None), default=None)
     rows = [["work centre", "machines", "work", *["open", "load"] * bool(until)]]
     for centre, members in centres.items():
-        row = [centre, listing((m.name for m in members), 3), _hours(work[centre], problem)]
+        row = [centre, listing((m.name for m in members), 3), words.hours(work[centre])]
         if until:
             hours = sum(_open_time(machine, until) for machine in members)
-            row += _hours(hours, problem), f"{work[centre] / hours:.0%}" if hours else "-"
+            row += words.hours(hours), f"{work[centre] / hours:.0%}" if hours else "-"
         rows.append(row)
     span = (
         f", against the open hours until the last due date, {words.moment(until)}" if until else ""
@@ -160,9 +159,3 @@ def _share(
 def _open_time(machine: Machine, until: float) -> float:
     windows = [(0, until)] if machine.windows is None else joined(machine.windows)
     return sum(min(closes, until) - opens for opens, closes in windows if opens < until)
-
-
-def _hours(time: float, problem: Problem) -> str:
-    if not problem.time_unit:
-        return show(time, 4)
-    return f"{time * SECONDS_IN[problem.time_unit] / SECONDS_IN['h']:,.1f} h"

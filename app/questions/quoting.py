@@ -27,6 +27,7 @@ DEFAULT_SECONDS = 1.5
 _GAPS_SHARE = 0.2  # of the time, for the date that moves nothing
 _LEAST_SECONDS_PER_OPERATION = 2e-4
 _WEIGHT_OF_OTHERS = 1000
+_WORK_PER_CHANGE = 5e-4  # of the order's own time: the delay that one moved step is worth
 
 
 @dataclass(frozen=True)
@@ -171,7 +172,7 @@ class _Search:
         )
         longest = max(batch.end for batch in self._present.solution.batches) + 100 * sum(spans)
         objective = f"{BY_ORDER}+{min(math.ceil(longest) + 1, 10**11)}*changes"
-        found = self._promise(jobs, objective, "none", self._present.plan, _GAPS_SHARE)
+        found = self._promise(jobs, objective, self._present.plan, _GAPS_SHARE)
         return found if found and not found.moved else None
 
     def among_the_others(self, known: Promise | None) -> Promise | None:
@@ -180,10 +181,13 @@ class _Search:
             limits = [own for own in (job.finish_by, self._limits.get(job.name)) if own is not None]
             jobs.append(job.replace(due=None, finish_by=min(limits, default=None)))
         start = known._found if known else self._present.plan
-        return self._promise(jobs, BY_ORDER, "changes", start, 1)
+        # As a tie-break, few changes would come too late for a search that has upset the plan.
+        work = max(sum(min(o.times.values()) for o in lot.operations) for lot in self._lots)
+        objective = f"{BY_ORDER}+{_decimal(_WORK_PER_CHANGE * work)}*changes"
+        return self._promise(jobs, objective, start, 1)
 
     def _promise(
-        self, jobs: Sequence[Job], objective: str, then: str, start: Result, share: float
+        self, jobs: Sequence[Job], objective: str, start: Result, share: float
     ) -> Promise | None:
         budget, present = self._budget, self._present
         least = _LEAST_SECONDS_PER_OPERATION * self._shop.operation_count
@@ -199,7 +203,7 @@ class _Search:
                 workers=budget.workers,
                 start=start,
                 freeze_until=present.frozen_until,
-                then=then,
+                then="none",
             )
         if not found.best or not set(found.waived) <= set(present.plan.waived):
             return None
@@ -214,3 +218,8 @@ class _Search:
         )
         date = max(ends[lot.name] for lot in self._lots)
         return Promise(date, moved, present, self._shop, self._lots, found)
+
+
+def _decimal(factor: float) -> str:
+    """One digit keeps the objective's values on a coarse grid, and its name has no exponent."""
+    return f"{float(f'{factor:.0e}'):.9f}"

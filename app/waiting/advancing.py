@@ -21,7 +21,8 @@ from batchshop.waiting.trials import Trial
 
 _SECONDS_PER_OPERATION = 5e-4  # that it may take
 _LEAST_SECONDS_PER_OPERATION = 2e-4  # without which it would hardly begin
-_MOST_SHARE, _AFFORDABLE_SECONDS = 0.04, 0.05
+_AFFORDABLE_SECONDS = 0.05
+_SHARES = (0.04, math.inf), (0.12, 0.4)  # of the time limit, each up to so many seconds
 _MOST_ROUNDS = 12
 _MOST_COUNTED_OPERATIONS = 5000  # where iterations are counted, and the clock must not matter
 
@@ -31,7 +32,7 @@ def then_advanced(method: Callable[[Task], Outcome], task: Task) -> Outcome:
     count, budget = task.flat.operation_count, task.budget
     seconds = min(
         _SECONDS_PER_OPERATION * count * task.most_solutions + _AFFORDABLE_SECONDS / 5,
-        max(_AFFORDABLE_SECONDS, _MOST_SHARE * budget.seconds),
+        max(_AFFORDABLE_SECONDS, *(min(most, own * budget.seconds) for own, most in _SHARES)),
     )
     if not task.problem.starts_at or seconds < _LEAST_SECONDS_PER_OPERATION * count:
         return method(task)
