@@ -59,9 +59,12 @@ def obstacle_to(floor: Floor, load: Load, start: float, home: int) -> Obstacle |
     obstacle, shortage = _taken(floor, load, home), floor.shortage(load) if load.claims else None
     if shortage and not (obstacle and (obstacle.kind == "freeze" or shortage[1] <= obstacle.until)):
         obstacle = Obstacle("resource", shortage[1], shortage[0])  # It outlasts the other.
-    if obstacle and start < closes < obstacle.until:
-        return obstacle._replace(until=closes)
-    return obstacle
+    if not obstacle or is_by(obstacle.until, closes):
+        return obstacle
+    # Whatever outlasts the open hours, the hours that follow are closed anyway.
+    is_closing = closes == start and obstacle.kind not in ("turn", "changeover", "freeze")
+    closed = _closed(lane, start + 10 * TOLERANCE, 0, start) if is_closing else None
+    return closed or obstacle._replace(until=closes if start < closes else obstacle.until)
 
 
 def place_for(load: Load, home: int) -> int:

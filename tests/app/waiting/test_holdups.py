@@ -73,7 +73,10 @@ def falsehoods(problem, plan, objectives=MEASURES, seen=None):
                 yield load.run.batch, holdup
         for start in (since, (since + until) / 2) if kind in BROKEN_BY else ():
             rules = ("max_wait", "wait_limits") if holdup.tie else BROKEN_BY[kind]
-            if not any(v.rule in rules for v in violations_of(problem, moved(plan, load, start))):
+            broken = {v.rule for v in violations_of(problem, moved(plan, load, start))}
+            # At the very instant of closing the machine is still open, and something else holds.
+            is_closing = start == since and kind in ("shift", "downtime")
+            if not (broken if is_closing else broken.intersection(rules)):
                 yield load.run.batch, holdup
 
 
