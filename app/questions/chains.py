@@ -19,10 +19,10 @@ _SHARE_OF_A_NIGHT = 0.25  # of the blame for closed hours that an empty machine 
 
 
 class Link(NamedTuple):
-    """A wait before a step. `behind` is what held up the order that it was waiting for."""
+    """A wait before a step, by its label. `behind` is what held up the job that it waited for."""
 
     job: str
-    step: int
+    step: str
     since: float
     until: float
     kind: Kind
@@ -56,7 +56,8 @@ def _links(
                 continue
             reason = phrase_of(own, job, floor.timeline.jobs)
             behind = tuple(_behind(holdups, job, step, own, (*followed, job)))
-            yield Link(job, step, own.since, own.until, own.kind, own.subject, reason, behind)
+            label = floor.timeline.jobs[job].label_of(step)
+            yield Link(job, label, own.since, own.until, own.kind, own.subject, reason, behind)
 
 
 def _behind(

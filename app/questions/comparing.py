@@ -13,7 +13,7 @@ from batchshop.core.problem.census import amounts_in
 from batchshop.core.problem.shop import Problem
 from batchshop.core.schedule import Schedule
 from batchshop.files.outputs import Result
-from batchshop.questions.present import Plan, Present, Shop, lateness_of, orders_in
+from batchshop.questions.present import PlanSource, Present, ProblemSource, lateness_of, orders_in
 from batchshop.questions.replans import Effort, replanned
 from batchshop.questions.scenarios import problem_if
 from batchshop.reports.orders import has_due_dates
@@ -21,7 +21,7 @@ from batchshop.running.starts import Moment
 
 DEFAULT_SECONDS = 5.0
 AS_IT_IS = "as it is"
-Change = str | Sequence[str] | Problem
+Variant = str | Sequence[str] | Problem
 
 
 class Scenario(NamedTuple):
@@ -56,9 +56,9 @@ class Comparison:
 
 
 def what_if(
-    problem: Shop,
-    plan: Plan,
-    scenarios: Mapping[str, Change] | Iterable[Change] | Change,
+    problem: ProblemSource,
+    plan: PlanSource,
+    scenarios: Mapping[str, Variant] | Iterable[Variant] | Variant,
     *,
     objective: str | None = None,
     freeze_until: Moment = None,
@@ -95,7 +95,9 @@ def what_if(
     return Comparison(present, goal.name, found)
 
 
-def _named(scenarios: Mapping[str, Change] | Iterable[Change] | Change) -> list[tuple[str, Change]]:
+def _named(
+    scenarios: Mapping[str, Variant] | Iterable[Variant] | Variant,
+) -> list[tuple[str, Variant]]:
     if isinstance(scenarios, Mapping):
         return [(str(name), change) for name, change in scenarios.items()]
     if not isinstance(scenarios, str | Problem | Iterable):
@@ -104,7 +106,7 @@ def _named(scenarios: Mapping[str, Change] | Iterable[Change] | Change) -> list[
     return [(_name_of(change, number), change) for number, change in enumerate(changes, 1)]
 
 
-def _name_of(change: Change, number: int) -> str:
+def _name_of(change: Variant, number: int) -> str:
     if isinstance(change, Problem) or not isinstance(change, Iterable):
         return f"scenario {number}"
     return change if isinstance(change, str) else "; ".join(map(str, change))

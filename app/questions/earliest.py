@@ -20,6 +20,8 @@ def earliest_end(flat: FlatProblem, lots: Sequence[Job]) -> float:
     """
     if not flat.rules <= RELAXED_RULES:
         return max(lot.release for lot in lots)
+    jobs = {job.name: job for job in flat.problem.jobs}  # They may have got finished steps back.
+    lots = [jobs[lot.name] for lot in lots]
     ends, firsts = ends_alone(flat).tolist(), [flat.first_operation[lot.name] for lot in lots]
     alone = max(
         ends[first + len(lot.operations) - 1] for first, lot in zip(firsts, lots, strict=True)

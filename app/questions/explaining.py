@@ -12,10 +12,11 @@ from batchshop.questions.bottleneck import Utilisation, utilisations
 from batchshop.questions.chains import Link
 from batchshop.questions.earliest import earliest_end
 from batchshop.questions.edits import lots_named
-from batchshop.questions.lateness import Inquest, Trace
-from batchshop.questions.present import Plan, Present, Shop, lateness_of
+from batchshop.questions.lateness import Case, Inquest
+from batchshop.questions.present import PlanSource, Present, ProblemSource, lateness_of
 from batchshop.questions.remedies import Remedies, Remedy, remedies_for
 from batchshop.questions.replans import Effort
+from batchshop.reports.timeline import timeline_of
 from batchshop.running.starts import Moment
 
 DEFAULT_SECONDS = 25.0
@@ -64,8 +65,8 @@ class Explanation:
 
 
 def why(
-    problem: Shop,
-    plan: Plan,
+    problem: ProblemSource,
+    plan: PlanSource,
     *,
     orders: str | Sequence[str] = (),
     freeze_until: Moment = None,
@@ -85,8 +86,8 @@ def why(
     shop, names = present.problem, [orders] if isinstance(orders, str) else orders
     inquest, flat = Inquest(shop, present.plan, present.now), present.flat_of(shop)
 
-    def story(trace: Trace) -> OrderStory:
-        order, lot, chain = trace
+    def story(case: Case) -> OrderStory:
+        order, lot, chain = case
         first = min(earliest_end(flat, order.lots), order.end)
         is_late = order.due is not None and first > order.due + TOLERANCE
         lost = tidy(first - (order.due or 0)) if is_late else 0
@@ -98,14 +99,16 @@ def why(
     asked = {lots_named(shop, name)[0].name for name in names}
     chosen = [o for o in inquest.timeline.orders if any(lot.name in asked for lot in o.lots)]
     until = max((own.done for own in late), default=inquest.timeline.makespan)
-    fullest = utilisations(inquest.timeline, present.now, max(until, present.now))
+    fullest = utilisations(
+        timeline_of(shop, present.solution), present.now, max(until, present.now)
+    )
     suspects = list(dict.fromkeys([*list(inquest.suspects())[:3], *(u.name for u in fullest[:1])]))
     found = Remedies([], [], 0)
     if late and not names and time_limit != 0:
         seconds = DEFAULT_SECONDS if time_limit is None and iterations is None else time_limit
         effort = Effort(seconds, iterations, scheduler=scheduler, progress=progress)
         found = remedies_for(present, inquest, suspects, effort)
-    weights = [min(lot.weight for lot in trace.order.lots) for trace in inquest.late]
+    weights = [min(lot.weight for lot in case.order.lots) for case in inquest.late]
     alone = math.fsum(weight * own.unavoidable for weight, own in zip(weights, late, strict=True))
     lateness = tidy(measure_schedule(shop, present.solution)[lateness_of(shop)])
     has_pins = any(batch.pinned for batch in present.solution.batches)
@@ -113,7 +116,7 @@ def why(
         present,
         fullest,
         until,
-        [story(inquest.trace(order)) for order in chosen] if names else late,
+        [story(inquest.case_of(order)) for order in chosen] if names else late,
         lateness,
         tidy(max(alone, 0 if has_pins else found.least)),
         _cause(inquest, late, found.ranked),

@@ -82,7 +82,7 @@ def chain_lines(problem: Problem, plan: Schedule, lot: str, chain: Sequence[Link
     words, timeline, rows = Wording(problem), timeline_of(problem, plan), list[list[str]]()
     job = timeline.jobs[lot]
     for step in range(1, len(job.operations) + 1):
-        rows += _wait_rows([link for link in chain if link.step == step], words, "")
+        rows += _wait_rows([link for link in chain if link.step == job.label_of(step)], words, "")
         batch = timeline.home[lot, step].batch
         what = f"step {job.label_of(step)} on {batch.machine}"
         rows.append([words.moment(batch.start), words.duration(batch.end - batch.start), what])

@@ -14,7 +14,7 @@ from batchshop.waiting.holdups import Holdups
 _MOST_FOLLOWED = 2
 
 
-class Trace(NamedTuple):
+class Case(NamedTuple):
     """An order, and the chain of its lot that is latest."""
 
     order: Delivery
@@ -34,22 +34,22 @@ class Inquest:
         self.centres = centres_of(problem)
         self.centre_of = {m.name: name for name, own in self.centres.items() for m in own}
         late = [order for order in self.timeline.orders if order.late_by]
-        self.late = list(map(self.trace, sorted(late, key=lambda order: -order.late_by)))
+        self.late = list(map(self.case_of, sorted(late, key=lambda order: -order.late_by)))
 
-    def trace(self, order: Delivery) -> Trace:
+    def case_of(self, order: Delivery) -> Case:
         done = self.timeline.deliveries
         lot = max(order.lots, key=lambda lot: (done[lot.name].late_by, done[lot.name].end))
-        return Trace(order, lot, chain_of(self.holdups, lot.name))
+        return Case(order, lot, chain_of(self.holdups, lot.name))
 
-    def suspects(self, traces: Sequence[Trace] | None = None) -> dict[str, float]:
+    def suspects(self, cases: Sequence[Case] | None = None) -> dict[str, float]:
         """Share out the orders' lateness among work centres and resources, the most first."""
         shares: dict[str, float] = defaultdict(float)
-        for trace in self.late if traces is None else traces:
-            blame = blame_in(trace.chain, self.centre_of, self.now)
+        for case in self.late if cases is None else cases:
+            blame = blame_in(case.chain, self.centre_of, self.now)
             total = sum(blame.values())
             for name in (name for name in blame if blame[name]):
-                shares[name] += (trace.cost or 1) * blame[name] / total
-        until = max((trace.order.end for trace in self.late if traces is None), default=0)
+                shares[name] += (case.cost or 1) * blame[name] / total
+        until = max((case.order.end for case in self.late if cases is None), default=0)
         for centre, share in sorted(shares.items(), key=lambda own: -own[1])[:_MOST_FOLLOWED]:
             for name, part in self._hindrances(centre, until).items():
                 shares[name] += share * part

@@ -35,7 +35,8 @@ def with_order(
         calendar = Dating.of(problem)
         date = calendar.date_of(release) if calendar else None
         book, model = with_enquiry(export.book, Enquiry(name, part, quantity, date))
-        hints = Hints(profile=export.profile, lots=lot_counts(job.name for job in problem.jobs))
+        counts = lot_counts(job.name for job in problem.jobs)
+        hints = Hints(profile=export.profile, lots=counts, is_under_way=True)
         with holding_notices():
             shop, export = problem_of(book, problem.name, hints)[:2]
         lots = [job for job in shop.jobs if name in (job.name, job.order)]

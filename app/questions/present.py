@@ -12,21 +12,23 @@ from batchshop.core.checker.schedules import check_schedule
 from batchshop.core.errors import Bug, InputError, Notice, brief, listing
 from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.problem.shop import Problem
+from batchshop.core.replanning.bookings.confirming import last_booked
+from batchshop.core.replanning.relotting import in_lots_of
 from batchshop.core.result import BY_LOT, BY_ORDER, Solution
 from batchshop.core.schedule import Schedule
 from batchshop.core.wording import Wording
 from batchshop.files.outputs import Result, index_of
 from batchshop.files.saved_plans import read_result
 from batchshop.instances.formats import Location, read_with_sheets
-from batchshop.instances.notices import holding_notices
+from batchshop.instances.notices import holding_notices, notify
 from batchshop.instances.tables.reading import Reading
 from batchshop.questions.moments import moment_in
 from batchshop.reports.orders import Delivery, job_deliveries, order_deliveries
 from batchshop.running.starts import Moment, with_start
 from batchshop.solving import new_task
 
-Shop = Problem | Reading | Location
-Plan = Result | Schedule | Location
+ProblemSource = Problem | Reading | Location
+PlanSource = Result | Schedule | Location
 
 
 @dataclass(frozen=True)
@@ -37,17 +39,20 @@ class Present:
     frozen_until: float | None
 
     @classmethod
-    def of(cls, shop: Shop, plan: Plan, freeze_until: Moment = None) -> "Present":
+    def of(cls, shop: ProblemSource, plan: PlanSource, freeze_until: Moment = None) -> "Present":
         """A plan that was made with a freeze keeps it. Of a front, the knee is meant."""
         reading = _reading(shop, plan)
         problem = reading.problem
         if isinstance(plan, str | os.PathLike):
             plan = read_result(plan, problem)
+            problem = plan.problem  # It has the plan's lots.
         elif isinstance(plan, Schedule):
-            solution = Solution(plan.batches, plan.maintenance, values={})
+            solution = Solution(plan.batches, plan.maintenance, plan.history, values={})
             names = problem.objectives
             plan = Result(problem=problem, objectives=names, lower_bounds={}, solutions=[solution])
-        elif not isinstance(plan, Result):
+        elif isinstance(plan, Result):
+            problem = in_lots_of(plan, problem)
+        else:
             raise InputError(f"the plan is {brief(plan)}. Give a Result, a Schedule or a file.")
         if not plan.solutions:
             raise InputError(
@@ -56,6 +61,14 @@ class Present:
         until = plan.frozen_until
         if freeze_until is not None:
             until = max(moment_in(freeze_until, problem, until or 0, "the freeze"), until or 0)
+        if bookings := problem.paperwork.bookings:
+            if (last_booked(problem, bookings) or 0) > (plan.frozen_until or 0):
+                notify(
+                    "the export has confirmations that are later than the plan's freeze. The "
+                    "answer is about the plan as it is. To count them, replan first."
+                )
+            problem = problem.with_paperwork(problem.paperwork._replace(bookings=()))
+        reading = reading._replace(problem=problem)
         return cls(reading, plan.replace(solutions=[plan.solutions[index_of(plan, None)]]), until)
 
     @property
@@ -97,7 +110,7 @@ class Present:
         return replace(task, baseline=None).flat
 
 
-def _reading(shop: Shop, plan: Plan) -> Reading:
+def _reading(shop: ProblemSource, plan: PlanSource) -> Reading:
     if isinstance(shop, Problem | Reading):
         return shop if isinstance(shop, Reading) else Reading(shop)
     if not isinstance(shop, str | os.PathLike):
@@ -105,7 +118,7 @@ def _reading(shop: Shop, plan: Plan) -> Reading:
     if not isinstance(plan, str | os.PathLike):
         return read_with_sheets(shop, lots_of=plan if isinstance(plan, Result | Schedule) else None)
     with holding_notices():
-        plan = read_result(plan, read_with_sheets(shop).problem)
+        plan = read_result(plan, read_with_sheets(shop, under_way=True).problem)
     return read_with_sheets(shop, lots_of=plan)
 
 

@@ -45,21 +45,21 @@ def proposals(inquest: Inquest, suspects: Sequence[str]) -> list[Proposal]:
 
 def _waits_at(inquest: Inquest, centre: str) -> Iterator[tuple[Link, float]]:
     """Yield each wait of a late order there that is still to come, and that order's cost."""
-    for trace in inquest.late:
-        for link in leaves(trace.chain):
+    for case in inquest.late:
+        for link in leaves(case.chain):
             is_there = link.kind != "resource" and inquest.centre_of.get(link.subject) == centre
             if is_there and link.until > inquest.now:
-                yield link, trace.cost
+                yield link, case.cost
 
 
 def _machines(inquest: Inquest, centre: str) -> Iterator[Proposal]:
     """One like that which can take most of the late orders' steps."""
     machines = {machine.name: machine for machine in inquest.centres[centre]}
     takes = dict.fromkeys(machines, 0.0)
-    for trace in inquest.late:
-        for name in (name for step in trace.lot.operations for name in step.times):
+    for case in inquest.late:
+        for name in (name for step in case.lot.operations for name in step.times):
             if name in takes:
-                takes[name] += trace.cost
+                takes[name] += case.cost
     name = max(takes, key=lambda name: (takes[name], machines[name].capacity or 0))
     yield Proposal(f"Another machine like {name}", f"add machine like {name}", centre, MACHINE)
 
@@ -109,7 +109,7 @@ def _later_date(inquest: Inquest, centre: str) -> Iterator[Proposal]:
         if order.due is not None and not order.late_by
         for lot in order.lots
     }
-    last_due = max(trace.order.due or 0 for trace in inquest.late)
+    last_due = max(case.order.due or 0 for case in inquest.late)
     waits = [(link.since, link.until, cost) for link, cost in _waits_at(inquest, centre)]
     for run in (run for m in inquest.centres[centre] for run in timeline.lanes[m.name]):
         start, end = run.batch.start, run.batch.end

@@ -53,6 +53,6 @@ def _limits(quote: Quote) -> Iterator[str]:
         yield "The earliest date is limited only by its own steps and the machines' hours:"
     elif earliest.limit:
         yield f"The earliest date is limited most by {earliest.limit}:"
-    _, lot, chain = earliest.trace
+    _, lot, chain = earliest.case
     coming = [link for link in chain if link.kind != "material"]
     yield from chain_lines(quote.problem, earliest.schedule, lot.name, coming)

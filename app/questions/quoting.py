@@ -16,10 +16,10 @@ from batchshop.files.outputs import Result
 from batchshop.methods import choose
 from batchshop.questions.earliest import earliest_end
 from batchshop.questions.edits import with_dates
-from batchshop.questions.lateness import Inquest, Trace
+from batchshop.questions.lateness import Case, Inquest
 from batchshop.questions.moments import moment_in
 from batchshop.questions.new_orders import with_order
-from batchshop.questions.present import Plan, Present, Shop, orders_in, quietly
+from batchshop.questions.present import PlanSource, Present, ProblemSource, orders_in, quietly
 from batchshop.running.starts import Moment, with_start
 from batchshop.solving import answer, new_task, solve, with_tie_breaks
 
@@ -51,8 +51,10 @@ class Promise:
         with quietly():
             task = with_start(task, present.plan, present.frozen_until)
             task = with_tie_breaks(task, None, choose("search"))
-            start = Schedule(plan.batches, plan.maintenance)
-            task = replace(task, starts=[start], drafts=(), waived=tuple(self._found.waived))
+            start, waived = Schedule(plan.batches, plan.maintenance), tuple(self._found.waived)
+            if restored := task.restored:
+                start, waived = restored.whole(start), restored.renumbered(waived, 1)
+            task = replace(task, starts=[start], drafts=(), waived=waived)
             return answer(task, "quote", lambda _: Outcome([]))
 
     @cached_property
@@ -63,15 +65,17 @@ class Promise:
         return Inquest(self._found.problem, found, self._present.now)
 
     @cached_property
-    def trace(self) -> Trace:
+    def case(self) -> Case:
         """The order's last lot, and its chain of waits."""
         orders = self._inquest.timeline.orders
-        return self._inquest.trace(next(o for o in orders if o.lots[0].name == self._lots[0].name))
+        return self._inquest.case_of(
+            next(o for o in orders if o.lots[0].name == self._lots[0].name)
+        )
 
     @property
     def limit(self) -> str | None:
         """The work centre or resource at which it waits most."""
-        return next(iter(self._inquest.suspects([self.trace])), None)
+        return next(iter(self._inquest.suspects([self.case])), None)
 
     @property
     def schedule(self) -> Schedule:
@@ -98,8 +102,8 @@ class Quote:
 
 
 def quote(
-    problem: Shop,
-    plan: Plan,
+    problem: ProblemSource,
+    plan: PlanSource,
     part: str,
     quantity: float | None = None,
     *,

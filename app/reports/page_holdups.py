@@ -4,7 +4,7 @@ from batchshop.core.errors import printable
 from batchshop.core.numbers import tidy
 from batchshop.core.problem.shop import Problem
 from batchshop.core.result import ResultData, Solution
-from batchshop.waiting.holdups import Holdups
+from batchshop.waiting.holdups import Holdup, Holdups
 from batchshop.waiting.phrases import phrase_of
 
 MOST_EXPLAINED_STEPS = 5000
@@ -36,19 +36,13 @@ class HoldupPacker:
             if self._is_spent:
                 break
             packed[number] = steps = [
-                [
-                    (
-                        tidy(own.since),
-                        tidy(own.until),
-                        self._number(phrase_of(own, job.name, timeline.jobs)),
-                    )
-                    for own in holdups.of(job.name, step + 1)
-                ]
-                for step in range(len(job.operations))
+                [self._packed(own, phrase_of(own, job.name, timeline.jobs)) for own in step]
+                for step in holdups.of_job(job)
             ]
             self._steps += len(steps)
             self._holdups += sum(map(len, steps))
         return packed
 
-    def _number(self, phrase: str) -> int:
-        return self.phrases.setdefault(printable(phrase), len(self.phrases))
+    def _packed(self, holdup: Holdup, phrase: str) -> tuple[float, float, int]:
+        number = self.phrases.setdefault(printable(phrase), len(self.phrases))
+        return tidy(holdup.since), tidy(holdup.until), number

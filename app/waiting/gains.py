@@ -8,7 +8,7 @@ from itertools import accumulate, pairwise
 from batchshop.core.numbers import NOISE, TOLERANCE
 from batchshop.waiting.floor import Floor, Load
 from batchshop.waiting.obstacles import Obstacle
-from batchshop.waiting.trials import Step
+from batchshop.waiting.trials import Move
 
 
 class Gains:
@@ -27,40 +27,40 @@ class Gains:
         self._paid = list(accumulate(parts, initial=0.0))
         self._idlers = [lane for lane in floor.lanes.values() if lane.machine.idle_power]
 
-    def lost_by(self, steps: Sequence[Step]) -> Obstacle | None:
+    def lost_by(self, moves: Sequence[Move]) -> Obstacle | None:
         """The loads are moved, and the first is the leader."""
-        leader = steps[0].load
+        leader = moves[0].load
         if leader.run.batch.pinned is True:
-            return Obstacle("pin", steps[0].start)
-        if self._tariff and (wait := self._dearer_for(steps)):
+            return Obstacle("pin", moves[0].start)
+        if self._tariff and (wait := self._dearer_for(moves)):
             return Obstacle("price", leader.start + wait)
-        if self._counts_earliness and (wait := self._too_early_for(steps)):
+        if self._counts_earliness and (wait := self._too_early_for(moves)):
             return Obstacle("earliness", leader.start + wait)
-        if not self.settled.isdisjoint(step.load for step in steps):
-            return Obstacle("plan", steps[0].start)
+        if not self.settled.isdisjoint(move.load for move in moves):
+            return Obstacle("plan", moves[0].start)
         return None
 
-    def _dearer_for(self, steps: Sequence[Step]) -> float:
+    def _dearer_for(self, moves: Sequence[Move]) -> float:
         """Return by how much the loads must be later before that may end; 0 if they are not."""
-        paid = sum(self._bill(step.load, step.start, step.end) for step in steps)
-        noise, idling = NOISE * (1 + abs(paid)) + TOLERANCE, self._idling_added(steps)
+        paid = sum(self._bill(move.load, move.start, move.end) for move in moves)
+        noise, idling = NOISE * (1 + abs(paid)) + TOLERANCE, self._idling_added(moves)
 
         def added(delay: float) -> float:
-            starts = [(step.load, min(step.load.start + delay, step.start)) for step in steps]
+            starts = [(move.load, min(move.load.start + delay, move.start)) for move in moves]
             ends = (load.lane.hours.end_of(start, load.length) for load, start in starts)
             bills = (self._bill(*own, end) for own, end in zip(starts, ends, strict=True))
             return sum(bills) - paid + idling
 
         if (now := added(0)) <= noise:
             return 0
-        wait = min(steps[0].start - steps[0].load.start, *self._turns(steps))
+        wait = min(moves[0].start - moves[0].load.start, *self._turns(moves))
         later = added(wait)
         return min(wait, math.ceil(wait * now / (now - later))) if later < -noise else wait
 
-    def _turns(self, steps: Sequence[Step]) -> Iterator[float]:
+    def _turns(self, moves: Sequence[Move]) -> Iterator[float]:
         """Yield each delay at which some load's start or end meets another price."""
         yield math.inf
-        for edge in (edge for step in steps for edge in (step.load.start, step.load.end)):
+        for edge in (edge for move in moves for edge in (move.load.start, move.load.end)):
             if (index := bisect_right(self._changes, edge + TOLERANCE)) < len(self._changes):
                 yield self._changes[index] - edge
 
@@ -75,24 +75,24 @@ class Gains:
         spans = load.lane.hours.working(start, end) if power else ()
         return power * sum(self._priced(until) - self._priced(since) for since, until in spans)
 
-    def _idling_added(self, steps: Sequence[Step]) -> float:
+    def _idling_added(self, moves: Sequence[Move]) -> float:
         if not self._idlers:
             return 0.0
         is_shared, lanes = self._problem.idle_until == "makespan", self._floor.lanes.values()
         added = 0.0
         for group in [list(lanes)] if is_shared else [[lane] for lane in self._idlers]:
             now = max((lane.loads[-1].end for lane in group if lane.loads), default=0)
-            was = max(now, 0, *(step.end for step in steps if step.load.lane in group))
+            was = max(now, 0, *(move.end for move in moves if move.load.lane in group))
             power = sum(lane.machine.idle_power for lane in group)
             added += power * (self._priced(now) - self._priced(was))
         return added
 
-    def _too_early_for(self, steps: Sequence[Step]) -> float:
+    def _too_early_for(self, moves: Sequence[Move]) -> float:
         ending = [
-            (job.weight, job.due, step.load.end, step.end)
-            for step in steps
+            (job.weight, job.due, move.load.end, move.end)
+            for move in moves
             for (job, _), (_, number) in zip(
-                step.load.run.members, step.load.run.batch.operations, strict=True
+                move.load.run.members, move.load.run.batch.operations, strict=True
             )
             if job.due is not None and number == len(job.operations)
         ]
@@ -101,4 +101,4 @@ class Gains:
             return 0
         # It falls by no more than the sum of the weights in a unit of time.
         wait = math.ceil(added / sum(own[0] for own in ending) - TOLERANCE)
-        return min(max(wait, 1), steps[0].start - steps[0].load.start)
+        return min(max(wait, 1), moves[0].start - moves[0].load.start)

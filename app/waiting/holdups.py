@@ -6,9 +6,10 @@ from typing import NamedTuple
 from batchshop.core.numbers import is_by
 from batchshop.core.objectives import measures_used, parse_objective
 from batchshop.core.problem.links import awaited_steps
-from batchshop.core.problem.shop import Problem
+from batchshop.core.problem.shop import Job, Problem
+from batchshop.core.replanning.history import Restored
 from batchshop.core.result import ResultData, Solution
-from batchshop.reports.timeline import timeline_of
+from batchshop.reports.timeline import Timeline, timeline_of
 from batchshop.waiting.floor import Floor, Load, Tie
 from batchshop.waiting.gains import Gains
 from batchshop.waiting.obstacles import Kind, Obstacle, obstacle_to
@@ -34,11 +35,11 @@ def sooner(floor: Floor, gains: Gains, load: Load) -> Iterator[Holdup | Trial]:
     time, planned = load.last_in.time, load.start
     while not is_by(planned, time):
         obstacle = (trial := Trial(floor, load)).start_at(time)
-        if not obstacle and (obstacle := gains.lost_by(trial.steps)):
-            has_followers = len(trial.steps) > 1
+        if not obstacle and (obstacle := gains.lost_by(trial.moves)):
+            has_followers = len(trial.moves) > 1
             trial.undo()
             if has_followers and not (trial := Trial(floor, load, is_lazy=True)).start_at(time):
-                if (loss := gains.lost_by(trial.steps)) is None:
+                if (loss := gains.lost_by(trial.moves)) is None:
                     obstacle = None
                 else:
                     obstacle = obstacle._replace(until=min(obstacle.until, loss.until))
@@ -55,8 +56,15 @@ def _until(since: float, limit: float, obstacle: Obstacle) -> Holdup:
 
 
 class Holdups:
+    """Its `floor` also has the work that has left the problem, and steps are numbered as there."""
+
     def __init__(self, problem: Problem, result: ResultData, solution: Solution) -> None:
-        self.floor = Floor(timeline_of(problem, solution), result.frozen_until)
+        if solution.history:
+            restored = Restored(problem, solution)
+            timeline = Timeline(restored.problem, restored.whole(solution))
+        else:
+            timeline = timeline_of(problem, solution)
+        self.floor = Floor(timeline, result.frozen_until)
         measures = measures_used(map(parse_objective, [*result.objectives, *solution.then]))
         is_replanned = "changes" in measures or bool(solution.changes)
         changed = {(c.job, c.label) for c in solution.changes if c.kind in ("new", "moved")}
@@ -77,6 +85,11 @@ class Holdups:
         own += (h._replace(since=max(h.since, time)) for h in self._known[load] if h.until > time)
         spans = (h._replace(until=min(h.until, load.start)) for h in own)
         return [holdup for holdup in spans if not is_by(holdup.until, holdup.since)]
+
+    def of_job(self, job: Job) -> list[list[Holdup]]:
+        """Return those of each step that the job still lists."""
+        count = len(self.floor.timeline.jobs[job.name].operations)
+        return [self.of(job.name, step + 1) for step in range(count - len(job.operations), count)]
 
     def _of_the_job(self, name: str, step: int) -> Iterator[Holdup]:
         home, jobs = self.floor.home, self.floor.timeline.jobs

@@ -9,7 +9,7 @@ from batchshop.waiting.obstacles import Obstacle, obstacle_to, place_for
 _MOST_PLACINGS = 200
 
 
-class Step(NamedTuple):
+class Move(NamedTuple):
     """A load that has moved, and where it was."""
 
     load: Load
@@ -33,7 +33,7 @@ class Trial:
 
     def __init__(self, floor: Floor, leader: Load, is_lazy: bool = False) -> None:
         self._floor, self._leader, self._is_lazy = floor, leader, is_lazy
-        self.steps: list[Step] = []
+        self.moves: list[Move] = []
         self._raised: dict[Load, Obstacle] = {}
         self._placings = 0
 
@@ -54,15 +54,15 @@ class Trial:
         return Obstacle("ties", planned)
 
     def undo(self) -> None:
-        while self.steps:
-            load, start, end, place = self.steps.pop()
+        while self.moves:
+            load, start, end, place = self.moves.pop()
             self._floor.lift(load)
             self._floor.put(load, start, end, place)
 
     def _follow(self) -> tuple[_Pull, Obstacle] | None:
         pulls: dict[Load, _Pull] = {}
         while True:
-            mover = self.steps[-1].load
+            mover = self.moves[-1].load
             for tie in mover.ties:
                 self._pull(pulls, tie.later, _Pull(mover.end + tie.most, mover, tie))
             if not pulls:
@@ -80,7 +80,7 @@ class Trial:
         for arrival in (own for own in load.arrivals if own.is_tied):
             other = arrival.earlier
             is_free = other and not self._is_fixed(other) and len(pulls) < _MOST_PLACINGS
-            if other and is_free and all(step.load is not other for step in self.steps):
+            if other and is_free and all(move.load is not other for move in self.moves):
                 latest = pull.latest - arrival.least - other.length
                 self._pull(pulls, other, pull._replace(latest=latest))
 
@@ -105,13 +105,13 @@ class Trial:
     def _place(self, load: Load, earliest: float, latest: float) -> Obstacle | None:
         """Move it to its first start in that span, or return the obstacle at the span's end."""
         self._placings += 1
-        step = Step(load, load.start, load.end, self._floor.lift(load))
-        while obstacle := obstacle_to(self._floor, load, earliest, step.place):
+        move = Move(load, load.start, load.end, self._floor.lift(load))
+        while obstacle := obstacle_to(self._floor, load, earliest, move.place):
             if not is_by(earliest := obstacle.until, latest):
-                self._floor.put(*step)
-                return obstacle._replace(until=min(earliest, step.start))
-        self._floor.put(load, load.start, load.end, place_for(load, step.place))
-        self.steps.append(step)
+                self._floor.put(*move)
+                return obstacle._replace(until=min(earliest, move.start))
+        self._floor.put(load, load.start, load.end, place_for(load, move.place))
+        self.moves.append(move)
         return None
 
 

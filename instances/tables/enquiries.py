@@ -41,6 +41,7 @@ def with_enquiry(book: Book, enquiry: Enquiry) -> tuple[Book, str | None]:
     sheets = {id(sheet): replace(sheet, reports=reports) for sheet in book.sheets}
     rows = [replace(row, sheet=sheets[id(row.sheet)]) for row in book.rows]
     book = replace(book, sheets=list(sheets.values()), rows=rows, reports=reports)
+    book = replace(book, confirmations=None)
     model, added = _model_for(book, enquiry)
     own = _rows_of(book, model) if model else [added]
     return replace(book, rows=[*rows, *_copies(book, list(own), enquiry)]), model

@@ -3,6 +3,7 @@ import pytest
 
 import batchshop
 from batchshop import InputError, Operation
+from batchshop.core.problem.paperwork import LooseEnds, OrderPapers, Paperwork
 from batchshop.instances.formats import read_with_sheets
 from batchshop.questions.new_orders import with_order
 from tests.support.shops import DATA
@@ -82,3 +83,28 @@ def test_an_order_list_repeats_an_order_with_all_its_rows(tmp_path):
     (lot,) = with_order(reading, "N", "A", 9, 30)[1]
     assert (lot.size, lot.release, lot.due) == (9, 30, None)
     assert lot.operations == reading.problem.jobs[0].operations
+
+
+def test_every_question_minds_what_has_left_the_export():
+    """A is done and gone, and B's wait after its finished step still counts."""
+    slow = order("B", 9 * HOUR, part="Hub")
+    slow = slow.replace(
+        operations=[
+            slow.operations[0].replace(label="10"),
+            Operation({"Bench": 60}, min_wait=300, label="20"),
+        ]
+    )
+    plan = planned(works(order("A", HOUR, weight=9), slow))
+    today = works(slow.replace(operations=[slow.operations[1].replace(min_wait=0)]))
+    today = today.with_paperwork(Paperwork({"B": OrderPapers(loose_ends=LooseEnds(300))}))
+    replan = batchshop.solve(today, start=plan, freeze_until=15 * HOUR, method="search", **QUICK)
+    assert replan.best.history
+    found = batchshop.why(today, replan, time_limit=0)
+    assert found.orders[0].not_before == found.orders[0].done == 20 * HOUR
+    assert "Mon 4 Jan 14:00   5 h   waits to keep its minimum wait" in str(found)
+    promise = batchshop.quote(today, replan, "B", workers=1, **QUICK).earliest
+    assert (promise.date, batchshop.check(promise.result.problem, promise.result)) == (
+        16 * HOUR,
+        [],
+    )
+    assert promise.result.best.history == replan.best.history

@@ -68,7 +68,7 @@ def falsehoods(problem, plan, objectives=MEASURES, seen=None):
             now = measure_schedule(problem, sooner)
             lost = {name for name in objectives if now[name] > was[name] + 1e-6}
             needed = {"price": "energy_cost", "earliness": "earliness_tardiness"}.get(kind)
-            is_true = needed in lost if needed else not (lost and len(trial.steps) == 1)
+            is_true = needed in lost if needed else not (lost and len(trial.moves) == 1)
             if batchshop.check(problem, sooner) or not is_true:
                 yield load.run.batch, holdup
         for start in (since, (since + until) / 2) if kind in BROKEN_BY else ():
