@@ -3,8 +3,6 @@
 import re
 import shlex
 import tomllib
-from contextlib import contextmanager
-from datetime import timedelta
 from pathlib import Path
 
 import openpyxl
@@ -64,33 +62,37 @@ def test_the_planners_tutorial_can_be_followed(cli, tmp_path):
     def follow(block):
         for line in block.splitlines():
             words = shlex.split(line)[1:]
-            done = cli(
-                *words, *["--method", "search", "--iterations", 3000] * (words[0] == "solve")
-            )
+            words += ["--method", "search"] * (words[0] == "solve")
+            words += ["--seeds", 1] * (words[0] == "what-if")
+            searches = words[0] in ("solve", "what-if", "why", "quote")
+            done = cli(*words, *["--iterations", 3000] * searches)
             assert done.returncode == 0, done.stderr
         return done.stdout
 
-    @contextmanager
-    def editing(name, sheet):
-        book = openpyxl.load_workbook(tmp_path / name)
-        yield book[sheet]
-        book.save(tmp_path / name)
+    def add(sheet, *firsts):
+        book = openpyxl.load_workbook(tmp_path / "export.xlsx")
+        own = book[sheet] if sheet in book else book.create_sheet(sheet)
+        for first in firsts:
+            own.append(re.search(rf"^\| ({first} .*) \|$", page, re.MULTILINE)[1].split(" | "))
+        book.save(tmp_path / "export.xlsx")
 
-    export, plan, rush, overrun, front = blocks
+    export, plan, bookings, what_if, breakdown, why, quote, booking, front = blocks
     assert "0 of 5 orders are late" in follow(export + plan)
-    with editing("export.xlsx", "Orders") as orders:
-        orders.append(re.search(r"\| (WO-106 .*) \|", page)[1].split(" | "))
-    assert "0 of 6 orders are late" in follow(rush)
-    changes = openpyxl.load_workbook(tmp_path / "rush.xlsx")["Changes"].values
-    assert [row[1] for row in changes if row[0] == "new"] == ["WO-106"] * 4
-    with editing("rush.xlsx", "Dispatch") as dispatch:
-        (load,) = [row[:2] for row in dispatch.values if row[2:5] == ("run", "WO-101", 20)]
-        for row in dispatch:
-            if [cell.value for cell in row[:3]] == [*load, "run"]:
-                row[6].value = true_end = row[6].value + timedelta(minutes=90)
-    assert follow(overrun).startswith("valid")
-    rows = openpyxl.load_workbook(tmp_path / "late.xlsx")["Dispatch"].values
-    assert [row[6] for row in rows if row[2:5] == ("run", "WO-101", 20)] == [true_end]
+    (tmp_path / "booked.csv").write_text(re.search(r"```csv\n(.*?)```", page, re.DOTALL)[1])
+    assert follow(bookings).startswith("valid")
+    rows = openpyxl.load_workbook(tmp_path / "today.xlsx")["Dispatch"].values
+    assert [str(r[6]) for r in rows if r[2:5] == ("run", "WO-101", 20)] == ["2027-01-05 03:00:00"]
+    assert re.findall(r"(\d): Now late: ([^.]*)", follow(what_if)) == [("2", "WO-102")]
+    add("Downtime", r"Machine \| From", r"HF-1 \| 2027-01-05")
+    said = [line.split() for line in follow(breakdown + why).splitlines()]
+    shown = re.search(r"```\n(The main cause.*?)```", page, re.DOTALL)[1].splitlines()
+    assert [line for line in shown if line.split() not in (*said, *(s[:-1] for s in said))] == []
+    assert len(list((tmp_path / "remedies").glob("2-overtime*"))) == 4
+    assert (
+        len(re.findall(r"^(?:Moving|Making|Not b).* Wed 6 Jan 0", follow(quote), re.MULTILINE)) == 3
+    )
+    add("Orders", "WO-106")
+    assert "1 of 6 orders is late: WO-102" in follow(booking)
     follow(front)
 
 

@@ -193,7 +193,7 @@ def quote(
         raise typer.Exit(1)
     if outputs:
         written = write_each(promise.result, outputs, None, always=True)
-        due = typed(promise.date, found.problem)
+        due = typed(promise.due, found.problem)
         print(f"\nWrote {', '.join(map(str, written.written))}")
         print(
             f"To book it, add the order {name} to the export, due {due}, and go on from this plan."

@@ -68,7 +68,9 @@ def _noise(comparison: Comparison) -> Iterator[str]:
         yield "One seed cannot tell a difference from noise. For that, give --seeds 3."
     if seeds <= 1:
         return
-    yield f"Each row is the best of {seeds} seeds. A ~ differs from row 0 by no more than they do."
+    yield f"Each row is the best of {seeds} seeds."
+    if any(_is_noise(own, scenarios[0], figure) for own in scenarios for figure in own.figures):
+        yield "A ~ marks a difference from row 0 that is within the seeds' noise."
     wording = MEASURES[goal].wording if goal in MEASURES else goal
     for (a, first), (b, second) in combinations(enumerate(scenarios), 2):
         if _is_noise(first, second, goal):

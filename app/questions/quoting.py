@@ -6,8 +6,9 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from batchshop.core.budget import Budget
+from batchshop.core.dates import SECONDS_IN, Dating
 from batchshop.core.errors import InputError
-from batchshop.core.numbers import Number, coincide, is_by, tidy
+from batchshop.core.numbers import TOLERANCE, Number, coincide, is_by, tidy
 from batchshop.core.problem.shop import Job, Problem
 from batchshop.core.result import BY_ORDER
 from batchshop.core.schedule import Schedule
@@ -41,12 +42,20 @@ class Promise:
     _lots: Sequence[Job] = field(repr=False)
     _found: Result = field(repr=False)
 
+    @property
+    def due(self) -> Number:
+        """The date to book: on a whole minute, where times are dates."""
+        if not (calendar := Dating.of(self._shop)):
+            return self.date
+        minute = SECONDS_IN["min"] / SECONDS_IN[calendar.unit]
+        return max(self.date, tidy(math.ceil(self.date / minute - TOLERANCE) * minute))
+
     @cached_property
     def result(self) -> Result:
-        """The checked plan. In its `problem`, the order is due at the date."""
+        """The checked plan. In its `problem`, the order is `due`."""
         present, plan = self._present, self._found.solutions[0]
         task = new_task(
-            with_dates(self._shop, self._lots, due=self.date), present.objective, Budget()
+            with_dates(self._shop, self._lots, due=self.due), present.objective, Budget()
         )
         with quietly():
             task = with_start(task, present.plan, present.frozen_until)
