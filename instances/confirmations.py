@@ -9,6 +9,7 @@ from batchshop.core.errors import InputError, listing
 from batchshop.core.problem.shop import Problem
 from batchshop.instances.files import read_bytes, text_of
 from batchshop.instances.formats import grids_in_workbook, handler_for
+from batchshop.instances.notices import notify
 from batchshop.instances.tables.cells.grids import Grid, parse_csv
 from batchshop.instances.tables.columns import declarations
 from batchshop.instances.tables.columns.book import confirmations_sheet
@@ -54,4 +55,6 @@ def bookings_among(
         reports.raise_any()
     finally:
         reports.notify()
+    if not bookings:
+        notify("there are no rows under the header, so nothing is confirmed.")
     return bookings

@@ -33,6 +33,7 @@ def description(reading: Reading) -> str:
     parts = [
         [describe(problem)],
         *(_columns(sheet, book) for book in books for sheet in book.sheets),
+        *(_confirmations(book.confirmations, problem) for book in books if book.confirmations),
         _settings(problem, words),
         _splits(problem, words),
         _loads(problem, words),
@@ -59,6 +60,14 @@ def _columns(sheet: Sheet, book: Book) -> Iterator[str]:
         guess = book.reports.guesses.get(sheet.line(column))
         meanings[claim.position] = f"{guess.value}, as a guess" if guess else meaning
     yield f"{name}: {sheet.grid.kind or sheet.layout.name.lower()}, {counted(len(rows), 'row')}"
+    yield from _indented([[header.shown(k), meanings[k]] for k in sorted(meanings)], (0, 1))
+
+
+def _confirmations(sheet: Sheet, problem: Problem) -> Iterator[str]:
+    header = sheet.header
+    meanings = dict.fromkeys(header.details, "not used")
+    meanings |= {claim.position: name.replace("_", " ") for name, claim in header.claims.items()}
+    yield f"Sheet {sheet.grid.name!r}: {counted(len(problem.paperwork.bookings), 'confirmation')}"
     yield from _indented([[header.shown(k), meanings[k]] for k in sorted(meanings)], (0, 1))
 
 

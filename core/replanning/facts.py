@@ -20,6 +20,7 @@ class Facts:
         self._problem, self._until, self._words = problem, until, Wording(problem)
         self._jobs, self._steps = {job.name: job for job in problem.jobs}, steps_by_label(problem)
         self._machines = {machine.name: machine for machine in problem.machines}
+        self._hours = {machine.name: Hours(machine) for machine in problem.machines}
         self.notices: list[str] = []
 
     def joined(self, loads: Sequence[Load]) -> list[Load]:
@@ -150,4 +151,4 @@ class Facts:
             return False
         if is_by(load.end - load.start, longest := max(filter(None, times), default=0)):
             return False
-        return not is_by(Hours(self._machines[load.machine]).worked(load.start, load.end), longest)
+        return not is_by(self._hours[load.machine].worked(load.start, load.end), longest)

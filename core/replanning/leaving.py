@@ -55,12 +55,26 @@ class Leavers:
             gone = [member for member in load.members if member not in self._listed]
             kept = [member for member in gone if member in wanted] or gone[: load in states]
             history += (self._done(load, own, own in leading) for own in kept)
+        self._notify_of_running(history)
         early = [
             m for m in self._homes if m in wanted and not self._homes[m].has_begun(self._until)
         ]
         return history + self._done_early(
             [own for own in early if own in leading or own in awaited]
         )
+
+    def _notify_of_running(self, history: Sequence[Done]) -> None:
+        moment = Wording(self._problem).moment
+        running = [
+            f"{done.step.job!r} on {done.machine!r} until {moment(done.end)}"
+            for done in history
+            if not is_by(done.end, self._until)
+        ]
+        if running:
+            self.notices.append(
+                "work that the export no longer lists is still running in the plan, and keeps its "
+                f"machine: {listing(running, 3)}. If it has ended, confirm that."
+            )
 
     def _done(self, load: Load, member: Member, is_leading: bool) -> Done:
         job, label = member

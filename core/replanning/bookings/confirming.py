@@ -35,11 +35,7 @@ def confirmed(floor: Floor, bookings: Sequence[Booking], trusts_plan: bool) -> l
     books_starts = False
     for order, steps in orders.items():
         entries = {label: tidied(floor, own, reversals) for label, own in steps.items()}
-        books_starts |= any(
-            entry.start is not None and (entry.end is None or entry.end > floor.until)
-            for own in steps.values()
-            for entry in own
-        )
+        books_starts |= any(own.start is not None for step in steps.values() for own in step)
         pieces |= Assigner(floor, order).assigned(entries)
     if not orders:
         floor.remark("{} can be used, so the plan is taken to have held.", "no booking")

@@ -11,6 +11,12 @@ from batchshop.core.replanning.bookings.floor import Entry, Floor, named
 from batchshop.core.replanning.loads import PART, Known, Load, in_order
 from batchshop.core.replanning.traces import Member
 
+_GONE_ON = "no end is booked for {}, but its machine or its lot has gone on, so it is done."
+_OVERDUE = (
+    "no end is booked for {}, though it is due, so it is taken to run until the freeze. If it "
+    "will take longer, book the end that you expect."
+)
+
 
 class _Run(NamedTuple):
     """One lot on one machine. Times that were not booked are as expected."""
@@ -41,8 +47,8 @@ def booked_loads(floor: Floor, pieces: Pieces) -> list[Load]:
         for lane in lanes.values()
         for own in _grouped(floor, sorted(lane, key=lambda r: r.start))
     )
-    books_ends = any(run.has_end for lane in lanes.values() for run in lane)
-    return _with_ends(floor, in_order(_load(floor, group) for group in groups), books_ends)
+    has_ends = any(run.has_end for lane in lanes.values() for run in lane)
+    return _with_ends(floor, in_order(_load(floor, group) for group in groups), has_ends)
 
 
 def _runs(floor: Floor, machine: str, entry: Entry, members: dict[Member, bool]) -> Iterator[_Run]:
@@ -134,37 +140,37 @@ def _load(floor: Floor, group: Sequence[_Run]) -> Load:
     return Load(machine, start, end, members, Known.END)
 
 
-def _with_ends(floor: Floor, loads: list[Load], books_ends: bool) -> list[Load]:
+def _with_ends(floor: Floor, loads: list[Load], has_ends: bool) -> list[Load]:
     """A load without an end is over once its machine or its lot has gone on."""
-    for k, load in enumerate(loads):
-        jobs, length = {job for job, _ in load.members}, load.end - load.start
-        if load.known == Known.END and is_by(load.end, floor.until):
-            continue
-        later = [
-            other.start
-            for other in loads[k + 1 :]
-            if any(job in jobs for job, _ in other.members)
-            or (
-                other.machine == load.machine
-                and not floor.are_near(load.start, other.start, length)
-            )
-        ]
-        if later:
-            end = (
-                load.end
-                if floor.are_near(load.end, later[0], length) and is_by(load.end, floor.until)
-                else min(load.end, later[0])
-            )
-            loads[k] = load._replace(end=end, known=Known.END)
-            what = "no end is booked for {}, but its machine or its lot has gone on, so it is done."
-        elif books_ends and load.known == Known.START and load.end < floor.until:
-            loads[k] = load._replace(end=tidy(floor.until))
-            what = (
-                "no end is booked for {}, though it is due, so it is taken to run until the "
-                "freeze. If it will take longer, book the end that you expect."
-            )
+    limits = {
+        k: _going_on(floor, load, loads[k + 1 :])
+        for k, load in enumerate(loads)
+        if load.known == Known.START or not is_by(load.end, floor.until)
+    }
+    books_only_starts = not has_ends and any(limit < math.inf for limit in limits.values())
+    if books_only_starts:
+        floor.remark("the floor books only {}, so steps are taken to last as usual.", "starts")
+    for k, limit in limits.items():
+        load = loads[k]
+        if limit < math.inf:
+            is_near = floor.are_near(load.end, limit, load.end - load.start)
+            end = load.end if is_near and is_by(load.end, floor.until) else min(load.end, limit)
+            loads[k], remark = load._replace(end=end, known=Known.END), _GONE_ON
+        elif load.end < floor.until and not books_only_starts:
+            loads[k], remark = load._replace(end=tidy(floor.until)), _OVERDUE
         else:
             continue
-        if books_ends:
-            floor.remark(what, named(load.members[0]))
+        if not books_only_starts:
+            floor.remark(remark, named(load.members[0]))
     return loads
+
+
+def _going_on(floor: Floor, load: Load, later: Sequence[Load]) -> Number:
+    jobs, length = {job for job, _ in load.members}, load.end - load.start
+    for other in later:
+        is_next = other.machine == load.machine and not floor.are_near(
+            load.start, other.start, length
+        )
+        if is_next or any(job in jobs for job, _ in other.members):
+            return other.start
+    return math.inf

@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 
 from batchshop.core.numbers import close, is_by
 from batchshop.core.replanning.bookings.floor import Entry, Floor
+from batchshop.core.replanning.loads import Known, in_order
 
 REPLACED = "a later booking repeats or corrects {}, which so does not count."
 
@@ -20,7 +21,7 @@ def tidied(floor: Floor, entries: Sequence[Entry], reversals: Collection[int]) -
         else:
             old = next((own for own in twins if _completes(entry, own)), twins[-1])
             kept[kept.index(old)] = _merged(floor, old, entry)
-    return sorted(_paired(kept), key=lambda entry: entry.time)
+    return sorted(_paired(kept, len(floor.shares(entries[0].order))), key=lambda entry: entry.time)
 
 
 def _reverse(floor: Floor, kept: list[Entry], entry: Entry, twins: Sequence[Entry]) -> None:
@@ -29,8 +30,27 @@ def _reverse(floor: Floor, kept: list[Entry], entry: Entry, twins: Sequence[Entr
     if taken := [own for own in twins if own in alike] or alike:
         kept.remove(taken[-1])
         floor.remark("a reversal takes back {}.", taken[-1].place)
-    else:
+    if _unsettle(floor, taken[-1] if taken else entry):
+        floor.remark("the reversal {} takes back what an earlier replan had frozen.", entry.place)
+    elif not taken:
         floor.remark("no earlier booking is like the reversal {}, so it is not used.", entry.place)
+
+
+def _unsettle(floor: Floor, entry: Entry) -> bool:
+    """Return whether the start has that booking as a fact, which it is no longer."""
+    for lot in [entry.lot] if entry.lot else floor.shares(entry.order):
+        home = floor.homes.get(member := (lot, entry.label))
+        if not (home and home.known > Known.PLANNED and floor.step(member)):
+            continue
+        length = home.end - home.start
+        if floor.are_near(home.start, entry.start, length) or floor.are_near(
+            home.end, entry.end, length
+        ):
+            mates = home._replace(members=tuple(own for own in home.members if own != member))
+            again = home._replace(members=(member,), known=Known.NOT_BEGUN, pinned=False)
+            floor.replan(in_order([*(own for own in floor.loads if own is not home), mates, again]))
+            return True
+    return False
 
 
 def _are_twins(floor: Floor, first: Entry, second: Entry) -> bool:
@@ -77,8 +97,8 @@ def _merged(floor: Floor, old: Entry, new: Entry) -> Entry:
     return new._replace(lot=lot, machine=machine, start=start, end=end, share=share)
 
 
-def _paired(entries: Sequence[Entry]) -> list[Entry]:
-    """An end that is booked by itself belongs to the earliest start that has none."""
+def _paired(entries: Sequence[Entry], lots: int) -> list[Entry]:
+    """An end by itself belongs to the earliest start that has none, unless that was begun anew."""
     done: list[Entry] = []
     for entry in sorted(entries, key=lambda own: (own.time, own.start is None)):
         running = [
@@ -88,7 +108,7 @@ def _paired(entries: Sequence[Entry]) -> list[Entry]:
             if _agree(own.machine, entry.machine) and _agree(own.lot, entry.lot)
             if is_by(own.time, entry.end)
         ]
-        if running:
+        if running := running[-lots:]:
             first = done[running[0]]
             done[running[0]] = entry._replace(
                 lot=entry.lot or first.lot,

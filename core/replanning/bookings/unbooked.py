@@ -13,11 +13,11 @@ _OPEN = (
     "floor books only what differs from the plan, add --unbooked planned."
 )
 _NEVER_BOOKS = "nothing is ever booked on {}, so the plan is taken to hold there."
-_BOOKS_LATE = "the floor books only what has ended, so {} is taken to be running as planned."
+_BOOKS_LATE = "the floor books only ends, so {} is taken to be running as planned."
 
 
 class Unbooked:
-    """`books_starts`: some booking shows that steps are booked while they still run."""
+    """A floor that never `books_starts` cannot show what is running."""
 
     def __init__(self, floor: Floor, booked: Sequence[Load], books_starts: bool) -> None:
         self._floor, self._books_starts, self._loads = floor, books_starts, list(booked)

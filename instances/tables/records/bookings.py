@@ -10,7 +10,7 @@ from batchshop.core.numbers import Number, tidy
 from batchshop.core.problem.shop import Problem
 from batchshop.instances.tables.cells.notation import Amount, Notation, Span
 from batchshop.instances.tables.columns.date_orders import near_the_problem
-from batchshop.instances.tables.columns.rows import Row, filled, notation_of, rows_of
+from batchshop.instances.tables.columns.rows import Row, filled, notation_of, rows_of, step_number
 from batchshop.instances.tables.columns.sheets import Sheet, is_no_value, text_in
 from batchshop.instances.tables.records.clocks import Clock, TimeScale, with_dates
 from batchshop.instances.tables.records.record import Record, Value
@@ -31,6 +31,7 @@ def timed_records(rows: Sequence[Row], problem: Problem) -> Iterator[Record]:
 def bookings_in(sheet: Sheet, problem: Problem, habits: Mapping[str, str]) -> list[Booking]:
     """`habits` are the settings on dates and numbers. Faults go to the sheet's reports."""
     notation = near_the_problem(notation_of([sheet], habits), [sheet], problem)
+    good, lost = (notation.for_column(sheet.cells_under(own)) for own in ("quantity", "scrap"))
     bookings = []
     for record in timed_records(rows_of(sheet, notation), problem):
         row, key = record.row, "job" if "job" in sheet.columns else "lot"
@@ -38,8 +39,8 @@ def bookings_in(sheet: Sheet, problem: Problem, habits: Mapping[str, str]) -> li
             continue
         order, lot = record.text(key) or "", _name(row, "lot") if key == "job" else None
         lot = f"{order}/{lot}" if lot and lot.isdecimal() else lot
-        quantity, size = _amount(row, "quantity", notation, problem)
-        scrap = next((own for own in _amount(row, "scrap", notation, problem) if own), 0)
+        quantity, size = _amount(row, "quantity", good, problem)
+        scrap = next((own for own in _amount(row, "scrap", lost, problem) if own), 0)
         start, end = record.number("start"), record.number("end")
         if "date" in row.values and start is not None and end is not None and end < start:
             end = tidy(
@@ -48,7 +49,7 @@ def bookings_in(sheet: Sheet, problem: Problem, habits: Mapping[str, str]) -> li
         bookings.append(
             Booking(
                 lot if lot and lot.startswith(f"{order}/") else order,
-                _name(row, "step") or _name(row, "operation"),
+                _step(row, notation) or _name(row, "operation"),
                 _name(row, "machine") or _name(row, "work_centre"),
                 start,
                 end,
@@ -66,6 +67,12 @@ def bookings_in(sheet: Sheet, problem: Problem, habits: Mapping[str, str]) -> li
 def _name(row: Row, column: str) -> str | None:
     cell = row.cell(column)
     return None if cell is None or is_no_value(cell) else text_in(cell)
+
+
+def _step(row: Row, notation: Notation) -> str | None:
+    """Its label is what the export's reader would make of the same cell."""
+    text = _name(row, "step")
+    return number.label if text and (number := step_number(text, notation)) else text
 
 
 def _has_times_of_day(row: Row) -> bool:
@@ -94,8 +101,7 @@ def _amount(
     if isinstance(cell, str) and cell != (bare := cell.strip("-− ")):
         cell, is_negative = bare, True
     try:
-        own = notation.for_column(row.sheet.cells_under(column))
-        value = own.quantity(-cell if is_negative and isinstance(cell, int | float) else cell)
+        value = notation.quantity(-cell if is_negative and isinstance(cell, int | float) else cell)
     except InputError as error:
         row.blame(column, str(error))
         return None, None

@@ -37,7 +37,6 @@ def lots(desk):
         "A,Washing,,06:20,07:20,",
         "A,,Wash,06:20,07:20,",
         "A,10,Wash,,07:20,100",
-        "A,10,Wash,06:20,,",
         "A,10,Wash,,07:20,100|A,10,Wash,06:20,,",
         "A,10,Wash,06:20,07:20,100|A,10,Wash,06:20,07:20,100",
         "A,10,Wash,06:20,07:50,40|A,10,Wash,06:20,07:20,100",
@@ -76,9 +75,9 @@ def test_what_is_not_booked_has_not_begun_unless_the_planner_says_so(two):
 
 
 def test_a_floor_that_books_only_ends_may_be_running_as_planned(two):
-    done = two.replan("07:30", WASHED)
+    done = two.replan("07:30", "A,10,Wash,,07:00,100")
     assert done.result.best.changes == ()
-    assert "books only what has ended" in done.notices
+    assert "books only ends" in done.notices
 
 
 def test_a_later_step_shows_that_the_earlier_is_done_and_that_its_machine_never_books(two):
@@ -103,6 +102,16 @@ def test_a_step_that_is_overdue_runs_until_the_freeze(two):
 def test_a_step_without_an_end_is_done_once_its_machine_has_gone_on(two):
     done = two.replan("08:00", "A,10,Wash,06:00,,|B,10,Wash,06:50,07:50,50")
     assert done.past == ["Wash 06:00-06:50 A.10", "Wash 06:50-07:50 B.10"]
+
+
+def test_a_floor_that_books_only_starts_has_its_steps_last_as_usual(two):
+    done = two.replan("09:30", "A,10,Wash,06:00,,|A,20,Oven,07:10,,")
+    assert done.past == ["Oven 07:10-09:10 A.20", "Wash 06:00-07:00 A.10"]
+
+
+def test_a_reversal_reaches_what_an_earlier_replan_has_frozen(two):
+    assert two.replan("07:00", WASHED).past == ["Wash 06:00-07:00 A.10"]
+    assert two.replan("07:10", "A,10,Wash,06:00,07:00,-100").past == []
 
 
 def test_the_freeze_is_the_last_booking(two):
