@@ -15,7 +15,7 @@ from batchshop.core.problem.shop import Problem
 from batchshop.core.replanning.bookings.confirming import last_booked
 from batchshop.core.replanning.freezing import freeze_plan
 from batchshop.core.replanning.history import Restored
-from batchshop.core.replanning.leaving import unused_loose_ends
+from batchshop.core.replanning.loose_ends import unused_loose_ends
 from batchshop.core.replanning.matching import labelled, matched
 from batchshop.core.replanning.past import Earlier, Past, past_of
 from batchshop.core.replanning.traces import traces_of

@@ -1,10 +1,10 @@
 """Which of the work that has left the problem a replan must keep as its history."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
-from batchshop.core.errors import InputError, brief, listing, suggest
+from batchshop.core.errors import brief, listing
 from batchshop.core.numbers import is_by, tidy
 from batchshop.core.problem.shop import Job, Machine, Problem
 from batchshop.core.replanning.loads import PART, Known, Load, steps_by_label
@@ -172,6 +172,7 @@ class Leavers:
             yield from lane
         yield from filter(self._is_running, lane)
         if machine.all_setups:
+            self._review_family(machine, lane[-1], users)
             pairs = pairwise(lane)
             yield from (a for a, b in pairs if not self._listed.keys().isdisjoint(b.members))
             yield lane[-1]
@@ -181,33 +182,16 @@ class Leavers:
             before = [] if last_stop is None else [own for own in lane if own.start < last_stop]
             yield from lane[max(0, len(before) - 1) :]
 
-
-def require_known_links(problem: Problem, planned: Collection[str]) -> None:
-    """An order that is waited for may have left the export, but not the plan as well."""
-    known = {*planned, *map(order_named_by, planned)}
-    for name, papers in problem.paperwork.orders.items():
-        for other in (own for own in papers.loose_ends.after if own not in known):
-            if other not in problem.paperwork.closed:
-                cure = suggest(other, [*problem.paperwork.orders, *planned])
-                raise InputError(
-                    f"order {brief(name)} comes after {brief(other)}, which neither the export "
-                    f"nor the start has. {cure} If it is finished, take it out of that cell."
-                )
-
-
-def unused_loose_ends(problem: Problem) -> Iterator[str]:
-    """Without a freeze there is no past for them to count from."""
-    paperwork = problem.paperwork
-    ends = {name: papers.loose_ends for name, papers in paperwork.orders.items()}
-    names = [
-        brief(name)
-        for name, own in ends.items()
-        if own.wait_limits
-        or not paperwork.closed.issuperset(own.after)
-        or (own.has_waits and not own.is_delay and (paperwork.is_under_way or own.done))
-    ]
-    if names:
-        yield (
-            f"rules of {listing(names)} count from work that the export does not list, and are "
-            "not used. For them to hold, give the plan that had it, and --freeze-until."
-        )
+    def _review_family(self, machine: Machine, last: Load, users: Sequence[Job]) -> None:
+        """Older result files and plans made by hand may not have it."""
+        traces = (self._traces.get((job, label.removesuffix(PART))) for job, label in last.members)
+        steps = ((j, step) for j in users for step in j.operations if machine.name in step.times)
+        if (
+            self._listed.keys().isdisjoint(last.members)
+            and not any(own and (own.family or own.setup_class) for own in traces)
+            and all(job.setup_class_at(step) for job, step in steps)
+        ):
+            self.notices.append(
+                f"the start does not say for which family {last.members[0][0]!r} has left "
+                f"{machine.name!r} set up, so it counts as none. Give the plan a column 'family'."
+            )

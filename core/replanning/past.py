@@ -11,7 +11,7 @@ from batchshop.core.replanning.bookings.confirming import confirmed
 from batchshop.core.replanning.bookings.floor import Floor
 from batchshop.core.replanning.facts import Facts
 from batchshop.core.replanning.interruptions import Interruptions
-from batchshop.core.replanning.leaving import Leavers, require_known_links
+from batchshop.core.replanning.leaving import Leavers
 from batchshop.core.replanning.loads import (
     Known,
     Load,
@@ -20,6 +20,7 @@ from batchshop.core.replanning.loads import (
     schedule_of,
     steps_by_label,
 )
+from batchshop.core.replanning.loose_ends import require_known_links
 from batchshop.core.replanning.lot_jobs import Orders
 from batchshop.core.replanning.lots import order_named_by
 from batchshop.core.replanning.matching import Step

@@ -111,3 +111,11 @@ def test_lots_that_match_are_planned_on(problem, planned, until, end):
     with warnings.catch_warnings():
         warnings.filterwarnings("error", "the start had begun")
         assert replanned(problem, one_by_one(*planned), until).best.values == {"makespan": end}
+
+
+@pytest.mark.parametrize("suffix", [".json", ".csv"])
+def test_a_saved_plan_knows_its_lots_sizes_too(result, tmp_path, suffix):
+    larger = in_lots(110, 110, 110)
+    start = batchshop.read_result(result.write(tmp_path / f"plan{suffix}"), larger)
+    with pytest.raises(InputError, match=r"the size of 'W/\d' has changed"):
+        replanned(larger, start, 30)

@@ -105,6 +105,7 @@ class Finder:
             what = "bookings after the freeze are not used: {}. To use them, freeze later."
             floor.remark(what, booking.place)
         elif label := self._label(booking, order, machine := self._machine(booking)):
+            self._require_known(machine, order, label, booking.place)
             whole = self._whole(booking, order, label, counts_sizes)
             amount = booking.quantity if booking.size is None else booking.size
             share = None if amount is None or not whole else amount / whole
@@ -144,12 +145,14 @@ class Finder:
         if booking.machine is None:
             return None
         name = self._machines.spelling(booking.machine)
-        if name is None and folded(booking.machine) not in self._centres:
-            cure = suggest(booking.machine, self._floor.machines)
-            self._faults.append(
-                f"{booking.place}: there is no machine {brief(booking.machine)}. {cure}"
-            )
-        return name
+        return name or (None if folded(booking.machine) in self._centres else booking.machine)
+
+    def _require_known(self, machine: str | None, order: str, label: str, place: str) -> None:
+        """A machine may have left an order list with its last step."""
+        is_listed = any(self._floor.step((lot, label)) for lot in self._floor.shares(order))
+        if machine is not None and machine not in self._machines.entries and is_listed:
+            cure = suggest(machine, self._floor.machines)
+            self._faults.append(f"{place}: there is no machine {brief(machine)}. {cure}")
 
     def _label(self, booking: Booking, order: str, machine: str | None) -> str | None:
         route = self._floor.route(order)

@@ -160,7 +160,7 @@ def _with_ends(floor: Floor, loads: list[Load], has_ends: bool) -> list[Load]:
             loads[k], remark = load._replace(end=tidy(floor.until)), _OVERDUE
         else:
             continue
-        if not books_only_starts:
+        if not (books_only_starts or load.members[0][1].endswith(PART)):
             floor.remark(remark, named(load.members[0]))
     return loads
 

@@ -184,3 +184,16 @@ def test_copies_of_a_problem_keep_what_its_export_said(desk):
     problem = batchshop.read(desk.export)
     for copy in (problem.replace(name="other"), pickle.loads(pickle.dumps(problem))):
         assert copy.paperwork.orders["A"].loose_ends.min_wait == 120
+
+
+def test_a_step_that_left_before_its_time_counts_from_the_freeze_until_it_is_confirmed(desk):
+    desk.sheets(Orders=f"{STEPS},Min wait (min)|A,20,N,30,100")
+    desk.planned("M,A,10,09:00,10:00|N,A,20,11:40,12:10")
+    assert desk.replan("07:00").loads == ["N 08:40-09:10 A.20"]
+    assert desk.replan("07:30", "A,10,M,06:00,06:20,").loads == ["N 08:00-08:30 A.20"]
+
+
+def test_a_plan_that_does_not_say_the_last_family_gets_a_notice(desk):
+    desk.sheets(Orders=f"{STEPS},Family|B,10,M,30,b", Changeovers="From,To,Time (min)|a,b,15")
+    desk.planned("M,A,10,06:00,07:00|M,B,10,07:15,07:45")
+    assert "for which family 'A' has left 'M' set up" in desk.replan("07:00").notices
