@@ -3,26 +3,15 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from batchshop.core.checker.hours import Hours
 from batchshop.core.errors import listing
 from batchshop.core.numbers import is_by
 from batchshop.core.problem.links import awaited_steps
-from batchshop.core.problem.shop import Problem
-from batchshop.core.replanning.loads import PART, Known, Load, in_order, jitter_of, steps_by_label
+from batchshop.core.replanning.loads import PART, Known, Load, in_order, jitter_of
+from batchshop.core.replanning.reviews import Review
 from batchshop.core.replanning.traces import Member
-from batchshop.core.wording import Wording
 
 
-class Facts:
-    """Each method takes loads in order, and returns them so."""
-
-    def __init__(self, problem: Problem, until: float) -> None:
-        self._problem, self._until, self._words = problem, until, Wording(problem)
-        self._jobs, self._steps = {job.name: job for job in problem.jobs}, steps_by_label(problem)
-        self._machines = {machine.name: machine for machine in problem.machines}
-        self._hours = {machine.name: Hours(machine) for machine in problem.machines}
-        self.notices: list[str] = []
-
+class Facts(Review):
     def joined(self, loads: Sequence[Load]) -> list[Load]:
         """Rows that began a minute apart on a batch machine are one load."""
         done: list[Load] = []

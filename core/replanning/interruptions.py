@@ -3,22 +3,14 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from batchshop.core.checker.hours import Hours
 from batchshop.core.errors import listing
 from batchshop.core.numbers import coincide, is_by, tidy
-from batchshop.core.problem.shop import Machine, Problem
-from batchshop.core.replanning.loads import Known, Load, in_order, steps_by_label
-from batchshop.core.wording import Wording
+from batchshop.core.problem.shop import Machine
+from batchshop.core.replanning.loads import Known, Load, in_order
+from batchshop.core.replanning.reviews import Review
 
 
-class Interruptions:
-    def __init__(self, problem: Problem, until: float) -> None:
-        self._problem, self._until, self._words = problem, until, Wording(problem)
-        self._jobs, self._steps = {job.name: job for job in problem.jobs}, steps_by_label(problem)
-        self._machines = {machine.name: machine for machine in problem.machines}
-        self._hours = {machine.name: Hours(machine) for machine in problem.machines}
-        self.notices: list[str] = []
-
+class Interruptions(Review):
     def applied(self, loads: Sequence[Load]) -> list[Load]:
         return in_order(own for load in loads for own in self._fate(load))
 

@@ -8,8 +8,9 @@ from batchshop.core.dates import SECONDS_IN
 from batchshop.core.numbers import Number, tidy
 from batchshop.core.problem.shop import Problem
 from batchshop.core.replanning.bookings.assigning import Assigner, Pieces
-from batchshop.core.replanning.bookings.entries import Finder, times_of
+from batchshop.core.replanning.bookings.entries import Finder
 from batchshop.core.replanning.bookings.floor import Entry, Floor
+from batchshop.core.replanning.bookings.labelling import times_of
 from batchshop.core.replanning.bookings.loading import booked_loads
 from batchshop.core.replanning.bookings.tidying import tidied
 from batchshop.core.replanning.bookings.unbooked import Unbooked
