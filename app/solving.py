@@ -63,7 +63,8 @@ def solve(
 
     The result is never worse than a valid `start`, and an invalid one is repaired. With
     `freeze_until`, what the start had begun by then stays, and nothing else starts earlier.
-    `pins` are jobs, or (job, step) pairs, whose batches in the start stay as they are.
+    `pins` are jobs, or (job, step) pairs, whose batches in the start stay as they are. A pin
+    {"order": [...]} of several keeps only their batches' machines, members and order.
 
     `confirmations` say what has really happened: a file, a data frame or `Booking`s, by default the
     export's own sheet. The freeze is then by default the last of them. What the start had begun and

@@ -31,7 +31,7 @@ class Inquest:
         self.problem, self.now = problem, now
         self.holdups = Holdups(problem, result, result.solutions[0])
         self.timeline = self.holdups.floor.timeline
-        self.centres = centres_of(problem)
+        self.centres = centres_of(self.timeline.problem)
         self.centre_of = {m.name: name for name, own in self.centres.items() for m in own}
         late = [order for order in self.timeline.orders if order.late_by]
         self.late = list(map(self.case_of, sorted(late, key=lambda order: -order.late_by)))

@@ -2,7 +2,9 @@
 
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
+from batchshop.core.budget import Budget
 from batchshop.core.checker.contents import content_faults
 from batchshop.core.checker.hours import Hours
 from batchshop.core.checker.schedules import is_past, members_of, violations_of
@@ -11,10 +13,14 @@ from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.flat.flattening import flatten
 from batchshop.core.flat.pins import pin_named, pins_of
 from batchshop.core.numbers import is_by
+from batchshop.core.objectives import parse_objectives
 from batchshop.core.problem.shop import Machine, Problem
 from batchshop.core.schedule import Baseline, Batch, Freeze, Schedule
+from batchshop.core.scoreboard import Scoreboard
+from batchshop.core.task import Task
 from batchshop.core.wording import Wording
 from batchshop.models.pins.reasons import pin_clashes
+from batchshop.running.scaling import in_whole_numbers
 
 # Open work may still fall between two pins, and wear may make a pin longer.
 _CURABLE = frozenset({"maintenance", "max_wait", "wait_limits", "length"})
@@ -27,12 +33,18 @@ def require_holding(problem: Problem, freeze: Freeze | None, baseline: Baseline)
     pins = pins_of(baseline)
     open_pins = [pin for pin in pins if done.isdisjoint(pin.operations)]
     _refuse([*_unfit_loads(problem, open_pins), *_behind_the_past(problem, freeze, pins, done)])
-    flat = flatten(problem, freeze, baseline)
-    _refuse(_clashes_of_times(flat))
-    clashes = pin_clashes(flat) if open_pins else []
+    _refuse(_clashes_of_times(flatten(problem, freeze, baseline)))
+    clashes = pin_clashes(_exact(problem, freeze, baseline)) if open_pins else []
     _refuse(clash.text for clash in clashes if not clash.may_give_way)
     for clash in clashes[:_MOST_NAMED]:
         warnings.warn(f"{clash.text} Until then the limit gives way.", Notice, stacklevel=1)
+
+
+def _exact(problem: Problem, freeze: Freeze | None, baseline: Baseline) -> FlatProblem:
+    """Along a chain of pins without slack, the noise of decimals would add up to a false proof."""
+    objectives = parse_objectives("makespan")
+    task = Task(problem, objectives, Budget(), Scoreboard(objectives))
+    return in_whole_numbers(replace(task, freeze=freeze, baseline=baseline)).flat
 
 
 def _refuse(faults: Iterable[str]) -> None:

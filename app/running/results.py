@@ -140,7 +140,9 @@ def _replan_notes(task: Task, solutions: list[Solution]) -> Iterator[str]:
         yield f"Frozen until {until}: {listing(spans)}."
     for violation in violations_of(task.problem, solutions[0]) if task.waived else ():
         if (*violation.step, violation.rule) in task.waived:
-            note = f"a limit gives way to what has already happened: {violation.text}."
+            has_pins = task.baseline and (task.baseline.pins or task.baseline.ordered)
+            cause = "what has already happened" + ", or to a pin" * bool(has_pins)
+            note = f"a limit gives way to {cause}: {violation.text}."
             warnings.warn(note, Notice, stacklevel=1)
             yield note[0].upper() + note[1:]
     faults = faults_of(task, task.drafts[0]) if solutions and task.drafts else []

@@ -11,7 +11,7 @@ import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.flat.timetable import Span
-from batchshop.core.numbers import NOISE, loosened
+from batchshop.core.numbers import NOISE, SPACING, loosened
 from batchshop.heuristics.runtime.compiling import inlined, kernel
 from batchshop.heuristics.runtime.table import Row, Table
 
@@ -181,6 +181,7 @@ def stretched_end(windows: Table[Window], calendar: Calendar, end: float, least:
     """Paused work that is done at a window's close may just as well end at the next opening."""
     if calendar.breaks == PAUSE and least > end:
         window = window_from(windows, calendar, least)
+        least -= NOISE + 2 * SPACING * least  # It is a difference of two times.
         if window <= calendar.last_window and windows[window].opens >= least:
             return windows[window].opens
     return end

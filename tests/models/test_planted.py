@@ -13,6 +13,7 @@ RARE_CASES = {
     287: "a frozen last step paused, and so is less early than its time suggests",
     201729: "a batch that is being set up mixes families if only some of its jobs lose theirs",
     210168: "deteriorating steps that may not wait lie between pins at Unix times",
+    700114: "order pins leave no slack at Unix times, and their decimals' noise adds up",
 }
 
 

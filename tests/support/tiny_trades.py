@@ -140,8 +140,8 @@ class TinyTrade(TinyShop):
 
 
 def with_fewer_rules(content):
-    """The links stay: a step cannot have begun before one that it waits for."""
-    gone = {"holds", "levels", "blocks", "wait_limits", "sizes", "min_load", "downtime", "setups"}
+    """The links stay, and so does downtime: a past that breaks those is planned again."""
+    gone = {"holds", "levels", "blocks", "wait_limits", "sizes", "min_load", "setups"}
     if isinstance(content, dict):
         return {key: with_fewer_rules(own) for key, own in content.items() if key not in gone}
     return list(map(with_fewer_rules, content)) if isinstance(content, list) else content

@@ -1,7 +1,7 @@
 import pytest
 
 import batchshop
-from batchshop import Hold, InputError, Resource
+from batchshop import Hold, InputError, Job, Machine, Operation, Problem, Resource
 from batchshop.core.budget import Budget
 from batchshop.core.checker.values import measure_schedule
 from batchshop.questions.earliest import earliest_end
@@ -106,3 +106,14 @@ def test_a_plan_that_no_longer_fits_is_refused_with_the_cure(crowded):
         batchshop.why(down, crowded.present.plan)
     with pytest.raises(InputError, match=r"no order 'X'"):
         batchshop.why(crowded.present.problem, crowded.present.plan, orders=["X"])
+
+
+def test_finished_work_on_a_machine_that_has_gone_is_still_explained():
+    steps = [Operation({"Saw": HOUR}, label="10"), Operation({"Bench": HOUR}, label="20")]
+    jobs = [Job(name, steps, due=HOUR) for name in "AB"]
+    before = Problem([Machine("Saw"), Machine("Bench")], jobs, objectives=["tardiness"])
+    today = Problem([Machine("Bench")], [job.replace(operations=steps[1:]) for job in jobs])
+    plan = batchshop.solve(
+        today, "tardiness", start=planned(before), freeze_until=2 * HOUR, **QUICK
+    )
+    assert [story.late_by for story in batchshop.why(today, plan, time_limit=0).orders] == [120, 60]
