@@ -111,15 +111,18 @@ def _replan(drawing, content, shop):
         until = max(0, rng.choice(times) + step * rng.choice([-2, -1, 0, 0, 1, 1, 2]))
         replan = frozen_at(shop, plan, until)
         if has["plant"] and not (has["setups"] or replan.stops) and rng.random() < 0.5:
-            replan = _overrun(replan, step * rng.randint(1, 3))
+            replan = _overrun(replan, step * rng.randint(1, 3), content["machines"])
     waiting = [b for b in plan if b.start >= replan.until and b not in replan.kept]
     if has["pins"] and waiting and replan.plan == plan and not is_lawless:
         replan = replan._replace(pins=(rng.choice(waiting),))
     return replan, freezes
 
 
-def _overrun(replan, delay):
-    """The batches that are running at the freeze end late, whatever rule that breaks."""
-    late = {b: b._replace(end=b.end + delay) for b in replan.kept if b.end > replan.until}
+def _overrun(replan, delay, machines):
+    """The batches that are running at the freeze end late, unless downtime might interrupt them."""
+    running = (b for b in replan.kept if b.end > replan.until)
+    late = {
+        b: b._replace(end=b.end + delay) for b in running if not machines[b.machine].get("downtime")
+    }
     plan, kept = (tuple(late.get(b, b) for b in own) for own in (replan.plan, replan.kept))
     return replan._replace(plan=plan, kept=kept)

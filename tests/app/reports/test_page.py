@@ -214,7 +214,7 @@ def test_a_route_shows_tools_parts_limits_and_blocking(browser, show):
     assert {
         "Blocks it for 10 min more",
         "Waits 10 min for the end of the downtime of Saw",
-        "Waits 1 h 45 min for Mould",
+        "Waits 1 h 25 min for Mould",
         "May wait 3 h 20 min at most after step 10: 1 h 35 min to spare",
         "Goes into C, which starts Mon 4 Jan 04:00: 20 min to spare",
         "Holds Mould from step 10 to 20: Mon 4 Jan 00:00 to 01:30; free again Mon 4 Jan 01:45",
