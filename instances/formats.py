@@ -38,10 +38,10 @@ Location = str | os.PathLike[str]
 Handler = TypeVar("Handler")
 
 
-def grids_in_workbook(data: bytes) -> list[Grid]:
+def grids_in_workbook(data: bytes, is_needed: Callable[[str], bool] = lambda _: True) -> list[Grid]:
     from batchshop.instances.tables.cells.workbook_reading import parse_workbook
 
-    return parse_workbook(data)
+    return parse_workbook(data, is_needed)
 
 
 def _grids_in_text(data: bytes) -> list[Grid]:

@@ -23,7 +23,7 @@ from batchshop.core.errors import InputError
 if TYPE_CHECKING:
     from batchshop.files.outputs import Result
 
-_QUOTE_SECONDS = 2.2  # for the whole command, from when Python has started
+_QUOTE_SECONDS = 2.3  # with loading and reading, but without writing
 PlanArgument = Annotated[
     Path, typer.Argument(metavar="PLAN", help="The present plan (.xlsx, .csv) or result (.json).")
 ]

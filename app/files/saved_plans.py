@@ -24,7 +24,7 @@ from batchshop.instances.formats import Location, grids_in_workbook, handler_for
 from batchshop.instances.json_files import parse_result
 from batchshop.instances.redating import redated
 from batchshop.instances.tables.cells.grids import Grid, parse_csv
-from batchshop.instances.tables.plans.reading import DISPATCH, plan_in
+from batchshop.instances.tables.plans.reading import DISPATCH, is_read, plan_in
 from batchshop.models.bounds.bound import strongest
 from batchshop.models.bounds.quick import quick_bounds
 
@@ -84,7 +84,7 @@ _READERS: dict[str, Callable[[bytes, Problem], Result]] = {
     ".json": _from_json,
     **dict.fromkeys(
         (".xlsx", ".xls", ".ods"),
-        lambda data, problem: _from_grids(grids_in_workbook(data), problem),
+        lambda data, problem: _from_grids(grids_in_workbook(data, is_read), problem),
     ),
     ".csv": lambda data, problem: _from_grids(
         [parse_csv(text_of(data), DISPATCH.known_count)], problem

@@ -25,8 +25,8 @@ from batchshop.running.starts import Moment, with_start
 from batchshop.solving import answer, new_task, solve, with_tie_breaks
 
 DEFAULT_SECONDS = 1.5
-_GAPS_SHARE = 0.2  # of the time, for the date that moves nothing
-_LEAST_SECONDS_PER_OPERATION = 2e-4
+_GAPS_SHARE = 0.12  # of the time, for the date that moves nothing
+_LEAST_SECONDS_PER_OPERATION = 1.5e-4
 _WEIGHT_OF_OTHERS = 1000
 _WORK_PER_CHANGE = 5e-4  # of the order's own time: the delay that one moved step is worth
 

@@ -3,6 +3,7 @@
 import io
 import re
 import zipfile
+from collections.abc import Callable
 
 from batchshop.core.errors import InputError, brief
 from batchshop.core.problem.limits import MAX_UNPACKED_BYTES
@@ -26,10 +27,11 @@ _HEAD = 4000
 _TREE_SHARE = 4  # OpenDocument is held as a tree, which takes many times the room of its text.
 
 
-def parse_workbook(data: bytes) -> list[Grid]:
+def parse_workbook(data: bytes, is_needed: Callable[[str], bool] = lambda _: True) -> list[Grid]:
+    """A sheet that is not needed may be left out, unless it is the first."""
     try:
         if data.startswith(_ZIP) and _CONTROLS.search(data[:_HEAD]):
-            return _zipped_grids(data)
+            return _zipped_grids(data, is_needed)
         if _BINARY.match(data):
             from batchshop.instances.tables.cells.books.xls import xls_grids
 
@@ -47,7 +49,7 @@ def _unreadable(reason: str) -> InputError:
     )
 
 
-def _zipped_grids(data: bytes) -> list[Grid]:
+def _zipped_grids(data: bytes, is_needed: Callable[[str], bool]) -> list[Grid]:
     archive = zipfile.ZipFile(io.BytesIO(data))
     names = set(archive.namelist())
     is_open_document = "content.xml" in names and "[Content_Types].xml" not in names
@@ -66,7 +68,7 @@ def _zipped_grids(data: bytes) -> list[Grid]:
         return ods_grids(data)
     from batchshop.instances.tables.cells.books.xlsx import xlsx_grids
 
-    return xlsx_grids(data)
+    return xlsx_grids(data, is_needed)
 
 
 def _text_grids(data: bytes) -> list[Grid]:

@@ -81,6 +81,11 @@ class _Entry(NamedTuple):
     record: Record
 
 
+def is_read(sheet: str) -> bool:
+    """A plan's other sheets follow from these."""
+    return DISPATCH.is_named(sheet) or _SUMMARY.is_named(sheet)
+
+
 def plan_in(grids: Sequence[Grid], problem: Problem) -> SavedPlan:
     reports = Reports()
     try:

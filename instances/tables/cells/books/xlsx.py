@@ -5,7 +5,7 @@ import re
 import threading
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from datetime import date, datetime, time, timedelta
 from functools import cache
@@ -45,7 +45,7 @@ _ISO_FORMATS = {
 _filters_lock = threading.Lock()
 
 
-def xlsx_grids(data: bytes) -> list[Grid]:
+def xlsx_grids(data: bytes, is_needed: Callable[[str], bool]) -> list[Grid]:
     with _quietly():
         reader = _BookReader(_as_transitional(data), read_only=True, data_only=True)
         reader.read()
@@ -54,6 +54,8 @@ def xlsx_grids(data: bytes) -> list[Grid]:
             assembler = Assembler(book.epoch)
             grids: list[Grid] = []
             for sheet in book.worksheets:
+                if grids and not is_needed(_unescaped(sheet.title)):
+                    continue
                 looks = Looks(is_hidden=sheet.sheet_state != "visible")
                 with reader.archive.open(sheet._worksheet_path) as source:
                     rows = _SheetParser(source, sheet, settings).filled_rows(looks)
