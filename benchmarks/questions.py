@@ -1,5 +1,6 @@
 """The planner's questions. See docs/benchmarks.md, "The planner's day"."""
 
+import re
 import subprocess
 import sys
 import tempfile
@@ -21,6 +22,13 @@ PLANT = Path(__file__).parent.parent / "tests" / "data" / "plant" / "plant.xlsx"
 NOW = "2027-01-05 10:00"
 ENQUIRIES = (("04100-03", 200), ("04184-04", 2040), ("04198-05", 100), ("04205-07", 1390))
 _UNSEEN = range(100, 120)  # The weights of the blame were set on the seeds below 18.
+_ANSWERS = (
+    r"^(\d+) of \d+ orders",
+    r"main cause is (.*)\.",
+    r"bottleneck is (.*?):",
+    r"^  1   (.*?)  ",
+    r"^  1 .* (\d+) +\d+$",
+)
 _LEAST_LATENESS = 24 * 60
 
 
@@ -52,26 +60,28 @@ def causes(options: Namespace) -> None:
 
 
 def breakdown(options: Namespace) -> None:
-    """HF-1 is down for three days, from each of three mornings."""
+    """HF-1 fails for three days, and the plan is made again from then"""
+    header(
+        "From", "Lots", "Seed", "Late", "Cause", "Bottleneck", "Best remedy", "Late then", "Seconds"
+    )
     with tempfile.TemporaryDirectory() as folder:
-        export, plan = Path(folder, "down.xlsx"), Path(folder, "plan.xlsx")
-        for day in (4, 5, 6):
+        export, fixed = Path(folder, "down.xlsx"), Path(folder, "down.json")
+        plan, replan = Path(folder, "plan.json"), Path(folder, "replan.json")
+        for seed in range(options.seeds):
+            since, until = (f"2027-01-{4 + seed + days:02} 10:00" for days in (0, 3))
             book = openpyxl.load_workbook(PLANT)
             sheet = book.create_sheet("Downtime")
             sheet.append(["Machine", "From", "To"])
-            sheet.append(["HF-1", f"2027-01-{day:02} 06:00", f"2027-01-{day + 3:02} 06:00"])
+            sheet.append(["HF-1", since, until])
             book.save(export)
-            for seed in range(options.seeds):
-                _command("solve", export, "--seed", seed, "-o", plan)
-                text, seconds = _command("why", export, plan)
-                wanted = ("The main cause", "The bottleneck", "  1  ")
-                lines = [own for own in text.splitlines() if own.startswith(wanted)]
-                print(
-                    f"{day} Jan, seed {seed}, {seconds:.1f} s:",
-                    text.splitlines()[0],
-                    *lines,
-                    sep="\n  ",
-                )
+            _command("solve", PLANT, "--seed", seed, "-o", plan)
+            lots = batchshop.read_result(plan, batchshop.read(PLANT))
+            batchshop.write(batchshop.read(export, lots_of=lots), fixed)
+            for name, shop in (("split anew", export), ("as planned", fixed)):
+                _command("solve", shop, "--start", plan, "--freeze-until", since, "-o", replan)
+                text, seconds = _command("why", shop, replan)
+                found = (re.search(own, text, re.MULTILINE) for own in _ANSWERS)
+                row(since, name, seed, *(own[1] if own else "" for own in found), round(seconds, 1))
 
 
 def quotes(options: Namespace) -> None:
