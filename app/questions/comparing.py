@@ -14,7 +14,7 @@ from batchshop.core.problem.shop import Problem
 from batchshop.core.schedule import Schedule
 from batchshop.files.outputs import Result
 from batchshop.questions.present import PlanSource, Present, ProblemSource, lateness_of, orders_in
-from batchshop.questions.replans import Effort, replanned
+from batchshop.questions.replans import Effort, Solved, replanned
 from batchshop.questions.scenarios import problem_if
 from batchshop.reports.orders import has_due_dates
 from batchshop.running.starts import Moment
@@ -91,7 +91,7 @@ def what_if(
     count = whole_number("seeds", seeds, 1, 1000)
     effort = Effort(seconds, iterations, count, budget.workers, scheduler, progress)
     solved = replanned(present, problems, goal.name, None, effort)
-    found = [_scenario(name, problems[name], *own) for name, own in solved.items()]
+    found = [_scenario(name, problems[name], own) for name, own in solved.items()]
     return Comparison(present, goal.name, found)
 
 
@@ -112,11 +112,15 @@ def _name_of(change: Variant, number: int) -> str:
     return change if isinstance(change, str) else "; ".join(map(str, change))
 
 
-def _scenario(name: str, problem: Problem, results: Sequence[Result], failure: str) -> Scenario:
+def _scenario(name: str, problem: Problem, solved: Solved) -> Scenario:
+    results, failure, is_cut_short = solved
+
     def values(result: Result) -> list[float]:
         return [*result.solutions[0].values.values(), *result.solutions[0].then.values()]
 
     if not (planned := sorted((own for own in results if own.best), key=values)):
+        if is_cut_short and not results:
+            return Scenario(name, problem, None, {}, (), failure or "It was not yet solved.")
         proof = next((own for own in results if own.status == "infeasible"), None)
         said = "No schedule exists: that is proven." if proof else "No schedule was found."
         notes = next((own.notes for own in (proof, *results) if own), ())

@@ -60,7 +60,9 @@ class Present:
             )
         until = plan.frozen_until
         if freeze_until is not None:
-            until = max(moment_in(freeze_until, problem, until or 0, "the freeze"), until or 0)
+            asked = moment_in(freeze_until, problem, until or 0, "the freeze")
+            if asked < (until := max(asked, until or 0)):
+                notify(f"the plan is frozen until {Wording(problem).moment(until)}, so that holds.")
         if bookings := problem.paperwork.bookings:
             if (last_booked(problem, bookings) or 0) > (plan.frozen_until or 0):
                 notify(

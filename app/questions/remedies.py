@@ -1,7 +1,7 @@
 """Tries proposals from the present plan, and ranks them by the lateness that they save."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -54,15 +54,15 @@ def remedies_for(
     """`effort.seconds` is for all the runs. The best remedy that leaves lateness gets a second."""
     effort = _for_each_run(effort)
     first = [AS_IT_IS, *proposals(inquest, suspects[:_MOST_SUSPECTS])][:_FIRST_RUNS]
-    tried = list(_tried(present, first, None, effort))
+    tried, is_cut_short = _tried(present, first, None, effort)
     control = next((own for own in tried if not own.changes), None)
     least = control.result.lower_bounds[lateness_of(present.problem)] if control else 0
     floor = control.saves if control else 0
     helpful = [own for own in tried if own.changes and not is_by(own.saves, floor)]
-    if helpful and (best := min(helpful, key=_rank)).late_orders:
+    if helpful and not is_cut_short and (best := min(helpful, key=_rank)).late_orders:
         again = Inquest(best.result.problem, best.result, present.now)
         second = proposals(again, list(again.suspects())[:_MOST_SUSPECTS])[:_SECOND_RUNS]
-        pairs = [own for own in _tried(present, second, best, effort) if own.saves > best.saves]
+        pairs = [own for own in _tried(present, second, best, effort)[0] if own.saves > best.saves]
         helpful += sorted(pairs, key=_rank)[:2]
     useless = [own for own in tried if own.changes and is_by(own.saves, floor)]
     helpful += [control] if control and control.saves > 0 else []
@@ -87,39 +87,46 @@ def _for_each_run(effort: Effort) -> Effort:
 
 def _tried(
     present: Present, offered: Sequence[Proposal], base: Remedy | None, effort: Effort
-) -> Iterator[Remedy]:
-    earlier = base.changes if base else ()
+) -> tuple[list[Remedy], bool]:
+    """Each is tried on top of the `base`. Also return whether Ctrl-C has cut that short."""
     problems: dict[str, Problem] = {}
     for own in offered:
-        with suppress(InputError):  # An order may bear a machine's name, or the hours be open.
-            problems[own.change] = (
-                problem_if(present, [*earlier, own.change]) if own.change else present.problem
-            )
-    measure = lateness_of(present.problem)
-    was = measure_schedule(present.problem, present.solution)[measure]
-    solved = replanned(present, problems, measure, ["changes"], effort)
+        changes = [*(base.changes if base else ()), own.change]
+        with suppress(InputError):  # The hours may be open already.
+            problems[own.change] = problem_if(present, changes) if own.change else present.problem
+    if not problems:
+        return [], False
+    solved, remedies = (
+        replanned(present, problems, lateness_of(present.problem), ["changes"], effort),
+        [],
+    )
     for own in (own for own in offered if own.change in solved):
-        results, failure = solved[own.change]
-        if failure:
+        if failure := solved[own.change].failure:
             notify(f"{own.words} could not be tried: {failure}")
-        for result in (result for result in results if result.best):
-            proposal, result = _with_a_date(present, own, result)
-            plan = result.solutions[0]
-            yield Remedy(
-                f"{base.words}, and {_within_a_sentence(proposal.words)}"
-                if base
-                else proposal.words,
-                [*earlier, *filter(None, [proposal.change])],
-                [*(base.subjects if base else ()), proposal.subject],
-                tidy(was - plan.values[measure]),
-                sum(order.late_by > 0 for order in orders_in(result.problem, plan)),
-                result,
-                (*(base.burden if base else ()), proposal.burden),
-            )
+        results = (result for result in solved[own.change].results if result.best)
+        remedies += [_remedy(present, *_with_a_date(present, own, r), base) for r in results]
+    return remedies, any(own.is_cut_short for own in solved.values())
 
 
-def _within_a_sentence(words: str) -> str:
-    return words[0].lower() + words[1:]
+def _remedy(present: Present, proposal: Proposal, result: Result, base: Remedy | None) -> Remedy:
+    measure, plan = lateness_of(present.problem), result.solutions[0]
+    remedy = Remedy(
+        proposal.words,
+        [proposal.change] * bool(proposal.change),
+        [proposal.subject],
+        tidy(measure_schedule(present.problem, present.solution)[measure] - plan.values[measure]),
+        sum(order.late_by > 0 for order in orders_in(result.problem, plan)),
+        result,
+        (proposal.burden,),
+    )
+    if not base:
+        return remedy
+    return remedy._replace(
+        words=f"{base.words}, and {proposal.words[0].lower()}{proposal.words[1:]}",
+        changes=[*base.changes, *remedy.changes],
+        subjects=[*base.subjects, *remedy.subjects],
+        burden=base.burden + remedy.burden,
+    )
 
 
 def _with_a_date(present: Present, proposal: Proposal, result: Result) -> tuple[Proposal, Result]:

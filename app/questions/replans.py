@@ -13,10 +13,11 @@ from batchshop.experiments.campaign import Run, Settings
 from batchshop.experiments.cluster import run_on_cluster
 from batchshop.experiments.local import core_groups, run_locally
 from batchshop.experiments.progress import Progress
-from batchshop.experiments.running import Order, Replan
+from batchshop.experiments.running import Finished, Order, Replan
 from batchshop.experiments.store import FAILURES
 from batchshop.files.outputs import Result
 from batchshop.instances.json_files import parse_result
+from batchshop.instances.notices import notify
 from batchshop.questions.present import Present
 
 _METHOD = "auto"
@@ -37,6 +38,8 @@ class Solved(NamedTuple):
     results: list[Result]
     """By seed. Some may have no schedule."""
     failure: str = ""
+    is_cut_short: bool = False
+    """By Ctrl-C."""
 
 
 def replanned(
@@ -61,18 +64,22 @@ def replanned(
     else:
         endings = run_locally(orders, core_groups(effort.workers, len(orders)))
     solved = {name: Solved([]) for name in problems}
-    with closing(endings), closing(Progress(len(orders), 0, effort.progress)) as meter:
-        for run, (record, content) in endings:
-            meter.advance(record.status in FAILURES)
-            if record.status in FAILURES:
-                cause = record.error.strip().rpartition("\n")[2]
-                failure = cause.removeprefix(f"{InputError.__module__}.InputError: ")
-                solved[run.problem] = solved[run.problem]._replace(failure=failure)
-            else:
-                data, _ = parse_result(content.decode())
-                solved[run.problem].results.append(
-                    Result(problem=problems[run.problem], **asdict(data))
-                )
-    for own in solved.values():
-        own.results.sort(key=lambda result: result.seed)
+    try:
+        with closing(endings), closing(Progress(len(orders), 0, effort.progress)) as meter:
+            for run, finished in endings:
+                meter.advance(finished[0].status in FAILURES)
+                solved[run.problem] = _with(solved[run.problem], problems[run.problem], finished)
+    except KeyboardInterrupt:
+        notify("stopped early: only the runs that had ended count.")
+        for name, own in solved.items():
+            solved[name] = own._replace(is_cut_short=True)
     return solved
+
+
+def _with(solved: Solved, problem: Problem, finished: Finished) -> Solved:
+    record, content = finished
+    if record.status in FAILURES:
+        cause = record.error.strip().rpartition("\n")[2]
+        return solved._replace(failure=cause.removeprefix(f"{InputError.__module__}.InputError: "))
+    result = Result(problem=problem, **asdict(parse_result(content.decode())[0]))
+    return solved._replace(results=sorted([*solved.results, result], key=lambda own: own.seed))

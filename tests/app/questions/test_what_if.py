@@ -2,6 +2,8 @@ import pytest
 
 import batchshop
 from batchshop import InputError, Resource
+from batchshop.experiments.store import RunRecord
+from batchshop.instances.json_files import result_to_json
 from batchshop.questions.comparing import Comparison, Scenario
 from batchshop.questions.present import Present
 from batchshop.questions.scenarios import problem_if
@@ -116,3 +118,15 @@ def test_a_difference_within_the_seeds_noise_is_marked(present):
     assert ("20 min~" in said, "40 min~" in said) == (True, False)
     assert [line[:12] for line in said.splitlines() if "noise in" in line] == ["Rows 0 and 1"]
     assert "One seed cannot tell" in text([10], [20])
+
+
+def test_ctrl_c_leaves_the_runs_that_have_ended(present, monkeypatch):
+    def interrupted(orders, groups):
+        yield next(iter(orders)), (RunRecord("optimal"), result_to_json(present.plan))
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("batchshop.questions.replans.run_locally", interrupted)
+    with pytest.warns(batchshop.Notice, match="stopped early"):
+        found = batchshop.what_if(present.problem, present.plan, "drop A")
+    assert found.scenarios[0].figures["late orders"] == [0]
+    assert "1: It was not yet solved." in str(found)
