@@ -28,7 +28,8 @@ class Interruptions(Review):
         if down is None or (is_over and load.known == Known.PLANNED and not self._is_usual(load)):
             yield load
         elif machine.breaks == "pause" and down >= load.start:
-            left = max(length - hours.worked(load.start, load.end), 0)
+            left = length - hours.worked(load.start, load.end)
+            left = 0 if is_by(load.end + left, load.end) else left  # Noise grows with the date.
             if not (left or hours.admit(0, load.start, load.end)):
                 left = load.end - down - hours.worked(down, load.end)
             yield from self._paused(load, down, hours.after_working(load.end, left))

@@ -41,6 +41,7 @@ RARE_CASES = {
     210107: "a step and its own job's holds need more of a crew than there is",
     218882: "as 204598, and the plan that presolve leaves was called optimal",
     700437: "a wait limit is kept only by ending with a pause, which noise puts just too early",
+    710984: "at a Unix time, a running load pauses through downtime and ends with the last window",
 }
 
 
