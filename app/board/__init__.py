@@ -1,0 +1,1 @@
+"""The planning board: a thin server over the functions that the commands use."""

@@ -1,0 +1,1 @@
+"""From an uploaded export to a profile that reads it."""
