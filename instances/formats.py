@@ -48,16 +48,22 @@ def _grids_in_text(data: bytes) -> list[Grid]:
     return [parse_csv(text_of(data), known_titles)]
 
 
-def _grids_in_folder(folder: Path) -> Iterator[Grid]:
-    """Each table is a sheet of its file's name. Plans that were written there are left aside."""
+def tables_in_folder(folder: Path) -> list[Path]:
+    """Return its text tables, or else its workbooks."""
     try:
         paths = sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~")))
     except OSError as error:
         raise InputError(f"cannot be read ({error.strerror}). Check the path.") from None
-    texts = [path for path in paths if path.suffix.lower() in _TEXT_TABLES]
-    books = [] if texts else [path for path in paths if path.suffix.lower() in _TABLE_READERS]
-    if not (texts or books):
-        raise InputError("the folder has no .csv files. Give one with orders.csv in it, or a file.")
+    for suffixes in (TEXT_TABLES, TABLE_SUFFIXES):
+        if tables := [path for path in paths if path.suffix.lower() in suffixes]:
+            return tables
+    raise InputError("the folder has no .csv files. Give one with orders.csv in it, or a file.")
+
+
+def _grids_in_folder(folder: Path) -> Iterator[Grid]:
+    """Each table is a sheet of its file's name. Plans that were written there are left aside."""
+    paths = tables_in_folder(folder)
+    texts, books = (paths, []) if paths[0].suffix.lower() in TEXT_TABLES else ([], paths)
     for path in texts:
         with reading(path.name):
             text = read_text(path)
@@ -78,14 +84,14 @@ def _is_table(data: bytes) -> bool:
     return any(ORDERS.known_count(row) >= len(ORDERS.needs) for row in grid.rows)
 
 
-_TEXT_TABLES = (".csv", ".tsv", ".txt")
+TEXT_TABLES = (".csv", ".tsv", ".txt")
 _TABLE_READERS: dict[str, Callable[[bytes], list[Grid]]] = {
     ".xlsx": grids_in_workbook,
     ".xlsm": grids_in_workbook,
     ".xls": grids_in_workbook,
     ".xlsb": grids_in_workbook,
     ".ods": grids_in_workbook,
-    **dict.fromkeys(_TEXT_TABLES, _grids_in_text),
+    **dict.fromkeys(TEXT_TABLES, _grids_in_text),
 }
 _TEXT_READERS: dict[str, Callable[[str, str], Problem]] = {
     ".json": parse_problem,
@@ -93,6 +99,7 @@ _TEXT_READERS: dict[str, Callable[[str, str], Problem]] = {
     ".dzn": parse_oven_problem,
     ".txt": parse_text_shop,
 }
+TABLE_SUFFIXES, PROBLEM_SUFFIXES = tuple(_TABLE_READERS), tuple(_TEXT_READERS)
 _WRITERS: dict[str, Callable[[Problem], bytes]] = {
     ".xlsx": problem_to_workbook,
     ".csv": problem_to_csv,

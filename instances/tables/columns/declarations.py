@@ -51,7 +51,7 @@ def declared(
 
     The `spare` flags have found their titles in another file.
     """
-    _require_known(profile, flags)
+    require_known(profile, flags)
     for name in dict.fromkeys([*profile.sheets, *profile.columns]):
         is_optional = profile.sheets.get(name) == UNUSED or _is_for_confirmations(name, profile)
         if not (is_optional or any(is_called(grid, name) for grid in grids)):
@@ -81,7 +81,7 @@ def _is_for_confirmations(name: str, profile: Profile) -> bool:
 
 def as_confirmations(grid: Grid, file: str, profile: Profile, flags: Mapping[str, str]) -> Grid:
     """Like `declared`, for such a file. It need not have any of the titles."""
-    _require_known(profile, flags)
+    require_known(profile, flags)
     names = [
         n
         for n in profile.columns
@@ -96,7 +96,7 @@ def titles_among(grids: Sequence[Grid], flags: Mapping[str, str]) -> set[str]:
     return {title for grid in grids for title in _renamed(grid, {}, flags)[1]}
 
 
-def _require_known(profile: Profile, flags: Mapping[str, str]) -> None:
+def require_known(profile: Profile, flags: Mapping[str, str]) -> None:
     def lead(line: Line) -> str:
         return f"the profile, {place_of(line)}: " if line else ""
 

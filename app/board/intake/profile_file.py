@@ -1,0 +1,46 @@
+"""The plant's profile on disk: checked before it is written, and kept when it is replaced."""
+
+import hashlib
+from pathlib import Path
+
+from batchshop.instances.encodings import decode
+from batchshop.instances.files import blaming, make_folder, read_bytes, write_atomically
+from batchshop.instances.notices import holding_notices
+from batchshop.instances.tables.columns.declarations import require_known
+from batchshop.instances.tables.profiles import parse_profile
+
+
+def require_profile(text: str) -> None:
+    require_known(parse_profile(text), {})
+
+
+class ProfileFile:
+    def __init__(self, path: Path, backups: Path) -> None:
+        self.path, self._backups = path, backups
+
+    def content(self) -> bytes | None:
+        with blaming(self.path.name):
+            return read_bytes(self.path) if self.path.exists() else None
+
+    def text(self) -> str:
+        """Empty if there is no profile."""
+        with blaming(self.path.name), holding_notices():
+            return decode(self.content() or b"").lstrip("\ufeff").replace("\r\n", "\n")
+
+    def digest(self) -> str:
+        content = self.content()
+        return "" if content is None else hashlib.sha256(content).hexdigest()
+
+    def write(self, text: str) -> None:
+        require_profile(text)
+        make_folder(self.path.parent)
+        write_atomically(self.path, text.encode())
+
+    def replace(self, text: str) -> None:
+        """For a whole new text, in which the user's earlier lines may be missing."""
+        require_profile(text)
+        if (old := self.content()) and old != text.encode():
+            make_folder(self._backups)
+            numbers = (int(p.stem) for p in self._backups.glob("*.toml") if p.stem.isdecimal())
+            write_atomically(self._backups / f"{max(numbers, default=0) + 1:04}.toml", old)
+        self.write(text)
