@@ -1,4 +1,14 @@
-// The page's scripts share one scope, so they are linted as one text. tsc finds unknown names.
 import js from "@eslint/js";
+import globals from "globals";
 
-export default [js.configs.recommended, { files: ["page.js"], languageOptions: { sourceType: "script" }, rules: { "no-undef": "off" } }];
+// Globals with such everyday names would hide a forgotten import or declaration.
+const CONFUSING = ["close", "event", "find", "focus", "length", "name", "open", "status", "top"];
+
+export default [
+  js.configs.recommended,
+  {
+    files: ["app/**/*.js"],
+    languageOptions: { globals: globals.browser },
+    rules: { "no-restricted-globals": ["error", ...CONFUSING] },
+  },
+];

@@ -1,5 +1,6 @@
 """A result as one web page that needs nothing else. Names reach it as data, never as markup."""
 
+from base64 import b64encode
 from bisect import bisect_right
 from importlib.resources import files
 from operator import itemgetter
@@ -18,21 +19,40 @@ from batchshop.reports.page_plans import PlanPacker
 from batchshop.reports.runs import closed_hours, down_hours
 from batchshop.reports.verdicts import calendar_for, label_of
 
-_SCRIPTS = "common clock plan gantt loads strips resources links choosing pointer front panels"
 _SHOWN_BEYOND_THE_END = 1.1
+_WEB = files("batchshop.reports") / "web"
+
+
+def web_text(name: str) -> str:
+    return (_WEB / name).read_text("utf-8")
 
 
 def plan_to_page(problem: Problem, result: ResultData, index: int) -> bytes:
-    def text_of(name: str) -> str:
-        return (files("batchshop.reports") / "web" / name).read_text("utf-8")
-
-    data = msgspec.json.encode(_data(problem, result, index), enc_hook=float)
-    page = text_of("page.html").replace("/* style */", text_of("page.css"))
-    page = page.replace("/* script */", "\n".join(text_of(f"{s}.js") for s in _SCRIPTS.split()))
+    data = msgspec.json.encode(page_data(problem, result, index), enc_hook=float)
+    page = web_text("page.html").replace("/* style */", web_text("page.css"))
+    page = page.replace("<!-- plan -->", web_text("plan.html"))
+    page = page.replace("/* modules */", _import_map())
     return page.encode().replace(b"/* data */", data.replace(b"<", rb"\u003c"))
 
 
-def _data(problem: Problem, result: ResultData, index: int) -> dict[str, object]:
+def _import_map() -> str:
+    """Each module is a data: URL. Nothing is relative to those, so "./x.js" becomes "page/x.js"."""
+    imports = {}
+    for name in sorted(file.name for file in _WEB.iterdir() if file.name.endswith(".js")):
+        source = web_text(name).replace(' from "./', ' from "page/') + f"//# sourceURL={name}"
+        imports[f"page/{name}"] = (
+            f"data:text/javascript;base64,{b64encode(source.encode()).decode()}"
+        )
+    return msgspec.json.encode({"imports": imports}).decode()
+
+
+def page_data(
+    problem: Problem, result: ResultData, index: int, explained: bool = True
+) -> dict[str, object]:
+    """What view.js shows. Encode it with `enc_hook=float`, since it may hold numpy's numbers.
+
+    The plans must be complete, but may break rules unless their waits are to be `explained`.
+    """
     words, packer = Wording(problem), PlanPacker(problem, result)
     routes: dict[tuple[object, ...], int] = {}
     latest = max(batch.end for solution in result.solutions for batch in solution.batches)
@@ -43,7 +63,8 @@ def _data(problem: Problem, result: ResultData, index: int) -> dict[str, object]
     reasons, plans = HoldupPacker(problem, result), {}
     for number in sorted(range(len(result.solutions)), key=lambda number: abs(number - index)):
         solution = result.solutions[number]
-        plans[number] = packer.plan(solution, until) | {"holdups": reasons.plan(solution)}
+        holdups = reasons.plan(solution) if explained else {}
+        plans[number] = packer.plan(solution, until) | {"holdups": holdups}
     return {
         "name": printable(problem.name),
         "noun": "order" if splits or has_due_dates(problem) else "job",
@@ -55,6 +76,7 @@ def _data(problem: Problem, result: ResultData, index: int) -> dict[str, object]
         "calendar": calendar and clock_data(calendar, problem, result),
         "machines": [
             {
+                "id": machine.name,
                 "name": printable(machine.name),
                 "centre": printable(centre.name),
                 "group": group,
@@ -104,4 +126,6 @@ def _job(job: Job, routes: dict[tuple[object, ...], int]) -> list[object]:
     """A list, with the number of a route that jobs share: plan.js unpacks it."""
     route = tuple((o.label, o.details) for o in job.operations)
     number = routes.setdefault(route, len(routes))
-    return [printable(job.name), job.release, job.due, job.finish_by, number, job.details]
+    name = printable(job.name)
+    exact = [job.name] if name != job.name else []
+    return [name, job.release, job.due, job.finish_by, number, job.details, *exact]

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from batchshop.core.dates import Dating
+from batchshop.core.numbers import is_by
 from batchshop.core.objectives import MEASURES
 from batchshop.core.problem.shop import Problem
 from batchshop.core.result import ResultData, Solution, relative_gap
@@ -28,7 +29,9 @@ def verdicts(problem: Problem, result: ResultData, solution: Solution) -> Iterat
     for name in result.objectives:
         value, bound = solution.values[name], result.lower_bounds[name]
         said = f"The {label_of(name)} is {words.value(name, value)}."
-        if gap := relative_gap(value, bound):
+        if not is_by(bound, value):  # Only a plan that breaks rules gets below a bound.
+            yield said
+        elif gap := relative_gap(value, bound):
             share = f"{math.ceil(1000 * gap - 1e-9) / 10:g}%"
             yield (
                 f"{said} It is proven that no {plan} gets below {words.value(name, bound)}, so "

@@ -1,11 +1,26 @@
 // Search, filters, and the panel with a chosen order's route or a chosen load's contents.
-const chosen = { order: null, run: null, resource: null, found: null };
-const FILTERS = { all: () => true, late: (run) => run.isLate, changed: (run) => run.hasMoved || run.hasNew, critical: (run) => run.isCritical };
+import { moment, period } from "./clock.js";
+import {
+  byId, counted, data, duration, element, greatest, least, number, percent, size,
+} from "./common.js";
+import { draw, during, gantt, shownSpan, view, wholeSpan } from "./gantt.js";
+import { hooks } from "./hooks.js";
+import { assemblyItem, limitLine } from "./links.js";
+import { shadesFor } from "./loads.js";
+import { showOrders } from "./panels.js";
+import {
+  detailsOf, fillOf, holdsAt, lengthOf, ownDetailsOf, placeOf, plan, recipeOf, searchTextOf,
+  stepsOf,
+} from "./plan.js";
+import { holdItem, resourcesOf } from "./resources.js";
+
+export const chosen = { order: null, run: null, resource: null, found: null };
+export const FILTERS = { all: () => true, late: (run) => run.isLate, changed: (run) => run.hasMoved || run.hasNew, critical: (run) => run.isCritical };
 const MOST_LOTS_SHOWN = 50;
 
-const showsCriticalPath = () => data.minimisesMakespan || byId("filter").value === "critical";
+export const showsCriticalPath = () => data.minimisesMakespan || byId("filter").value === "critical";
 
-function isHighlighted(run) {
+export function isHighlighted(run) {
   if (chosen.run) return run === chosen.run;
   if (chosen.resource) return resourcesOf(run).includes(chosen.resource);
   if (chosen.order) return run.steps.some((step) => step.job.order === chosen.order);
@@ -13,26 +28,30 @@ function isHighlighted(run) {
 }
 
 // A whole name, or a single match, chooses that order.
-function find() {
+export function search() {
   const wanted = byId("find").value.trim().toLowerCase(), isNamed = ({ name }) => name.toLowerCase() === wanted;
   const matches = wanted ? plan.orders.filter((order) => searchTextOf(order).includes(wanted)) : null;
   const named = matches?.find((order) => isNamed(order) || order.lots.some(isNamed));
   chosen.found = matches && new Set(named ? [named] : matches);
   byId("found").textContent = matches ? counted(chosen.found.size, data.noun) : "";
-  chooseOrder(chosen.found?.size === 1 ? [...chosen.found][0] : null);
   showOrders();
 }
 
-function showPanel(title, ...parts) {
+export function find() {
+  search();
+  chooseOrder(chosen.found?.size === 1 ? [...chosen.found][0] : null);
+}
+
+export function showPanel(title, ...parts) {
   const close = element("button", { id: "close", ariaLabel: "Close", onclick: () => chooseOrder(null) }, "×");
   byId("panel").hidden = title === null;
   byId("panel").replaceChildren(close, element("h2", {}, title), ...parts.filter(Boolean));
   byId("panel").scrollTop = 0;
 }
 
-function chooseOrder(order) {
+export function chooseOrder(order, { keepView = false } = {}) {
   Object.assign(chosen, { order, run: null, resource: null });
-  gantt.reach = 0;
+  if (!keepView) gantt.reach = 0;
   if (!order) {
     showPanel(null);
     return view(gantt.from, shownSpan());
@@ -40,20 +59,34 @@ function chooseOrder(order) {
   const { lots } = order, isSplit = lots.length > 1;
   showPanel(
     order.name,
+    actions(hooks.orderActions(order)),
     element("p", {}, `${isSplit ? `All ${lots.length} lots are done` : "Done"} ${moment(order.end)}`),
     order.due !== null && element("p", { className: order.lateBy ? "late" : "" }, `Due ${moment(order.due)}: ${order.lateBy ? `late by ${duration(order.lateBy)}` : "on time"}`),
     element("p", { className: "hint" }, detailsOf(order).join(" · ")),
     ...lots.slice(0, MOST_LOTS_SHOWN).flatMap((job) => [
       isSplit && element("h3", {}, job.name),
       isSplit && element("p", { className: "hint" }, ownDetailsOf(job).join(" · ")),
-      !job.holdups && element("p", { className: "hint" }, `The page has no room for every wait's reason. For these, run: batchshop why --order ${order.name}`),
+      !job.holdups && !hooks.explain && element("p", { className: "hint" }, `The page has no room for every wait's reason. For these, run: batchshop why --order ${order.name}`),
       job.finishBy !== null && element("p", {}, `Must finish by ${moment(job.finishBy)}`),
       element("ol", { className: "route" }, ...job.steps.flatMap((step) => [waitItem(step), stepItem(step)]), ...job.goesInto.map(assemblyItem)),
       ...job.holds.map(holdItem),
     ]),
     lots.length > MOST_LOTS_SHOWN && element("p", { className: "hint" }, `These are the first ${MOST_LOTS_SHOWN} lots.`),
   );
-  bringIntoView(order);
+  if (keepView) draw();
+  else bringIntoView(order);
+  if (hooks.explain && lots.some((job) => !job.holdups)) explain(order);
+}
+
+async function explain(order) {
+  const reasons = await hooks.explain(order);
+  for (const job of order.lots) job.holdups = reasons[job.id] ?? [];
+  if (chosen.order === order) chooseOrder(order, { keepView: true });
+}
+
+function actions(elements) {
+  const onclick = (event) => event.stopPropagation();
+  return elements.length > 0 && element("div", { className: "actions", onclick }, ...elements);
 }
 
 // With its dates, unless they lie so far off that the route would be a speck.
@@ -70,7 +103,7 @@ function bringIntoView(order) {
 
 function waitItem(step) {
   const lines = (step.job.holdups?.[step.index] ?? []).map(([from, to, phrase]) => element(
-    "div", {}, `Waits ${duration(to - from)} ${data.phrases[phrase]}`, element("div", { className: "hint" }, period(from, to)),
+    "div", {}, `Waits ${duration(to - from)} ${typeof phrase === "string" ? phrase : data.phrases[phrase]}`, element("div", { className: "hint" }, period(from, to)),
   ));
   return (lines.length || step.waits.length) && element("li", { className: "wait" }, ...lines, ...step.waits.map(limitLine));
 }
@@ -88,18 +121,19 @@ function stepItem(step) {
   );
 }
 
-function chooseRun(run) {
+export function chooseRun(run) {
   Object.assign(chosen, { order: null, run, resource: null });
   const members = run.steps.map((step) => element(
     "li", { className: "step", onclick: () => chooseOrder(step.job.order) },
     element("div", { className: step.job.lateBy ? "late" : "" }, memberLine(step)),
     element("div", { className: "hint" }, [...detailsOf(step.job), ...detailsOf(step)].join(" · ")),
+    actions(hooks.memberActions(step)),
   ));
-  showPanel(`Load on ${run.lane.name}`, ...factsOf(run).map((fact) => element("p", {}, fact)), element("ol", { className: "route" }, ...members));
+  showPanel(`Load on ${run.lane.name}`, actions(hooks.loadActions(run)), ...factsOf(run).map((fact) => element("p", {}, fact)), element("ol", { className: "route" }, ...members));
   draw();
 }
 
-function factsOf(run) {
+export function factsOf(run) {
   const { capacity, capacities, minLoad, down } = run.lane;
   return [
     `${period(run.start, run.end)} (${duration(run.end - run.start)})`,
@@ -116,7 +150,7 @@ function factsOf(run) {
   ].filter(Boolean);
 }
 
-function memberLine(step) {
+export function memberLine(step) {
   const { job } = step, isNumbered = step.label === String(step.index + 1);
   return [
     job.name,

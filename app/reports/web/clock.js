@@ -1,18 +1,29 @@
 // The plant's clock. A stamp is what it shows, in seconds since 1970 as if that were UTC, so the reader's zone cannot shift it.
+import { SECONDS_IN, amount, data, firstIndex, multiples } from "./common.js";
+
 const DAYS = "Sun Mon Tue Wed Thu Fri Sat".split(" ");
 const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 
 // The periods between two changes of the clocks. In each, the stamp of a time counts from its `zero`.
-const eras = !data.calendar ? [] : (data.calendar.shifts ?? [[0, 0, ""]]).map(([from, gained, name], index, all) => (
-  { from: index ? from : -Infinity, to: all[index + 1]?.[0] ?? Infinity, zero: data.calendar.zero + gained, name }));
+let eras = [];
+
+export function setClock(calendar) {
+  const shifts = calendar ? calendar.shifts ?? [[0, 0, ""]] : [];
+  eras = shifts.map(([from, gained, name], index) => ({
+    from: index ? from : -Infinity,
+    to: shifts[index + 1]?.[0] ?? Infinity,
+    zero: calendar.zero + gained,
+    name,
+  }));
+}
 
 const eraAt = (time) => eras[firstIndex(eras, ({ to }) => Math.round((to - time) * data.calendar.seconds) > 0)];
 const stampIn = (era, time) => era.zero + time * data.calendar.seconds;
 const timeIn = (era, stamp) => (stamp - era.zero) / data.calendar.seconds;
-const stampOf = (time) => stampIn(eraAt(time), time);
+export const stampOf = (time) => stampIn(eraAt(time), time);
 
 // When the clocks first show a stamp, or jump over it.
-function timeOfStamp(stamp) {
+export function timeOfStamp(stamp) {
   const era = eras[firstIndex(eras, (own) => Math.round(stampIn(own, own.to)) > stamp)];
   return Math.max(era.from, timeIn(era, stamp));
 }
@@ -25,26 +36,26 @@ function clockNameAt(time) {
 }
 
 const dateOfStamp = (stamp) => new Date(1000 * Math.round(stamp));
-const dateOf = (time) => dateOfStamp(stampOf(time));
-const dayOf = (date) => `${DAYS[date.getUTCDay()]} ${date.getUTCDate()} ${MONTHS[date.getUTCMonth()]}`;
+export const dateOf = (time) => dateOfStamp(stampOf(time));
+export const dayOf = (date) => `${DAYS[date.getUTCDay()]} ${date.getUTCDate()} ${MONTHS[date.getUTCMonth()]}`;
 const clockOf = (date) => date.toISOString().slice(11, date.getUTCSeconds() ? 19 : 16);
-const timeOfDay = (time) => clockOf(dateOf(time)) + clockNameAt(time);
-const moment = (time) => (data.calendar ? `${dayOf(dateOf(time))} ${timeOfDay(time)}` : amount(time, data.unit));
+export const timeOfDay = (time) => clockOf(dateOf(time)) + clockNameAt(time);
+export const moment = (time) => (data.calendar ? `${dayOf(dateOf(time))} ${timeOfDay(time)}` : amount(time, data.unit));
 
-function period(from, to) {
+export function period(from, to) {
   const isOneDay = data.calendar && dayOf(dateOf(from)) === dayOf(dateOf(to));
   return `${moment(from)} to ${isOneDay ? timeOfDay(to) : moment(to)}`;
 }
 
 // Each as [time, label], from the midnight at or before `from`. Weeks begin on Mondays.
-function dayTicks(from, to, step) {
+export function dayTicks(from, to, step) {
   const firstMonday = 4 * SECONDS_IN.d;
   return multiples(stampOf(from) - firstMonday - step + 1, stampOf(to) - firstMonday, step)
     .map((stamp) => [timeOfStamp(stamp + firstMonday), dayOf(dateOfStamp(stamp + firstMonday))]);
 }
 
 // A skipped hour has no tick, and one that comes twice has two if they are `least` apart.
-function clockTicks(from, to, step, least) {
+export function clockTicks(from, to, step, least) {
   const all = eras.filter((era) => era.from <= to && era.to > from).flatMap((era) => (
     multiples(stampIn(era, Math.max(from, era.from)), Math.min(stampIn(era, to), Math.round(stampIn(era, era.to)) - 1), step)
       .map((stamp) => [timeIn(era, stamp), clockOf(dateOfStamp(stamp))])));

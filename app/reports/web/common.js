@@ -1,35 +1,38 @@
 // The data, and how numbers and durations are worded.
-const data = JSON.parse(document.getElementById("data").textContent);
+
+/** @type {any} What `page_data` gives. */
+export let data = null;
+export const setData = (given) => { data = given; };
 /** @type {(id: string) => any} The id decides which kind of element it is. */
-const byId = (id) => document.getElementById(id);
-const COLOURS = {
+export const byId = (id) => document.getElementById(id);
+export const COLOURS = {
   work: "#1f5fa8", setup: "#e9b020", stop: "#4a4a4a", closed: "#e6e8eb", idle: "#9fb2c6", late: "#d01414", ink: "#1c2530",
   faint: "#596675", rule: "#dfe4ea", border: "#aeb8c4", frozen: "#7a1fa8", chosen: "#e07000", moved: "#7a1fa8", added: "#08752f",
   blocked: "#8a5a2b", down: "#d99a9a", held: "#74b59a", turnaround: "#d3e8df",
 };
-const SECONDS_IN = { d: 86400, h: 3600, min: 60, s: 1 };
-const NUMBERS = new Intl.NumberFormat("en", { maximumSignificantDigits: 7 });
-const TOLERANCE = 1e-6;
+export const SECONDS_IN = { d: 86400, h: 3600, min: 60, s: 1 };
+export const NUMBERS = new Intl.NumberFormat("en", { maximumSignificantDigits: 7 });
+export const TOLERANCE = 1e-6;
 
 // Strings among the children become text nodes. Those that are false or empty are left out.
-function element(tag, properties, ...children) {
+export function element(tag, properties, ...children) {
   const node = Object.assign(document.createElement(tag), properties);
   node.append(...children.filter(Boolean));
   return node;
 }
 
-const number = (value) => NUMBERS.format(Math.abs(value) >= 1 ? +value.toFixed(2) : +value.toPrecision(3));
-const amount = (value, unit) => (unit ? `${number(value)} ${unit}` : number(value));
-const size = (value) => amount(value, data.sizeUnit);
-const percent = (share) => `${Math.round(100 * share)}%`;
-const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
-const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
-const total = (values) => values.reduce((sum, value) => sum + value, 0);
+export const number = (value) => NUMBERS.format(Math.abs(value) >= 1 ? +value.toFixed(2) : +value.toPrecision(3));
+export const amount = (value, unit) => (unit ? `${number(value)} ${unit}` : number(value));
+export const size = (value) => amount(value, data.sizeUnit);
+export const percent = (share) => `${Math.round(100 * share)}%`;
+export const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
+export const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
+export const total = (values) => values.reduce((sum, value) => sum + value, 0);
 // Spreading a long list into Math.max would overflow the stack.
-const greatest = (values) => values.reduce((most, value) => Math.max(most, value), -Infinity);
-const least = (values) => values.reduce((most, value) => Math.min(most, value), Infinity);
+export const greatest = (values) => values.reduce((most, value) => Math.max(most, value), -Infinity);
+export const least = (values) => values.reduce((most, value) => Math.min(most, value), Infinity);
 
-function duration(time) {
+export function duration(time) {
   if (!data.unit || !time) return amount(time, data.unit);
   let rest = time * SECONDS_IN[data.unit];
   if (rest < SECONDS_IN.min) return amount(rest, "s");
@@ -42,18 +45,18 @@ function duration(time) {
   }).join(" ");
 }
 
-function roundStep(smallest) {
+export function roundStep(smallest) {
   const power = 10 ** Math.floor(Math.log10(smallest));
   return power * [1, 2, 5, 10].find((factor) => factor * power >= smallest);
 }
 
-function multiples(from, to, step) {
+export function multiples(from, to, step) {
   const first = Math.ceil(from / step - 1e-9);
   return Array.from({ length: Math.max(0, Math.floor(to / step) - first + 1) }, (_, k) => (first + k) * step);
 }
 
 // The first index at which a test holds, given that it holds from there on.
-function firstIndex(items, holds) {
+export function firstIndex(items, holds) {
   let low = 0, high = items.length;
   while (low < high) {
     const middle = (low + high) >> 1;
@@ -64,8 +67,8 @@ function firstIndex(items, holds) {
 }
 
 // A profile is a list of [from, level]. These are its entries that hold at some time in a period.
-function levelsDuring(profile, from, to) {
+export function levelsDuring(profile, from, to) {
   const first = Math.max(0, firstIndex(profile, ([time]) => time > from) - 1);
   return profile.slice(first, Math.max(first + 1, firstIndex(profile, ([time]) => time >= to)));
 }
-const levelAt = (profile, time) => levelsDuring(profile, time, time)[0][1];
+export const levelAt = (profile, time) => levelsDuring(profile, time, time)[0][1];

@@ -1,4 +1,6 @@
 // The front: a plot for each pair of objectives, in which a point chooses a plan.
+import { NUMBERS, byId, data, multiples, number, roundStep } from "./common.js";
+
 const PLOT = { width: 440, height: 250, left: 76, bottom: 42, margin: 14 };
 
 function shape(tag, attributes, ...children) {
@@ -45,18 +47,18 @@ function plotOf(across, up, choose) {
   return plot;
 }
 
-function wireFront(choose) {
+export function showFront(choose) {
+  byId("front").hidden = data.plans.length < 2;
   if (data.plans.length < 2) return;
   const pairs = data.objectives.length > 2 ? [[0, 1], [0, 2], [1, 2]] : [[0, 1]];
-  byId("front").hidden = false;
   byId("front-hint").textContent = `Each point is a plan that none of the others beats in every respect. Lower and further left is better.${data.isComplete ? " It is proven that no such plan is missing." : ""}`;
-  byId("plots").append(...pairs.map((pair) => plotOf(...pair, choose)));
+  byId("plots").replaceChildren(...pairs.map((pair) => plotOf(...pair, choose)));
   byId("previous").onclick = () => choose(Math.max(0, data.chosen - 1));
   byId("next").onclick = () => choose(Math.min(data.plans.length - 1, data.chosen + 1));
   byId("knee").onclick = () => choose(data.knee);
 }
 
-function markChosen() {
+export function markChosen() {
   byId("chosen").textContent = `Plan ${data.chosen + 1} of ${data.plans.length}${data.chosen === data.knee ? " (the best balance)" : ""}`;
   for (const dot of document.querySelectorAll("#plots circle")) {
     const isChosen = dot.classList.toggle("chosen", +dot.getAttribute("data-plan") === data.chosen);

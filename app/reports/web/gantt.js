@@ -1,20 +1,31 @@
 // The chart's frame: lanes, axis and zoom. Only what is in view is drawn, so that large plans stay quick.
-const gantt = { from: 0, to: 1, left: 100, width: 1000, laneHeight: 40, centreWidth: 0, isPrinting: false };
+import { chosen } from "./choosing.js";
+import { clockTicks, dayTicks, stampOf, timeOfStamp } from "./clock.js";
+import {
+  COLOURS, NUMBERS, SECONDS_IN, TOLERANCE, amount, byId, data, element, firstIndex, greatest,
+  multiples, number, roundStep, size,
+} from "./common.js";
+import { hooks } from "./hooks.js";
+import { drawRoute, drawRun } from "./loads.js";
+import { plan } from "./plan.js";
+import { STRIP, drawStrips, strips } from "./strips.js";
+
+export const gantt = { from: 0, to: 1, left: 100, width: 1000, laneHeight: 40, centreWidth: 0, isPrinting: false, reach: 0, days: null };
 const CLOCK_STEPS = [1, 5, 15, 30, 60, 300, 900, 1800, 3600, 7200, 10800, 21600, 43200];
 const LANE = { lowest: 34, highest: 64, fewestInView: 8, printed: 14000 };
 const ROOM = { clock: 42, clockText: 33, day: 72, number: 85, name: 190, centre: 110, axis: 34, margin: 10 };
 const DEEPEST_ZOOM = 1e5;
 
-const font = (pixels, weight = 400) => `${weight} ${pixels}px system-ui, sans-serif`;
-const wholeSpan = () => 1.01 * plan.makespan || 1;
-const shownSpan = () => gantt.to - gantt.from;
-const xOf = (time) => gantt.left + ((time - gantt.from) / shownSpan()) * gantt.width;
-const timeAt = (x) => gantt.from + ((x - gantt.left) / gantt.width) * shownSpan();
+export const font = (pixels, weight = 400) => `${weight} ${pixels}px system-ui, sans-serif`;
+export const wholeSpan = () => 1.01 * plan.makespan || 1;
+export const shownSpan = () => gantt.to - gantt.from;
+export const xOf = (time) => gantt.left + ((time - gantt.from) / shownSpan()) * gantt.width;
+export const timeAt = (x) => gantt.from + ((x - gantt.left) / gantt.width) * shownSpan();
 const scrolledBy = () => (gantt.isPrinting ? 0 : byId("lanes").scrollTop);
-const topOf = (lane) => lane.index * gantt.laneHeight - scrolledBy();
-const laneAt = (y) => plan.lanes[Math.floor((y + scrolledBy()) / gantt.laneHeight)];
+export const topOf = (lane) => lane.index * gantt.laneHeight - scrolledBy();
+export const laneAt = (y) => plan.lanes[Math.floor((y + scrolledBy()) / gantt.laneHeight)];
 
-function view(from, span) {
+export function view(from, span) {
   const whole = Math.max(wholeSpan(), gantt.reach ?? 0);
   span = Math.min(whole, Math.max(span, whole / DEEPEST_ZOOM));
   gantt.from = Math.max(0, Math.min(from, whole - span));
@@ -24,26 +35,26 @@ function view(from, span) {
   draw();
 }
 
-function zoom(factor, centre = (gantt.from + gantt.to) / 2) {
+export function zoom(factor, centre = (gantt.from + gantt.to) / 2) {
   view(centre - (centre - gantt.from) * factor, shownSpan() * factor);
 }
 
 // From the midnight before the present view.
-function viewDays(count, time = gantt.from) {
+export function viewDays(count, time = gantt.from) {
   const midnight = Math.floor((stampOf(time) + TOLERANCE) / SECONDS_IN.d) * SECONDS_IN.d, from = timeOfStamp(midnight);
   view(from, timeOfStamp(midnight + count * SECONDS_IN.d) - from);
   gantt.days = { count, span: shownSpan() };
 }
 
 // Whole days stay whole, although a change of the clocks makes one longer or shorter.
-function turn(direction) {
+export function turn(direction) {
   const { count, span } = gantt.days ?? {}, isInDays = Math.abs(span - shownSpan()) < TOLERANCE;
   const stamp = isInDays && Math.round(stampOf(gantt.from));
   if (isInDays && stamp % SECONDS_IN.d === 0) viewDays(count, timeOfStamp(stamp + direction * count * SECONDS_IN.d));
   else view(gantt.from + direction * shownSpan(), shownSpan());
 }
 
-function cleared(canvas, height) {
+export function cleared(canvas, height) {
   const ratio = Math.min(window.devicePixelRatio || 1, 2), width = byId("lanes").clientWidth;
   Object.assign(canvas.style, { width: `${width}px`, height: `${height}px` });
   Object.assign(canvas, { width: width * ratio, height: height * ratio });
@@ -52,14 +63,14 @@ function cleared(canvas, height) {
   return Object.assign(pen, { font: font(12), textBaseline: "middle" });
 }
 
-function shortened(pen, text, room, fewest = 4) {
+export function shortened(pen, text, room, fewest = 4) {
   const width = pen.measureText(text).width;
   if (width <= room || !text) return text;
   const letters = [...text], kept = Math.floor((letters.length * room) / width) - 2;
   return kept < fewest ? "" : `${letters.slice(0, kept >> 1).join("")}…${letters.slice(-Math.ceil(kept / 2)).join("")}`;
 }
 
-function box(pen, colour, start, end, top, height, narrowest = 1) {
+export function box(pen, colour, start, end, top, height, narrowest = 1) {
   const x = Math.max(xOf(start), -ROOM.margin);
   pen.fillStyle = colour;
   pen.fillRect(x, top, Math.max(narrowest, Math.min(xOf(end), 2 * (gantt.left + gantt.width)) - x), height);
@@ -67,7 +78,7 @@ function box(pen, colour, start, end, top, height, narrowest = 1) {
 
 const hatchings = new Map();
 
-function hatching(pen, colour) {
+export function hatching(pen, colour) {
   if (!hatchings.has(colour)) {
     const tile = element("canvas", { width: 6, height: 6 }), own = Object.assign(tile.getContext("2d"), { fillStyle: colour });
     for (let y = 0; y < 6; y++) for (const x of [5 - y, -1 - y, 11 - y]) own.fillRect(x, y, 2, 1);
@@ -76,18 +87,18 @@ function hatching(pen, colour) {
   return hatchings.get(colour);
 }
 
-function write(pen, text, x, y, style) {
+export function write(pen, text, x, y, style) {
   Object.assign(pen, style).fillText(text, x, y);
 }
 
-function clipToTimes(pen, height) {
+export function clipToTimes(pen, height) {
   pen.beginPath();
   pen.rect(gantt.left, 0, gantt.width + 1, height);
   pen.clip();
 }
 
 // Each as [time, label]. Days name the stretch that follows them.
-function ticks() {
+export function ticks() {
   const timeFor = (pixels) => (shownSpan() * pixels) / gantt.width;
   if (!data.calendar) return { days: [], times: multiples(gantt.from, gantt.to, roundStep(timeFor(ROOM.number))).map((time) => [time, NUMBERS.format(time)]) };
   const { seconds } = data.calendar;
@@ -109,7 +120,7 @@ function drawAxis({ days, times }) {
   });
 }
 
-function drawGrid(pen, { days, times }, height) {
+export function drawGrid(pen, { days, times }, height) {
   for (const [time] of times) box(pen, "#0000000f", time, time, 0, height);
   for (const [time] of days) box(pen, COLOURS.border, time, time, 0, height);
 }
@@ -127,7 +138,7 @@ function layOut() {
   return shown;
 }
 
-function measureNames(pen) {
+export function measureNames(pen) {
   const widest = (texts) => greatest(texts.map((text) => pen.measureText(text).width));
   pen.font = font(12, 600);
   const centres = widest(plan.lanes.map((lane) => lane.centre));
@@ -136,7 +147,7 @@ function measureNames(pen) {
   gantt.left = Math.max(strips().length ? ROOM.centre : ROOM.day, gantt.centreWidth + Math.min(ROOM.name, names + ROOM.margin));
 }
 
-function draw() {
+export function draw() {
   const height = layOut(), pen = cleared(byId("gantt"), height);
   gantt.width = Math.max(ROOM.day, byId("lanes").clientWidth - gantt.left - 2 * ROOM.margin);
   const lanes = plan.lanes.filter((lane) => topOf(lane) < height && topOf(lane) + gantt.laneHeight > 0), marks = ticks();
@@ -152,6 +163,7 @@ function draw() {
   pen.globalAlpha = 1;
   if (data.frozenUntil !== null) drawMoment(pen, data.frozenUntil, "frozen", COLOURS.frozen, height);
   if (chosen.order) drawRoute(pen, chosen.order, height);
+  hooks.overlay(pen, height);
   drawStrips(marks);
 }
 
@@ -161,9 +173,8 @@ function capacityOf({ capacity, capacities, minLoad }) {
   return range && !data.sizeUnit ? `holds ${text}` : text;
 }
 
-const beginningOf = (run) => run.stop?.[0] ?? run.setupStart;
-const runsDuring = ({ runs }, from, to) => runs.slice(firstIndex(runs, (run) => run.emptied >= from), firstIndex(runs, (run) => beginningOf(run) > to));
-const during = (periods, from, to) => periods.slice(firstIndex(periods, (hours) => hours[1] > from), firstIndex(periods, (hours) => hours[0] >= to));
+export const runsDuring = ({ runs }, from, to) => runs.slice(firstIndex(runs, (run) => run.latestSoFar >= from), firstIndex(runs, (run) => run.earliestFromHere > to));
+export const during = (periods, from, to) => periods.slice(firstIndex(periods, (hours) => hours[1] > from), firstIndex(periods, (hours) => hours[0] >= to));
 
 function drawName(pen, lane, isTopmost) {
   const top = topOf(lane), middle = top + gantt.laneHeight / 2, x = gantt.centreWidth + 2, room = gantt.left - x - 4;
@@ -179,7 +190,7 @@ function drawName(pen, lane, isTopmost) {
   write(pen, shortened(pen, capacityOf(lane), room), x, middle + 8, { fillStyle: COLOURS.faint });
 }
 
-function drawMoment(pen, time, label, colour, height, row = 0) {
+export function drawMoment(pen, time, label, colour, height, row = 0) {
   if (time < gantt.from || time > gantt.to) return;
   box(pen, colour, time, time, 0, height, 2);
   pen.font = font(11, 600);

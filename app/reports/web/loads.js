@@ -1,5 +1,11 @@
 // One load in its lane: its recipe's colour, as high as it is full, with labels and marks.
 // No hue is red or yellow, which are left to lateness and setups.
+import { isHighlighted, showsCriticalPath } from "./choosing.js";
+import { COLOURS, data, percent } from "./common.js";
+import { box, drawMoment, font, gantt, hatching, shortened, topOf, xOf } from "./gantt.js";
+import { drawElbow, drawLink, drawWait } from "./links.js";
+import { fillOf, plan, recipeOf, stepsOf } from "./plan.js";
+
 const HUES = [[205, 70], [140, 45], [275, 50], [28, 85], [178, 50], [320, 50], [80, 50], [235, 60], [25, 30], [210, 12]];
 const BAR = { margin: 3, framed: 4, labelled: 11, smallPrint: 45, line: 12, uprightLine: 9, mark: 4.5, notch: 6, dimmed: 0.18 };
 
@@ -8,23 +14,23 @@ function shadesOf(index) {
   const shade = (lightness) => `hsl(${hue + 13 * (turn % 3)} ${saturation}% ${lightness}%)`;
   return { full: shade(72 - 7 * (turn % 2)), empty: shade(95), edge: shade(34) };
 }
-const SHADES = Array.from({ length: 6 * HUES.length }, (_, index) => shadesOf(index));
+export const SHADES = Array.from({ length: 6 * HUES.length }, (_, index) => shadesOf(index));
 
 // Where there are no recipes, a job that runs alone has its own colour.
-function shadesFor(run) {
+export function shadesFor(run) {
   if (data.recipes.length) return SHADES[run.recipe === null ? HUES.length - 1 : run.recipe % SHADES.length];
   return SHADES[run.lane.runsBatches ? 0 : run.steps[0].job.index % SHADES.length];
 }
 
 // Where other capacities share in the fill, its height says nothing of the size.
-const showsMinLoad = (lane) => lane.minLoad && lane.capacity && !lane.capacities.length;
+export const showsMinLoad = (lane) => lane.minLoad && lane.capacity && !lane.capacities.length;
 
-function barOf(run) {
+export function barOf(run) {
   const x = xOf(run.start), width = Math.max(1, xOf(run.end) - x);
   return { x, width, top: topOf(run.lane) + BAR.margin, height: gantt.laneHeight - 2 * BAR.margin + 1 };
 }
 
-function drawRun(pen, run) {
+export function drawRun(pen, run) {
   const bar = barOf(run), { x, width, top, height } = bar, shades = shadesFor(run);
   const filled = height * Math.min(1, Math.max(0.06, fillOf(run) ?? 1));
   pen.globalAlpha = isHighlighted(run) ? 1 : BAR.dimmed;
@@ -61,7 +67,7 @@ function dashed(pen, colour, from, to, top, height = 0) {
   strokeDashed(pen, colour);
 }
 
-function strokeDashed(pen, colour) {
+export function strokeDashed(pen, colour) {
   Object.assign(pen, { strokeStyle: colour, lineWidth: 1.5 }).setLineDash([4, 3]);
   pen.stroke();
   pen.setLineDash([]);
@@ -117,7 +123,7 @@ function wrapped(names, fits, mostLines) {
 }
 
 // Joins an order's steps, and shows where they were before and the dates that it has to keep.
-function drawRoute(pen, order, height) {
+export function drawRoute(pen, order, height) {
   for (const step of stepsOf(order)) {
     const { x, width, top, height: tall } = barOf(step.run), previous = step.job.steps[step.index - 1]?.run;
     const oldLane = step.before && plan.lanes.find((lane) => lane.name === step.before[0]);

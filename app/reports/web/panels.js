@@ -1,26 +1,36 @@
-// The figures and tables around the chart, and the page's start.
-const MOST = { rows: 300, detailColumns: 4, recipeKeys: 24, runsInFirstView: 200 };
-const hasDueDates = data.jobs.some(([, , due]) => due !== null);
+// The figures and tables around the chart.
+import { FILTERS, chooseOrder, chosen } from "./choosing.js";
+import { dateOf, dayOf, moment, timeOfDay } from "./clock.js";
+import {
+  COLOURS, amount, byId, capitalised, data, duration, element, number, percent, total,
+} from "./common.js";
+import { during } from "./gantt.js";
+import { hooks } from "./hooks.js";
+import { SHADES, showsMinLoad } from "./loads.js";
+import { anyRun, fillOf, plan } from "./plan.js";
+
+export const MOST = { rows: 300, detailColumns: 4, recipeKeys: 24 };
+const hasDueDates = () => data.jobs.some(([, , due]) => due !== null);
 
 // A row that is about an order or a resource chooses it.
-function fillTable(id, header, rows, subjects = [], pick = chooseOrder) {
+export function fillTable(id, header, rows, subjects = [], pick = chooseOrder) {
   const cell = (content) => (content instanceof HTMLTableCellElement ? content : element("td", {}, content));
   const choice = (subject) => subject && { className: "choice", onclick: () => { pick(subject); byId("tools").scrollIntoView(); } };
   const body = rows.map((cells, rank) => element("tr", choice(subjects[rank]), ...cells.map(cell)));
   byId(id).replaceChildren(element("tr", {}, ...header.map((title) => element("th", {}, title))), ...body);
 }
 
-function bar(parts) {
+export function bar(parts) {
   const pieces = parts.map(([share, colour]) => element("div", { style: `width: ${100 * share}%; background: ${colour}` }));
   return element("div", { className: "bar" }, ...pieces);
 }
 
-function showHeadline() {
+export function showHeadline() {
   const late = plan.orders.filter((order) => order.lateBy).length, count = number(plan.orders.length);
   const runs = plan.lanes.flatMap((lane) => lane.runs), fills = runs.map(fillOf).filter((fill) => fill !== null);
   const tile = (label, value, className = "") => element("div", {}, label, element("strong", { className }, value));
   byId("tiles").replaceChildren(
-    hasDueDates ? tile(`Late ${data.noun}s`, `${number(late)} of ${count}`, late ? "late" : "") : tile(`${capitalised(data.noun)}s`, count),
+    hasDueDates() ? tile(`Late ${data.noun}s`, `${number(late)} of ${count}`, late ? "late" : "") : tile(`${capitalised(data.noun)}s`, count),
     tile("Everything is done", moment(plan.makespan)),
     fills.length ? tile("Loads", `${number(fills.length)}, ${percent(total(fills) / fills.length)} full`) : tile("Steps", number(runs.length)),
     ...plan.tiles.map((pair) => tile(...pair)),
@@ -28,7 +38,7 @@ function showHeadline() {
   byId("verdicts").replaceChildren(...plan.verdicts.map((verdict) => element("span", {}, `${verdict} `)));
 }
 
-function showLegend() {
+export function showLegend() {
   const swatch = (index) => `background: ${SHADES[index].full}`, mark = (colour, corners) => `width: 10px; height: 10px; background: ${colour}; clip-path: polygon(${corners})`;
   const hatched = (colour) => `background: repeating-linear-gradient(135deg, ${colour} 0 1.5px, #fff 0 4px)`;
   const keys = [
@@ -47,12 +57,13 @@ function showLegend() {
     [anyRun((run) => run.hasNew), mark(COLOURS.added, "50% 0, 100% 100%, 0 100%"), "new"],
     [anyRun((run) => run.isPinned), `background: ${COLOURS.ink}; width: 8px; height: 8px`, "pinned"],
     [data.minimisesMakespan, `border-bottom: 3px solid ${COLOURS.ink}`, "critical path: the chain that decides the end"],
+    ...hooks.keys().map(([style, label]) => [true, style, label]),
   ];
   byId("legend").replaceChildren(...keys.filter(([isUsed]) => isUsed).map(([, style, label]) => element("span", {}, element("i", { style }), label)));
   for (const option of byId("filter").options) option.hidden = !option.selected && !anyRun(FILTERS[option.value]);
 }
 
-function showMachines() {
+export function showMachines() {
   const span = plan.makespan || 1;
   const blockedOn = (lane) => lane.account[3], downOn = (lane) => total(during(lane.down, 0, span).map(([from, to]) => Math.min(to, span) - from));
   const losses = Object.entries({ Blocked: blockedOn, Down: downOn }).filter(([, timeOn]) => plan.lanes.some(timeOn));
@@ -69,19 +80,19 @@ function showMachines() {
   if (energy) fillTable("energy", ["Used for", "", "Share", "Energy"], [...rows, ["In all", "", "", amount(energy, data.energyUnit)]]);
 }
 
-function showOrders() {
+export function showOrders() {
   const orders = [...(chosen.found ?? plan.orders)].sort((a, b) => b.lateBy - a.lateBy || a.end - b.end), shown = orders.slice(0, MOST.rows);
   const titles = [...new Set(shown.flatMap((order) => Object.keys(order.details)))].slice(0, MOST.detailColumns);
   const rows = shown.map(({ name, lots, details: own, start, end, due, lateBy }) => {
     const verdict = lateBy ? element("td", { className: "late" }, duration(lateBy)) : due === null ? "" : "on time";
     const details = titles.map((title) => element("td", { className: "text" }, Object.hasOwn(own, title) ? own[title] : ""));
-    return [lots.length > 1 ? `${name} (${lots.length} lots)` : name, ...details, moment(start), moment(end), ...(hasDueDates ? [due === null ? "" : moment(due), verdict] : [])];
+    return [lots.length > 1 ? `${name} (${lots.length} lots)` : name, ...details, moment(start), moment(end), ...(hasDueDates() ? [due === null ? "" : moment(due), verdict] : [])];
   });
-  fillTable("jobs", [capitalised(data.noun), ...titles, "Starts", "Done", ...(hasDueDates ? ["Due", "Late by"] : [])], rows, shown);
+  fillTable("jobs", [capitalised(data.noun), ...titles, "Starts", "Done", ...(hasDueDates() ? ["Due", "Late by"] : [])], rows, shown);
   byId("more-jobs").textContent = orders.length > rows.length ? `These are the first ${rows.length} of ${number(orders.length)}. The search finds any other.` : orders.length ? "" : "Nothing matches the search.";
 }
 
-function showChanges() {
+export function showChanges() {
   const { header, rows, count, jobs } = plan.changes;
   byId("changes-part").hidden = !count;
   if (!count) return;
@@ -89,31 +100,12 @@ function showChanges() {
   byId("more-changes").textContent = count > rows.length ? `These are the first ${rows.length} of ${number(count)}. The .xlsx plan lists them all.` : "";
 }
 
-// A plan too long to make out opens on its first week.
-function choose(index) {
-  plan = unpack(data.plans[(data.chosen = index)]);
-  for (const list of [plan.lanes, plan.jobs]) list.forEach((item, position) => { item.index = position; });
-  Object.assign(chosen, { order: null, run: null, resource: null });
-  markChosen();
-  showHeadline();
-  showLegend();
-  showMachines();
-  showResources();
-  showWaits();
-  showChanges();
-  measureNames(byId("gantt").getContext("2d"));
-  Object.assign(gantt, { from: 0, to: wholeSpan() });
-  find();
-  const isLong = data.calendar && plan.lanes.some((lane) => lane.runsBatches && lane.runs.length > MOST.runsInFirstView);
-  if (isLong && !chosen.order) viewDays(7, data.frozenUntil ?? 0);
+export function showHeading() {
+  const year = data.calendar && dateOf(0).getUTCFullYear();
+  const zone = data.calendar?.zone ? ` (${data.calendar.zone})` : "";
+  document.title = byId("title").textContent = data.name ? `Plan: ${data.name}` : "Plan";
+  byId("beginning").textContent = year ? `from ${dayOf(dateOf(0))} ${year}, ${timeOfDay(0)}${zone}` : "";
+  byId("jobs-title").textContent = `${capitalised(data.noun)}s`;
+  byId("notes").replaceChildren(...data.notes.map((note) => element("p", {}, note)));
+  byId("day").hidden = byId("week").hidden = !data.calendar;
 }
-
-const year = data.calendar && dateOf(0).getUTCFullYear();
-document.title = byId("title").textContent = data.name ? `Plan: ${data.name}` : "Plan";
-byId("beginning").textContent = year ? `from ${dayOf(dateOf(0))} ${year}, ${timeOfDay(0)}${data.calendar.zone ? ` (${data.calendar.zone})` : ""}` : "";
-byId("jobs-title").textContent = `${capitalised(data.noun)}s`;
-byId("notes").append(...data.notes.map((note) => element("p", {}, note)));
-wireGantt();
-wireFront(choose);
-choose(data.chosen);
-draw(); // The first drawing may have brought a scroll bar, and with it another width.

@@ -1,15 +1,25 @@
 // Turns the page's compact lists into lanes, runs, steps, jobs and orders that know one another.
-let plan = null;
+import { moment } from "./clock.js";
+import { TOLERANCE, data, greatest, least, total } from "./common.js";
+
+/** @type {any} The plan in view. */
+export let plan = null;
+
+export function setPlan(index) {
+  data.chosen = index;
+  plan = unpack(data.plans[index]);
+}
 
 function unpack(packed) {
-  const jobs = data.jobs.map(([name, release, due, finishBy, route, details], number) => {
-    const job = { name, release, due, finishBy, details: details ?? {}, holdups: packed.holdups[number], holds: [], goesInto: [] };
+  const jobs = data.jobs.map(([name, release, due, finishBy, route, details, id], number) => {
+    const job = { name, id: id ?? name, index: number, release, due, finishBy, details: details ?? {}, holdups: packed.holdups[number], holds: [], goesInto: [] };
     job.steps = data.routes[route].map(([label, own], index) => ({ job, index, label: label ?? String(index + 1), waits: [], details: own ?? {} }));
     return job;
   });
   const lanes = packed.lanes.map((runs, index) => {
-    const lane = { ...data.machines[index], account: packed.accounts[index] };
+    const lane = { ...data.machines[index], index, account: packed.accounts[index] };
     lane.runs = runs.map((run) => unpackRun(run, lane, jobs));
+    markExtents(lane.runs);
     return lane;
   });
   for (const job of jobs) {
@@ -40,6 +50,15 @@ function unpackRun([start, end, recipe, members, more], lane, jobs) {
   return run;
 }
 
+// Loads that were placed by hand may overlap. These times rise along a lane even then.
+function markExtents(runs) {
+  let latest = -Infinity, earliest = Infinity;
+  for (const run of runs) run.latestSoFar = latest = Math.max(latest, run.emptied);
+  for (const run of runs.toReversed()) {
+    run.earliestFromHere = earliest = Math.min(earliest, run.stop?.[0] ?? run.setupStart);
+  }
+}
+
 function unpackResource(resource, jobs) {
   resource.holds = resource.holds.map(([job, first, last, need, taken, returned, free, row]) => {
     const hold = { resource, job: jobs[job], first: jobs[job].steps[first], last: jobs[job].steps[last], need, taken, returned, free, row };
@@ -63,20 +82,20 @@ function ordersOf(jobs) {
   return [...split, ...jobs.filter((job) => !job.order).map((job) => orderOf(job.name, [job], job.details))];
 }
 
-const stepsOf = (order) => order.lots.flatMap((job) => job.steps);
-const lengthOf = (periods) => total(periods.map(([from, to]) => to - from));
-const recipeOf = (run) => data.recipes[run.recipe] ?? "";
-const fillOf = (run) => (run.lane.runsBatches ? run.fullest ?? (run.lane.capacity ? run.load / run.lane.capacity : 0) : null);
-const holdsAt = ({ job, index }) => job.holds.filter(({ first, last }) => first.index <= index && index <= last.index);
-const anyRun = (holds) => plan.lanes.some((lane) => lane.runs.some(holds));
-const detailsOf = (owner) => Object.entries(owner.details).map(([title, text]) => `${title}: ${text}`);
+export const stepsOf = (order) => order.lots.flatMap((job) => job.steps);
+export const lengthOf = (periods) => total(periods.map(([from, to]) => to - from));
+export const recipeOf = (run) => data.recipes[run.recipe] ?? "";
+export const fillOf = (run) => (run.lane.runsBatches ? run.fullest ?? (run.lane.capacity ? run.load / run.lane.capacity : 0) : null);
+export const holdsAt = ({ job, index }) => job.holds.filter(({ first, last }) => first.index <= index && index <= last.index);
+export const anyRun = (holds) => plan.lanes.some((lane) => lane.runs.some(holds));
+export const detailsOf = (owner) => Object.entries(owner.details).map(([title, text]) => `${title}: ${text}`);
 // Without what the order's own details say.
-const ownDetailsOf = ({ details, order }) => detailsOf({
+export const ownDetailsOf = ({ details, order }) => detailsOf({
   details: Object.fromEntries(Object.entries(details).filter(([title, text]) => Object.hasOwn(order.details, title) && ![order.details[title], `${order.details[title]} (whole order)`].includes(text))),
 });
-const placeOf = ([machine, start]) => `${machine}, ${moment(start)}`;
+export const placeOf = ([machine, start]) => `${machine}, ${moment(start)}`;
 
-function searchTextOf(order) {
+export function searchTextOf(order) {
   order.searchText ??= [
     order.name,
     ...order.lots.flatMap((job) => [job.name, ...Object.values(job.details), ...job.holds.map((hold) => hold.resource.name)]),

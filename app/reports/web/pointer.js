@@ -1,5 +1,16 @@
 // Pointing, dragging, zooming and printing.
-const POINTER = { reach: 2, drag: 4, mostMembers: 25, offset: 14 };
+import { chooseOrder, chooseRun, chosen, factsOf, find, memberLine } from "./choosing.js";
+import { moment, period } from "./clock.js";
+import { byId, duration, element } from "./common.js";
+import {
+  draw, during, gantt, laneAt, runsDuring, shownSpan, timeAt, turn, view, viewDays, wholeSpan,
+  zoom,
+} from "./gantt.js";
+import { hooks } from "./hooks.js";
+import { plan } from "./plan.js";
+import { chooseInStrips, describeStrips } from "./strips.js";
+
+export const POINTER = { reach: 2, drag: 4, mostMembers: 25, offset: 14 };
 
 // A run, with the lines that describe the part of it under the pointer.
 function pointedAt({ offsetX, offsetY }) {
@@ -35,27 +46,54 @@ function showTip(event, lines) {
 
 function choosePointed(event) {
   const { run } = pointedAt(event);
-  if (run?.steps.length > 1) chooseRun(run);
-  else chooseOrder(run?.steps[0].job.order ?? null);
+  if (run) chooseRun(run);
+  else chooseOrder(null);
 }
 
-function wireCanvas(canvas, linesAt, click) {
-  let grab = null;
+function panning(press) {
+  const time = timeAt(press.offsetX);
+  const move = (event) => view(gantt.from + time - timeAt(event.offsetX), shownSpan());
+  return { move, drop() {}, cancel() {} };
+}
+
+// A finger takes only the chosen load, so that it can still pan and scroll over all the others.
+function grabbedAt(event) {
+  const { run } = pointedAt(event);
+  return run && (event.pointerType !== "touch" || run === chosen.run) ? hooks.grab(run, event) : null;
+}
+
+function wireCanvas(canvas, linesAt, click, grabAt = (/** @type {any} */ event) => event && null) {
+  let press = null;
+  const cancel = () => {
+    if (press?.hasMoved) press.gesture.cancel();
+    press = null;
+  };
   canvas.onpointerdown = (event) => {
-    grab = { time: timeAt(event.offsetX), x: event.offsetX, hasMoved: false };
+    cancel();
+    if (event.button) return;
+    const grabbed = grabAt(event), { clientX: x, clientY: y } = event;
+    press = { x, y, grabbed, gesture: grabbed ?? panning(event), hasMoved: false };
     canvas.setPointerCapture(event.pointerId);
   };
   canvas.onpointermove = (event) => {
-    if (grab) grab.hasMoved ||= Math.abs(event.offsetX - grab.x) > POINTER.drag;
-    if (grab?.hasMoved) view(gantt.from + grab.time - timeAt(event.offsetX), shownSpan());
-    showTip(event, grab ? null : linesAt(event));
+    if (press) press.hasMoved ||= Math.hypot(event.clientX - press.x, event.clientY - press.y) > POINTER.drag;
+    if (press?.hasMoved) press.gesture.move(event);
+    showTip(event, press ? null : linesAt(event));
   };
   canvas.onpointerup = (event) => {
-    if (grab && !grab.hasMoved) click?.(event);
-    grab = null;
+    const ended = press;
+    press = null;
+    if (ended?.hasMoved) ended.gesture.drop(event);
+    else if (ended) click(event);
   };
-  canvas.onpointercancel = () => { grab = null; };
+  canvas.onpointercancel = cancel;
   canvas.onpointerleave = (event) => showTip(event, null);
+  canvas.addEventListener("touchmove", (event) => press?.grabbed && event.preventDefault(), { passive: false });
+  window.addEventListener("keydown", (event) => {
+    if (event.key !== "Escape" || !press) return;
+    event.stopPropagation();
+    cancel();
+  }, { capture: true });
   canvas.addEventListener("wheel", (event) => {
     const isZoom = event.ctrlKey || event.metaKey;
     if (!isZoom && Math.abs(event.deltaX) <= Math.abs(event.deltaY)) return;
@@ -65,22 +103,27 @@ function wireCanvas(canvas, linesAt, click) {
   }, { passive: false });
 }
 
-function wireGantt() {
-  wireCanvas(byId("gantt"), (event) => pointedAt(event).lines, choosePointed);
+export function wireGantt() {
+  wireCanvas(byId("gantt"), (event) => pointedAt(event).lines, choosePointed, grabbedAt);
+  byId("gantt").onkeydown = (event) => {
+    if (!hooks.key(event)) return;
+    event.preventDefault();
+    event.stopPropagation();
+  };
   wireCanvas(byId("strips"), ({ offsetX }) => offsetX >= gantt.left && describeStrips(Math.round(timeAt(offsetX))), chooseInStrips);
   byId("zoom-in").onclick = () => zoom(0.5);
   byId("zoom-out").onclick = () => zoom(2);
   byId("zoom-all").onclick = () => view(0, wholeSpan());
-  for (const [id, days] of Object.entries({ day: 1, week: 7 })) Object.assign(byId(id), { hidden: !data.calendar, onclick: () => viewDays(days) });
+  for (const [id, days] of Object.entries({ day: 1, week: 7 })) byId(id).onclick = () => viewDays(days);
   byId("earlier").onclick = () => turn(-1);
   byId("later").onclick = () => turn(1);
   byId("pan").oninput = (event) => view(event.target.value * (wholeSpan() - shownSpan()), shownSpan());
   byId("filter").onchange = () => chooseOrder(null);
   byId("find").oninput = find;
-  byId("lanes").onscroll = window.onresize = draw;
-  window.onkeydown = (event) => { if (event.key === "Escape") chooseOrder(null); };
+  byId("lanes").onscroll = window.onresize = () => plan && draw();
+  window.onkeydown = (event) => { if (plan && event.key === "Escape") chooseOrder(null); };
   window.onbeforeprint = window.onafterprint = (event) => {
     gantt.isPrinting = event.type === "beforeprint";
-    draw();
+    if (plan) draw();
   };
 }

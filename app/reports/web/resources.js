@@ -1,8 +1,17 @@
 // Tools and staff: which get a strip, who holds them when, and their table and panel.
+import { chooseOrder, chosen, showPanel } from "./choosing.js";
+import { moment, period } from "./clock.js";
+import { COLOURS, byId, data, element, greatest, least, number, percent } from "./common.js";
+import { box, draw, font, gantt, shortened, write, xOf } from "./gantt.js";
+import { link } from "./links.js";
+import { bar, fillTable } from "./panels.js";
+import { holdsAt, plan, stepsOf } from "./plan.js";
+import { STRIP } from "./strips.js";
+
 const RESOURCES = { allShownUpTo: 4, shownOtherwise: 3, mostHoldsListed: 200 };
 
 const byShare = (resources) => [...resources].sort((a, b) => b.share - a.share);
-const resourcesOf = (run) => [...run.steps.flatMap(holdsAt).map((hold) => hold.resource), ...run.uses.map(([index]) => plan.resources[index])];
+export const resourcesOf = (run) => [...run.steps.flatMap(holdsAt).map((hold) => hold.resource), ...run.uses.map(([index]) => plan.resources[index])];
 const chosenRuns = () => (chosen.run ? [chosen.run] : chosen.order ? stepsOf(chosen.order).map((step) => step.run) : []);
 
 function chosenResources() {
@@ -12,18 +21,18 @@ function chosenResources() {
 }
 
 // Of many, those of whatever is chosen, or else the busiest.
-function shownResources() {
+export function shownResources() {
   if (plan.resources.length <= RESOURCES.allShownUpTo) return plan.resources;
   const own = chosenResources();
   return own.length ? own : byShare(plan.resources).slice(0, RESOURCES.shownOtherwise);
 }
 
-function whichResources() {
+export function whichResources() {
   if (plan.resources.length <= RESOURCES.allShownUpTo || chosenResources().length) return "";
   return `These are the ${RESOURCES.shownOtherwise} busiest of ${number(plan.resources.length)} resources. Choose any other in the table below, or ${data.noun === "order" ? "an" : "a"} ${data.noun} for its own.`;
 }
 
-function drawHolds(pen, { holds, rows }, stripTop) {
+export function drawHolds(pen, { holds, rows }, stripTop) {
   const height = (STRIP.height - STRIP.margin) / rows;
   for (const { job, taken, returned, free, row } of holds.filter((hold) => hold.free >= gantt.from && hold.taken <= gantt.to)) {
     const top = stripTop + STRIP.margin - 1 + height * (rows - 1 - row), isChosen = chosen.order === job.order;
@@ -38,12 +47,12 @@ function drawHolds(pen, { holds, rows }, stripTop) {
 
 const heldFor = ({ taken, returned, free }) => `${period(taken, returned)}${free > returned ? `; free again ${moment(free)}` : ""}`;
 
-function holdItem(hold) {
+export function holdItem(hold) {
   const { resource, need, first, last } = hold, steps = first === last ? `in step ${first.label}` : `from step ${first.label} to ${last.label}`;
   return element("p", {}, `Holds ${need === 1 ? "" : `${number(need)} of `}`, link(resource.name, () => chooseResource(resource)), ` ${steps}: ${heldFor(hold)}`);
 }
 
-function chooseResource(resource) {
+export function chooseResource(resource) {
   Object.assign(chosen, { order: null, run: null, resource });
   const { holds } = resource, items = holds.slice(0, RESOURCES.mostHoldsListed).map((hold) => element(
     "li", { className: "step", onclick: () => chooseOrder(hold.job.order) },
@@ -66,7 +75,7 @@ function stockOf({ limit }) {
   return [...new Set([least(levels), greatest(levels)])].map(number).join(" to ");
 }
 
-function showResources() {
+export function showResources() {
   const resources = byShare(plan.resources), hasHolds = resources.some(({ holds }) => holds.length);
   byId("resources-part").hidden = !resources.length;
   fillTable("resources", ["Name", "Share of its time", "In use", "There are", "Most at once", ...(hasHolds ? ["Jobs"] : [])], resources.map((resource) => [

@@ -1,7 +1,17 @@
 // Under the lanes, on the same axis: the price, the power drawn, and each resource's use.
-const STRIP = { height: 42, margin: 5, mostInView: 3 };
+import { moment } from "./clock.js";
+import {
+  COLOURS, amount, byId, data, greatest, least, levelAt, levelsDuring, number,
+} from "./common.js";
+import { cleared, clipToTimes, drawGrid, font, gantt, shortened, write, xOf } from "./gantt.js";
+import { strokeDashed } from "./loads.js";
+import { plan } from "./plan.js";
+import { POINTER } from "./pointer.js";
+import { chooseResource, drawHolds, shownResources, whichResources } from "./resources.js";
 
-function strips() {
+export const STRIP = { height: 42, margin: 5, mostInView: 3 };
+
+export function strips() {
   return [
     data.tariff.length && { name: "Price", unit: data.priceUnit, profile: data.tariff, colour: "#d9c9a3" },
     plan.power.length && { name: "Power", unit: data.powerUnit, profile: plan.power, colour: "#6f9bcb" },
@@ -9,7 +19,7 @@ function strips() {
   ].filter(Boolean);
 }
 
-function drawStrips(marks) {
+export function drawStrips(marks) {
   const shown = strips(), height = STRIP.height * shown.length;
   byId("strips").hidden = !height;
   byId("more-strips").textContent = whichResources();
@@ -50,7 +60,7 @@ function drawProfile(pen, { profile, colour, limit }, { floor, ceiling }, bottom
   strokeDashed(pen, COLOURS.late);
 }
 
-function describeStrips(time) {
+export function describeStrips(time) {
   return [moment(time), ...strips().map(({ name, unit, profile, limit, holds = [] }) => {
     const holders = holds.filter(({ taken, free }) => taken <= time && time < free).slice(0, POINTER.mostMembers)
       .map(({ job, returned }) => (time < returned ? job.name : `turnaround after ${job.name}`));
@@ -58,7 +68,7 @@ function describeStrips(time) {
   })];
 }
 
-function chooseInStrips({ offsetY }) {
+export function chooseInStrips({ offsetY }) {
   const resource = strips()[Math.floor(offsetY / STRIP.height)]?.resource;
   if (resource) chooseResource(resource);
 }

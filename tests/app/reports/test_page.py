@@ -1,10 +1,6 @@
 """The page, in headless Chromium."""
 
-import os
-import shutil
-
 import pytest
-from selenium import webdriver
 from selenium.webdriver import ActionChains
 from selenium.webdriver.common.by import By
 from selenium.webdriver.support.select import Select
@@ -23,25 +19,14 @@ from batchshop import (
 )
 from batchshop.core.result import Change
 from tests.support import clocks, furnaces, moulding
+from tests.support.browsers import chromium, evaluate, resize
 from tests.support.lots import in_lots
-
-_FLAGS = (
-    "headless disable-gpu disable-quic no-first-run disable-background-networking "
-    "disable-component-update disable-sync disable-dev-shm-usage window-size=1400,1400"
-)
 
 
 @pytest.fixture(scope="module")
 def browser(tmp_path_factory):
-    if not (driver := shutil.which("chromedriver")):
-        give_up = pytest.fail if os.environ.get("BATCHSHOP_NEEDS_BROWSER") else pytest.skip
-        give_up("install chromium and chromium-driver")
-    options = webdriver.ChromeOptions()
-    # Chromium's sandbox does not start for root.
-    flags = [*_FLAGS.split(), f"user-data-dir={tmp_path_factory.mktemp('profile')}"]
-    for flag in flags + ["no-sandbox"] * (os.getuid() == 0):
-        options.add_argument(f"--{flag}")
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as browser:
+    with chromium(tmp_path_factory.mktemp("profile")) as browser:
+        resize(browser, (1400, 1400))
         yield browser
 
 
@@ -55,6 +40,11 @@ def show(browser, tmp_path):
     yield show
     assert browser.get_log("browser") == []
     assert browser.execute_script("return performance.getEntriesByType('resource').length") == 0
+
+
+def state(browser, expression):
+    modules = [f"page/{name}.js" for name in ("view", "gantt", "strips", "choosing")]
+    return evaluate(browser, expression, modules)
 
 
 def picture(browser):
@@ -112,7 +102,7 @@ def test_a_large_plan_can_be_zoomed_and_searched(browser, show):
 
 def test_lanes_are_even_and_grouped_and_colours_follow_recipes(browser, show):
     find = show(furnaces.result())
-    lanes = browser.execute_script("return plan.lanes.map((lane) => [lane.centre, lane.name])")
+    lanes = state(browser, "plan.lanes.map((lane) => [lane.centre, lane.name])")
     assert lanes == [["HF", "HF-1"], ["HF", "HF-2"], ["", "QT"], ["", "QC"]]
     assert find("#legend").text.split()[:4] == ["C920", "H840", "HRC", "OIL"]
     assert all(word in find("#legend").text for word in ("paused", "closed", "pinned", "late"))
@@ -122,8 +112,8 @@ def test_lanes_are_even_and_grouped_and_colours_follow_recipes(browser, show):
     )
     find("#day").click()
     find("#later").click()
-    assert browser.execute_script("return [gantt.to - gantt.from, gantt.from > 0]") == [1440, True]
-    assert browser.execute_script("return describeStrips(750)") == [
+    assert state(browser, "[gantt.to - gantt.from, gantt.from > 0]") == [1440, True]
+    assert state(browser, "describeStrips(750)") == [
         "Mon 4 Jan 12:30",
         "Price: 0.3 EUR/kWh",
         "Power: 138 kW",
@@ -221,12 +211,12 @@ def test_a_route_shows_tools_parts_limits_and_blocking(browser, show):
     } <= set(find("#panel").text.splitlines())
     find("#panel .wait .link").click()
     assert "Waits 4 h for its parts: B came last" in find("#panel").text
-    assert browser.execute_script("return factsOf(plan.jobs[0].steps[1].run)")[1:] == [
+    assert state(browser, "factsOf(plan.jobs[0].steps[1].run)")[1:] == [
         "Blocked by A until Mon 4 Jan 01:40 (10 min)",
         *("40% full: 4 of 10", "Ports: 3 of 4", "The least load is 2"),
         *("Recipe navy", "Setup class dark"),
     ]
-    assert browser.execute_script("return describeStrips(95)")[1:] == [
+    assert state(browser, "describeStrips(95)")[1:] == [
         "Mould: 1 of 1 (turnaround after A)",
         "Crew: 0 of 1",
     ]
@@ -238,7 +228,7 @@ def test_a_route_shows_tools_parts_limits_and_blocking(browser, show):
 
 def test_of_many_tools_the_busiest_or_the_chosen_get_a_strip(browser, show):
     def names():
-        return browser.execute_script("return strips().map((strip) => strip.name)")
+        return state(browser, "strips().map((strip) => strip.name)")
 
     find = show(moulding.result(moulding.shop(spare_tools=40)))
     assert (names()[:2], len(names())) == (["Mould", "Crew"], 3)
@@ -262,15 +252,15 @@ def test_of_many_tools_the_busiest_or_the_chosen_get_a_strip(browser, show):
 def test_the_page_follows_a_change_of_the_clocks(browser, show, starts_at, hours, early, fourth):
     find = show(clocks.night(starts_at, loads=60))
     assert find("#beginning").text.endswith("22:00 (Europe/Berlin)")
-    assert browser.execute_script("return period(270, 360)").endswith(fourth)
-    browser.execute_script("viewDays(1, 200)")
-    assert browser.execute_script("return [gantt.from, shownSpan()]") == [120, 60 * hours]
-    ticks = browser.execute_script("return ticks().times")
+    assert state(browser, "period(270, 360)").endswith(fourth)
+    state(browser, "viewDays(1, 200)")
+    assert state(browser, "[gantt.from, gantt.to - gantt.from]") == [120, 60 * hours]
+    ticks = state(browser, "ticks().times")
     assert ticks[:4] == [[120 + 60 * k, label] for k, label in enumerate(early)]
     find("#later").click()
-    assert browser.execute_script("return [gantt.from, shownSpan()]") == [120 + 60 * hours, 1440]
+    assert state(browser, "[gantt.from, gantt.to - gantt.from]") == [120 + 60 * hours, 1440]
     find("#earlier").click()
-    assert browser.execute_script("return [gantt.from, shownSpan()]") == [120, 60 * hours]
+    assert state(browser, "[gantt.from, gantt.to - gantt.from]") == [120, 60 * hours]
 
 
 def test_an_order_shows_its_own_quantity_and_each_lot_its_part(show):
