@@ -100,10 +100,12 @@ class ResultData(Record, frozen=True, kw_only=True):
     @property
     def knee(self) -> int:
         """The index of the solution nearest to the ideal point, with each range scaled to 1."""
+        if len(self.solutions) < 2:
+            return 0
         columns = [[s.values[name] for s in self.solutions] for name in self.objectives]
         scaled = [[(v - min(c)) / (max(c) - min(c) or 1) for v in c] for c in columns]
         distances = [sum(value**2 for value in point) for point in zip(*scaled, strict=True)]
-        return distances.index(min(distances)) if distances else 0
+        return distances.index(min(distances))
 
 
 def relative_gap(value: float, bound: float) -> float:

@@ -117,3 +117,9 @@ def test_finished_work_on_a_machine_that_has_gone_is_still_explained():
         today, "tardiness", start=planned(before), freeze_until=2 * HOUR, **QUICK
     )
     assert [story.late_by for story in batchshop.why(today, plan, time_limit=0).orders] == [120, 60]
+
+
+def test_a_bare_schedule_is_explained_like_its_result(crowded):
+    present = crowded.present
+    plan = batchshop.Schedule(present.solution.batches)
+    assert batchshop.why(present.problem, plan, time_limit=0).orders == crowded.orders
