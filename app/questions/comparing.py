@@ -13,6 +13,7 @@ from batchshop.core.problem.census import amounts_in
 from batchshop.core.problem.shop import Problem
 from batchshop.core.schedule import Schedule
 from batchshop.files.outputs import Result
+from batchshop.questions.passages import text_of
 from batchshop.questions.present import PlanSource, Present, ProblemSource, lateness_of, orders_in
 from batchshop.questions.replans import Effort, Solved, replanned
 from batchshop.questions.scenarios import problem_if
@@ -50,9 +51,9 @@ class Comparison:
     scenarios: Sequence[Scenario]
 
     def __str__(self) -> str:
-        from batchshop.questions.comparison_text import comparison_text
+        from batchshop.questions.comparison_text import comparison_passages
 
-        return comparison_text(self)
+        return text_of(comparison_passages(self))
 
 
 def what_if(
@@ -77,6 +78,18 @@ def what_if(
     """
     budget = Budget.from_settings(time_limit, iterations, 0, workers)
     present = Present.of(problem, plan, freeze_until)
+    seconds = DEFAULT_SECONDS if time_limit is None and iterations is None else time_limit
+    count = whole_number("seeds", seeds, 1, 1000)
+    effort = Effort(seconds, iterations, count, budget.workers, scheduler, progress)
+    return compared(present, scenarios, objective, effort)
+
+
+def compared(
+    present: Present,
+    scenarios: Mapping[str, Variant] | Iterable[Variant] | Variant,
+    objective: str | None,
+    effort: Effort,
+) -> Comparison:
     goal, *more = parse_objectives(objective or present.objective)
     if more:
         raise InputError("what-ifs are compared by one objective. Give one, or a sum.")
@@ -87,9 +100,6 @@ def what_if(
         problems[name] = change if isinstance(change, Problem) else problem_if(present, change)
     if len(problems) == 1:
         raise InputError('there is no scenario. Give one, as in "down HF-1 for 8 h".')
-    seconds = DEFAULT_SECONDS if time_limit is None and iterations is None else time_limit
-    count = whole_number("seeds", seeds, 1, 1000)
-    effort = Effort(seconds, iterations, count, budget.workers, scheduler, progress)
     solved = replanned(present, problems, goal.name, None, effort)
     found = [_scenario(name, problems[name], own) for name, own in solved.items()]
     return Comparison(present, goal.name, found)

@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Mapping
 from itertools import combinations
 
-from batchshop.commands.summary import aligned
-from batchshop.core.errors import listing, printable
+from batchshop.core.errors import listing
 from batchshop.core.numbers import close
 from batchshop.core.objectives import MEASURES
 from batchshop.experiments.running import NOTICE
 from batchshop.questions.comparing import Comparison, Scenario, figures_of
+from batchshop.questions.passages import Hint, Passage, Rows
 from batchshop.questions.present import orders_in
 
 _TITLES = {
@@ -17,9 +17,9 @@ _TITLES = {
 }
 
 
-def comparison_text(comparison: Comparison) -> str:
-    parts = _table(comparison), _noise(comparison), *_stories(comparison)
-    return "\n\n".join(filter(None, ("\n".join(map(printable, part)) for part in parts)))
+def comparison_passages(comparison: Comparison) -> list[Passage]:
+    """Its plans are the scenarios'."""
+    return [[_table(comparison)], _noise(comparison), *_stories(comparison)]
 
 
 def _worded(comparison: Comparison, figure: str, value: float) -> str:
@@ -29,7 +29,7 @@ def _worded(comparison: Comparison, figure: str, value: float) -> str:
     return f"{value:,}" if figure in ("late orders", "changes") else words.value(figure, value)
 
 
-def _table(comparison: Comparison) -> Iterator[str]:
+def _table(comparison: Comparison) -> Rows:
     present, control = comparison.present, comparison.scenarios[0]
     shown: dict[str, str] = {}
     for figure in (figure for own in comparison.scenarios for figure in own.figures):
@@ -50,7 +50,8 @@ def _table(comparison: Comparison) -> Iterator[str]:
     for number, own in enumerate(comparison.scenarios):
         best = {figure: values[0] for figure, values in own.figures.items()}
         rows.append([str(number), own.name + ", planned again" * (not number), *cells(best, own)])
-    yield from aligned(rows, (0, 1))
+    plans = [*[None] * (not present.faults), *range(len(comparison.scenarios))]
+    return Rows(rows, (0, 1), indent="", plans=plans)
 
 
 def _is_noise(own: Scenario, other: Scenario, figure: str) -> bool:
@@ -65,7 +66,7 @@ def _noise(comparison: Comparison) -> Iterator[str]:
     scenarios, goal = comparison.scenarios, comparison.objective
     seeds = max(len(own.figures.get(goal, ())) for own in scenarios)
     if seeds == 1:
-        yield "One seed cannot tell a difference from noise. For that, give --seeds 3."
+        yield Hint("One seed cannot tell a difference from noise. For that, give --seeds 3.")
     if seeds <= 1:
         return
     yield f"Each row is the best of {seeds} seeds."

@@ -13,6 +13,7 @@ from batchshop.questions.chains import Link
 from batchshop.questions.earliest import earliest_end
 from batchshop.questions.edits import lots_named
 from batchshop.questions.lateness import Case, Inquest
+from batchshop.questions.passages import text_of
 from batchshop.questions.present import PlanSource, Present, ProblemSource, lateness_of
 from batchshop.questions.remedies import Remedies, Remedy, remedies_for
 from batchshop.questions.replans import Effort
@@ -59,9 +60,9 @@ class Explanation:
         return self.utilisations[0].name if self.utilisations else None
 
     def __str__(self) -> str:
-        from batchshop.questions.explanation_text import explanation_text
+        from batchshop.questions.explanation_text import explanation_passages
 
-        return explanation_text(self)
+        return text_of(explanation_passages(self))
 
 
 def why(
@@ -81,9 +82,15 @@ def why(
     remedy. `iterations` are for each remedy, and make the answer repeatable.
     """
     Budget.from_settings(time_limit, iterations, 0, None)
-    present = Present.of(problem, plan, freeze_until)
+    seconds = DEFAULT_SECONDS if time_limit is None and iterations is None else time_limit
+    effort = Effort(seconds, iterations, scheduler=scheduler, progress=progress)
+    names = [orders] if isinstance(orders, str) else orders
+    return explained(Present.of(problem, plan, freeze_until), names, effort)
+
+
+def explained(present: Present, names: Sequence[str], effort: Effort) -> Explanation:
     present.require_valid()
-    shop, names = present.problem, [orders] if isinstance(orders, str) else orders
+    shop = present.problem
     inquest, flat = Inquest(shop, present.plan, present.now), present.flat_of(shop)
 
     def story(case: Case) -> OrderStory:
@@ -104,9 +111,7 @@ def why(
     )
     suspects = list(dict.fromkeys([*list(inquest.suspects())[:3], *(u.name for u in fullest[:1])]))
     found = Remedies([], [], 0)
-    if late and not names and time_limit != 0:
-        seconds = DEFAULT_SECONDS if time_limit is None and iterations is None else time_limit
-        effort = Effort(seconds, iterations, scheduler=scheduler, progress=progress)
+    if late and not names and effort.seconds != 0:
         found = remedies_for(present, inquest, suspects, effort)
     weights = [min(lot.weight for lot in case.order.lots) for case in inquest.late]
     alone = math.fsum(weight * own.unavoidable for weight, own in zip(weights, late, strict=True))

@@ -3,13 +3,12 @@
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from batchshop.commands.summary import aligned
-from batchshop.core.errors import printable
 from batchshop.core.problem.shop import Problem
 from batchshop.core.schedule import Schedule
 from batchshop.core.wording import Wording, counted
 from batchshop.questions.chains import SHIFTS, Link
 from batchshop.questions.explaining import DATES, Explanation, OrderStory
+from batchshop.questions.passages import Hint, Passage, Rows
 from batchshop.reports.timeline import timeline_of
 
 _MOST_PLACES, _MOST_CHAINS, _MOST_LISTED = 8, 10, 40
@@ -17,14 +16,14 @@ _MOST_WAITS_OF_A_STEP = 4
 _WORTH_A_LINE = 0.05  # of a wait for another order, for what held that one up
 
 
-def explanation_text(explanation: Explanation) -> str:
+def explanation_passages(explanation: Explanation) -> list[Passage]:
+    """Its plans are the remedies'."""
     parts = [_verdict(explanation), _bottleneck(explanation)]
     parts += (_story(explanation, own) for own in explanation.orders[:_MOST_CHAINS])
-    parts += _other_orders(explanation), _remedies(explanation)
-    return "\n\n".join(filter(None, ("\n".join(map(printable, part)) for part in parts)))
+    return [*parts, _other_orders(explanation), _remedies(explanation)]
 
 
-def _verdict(explanation: Explanation) -> Iterator[str]:
+def _verdict(explanation: Explanation) -> Passage:
     present, cause = explanation.present, explanation.cause
     words, orders = present.words, timeline_of(present.problem, present.solution).orders
     late = sum(order.late_by > 0 for order in orders)
@@ -43,7 +42,7 @@ def _verdict(explanation: Explanation) -> Iterator[str]:
         yield f"The main cause is {cause}."
 
 
-def _bottleneck(explanation: Explanation) -> Iterator[str]:
+def _bottleneck(explanation: Explanation) -> Passage:
     if not (places := explanation.utilisations):
         return
     words, first = explanation.present.words, places[0]
@@ -55,13 +54,10 @@ def _bottleneck(explanation: Explanation) -> Iterator[str]:
         rows.append(
             [own.name, words.hours(own.open), words.hours(own.busy), f"{own.share:.0%}", fill]
         )
-    yield from (
-        f"  {line}"
-        for line in aligned(rows if any(r[4] for r in rows[1:]) else [r[:4] for r in rows])
-    )
+    yield Rows(rows if any(r[4] for r in rows[1:]) else [r[:4] for r in rows])
 
 
-def _story(explanation: Explanation, story: OrderStory) -> Iterator[str]:
+def _story(explanation: Explanation, story: OrderStory) -> Passage:
     present = explanation.present
     words, lead = present.words, f"{story.name} is done {present.words.moment(story.done)}"
     if story.late_by:
@@ -75,10 +71,10 @@ def _story(explanation: Explanation, story: OrderStory) -> Iterator[str]:
         yield f"{alone}, which is in time."
     if story.lot != story.name:
         yield f"  Its last lot is {story.lot}:"
-    yield from chain_lines(present.problem, present.solution, story.lot, story.chain)
+    yield chain_rows(present.problem, present.solution, story.lot, story.chain)
 
 
-def chain_lines(problem: Problem, plan: Schedule, lot: str, chain: Sequence[Link]) -> Iterator[str]:
+def chain_rows(problem: Problem, plan: Schedule, lot: str, chain: Sequence[Link]) -> Rows:
     words, timeline, rows = Wording(problem), timeline_of(problem, plan), list[list[str]]()
     job = timeline.jobs[lot]
     for step in range(1, len(job.operations) + 1):
@@ -86,7 +82,7 @@ def chain_lines(problem: Problem, plan: Schedule, lot: str, chain: Sequence[Link
         batch = timeline.home[lot, step].batch
         what = f"step {job.label_of(step)} on {batch.machine}"
         rows.append([words.moment(batch.start), words.duration(batch.end - batch.start), what])
-    yield from (f"  {line}" for line in aligned(rows, (0, 2)))
+    return Rows(rows, (0, 2), has_header=False)
 
 
 def _wait_rows(links: Sequence[Link], words: Wording, indent: str) -> Iterator[list[str]]:
@@ -126,18 +122,19 @@ def _condensed(links: Sequence[Link]) -> Iterator[Link]:
         yield main._replace(since=first.since, until=others[-1].until, reason=reason)
 
 
-def _other_orders(explanation: Explanation) -> Iterator[str]:
+def _other_orders(explanation: Explanation) -> Passage:
     if not (others := explanation.orders[_MOST_CHAINS:]):
         return
     words, rows = explanation.present.words, [["order", "done", "late by", "unavoidable"]]
     for own in others[:_MOST_LISTED]:
         lengths = map(words.duration, (own.late_by, own.unavoidable))
         rows.append([own.name, words.moment(own.done), *lengths])
-    yield f"{counted(len(others), 'more order')}. For the chain of one, add --order ORDER."
-    yield from (f"  {line}" for line in aligned(rows, (0, 1)))
+    yield f"{counted(len(others), 'more order')}."
+    yield Rows(rows, (0, 1))
+    yield Hint("For the chain of one, add --order ORDER.")
 
 
-def _remedies(explanation: Explanation) -> Iterator[str]:
+def _remedies(explanation: Explanation) -> Passage:
     words, remedies = explanation.present.words, explanation.remedies
     if remedies:
         yield "What would help, each with a checked plan:"
@@ -146,9 +143,9 @@ def _remedies(explanation: Explanation) -> Iterator[str]:
             moved = sum(change.kind == "moved" for change in own.result.solutions[0].changes)
             figures = words.duration(own.saves), f"{own.late_orders:,}", f"{moved:,}"
             rows.append([str(number), own.words, *figures])
-        yield from (f"  {line}" for line in aligned(rows, (0, 1)))
+        yield Rows(rows, (0, 1), plans=range(len(remedies)))
         if changes := remedies[0].changes:
-            yield f'The first, as a what-if: "{"; ".join(changes)}"'
+            yield Hint(f'The first, as a what-if: "{"; ".join(changes)}"')
     if useless := explanation.useless:
         yield "Tried, and no better than planning again:"
         yield from (f"  {own.words}" for own in useless)

@@ -2,10 +2,11 @@
 
 import os
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 from batchshop.core.budget import Budget
 from batchshop.core.checker.schedules import check_schedule
@@ -31,12 +32,22 @@ ProblemSource = Problem | Reading | Location
 PlanSource = Result | Schedule | Location
 
 
+class Amendment(NamedTuple):
+    """One change in a what-if's words, and the present at which it was made, as it is typed."""
+
+    words: str
+    now: str
+
+
 @dataclass(frozen=True)
 class Present:
     reading: Reading
     plan: Result
     """It has one solution."""
     frozen_until: float | None
+    amendments: Sequence[Amendment] = ()
+    unamended: Reading | None = None
+    """The export's own reading, if the problem has `amendments`."""
 
     @classmethod
     def of(cls, shop: ProblemSource, plan: PlanSource, freeze_until: Moment = None) -> "Present":

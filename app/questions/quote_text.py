@@ -1,19 +1,17 @@
 """A quote as a planner reads it."""
 
 import math
-from collections.abc import Iterator
 
-from batchshop.commands.summary import aligned
-from batchshop.core.errors import printable
 from batchshop.core.numbers import is_by
 from batchshop.core.wording import counted
-from batchshop.questions.explanation_text import chain_lines
+from batchshop.questions.explanation_text import chain_rows
+from batchshop.questions.passages import Hint, Passage, Rows
 from batchshop.questions.quoting import Promise, Quote
 
 
-def quote_text(quote: Quote) -> str:
-    parts = [_order(quote)], _dates(quote), _limits(quote)
-    return "\n\n".join(filter(None, ("\n".join(map(printable, part)) for part in parts)))
+def quote_passages(quote: Quote) -> list[Passage]:
+    """Its plans are the one that moves nothing, and the earliest."""
+    return [[_order(quote)], _dates(quote), _limits(quote)]
 
 
 def _order(quote: Quote) -> str:
@@ -23,7 +21,7 @@ def _order(quote: Quote) -> str:
     return f"{lots[0].order or lots[0].name}: {amount}, from {words.moment(lots[0].release)}."
 
 
-def _dates(quote: Quote) -> Iterator[str]:
+def _dates(quote: Quote) -> Passage:
     if quote.not_before == math.inf:
         yield "No plan has it done within the machines' hours: that is proven."
         return
@@ -38,12 +36,13 @@ def _dates(quote: Quote) -> Iterator[str]:
         ["Making nothing late", date(earliest), moves],
         ["Not before", words.moment(quote.not_before), "proven, even in an empty shop"],
     ]
-    yield from aligned(rows, (0, 1, 2))
+    yield Rows(rows, (0, 1, 2), has_header=False, indent="", plans=(0, 1, None))
     if not earliest:
-        yield "A limit may be in the way, such as a least load. A longer --time-limit may help."
+        yield "A limit may be in the way, such as a least load."
+        yield Hint("A longer --time-limit may help.")
 
 
-def _limits(quote: Quote) -> Iterator[str]:
+def _limits(quote: Quote) -> Passage:
     still, earliest = quote.moving_nothing, quote.earliest
     if not earliest:
         return
@@ -55,4 +54,4 @@ def _limits(quote: Quote) -> Iterator[str]:
         yield f"The earliest date is limited most by {earliest.limit}:"
     _, lot, chain = earliest.case
     coming = [link for link in chain if link.kind != "material"]
-    yield from chain_lines(quote.problem, earliest.schedule, lot.name, coming)
+    yield chain_rows(quote.problem, earliest.schedule, lot.name, coming)

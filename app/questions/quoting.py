@@ -19,8 +19,9 @@ from batchshop.questions.earliest import earliest_end
 from batchshop.questions.edits import with_dates
 from batchshop.questions.lateness import Case, Inquest
 from batchshop.questions.moments import moment_in
-from batchshop.questions.new_orders import with_order
+from batchshop.questions.passages import text_of
 from batchshop.questions.present import PlanSource, Present, ProblemSource, orders_in, quietly
+from batchshop.questions.scenarios import with_new_order
 from batchshop.running.starts import Moment, with_start
 from batchshop.solving import answer, new_task, solve, with_tie_breaks
 
@@ -105,9 +106,9 @@ class Quote:
     """Proven: no plan with this past has these lots done sooner. Infinite if none has them done."""
 
     def __str__(self) -> str:
-        from batchshop.questions.quote_text import quote_text
+        from batchshop.questions.quote_text import quote_passages
 
-        return quote_text(self)
+        return text_of(quote_passages(self))
 
 
 def quote(
@@ -147,8 +148,7 @@ def quote_for(
     ready = present.now
     if release is not None:
         ready = max(ready, moment_in(release, present.problem, ready, "the release"))
-    reading, lots = with_order(present.reading, name, part, quantity, tidy(ready))
-    shop = reading.problem
+    shop, lots = with_new_order(present, name, part, quantity, tidy(ready))
     if (first := earliest_end(present.flat_of(shop), lots)) == math.inf:
         return Quote(present, shop, lots, None, None, first)
     search = _Search(present, shop, lots, tidy(first), budget)

@@ -6,12 +6,15 @@ from itertools import count
 
 from batchshop.core.errors import InputError, brief
 from batchshop.core.numbers import Number, tidy
-from batchshop.core.problem.shop import Problem
+from batchshop.core.problem.shop import Job, Problem
+from batchshop.core.replanning.relotting import in_lots_of
 from batchshop.instances.files import blaming
+from batchshop.instances.tables.plans.reading import time_of
+from batchshop.instances.tables.reading import Reading
 from batchshop.questions import edits
-from batchshop.questions.moments import length_in, moment_in
+from batchshop.questions.moments import length_in, moment_in, typed
 from batchshop.questions.new_orders import with_order
-from batchshop.questions.present import Present
+from batchshop.questions.present import Amendment, Present
 
 Words = dict[str, str | None]
 _NUMBER = r"(?P<amount>\d{1,12}(?:\.\d+)?)"
@@ -32,24 +35,57 @@ def problem_if(present: Present, changes: str | Iterable[str]) -> Problem:
     texts = changes.split(";") if isinstance(changes, str) else list(changes)
     if not all(isinstance(text, str) for text in texts):
         raise InputError(f"the what-if is {brief(changes)}. Give words, or a Problem.")
-    texts = [" ".join(text.split()) for text in texts if text.strip()]
-    editor = _Editor(present)
-    # An order is read from the export, which knows nothing of the other changes.
-    for text in sorted(texts or [""], key=lambda text: not text.lower().startswith("add order")):
-        with blaming(brief(text)):
-            editor.apply(text)
+    texts = [" ".join(text.split()) for text in texts if text.strip()] or [""]
+    if present.unamended and any(map(_adds_an_order, texts)):
+        now = typed(present.now, present.problem)
+        every = [*present.amendments, *(Amendment(text, now) for text in texts)]
+        return in_lots_of(present.plan, amended(present.unamended, every).problem)
+    editor = _Editor(present.reading, present.now)
+    for text in sorted(texts, key=_adds_an_order, reverse=True):
+        editor.apply(text)
     return editor.problem
 
 
+def amended(reading: Reading, amendments: Iterable[Amendment]) -> Reading:
+    """An order is read from the export, which knows nothing of other changes, so orders go first."""
+    for words, now in sorted(amendments, key=lambda own: not _adds_an_order(own.words)):
+        editor = _Editor(reading, time_of(now, reading.problem))
+        editor.apply(words)
+        reading = editor.reading
+    return reading
+
+
+def with_new_order(
+    present: Present, name: str, part: str, quantity: Number | None, release: Number
+) -> tuple[Problem, list[Job]]:
+    """Also return its lots."""
+    if not present.unamended:
+        reading, lots = with_order(present.reading, name, part, quantity, release)
+        return reading.problem, lots
+    orders = [own for own in present.amendments if _adds_an_order(own.words)]
+    reading = with_order(amended(present.unamended, orders), name, part, quantity, release)[0]
+    problem = amended(reading, (own for own in present.amendments if own not in orders)).problem
+    problem = in_lots_of(present.plan, problem)
+    return problem, [job for job in problem.jobs if name in (job.name, job.order)]
+
+
+def _adds_an_order(words: str) -> bool:
+    return words.lower().startswith("add order")
+
+
 class _Editor:
-    def __init__(self, present: Present) -> None:
-        self._now, self._reading = present.now, present.reading
+    def __init__(self, reading: Reading, now: Number) -> None:
+        self._now, self.reading = now, reading
 
     @property
     def problem(self) -> Problem:
-        return self._reading.problem
+        return self.reading.problem
 
     def apply(self, text: str) -> None:
+        with blaming(brief(text)):
+            self._apply(text)
+
+    def _apply(self, text: str) -> None:
         forms: dict[str, Callable[[Words], Problem]] = {
             rf"down (?P<name>.+?){_SPAN}": self._down,
             r"add machine (?:like )?(?P<name>.+?)(?: from (?P<since>.+))?": self._twin,
@@ -63,7 +99,7 @@ class _Editor:
         for form, edit in forms.items():
             if match := re.fullmatch(form, text, re.IGNORECASE):
                 problem = edit(match.groupdict())
-                self._reading = self._reading._replace(problem=problem)
+                self.reading = self.reading._replace(problem=problem)
                 return
         verb = text.lower().partition(" ")[0]
         known = [form for form in FORMS if verb and form.startswith(verb)] or FORMS
@@ -108,7 +144,7 @@ class _Editor:
         quantity = float(words["amount"]) if words["amount"] else None
         part, release = str(words["name"]), self._moment(words, "since")
         due = self._moment(words, "due") if words["due"] else None
-        self._reading, lots = with_order(self._reading, name, part, quantity, release)
+        self.reading, lots = with_order(self.reading, name, part, quantity, release)
         return edits.with_dates(self.problem, lots, due=due)
 
     def _drop(self, words: Words) -> Problem:

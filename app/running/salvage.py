@@ -48,6 +48,11 @@ def _salvaged(task: Task, inner: Task, returned: Sequence[Schedule], label: str)
         return None
     with suppress(Exception):
         return result_of(task, inner, Outcome(valid, notes=[_NOTE]), label)
+    return bare_result(task, inner, solutions, label).replace(notes=[_NOTE])
+
+
+def bare_result(task: Task, inner: Task, solutions: Sequence[Solution], label: str) -> Result:
+    """Return the best of valid solutions, with no bounds but those that need no proof."""
     axes = inner.scoreboard.axes
     bare = Result(
         problem=task.listed,
@@ -62,7 +67,6 @@ def _salvaged(task: Task, inner: Task, returned: Sequence[Schedule], label: str)
             for own in checked_front(task, solutions, label)
         ],
         frozen_until=tidy(task.freeze.until) if task.freeze else None,
-        notes=[_NOTE],
         waived=task.listed_waivers,
     )
     return with_lot_lateness(task.listed, bare)

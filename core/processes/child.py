@@ -30,6 +30,10 @@ _WINDOWS_ENDINGS = {
 }
 
 
+ASKED_TO_STOP = threading.Event()
+"""In the child, whether the parent wants the present call to end early."""
+
+
 class ChildDied(RuntimeError):
     pass
 
@@ -41,7 +45,7 @@ class Child:
         self._log = _new_log()
         self._inbox: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         self.process: Any = None
-        self.is_busy = False
+        self.is_busy, self._sending = False, threading.Lock()
         try:
             self.process, self._orders, self._answers = launch(_CODE, self._log)
         except OSError as error:  # Its calls fail, and whatever needs no solver goes on.
@@ -58,6 +62,7 @@ class Child:
                 "that this program may run."
             )
         order = pickle.dumps((function, arguments))
+        self._sending.acquire()  # Until it is sent, so that no request to stop overtakes it.
         threading.Thread(target=self._carry, args=(order,), daemon=True).start()
         while self.is_busy and (goes_on() or not self._inbox.empty()):
             with suppress(queue.Empty):
@@ -67,6 +72,11 @@ class Child:
                 self.is_busy = kind != "done"
                 if self.is_busy:
                     yield message
+
+    def ask_to_stop(self) -> None:
+        """Only a function that watches `ASKED_TO_STOP` heeds it."""
+        with self._sending, suppress(OSError, ValueError):
+            _send(self._orders, pickle.dumps(None))
 
     def close(self) -> None:
         self._log.close()
@@ -89,7 +99,10 @@ class Child:
     def _carry(self, order: bytes) -> None:
         kind = "message"
         try:
-            _send(self._orders, order)
+            try:
+                _send(self._orders, order)
+            finally:
+                self._sending.release()
             while kind == "message":
                 kind, message = pickle.load(self._answers)
                 self._inbox.put((kind, message))
@@ -141,7 +154,11 @@ def _serve() -> None:
 def _take_orders(pipe: IO[bytes], orders: "queue.SimpleQueue[Any]") -> None:
     try:
         while True:
-            orders.put(pickle.load(pipe))
+            if (order := pickle.load(pipe)) is None:
+                ASKED_TO_STOP.set()
+            else:
+                ASKED_TO_STOP.clear()
+                orders.put(order)
     except Exception as error:  # above all EOFError: the parent is gone
         try:
             print(repr(error), file=sys.stderr, flush=True)

@@ -2,6 +2,7 @@
 
 import msgspec
 
+from batchshop.core.errors import InputError
 from batchshop.core.numbers import tidy
 from batchshop.core.problem.shop import Problem
 from batchshop.core.result import ResultData
@@ -134,6 +135,14 @@ def plan_to_workbook(problem: Problem, result: ResultData, index: int) -> bytes:
 
     tables = _PlanTables(problem, result, index, "workbook")
     return to_plan_workbook(tables.lists(), tables.load_sheets())
+
+
+def load_sheets_to_workbook(problem: Problem, result: ResultData, index: int) -> bytes:
+    from batchshop.reports.tables.workbook import to_plan_workbook
+
+    if not (sheets := _PlanTables(problem, result, index, "workbook").load_sheets()):
+        raise InputError("no machine of this plan runs loads. Take the workbook's dispatch list.")
+    return to_plan_workbook([], sheets)
 
 
 def plan_to_csv(problem: Problem, result: ResultData, index: int) -> bytes:
