@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from statistics import fmean
+from typing import NamedTuple
 
 from batchshop.commands.rules import rule_rows
 from batchshop.commands.summary import aligned, describe
@@ -27,51 +28,81 @@ _PLAINER = {
 }
 
 
+class Block(NamedTuple):
+    """Rows of words under a title. The other columns than `text_columns` hold numbers."""
+
+    title: str
+    rows: list[list[str]]
+    text_columns: Sequence[int] = (0, 1)
+    has_header: bool = False
+    footnote: str = ""
+
+
 def description(reading: Reading) -> str:
-    problem, words = reading.problem, Wording(reading.problem)
-    books = [reading.export.book] if reading.export else []
-    parts = [
-        [describe(problem)],
+    problem, books = reading.problem, [reading.export.book] if reading.export else []
+    blocks = [
         *(_columns(sheet, book) for book in books for sheet in book.sheets),
         *(_confirmations(book.confirmations, problem) for book in books if book.confirmations),
-        _settings(problem, words),
-        _splits(problem, words),
-        _loads(problem, words),
+        *summary_of(problem),
     ]
-    blocks = ("\n".join(map(printable, part)) for part in parts)
-    return "\n\n".join(filter(None, blocks))
+    parts = ("\n".join(map(printable, _lines(block))) for block in blocks if block)
+    return "\n\n".join([describe(problem), *parts])
 
 
-def _indented(rows: list[list[str]], text_columns: Sequence[int]) -> Iterator[str]:
-    yield from (f"  {line}" for line in aligned(rows[:_MOST_ROWS], text_columns))
-    if rows[_MOST_ROWS:]:
-        yield f"  and {len(rows) - _MOST_ROWS:,} more"
+def summary_of(problem: Problem) -> list[Block]:
+    """Its units and rules, its lots if any order is split, and last each work centre's load."""
+    words = Wording(problem)
+    blocks = _settings(problem, words), _splits(problem, words), _loads(problem, words)
+    return [block for block in blocks if block.rows]
 
 
-def _columns(sheet: Sheet, book: Book) -> Iterator[str]:
-    if not (rows := [row for row in book.rows if row.sheet is sheet]):
+def _lines(block: Block) -> Iterator[str]:
+    if not block.title:
+        yield from aligned(block.rows, block.text_columns)
         return
-    header, name = sheet.header, f"Sheet {sheet.grid.name!r}" if sheet.grid.name else "The table"
-    meanings = dict.fromkeys(header.details, "only shown" if is_carried(sheet) else "not used")
-    for column, claim in header.claims.items():
-        meaning = _PLAINER.get(column, column.replace("_", " "))
-        if column == "time" and "per" not in sheet.columns and sheet.layout.name != "Setups":
-            meaning = "time per load"
-        guess = book.reports.guesses.get(sheet.line(column))
-        meanings[claim.position] = f"{guess.value}, as a guess" if guess else meaning
-    yield f"{name}: {sheet.grid.kind or sheet.layout.name.lower()}, {counted(len(rows), 'row')}"
-    yield from _indented([[header.shown(k), meanings[k]] for k in sorted(meanings)], (0, 1))
+    yield block.title
+    yield from (f"  {line}" for line in aligned(block.rows[:_MOST_ROWS], block.text_columns))
+    if block.rows[_MOST_ROWS:]:
+        yield f"  and {len(block.rows) - _MOST_ROWS:,} more"
+    if block.footnote:
+        yield f"  {block.footnote}"
 
 
-def _confirmations(sheet: Sheet, problem: Problem) -> Iterator[str]:
+def meaning_in_words(column: str, sheet: Sheet) -> str:
+    if column == "time" and "per" not in sheet.columns and sheet.layout.name != "Setups":
+        return "time per load"
+    return _PLAINER.get(column, column.replace("_", " "))
+
+
+def detail_in_words(sheet: Sheet) -> str:
+    return "only shown" if is_carried(sheet) else "not used"
+
+
+def _meanings(sheet: Sheet) -> list[list[str]]:
     header = sheet.header
-    meanings = dict.fromkeys(header.details, "not used")
-    meanings |= {claim.position: name.replace("_", " ") for name, claim in header.claims.items()}
-    yield f"Sheet {sheet.grid.name!r}: {counted(len(problem.paperwork.bookings), 'confirmation')}"
-    yield from _indented([[header.shown(k), meanings[k]] for k in sorted(meanings)], (0, 1))
+    meanings = dict.fromkeys(header.details, detail_in_words(sheet))
+    for column, claim in header.claims.items():
+        guess = sheet.reports.guesses.get(sheet.line(column))
+        meanings[claim.position] = (
+            f"{guess.value}, as a guess" if guess else meaning_in_words(column, sheet)
+        )
+    return [[header.shown(k), meanings[k]] for k in sorted(meanings)]
 
 
-def _settings(problem: Problem, words: Wording) -> Iterator[str]:
+def _columns(sheet: Sheet, book: Book) -> Block | None:
+    if not (count := sum(row.sheet is sheet for row in book.rows)):
+        return None
+    name = f"Sheet {sheet.grid.name!r}" if sheet.grid.name else "The table"
+    kind = sheet.grid.kind or sheet.layout.name.lower()
+    return Block(f"{name}: {kind}, {counted(count, 'row')}", _meanings(sheet))
+
+
+def _confirmations(sheet: Sheet, problem: Problem) -> Block:
+    count = counted(len(problem.paperwork.bookings), "confirmation")
+    return Block(f"Sheet {sheet.grid.name!r}: {count}", _meanings(sheet))
+
+
+def _settings(problem: Problem, words: Wording) -> Block:
     units = {
         "times": problem.time_unit,
         "sizes": problem.size_unit,
@@ -92,11 +123,10 @@ def _settings(problem: Problem, words: Wording) -> Iterator[str]:
         rows.append(
             ["Prices", " ".join(f"{show(min(prices))} to {show(max(prices))}{per}".split())]
         )
-    rows += rule_rows(problem, words)
-    yield from aligned(rows, (0, 1))
+    return Block("", [*rows, *rule_rows(problem, words)])
 
 
-def _splits(problem: Problem, words: Wording) -> Iterator[str]:
+def _splits(problem: Problem, words: Wording) -> Block:
     lots: dict[str, list[Job]] = defaultdict(list)
     for job in (job for job in problem.jobs if job.order):
         lots[str(job.order)].append(job)
@@ -108,12 +138,10 @@ def _splits(problem: Problem, words: Wording) -> Iterator[str]:
         ]
         for order, own in lots.items()
     ]
-    if rows:
-        yield f"Split into lots: {counted(len(rows), 'order')}"
-        yield from _indented(rows, (0, 2))
+    return Block(f"Split into lots: {counted(len(rows), 'order')}", rows, (0, 2))
 
 
-def _loads(problem: Problem, words: Wording) -> Iterator[str]:
+def _loads(problem: Problem, words: Wording) -> Block:
     """A step counts in equal parts at each centre that can do it, as its share of a full load."""
     machines = {machine.name: machine for machine in problem.machines}
     centres: dict[str, list[Machine]] = defaultdict(list)
@@ -144,12 +172,10 @@ def _loads(problem: Problem, words: Wording) -> Iterator[str]:
     span = (
         f", against the open hours until the last due date, {words.moment(until)}" if until else ""
     )
-    yield f"Work in full loads and without changeovers{span}"
-    yield from _indented(rows, (0, 1))
-    if overrun := [
-        c for c, own in centres.items() if any(m.breaks == "run" for m in own) and until
-    ]:
-        yield f"  In {listing(overrun)}, loads may also run on after hours."
+    overrun = [c for c, own in centres.items() if any(m.breaks == "run" for m in own) and until]
+    footnote = f"In {listing(overrun)}, loads may also run on after hours." * bool(overrun)
+    title = f"Work in full loads and without changeovers{span}"
+    return Block(title, rows, has_header=True, footnote=footnote)
 
 
 def _share(

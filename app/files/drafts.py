@@ -11,7 +11,7 @@ from batchshop.instances.formats import content_of
 from batchshop.instances.notices import holding_notices
 from batchshop.instances.tables.cells.grids import Grid
 from batchshop.instances.tables.columns.reports import Guess, Reports
-from batchshop.instances.tables.drafting.draft import drafted
+from batchshop.instances.tables.drafting.draft import UNSURE, drafted
 from batchshop.instances.tables.profiles import (
     Line,
     Profile,
@@ -24,8 +24,6 @@ from batchshop.instances.tables.profiles import (
 from batchshop.instances.tables.reading import Export, Hints, problem_in
 from batchshop.instances.tables.vocabulary.units import squeezed
 from batchshop.instances.tables.writing.way_back import completed
-
-_UNSURE = "unsure: "
 
 
 def write_draft(
@@ -42,9 +40,9 @@ def write_draft(
     profile, remarks = draft_of(grids, columns, starts_at)
     write_atomically(path, profile_to_text(profile, remarks).encode())
     doubts = [
-        f"{line_to_text(line, value)}  # {remark.removeprefix(_UNSURE)}"
+        f"{line_to_text(line, value)}  # {remark.removeprefix(UNSURE)}"
         for line, remark in remarks.items()
-        if remark.startswith(_UNSURE) and (value := value_at(profile, line)) is not None
+        if remark.startswith(UNSURE) and (value := value_at(profile, line)) is not None
     ]
     return path, doubts
 
@@ -58,7 +56,7 @@ def draft_of(
     # A line of the draft would settle in silence what reading alone reports as a guess.
     for guess in _read(grids, Profile(), starts_at)[1]:
         if guess.line[0] == "columns" and value_at(profile, guess.line) is not None:
-            remarks.setdefault(guess.line, _UNSURE + guess.what)
+            remarks.setdefault(guess.line, UNSURE + guess.what)
     for sheet, titles in profile.columns.items():
         for title in (title for title in titles if squeezed(title) in said):
             profile = with_line(profile, ("columns", sheet, title), said[squeezed(title)])
@@ -66,7 +64,7 @@ def draft_of(
     export, guesses = _read(grids, profile, starts_at)
     for guess in guesses:
         profile = with_line(profile, guess.line, guess.value)
-        remarks[guess.line] = _UNSURE + guess.what
+        remarks[guess.line] = UNSURE + guess.what
     if export:
         # Without columns of its own, the way back follows each correction to the others.
         profile = profile.replace(way_back=completed(profile.way_back, export).replace(columns={}))

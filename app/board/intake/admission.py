@@ -57,18 +57,19 @@ def require_one_export(names: Sequence[str]) -> None:
 
 
 def admit(path: Path) -> None:
-    """Refuse the file or folder, or leave it under a name by which its kind is known for good."""
+    """A .txt file is renamed, or its kind would depend on whether the plant has a profile."""
     with holding_notices():
         if path.is_dir():
             _require_tables(content_of(path, is_table=True))
         elif suffix_of(path.name) not in TABLE_SUFFIXES:
             _require_problem(path)
         elif suffix_of(path.name) in PROBLEM_SUFFIXES and _is_text_shop(path):
-            # As .txt, it would be taken for a table once the plant has a profile.
             path.rename(path.with_suffix(".fjs"))
         else:
             with blaming(path.name):
                 _require_tables(content_of(path, is_table=True))
+            if suffix_of(path.name) in PROBLEM_SUFFIXES:
+                path.rename(path.with_suffix(".csv"))
 
 
 def _require_problem(path: Path) -> None:

@@ -1,13 +1,15 @@
 """The plant's profile on disk: checked before it is written, and kept when it is replaced."""
 
 import hashlib
+from contextlib import suppress
 from pathlib import Path
 
+from batchshop.core.errors import InputError
 from batchshop.instances.encodings import decode
-from batchshop.instances.files import blaming, make_folder, read_bytes, write_atomically
+from batchshop.instances.files import Unwritable, blaming, read_bytes, write_atomically
 from batchshop.instances.notices import holding_notices
 from batchshop.instances.tables.columns.declarations import require_known
-from batchshop.instances.tables.profiles import parse_profile
+from batchshop.instances.tables.profiles import Profile, parse_profile, profile_to_text
 
 
 def require_profile(text: str) -> None:
@@ -33,14 +35,25 @@ class ProfileFile:
 
     def write(self, text: str) -> None:
         require_profile(text)
-        make_folder(self.path.parent)
-        write_atomically(self.path, text.encode())
+        # The reader takes an empty file for a damaged one.
+        _write(self.path, (text if text.strip() else profile_to_text(Profile(), {})).encode())
 
     def replace(self, text: str) -> None:
         """For a whole new text, in which the user's earlier lines may be missing."""
         require_profile(text)
         if (old := self.content()) and old != text.encode():
-            make_folder(self._backups)
             numbers = (int(p.stem) for p in self._backups.glob("*.toml") if p.stem.isdecimal())
-            write_atomically(self._backups / f"{max(numbers, default=0) + 1:04}.toml", old)
+            _write(self._backups / f"{max(numbers, default=0) + 1:04}.toml", old)
         self.write(text)
+
+
+def _write(path: Path, content: bytes) -> None:
+    with suppress(OSError):  # Writing then fails, and says why.
+        path.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        write_atomically(path, content)
+    except Unwritable as error:
+        raise InputError(
+            f"the profile {path.name}: {error.obstacle or error.reason}. Close it in other "
+            "programs, and see that its folder has room and lets you write."
+        ) from None

@@ -57,15 +57,7 @@ def book_of(
     reports: Reports,
     spare_flags: Collection[str] = (),
 ) -> Book:
-    found = identified(declarations.declared(grids, profile, flags, spare_flags))
-    booked = [
-        confirmations_sheet(g, own, profile, reports) for g, own in found if own is CONFIRMATIONS
-    ]
-    sheets = _sheets([own for own in found if own[1] is not CONFIRMATIONS], profile, reports)
-    system = system_of(s.header.shown(k) for s in sheets for k in range(len(s.header.titles)))
-    sheets = [doubts.keyed_as_named(doubts.as_in_system(own, system), sheets) for own in sheets]
-    sheets = [doubts.without_other_programmes(sheet, sheets) for sheet in sheets]
-    sheets = [companions.with_machines_repeated(companions.with_times_of_day(s)) for s in sheets]
+    sheets, booked, system = headed_sheets(grids, profile, flags, reports, spare_flags)
     is_export = _is_export(sheets)
     for sheet in sheets:
         unused.notify_of_unused(sheet, is_export)
@@ -102,6 +94,26 @@ def book_of(
         next(iter(booked), None),
         habits,
     )
+
+
+def headed_sheets(
+    grids: Sequence[Grid],
+    profile: Profile,
+    flags: Mapping[str, str],
+    reports: Reports,
+    spare_flags: Collection[str] = (),
+) -> tuple[list[Sheet], list[Sheet], System | None]:
+    """Return the problem's sheets and any of confirmations, even if they lack needed columns."""
+    found = identified(declarations.declared(grids, profile, flags, spare_flags))
+    booked = [
+        confirmations_sheet(g, own, profile, reports) for g, own in found if own is CONFIRMATIONS
+    ]
+    sheets = _sheets([own for own in found if own[1] is not CONFIRMATIONS], profile, reports)
+    system = system_of(s.header.shown(k) for s in sheets for k in range(len(s.header.titles)))
+    sheets = [doubts.keyed_as_named(doubts.as_in_system(own, system), sheets) for own in sheets]
+    sheets = [doubts.without_other_programmes(sheet, sheets) for sheet in sheets]
+    sheets = [companions.with_machines_repeated(companions.with_times_of_day(s)) for s in sheets]
+    return sheets, booked, system
 
 
 def confirmations_sheet(grid: Grid, layout: Layout, profile: Profile, reports: Reports) -> Sheet:

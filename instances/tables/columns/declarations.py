@@ -23,6 +23,7 @@ from batchshop.instances.tables.profiles import LONE_TABLE, UNUSED, Line, Profil
 from batchshop.instances.tables.vocabulary.confirmations import CONFIRMATIONS
 from batchshop.instances.tables.vocabulary.kinds import PROBLEM_LAYOUTS
 from batchshop.instances.tables.vocabulary.layouts import MOST_TITLE_ROWS
+from batchshop.instances.tables.vocabulary.settings import setting_named
 from batchshop.instances.tables.vocabulary.units import split_unit, squeezed
 
 _KINDS = [name.lower() for layout in PROBLEM_LAYOUTS for name in layout.names]
@@ -90,6 +91,28 @@ def as_confirmations(grid: Grid, file: str, profile: Profile, flags: Mapping[str
     meanings = {title: own for name in names for title, own in profile.columns[name].items()}
     kind = next((k for name, k in profile.sheets.items() if is_called(grid, name)), "")
     return _renamed(replace(grid, kind=kind), meanings, flags)[0]
+
+
+def line_for(line: Line, profile: Profile, grids: Sequence[Grid]) -> Line:
+    """Return the line as the profile spells it, which may be in another case or with a `*`."""
+    part, name = line[:2]
+    if part == "settings":
+        meant = setting_named(split_unit(name)[0])
+        own = [key for key in profile.settings if setting_named(split_unit(key)[0]) == meant]
+        return (part, own[-1]) if meant and own else line
+    grid = next((grid for grid in grids if (grid.name or LONE_TABLE) == name), None)
+    if grid is None or part not in ("sheets", "columns"):
+        return line
+    kinds = [key for key in profile.sheets if is_called(grid, key)]
+    if part == "sheets":
+        return part, next(iter(kinds), name)
+    tables = [key for key in profile.columns if is_called(grid, key)]
+    for table in reversed(tables):
+        title = _finder(profile.columns[table])(line[2])
+        # A looser spelling may be another column's exact one.
+        if title and (title == line[2] or all(title not in r for r in grid.rows[:MOST_TITLE_ROWS])):
+            return part, table, title
+    return part, [name, *kinds[:1], *tables][-1], line[2]
 
 
 def titles_among(grids: Sequence[Grid], flags: Mapping[str, str]) -> set[str]:
@@ -193,19 +216,19 @@ def notify_of_idle_lines(sheets: Sequence[Sheet], profile: Profile) -> None:
         if not (CONFIRMATIONS.is_named(k) or any(_is_for(k, sheet) for sheet in sheets))
     ):
         notify(f"the profile has defaults for {kind}, but the export has no such sheet.")
-    for name in (n for n in profile.words if not any(_columns_called(n, own) for own in sheets)):
+    for name in (n for n in profile.words if not any(columns_called(n, own) for own in sheets)):
         notify(f"the profile has words for a column {brief(name)}, which no sheet has.")
 
 
 def with_words(sheet: Sheet, profile: Profile) -> Sheet:
     for name, words in profile.words.items():
-        for column in _columns_called(name, sheet):
+        for column in columns_called(name, sheet):
             table = {folded(word): value for word, value in words.items()}
             sheet = _rewritten(sheet, sheet.header.claims[column].position, table, None)
     return sheet
 
 
-def _columns_called(name: str, sheet: Sheet) -> list[str]:
+def columns_called(name: str, sheet: Sheet) -> list[str]:
     meant = sheet.layout.columns_in([name])
     titled = (c for c in sheet.columns if squeezed(sheet.header.title_of(c)) == squeezed(name))
     return list(titled) or [column for column in sheet.columns if column in meant]
