@@ -20,6 +20,8 @@ _REWORDINGS = {
     r'Under \[sheets\], call one "orders"': "Choose which does",
     r"A profile can translate other words": "Or say what the column's own words stand for",
     r"name it in a profile": "choose its meaning",
+    r"^may be detail\b": "it might set no rule at all",
+    r"^may be (?=\w)": "it might also be: ",
     r"\badd the setting\b": "choose the setting",
 }
 

@@ -94,10 +94,10 @@ class Desk:
             return self._understood[1]
         path, (_, grids, notices) = self._exports.path_of(number), self._open(number)
         digest, (tried, profile) = self._profile.digest(), self._read(number, grids)
-        if not digest and tried.errors and (draft := _helpful_draft(grids, tried)):
+        if not digest and tried.errors:
             try:
-                self._profile.write(draft)
-                return self._export(number)
+                if self._draft_unasked(grids, tried):
+                    return self._export(number)
             except InputError as error:
                 tried = tried._replace(errors=[str(error), *tried.errors])
         tried = tried._replace(notices=[*notices, *tried.notices])
@@ -120,10 +120,12 @@ class Desk:
             return Attempt(None, None, bare.sheets, [f"the profile: {error}"], (), {}), Profile()
         return attempt(grids, path.stem, profile), profile
 
-
-def _helpful_draft(grids: Sequence[Grid], tried: Attempt) -> str | None:
-    """An export in known titles that only has a faulty cell is better off without a profile."""
-    profile, remarks = draft_of(grids, {}, None)
-    after = attempt(grids, "", profile)
-    is_helpful = not tried.book or len(after.errors) < len(tried.errors)
-    return profile_to_text(profile, remarks) if is_helpful else None
+    def _draft_unasked(self, grids: Sequence[Grid], tried: Attempt) -> bool:
+        """An export in known titles that only has a faulty cell is better off without one."""
+        profile, remarks = draft_of(grids, {}, None)
+        errors = attempt(grids, "", profile).errors
+        if tried.book and len(errors) >= len(tried.errors):
+            return False
+        write = self._profile.write_failed_draft if errors else self._profile.write
+        write(profile_to_text(profile, remarks))
+        return True

@@ -24,7 +24,7 @@ _UNFINISHED = ".unfinished-"
 class Exports:
     def __init__(self, folder: Path, profile: Path) -> None:
         self.folder, self.profile = folder, profile
-        self.profile_file = ProfileFile(profile, folder / "replaced-profiles")
+        self.profile_file = ProfileFile(profile, folder)
         self.lock = threading.RLock()
         """Held while an export is added or the profile changes."""
 
@@ -76,6 +76,7 @@ class Exports:
             if profile is not None:
                 self.profile_file.replace(profile)
             if files:
+                self.profile_file.drop_failed_draft()
                 _sync(draft)
                 draft.rename(self.folder / f"{(self.latest or 0) + 1:04}")
                 _sync(self.folder)

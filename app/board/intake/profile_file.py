@@ -17,8 +17,10 @@ def require_profile(text: str) -> None:
 
 
 class ProfileFile:
-    def __init__(self, path: Path, backups: Path) -> None:
-        self.path, self._backups = path, backups
+    def __init__(self, path: Path, folder: Path) -> None:
+        """`folder` takes the backups."""
+        self.path, self._backups = path, folder / "replaced-profiles"
+        self._failed_draft = folder / "failed-draft.toml"
 
     def content(self) -> bytes | None:
         with blaming(self.path.name):
@@ -45,6 +47,18 @@ class ProfileFile:
             numbers = (int(p.stem) for p in self._backups.glob("*.toml") if p.stem.isdecimal())
             _write(self._backups / f"{max(numbers, default=0) + 1:04}.toml", old)
         self.write(text)
+
+    def write_failed_draft(self, text: str) -> None:
+        """For a draft that nobody asked for, and with which its export still does not read."""
+        _write(self._failed_draft, text.encode())
+        self.write(text)
+
+    def drop_failed_draft(self) -> None:
+        """Unless it was corrected, it would only keep the next export from getting its own."""
+        if self._failed_draft.exists():
+            if self._failed_draft.read_bytes() == self.content():
+                self.path.unlink()
+            self._failed_draft.unlink()
 
 
 def _write(path: Path, content: bytes) -> None:

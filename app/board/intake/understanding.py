@@ -51,7 +51,7 @@ def _doubts(
     columns = [column for sheet in sheets for column in sheet["columns"]]
     shown = {own.get("line") for own in (*sheets, *columns)}
     doubts: dict[Line, View] = {
-        line: {"value": value_at(profile, line), "reason": reason}
+        line: {"value": value_at(profile, line), "reason": f"{reason.rstrip('.')}."}
         for line, reason in unsure_lines(text).items()
         if line in shown or line[0] not in ("sheets", "columns")
     }
