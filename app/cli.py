@@ -18,6 +18,7 @@ from batchshop.commands.files import check, convert, report, template
 from batchshop.commands.generate import generate
 from batchshop.commands.methods import methods, validate
 from batchshop.commands.questions import quote, what_if, why
+from batchshop.commands.serve import serve
 from batchshop.commands.solve import solve
 from batchshop.commands.streams import Outlet, forgive_dead_streams
 from batchshop.core.errors import InputError, printable
@@ -33,6 +34,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (
+    serve,
     solve,
     why,
     what_if,

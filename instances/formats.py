@@ -152,7 +152,7 @@ def read_with_sheets(
         name, suffix = path.stem.encode(errors="replace").decode(), path.suffix.lower()
         content = content_of(path, is_table=bool(columns or given))
         if isinstance(content, list):
-            own = _profile_beside(path, content) if given is None else given
+            own = _found_profile(path, content) if given is None else given
             under_way = under_way or lots_of is not None
             hints = Hints(columns, starts_at, own, _lots_in(lots_of), under_way, spare_columns)
             return problem_in(content, name, hints)
@@ -174,15 +174,19 @@ def content_of(path: Path, is_table: bool) -> list[Grid] | str:
     return text_of(data) if suffix in _TEXT_READERS else _TABLE_READERS[suffix](data)
 
 
-def _profile_beside(path: Path, grids: Sequence[Grid]) -> Profile | None:
+def profile_beside(path: Path, grids: Sequence[Grid]) -> Path | None:
     """One that several files share is only for those that have a sheet of its."""
     own, *shared = profiles_beside(path)
-    for place in filter(os.path.isfile, (own, *shared)):
-        profile = read_profile(place)
-        if place == own or is_about(profile, grids):
-            notify(f"read with the profile {place}.")
-            return profile
-    return None
+    places = filter(os.path.isfile, (own, *shared))
+    return next((p for p in places if p == own or is_about(read_profile(p), grids)), None)
+
+
+def _found_profile(path: Path, grids: Sequence[Grid]) -> Profile | None:
+    if (place := profile_beside(path, grids)) is None:
+        return None
+    profile = read_profile(place)
+    notify(f"read with the profile {place}.")
+    return profile
 
 
 def _lots_in(plan: object) -> dict[str, int]:

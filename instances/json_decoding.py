@@ -84,7 +84,9 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def _require_format(tag: object, kind: str) -> None:
     if tag == format_tag(kind):
         return
-    match = re.fullmatch(r"batchshop-(problem|result|bench|run)/(\d{1,9})", str(tag))
+    match = re.fullmatch(
+        r"batchshop-(problem|result|bench|run|version|position)/(\d{1,9})", str(tag)
+    )
     if match and match[1] != kind:
         raise InputError(f"this is a {match[1]} file. Give a {kind} file here.")
     if match and int(match[2]) > FORMAT_VERSION:

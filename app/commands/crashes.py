@@ -47,26 +47,39 @@ def report_thread_crash(event: threading.ExceptHookArgs) -> None:
         )
 
 
+def crash_report(details: str, folder: Path) -> str:
+    """For an exception of another process or thread, of which only the traceback is at hand."""
+    return f"{_our_bug(details.strip().splitlines()[-1])}\n{_save(details, folder)}"
+
+
 def _verdict(error: BaseException) -> str:
     if isinstance(error, MemoryError):
         return "the memory ran out. Use fewer workers, or split the problem."
-    said = " ".join(traceback.format_exception_only(error)[0].split())[:_MOST_LETTERS]
+    return _our_bug(traceback.format_exception_only(error)[0])
+
+
+def _our_bug(exception: str) -> str:
+    said = " ".join(exception.split())[:_MOST_LETTERS]
     return f"this is a bug in batchshop, and no fault of yours ({said})."
 
 
 def _save_details(error: BaseException) -> str:
+    places = traceback.extract_tb(error.__traceback__)[-3:]
+    trail = ", ".join(f"{Path(place.filename).name}:{place.lineno}" for place in places)
+    return _save("".join(traceback.format_exception(error)), Path(), f", and: {trail}")
+
+
+def _save(trace: str, folder: Path, trail: str = "") -> str:
     from batchshop.instances.rescue import write_aside
 
     lines = [f"command: {sys.argv[1:]}", f"Python {sys.version} on {platform.platform()}"]
     for name in _LIBRARIES.split():
         with suppress(metadata.PackageNotFoundError):
             lines.append(f"{name} {metadata.version(name)}")
-    details = "\n".join([*lines, "", "".join(traceback.format_exception(error))])
+    details = "\n".join([*lines, "", trace])
     name = f"batchshop-crash-{time.strftime('%Y%m%d-%H%M%S')}.txt"
     try:
-        path = write_aside(Path(name), details.encode(errors="backslashreplace"))
+        path = write_aside(folder / name, details.encode(errors="backslashreplace"))
     except InputError:
-        places = traceback.extract_tb(error.__traceback__)[-3:]
-        trail = ", ".join(f"{Path(place.filename).name}:{place.lineno}" for place in places)
-        return f"the details could not be saved. Please report the line above, and: {trail}."
+        return f"the details could not be saved. Please report the line above{trail}."
     return f"the details were saved in {path}. Please send that file with a report."

@@ -35,7 +35,7 @@ def problem_if(present: Present, changes: str | Iterable[str]) -> Problem:
     texts = changes.split(";") if isinstance(changes, str) else list(changes)
     if not all(isinstance(text, str) for text in texts):
         raise InputError(f"the what-if is {brief(changes)}. Give words, or a Problem.")
-    texts = [" ".join(text.split()) for text in texts if text.strip()] or [""]
+    texts = _tidied(texts)
     if present.unamended and any(map(_adds_an_order, texts)):
         now = typed(present.now, present.problem)
         every = [*present.amendments, *(Amendment(text, now) for text in texts)]
@@ -46,8 +46,16 @@ def problem_if(present: Present, changes: str | Iterable[str]) -> Problem:
     return editor.problem
 
 
+def amendments_in(words: str, now: str) -> list[Amendment]:
+    return [Amendment(text, now) for text in _tidied(words.split(";"))]
+
+
+def _tidied(texts: Iterable[str]) -> list[str]:
+    return [" ".join(text.split()) for text in texts if text.strip()] or [""]
+
+
 def amended(reading: Reading, amendments: Iterable[Amendment]) -> Reading:
-    """An order is read from the export, which knows nothing of other changes, so orders go first."""
+    """Orders go first: each is read from the export, which knows nothing of other changes."""
     for words, now in sorted(amendments, key=lambda own: not _adds_an_order(own.words)):
         editor = _Editor(reading, time_of(now, reading.problem))
         editor.apply(words)
@@ -117,7 +125,7 @@ class _Editor:
             until = moment_in(words["until"], self.problem, since, "the end")
         if until <= max(since, self._now):
             raise InputError("it ends before it begins, or before the freeze. Give a later end.")
-        return since, until
+        return max(since, 0), until  # A later export may begin after the change did.
 
     def _down(self, words: Words) -> Problem:
         machines = edits.machines_named(self.problem, str(words["name"]))

@@ -1,0 +1,213 @@
+"""Hands the board's long work to the second process, and makes versions of what comes back."""
+
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from batchshop.board.board import Board, Conflict, Report
+from batchshop.board.requests import Mend, Question, Replanning
+from batchshop.board.searches import Search, Searcher
+from batchshop.board.sources import Origin
+from batchshop.board.versions import PROFILE, RESULT, Version
+from batchshop.board.work.calls import Ending
+from batchshop.board.work.planning import Planned, Replan
+from batchshop.board.work.questions import Answer, Asked, Option
+from batchshop.commands.crashes import crash_report
+from batchshop.core.errors import InputError
+from batchshop.core.numbers import Number
+from batchshop.files.outputs import Result
+from batchshop.questions.moments import typed
+
+File = tuple[str, bytes]
+
+
+class Answered(NamedTuple):
+    number: int
+    kind: str
+    version: int
+    """The one that it is about."""
+    answer: Answer
+
+
+class Office:
+    def __init__(self, board: Board) -> None:
+        self._board, self._searcher = board, Searcher(board.tell)
+        self.answered: Answered | None = None
+
+    def replan(self, request: Replanning, confirmations: File | None = None) -> None:
+        board = self._board
+        with board.changing(request.revision), board.exports.lock:
+            old = self._before(request)
+            scratch = tempfile.TemporaryDirectory(prefix="batchshop-")
+            files = self._inputs(request, old.export) | dict(filter(None, [confirmations]))
+            paths = {name: Path(scratch.name, name) for name in files}
+            for name, content in files.items():
+                paths[name].write_bytes(content)
+            shown = None if request.afresh else board.shown
+            frozen = shown.result.frozen_until if shown else None
+            order = Replan(
+                Origin(board.exports.path_of(old.export), paths.get(PROFILE), old.amendments),
+                not shown or (request.export and self.has_news),
+                board.versions.path_of(shown.number) / RESULT if shown else None,
+                typed(frozen, shown.result.problem) if shown and frozen is not None else None,
+                request.now,
+                request.seconds,
+                old.objective,
+                request.add,
+                paths[confirmations[0]] if confirmations else None,
+                request.unbooked,
+            )
+
+            def keep(planned: Planned) -> None:
+                bounds = _free_bounds(planned.result)
+                version = old.replace(amendments=planned.amendments, bounds=bounds)
+                board.add(version, planned.result, files)
+
+            if confirmations:
+                old = old.replace(title=f"Replanned with {confirmations[0]}")
+            search = Search("plan", "Planning", request.seconds)
+            self._start(search, "planning:plan", (order,), keep, scratch)
+
+    def _before(self, request: Replanning) -> Version:
+        """Return the new version, as far as it is known before the search."""
+        shown, latest = self._board.shown, self._board.exports.latest
+        if not shown or request.afresh:
+            if latest is None:
+                raise InputError("there is no export yet. Drop one in.")
+            name = self._board.exports.path_of(latest).name
+            return Version(
+                title=f"Planned {name}", export=latest, objective=request.objective or None
+            )
+        shown.require_valid()
+        old, title = shown.version, "Replanned" if request.now else "Searched on"
+        export, amendments = old.export, list(old.amendments)
+        if request.export and latest:
+            export, title = latest, f"Replanned with {self._board.exports.path_of(latest).name}"
+        if request.remove is not None:
+            if request.remove >= len(amendments):
+                raise InputError("the plan has no such change. Choose one of those listed.")
+            title = f"Took back: {amendments.pop(request.remove).words}"
+        return Version(
+            title=f"Replanned for: {request.add}" if request.add else title,
+            export=export,
+            amendments=amendments,
+            objective=old.objective if request.objective is None else request.objective or None,
+        )
+
+    def _inputs(self, request: Replanning, export: int) -> dict[str, bytes]:
+        """A version keeps the profile that it was read with, since the plant's may be corrected."""
+        shown, exports = self._board.shown, self._board.exports
+        is_old = shown and not (request.export or request.afresh)
+        profile = shown.origin.profile if shown and is_old else exports.profile_for(export)
+        return {PROFILE: profile.read_bytes()} if profile else {}
+
+    @property
+    def has_news(self) -> bool:
+        """Whether the latest export, or the profile, is another than the plan was made from."""
+        shown, exports = self._board.shown, self._board.exports
+        if not shown or shown.version.export != exports.latest:
+            return exports.latest is not None
+        profiles = shown.origin.profile, exports.profile_for(shown.version.export)
+        return len({path and path.read_bytes() for path in profiles}) > 1
+
+    def mend(self, request: Mend) -> None:
+        board = self._board
+        with board.changing(request.revision):
+            shown = board.current()
+            if (old := shown.version).valid is None:
+                raise InputError("the plan breaks no rule, so there is nothing to mend.")
+            held = {(job, step): "order" if request.loosely else pin for job, step, pin in old.held}
+            arguments = shown.desk.base, old.bounds, shown.result.solutions[0], held
+            version = old.replace(title="Mended the rest", valid=None, held=())
+
+            def keep(result: Result) -> None:
+                board.add(version, result, like=shown.number)
+
+            self._start(Search("mend", "Mending", None), "planning:mend", arguments, keep)
+
+    def ask(self, question: Question) -> None:
+        board = self._board
+        with board.changing(question.revision):
+            (shown := board.current()).require_valid()
+            asked = Asked(shown.origin, shown.result, question.now, question.seconds)
+
+            def keep(answer: Answer) -> None:
+                number = self.answered.number + 1 if self.answered else 1
+                self.answered = Answered(number, question.kind, shown.number, answer)
+
+            search = Search(question.kind, question.title, None)
+            self._start(search, f"questions:{question.kind}", (asked, *question.arguments), keep)
+
+    def option(self, answer: int, index: int) -> Option:
+        if not (answered := self.answered) or answered.number != answer:
+            raise Conflict("another question has been answered since. Ask this one again.")
+        if index not in answered.answer.options:
+            raise InputError("the answer has no such plan. Choose one of those listed.")
+        return answered.answer.options[index]
+
+    def adopt(self, revision: int, answer: int, index: int) -> None:
+        board = self._board
+        with board.changing(revision):
+            shown, (title, result, added) = board.current(), self.option(answer, index)
+            if not self.answered or self.answered.version != shown.number:
+                raise Conflict("the plan has changed since this was answered. Ask again.")
+            old, profile = shown.version, shown.origin.profile
+            version = old.replace(
+                title=f"Adopted: {title}",
+                amendments=[*old.amendments, *added],
+                bounds=_free_bounds(result),
+            )
+            board.add(version, result, {PROFILE: profile.read_bytes()} if profile else {})
+
+    def stop(self) -> None:
+        if (search := self._board.search) and search.stop_asked is None:
+            search.stop_asked = time.monotonic()
+            self._board.tell()
+
+    def close(self) -> None:
+        """A search that is running ends, and its plan is kept."""
+        is_searching = bool(self._board.search)
+        self.stop()
+        self._searcher.close(waits=is_searching)
+
+    def _start(
+        self,
+        search: Search,
+        function: str,
+        arguments: tuple[Any, ...],
+        keep: Callable[[Any], None],
+        scratch: "tempfile.TemporaryDirectory[str] | None" = None,
+    ) -> None:
+        board = self._board
+
+        def end(ending: Ending) -> None:
+            error = ending.refusal or (ending.crash and crash_report(ending.crash, board.folder))
+            with board.lock:
+                try:
+                    if ending.value is not None:
+                        keep(ending.value)
+                    elif not error:
+                        error = "it was stopped before there was anything to show."
+                except InputError as refusal:
+                    error = str(refusal)
+                finally:
+                    own = Path(scratch.name) if scratch else None
+                    error, *notices = (board.plain(text, own) for text in (error, *ending.notices))
+                    board.search, board.report = (
+                        None,
+                        Report(search.kind, search.title, error, notices),
+                    )
+                    board.tell()
+            if scratch:
+                scratch.cleanup()
+
+        board.search, board.report = search, None
+        board.tell()
+        self._searcher.start(search, function, arguments, end)
+
+
+def _free_bounds(result: Result) -> dict[str, Number]:
+    has_pins = any(batch.pinned for batch in result.solutions[0].batches)
+    return {} if has_pins else dict(result.lower_bounds)

@@ -1,0 +1,1 @@
+"""What runs in the board's second process, so that the server stays quick."""
