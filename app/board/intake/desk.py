@@ -7,15 +7,15 @@ from batchshop.board.intake.admission import File
 from batchshop.board.intake.attempts import Attempt, attempt
 from batchshop.board.intake.exports import Exports
 from batchshop.board.intake.profile_lines import Change, corrected, require_line
+from batchshop.board.intake.proposals import proposal
 from batchshop.board.intake.sheet_views import View
 from batchshop.board.intake.understanding import understanding
 from batchshop.core.errors import InputError
-from batchshop.files.drafts import draft_of
 from batchshop.instances.files import blaming, read_text
 from batchshop.instances.formats import content_of, read
 from batchshop.instances.notices import holding_notices
 from batchshop.instances.tables.cells.grids import Grid
-from batchshop.instances.tables.profiles import Profile, parse_profile, profile_to_text
+from batchshop.instances.tables.profiles import Profile, parse_profile
 
 
 class Outdated(Exception):
@@ -62,7 +62,7 @@ class Desk:
         with self._exports.lock, holding_notices():
             if not (number := self._exports.latest) or not (grids := self._open(number).grids):
                 raise InputError("a profile is drafted from an export's sheets. Drop one in first.")
-            return self.rewrite(digest, profile_to_text(*draft_of(grids, {}, None)))
+            return self.rewrite(digest, proposal(grids, self._text()["text"]))
 
     def _require_unchanged(self, digest: str) -> None:
         if digest != self._profile.digest():
@@ -122,10 +122,10 @@ class Desk:
 
     def _draft_unasked(self, grids: Sequence[Grid], tried: Attempt) -> bool:
         """An export in known titles that only has a faulty cell is better off without one."""
-        profile, remarks = draft_of(grids, {}, None)
-        errors = attempt(grids, "", profile).errors
+        text = proposal(grids)
+        errors = attempt(grids, "", parse_profile(text)).errors
         if tried.book and len(errors) >= len(tried.errors):
             return False
         write = self._profile.write_failed_draft if errors else self._profile.write
-        write(profile_to_text(profile, remarks))
+        write(text)
         return True

@@ -1,8 +1,9 @@
 """The settings as the screen shows them: what the profile says, and what holds without that."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from batchshop.board.intake.attempts import Attempt
+from batchshop.board.intake.choices import words_for
 from batchshop.board.intake.sheet_views import View
 from batchshop.core.objectives import MEASURES
 from batchshop.instances.tables.columns.declarations import line_for
@@ -14,6 +15,10 @@ from batchshop.instances.tables.vocabulary.kinds import SETTINGS
 from batchshop.instances.tables.vocabulary.settings import ALL_SETTINGS
 
 _COMMON = ("starts_at", "time_zone", "date_order", "decimal_mark", "due_at", "objectives")
+_HELP = {
+    "starts_at": "When the plan starts. A date here also holds for later exports.",
+    "objectives": "What the plan keeps as low as it can.",
+}
 _EXAMPLES = {
     "starts_at": "2027-03-04 06:00",
     "plan_until": "2027-06-30",
@@ -32,7 +37,7 @@ def setting_views(tried: Attempt, profile: Profile) -> Iterator[View]:
         yield {
             "name": name.replace("_", " "),
             "line": line,
-            "help": ALL_SETTINGS[name].help,
+            "help": _HELP.get(name, ALL_SETTINGS[name].help),
             "choices": _choices(name),
             "example": _EXAMPLES.get(name, ""),
             "is_common": name in _COMMON,
@@ -42,11 +47,11 @@ def setting_views(tried: Attempt, profile: Profile) -> Iterator[View]:
         }
 
 
-def _choices(name: str) -> Sequence[str]:
+def _choices(name: str) -> list[View]:
     column = ALL_SETTINGS[name]
     if column.kind == "objectives":
-        return list(MEASURES)
-    return ("yes", "no") if column.kind == "flag" else column.choices
+        return [{"value": name, "label": own.wording} for name, own in MEASURES.items()]
+    return [{"value": word, "label": word} for word in words_for("", column)]
 
 
 def _found(tried: Attempt) -> dict[str, str | None]:
@@ -61,5 +66,5 @@ def _found(tried: Attempt) -> dict[str, str | None]:
         names = ("time_zone", "time_unit", "size_unit", "power_unit", "currency", "name")
         found |= {name: getattr(problem, name) for name in names}
         found["starts_at"] = (problem.starts_at or "").replace("T", " ")[:16]
-        found["objectives"] = ", ".join(problem.objectives)
+        found["objectives"] = ", ".join(MEASURES[own].wording for own in problem.objectives)
     return found

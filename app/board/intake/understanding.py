@@ -6,6 +6,7 @@ from batchshop.board.intake.attempts import Attempt
 from batchshop.board.intake.choices import KINDS
 from batchshop.board.intake.cures import on_screen
 from batchshop.board.intake.profile_lines import unsure_lines
+from batchshop.board.intake.proposals import is_proposal
 from batchshop.board.intake.setting_views import setting_views
 from batchshop.board.intake.sheet_views import View, sheet_views
 from batchshop.commands.description import summary_of
@@ -25,6 +26,7 @@ def understanding(tried: Attempt, grids: Sequence[Grid], profile: Profile, text:
         "notices": list(_messages(tried.notices, sheets)),
         "doubts": _doubts(tried, grids, profile, text, sheets) if grids else [],
         "profile_fits": not grids or is_about(profile, grids),
+        "is_proposed": is_proposal(text),
         "summary": _summary(tried.problem) if tried.problem else None,
         "kinds": [kind._asdict() for kind in KINDS],
         "sheets": sheets,

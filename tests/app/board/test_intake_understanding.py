@@ -65,6 +65,15 @@ def test_own_titles_get_a_draft_even_after_a_false_start(desk, exports):
     assert [job.name for job in planned(exports).jobs] == ["A-1", "A-2", "A-3"]
 
 
+def test_a_draft_on_request_keeps_the_users_settings(desk, exports):
+    own = b'[settings]\n"time zone" = "Asia/Tokyo"\n[columns.table]\nKunde = "job"\n'
+    shown = desk.add([("a.csv", FOREIGN), ("p.toml", own)])
+    assert (shown["export"]["reads"], shown["export"]["is_proposed"]) == (False, False)
+    export = desk.draft(shown["profile"]["digest"])["export"]
+    assert (export["reads"], export["is_proposed"]) == (True, True)
+    assert parse_profile(exports.profile.read_text()).settings["time zone"] == "Asia/Tokyo"
+
+
 def test_a_faulty_cell_is_named_and_gets_no_draft(desk, exports):
     export = desk.add([("a.csv", KNOWN.replace(b",7,", b",soon,"))])["export"]
     assert export["errors"][0]["text"].startswith("Row 3, column C (time): found 'soon'")
