@@ -16,6 +16,12 @@ from batchshop.core.errors import InputError, printable
 from batchshop.editing.edits import Edit, edited
 from batchshop.files.outputs import Result
 
+_FIELDS = {
+    "--freeze-until": "“It is now”",
+    "add --unbooked planned": "tick “What is not booked went as planned”",
+    " See `batchshop describe`.": " “Export” lists them.",
+}
+
 
 class Conflict(Exception):
     """The request was made for another state of the board than its present one."""
@@ -47,9 +53,11 @@ class Board:
             self.news += 1
 
     def plain(self, text: str, scratch: Path | None = None) -> str:
-        """Name files as the planner gave them, without the folders that hold the board's copies."""
+        """Name files as the planner gave them, and the board's fields in place of flags."""
         own = re.escape(f"{self.exports.folder}{os.sep}") + r"\d+."
         text = re.sub(own, "", text.replace(f"{scratch}{os.sep}", "") if scratch else text)
+        for flag, field in _FIELDS.items():
+            text = text.replace(flag, field)
         return "\n".join(map(printable, text.split("\n")))
 
     def current(self) -> Shown:

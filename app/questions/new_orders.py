@@ -56,6 +56,9 @@ def with_order(
         tariff=shop.tariff,
         jobs=[*problem.jobs, *lots],
     )
+    if papers := shop.paperwork.orders.get(name):
+        orders = {**problem.paperwork.orders, name: papers}
+        changed = changed.with_paperwork(problem.paperwork._replace(orders=orders))
     return reading._replace(problem=changed, export=export), lots
 
 

@@ -63,7 +63,7 @@ class Served:
     def get(self, name):
         return json.loads(self.raw(f"api/{name}"))
 
-    def post(self, name, **body):
+    def post(self, name, /, **body):
         return json.loads(self.raw(f"api/{name}", json.dumps(body).encode()))
 
     def upload(self, name, field, files, **texts):
@@ -77,7 +77,7 @@ class Served:
         kind = {"Content-Type": "multipart/form-data; boundary=edge"}
         return json.loads(self.raw(f"api/{name}", body + b"--edge--\r\n", kind))
 
-    def change(self, name, **body):
+    def change(self, name, /, **body):
         """Ask for it at the present revision, and return the state once any search has ended."""
         self.post(name, revision=self.get("board")["revision"], **body)
         return self.settled()

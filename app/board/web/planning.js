@@ -30,7 +30,8 @@ export function openPlanning() {
   openDialog("Plan", [form([
     element("p", {}, "The search goes on from this plan. Locked loads stay, and any other moves "
       + "only if that makes the plan better."),
-    fields(goal.label, secondsField(), now.label), presentHint(),
+    fields(goal.label, secondsField(), now.label),
+    hint("If lateness is not what is kept low, orders may become late."), presentHint(),
   ], "Search", () => submit("/api/replan", request()))]);
 }
 

@@ -54,11 +54,12 @@ class _Watcher:
         while not self.done.wait(_PAUSE_SECONDS):
             if compiling := self._task.budget.compiling[:1]:
                 self._post(Progress(f"Only this once: {compiling[0]}."))
-            elif self._inner and (began := time.monotonic()) >= next_look:
+            elif self._inner and time.monotonic() >= next_look:
+                began = time.thread_time()
                 # The search writes its plans meanwhile, so one may be torn. The checker sees that.
                 with suppress(Exception):
                     self._look(self._inner)
-                next_look = began + (time.monotonic() - began) / _SHARE_OF_THE_TIME
+                next_look = time.monotonic() + (time.thread_time() - began) / _SHARE_OF_THE_TIME
 
     def _look(self, inner: Task) -> None:
         assert inner.scale

@@ -86,6 +86,9 @@ class _Columns:
     def __init__(self, export: Export, problem: Problem, way: WayBack) -> None:
         self._export, self._calendar, self._way = export, Dating.of(problem), way
         self._roster = export.shop.roster
+        added = (own for own in problem.machines if own.name not in self._roster.records)
+        self._centres = {machine.name: machine.work_centre for machine in added}
+        self._centres |= self._roster.centre_of
         self._contents: Mapping[str, Callable[[_Entry], object]] = {
             "order": lambda entry: entry.order.job.name,
             "lot": lambda entry: _listed([str(own.lot) for own in entry.lots]),
@@ -130,21 +133,21 @@ class _Columns:
         return number.label if number else entry.order.job.label_of(entry.position + 1)
 
     def _machines(self, entry: _Entry) -> list[str]:
-        names = (
-            own.batch.machine for own in entry.lots if own.batch.machine in self._roster.records
-        )
-        return [self._roster.originals.get(name, name) for name in names]
+        return [self._roster.originals.get(name, name) for name in _real_machines(entry)]
 
     def _centre(self, entry: _Entry) -> str:
-        names = (
-            own.batch.machine for own in entry.lots if own.batch.machine in self._roster.records
-        )
-        return _listed([self._roster.centre_of.get(name, name) for name in names])
+        return _listed([self._centres.get(name) or name for name in _real_machines(entry)])
 
     def _moment(self, time: Number) -> object:
         if not (self._calendar and self._calendar.reaches(time)):
             return time
         return written(time, self._calendar, self._way.date_format)
+
+
+def _real_machines(entry: _Entry) -> list[str]:
+    """A what-if may have added one. A step that only takes time has none."""
+    is_delay = entry.order.options[entry.position].only_takes_time
+    return [] if is_delay else [own.batch.machine for own in entry.lots]
 
 
 def _listed(names: Sequence[str]) -> str:
@@ -176,6 +179,8 @@ def way_back(export: Export, problem: Problem, plan: Schedule) -> tuple[Table, W
     rows = []
     for order in export.shop.orders:
         shares = problem.paperwork.orders[order.job.name].shares
+        if all((name, 1) not in batches for name in shares):  # A what-if has dropped it.
+            continue
         for step, options in enumerate(order.options[order.steps_done :]):
             done, position = [], order.steps_done + step
             for name, share in shares.items():
