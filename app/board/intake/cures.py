@@ -6,7 +6,7 @@ _REWORDINGS = {
     r"to say all that once, draft a profile: .*": "",
     r" See `batchshop [^`]*`\.": "",
     r" The known ones are .*": " If one is needed, choose what it holds.",
-    r'Rename or delete one, or add --column ".*"\.': "Choose another meaning for one of them.",
+    r"is '[^']*' too\. Rename or delete one, .*": "has this meaning too. Choose another for one.",
     r"Name the columns in a row such as: .*": "Choose which column that is, or what else the "
     "sheet holds.",
     r'Add --column "(.*)=(from|to)", or ".*"\.': r"Choose what '\1' means.",

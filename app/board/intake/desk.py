@@ -96,8 +96,8 @@ class Desk:
         digest, (tried, profile) = self._profile.digest(), self._read(number, grids)
         if not digest and tried.errors:
             try:
-                if self._draft_unasked(grids, tried):
-                    return self._export(number)
+                tried, profile = self._draft_unasked(path.stem, grids, tried)
+                digest = self._profile.digest()
             except InputError as error:
                 tried = tried._replace(errors=[str(error), *tried.errors])
         tried = tried._replace(notices=[*notices, *tried.notices])
@@ -120,12 +120,13 @@ class Desk:
             return Attempt(None, None, bare.sheets, [f"the profile: {error}"], (), {}), Profile()
         return attempt(grids, path.stem, profile), profile
 
-    def _draft_unasked(self, grids: Sequence[Grid], tried: Attempt) -> bool:
+    def _draft_unasked(
+        self, name: str, grids: Sequence[Grid], bare: Attempt
+    ) -> tuple[Attempt, Profile]:
         """An export in known titles that only has a faulty cell is better off without one."""
-        text = proposal(grids)
-        errors = attempt(grids, "", parse_profile(text)).errors
-        if tried.book and len(errors) >= len(tried.errors):
-            return False
-        write = self._profile.write_failed_draft if errors else self._profile.write
-        write(text)
-        return True
+        profile = parse_profile(text := proposal(grids))
+        tried = attempt(grids, name, profile)
+        if bare.book and len(tried.errors) >= len(bare.errors):
+            return bare, Profile()
+        (self._profile.write_failed_draft if tried.errors else self._profile.write)(text)
+        return tried, profile

@@ -1,8 +1,8 @@
 """The routes under /api/export."""
 
+import re
 from collections.abc import Callable
 from typing import Any, TypeVar
-from urllib.parse import quote
 
 import msgspec
 from starlette.concurrency import run_in_threadpool
@@ -103,7 +103,6 @@ async def _answer(work: Callable[..., object], *arguments: Any) -> Response:
 
 
 def _download(name: str, content: bytes) -> Response:
-    plain = quote(name)
-    disposition = f"attachment; filename=\"{plain}\"; filename*=UTF-8''{plain}"
-    headers = {"Content-Disposition": disposition}
+    plain = re.sub(r"[^\w .-]", "_", name, flags=re.ASCII)
+    headers = {"Content-Disposition": f'attachment; filename="{plain}"'}
     return Response(content, media_type="application/octet-stream", headers=headers)

@@ -1,5 +1,6 @@
 """What was understood of an export, as the screen gets it: also, and above all, if it failed."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from batchshop.board.intake.attempts import Attempt
@@ -38,7 +39,7 @@ def _messages(messages: Iterable[str], sheets: Sequence[View]) -> Iterator[View]
     """Each names the sheets and the settings that it speaks of, to lead there."""
     for text in filter(None, map(on_screen, messages)):
         names = [sheet["name"] for sheet in sheets if repr(sheet["name"]) in text]
-        is_of_lone_table = len(sheets) == 1 and "column" in text.lower()
+        is_of_lone_table = len(sheets) == 1 and re.search(r"\b([Rr]ow|column)", text)
         yield {
             "text": text,
             "sheets": [sheets[0]["name"]] if is_of_lone_table else names,

@@ -5,7 +5,7 @@ import { button, fold } from "./intake-controls.js";
 
 export function profileEditor(session) {
   const area = element("textarea", { rows: 16, spellcheck: false });
-  area.setAttribute("aria-label", "The profile's text");
+  area.setAttribute("aria-label", "Text of the profile");
   const caption = element("span", { className: "intake-hint" });
   // The version that the text on screen was begun from.
   let base = { text: "", digest: "" };

@@ -31,13 +31,15 @@ export function sheetsHeading({ is_proposed: isProposed }) {
 
 export function sheetFolds(understood, correct) {
   return understood.sheets.map((sheet) => {
-    const isAtFault = understood.errors.some((error) => error.sheets.includes(sheet.name));
+    const errors = understood.errors.filter((error) => error.sheets.includes(sheet.name));
+    const isAtFault = errors.length > 0;
     const kind = understood.kinds.find((own) => own.value === sheet.kind).label;
     const summary = [
       element("strong", {}, sheet.name), hint(`${kind}, ${counted(sheet.rows, "row")}`),
       isAtFault && element("span", { className: "intake-mark faulty" }, "problem"),
     ];
     return fold(sheetKey(sheet.name), summary, isAtFault,
+      ...errors.map(({ text }) => element("p", { className: "intake-fault" }, text)),
       row("kind", "This sheet holds", "", kindControl(sheet, understood.kinds, correct)),
       ...sheet.columns.flatMap((column) => columnRows(understood, sheet, column, correct)));
   });

@@ -22,6 +22,7 @@ export function mountIntake(container, { onPlan }) {
     entry.node, findings, editor.node);
   let doubtsMet = new Map(), shownNumber = 0;
   container.replaceChildren(screen);
+  stickBelow(container.previousElementSibling, screen);
   update();
 
   // A correction that was typed just before is still on its way.
@@ -66,6 +67,12 @@ export function mountIntake(container, { onPlan }) {
   }
 
   return { refresh: session.refresh, upload: session.upload };
+}
+
+// The board's menu stays at the top too.
+function stickBelow(menu, screen) {
+  const follow = () => screen.style.setProperty("--above", `${menu.offsetHeight}px`);
+  if (menu) new ResizeObserver(follow).observe(menu);
 }
 
 // A file's name keeps its case.

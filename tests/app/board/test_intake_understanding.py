@@ -94,6 +94,14 @@ def test_an_export_that_fails_is_corrected_column_by_column(desk, exports):
     assert planned(exports).time_unit == "min"
 
 
+def test_two_columns_of_one_meaning_are_both_named(desk):
+    desk.add([("a.csv", KNOWN)])
+    correct(desk, ("columns", "table", "job"), "job")
+    (error,) = correct(desk, ("columns", "table", "priority"), "job")["errors"]
+    assert error["text"].startswith("Row 1, column D: column A has this meaning too. Choose")
+    assert error["sheets"] == ["table"]
+
+
 def test_two_sheets_of_orders_are_shown_and_told_apart(desk):
     files = [("Orders.csv", KNOWN), ("Jobs.csv", KNOWN), EMPTY_PROFILE]
     export = desk.add(files)["export"]
