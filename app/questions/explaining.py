@@ -8,7 +8,6 @@ from typing import NamedTuple
 from batchshop.core.budget import Budget
 from batchshop.core.checker.values import measure_schedule
 from batchshop.core.numbers import TOLERANCE, Number, tidy
-from batchshop.questions.bottleneck import Utilisation, utilisations
 from batchshop.questions.chains import Link
 from batchshop.questions.earliest import earliest_end
 from batchshop.questions.edits import lots_named
@@ -17,6 +16,7 @@ from batchshop.questions.passages import text_of
 from batchshop.questions.present import PlanSource, Present, ProblemSource, lateness_of
 from batchshop.questions.remedies import Remedies, Remedy, remedies_for
 from batchshop.questions.replans import Effort
+from batchshop.reports.bottleneck import Utilisation, tight_until, utilisations
 from batchshop.reports.timeline import timeline_of
 from batchshop.running.starts import Moment
 
@@ -105,7 +105,7 @@ def explained(present: Present, names: Sequence[str], effort: Effort) -> Explana
     late = list(map(story, inquest.late))
     asked = {lots_named(shop, name)[0].name for name in names}
     chosen = [o for o in inquest.timeline.orders if any(lot.name in asked for lot in o.lots)]
-    until = max((own.done for own in late), default=inquest.timeline.makespan)
+    until = tight_until(inquest.timeline)
     fullest = utilisations(
         timeline_of(shop, present.solution), present.now, max(until, present.now)
     )

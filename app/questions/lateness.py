@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from batchshop.core.problem.shop import Job, Problem
 from batchshop.core.result import ResultData
-from batchshop.questions.bottleneck import centres_of, within
 from batchshop.questions.chains import Link, blame_in, chain_during, chain_of
+from batchshop.reports.bottleneck import centres_of, within
 from batchshop.reports.orders import Delivery
 from batchshop.waiting.holdups import Holdups
 

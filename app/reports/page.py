@@ -17,7 +17,7 @@ from batchshop.reports.page_clock import clock_data
 from batchshop.reports.page_holdups import HoldupPacker
 from batchshop.reports.page_plans import PlanPacker
 from batchshop.reports.runs import closed_hours, down_hours
-from batchshop.reports.verdicts import calendar_for, label_of
+from batchshop.reports.verdicts import best_at, calendar_for, label_of
 
 _SHOWN_BEYOND_THE_END = 1.1
 _WEB = files("batchshop.reports") / "web"
@@ -106,7 +106,7 @@ def page_data(
             for resource in problem.resources
         ],
         "objectives": [
-            {"label": label_of(name), "unit": unit}
+            {"label": label_of(name), "best": best_at(name), "unit": unit}
             for name, (_, unit) in zip(result.objectives, packer.axes, strict=True)
         ],
         "minimisesMakespan": any(

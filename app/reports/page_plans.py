@@ -7,13 +7,14 @@ from batchshop.core.objectives import MEASURES
 from batchshop.core.problem.shop import Problem
 from batchshop.core.result import ResultData, Solution
 from batchshop.core.wording import Wording
+from batchshop.reports.page_centres import utilisation_data
 from batchshop.reports.profiles import power_profile
 from batchshop.reports.resources import Usage, usages
 from batchshop.reports.runs import Run
 from batchshop.reports.tables.cells import Cells
 from batchshop.reports.tables.changes import by_urgency, changes_table
 from batchshop.reports.timeline import Timeline, timeline_of
-from batchshop.reports.verdicts import verdicts
+from batchshop.reports.verdicts import calendar_for, verdicts
 from batchshop.reports.waits import waits_of
 from batchshop.reports.work_centres import work_centres
 
@@ -47,14 +48,16 @@ class PlanPacker:
                 solution.values[name] * scale
                 for name, (scale, _) in zip(result.objectives, self.axes, strict=True)
             ],
+            "worded": [self._words.value(own, solution.values[own]) for own in result.objectives],
             "verdicts": list(verdicts(problem, result, solution)),
             "tiles": self._tiles(solution, timeline),
             "makespan": timeline.makespan,
             "lanes": self._lanes(timeline),
             "accounts": [
-                [a.busy_time, a.setup_time, a.stop_time, timeline.blocked_times[machine.name]]
+                [a.setup_time, a.stop_time, timeline.blocked_times[machine.name]]
                 for a, machine in zip(accounts, self._machines, strict=True)
             ],
+            "utilisation": utilisation_data(timeline, result.frozen_until or 0, self._machines),
             "energy": [max(0, sum(use)) * self._words.energy_scale for use in uses],
             "power": power_profile(timeline),
             "resourceUse": [self._usage(usage, until) for usage in usages(timeline)],
@@ -71,7 +74,10 @@ class PlanPacker:
 
     def _changes(self, solution: Solution, timeline: Timeline) -> dict[str, object]:
         shown = by_urgency(solution.changes)[:_MOST_CHANGES_LISTED]
-        table = changes_table(shown, Cells(timeline, "page"))
+        cells = Cells(timeline, "page")
+        if not calendar_for(self._problem, timeline.makespan):
+            cells.moment = cells.duration
+        table = changes_table(shown, cells)
         marks = []
         for change in solution.changes:
             if change.kind in ("new", "moved") and change.job in self.job_numbers:

@@ -10,6 +10,24 @@ from batchshop.core.problem.shop import Problem
 from batchshop.core.result import ResultData, Solution, relative_gap
 from batchshop.core.wording import Wording
 
+_BEST_AT = {
+    "makespan": "Fastest",
+    "flow_time": "Shortest stay",
+    "energy_cost": "Cheapest",
+    "setup_cost": "Cheapest setups",
+    "tardiness": "Least late",
+    "order_tardiness": "Least late orders",
+    "tardy_jobs": "Fewest late",
+    "earliness_tardiness": "Most punctual",
+    "changes": "Fewest changes",
+}
+
+
+def best_at(objective: str) -> str:
+    """What to call the plan of a front that has the least of it."""
+    wording = MEASURES[objective].wording if objective in MEASURES else objective
+    return _BEST_AT.get(objective, f"Least {wording}")
+
 
 def label_of(objective: str) -> str:
     label = MEASURES[objective].wording if objective in MEASURES else objective

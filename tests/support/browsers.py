@@ -127,3 +127,74 @@ def next_frame(browser):
     """Input reaches the page with the next frame."""
     frame = "new Promise(requestAnimationFrame)"
     browser.execute_script(f"return {frame}.then(() => {frame})")
+
+
+class OfflinePage:
+    """Opens results as pages. Calling it finds an element."""
+
+    def __init__(self, browser, folder):
+        self.browser, self._path = browser, folder / "plan.html"
+
+    def open(self, result, size=LAPTOP, **settings):
+        result.write(self._path, **settings)
+        resize(self.browser, size)
+        self.browser.get(self._path.as_uri())
+        return self
+
+    def __call__(self, selector):
+        return self.browser.find_element("css selector", selector)
+
+    def state(self, expression, *args):
+        """The expression sees what view.js and hooks.js export."""
+        return evaluate(self.browser, expression, ["page/view.js", "page/hooks.js"], *args)
+
+    def lines(self, selector):
+        text = self.state("document.querySelector(args[0]).innerText", selector)
+        return [" ".join(line.split()) for line in text.splitlines() if line.strip()]
+
+    def keys(self, *keys):
+        """Types them wherever the focus is, and returns the id or the text of what has it then."""
+        self.browser.switch_to.active_element.send_keys(*keys)
+        return self.state("document.activeElement.id || document.activeElement.textContent")
+
+    def tap(self, selector):
+        tap(self.browser, middle_of(self.browser, self(selector)))
+
+    def load(self, job, step=0):
+        return middle_of_load(self.browser, "page/view.js", job, step)
+
+    def point(self, canvas, time, y=10):
+        """Where a time is on a canvas, `y` below its top."""
+        corner = "document.querySelector(args[0]).getBoundingClientRect()"
+        return self.state(f"[{corner}.x + xOf(args[1]), {corner}.y + args[2]]", canvas, time, y)
+
+    def view(self):
+        return self.state("[gantt.from, gantt.to]")
+
+    def written(self, canvas):
+        """What a drawing writes on a canvas: for each text, its (left, right, y)."""
+        expression = """(() => {
+          const pen = document.querySelector(args[0]).getContext("2d"), texts = {};
+          pen.fillText = (text, x, y) => { texts[text] = [x, x + pen.measureText(text).width, y]; };
+          draw();
+          delete pen.fillText;
+          return texts;
+        })()"""
+        return self.state(expression, canvas)
+
+    def check(self):
+        """It has logged no error and fetched nothing."""
+        assert self.browser.get_log("browser") == []
+        assert self.state("performance.getEntriesByType('resource').length") == 0
+
+
+@pytest.fixture(scope="module")
+def browser(tmp_path_factory):
+    with chromium(tmp_path_factory.mktemp("profile")) as browser:
+        yield browser
+
+
+@pytest.fixture
+def page(browser, tmp_path):
+    yield (page := OfflinePage(browser, tmp_path))
+    page.check()

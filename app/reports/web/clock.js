@@ -1,5 +1,5 @@
 // The plant's clock. A stamp is what it shows, in seconds since 1970 as if that were UTC, so the reader's zone cannot shift it.
-import { SECONDS_IN, amount, data, firstIndex, multiples } from "./common.js";
+import { SECONDS_IN, data, duration, firstIndex, multiples } from "./common.js";
 
 const DAYS = "Sun Mon Tue Wed Thu Fri Sat".split(" ");
 const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
@@ -40,12 +40,18 @@ export const dateOf = (time) => dateOfStamp(stampOf(time));
 export const dayOf = (date) => `${DAYS[date.getUTCDay()]} ${date.getUTCDate()} ${MONTHS[date.getUTCMonth()]}`;
 const clockOf = (date) => date.toISOString().slice(11, date.getUTCSeconds() ? 19 : 16);
 export const timeOfDay = (time) => clockOf(dateOf(time)) + clockNameAt(time);
-export const moment = (time) => (data.calendar ? `${dayOf(dateOf(time))} ${timeOfDay(time)}` : amount(time, data.unit));
+
+// Without a calendar, it is the time since the plan's start.
+export function moment(time) {
+  return data.calendar ? `${dayOf(dateOf(time))} ${timeOfDay(time)}` : duration(time);
+}
 
 export function period(from, to) {
   const isOneDay = data.calendar && dayOf(dateOf(from)) === dayOf(dateOf(to));
   return `${moment(from)} to ${isOneDay ? timeOfDay(to) : moment(to)}`;
 }
+
+export const periodAndLength = (from, to) => `${period(from, to)} (${duration(to - from)})`;
 
 // Each as [time, label], from the midnight at or before `from`. Weeks begin on Mondays.
 export function dayTicks(from, to, step) {

@@ -10,18 +10,18 @@
 
 /**
  * @typedef {object} Hooks
- * @property {(run: any, event: PointerEvent) => Gesture | null} grab Asked at a press on a load,
+ * @property {(run: Run, event: PointerEvent) => Gesture | null} grab Asked at a press on a load,
  *   but of a finger only on the chosen load. With null, the press pans. The press may yet turn
  *   out to be a click, and then the gesture hears nothing.
  * @property {(pen: CanvasRenderingContext2D, height: number) => void} overlay Draws last, clipped
- *   to the times.
- * @property {(run: any) => Element[]} loadActions Go under a load's heading.
- * @property {(step: any) => Element[]} memberActions Go beside each member of a load.
- * @property {(order: any) => Element[]} orderActions Go under an order's heading.
+ *   to the times. During a gesture, `draw` reuses the picture under it while the view is the same.
+ * @property {(run: Run) => Element[]} loadActions Go under a load's heading.
+ * @property {(step: Step) => Element[]} memberActions Go beside each member of a load.
+ * @property {(order: Order) => Element[]} orderActions Go under an order's heading.
  * @property {(event: KeyboardEvent) => boolean} key Asked first for keys on the chart. After
  *   true, neither the page nor the browser acts on the key.
- * @property {((order: any) => Promise<Record<string, [number, number, string][][]>>) | null} explain
- *   By a job's `id` and for each of its steps, the waits: from, until and why.
+ * @property {((order: Order) => Promise<Record<string, Job["holdups"]>>) | null} explain By a
+ *   job's `id` and for each of its steps, the waits: from, until and why.
  * @property {() => [string, string][]} keys More for the legend: a swatch's CSS, and its label.
  */
 

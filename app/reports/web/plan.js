@@ -1,8 +1,8 @@
 // Turns the page's compact lists into lanes, runs, steps, jobs and orders that know one another.
 import { moment } from "./clock.js";
-import { TOLERANCE, data, greatest, least, total } from "./common.js";
+import { TOLERANCE, data, firstIndex, greatest, least, total } from "./common.js";
 
-/** @type {any} The plan in view. */
+/** @type {Plan} The plan in view. */
 export let plan = null;
 
 export function setPlan(index) {
@@ -12,12 +12,17 @@ export function setPlan(index) {
 
 function unpack(packed) {
   const jobs = data.jobs.map(([name, release, due, finishBy, route, details, id], number) => {
-    const job = { name, id: id ?? name, index: number, release, due, finishBy, details: details ?? {}, holdups: packed.holdups[number], holds: [], goesInto: [] };
-    job.steps = data.routes[route].map(([label, own], index) => ({ job, index, label: label ?? String(index + 1), waits: [], details: own ?? {} }));
+    const job = {
+      name, id: id ?? name, index: number, release, due, finishBy, details: details ?? {},
+      holdups: packed.holdups[number], holds: [], goesInto: [],
+    };
+    job.steps = data.routes[route].map(([label, own], index) => (
+      { job, index, label: label ?? String(index + 1), waits: [], details: own ?? {} }));
     return job;
   });
   const lanes = packed.lanes.map((runs, index) => {
-    const lane = { ...data.machines[index], index, account: packed.accounts[index] };
+    const [setupTime, stopTime, blockedTime] = packed.accounts[index];
+    const lane = { ...data.machines[index], index, setupTime, stopTime, blockedTime, runs: [] };
     lane.runs = runs.map((run) => unpackRun(run, lane, jobs));
     markExtents(lane.runs);
     return lane;
@@ -82,6 +87,12 @@ function ordersOf(jobs) {
   return [...split, ...jobs.filter((job) => !job.order).map((job) => orderOf(job.name, [job], job.details))];
 }
 
+/** @type {(lane: Lane, from: number, to: number) => Run[]} With their setups and blocking. */
+export const runsDuring = ({ runs }, from, to) => runs.slice(
+  firstIndex(runs, (run) => run.latestSoFar >= from),
+  firstIndex(runs, (run) => run.earliestFromHere > to),
+);
+/** @type {(order: Order) => Step[]} */
 export const stepsOf = (order) => order.lots.flatMap((job) => job.steps);
 export const lengthOf = (periods) => total(periods.map(([from, to]) => to - from));
 export const recipeOf = (run) => data.recipes[run.recipe] ?? "";
@@ -94,12 +105,3 @@ export const ownDetailsOf = ({ details, order }) => detailsOf({
   details: Object.fromEntries(Object.entries(details).filter(([title, text]) => Object.hasOwn(order.details, title) && ![order.details[title], `${order.details[title]} (whole order)`].includes(text))),
 });
 export const placeOf = ([machine, start]) => `${machine}, ${moment(start)}`;
-
-export function searchTextOf(order) {
-  order.searchText ??= [
-    order.name,
-    ...order.lots.flatMap((job) => [job.name, ...Object.values(job.details), ...job.holds.map((hold) => hold.resource.name)]),
-    ...stepsOf(order).flatMap((step) => [recipeOf(step.run), step.run.setupClass ?? "", ...Object.values(step.details)]),
-  ].join("\n").toLowerCase();
-  return order.searchText;
-}

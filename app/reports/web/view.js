@@ -1,36 +1,70 @@
-// The way in: shows page data in plan.html. A board imports this module and hooks.js, no other.
-import { chooseOrder, chooseRun, chosen, find, search } from "./choosing.js";
+// The way in: shows page data in plan.html. It also gathers what a board needs of the chart.
+import { showCentres, showEnergy } from "./centres.js";
+import { chooseOrder, chooseResource, chooseRun } from "./choosing.js";
+import { chosen } from "./chosen.js";
 import { setClock } from "./clock.js";
 import { byId, data, setData } from "./common.js";
 import { keepingFocus } from "./focus.js";
+import { gantt, wholeSpan } from "./frame.js";
 import { markChosen, showFront } from "./front.js";
-import { draw, gantt, measureNames, viewDays, wholeSpan } from "./gantt.js";
-import { showWaits } from "./links.js";
-import { showChanges, showHeading, showHeadline, showLegend, showMachines } from "./panels.js";
+import { draw, measureNames } from "./gantt.js";
+import { showFigures, showHeading, showLegend } from "./headline.js";
+import { wireKeyboard } from "./keyboard.js";
 import { plan, setPlan } from "./plan.js";
-import { wireGantt } from "./pointer.js";
-import { chooseResource, showResources } from "./resources.js";
+import { wirePointer } from "./pointer.js";
+import { wireStrips } from "./readings.js";
+import { showResources } from "./resources.js";
+import { wireTables } from "./rows.js";
+import { narrow, narrowAndChoose, wireSearch } from "./search.js";
+import { showChanges, showWaits } from "./tables.js";
+import { hideTip } from "./tips.js";
+import { showPosition, viewFirst, wireZooming } from "./zooming.js";
 
-export { chooseOrder, chooseRun, chosen } from "./choosing.js";
+export { chooseOrder, chooseRun } from "./choosing.js";
+export { chosen } from "./chosen.js";
 export { moment, period, stampOf, timeOfStamp } from "./clock.js";
 export { COLOURS, data, duration, element } from "./common.js";
-export { box, draw, gantt, laneAt, timeAt, topOf, view, xOf } from "./gantt.js";
-export { barOf } from "./loads.js";
+export { barOf, gantt, laneAt, timeAt, topOf, xOf } from "./frame.js";
+export { draw } from "./gantt.js";
+export { box } from "./pens.js";
 export { plan } from "./plan.js";
-
-const MOST_RUNS_IN_FIRST_VIEW = 200;
+export { announce } from "./tips.js";
+export { view } from "./zooming.js";
 
 /** Wires plan.html, once it is in the document. */
 export function mount() {
-  wireGantt();
+  wirePointer();
+  wireKeyboard();
+  wireStrips();
+  wireZooming();
+  wireSearch();
+  wireTables();
+  byId("lanes").onscroll = draw;
+  addEventListener("resize", refit);
+  // A scroll bar or a board's own panel changes the chart's width, but not the window's.
+  const refitIfStale = () => byId("lanes").clientWidth === gantt.canvasWidth || refit();
+  new ResizeObserver(() => requestAnimationFrame(refitIfStale)).observe(byId("lanes"));
+  for (const [type, isPrinting] of Object.entries({ beforeprint: true, afterprint: false })) {
+    addEventListener(type, () => {
+      gantt.isPrinting = isPrinting;
+      refit();
+    });
+  }
+}
+
+function refit() {
+  if (!plan) return;
+  measureNames();
+  draw();
 }
 
 /**
- * Shows what `page_data` gives. The chart must not be hidden, since it is measured.
- * `keepView` keeps the zoom, the scrolling, the search, the filter, the focus and what is chosen.
+ * Shows what `page_data` gives. `keepView` keeps the zoom, the scrolling, the search, the filter,
+ * the focus and what is chosen.
+ * @param {PageData} pageData
  */
 export function show(pageData, { keepView = false } = {}) {
-  const kept = keepView && plan && { ...chosen, scrolled: byId("panel").scrollTop };
+  const kept = keepView && plan && { ...chosen };
   if (!kept) {
     byId("find").value = "";
     byId("filter").value = "all";
@@ -44,41 +78,42 @@ export function show(pageData, { keepView = false } = {}) {
     if (kept) reopenPlan(kept);
     else openPlan(data.chosen);
   });
-  draw(); // The first drawing may have brought a scroll bar, and with it another width.
 }
 
 function showPlan(index) {
   setPlan(index);
   Object.assign(chosen, { order: null, run: null, resource: null });
+  hideTip();
   markChosen();
-  showHeadline();
+  showFigures();
   showLegend();
-  showMachines();
+  showCentres();
+  showEnergy();
   showResources();
   showWaits();
   showChanges();
-  measureNames(byId("gantt").getContext("2d"));
+  measureNames();
 }
 
-// A plan too long to make out opens on its first week.
 function openPlan(index) {
   showPlan(index);
-  Object.assign(gantt, { from: 0, to: wholeSpan() });
-  find();
-  const isCrowded = (lane) => lane.runsBatches && lane.runs.length > MOST_RUNS_IN_FIRST_VIEW;
-  const isLong = data.calendar && plan.lanes.some(isCrowded);
-  if (isLong && !chosen.order) viewDays(7, data.frozenUntil ?? 0);
+  Object.assign(gantt, { from: 0, to: wholeSpan(), reach: 0 });
+  narrowAndChoose();
+  if (!chosen.order) viewFirst();
 }
 
-function reopenPlan({ order, run, resource, scrolled }) {
+/** @param {typeof chosen} kept */
+function reopenPlan({ order, run, resource }) {
+  const { scrollTop } = byId("panel");
   showPlan(data.chosen);
-  search();
-  gantt.reach = gantt.to; // The view stays even if the plan has become shorter.
+  narrow();
   const [first] = run?.steps ?? [], jobLike = ({ id }) => plan.jobs.find((job) => job.id === id);
   const sameRun = first && jobLike(first.job)?.steps[first.index]?.run;
   const sameResource = plan.resources.find(({ name }) => name === resource?.name);
   if (sameRun) chooseRun(sameRun);
   else if (sameResource) chooseResource(sameResource);
   else chooseOrder(order?.lots.map(jobLike).find(Boolean)?.order ?? null, { keepView: true });
-  byId("panel").scrollTop = scrolled;
+  byId("panel").scrollTop = scrollTop;
+  gantt.reach = Math.max(gantt.reach, gantt.to); // The view stays even if the plan is shorter.
+  showPosition();
 }

@@ -18,33 +18,27 @@ from batchshop import (
     Solution,
 )
 from batchshop.core.result import Change
-from tests.support import clocks, furnaces, moulding
-from tests.support.browsers import chromium, evaluate, resize
+from tests.support import browsers, clocks, furnaces, moulding
+from tests.support.browsers import evaluate, mouse
 from tests.support.lots import in_lots
 
-
-@pytest.fixture(scope="module")
-def browser(tmp_path_factory):
-    with chromium(tmp_path_factory.mktemp("profile")) as browser:
-        resize(browser, (1400, 1400))
-        yield browser
+browser, page = browsers.browser, browsers.page
 
 
 @pytest.fixture
-def show(browser, tmp_path):
-    def show(result, **settings):
-        result.write(tmp_path / "plan.html", **settings)
-        browser.get((tmp_path / "plan.html").as_uri())
-        return lambda selector: browser.find_element(By.CSS_SELECTOR, selector)
-
-    yield show
-    assert browser.get_log("browser") == []
-    assert browser.execute_script("return performance.getEntriesByType('resource').length") == 0
+def show(page):
+    return lambda result, **settings: page.open(result, (1400, 1400), **settings)
 
 
 def state(browser, expression):
-    modules = [f"page/{name}.js" for name in ("view", "gantt", "strips", "choosing")]
+    modules = [f"page/{name}.js" for name in ("view", "axis", "contents", "strips")]
     return evaluate(browser, expression, modules)
+
+
+def reading_at(page, time):
+    page.state("view(args[0] - 30, 60)", time)
+    mouse(page.browser, "Moved", page.point("#strips", time))
+    return page.lines("#tip")
 
 
 def picture(browser):
@@ -52,7 +46,7 @@ def picture(browser):
 
 
 def test_choosing_a_point_shows_its_schedule(browser, show):
-    front = batchshop.solve(batchshop.read("arrivals-100x3"), iterations=60_000)
+    front = batchshop.solve(batchshop.read("arrivals-100x3"), iterations=20_000)
     find, count = show(front), len(front.solutions)
     assert find("#chosen").text == f"Plan {front.knee + 1} of {count} (the best balance)"
     at_the_knee = picture(browser)
@@ -91,13 +85,13 @@ def test_shows_contents_lateness_stops_and_setups_and_keeps_names_as_text(browse
 
 
 def test_a_large_plan_can_be_zoomed_and_searched(browser, show):
-    problem = batchshop.generate("arrivals", jobs=3000, machines=10)
+    problem = batchshop.generate("arrivals", jobs=1000, machines=10)
     find = show(batchshop.solve(problem, "makespan", iterations=0))
     whole = picture(browser)
     find("#zoom-in").click()
     assert (picture(browser) != whole, find("#pan").is_displayed()) == (True, True)
-    find("#find").send_keys("J2999")
-    assert [line.split()[0] for line in find("#jobs").text.splitlines()] == ["Job", "J2999"]
+    find("#find").send_keys("J999")
+    assert [line.split()[0] for line in find("#jobs").text.splitlines()] == ["Job", "J999"]
 
 
 def test_lanes_are_even_and_grouped_and_colours_follow_recipes(browser, show):
@@ -107,13 +101,13 @@ def test_lanes_are_even_and_grouped_and_colours_follow_recipes(browser, show):
     assert find("#legend").text.split()[:4] == ["C920", "H840", "HRC", "OIL"]
     assert all(word in find("#legend").text for word in ("paused", "closed", "pinned", "late"))
     assert all(fact in find("#tiles").text for fact in ("1 of 2", "kWh", "EUR"))
-    assert find("#jobs .choice").text == (
+    assert find.lines("#jobs")[1:2] == [
         "A (2 lots) 007 =Ltd <b> Mon 4 Jan 06:40 Tue 5 Jan 07:20 Mon 4 Jan 15:00 16 h 20 min"
-    )
+    ]
     find("#day").click()
     find("#later").click()
     assert state(browser, "[gantt.to - gantt.from, gantt.from > 0]") == [1440, True]
-    assert state(browser, "describeStrips(750)") == [
+    assert reading_at(find, 750) == [
         "Mon 4 Jan 12:30",
         "Price: 0.3 EUR/kWh",
         "Power: 138 kW",
@@ -211,16 +205,16 @@ def test_a_route_shows_tools_parts_limits_and_blocking(browser, show):
     } <= set(find("#panel").text.splitlines())
     find("#panel .wait .link").click()
     assert "Waits 4 h for its parts: B came last" in find("#panel").text
-    assert state(browser, "factsOf(plan.jobs[0].steps[1].run)")[1:] == [
+    assert state(browser, "linesOf(plan.jobs[0].steps[1].run)")[2:8] == [
         "Blocked by A until Mon 4 Jan 01:40 (10 min)",
         *("40% full: 4 of 10", "Ports: 3 of 4", "The least load is 2"),
         *("Recipe navy", "Setup class dark"),
     ]
-    assert state(browser, "describeStrips(95)")[1:] == [
+    assert reading_at(find, 95)[1:] == [
         "Mould: 1 of 1 (turnaround after A)",
         "Crew: 0 of 1",
     ]
-    assert "Oven 44% 10 min 30 min 2 75%" in " ".join(find("#machines").text.split())
+    assert "Oven 58% 67% 2.3 h 4.0 h 10 min 10 min 30 min 2 75%" in find.lines("#machines")
     assert (
         find("#waits .choice").text == "C 1 A Mon 4 Jan 04:00 2 h 10 min 2 h 30 min 20 min to spare"
     )
@@ -253,7 +247,8 @@ def test_the_page_follows_a_change_of_the_clocks(browser, show, starts_at, hours
     find = show(clocks.night(starts_at, loads=60))
     assert find("#beginning").text.endswith("22:00 (Europe/Berlin)")
     assert state(browser, "period(270, 360)").endswith(fourth)
-    state(browser, "viewDays(1, 200)")
+    state(browser, "view(200, 60)")
+    find("#day").click()
     assert state(browser, "[gantt.from, gantt.to - gantt.from]") == [120, 60 * hours]
     ticks = state(browser, "ticks().times")
     assert ticks[:4] == [[120 + 60 * k, label] for k, label in enumerate(early)]

@@ -35,10 +35,15 @@ def centres_of(problem: Problem) -> dict[str, Sequence[Machine]]:
     return centres
 
 
+def tight_until(timeline: Timeline) -> float:
+    """When the last late order is done, since the quiet end of a plan holds up none of them."""
+    return max((own.end for own in timeline.orders if own.late_by), default=timeline.makespan)
+
+
 def utilisations(timeline: Timeline, since: float, until: float) -> list[Utilisation]:
     """The fullest comes first."""
     found = [
-        _of_machines(timeline, name, machines, since, until)
+        utilisation_of(timeline, name, machines, since, until)
         for name, machines in centres_of(timeline.problem).items()
     ]
     for usage in usages(timeline):
@@ -47,7 +52,7 @@ def utilisations(timeline: Timeline, since: float, until: float) -> list[Utilisa
     return sorted((own for own in found if own.busy), key=lambda own: -own.share)
 
 
-def _of_machines(
+def utilisation_of(
     timeline: Timeline, name: str, machines: Sequence[Machine], since: float, until: float
 ) -> Utilisation:
     opened, busy, fills = 0.0, 0.0, list[float]()
