@@ -45,6 +45,8 @@ class Board:
         self.news = 0
         """Counts all that a tab should hear of."""
         self.search: Search | None = None
+        self.searches = 0
+        """Counts those that have begun."""
         self.report: Report | None = None
         self.shown = None if self.versions.current is None else self._read(self.versions.current)
 
@@ -93,7 +95,8 @@ class Board:
                 held=[*kept, *((*step, pin) for step, pin in held.items())] if faults else (),
             )
             self.add(version, result, like=shown.number)
-            vars(self.current()).update({"faults": faults} | ({"desk": desk} if faults else {}))
+            if faults:  # Its judge stays the same, and need not be read from the files.
+                self.current().desk, self.current().faults = desk, faults
 
     def undo(self, revision: int) -> None:
         with self.changing(revision):

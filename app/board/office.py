@@ -204,6 +204,7 @@ class Office:
                 scratch.cleanup()
 
         board.search, board.report = search, None
+        board.searches += 1
         board.tell()
         self._searcher.start(search, function, arguments, end)
 

@@ -21,8 +21,10 @@ def encoded(value: object) -> bytes:
 def page_of(result: Result) -> bytes:
     """Without the reasons for waits, which are asked for order by order."""
     data: dict[str, Any] = page_data(result.problem, result, 0, explained=False)
-    if result.status == "unknown":  # A plan that breaks a rule has no gap to speak of.
-        data["plans"][0]["verdicts"] = []
+    if result.status == "unknown":
+        data["plans"][0]["verdicts"] = [
+            "This plan breaks a rule, so it has no gap until it is mended."
+        ]
     return encoded(data)
 
 

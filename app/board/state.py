@@ -28,6 +28,7 @@ def state_of(board: Board, office: Office) -> dict[str, object]:
         return {
             "revision": board.revision,
             "news": board.news,
+            "searches": board.searches,
             "hasNewExport": has_news,
             "canRedo": bool(board.versions.redo),
             "version": board.shown and _version(board.shown),

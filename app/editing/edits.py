@@ -88,7 +88,8 @@ class Hand:
                 else "that time is out of range. Choose an earlier one."
             )
         self._put(load, machine, max(start, desk.now), True)
-        return f"Moved {desk.named(load)} to {machine}, {desk.words.moment(start)}"
+        where = f"{machine}, " * (machine != load.machine) + desk.words.moment(start)
+        return f"Moved {step[0] + ' alone' if alone else desk.named(load)} to {where}"
 
     def join(self, step: Step, other: Step) -> str:
         desk = self._desk

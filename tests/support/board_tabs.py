@@ -95,6 +95,10 @@ class Tab:
             browsers.swipe(self.browser, (start, end), release=False)
         else:
             browsers.drag(self.browser, start, end, release=False)
+        self.carried()
+
+    def carried(self):
+        """Wait until the server has said where the load in hand may go."""
         carrying = [f"{self.served.address}board/web/carry.js"]
         self.until(lambda: browsers.evaluate(self.browser, "Boolean(carry?.places)", carrying))
 

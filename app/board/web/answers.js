@@ -4,6 +4,7 @@ import { get } from "./api.js";
 import { attempting, button, closeDialog, hint, openDialog, submit } from "./dialogs.js";
 import { complain, look, session } from "./session.js";
 
+const MOST_UNFOLDED = 3;
 const TITLES = { why: "Why late", what_if: "What if", quote: "When can we promise?" };
 
 export function lastAnswerButton(kind) {
@@ -23,8 +24,15 @@ export async function openAnswer() {
     }),
     button("Adopt", () => attempt(plan)),
   );
-  const passages = answer.passages.map((passage) => element("section", {}, ...passage.map((part) => (
-    typeof part === "string" ? element("p", {}, part) : table(part, actionsFor)))));
+  const shown = (parts) => parts.map((part) => (
+    typeof part === "string" ? element("p", {}, part) : table(part, actionsFor)));
+  // What can be done comes right after the verdict, and of many stories only the first line shows.
+  const [verdict, ...others] = answer.passages, hasPlans = (own) => own.some((part) => part.plans?.length);
+  const isFolded = (own) => others.length > MOST_UNFOLDED && own.length > 1 && !hasPlans(own);
+  const ordered = [verdict, ...others.filter(hasPlans), ...others.filter((own) => !hasPlans(own))];
+  const passages = ordered.map((own, rank) => (rank && isFolded(own)
+    ? element("details", {}, element("summary", {}, own[0]), ...shown(own.slice(1)))
+    : element("section", {}, ...shown(own))));
   const stale = hint(`This is about version ${board.answer.version}. Ask again to adopt a plan.`);
   openDialog(TITLES[answer.kind], [!isCurrent && stale, error, ...passages], true);
 }

@@ -3,7 +3,7 @@ import { byId, capitalised } from "../../reports/web/common.js";
 import { data, element, stampOf, timeOfStamp } from "../../reports/web/view.js";
 import { send, session } from "./session.js";
 
-let revisionSeen = 0;
+let revisionSeen = 0, submitted = null;
 
 export const button = (text, onclick, className = "") => (
   element("button", { type: "button", onclick, className }, text));
@@ -31,8 +31,19 @@ export async function submit(path, body, file = null) {
   } finally {
     revisionSeen = session.board.revision;
   }
-  if (!session.board.report?.error) closeDialog();
+  submitted = [...byId("dialog").children];
+  session.cameFromForm = true;
+  closeDialog();
 }
+
+/** For work that has failed after its form had closed: the form again, with what was typed. */
+export function reopenForm() {
+  revisionSeen = session.board.revision;
+  byId("dialog").className = "";
+  byId("dialog").replaceChildren(...submitted);
+  byId("dialog").showModal();
+}
+export const hasForm = () => session.ownsSearch && session.cameFromForm;
 
 /** A refusal is shown beside the action, and what was typed stays. */
 export function attempting(action) {

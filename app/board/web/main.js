@@ -1,5 +1,6 @@
 // Puts the board together: the shared page, the menu, and the two screens.
 import { byId } from "../../reports/web/common.js";
+import { keepingFocus } from "../../reports/web/focus.js";
 import { hooks } from "../../reports/web/hooks.js";
 import { chooseRun, chosen, draw, mount, plan } from "../../reports/web/view.js";
 import { openAnswer } from "./answers.js";
@@ -15,7 +16,6 @@ import { openHappened, openPlanning, planExport } from "./planning.js";
 import { askAbout, openPromise, openWhatIf, openWhy } from "./questions.js";
 import { act, canEdit, listen, look, onChange, session } from "./session.js";
 import { showStatus } from "./status.js";
-import { keepingFocus } from "../../reports/web/focus.js";
 
 const isSound = () => canEdit() && !session.board.version.faultCount;
 const MENU = {

@@ -17,6 +17,8 @@ export const session = {
   dismissed: -1,
   /** Whether this tab started the search that is running, or that ended last. */
   ownsSearch: false,
+  /** Whether its last request came from a form. */
+  cameFromForm: false,
   /** @type {"plan" | "export"} */
   screen: "plan",
 };
@@ -63,7 +65,7 @@ function take(board, isOwn) {
       const isExpected = isOwn || waiting || (before.search && session.ownsSearch);
       session.trouble = isExpected ? "" : `Changed in another tab: ${board.version.title}.`;
     }
-    if (board.search && !before?.search) session.ownsSearch = isOwn || waiting > 0;
+    if (board.searches !== before?.searches) session.ownsSearch = isOwn || waiting > 0;
     if (board.revision !== before?.revision || board.answer?.number !== session.preview?.answer) {
       session.preview = null;
     }
@@ -85,7 +87,7 @@ export async function send(path, body = {}, revision = session.board.revision, f
   const request = { revision, ...body }, form = new FormData();
   if (file) form.append("file", file);
   form.append("request", JSON.stringify(request));
-  session.trouble = "";
+  Object.assign(session, { trouble: "", cameFromForm: false });
   waiting++;
   try {
     await take(await post(path, file ? form : request), true);

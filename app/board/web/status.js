@@ -5,7 +5,7 @@ import { chooseRun, element, gantt, view } from "../../reports/web/view.js";
 import { openAnswer } from "./answers.js";
 import { post } from "./api.js";
 import { runsOf } from "./carry.js";
-import { button, closeDialog, hint, openDialog, sentence } from "./dialogs.js";
+import { button, closeDialog, hasForm, hint, openDialog, reopenForm, sentence } from "./dialogs.js";
 import { act, complain, look, notify, session } from "./session.js";
 
 const LONG_TEXT = 150;
@@ -72,7 +72,7 @@ function status() {
   if (preview) return previewing(preview);
   if (report?.error) {
     const loosely = report.kind === "mend" && ["Mend, and let its time move", mending(true), "primary"];
-    return failing(`${report.title} failed: ${report.error}`, [loosely]);
+    return failing(`${report.title} failed: ${report.error}`, [loosely, hasForm() && ["Back to the form", reopenForm]]);
   }
   if (!version) return ["", "There is no plan yet. Drop in an export, check it, and plan.", []];
   if (version.faultCount) return breaking(version);

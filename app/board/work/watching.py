@@ -13,6 +13,7 @@ from batchshop.core.checker.tasks import faults_of
 from batchshop.core.numbers import tidy
 from batchshop.core.objectives import MEASURES
 from batchshop.core.processes.child import Post
+from batchshop.core.result import BY_LOT, BY_ORDER
 from batchshop.core.task import Outcome, Task
 from batchshop.core.wording import Wording
 from batchshop.files.outputs import Result
@@ -75,10 +76,11 @@ class _Watcher:
                 }
                 result = bare_result(task, inner, [best], self._label)
                 page = page_of(result.replace(lower_bounds={**result.lower_bounds, **bounds}))
-                words, self._best = Wording(task.problem), rank
+                words, values = Wording(task.problem), {**best.values, **best.then}
+                values.pop(BY_LOT if BY_ORDER in values else "", None)
+                self._best = rank
                 self._text = "So far: " + ", ".join(
-                    f"{_wording(name)} {words.value(name, own)}"
-                    for name, own in {**best.values, **best.then}.items()
+                    f"{_wording(name)} {words.value(name, own)}" for name, own in values.items()
                 )
         self._post(Progress(self._text, page))
 
