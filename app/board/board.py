@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
+from batchshop.board.cures import on_screen
 from batchshop.board.intake.exports import Exports
 from batchshop.board.searches import Search
 from batchshop.board.shown import Shown
@@ -15,12 +16,6 @@ from batchshop.board.versions import Version, Versions
 from batchshop.core.errors import InputError, printable
 from batchshop.editing.edits import Edit, edited
 from batchshop.files.outputs import Result
-
-_FIELDS = {
-    "--freeze-until": "“It is now”",
-    "add --unbooked planned": "tick “What is not booked went as planned”",
-    " See `batchshop describe`.": " “Export” lists them.",
-}
 
 
 class Conflict(Exception):
@@ -58,9 +53,7 @@ class Board:
         """Name files as the planner gave them, and the board's fields in place of flags."""
         own = re.escape(f"{self.exports.folder}{os.sep}") + r"\d+."
         text = re.sub(own, "", text.replace(f"{scratch}{os.sep}", "") if scratch else text)
-        for flag, field in _FIELDS.items():
-            text = text.replace(flag, field)
-        return "\n".join(map(printable, text.split("\n")))
+        return "\n".join(printable(on_screen(line)) for line in text.split("\n"))
 
     def current(self) -> Shown:
         if not (shown := self.shown):

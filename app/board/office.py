@@ -195,10 +195,8 @@ class Office:
                 finally:
                     own = Path(scratch.name) if scratch else None
                     error, *notices = (board.plain(text, own) for text in (error, *ending.notices))
-                    board.search, board.report = (
-                        None,
-                        Report(search.kind, search.title, error, notices),
-                    )
+                    report = Report(search.kind, search.title, error, list(filter(None, notices)))
+                    board.search, board.report = None, report
                     board.tell()
             if scratch:
                 scratch.cleanup()

@@ -96,12 +96,12 @@ def _only_board_of(folder: Path) -> FileLock:
 def _application(board: Board, routes: list[Route]) -> Starlette:
     def refuse(request: Request, error: Exception) -> Response:
         if isinstance(error, HTTPException):
-            return json_response({"error": error.detail}, error.status_code)
+            return json_response({"error": board.plain(error.detail)}, error.status_code)
         if isinstance(error, InputError | Conflict | ClientDisconnect):
             status = 409 if isinstance(error, Conflict) else 400
             return json_response({"error": board.plain(str(error))}, status)
         details = "".join(traceback.format_exception(error))
-        return json_response({"error": crash_report(details, board.folder)}, 500)
+        return json_response({"error": board.plain(crash_report(details, board.folder))}, 500)
 
     kinds = HTTPException, InputError, Conflict, ClientDisconnect, Exception
     return Starlette(routes=[*routes, *_files()], exception_handlers=dict.fromkeys(kinds, refuse))

@@ -1,41 +1,38 @@
 """A plant's exports, each kept for good in a numbered folder, and its profile."""
 
 import os
-import shutil
-import tempfile
 import threading
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from batchshop.board.intake import admission
 from batchshop.board.intake.admission import File, suffix_of
 from batchshop.board.intake.file_names import cleaned, is_litter
 from batchshop.board.intake.profile_file import ProfileFile, require_profile
+from batchshop.board.shelf import Shelf
 from batchshop.core.errors import InputError, listing
 from batchshop.instances.examples import example_paths
-from batchshop.instances.files import blaming, make_folder, read_bytes, text_of
+from batchshop.instances.files import blaming, read_bytes, text_of
 from batchshop.instances.formats import TABLE_SUFFIXES, tables_in_folder
 from batchshop.instances.notices import holding_notices
-
-_UNFINISHED = ".unfinished-"
 
 
 class Exports:
     def __init__(self, folder: Path, profile: Path) -> None:
         self.folder, self.profile = folder, profile
         self.profile_file = ProfileFile(profile, folder)
+        self._shelf = Shelf(folder, "the export")
         self.lock = threading.RLock()
         """Held while an export is added or the profile changes."""
 
     @property
     def latest(self) -> int | None:
-        names = (path.name for path in self.folder.glob("[0-9]*"))
-        return max((int(name) for name in names if name.isdecimal()), default=None)
+        return max(self._shelf.numbers, default=None)
 
     def path_of(self, number: int) -> Path:
         """Return the file, or the folder of tables."""
-        for path in self.folder.glob(f"{number:04}/*"):
+        for path in self._shelf.path_of(number).glob("*"):
             if not is_litter(path.name):
                 return path
         raise InputError(f"export {number} is no longer in the board's folder. Drop it in again.")
@@ -57,45 +54,34 @@ class Exports:
         return self._keep(tables, "export" if tables[1:] else "", profile)
 
     def take(self, path: Path) -> int:
-        """Copy a file, a folder of tables or a bundled example, unless it is the latest export."""
+        """Copy a file, a folder of tables or a bundled example, unless it is kept already.
+
+        So a board that is opened as it was the first time goes on with a later export.
+        """
         path = example_paths().get(os.fspath(path), path)
         files = _files_at(path)
         admission.require_within_limits(files)
         with self.lock:
-            latest = self.latest
-            if latest and _contents(_files_at(self.path_of(latest))) == _contents(files):
-                return latest
+            for number in reversed(self._shelf.numbers):
+                with suppress(InputError):
+                    if _contents(_files_at(self.path_of(number))) == _contents(files):
+                        return number
             return self._keep(files, cleaned(path.resolve().name) if path.is_dir() else "", None)
 
     def _keep(self, files: Sequence[File], subfolder: str, profile: str | None) -> int:
         admission.require_one_export([name for name, _ in files])
-        with self.lock, self._unfinished() as draft:
+        with self.lock, self._shelf.drafting() as draft:
             if files:
-                _write(draft / subfolder, files)
+                (draft / subfolder).mkdir(exist_ok=True)
+                for name, content in files:
+                    (draft / subfolder / name).write_bytes(content)
                 admission.admit(draft / (subfolder or files[0][0]))
             if profile is not None:
                 self.profile_file.replace(profile)
             if files:
                 self.profile_file.drop_failed_draft()
-                _sync(draft)
-                draft.rename(self.folder / f"{(self.latest or 0) + 1:04}")
-                _sync(self.folder)
+                self._shelf.keep(draft)
             return self.latest or 0
-
-    @contextmanager
-    def _unfinished(self) -> Iterator[Path]:
-        make_folder(self.folder)
-        for left_over in self.folder.glob(f"{_UNFINISHED}*"):
-            shutil.rmtree(left_over, ignore_errors=True)
-        try:
-            with tempfile.TemporaryDirectory(prefix=_UNFINISHED, dir=self.folder) as scratch:
-                (draft := Path(scratch, "export")).mkdir()
-                yield draft
-        except OSError as error:
-            raise InputError(
-                f"the export cannot be kept ({error.strerror}). See that the board's folder has "
-                "room, and lets you write."
-            ) from None
 
 
 def _profile_among(files: Sequence[File]) -> str | None:
@@ -117,22 +103,3 @@ def _files_at(path: Path) -> list[File]:
 
 def _contents(files: Sequence[File]) -> dict[str, bytes]:
     return {Path(name).stem: content for name, content in files}
-
-
-def _write(folder: Path, files: Sequence[File]) -> None:
-    folder.mkdir(exist_ok=True)
-    for name, content in files:
-        with (folder / name).open("xb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-    _sync(folder)
-
-
-def _sync(folder: Path) -> None:
-    with suppress(OSError):  # Windows cannot open a folder, and some file systems cannot sync one.
-        handle = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(handle)
-        finally:
-            os.close(handle)

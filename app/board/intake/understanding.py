@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
+from batchshop.board.cures import on_screen
 from batchshop.board.intake.attempts import Attempt
 from batchshop.board.intake.choices import KINDS
-from batchshop.board.intake.cures import on_screen
 from batchshop.board.intake.profile_lines import unsure_lines
 from batchshop.board.intake.proposals import is_proposal
 from batchshop.board.intake.setting_views import setting_views

@@ -1,5 +1,5 @@
 // Requests to the board's server. Paths count from the page's own address, which holds the token.
-const GONE = "the board's server does not answer. Every edit is saved: start `batchshop serve` "
+const GONE = "The board's server does not answer. Every edit is saved: start `batchshop serve` "
   + "again, and open the address that it prints.";
 
 export class Refusal extends Error {

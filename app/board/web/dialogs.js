@@ -1,5 +1,5 @@
 // The one dialog, and the fields of its forms.
-import { byId, capitalised } from "../../reports/web/common.js";
+import { byId } from "../../reports/web/common.js";
 import { data, element, stampOf, timeOfStamp } from "../../reports/web/view.js";
 import { send, session } from "./session.js";
 
@@ -10,7 +10,6 @@ export const button = (text, onclick, className = "") => (
 export const hint = (text) => element("p", { className: "hint" }, text);
 export const fields = (...all) => element("div", { className: "fields" }, ...all);
 export const field = (label, input, className = "") => element("label", { className }, label, input);
-export const sentence = (text) => text.split("\n").filter(Boolean).map(capitalised).join("\n");
 export const closeDialog = () => byId("dialog").close();
 
 export function openDialog(title, parts, isWide = false) {
@@ -50,7 +49,7 @@ export function attempting(action) {
   const error = element("p", { className: "error", role: "alert" });
   const attempt = async (...given) => {
     error.textContent = "";
-    await action(...given).catch((refusal) => { error.textContent = sentence(refusal.message); });
+    await action(...given).catch((refusal) => { error.textContent = refusal.message; });
   };
   return { error, attempt };
 }

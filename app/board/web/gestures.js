@@ -42,7 +42,7 @@ export function grab(run, press) {
   const lead = timeAt(pointOf(press).x) - run.start;
   let hasBegun = false;
   const move = (event) => {
-    if (!hasBegun && run.isPinned) complain(new Error("this load is locked. Unlock it to move it."));
+    if (!hasBegun && run.isPinned) complain(new Error("This load is locked. Unlock it to move it."));
     else if (!hasBegun) pickUp(run.steps[0], "load", true);
     hasBegun = true;
     if (carry) follow(event, lead);

@@ -10,6 +10,7 @@ import { showCarrying, wireCarryBar } from "./carry_bar.js";
 import { button } from "./dialogs.js";
 import { openDownloads, openVersions } from "./files.js";
 import { grab, key, loadActions, memberActions, wireCarrying } from "./gestures.js";
+import { droppedFiles } from "./intake-drop.js";
 import { mountIntake } from "./intake.js";
 import { drawMarks } from "./marks.js";
 import { openHappened, openPlanning, planExport } from "./planning.js";
@@ -85,8 +86,9 @@ function wireDropping() {
   addEventListener("drop", (event) => {
     if (!isOurs(event)) return;
     event.preventDefault();
-    const files = [...event.dataTransfer.files];
-    if (!byId("dialog").open) look({ screen: "export" }).then(() => intake.upload(files));
+    if (byId("dialog").open) return;
+    const shown = look({ screen: "export" });
+    Promise.all([droppedFiles(event.dataTransfer), shown]).then(([files]) => intake.upload(files));
   });
 }
 

@@ -44,6 +44,7 @@ export async function planExport() {
     return;
   }
   const now = presentField(), afresh = tick("afresh", "Start afresh: no past, locks or changes");
+  afresh.input.checked = data.name === "example";
   const request = () => ({
     seconds, export: true, afresh: afresh.input.checked,
     now: afresh.input.checked ? null : typed(now.input),

@@ -1,18 +1,18 @@
 // The line under the menu: what has just happened, and what can be done about it.
-import { byId, counted } from "../../reports/web/common.js";
+import { byId, capitalised, counted } from "../../reports/web/common.js";
 import { keepingFocus } from "../../reports/web/focus.js";
 import { chooseRun, element, gantt, view } from "../../reports/web/view.js";
 import { openAnswer } from "./answers.js";
 import { post } from "./api.js";
 import { runsOf } from "./carry.js";
-import { button, closeDialog, hasForm, hint, openDialog, reopenForm, sentence } from "./dialogs.js";
+import { button, closeDialog, hasForm, hint, openDialog, reopenForm } from "./dialogs.js";
 import { act, complain, look, notify, session } from "./session.js";
 
 const LONG_TEXT = 150;
 let meter = null, shownActions = "";
 
 const listing = (title, lines) => () => (
-  openDialog(title, [element("ul", {}, ...lines.map((line) => element("li", {}, sentence(line))))]));
+  openDialog(title, [element("ul", {}, ...lines.map((line) => element("li", {}, line)))]));
 const mending = (loosely) => () => act("/api/mend", { loosely });
 
 function searching({ title, text, isStopping, kind }) {
@@ -43,7 +43,7 @@ function failing(text, more) {
   };
   const isLong = text.length > LONG_TEXT || text.includes("\n");
   const details = isLong && session.board && ["Details", listing("Not done", text.split("\n"))];
-  return ["bad", sentence(text), [...more, details, !session.isOffline && ["Dismiss", dismiss]]];
+  return ["bad", text, [...more, details, !session.isOffline && ["Dismiss", dismiss]]];
 }
 
 function openFaults() {
@@ -57,7 +57,7 @@ function openFaults() {
   };
   const items = faults.map(({ text, step }) => {
     const [run] = step ? runsOf([step]) : [];
-    return element("li", {}, `${sentence(text)}. `, run && button("Show", show(run)));
+    return element("li", {}, `${capitalised(text)}. `, run && button("Show", show(run)));
   });
   const rest = faultCount > faults.length && hint(`These are the first of ${faultCount}.`);
   openDialog("Rules that the plan breaks", [element("ul", {}, ...items), rest]);
@@ -72,7 +72,7 @@ function status() {
   if (preview) return previewing(preview);
   if (report?.error) {
     const loosely = report.kind === "mend" && ["Mend, and let its time move", mending(true), "primary"];
-    return failing(`${report.title} failed: ${report.error}`, [loosely, hasForm() && ["Back to the form", reopenForm]]);
+    return failing(`${report.title} failed. ${report.error}`, [loosely, hasForm() && ["Back to the form", reopenForm]]);
   }
   if (!version) return ["", "There is no plan yet. Drop in an export, check it, and plan.", []];
   if (version.faultCount) return breaking(version);

@@ -136,7 +136,7 @@ def test_an_exact_time_is_typed_and_a_time_that_cannot_hold_may_give_way(tab):
     tab.says("To Kiln, Mon 4 Jan 03:07. It cannot run then")
     tab.push("Put here")
     tab.push("Mend the rest")
-    tab.says("Mending failed: the pin on 'A'")
+    tab.says("Mending failed. The pin on 'A'")
     tab.push("Mend, and let its time move")
     tab.says("Mended the rest. 1 step moved.")
     assert tab.place_of("A")[0] == "Kiln"

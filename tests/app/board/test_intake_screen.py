@@ -136,7 +136,7 @@ def test_the_routes_refuse_what_does_not_fit(served):
     ]
     requests = [
         (404, "no profile yet", lambda: served.raw("api/export/profile")),
-        (400, "no file was given", lambda: served.post("export")),
+        (400, "No file was given", lambda: served.post("export")),
         (400, "`digest`", lambda: served.post("export/draft")),
         (409, "changed elsewhere", lambda: served.post("export/profile", digest="x", text="")),
     ]

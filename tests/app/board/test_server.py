@@ -93,7 +93,7 @@ def test_bad_requests_say_what_is_wrong(served):
     assert "missing required field `edit`" in refusal(served.post, "edit", revision=revision)[1]
     assert refusal(served.raw, "api/edit", b"[" * 5000)[0] == 400
     assert "nothing to mend" in refusal(served.post, "mend", revision=revision)[1]
-    assert "version 99 cannot be opened" in refusal(served.change, "restore", version=99)[1]
+    assert "Version 99 cannot be opened" in refusal(served.change, "restore", version=99)[1]
     files = {"run.exe": b"MZ"}
     assert "are a table" in refusal(served.upload, "confirmations", "file", files, request="{}")[1]
 
@@ -107,7 +107,7 @@ def test_bad_requests_say_what_is_wrong(served):
 )
 def test_a_body_over_the_limit_is_refused_unread(served, path, kind, size, limit):
     headers = {"Content-Length": str(size), "Content-Type": kind}
-    expected = 413, f"this is over the limit of {limit} MB. Split it."
+    expected = 413, f"This is over the limit of {limit} MB. Split it."
     assert refusal(served.raw, f"api/{path}", b"", headers) == expected
 
 
@@ -171,7 +171,7 @@ def test_a_running_search_shows_its_plans_and_outlasts_sigterm(tmp_path):
         assert len(served.get("plan/so-far")["page"]["jobs"]) > 100
         assert refusal(served.post, "replan", revision=0) == (
             409,
-            "a search is running. Wait for it, or stop it.",
+            "A search is running. Wait for it, or stop it.",
         )
         assert served.end(signal.SIGTERM) == ""
     result = Versions(tmp_path / "plant.board").result(1)

@@ -153,9 +153,9 @@ def test_a_plan_with_a_history_is_edited_and_mended_in_the_users_steps():
     steps = [
         s for b in base.best.batches for s in b.operations if desk.step_in(s) not in desk.begun
     ]
-    step = next(own for own in steps if desk.step_in(own) != own)
-    machine, _, _, opened = places_for(desk, base.best, step).machines[0]
-    start = next(a for a, _ in opened if a > places(base.best)[step][1] * HOUR)
+    step = max((own for own in steps if desk.step_in(own) != own), key=lambda own: own[1])
+    machine, _, free, _ = places_for(desk, base.best, step).machines[0]
+    start = free[-1][1] + 30
     result = mend(Move(step, machine, start), desk=desk)
     assert places(result.best)[step] == (machine, start / HOUR)
     assert batchshop.check(result.problem, result.replace()) == []

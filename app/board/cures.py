@@ -1,4 +1,4 @@
-"""The reader's cures name options of the command line. These name the screen's controls instead."""
+"""Messages name options of the command line as cures. These name the board's controls instead."""
 
 import re
 
@@ -23,6 +23,9 @@ _REWORDINGS = {
     r"^may be detail\b": "it might set no rule at all",
     r"^may be (?=\w)": "it might also be: ",
     r"\badd the setting\b": "choose the setting",
+    r"add --unbooked planned": 'tick "What is not booked went as planned"',
+    r"--freeze-until": '"It is now"',
+    r"Give a plan of it, or no start": 'For another plant, tick "Start afresh"',
 }
 
 
@@ -30,4 +33,5 @@ def on_screen(message: str) -> str:
     """Empty if it says nothing to somebody without a terminal."""
     for pattern, words in _REWORDINGS.items():
         message = re.sub(pattern, words, message)
-    return message[:1].upper() + message[1:]
+    is_about_a_file = re.match(r"\S+\.\w+[:,]", message)
+    return message if is_about_a_file else message[:1].upper() + message[1:]
