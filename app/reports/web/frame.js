@@ -7,10 +7,10 @@ export const gantt = {
   /** The view may go as far as this beyond the plan's end. */
   reach: 0,
   left: 100, width: 1000, height: 0, canvasWidth: 0, centreWidth: 0, laneHeight: 40, scrolled: 0,
-  isPrinting: false, isDragging: false,
+  isDragging: false, isPrinting: false, sheet: 0,
 };
 const LANE = { lowest: 34, forFingers: 44, highest: 64, fewestInView: 8, margin: 3 };
-export const PAPER = { width: 1040, height: 570, lowestLane: 24, mostPixels: 14000 };
+export const PAPER = { width: 1040, height: 580, lowestLane: 26 };
 export const ROOM = { axis: 34, margin: 10, leastWidth: 72, strip: 42 };
 const SHEET_SHARE = 0.34; // of the window's height, as in page.css
 
@@ -27,7 +27,8 @@ export const isInView = (run) => run.end >= gantt.from && run.start <= gantt.to;
 export const hasSheet = () => matchMedia("(max-width: 900px)").matches;
 
 export function lanesInView() {
-  return plan.lanes.filter((lane) => topOf(lane) < gantt.height && topOf(lane) > -gantt.laneHeight);
+  const { height, laneHeight } = gantt;
+  return plan.lanes.filter((lane) => -laneHeight < topOf(lane) && topOf(lane) < height - 1);
 }
 
 export function barOf(run) {
@@ -38,30 +39,33 @@ export function barOf(run) {
 
 // Lanes are all as high, and together fill the window or the sheet of paper if they can.
 export function layOut(stripCount) {
-  const lanes = byId("lanes"), around = ROOM.strip * stripCount + 2 * ROOM.axis;
-  const { laneHeight, height } = gantt.isPrinting ? onPaper(around) : onScreen(around);
-  lanes.style.height = `${height}px`;
-  byId("all-lanes").style.height = `${plan.lanes.length * laneHeight + 1}px`;
-  const canvasWidth = gantt.isPrinting ? PAPER.width : lanes.clientWidth;
-  const width = Math.max(ROOM.leastWidth, canvasWidth - gantt.left - 2 * ROOM.margin);
-  const scrolled = gantt.isPrinting ? 0 : lanes.scrollTop;
-  Object.assign(gantt, { laneHeight, height, canvasWidth, width, scrolled });
+  Object.assign(gantt, gantt.isPrinting ? onPaper(stripCount) : onScreen(stripCount));
+  gantt.width = Math.max(ROOM.leastWidth, gantt.canvasWidth - gantt.left - 2 * ROOM.margin);
 }
 
-function onPaper(around) {
-  const count = plan.lanes.length, even = Math.floor((PAPER.height - around) / count);
-  const fitting = clamped(even, PAPER.lowestLane, LANE.highest);
-  const laneHeight = Math.min(fitting, PAPER.mostPixels / count);
-  return { laneHeight, height: count * laneHeight + 1 };
+export function sheetsFor(stripCount) {
+  const room = PAPER.height - ROOM.axis - ROOM.strip * stripCount;
+  const count = Math.ceil(plan.lanes.length / Math.floor(room / PAPER.lowestLane));
+  return { room, count, lanesEach: Math.ceil(plan.lanes.length / count) };
 }
 
-function onScreen(around) {
-  const count = plan.lanes.length, most = innerHeight - around;
+function onPaper(stripCount) {
+  const { room, lanesEach } = sheetsFor(stripCount), first = gantt.sheet * lanesEach;
+  const laneHeight = Math.min(Math.floor(room / lanesEach), LANE.highest);
+  const height = clamped(plan.lanes.length - first, 1, lanesEach) * laneHeight + 1;
+  return { laneHeight, height, canvasWidth: PAPER.width, scrolled: first * laneHeight };
+}
+
+function onScreen(stripCount) {
+  const count = plan.lanes.length, most = innerHeight - ROOM.strip * stripCount - 2 * ROOM.axis;
   const above = byId("chart").offsetTop - byId("front").offsetHeight;
   const room = most - Math.max(above, hasSheet() ? SHEET_SHARE * innerHeight : 0);
   const lowest = matchMedia("(pointer: coarse)").matches ? LANE.forFingers : LANE.lowest;
   const laneHeight = clamped(Math.floor(room / count), lowest, LANE.highest);
   const whole = count * laneHeight + 1;
   const scrolling = Math.min(whole, Math.max(LANE.fewestInView * lowest, room));
-  return { laneHeight, height: whole <= most ? whole : scrolling };
+  const height = whole <= most ? whole : scrolling, lanes = byId("lanes");
+  lanes.style.height = `${height}px`;
+  byId("all-lanes").style.height = `${whole}px`;
+  return { laneHeight, height, canvasWidth: lanes.clientWidth, scrolled: lanes.scrollTop };
 }

@@ -60,6 +60,12 @@ function drawLanes(pen, marks) {
   drawFlags(pen);
 }
 
+export function refit() {
+  if (!plan) return;
+  measureNames();
+  draw();
+}
+
 // Gives the names their room, but no more than a narrow window can spare.
 export function measureNames() {
   const pen = byId("gantt").getContext("2d");

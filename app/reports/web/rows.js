@@ -5,16 +5,17 @@ import { byId, element, link, number } from "./common.js";
 import { makeOneStop } from "./focus.js";
 
 const ROWS_AT_FIRST = 30;
-const MOST_UNCUT_LETTERS = 16;
+const LETTERS = { leastFolded: 12, mostUncut: 16 };
 
 /** @type {Map<HTMLElement, () => void>} For each table, what adds its other rows. */
 const unfinished = new Map();
 
-// A long text is cut by the style sheet, and pointing at it gives all of it.
+// A long text is cut, and pointing at it gives all of it. In a narrow window a date may fold.
 function cellOf(content) {
   if (content instanceof HTMLTableCellElement) return content;
-  const cell = element("td", {}, content);
-  if (cell.textContent.length > MOST_UNCUT_LETTERS) cell.title = cell.textContent;
+  const cell = element("td", {}, content), text = cell.textContent;
+  if (text.length > LETTERS.mostUncut) cell.title = text;
+  else if (text.length >= LETTERS.leastFolded && text.includes(" ")) cell.className = "folding";
   return cell;
 }
 

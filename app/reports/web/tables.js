@@ -12,7 +12,7 @@ const FILTERED_TITLES = {
 };
 
 export const hasDueDates = () => data.jobs.some(([, , due]) => due !== null);
-const lateCell = (text) => element("td", { className: "late" }, text);
+const lateCell = (text) => element("td", { className: "late folding" }, text);
 
 /** @param {Order[]} orders */
 export function showOrders(orders) {

@@ -7,11 +7,12 @@ import { byId, data, setData } from "./common.js";
 import { keepingFocus } from "./focus.js";
 import { gantt, wholeSpan } from "./frame.js";
 import { markChosen, showFront } from "./front.js";
-import { draw, measureNames } from "./gantt.js";
+import { draw, measureNames, refit } from "./gantt.js";
 import { showFigures, showHeading, showLegend } from "./headline.js";
 import { wireKeyboard } from "./keyboard.js";
 import { plan, setPlan } from "./plan.js";
 import { wirePointer } from "./pointer.js";
+import { wirePrinting } from "./printing.js";
 import { wireStrips } from "./readings.js";
 import { showResources } from "./resources.js";
 import { wireTables } from "./rows.js";
@@ -39,23 +40,12 @@ export function mount() {
   wireZooming();
   wireSearch();
   wireTables();
+  wirePrinting();
   byId("lanes").onscroll = draw;
   addEventListener("resize", refit);
   // A scroll bar or a board's own panel changes the chart's width, but not the window's.
   const refitIfStale = () => byId("lanes").clientWidth === gantt.canvasWidth || refit();
   new ResizeObserver(() => requestAnimationFrame(refitIfStale)).observe(byId("lanes"));
-  for (const [type, isPrinting] of Object.entries({ beforeprint: true, afterprint: false })) {
-    addEventListener(type, () => {
-      gantt.isPrinting = isPrinting;
-      refit();
-    });
-  }
-}
-
-function refit() {
-  if (!plan) return;
-  measureNames();
-  draw();
 }
 
 /**

@@ -132,12 +132,15 @@ def printed(page):
     as_medium("")
 
 
-def test_printing_keeps_a_whole_route_and_every_row_under_a_repeated_header(page, printed):
+def test_printing_keeps_every_lane_a_whole_route_and_all_rows_under_their_header(page, printed):
     lots = [Job(f"W/{n + 1}", [Operation({"M": 1})], order="W") for n in range(25)]
     jobs = [*lots, *(Job(f"J{n}", [Operation({"M": 1})]) for n in range(40))]
     places = [("M", n, n + 1, job.name) for n, job in enumerate(jobs)]
-    page.open(result_of(Problem([Machine("M")], jobs), places))("#jobs .choice").click()
+    machines = [Machine("M"), *(Machine(f"Spare {n}") for n in range(49))]
+    page.open(result_of(Problem(machines, jobs), places))("#jobs .choice").click()
     printed()
+    sheets = "[...document.querySelectorAll('canvas')].filter((own) => own.checkVisibility())"
+    assert page.state(f"{sheets}.map((own) => own.width / own.height > 1.6)") == [True] * 3
     is_whole = """[...document.querySelectorAll("#panel .step")].filter((step) => {
       const own = step.getBoundingClientRect();
       const panel = step.closest("aside").getBoundingClientRect();
