@@ -84,9 +84,8 @@ def _has_changed(tab, revision):
 def summary(name, values, unit="s"):
     if values:
         middle, high = statistics.median(values), sorted(values)[int(0.95 * (len(values) - 1))]
-        print(
-            f"{name}: {len(values)}, median {middle:.3g}, 95% {high:.3g}, most {max(values):.3g} {unit}"
-        )
+        figures = f"median {middle:.3g}, 95% {high:.3g}, most {max(values):.3g} {unit}"
+        print(f"{name}: {len(values)}, {figures}")
 
 
 def measure(browser, folder, arguments):
@@ -99,9 +98,7 @@ def measure(browser, folder, arguments):
         started = time.monotonic() - began
         tab, opened = opening_seconds(browser, served)
         steps = tab.evaluate("plan.jobs.flatMap((job) => job.steps).length")
-        print(
-            f"{steps} steps. The server starts in {started:.2f} s, and the board opens in {opened:.2f} s."
-        )
+        print(f"{steps} steps. The server starts in {started:.2f} s; it opens in {opened:.2f} s.")
         time.sleep(4)  # A planner looks before dragging.
         browser.execute_script(_STOPWATCH)
         rng, judged, mended, moved, failures = random.Random(arguments.seed), [], [], [], []

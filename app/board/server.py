@@ -3,6 +3,7 @@
 import os
 import secrets
 import socket
+import threading
 import traceback
 from collections.abc import Callable
 from contextlib import closing
@@ -63,6 +64,8 @@ def serve(
                 timeout_graceful_shutdown=_CLOSING_SECONDS,
             )
             server: uvicorn.Server = uvicorn.Server(settings)
+            if shown := board.shown:  # while the browser starts
+                threading.Thread(target=lambda: shown.page, daemon=True).start()
             announce(f"http://{_HOST}:{port}/{token}/")
             server.run([listener])
 

@@ -56,7 +56,6 @@ def _version(shown: Shown) -> dict[str, object]:
         "canUndo": version.before is not None,
         "faultCount": len(faults),
         "faults": [{"text": printable(text), "step": step} for text, step in faults[:_MOST_FAULTS]],
-        "held": [[job, step] for job, step, _ in version.held],
         "moved": sum(change.kind == "moved" for change in shown.result.solutions[0].changes),
         "amendments": [printable(own.words) for own in version.amendments],
         "objective": version.objective or "",

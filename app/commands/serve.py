@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from batchshop.core.errors import printable
+from batchshop.core.memory import spare_the_collector
 
 
 def serve(
@@ -37,6 +38,7 @@ def serve(
     ] = None,
 ) -> None:
     """Open a planning board for one plant in the browser, on this computer. Ctrl-C closes it."""
+    spare_the_collector()
     from batchshop.board import server
     from batchshop.board.homes import folder_for, profile_for
 

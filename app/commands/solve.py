@@ -26,6 +26,7 @@ from batchshop.commands.options import (
 )
 from batchshop.core.budget import Budget
 from batchshop.core.errors import InputError, UnsupportedProblem, brief
+from batchshop.core.memory import spare_the_collector
 from batchshop.methods import METHODS, choose
 
 
@@ -85,8 +86,7 @@ def solve(
     """Find a schedule, or a Pareto front of them. Ctrl-C returns the best so far."""
     budget = Budget.from_settings(time_limit, iterations, seed, workers)
     choice = choose(method)
-    # A large problem is millions of objects, which the collector would keep visiting in vain.
-    gc.set_threshold(200_000, 20, 100)
+    spare_the_collector()
     from batchshop.commands.finishing import solve_and_save
     from batchshop.commands.reading import Source
     from batchshop.commands.saving import outputs_for

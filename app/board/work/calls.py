@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from batchshop.core.errors import InputError
+from batchshop.core.memory import spare_the_collector
 from batchshop.core.processes.child import ASKED_TO_STOP, Post, resolve
 
 _WATCH_SECONDS = 0.02
@@ -77,5 +78,6 @@ def warm_up(post: Post) -> None:
     from batchshop.heuristics.runtime.compiling import prepare
     from batchshop.methods import choose
 
+    spare_the_collector()
     choose("search").load()
     prepare(entry for entry in SLOWEST if entry.is_saved())
