@@ -13,7 +13,10 @@ LAPTOP, TABLET = (1366, 768), (768, 1024)
 _FLAGS = (
     "headless disable-gpu disable-quic no-first-run disable-background-networking "
     "disable-component-update disable-sync disable-dev-shm-usage disable-smooth-scrolling "
-    "window-size=1400,1400"
+    "window-size=1400,1400 "
+    # The address bar's own pages take half of the start, and kept pages are never gone back to.
+    "disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,InitialWebUI,WebUIReloadButton,"
+    "RenderDocument,BackForwardCache,SpareRendererForSitePerProcess"
 )
 _EVALUATE = """
 const [modules, args] = arguments;

@@ -27,7 +27,7 @@ browser, page = browsers.browser, browsers.page
 
 @pytest.fixture
 def show(page):
-    return lambda result, **settings: page.open(result, (1400, 1400), **settings)
+    return page.open
 
 
 def state(browser, expression):
@@ -43,20 +43,6 @@ def reading_at(page, time):
 
 def picture(browser):
     return browser.execute_script("return document.getElementById('gantt').toDataURL()")
-
-
-def test_choosing_a_point_shows_its_schedule(browser, show):
-    front = batchshop.solve(batchshop.read("arrivals-100x3"), iterations=20_000)
-    find, count = show(front), len(front.solutions)
-    assert find("#chosen").text == f"Plan {front.knee + 1} of {count} (the best balance)"
-    at_the_knee = picture(browser)
-    ActionChains(browser).click(find("circle[data-plan='0']")).perform()
-    assert find("#chosen").text == f"Plan 1 of {count}"
-    assert f"(makespan) is {front.best.values['makespan']}." in find("#verdicts").text
-    assert picture(browser) != at_the_knee
-    find("#knee").click()
-    assert picture(browser) == at_the_knee
-    assert show(front, pick=2)("#chosen").text.startswith("Plan 2 of")
 
 
 def test_shows_contents_lateness_stops_and_setups_and_keeps_names_as_text(browser, show):

@@ -85,13 +85,29 @@ def test_marks_stay_in_view_and_flags_keep_apart(page):
         assert right < other_left or other_right < left or abs(y - other_y) >= 15
 
 
-def test_a_front_labels_its_ends_and_works_by_keyboard_and_touch(page):
+def front():
     units = {"time_unit": "min", "power_unit": "kW", "currency": "EUR"}
     tariff = [(0, 0.3), (120, 0.2), (240, 0.1)]
     jobs = [Job("J", [Operation({"M": 90})])]
     problem = Problem([Machine("M", None, 100)], jobs, tariff=tariff, **units)
     plans = ([("M", start, start + 90, "J")] for start in (0, 120, 240))
-    page.open(result_of(problem, *plans, objectives=("makespan", "energy_cost")), TABLET)
+    return result_of(problem, *plans, objectives=("makespan", "energy_cost"))
+
+
+def test_choosing_a_point_shows_its_schedule(page):
+    picture, result = "document.getElementById('gantt').toDataURL()", front()
+    assert page.open(result)("#chosen").text == f"Plan {result.knee + 1} of 3 (the best balance)"
+    at_the_knee = page.state(picture)
+    page("circle[data-plan='2']").click()
+    assert page("#chosen").text == "Plan 3 of 3"
+    assert "(makespan) is 5 h 30 min." in page("#verdicts").text
+    assert page.state(picture) != at_the_knee
+    page("#knee").click()
+    assert page.state(picture) == at_the_knee
+
+
+def test_a_front_labels_its_ends_and_works_by_keyboard_and_touch(page):
+    assert page.open(front(), TABLET, pick=2)("#chosen").text.startswith("Plan 2 of 3")
     texts = page.state("[...document.querySelectorAll('#plots text')].map((t) => t.textContent)")
     assert texts[-2:] == ["Fastest: 1 h 30 min; 45.00 EUR", "Cheapest: 5 h 30 min; 15.00 EUR"]
     assert "4 h" in texts
