@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from batchshop.board.board import Board, Conflict, Report
+from batchshop.board.replans import File, prepared
 from batchshop.board.requests import Mend, Question, Replanning
 from batchshop.board.searches import Search, Searcher
 from batchshop.board.sources import Origin
@@ -20,7 +21,6 @@ from batchshop.core.numbers import Number
 from batchshop.files.outputs import Result
 from batchshop.questions.moments import typed
 
-File = tuple[str, bytes]
 
 
 class Answered(NamedTuple):
@@ -38,79 +38,17 @@ class Office:
 
     def replan(self, request: Replanning, confirmations: File | None = None) -> None:
         board = self._board
-        with board.changing(request.revision), board.exports.lock:
-            old = self._before(request)
+        with board.exports.lock, board.changing(request.revision):
             scratch = tempfile.TemporaryDirectory(prefix="batchshop-")
-            files = self._inputs(request, old.export) | dict(filter(None, [confirmations]))
-            paths = {name: Path(scratch.name, name) for name in files}
-            for name, content in files.items():
-                paths[name].write_bytes(content)
-            shown = None if request.afresh else board.shown
-            frozen = shown.result.frozen_until if shown else None
-            order = Replan(
-                Origin(board.exports.path_of(old.export), paths.get(PROFILE), old.amendments),
-                not shown or (request.export and self.has_news),
-                board.versions.path_of(shown.number) / RESULT if shown else None,
-                typed(frozen, shown.result.problem) if shown and frozen is not None else None,
-                request.now,
-                request.seconds,
-                old.objective,
-                request.add,
-                paths[confirmations[0]] if confirmations else None,
-                request.unbooked,
-            )
+            order, version, files = prepared(board, request, confirmations, Path(scratch.name))
 
             def keep(planned: Planned) -> None:
-                bounds = _free_bounds(planned.result)
-                version = old.replace(amendments=planned.amendments, bounds=bounds)
-                board.add(version, planned.result, files)
+                result, amendments = planned
+                bounds = _free_bounds(result)
+                board.add(version.replace(amendments=amendments, bounds=bounds), result, files)
 
-            if confirmations:
-                old = old.replace(title=f"Replanned with {confirmations[0]}")
             search = Search("plan", "Planning", request.seconds)
             self._start(search, "planning:plan", (order,), keep, scratch)
-
-    def _before(self, request: Replanning) -> Version:
-        """Return the new version, as far as it is known before the search."""
-        shown, latest = self._board.shown, self._board.exports.latest
-        if not shown or request.afresh:
-            if latest is None:
-                raise InputError("there is no export yet. Drop one in.")
-            name = self._board.exports.path_of(latest).name
-            return Version(
-                title=f"Planned {name}", export=latest, objective=request.objective or None
-            )
-        shown.require_valid()
-        old, title = shown.version, "Replanned" if request.now else "Searched on"
-        export, amendments = old.export, list(old.amendments)
-        if request.export and latest:
-            export, title = latest, f"Replanned with {self._board.exports.path_of(latest).name}"
-        if request.remove is not None:
-            if request.remove >= len(amendments):
-                raise InputError("the plan has no such change. Choose one of those listed.")
-            title = f"Took back: {amendments.pop(request.remove).words}"
-        return Version(
-            title=f"Replanned for: {request.add}" if request.add else title,
-            export=export,
-            amendments=amendments,
-            objective=old.objective if request.objective is None else request.objective or None,
-        )
-
-    def _inputs(self, request: Replanning, export: int) -> dict[str, bytes]:
-        """A version keeps the profile that it was read with, since the plant's may be corrected."""
-        shown, exports = self._board.shown, self._board.exports
-        is_old = shown and not (request.export or request.afresh)
-        profile = shown.origin.profile if shown and is_old else exports.profile_for(export)
-        return {PROFILE: profile.read_bytes()} if profile else {}
-
-    @property
-    def has_news(self) -> bool:
-        """Whether the latest export, or the profile, is another than the plan was made from."""
-        shown, exports = self._board.shown, self._board.exports
-        if not shown or shown.version.export != exports.latest:
-            return exports.latest is not None
-        profiles = shown.origin.profile, exports.profile_for(shown.version.export)
-        return len({path and path.read_bytes() for path in profiles}) > 1
 
     def mend(self, request: Mend) -> None:
         board = self._board

@@ -2,6 +2,7 @@
 
 import threading
 import time
+import traceback
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -80,6 +81,8 @@ class Searcher:
                     ending = news
         except ChildDied as error:
             ending = Ending(crash=f"the search's process has ended: {error}")
+        except Exception:  # The board must not wait for ever.
+            ending = Ending(crash=traceback.format_exc())
         if self._child.is_busy:  # It has died, or heeds no request to stop.
             self._child.close()
         return ending

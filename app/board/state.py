@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from batchshop.board.board import Board
 from batchshop.board.office import Office
+from batchshop.board.replans import has_new_export
 from batchshop.board.shown import Shown
 from batchshop.core.dates import Dating
 from batchshop.core.errors import InputError, printable
@@ -24,7 +25,7 @@ def state_of(board: Board, office: Office) -> dict[str, object]:
         search, report, answered = board.search, board.report, office.answered
         has_news = False
         with suppress(InputError, OSError):  # Whatever needs the export says that it has gone.
-            has_news = office.has_news
+            has_news = has_new_export(board)
         return {
             "revision": board.revision,
             "news": board.news,

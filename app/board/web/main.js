@@ -96,6 +96,10 @@ Object.assign(hooks, {
   grab, key, loadActions, memberActions, explain, overlay: drawMarks,
   orderActions: (order) => (isSound() ? [button("What held it up?", () => askAbout(order))] : []),
 });
+byId("how").querySelector(".for-mouse").textContent =
+  "Drag a load to move it. Keys: arrows choose, M moves, S swaps, L locks.";
+byId("how").querySelector(".for-touch").textContent =
+  "Tap a load, and then drag it. Swipe to pan, and pinch to zoom.";
 wireCarrying();
 mount();
 wireMenu();

@@ -2,7 +2,6 @@
 import { meanFillOf } from "./centres.js";
 import { dateOf, dayOf, moment, period, timeOfDay } from "./clock.js";
 import { COLOURS, byId, capitalised, data, element, number, percent } from "./common.js";
-import { hooks } from "./hooks.js";
 import { SHADES, showsMinLoad } from "./loads.js";
 import { anyRun, plan } from "./plan.js";
 import { hasDueDates } from "./tables.js";
@@ -83,7 +82,6 @@ export function showLegend() {
   const keys = [
     ...recipes.map((recipe, index) => [`background: ${SHADES[index].full}`, recipe]),
     ...keysOfMarks().filter(([isUsed]) => isUsed).map(([, style, label]) => [style, label]),
-    ...hooks.keys(),
   ];
   byId("legend").replaceChildren(...keys.map(([style, label]) => (
     element("span", { title: label }, element("i", { style }), label))));

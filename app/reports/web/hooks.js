@@ -22,7 +22,6 @@
  *   true, neither the page nor the browser acts on the key.
  * @property {((order: Order) => Promise<Record<string, Job["holdups"]>>) | null} explain By a
  *   job's `id` and for each of its steps, the waits: from, until and why.
- * @property {() => [string, string][]} keys More for the legend: a swatch's CSS, and its label.
  */
 
 /** @type {Hooks} */
@@ -34,5 +33,4 @@ export const hooks = {
   orderActions: () => [],
   key: () => false,
   explain: null,
-  keys: () => [],
 };
