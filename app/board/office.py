@@ -10,17 +10,14 @@ from batchshop.board.board import Board, Conflict, Report
 from batchshop.board.replans import File, prepared
 from batchshop.board.requests import Mend, Question, Replanning
 from batchshop.board.searches import Search, Searcher
-from batchshop.board.sources import Origin
-from batchshop.board.versions import PROFILE, RESULT, Version
+from batchshop.board.versions import PROFILE
 from batchshop.board.work.calls import Ending
-from batchshop.board.work.planning import Planned, Replan
+from batchshop.board.work.planning import Planned
 from batchshop.board.work.questions import Answer, Asked, Option
 from batchshop.commands.crashes import crash_report
 from batchshop.core.errors import InputError
 from batchshop.core.numbers import Number
 from batchshop.files.outputs import Result
-from batchshop.questions.moments import typed
-
 
 
 class Answered(NamedTuple):

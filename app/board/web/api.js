@@ -1,6 +1,7 @@
 // Requests to the board's server. Paths count from the page's own address, which holds the token.
-const GONE = "The board's server does not answer. Every edit is saved: start `batchshop serve` "
-  + "again, and open the address that it prints.";
+const GONE =
+  "The board's server does not answer. Every edit is saved: start `batchshop serve` " +
+  "again, and open the address that it prints.";
 
 export class Refusal extends Error {
   /** `status` is 0 if there was no answer. */
@@ -21,8 +22,10 @@ async function request(path, options = {}) {
 export const get = async (path) => (await request(path)).json();
 
 export async function post(path, body = {}) {
-  const content = body instanceof FormData
-    ? { body } : { body: JSON.stringify(body), headers: { "Content-Type": "application/json" } };
+  const content =
+    body instanceof FormData
+      ? { body }
+      : { body: JSON.stringify(body), headers: { "Content-Type": "application/json" } };
   return (await request(path, { method: "POST", ...content })).json();
 }
 

@@ -25,7 +25,8 @@ export let carry = null;
 
 export const nameOf = (step) => [step.job.id, step.index + 1];
 export const timeFor = (pixels) => ((gantt.to - gantt.from) * pixels) / gantt.width;
-const covers = (spans, time) => spans.some(([a, b]) => a - TOLERANCE <= time && time <= b + TOLERANCE);
+const covers = (spans, time) =>
+  spans.some(([a, b]) => a - TOLERANCE <= time && time <= b + TOLERANCE);
 
 export function runsOf(names) {
   const jobs = new Map(plan.jobs.map((job) => [job.id, job]));
@@ -38,8 +39,19 @@ function changed() {
 }
 
 export async function pickUp(step, mode, isDragged = false) {
-  const { lane, start } = step.run, { revision } = session.board;
-  const own = { step, mode, isDragged, revision, lane, start, places: null, partners: [], partner: null };
+  const { lane, start } = step.run,
+    { revision } = session.board;
+  const own = {
+    step,
+    mode,
+    isDragged,
+    revision,
+    lane,
+    start,
+    places: null,
+    partners: [],
+    partner: null,
+  };
   carry = own;
   session.trouble = "";
   changed();
@@ -69,17 +81,23 @@ export function aim(lane, start, partner = null) {
 /** The load begins at `start`, while the pointer is at `time`. */
 export function aimNear(lane, start, time) {
   const reach = timeFor(PIXELS.grid);
-  const near = carry.partners.filter((run) => (
-    run.lane === lane && run.start - reach <= time && time <= run.end + reach));
+  const near = carry.partners.filter(
+    (run) => run.lane === lane && run.start - reach <= time && time <= run.end + reach,
+  );
   const partner = near.find((run) => run.start <= time && time <= run.end) ?? near[0];
   if (partner) return aim(lane, partner.start, partner);
-  const { free = [], open = [] } = carry.places?.get(lane) ?? {}, rounded = onGrid(start, PIXELS.grid);
-  const nearest = (times) => times.filter((own) => Math.abs(own - start) <= timeFor(PIXELS.snap))
-    .sort((a, b) => Math.abs(a - start) - Math.abs(b - start))[0];
-  const own = nearest([carry.step.run.start]), inside = (spans) => (covers(spans, rounded) ? rounded : undefined);
+  const { free = [], open = [] } = carry.places?.get(lane) ?? {},
+    rounded = onGrid(start, PIXELS.grid);
+  const nearest = (times) =>
+    times
+      .filter((own) => Math.abs(own - start) <= timeFor(PIXELS.snap))
+      .sort((a, b) => Math.abs(a - start) - Math.abs(b - start))[0];
+  const own = nearest([carry.step.run.start]),
+    inside = (spans) => (covers(spans, rounded) ? rounded : undefined);
   const isSideways = lane !== carry.step.run.lane && own !== undefined && covers(free, own);
-  const snapped = inside(free) ?? nearest(free.flat()) ?? own ?? inside(open) ?? nearest(open.flat());
-  return aim(lane, isSideways ? own : snapped ?? rounded);
+  const snapped =
+    inside(free) ?? nearest(free.flat()) ?? own ?? inside(open) ?? nearest(open.flat());
+  return aim(lane, isSideways ? own : (snapped ?? rounded));
 }
 
 // The roundest time within so many pixels, or one step of that grid further.
@@ -96,15 +114,25 @@ function onGrid(time, pixels, steps = 0) {
 export const nudge = (direction) => aim(carry.lane, onGrid(carry.start, PIXELS.key, direction));
 
 export function changeLane(direction) {
-  const lanes = plan.lanes.filter((lane) => lane === carry.lane || (carry.places?.has(lane) ?? true));
+  const lanes = plan.lanes.filter(
+    (lane) => lane === carry.lane || (carry.places?.has(lane) ?? true),
+  );
   aim(lanes[lanes.indexOf(carry.lane) + direction] ?? carry.lane, carry.start);
 }
 
 /** Goes to the partner or the free place that comes next in time, or before. */
 export function skip(direction) {
-  const free = carry.mode === "swap" ? [] : [...(carry.places ?? [])].flatMap(([lane, place]) => (
-    place.free.map(([start]) => ({ lane, start, partner: null }))));
-  const partners = carry.partners.map((run) => ({ lane: run.lane, start: run.start, partner: run }));
+  const free =
+    carry.mode === "swap"
+      ? []
+      : [...(carry.places ?? [])].flatMap(([lane, place]) =>
+          place.free.map(([start]) => ({ lane, start, partner: null })),
+        );
+  const partners = carry.partners.map((run) => ({
+    lane: run.lane,
+    start: run.start,
+    partner: run,
+  }));
   const order = (a, b) => direction * (a.start - b.start || a.lane.index - b.lane.index);
   const [next] = [...partners, ...free].filter((own) => order(own, carry) > TOLERANCE).sort(order);
   if (next) aim(next.lane, next.start, next.partner);
@@ -124,7 +152,8 @@ export function prospectOf({ places, lane, start, partner, mode }) {
 }
 
 export function drop() {
-  const { step, mode, lane, start, partner, revision } = carry, own = nameOf(step);
+  const { step, mode, lane, start, partner, revision } = carry,
+    own = nameOf(step);
   const isHome = lane === step.run.lane && Math.abs(start - step.run.start) < TOLERANCE;
   if (mode === "swap" && !partner) return;
   putBack();

@@ -6,22 +6,29 @@ const named = (names) => [...new Set(names)].filter(Boolean).map((name) => [name
 const machines = () => plan.lanes.map((lane) => lane.id);
 const places = () => named([...machines(), ...plan.lanes.map((lane) => lane.centre)]);
 const since = (input) => (typed(input) ? ` from ${typed(input)}` : "");
-const amount = (name, value, more = {}) => (
-  element("input", { type: "number", name, value, min: 0, step: "any", required: true, ...more }));
+const amount = (name, value, more = {}) =>
+  element("input", { type: "number", name, value, min: 0, step: "any", required: true, ...more });
 
 export function parts() {
-  const texts = (wanted) => plan.orders.flatMap(({ details }) => (
-    Object.entries(details).filter(([title]) => wanted.test(title)).map(([, text]) => text)));
+  const texts = (wanted) =>
+    plan.orders.flatMap(({ details }) =>
+      Object.entries(details)
+        .filter(([title]) => wanted.test(title))
+        .map(([, text]) => text),
+    );
   const own = texts(/part|item|product|material|article/i);
   return own.length ? own.sort() : plan.orders.map((order) => order.name);
 }
 
 function spanning(verb, hours) {
-  const place = choice("machine", places()), from = timeInput("from", null);
-  const length = amount("length", hours), unit = data.unit ? " h" : "";
+  const place = choice("machine", places()),
+    from = timeInput("from", null);
+  const length = amount("length", hours),
+    unit = data.unit ? " h" : "";
   return {
     parts: [
-      field("Machine or work centre", place), field("From, if not now", from),
+      field("Machine or work centre", place),
+      field("From, if not now", from),
       field(unit ? "For hours" : "For", length),
     ],
     words: () => `${verb} ${place.value}${since(from)} for ${length.value}${unit}`,
@@ -29,16 +36,22 @@ function spanning(verb, hours) {
 }
 
 function order() {
-  const part = offering("part", parts()), quantity = amount("quantity", "", { required: false });
-  const due = timeInput("due", null), name = element("input", { name: "name", size: 12 });
+  const part = offering("part", parts()),
+    quantity = amount("quantity", "", { required: false });
+  const due = timeInput("due", null),
+    name = element("input", { name: "name", size: 12 });
   const what = () => (quantity.value ? `${quantity.value} of` : "like");
   return {
     parts: [
-      field("Part", part.input), part.list, field("Quantity", quantity), field("Due", due),
+      field("Part", part.input),
+      part.list,
+      field("Quantity", quantity),
+      field("Due", due),
       field("Order number", name),
     ],
-    words: () => `add order ${what()} ${part.input.value}${typed(due) ? ` due ${typed(due)}` : ""}`
-      + (name.value.trim() ? ` as ${name.value.trim()}` : ""),
+    words: () =>
+      `add order ${what()} ${part.input.value}${typed(due) ? ` due ${typed(due)}` : ""}` +
+      (name.value.trim() ? ` as ${name.value.trim()}` : ""),
   };
 }
 
@@ -57,7 +70,10 @@ function more() {
 }
 
 function ofOrder(verb, hasDate) {
-  const name = offering("order", plan.orders.map((own) => own.name));
+  const name = offering(
+    "order",
+    plan.orders.map((own) => own.name),
+  );
   const date = timeInput("date", null, { required: true });
   return {
     parts: [field("Order", name.input), name.list, hasDate && field("On", date)],

@@ -3,17 +3,20 @@ import { byId } from "../../reports/web/common.js";
 import { data, element, stampOf, timeOfStamp } from "../../reports/web/view.js";
 import { send, session } from "./session.js";
 
-let revisionSeen = 0, submitted = null;
+let revisionSeen = 0,
+  submitted = null;
 
-export const button = (text, onclick, className = "") => (
-  element("button", { type: "button", onclick, className }, text));
+export const button = (text, onclick, className = "") =>
+  element("button", { type: "button", onclick, className }, text);
 export const hint = (text) => element("p", { className: "hint" }, text);
 export const fields = (...all) => element("div", { className: "fields" }, ...all);
-export const field = (label, input, className = "") => element("label", { className }, label, input);
+export const field = (label, input, className = "") =>
+  element("label", { className }, label, input);
 export const closeDialog = () => byId("dialog").close();
 
 export function openDialog(title, parts, isWide = false) {
-  const dialog = byId("dialog"), closer = button("Close", closeDialog, "closer");
+  const dialog = byId("dialog"),
+    closer = button("Close", closeDialog, "closer");
   revisionSeen = session.board.revision;
   dialog.className = isWide ? "wide" : "";
   dialog.replaceChildren(closer, element("h2", { id: "dialog-title" }, title));
@@ -49,7 +52,9 @@ export function attempting(action) {
   const error = element("p", { className: "error", role: "alert" });
   const attempt = async (...given) => {
     error.textContent = "";
-    await action(...given).catch((refusal) => { error.textContent = refusal.message; });
+    await action(...given).catch((refusal) => {
+      error.textContent = refusal.message;
+    });
   };
   return { error, attempt };
 }

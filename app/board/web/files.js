@@ -14,7 +14,11 @@ const DOWNLOADS = [
   ["result.json", "Result", "The plan of that problem"],
 ];
 const SAVED_AT = new Intl.DateTimeFormat("en-GB", {
-  weekday: "short", day: "numeric", month: "short", hour: "2-digit", minute: "2-digit",
+  weekday: "short",
+  day: "numeric",
+  month: "short",
+  hour: "2-digit",
+  minute: "2-digit",
 });
 
 const cell = (...content) => element("td", { className: "words" }, ...content);
@@ -22,8 +26,10 @@ const tableOf = (rows) => element("table", {}, ...rows.map((cells) => element("t
 
 export function openDownloads() {
   const { error, attempt } = attempting((name) => download(`/api/downloads/${name}`));
-  const rows = DOWNLOADS.map(([name, label, about]) => (
-    [cell(button(label, () => attempt(name))), cell(about)]));
+  const rows = DOWNLOADS.map(([name, label, about]) => [
+    cell(button(label, () => attempt(name))),
+    cell(about),
+  ]);
   openDialog(`Download version ${session.board.version.number}`, [tableOf(rows), error]);
 }
 
@@ -35,8 +41,13 @@ export async function openVersions() {
     element("td", {}, String(number)),
     element("td", {}, savedAt && SAVED_AT.format(new Date(savedAt))),
     cell(title, !isValid && element("span", { className: "late" }, " (breaks a rule)")),
-    element("td", {}, number === session.board.version.number
-      ? "in view" : button("Go back to it", () => attempt(number))),
+    element(
+      "td",
+      {},
+      number === session.board.version.number
+        ? "in view"
+        : button("Go back to it", () => attempt(number)),
+    ),
   ]);
   openDialog("Versions", [hint(`Each is kept in ${listed.folder}.`), error, tableOf(rows)], true);
 }

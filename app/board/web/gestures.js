@@ -1,8 +1,26 @@
 // Picks loads up and puts them down, by mouse, finger and key.
 import { byId } from "../../reports/web/common.js";
-import { chosen, data, element, gantt, laneAt, plan, timeAt, view } from "../../reports/web/view.js";
 import {
-  aimNear, carry, changeLane, drop, nameOf, nudge, pickUp, putBack, skip, timeFor,
+  chosen,
+  data,
+  element,
+  gantt,
+  laneAt,
+  plan,
+  timeAt,
+  view,
+} from "../../reports/web/view.js";
+import {
+  aimNear,
+  carry,
+  changeLane,
+  drop,
+  nameOf,
+  nudge,
+  pickUp,
+  putBack,
+  skip,
+  timeFor,
 } from "./carry.js";
 import { button } from "./dialogs.js";
 import { act, canEdit, complain } from "./session.js";
@@ -11,7 +29,8 @@ const PIXELS = { drag: 4, edge: 6, creep: 12, margin: 40 };
 const ARROWS = { ArrowLeft: -1, ArrowRight: 1, ArrowUp: -1, ArrowDown: 1, PageUp: -1, PageDown: 1 };
 
 const isOpen = (run) => canEdit() && run.start >= (data.frozenUntil ?? -Infinity);
-const lock = (run, pin) => act("/api/edit", { edit: { kind: "lock", step: nameOf(run.steps[0]), pin } });
+const lock = (run, pin) =>
+  act("/api/edit", { edit: { kind: "lock", step: nameOf(run.steps[0]), pin } });
 
 function pointOf({ clientX, clientY }) {
   const { x, y, width, height } = byId("gantt").getBoundingClientRect();
@@ -22,7 +41,8 @@ function pointOf({ clientX, clientY }) {
 
 // `lead` is how far into the load it is held. Near an edge, the chart moves along.
 function follow(event, lead = 0, creeps = true) {
-  const { x, y, height } = pointOf(event), right = gantt.left + gantt.width;
+  const { x, y, height } = pointOf(event),
+    right = gantt.left + gantt.width;
   const across = Number(x > right - PIXELS.edge) - Number(x < gantt.left + PIXELS.edge);
   if (creeps && across) view(gantt.from + across * timeFor(PIXELS.creep), gantt.to - gantt.from);
   if (creeps) byId("lanes").scrollTop += PIXELS.creep * (Number(y > height) - Number(y < 0));
@@ -42,7 +62,8 @@ export function grab(run, press) {
   const lead = timeAt(pointOf(press).x) - run.start;
   let hasBegun = false;
   const move = (event) => {
-    if (!hasBegun && run.isPinned) complain(new Error("This load is locked. Unlock it to move it."));
+    if (!hasBegun && run.isPinned)
+      complain(new Error("This load is locked. Unlock it to move it."));
     else if (!hasBegun) pickUp(run.steps[0], "load", true);
     hasBegun = true;
     if (carry) follow(event, lead);
@@ -62,22 +83,28 @@ export function loadActions(run) {
     button("Move", () => takeInHand(run.steps[0], "load")),
     button("Swap", () => takeInHand(run.steps[0], "swap")),
     button("Lock", () => lock(run, true)),
-    Object.assign(button("Lock its turn", () => lock(run, "order")), {
-      title: "It keeps its machine, its orders and its turn among the locked loads, but not its time",
-    }),
+    Object.assign(
+      button("Lock its turn", () => lock(run, "order")),
+      {
+        title:
+          "It keeps its machine, its orders and its turn among the locked loads, but not its time",
+      },
+    ),
   ];
 }
 
 /** The button can be pressed, or dragged onto the chart. */
 export function memberActions(step) {
   if (!isOpen(step.run) || step.run.isPinned || !step.run.lane.runsBatches) return [];
-  let press = null, wasDragged = false;
+  let press = null,
+    wasDragged = false;
   const onpointerdown = (event) => {
     [press, wasDragged] = [event, false];
     event.target.setPointerCapture(event.pointerId);
   };
   const onpointermove = (event) => {
-    const distance = press && Math.hypot(event.clientX - press.clientX, event.clientY - press.clientY);
+    const distance =
+      press && Math.hypot(event.clientX - press.clientX, event.clientY - press.clientY);
     if (distance > PIXELS.drag && !wasDragged) pickUp(step, "order", true);
     wasDragged ||= distance > PIXELS.drag;
     if (press && carry && pointOf(event).isInside) follow(event, 0, false);
@@ -88,28 +115,44 @@ export function memberActions(step) {
   };
   const onclick = (event) => (event.detail && wasDragged) || takeInHand(step, "order");
   const handlers = { onpointerdown, onpointermove, onpointerup, onpointercancel: putBack, onclick };
-  return [element("button", { className: "handle", ariaLabel: `Move ${step.job.name}`, ...handlers }, "Move")];
+  return [
+    element(
+      "button",
+      { className: "handle", ariaLabel: `Move ${step.job.name}`, ...handlers },
+      "Move",
+    ),
+  ];
 }
 
 export function keepInView() {
-  const { lane, start } = carry, span = gantt.to - gantt.from, margin = timeFor(PIXELS.margin);
+  const { lane, start } = carry,
+    span = gantt.to - gantt.from,
+    margin = timeFor(PIXELS.margin);
   if (start < gantt.from || start > gantt.to - margin) {
     gantt.reach = Math.max(gantt.reach, start + span / 2);
     view(start - span / 2, span);
   }
-  const lanes = byId("lanes"), top = lane.index * gantt.laneHeight;
-  lanes.scrollTop = Math.min(top, Math.max(lanes.scrollTop, top + gantt.laneHeight - lanes.clientHeight));
+  const lanes = byId("lanes"),
+    top = lane.index * gantt.laneHeight;
+  lanes.scrollTop = Math.min(
+    top,
+    Math.max(lanes.scrollTop, top + gantt.laneHeight - lanes.clientHeight),
+  );
 }
 
 function steer({ key, shiftKey }) {
   const isAcross = key === "ArrowLeft" || key === "ArrowRight";
-  const skips = key.startsWith("Page") || carry.mode === "swap" || (carry.mode === "order" && isAcross && !shiftKey);
+  const skips =
+    key.startsWith("Page") ||
+    carry.mode === "swap" ||
+    (carry.mode === "order" && isAcross && !shiftKey);
   (skips ? skip : isAcross ? nudge : changeLane)(ARROWS[key]);
   keepInView();
 }
 
 export function key(event) {
-  const { run } = chosen, letter = event.key.toLowerCase();
+  const { run } = chosen,
+    letter = event.key.toLowerCase();
   if (event.ctrlKey || event.metaKey || event.altKey) return false;
   if (!carry && run && isOpen(run)) {
     if (letter === "l") return Boolean(lock(run, !run.isPinned));
@@ -133,16 +176,24 @@ export function wireCarrying() {
     pointerup: release,
   };
   for (const [type, handle] of Object.entries(handlers)) {
-    byId("lanes").addEventListener(type, (event) => {
-      if (!carry || carry.isDragged || !plan || event.target !== byId("gantt")) return;
-      event.stopPropagation();
-      handle(event);
-    }, { capture: true });
+    byId("lanes").addEventListener(
+      type,
+      (event) => {
+        if (!carry || carry.isDragged || !plan || event.target !== byId("gantt")) return;
+        event.stopPropagation();
+        handle(event);
+      },
+      { capture: true },
+    );
   }
-  addEventListener("keydown", (event) => {
-    if (event.key !== "Escape" || !carry) return;
-    if (!carry.isDragged) event.stopImmediatePropagation();
-    byId("gantt").focus({ preventScroll: true });
-    putBack();
-  }, { capture: true });
+  addEventListener(
+    "keydown",
+    (event) => {
+      if (event.key !== "Escape" || !carry) return;
+      if (!carry.isDragged) event.stopImmediatePropagation();
+      byId("gantt").focus({ preventScroll: true });
+      putBack();
+    },
+    { capture: true },
+  );
 }

@@ -46,7 +46,8 @@ function saving(node, label, value, save) {
 export function chooser(label, choices, value, save) {
   const isListed = choices.some((choice) => choice.value === value);
   const options = [...choices, ...(isListed ? [] : [{ value, label: value }])].map((choice) =>
-    element("option", { value: choice.value, title: choice.help ?? "" }, choice.label));
+    element("option", { value: choice.value, title: choice.help ?? "" }, choice.label),
+  );
   return saving(element("select", {}, ...options), label, value, save);
 }
 
@@ -55,9 +56,12 @@ export function field(label, value, placeholder, save, suggestions = []) {
   const id = `intake-list-${encodeURIComponent(label)}`;
   if (suggestions.length) input.setAttribute("list", id);
   const options = suggestions.map((own) => element("option", { value: own }));
-  return element("span", { className: "intake-field" },
+  return element(
+    "span",
+    { className: "intake-field" },
     saving(input, label, String(value ?? ""), save),
-    suggestions.length && element("datalist", { id }, ...options));
+    suggestions.length && element("datalist", { id }, ...options),
+  );
 }
 
 const plainChoices = (values) => values.map((value) => ({ value, label: value }));
@@ -79,9 +83,12 @@ export function meaningControls(sheet, column, correct) {
     correct(column.line, unit && suits ? `${meaning} (${unit})` : meaning);
   };
   const unitChoices = [{ value: "", label: "unit as written" }, ...plainChoices(units)];
-  return element("span", { className: "intake-meaning" },
+  return element(
+    "span",
+    { className: "intake-meaning" },
     chooser(`Meaning of ${column.title}`, choices, column.meaning, save),
-    units.length && chooser(`Unit of ${column.title}`, unitChoices, column.unit, save));
+    units.length && chooser(`Unit of ${column.title}`, unitChoices, column.unit, save),
+  );
 }
 
 export function settingControl(setting, correct) {

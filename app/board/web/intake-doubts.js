@@ -2,7 +2,13 @@
 
 import { counted, element } from "../../reports/web/common.js";
 import {
-  button, field, kindControl, meaningControls, settingControl, withKey, wordControl,
+  button,
+  field,
+  kindControl,
+  meaningControls,
+  settingControl,
+  withKey,
+  wordControl,
 } from "./intake-controls.js";
 import { row, samples } from "./intake-sheets.js";
 
@@ -12,16 +18,27 @@ const keyOf = (line) => JSON.stringify(line);
 export function doubtsSection(understood, met, session) {
   const unsettled = new Map(understood.doubts.map((doubt) => [keyOf(doubt.line), doubt]));
   for (const [key, doubt] of unsettled) met.set(key, doubt);
-  const rows = [...met].flatMap(([key, doubt]) =>
-    doubtRow(understood, doubt, unsettled.has(key), session) ?? []);
+  const rows = [...met].flatMap(
+    ([key, doubt]) => doubtRow(understood, doubt, unsettled.has(key), session) ?? [],
+  );
   if (!rows.length) return null;
   const answered = understood.doubts.filter((doubt) => doubt.value !== null);
   const confirmAll = () => answered.length && session.correctAll(answered);
   const title = unsettled.size ? `${counted(unsettled.size, "thing")} to check` : "All checked";
-  return withKey("doubts", element("section", { className: unsettled.size ? "doubtful" : "" },
-    element("div", { className: "intake-heading" }, element("h2", {}, title),
-      met.size > 1 && answerButton("All are right", answered.length > 0, confirmAll)),
-    ...rows));
+  return withKey(
+    "doubts",
+    element(
+      "section",
+      { className: unsettled.size ? "doubtful" : "" },
+      element(
+        "div",
+        { className: "intake-heading" },
+        element("h2", {}, title),
+        met.size > 1 && answerButton("All are right", answered.length > 0, confirmAll),
+      ),
+      ...rows,
+    ),
+  );
 }
 
 // Unlike a disabled button, this one keeps the focus.
@@ -55,7 +72,8 @@ function subjectOf({ sheets, settings, kinds }, doubt, correct) {
       return { title: sheet.name, place: "a whole sheet", samples: samples(titles), control };
     }
     for (const column of sheet.columns) {
-      const place = `column ${column.letter} of ${sheet.name}`, word = column.words?.find(isMeant);
+      const place = `column ${column.letter} of ${sheet.name}`,
+        word = column.words?.find(isMeant);
       if (isMeant(column)) {
         const control = meaningControls(sheet, column, correct);
         return { title: column.title, place, samples: samples(column), control };

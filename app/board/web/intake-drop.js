@@ -13,11 +13,15 @@ export async function droppedFiles(transfer) {
 }
 
 async function filesIn(folder) {
-  const reader = folder.createReader(), entries = [];
+  const reader = folder.createReader(),
+    entries = [];
   const next = () => new Promise((resolve, reject) => reader.readEntries(resolve, reject));
   for (let batch = await next(); batch.length; batch = await next()) entries.push(...batch);
-  return Promise.all(entries.filter((entry) => entry.isFile).map((entry) =>
-    new Promise((resolve, reject) => entry.file(resolve, reject))));
+  return Promise.all(
+    entries
+      .filter((entry) => entry.isFile)
+      .map((entry) => new Promise((resolve, reject) => entry.file(resolve, reject))),
+  );
 }
 
 export function dropZone(session) {
@@ -27,9 +31,16 @@ export function dropZone(session) {
     input.value = ""; // The same file is chosen again once it is mended.
   };
   const title = element("strong", {});
-  const zone = element("button", { type: "button", className: "intake-drop" }, title,
-    element("span", { className: "intake-hint" },
-      "One workbook (.xlsx, .xls, .ods), or all its .csv files together"));
+  const zone = element(
+    "button",
+    { type: "button", className: "intake-drop" },
+    title,
+    element(
+      "span",
+      { className: "intake-hint" },
+      "One workbook (.xlsx, .xls, .ods), or all its .csv files together",
+    ),
+  );
   zone.onclick = () => input.click();
   zone.ondragover = (event) => {
     event.preventDefault();
@@ -42,9 +53,13 @@ export function dropZone(session) {
     zone.classList.remove("over");
     session.upload(await droppedFiles(event.dataTransfer));
   };
-  const starters = element("p", { className: "intake-offer" }, "No export at hand?",
+  const starters = element(
+    "p",
+    { className: "intake-offer" },
+    "No export at hand?",
     button("Try an example", session.example),
-    button("Download the template", () => session.download("/api/export/template")));
+    button("Download the template", () => session.download("/api/export/template")),
+  );
   return {
     node: element("div", { className: "intake-entry" }, zone, input, starters),
     update(hasExport) {

@@ -6,15 +6,18 @@ const HANDLERS = ["onclick", "onchange", "onblur", "onkeydown", "onkeyup", "onpo
 /** A node is known by its `data-key`, or else by its place among those of its tag. */
 function keyed(nodes) {
   const counts = new Map();
-  return new Map(nodes.map((node) => {
-    const kind = `${node.nodeName} ${node.dataset?.key ?? ""}`;
-    counts.set(kind, (counts.get(kind) ?? 0) + 1);
-    return [`${kind} ${counts.get(kind)}`, node];
-  }));
+  return new Map(
+    nodes.map((node) => {
+      const kind = `${node.nodeName} ${node.dataset?.key ?? ""}`;
+      counts.set(kind, (counts.get(kind) ?? 0) + 1);
+      return [`${kind} ${counts.get(kind)}`, node];
+    }),
+  );
 }
 
 export function patchChildren(parent, freshNodes) {
-  const shown = keyed([...parent.childNodes]), fresh = keyed(freshNodes);
+  const shown = keyed([...parent.childNodes]),
+    fresh = keyed(freshNodes);
   for (const [key, node] of shown) if (!fresh.has(key)) node.remove();
   let next = parent.firstChild;
   for (const [key, node] of fresh) {

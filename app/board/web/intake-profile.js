@@ -16,22 +16,35 @@ export function profileEditor(session) {
   }
 
   async function save() {
-    const text = area.value, isSaved = await session.rewrite(text, base.digest);
+    const text = area.value,
+      isSaved = await session.rewrite(text, base.digest);
     // After the warning about a change elsewhere, saving again is the user's decision.
     base = session.state.profile;
     if (isSaved && area.value === text) show();
   }
 
   const downloader = button("Download", () => session.download("/api/export/profile"));
-  const node = fold("profile", [element("strong", {}, "Profile"), caption], false,
-    element("p", { className: "intake-hint" },
+  const node = fold(
+    "profile",
+    [element("strong", {}, "Profile"), caption],
+    false,
+    element(
+      "p",
+      { className: "intake-hint" },
       "Your corrections are kept in this text, and hold for every later export. " +
-      "To use a profile from elsewhere, drop it in like an export."),
+        "To use a profile from elsewhere, drop it in like an export.",
+    ),
     area,
-    element("p", { className: "intake-offer" },
-      button("Save the text", save), button("Discard my edits", show), downloader,
+    element(
+      "p",
+      { className: "intake-offer" },
+      button("Save the text", save),
+      button("Discard my edits", show),
+      downloader,
       button("Propose all meanings", session.draft),
-      button("Download the template", () => session.download("/api/export/template"))));
+      button("Download the template", () => session.download("/api/export/template")),
+    ),
+  );
   node.hidden = true;
   return {
     node,

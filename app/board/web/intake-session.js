@@ -5,7 +5,8 @@ import { download, get, post } from "./api.js";
 /** `onChange` is called whenever the session's `state`, `doing`, `done` or `failure` changes. */
 export function newSession(onChange) {
   const earlierTexts = [];
-  let queue = Promise.resolve(true), waiting = 0;
+  let queue = Promise.resolve(true),
+    waiting = 0;
 
   function enqueue(doing, done, work) {
     if (!waiting++) session.failure = "";
@@ -63,16 +64,21 @@ export function newSession(onChange) {
     download: (path) => enqueue("Downloading…", "", () => download(path)),
     correct: (line, value) => correctAll([{ line, value }]),
     correctAll,
-    draft: () => enqueue("Looking at the titles and cells…",
-      "A proposal has replaced the earlier meanings.", () => change("/api/export/draft", {})),
+    draft: () =>
+      enqueue(
+        "Looking at the titles and cells…",
+        "A proposal has replaced the earlier meanings.",
+        () => change("/api/export/draft", {}),
+      ),
     rewrite: (text, digest) =>
       enqueue("Saving…", "Saved.", () => change("/api/export/profile", { text, digest })),
-    undo: () => enqueue("Undoing…", "Undone.", async () => {
-      if (!earlierTexts.length) return;
-      const body = { digest: session.state.profile.digest, text: earlierTexts.at(-1) };
-      session.state = await post("/api/export/profile", body);
-      earlierTexts.pop();
-    }),
+    undo: () =>
+      enqueue("Undoing…", "Undone.", async () => {
+        if (!earlierTexts.length) return;
+        const body = { digest: session.state.profile.digest, text: earlierTexts.at(-1) };
+        session.state = await post("/api/export/profile", body);
+        earlierTexts.pop();
+      }),
   };
   return session;
 }

@@ -2,7 +2,12 @@
 
 import { counted, element } from "../../reports/web/common.js";
 import {
-  fold, kindControl, meaningControls, settingControl, withKey, wordControl,
+  fold,
+  kindControl,
+  meaningControls,
+  settingControl,
+  withKey,
+  wordControl,
 } from "./intake-controls.js";
 
 export const sheetKey = (name) => ["sheet", name];
@@ -25,8 +30,15 @@ export function sheetsHeading({ is_proposed: isProposed }) {
     ? "These meanings were proposed from your titles and cells. A wrong one may not be marked, " +
       "so look through each sheet once."
     : "Open a sheet to correct what a column means.";
-  return withKey("sheets", element("div", {}, element("h2", {}, "How each sheet was read"),
-    element("p", { className: isProposed ? "intake-guess" : "intake-hint" }, advice)));
+  return withKey(
+    "sheets",
+    element(
+      "div",
+      {},
+      element("h2", {}, "How each sheet was read"),
+      element("p", { className: isProposed ? "intake-guess" : "intake-hint" }, advice),
+    ),
+  );
 }
 
 export function sheetFolds(understood, correct) {
@@ -35,13 +47,18 @@ export function sheetFolds(understood, correct) {
     const isAtFault = errors.length > 0;
     const kind = understood.kinds.find((own) => own.value === sheet.kind).label;
     const summary = [
-      element("strong", {}, sheet.name), hint(`${kind}, ${counted(sheet.rows, "row")}`),
+      element("strong", {}, sheet.name),
+      hint(`${kind}, ${counted(sheet.rows, "row")}`),
       isAtFault && element("span", { className: "intake-mark faulty" }, "problem"),
     ];
-    return fold(sheetKey(sheet.name), summary, isAtFault,
+    return fold(
+      sheetKey(sheet.name),
+      summary,
+      isAtFault,
       ...errors.map(({ text }) => element("p", { className: "intake-fault" }, text)),
       row("kind", "This sheet holds", "", kindControl(sheet, understood.kinds, correct)),
-      ...sheet.columns.flatMap((column) => columnRows(understood, sheet, column, correct)));
+      ...sheet.columns.flatMap((column) => columnRows(understood, sheet, column, correct)),
+    );
   });
 }
 
@@ -50,21 +67,30 @@ function columnRows(understood, sheet, column, correct) {
   if (!column.meaning) return [row(column.letter, title, samples(column), "")];
   const doubt = understood.doubts.find((own) => String(own.line) === String(column.line));
   const help = sheet.meanings.find((own) => own.value === column.meaning)?.help;
-  const note = element("p", { className: doubt ? "intake-guess" : "intake-hint" },
-    doubt ? `A guess. ${doubt.reason}` : help);
+  const note = element(
+    "p",
+    { className: doubt ? "intake-guess" : "intake-hint" },
+    doubt ? `A guess. ${doubt.reason}` : help,
+  );
   const controls = [meaningControls(sheet, column, correct), note];
   const own = row(column.letter, title, samples(column), controls);
-  const isAtFault = understood.errors.some(({ sheets, text }) =>
-    sheets.includes(sheet.name) && new RegExp(`\\bcolumn ${column.letter}\\b`).test(text));
+  const isAtFault = understood.errors.some(
+    ({ sheets, text }) =>
+      sheets.includes(sheet.name) && new RegExp(`\\bcolumn ${column.letter}\\b`).test(text),
+  );
   own.classList.toggle("faulty", isAtFault);
   return column.words.length ? [own, wordsFold(column, isAtFault, correct)] : [own];
 }
 
 function wordsFold(column, isAtFault, correct) {
   const rows = column.words.map((word) =>
-    row(word.word, word.word, hint("stands for"), wordControl(word, column.known_words, correct)));
-  const known = element("p", { className: "intake-hint" },
-    column.known_words.length && `Known words include: ${column.known_words.join(", ")}.`);
+    row(word.word, word.word, hint("stands for"), wordControl(word, column.known_words, correct)),
+  );
+  const known = element(
+    "p",
+    { className: "intake-hint" },
+    column.known_words.length && `Known words include: ${column.known_words.join(", ")}.`,
+  );
   const summary = [`Your own words under ${column.title}`];
   return fold(["words", column.letter], summary, isAtFault, known, ...rows);
 }
@@ -74,7 +100,11 @@ export function settingsFold({ settings, errors }, correct) {
   const isNamed = (own) => errors.some(({ text }) => text.includes(`"${own.name}"`));
   const rare = settings.filter((own) => !own.is_common);
   const summary = [element("strong", {}, "Settings"), hint("start, time zone, dates and numbers")];
-  return fold(SETTINGS_KEY, summary, errors.some((error) => error.is_of_settings),
+  return fold(
+    SETTINGS_KEY,
+    summary,
+    errors.some((error) => error.is_of_settings),
     ...settings.filter((own) => own.is_common).map(rowOf),
-    fold("rare", ["More settings"], rare.some(isNamed), ...rare.map(rowOf)));
+    fold("rare", ["More settings"], rare.some(isNamed), ...rare.map(rowOf)),
+  );
 }

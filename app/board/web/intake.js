@@ -11,16 +11,32 @@ import { newSession } from "./intake-session.js";
 import { settingsFold, sheetFolds, sheetsHeading } from "./intake-sheets.js";
 
 export function mountIntake(container, { onPlan }) {
-  const session = newSession(update), entry = dropZone(session), editor = profileEditor(session);
-  const title = element("h1", { tabIndex: -1 }), verdict = element("p", { role: "status" });
+  const session = newSession(update),
+    entry = dropZone(session),
+    editor = profileEditor(session);
+  const title = element("h1", { tabIndex: -1 }),
+    verdict = element("p", { role: "status" });
   const failure = element("p", { role: "alert", className: "intake-failure" });
-  const undo = button("Undo", session.undo), plan = button("Plan", planIfItReads, "primary");
+  const undo = button("Undo", session.undo),
+    plan = button("Plan", planIfItReads, "primary");
   const findings = element("div", { className: "intake-findings" });
-  const screen = element("div", { className: "intake" },
-    element("div", { className: "intake-bar" },
-      element("div", {}, title, verdict), undo, plan, failure),
-    entry.node, findings, editor.node);
-  let doubtsMet = new Map(), shownNumber = 0;
+  const screen = element(
+    "div",
+    { className: "intake" },
+    element(
+      "div",
+      { className: "intake-bar" },
+      element("div", {}, title, verdict),
+      undo,
+      plan,
+      failure,
+    ),
+    entry.node,
+    findings,
+    editor.node,
+  );
+  let doubtsMet = new Map(),
+    shownNumber = 0;
   container.replaceChildren(screen);
   stickBelow(container.previousElementSibling, screen);
   update();
@@ -31,7 +47,8 @@ export function mountIntake(container, { onPlan }) {
   }
 
   function update() {
-    const understood = session.state?.export, hadFocus = screen.contains(document.activeElement);
+    const understood = session.state?.export,
+      hadFocus = screen.contains(document.activeElement);
     title.textContent = understood ? nameOf(understood.files) : "Start with your orders";
     verdict.textContent = session.doing || `${session.done} ${verdictOn(session.state)}`.trim();
     failure.textContent = asSentence(session.failure);

@@ -35,12 +35,14 @@ const intake = mountIntake(byId("export-screen"), { onPlan: planExport });
 let shown = { screen: "", plan: null, canEdit: false };
 
 function showMenu() {
-  const isPlan = session.screen === "plan", { version, search } = session.board ?? {};
+  const isPlan = session.screen === "plan",
+    { version, search } = session.board ?? {};
   byId("to-export").hidden = !isPlan;
   byId("to-plan").hidden = isPlan || !(version || search);
   byId("actions").hidden = !(isPlan && version);
   // A disabled button would lose the keyboard's focus each time that it is pressed.
-  for (const [id, [, isAllowed]] of Object.entries(MENU)) byId(id).ariaDisabled = String(!isAllowed());
+  for (const [id, [, isAllowed]] of Object.entries(MENU))
+    byId(id).ariaDisabled = String(!isAllowed());
 }
 
 function afterChange(before) {
@@ -60,17 +62,20 @@ function afterChange(before) {
 }
 
 async function explain(order) {
-  const isPlain = !session.preview && !session.board?.search?.plans && !session.board?.version?.faultCount;
+  const isPlain =
+    !session.preview && !session.board?.search?.plans && !session.board?.version?.faultCount;
   const path = `/api/plan/waits?order=${encodeURIComponent(order.lots[0].id)}`;
   return isPlain ? get(path).catch(() => ({})) : {};
 }
 
 function wireMenu() {
-  for (const [id, [action, isAllowed]] of Object.entries(MENU)) byId(id).onclick = () => isAllowed() && action();
+  for (const [id, [action, isAllowed]] of Object.entries(MENU))
+    byId(id).onclick = () => isAllowed() && action();
   byId("to-export").onclick = () => look({ screen: "export" });
   byId("to-plan").onclick = () => look({ screen: "plan" });
   addEventListener("keydown", (event) => {
-    const isTyping = event.target instanceof Element && event.target.closest("input, textarea, dialog");
+    const isTyping =
+      event.target instanceof Element && event.target.closest("input, textarea, dialog");
     const id = { z: event.shiftKey ? "redo" : "undo", y: "redo" }[event.key?.toLowerCase()];
     if (!id || !(event.ctrlKey || event.metaKey) || isTyping || session.screen !== "plan") return;
     event.preventDefault();
@@ -80,8 +85,10 @@ function wireMenu() {
 
 // A file that is dropped anywhere is an export. The browser would leave the board to show it.
 function wireDropping() {
-  const isOurs = (event) => event.dataTransfer.types.includes("Files") && !event.defaultPrevented
-    && !event.target.closest?.("input[type=file]");
+  const isOurs = (event) =>
+    event.dataTransfer.types.includes("Files") &&
+    !event.defaultPrevented &&
+    !event.target.closest?.("input[type=file]");
   addEventListener("dragover", (event) => isOurs(event) && event.preventDefault());
   addEventListener("drop", (event) => {
     if (!isOurs(event)) return;
@@ -93,7 +100,12 @@ function wireDropping() {
 }
 
 Object.assign(hooks, {
-  grab, key, loadActions, memberActions, explain, overlay: drawMarks,
+  grab,
+  key,
+  loadActions,
+  memberActions,
+  explain,
+  overlay: drawMarks,
   orderActions: (order) => (isSound() ? [button("What held it up?", () => askAbout(order))] : []),
 });
 byId("how").querySelector(".for-mouse").textContent =

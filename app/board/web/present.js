@@ -16,12 +16,16 @@ function presentTime() {
 
 export function presentField(time = presentTime()) {
   const input = timeInput("now", time);
-  input.onchange = () => { said = { time: timeIn(input), revision: session.board.revision }; };
+  input.onchange = () => {
+    said = { time: timeIn(input), revision: session.board.revision };
+  };
   return { input, label: field("It is now", input) };
 }
 
 export function presentHint() {
-  const empty = data.frozenUntil === null
-    ? "nothing has begun" : `the plan stays frozen until ${moment(data.frozenUntil)}`;
+  const empty =
+    data.frozenUntil === null
+      ? "nothing has begun"
+      : `the plan stays frozen until ${moment(data.frozenUntil)}`;
   return hint(`What has begun by now stays as it is. If that is empty, ${empty}.`);
 }

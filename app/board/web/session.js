@@ -24,13 +24,16 @@ export const session = {
 };
 
 const listeners = [];
-let onChart = "", queue = Promise.resolve(), waiting = 0, hasShown = false;
+let onChart = "",
+  queue = Promise.resolve(),
+  waiting = 0,
+  hasShown = false;
 
 /** The listener gets the state before, if there is a new one. */
 export const onChange = (listener) => listeners.push(listener);
 export const notify = (before = session.board) => listeners.forEach((own) => own(before));
-export const canEdit = () => Boolean(session.board?.version && !session.board.search
-  && !session.preview && !waiting);
+export const canEdit = () =>
+  Boolean(session.board?.version && !session.board.search && !session.preview && !waiting);
 
 // Each runs after the one before, so that a slow answer never replaces a later one.
 function inTurn(work) {
@@ -47,7 +50,8 @@ function sourceFor({ search, version, revision }) {
 }
 
 async function refreshChart(board) {
-  const source = sourceFor(board), isWanted = session.screen === "plan";
+  const source = sourceFor(board),
+    isWanted = session.screen === "plan";
   const page = source && isWanted && source.join() !== onChart && (await get(source[0])).page;
   hasShown &&= Boolean(source);
   byId("export-screen").hidden = isWanted;
@@ -79,12 +83,15 @@ function take(board, isOwn) {
 /** Changes what is in view: the screen, or the plan that is previewed. */
 export function look(changes) {
   Object.assign(session, changes);
-  return inTurn(() => refreshChart(session.board)).catch(complain).then(() => notify());
+  return inTurn(() => refreshChart(session.board))
+    .catch(complain)
+    .then(() => notify());
 }
 
 /** Asks for a change of the board as it was at `revision`. A refusal is thrown. */
 export async function send(path, body = {}, revision = session.board.revision, file = null) {
-  const request = { revision, ...body }, form = new FormData();
+  const request = { revision, ...body },
+    form = new FormData();
   if (file) form.append("file", file);
   form.append("request", JSON.stringify(request));
   Object.assign(session, { trouble: "", cameFromForm: false });

@@ -9,10 +9,11 @@ import { button, closeDialog, hasForm, hint, openDialog, reopenForm } from "./di
 import { act, complain, look, notify, session } from "./session.js";
 
 const LONG_TEXT = 150;
-let meter = null, shownActions = "";
+let meter = null,
+  shownActions = "";
 
-const listing = (title, lines) => () => (
-  openDialog(title, [element("ul", {}, ...lines.map((line) => element("li", {}, line)))]));
+const listing = (title, lines) => () =>
+  openDialog(title, [element("ul", {}, ...lines.map((line) => element("li", {}, line)))]);
 const mending = (loosely) => () => act("/api/mend", { loosely });
 
 function searching({ title, text, isStopping, kind }) {
@@ -23,16 +24,26 @@ function searching({ title, text, isStopping, kind }) {
 
 function previewing({ answer, plan, title }) {
   const back = () => look({ preview: null }).then(openAnswer);
-  return ["doubtful", `Not adopted yet: ${title}.`, [
-    ["Adopt", () => act("/api/adopt", { answer, plan }), "primary"], ["Back to the answer", back],
-  ]];
+  return [
+    "doubtful",
+    `Not adopted yet: ${title}.`,
+    [
+      ["Adopt", () => act("/api/adopt", { answer, plan }), "primary"],
+      ["Back to the answer", back],
+    ],
+  ];
 }
 
 function breaking({ title, faults, faultCount }) {
   const rules = faultCount === 1 ? "a rule" : counted(faultCount, "rule");
-  return ["bad", `${title}. The plan breaks ${rules}: ${faults[0]?.text}.`, [
-    ["Mend the rest", mending(false), "primary"], ["Details", openFaults],
-  ]];
+  return [
+    "bad",
+    `${title}. The plan breaks ${rules}: ${faults[0]?.text}.`,
+    [
+      ["Mend the rest", mending(false), "primary"],
+      ["Details", openFaults],
+    ],
+  ];
 }
 
 function failing(text, more) {
@@ -65,27 +76,42 @@ function openFaults() {
 
 /** @returns {any[]} A tone, a text, and actions, each as its label, its function and a class. */
 function status() {
-  const { board, trouble, preview } = session, { search, version } = board ?? {};
+  const { board, trouble, preview } = session,
+    { search, version } = board ?? {};
   const report = board?.news === session.dismissed ? null : board?.report;
   if (trouble) return failing(trouble, []);
   if (search) return searching(search);
   if (preview) return previewing(preview);
   if (report?.error) {
-    const loosely = report.kind === "mend" && ["Mend, and let its time move", mending(true), "primary"];
-    return failing(`${report.title} failed. ${report.error}`, [loosely, hasForm() && ["Back to the form", reopenForm]]);
+    const loosely = report.kind === "mend" && [
+      "Mend, and let its time move",
+      mending(true),
+      "primary",
+    ];
+    return failing(`${report.title} failed. ${report.error}`, [
+      loosely,
+      hasForm() && ["Back to the form", reopenForm],
+    ]);
   }
   if (!version) return ["", "There is no plan yet. Drop in an export, check it, and plan.", []];
   if (version.faultCount) return breaking(version);
   const notices = report?.notices ?? [];
   const moved = version.moved ? ` ${counted(version.moved, "step")} moved.` : "";
-  return [notices.length ? "doubtful" : "good", `Version ${version.number}. ${version.title}.${moved} The plan breaks no rule.`, [
-    notices.length && [counted(notices.length, "notice"), listing("Notices", notices)],
-    board.hasNewExport && session.screen === "plan" && ["The export has changed", () => byId("to-export").click()],
-  ]];
+  return [
+    notices.length ? "doubtful" : "good",
+    `Version ${version.number}. ${version.title}.${moved} The plan breaks no rule.`,
+    [
+      notices.length && [counted(notices.length, "notice"), listing("Notices", notices)],
+      board.hasNewExport &&
+        session.screen === "plan" && ["The export has changed", () => byId("to-export").click()],
+    ],
+  ];
 }
 
 export function showStatus() {
-  const [tone, text, given] = status(), actions = given.filter(Boolean), { search } = session.board ?? {};
+  const [tone, text, given] = status(),
+    actions = given.filter(Boolean),
+    { search } = session.board ?? {};
   byId("status").className = `strip ${tone}`;
   if (byId("status-text").textContent !== text) byId("status-text").textContent = text;
   // Buttons stay while their labels do, or the news of a search would take them from under a press.
@@ -94,8 +120,14 @@ export function showStatus() {
     shownActions = labels;
     meter = search && element("progress", { ariaLabel: search.title });
     const buttons = actions.map(([label, , className]) => button(label, null, className));
-    keepingFocus(() => byId("status-actions").replaceChildren(...[meter, ...buttons].filter(Boolean)));
+    keepingFocus(() =>
+      byId("status-actions").replaceChildren(...[meter, ...buttons].filter(Boolean)),
+    );
   }
-  byId("status-actions").querySelectorAll("button").forEach((own, k) => { own.onclick = actions[k][1]; });
+  byId("status-actions")
+    .querySelectorAll("button")
+    .forEach((own, k) => {
+      own.onclick = actions[k][1];
+    });
   if (search?.seconds) meter.value = Math.min(1, search.elapsed / search.seconds);
 }

@@ -2,7 +2,15 @@
 import { chosen } from "./chosen.js";
 import { clockTicks, dayTicks } from "./clock.js";
 import {
-  CLOCK_STEPS, COLOURS, NUMBERS, SECONDS_IN, byId, data, duration, multiples, roundDuration,
+  CLOCK_STEPS,
+  COLOURS,
+  NUMBERS,
+  SECONDS_IN,
+  byId,
+  data,
+  duration,
+  multiples,
+  roundDuration,
 } from "./common.js";
 import { ROOM, gantt, rightEdge, timeFor, xOf } from "./frame.js";
 import { box, cleared, font, write } from "./pens.js";
@@ -18,7 +26,8 @@ export function ticks() {
     const label = data.unit ? duration : NUMBERS.format;
     return { days: [], times: multiples(from, to, step).map((time) => [time, label(time)]) };
   }
-  const { seconds } = data.calendar, days = (timeFor(TICK_ROOM.day) * seconds) / SECONDS_IN.d;
+  const { seconds } = data.calendar,
+    days = (timeFor(TICK_ROOM.day) * seconds) / SECONDS_IN.d;
   const dayStep = SECONDS_IN.d * (days <= 2 ? Math.ceil(days) : 7 * Math.ceil(days / 7));
   const clockStep = CLOCK_STEPS.find((step) => step >= timeFor(TICK_ROOM.clock) * seconds);
   return {
@@ -53,7 +62,8 @@ export function drawGrid(pen, { days, times }, height) {
 
 /** @returns {[time: number, label: string, colour: string][]} */
 function flags() {
-  const { order } = chosen, [job] = order?.lots ?? [];
+  const { order } = chosen,
+    [job] = order?.lots ?? [];
   return [
     [data.frozenUntil, "frozen", COLOURS.frozen],
     [job?.release || null, "material", COLOURS.faint],
@@ -71,7 +81,8 @@ export function drawFlags(pen) {
   for (const [time, label, colour] of shown.sort(([a], [b]) => a - b)) {
     const width = pen.measureText(label).width + 2 * FLAG.padding;
     const x = Math.min(xOf(time), rightEdge() - width);
-    const row = [...rowEnds, -Infinity].findIndex((end) => end < x), y = row * (FLAG.height + 1);
+    const row = [...rowEnds, -Infinity].findIndex((end) => end < x),
+      y = row * (FLAG.height + 1);
     rowEnds[row] = x + width;
     Object.assign(pen, { fillStyle: colour }).fillRect(x, y, width, FLAG.height);
     write(pen, label, x + FLAG.padding, y + 8, { fillStyle: "#fff" });

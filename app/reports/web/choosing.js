@@ -18,7 +18,8 @@ export function enter(choose) {
 }
 
 function showPanel(choice, title, parts) {
-  const panel = byId("panel"), hadFocus = panel.contains(document.activeElement);
+  const panel = byId("panel"),
+    hadFocus = panel.contains(document.activeElement);
   const closer = { id: "close", ariaLabel: "Close", onclick: () => chooseOrder(null) };
   const head = [element("button", closer, "×"), element("h2", { tabIndex: -1 }, title)];
   const isSame = Object.entries(choice).some(([kind, subject]) => chosen[kind] === subject);

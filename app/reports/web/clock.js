@@ -8,7 +8,7 @@ const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 let eras = [];
 
 export function setClock(calendar) {
-  const shifts = calendar ? calendar.shifts ?? [[0, 0, ""]] : [];
+  const shifts = calendar ? (calendar.shifts ?? [[0, 0, ""]]) : [];
   eras = shifts.map(([from, gained, name], index) => ({
     from: index ? from : -Infinity,
     to: shifts[index + 1]?.[0] ?? Infinity,
@@ -17,7 +17,8 @@ export function setClock(calendar) {
   }));
 }
 
-const eraAt = (time) => eras[firstIndex(eras, ({ to }) => Math.round((to - time) * data.calendar.seconds) > 0)];
+const eraAt = (time) =>
+  eras[firstIndex(eras, ({ to }) => Math.round((to - time) * data.calendar.seconds) > 0)];
 const stampIn = (era, time) => era.zero + time * data.calendar.seconds;
 const timeIn = (era, stamp) => (stamp - era.zero) / data.calendar.seconds;
 export const stampOf = (time) => stampIn(eraAt(time), time);
@@ -30,14 +31,18 @@ export function timeOfStamp(stamp) {
 
 // Only the hour that comes twice needs the name of its clock.
 function clockNameAt(time) {
-  const own = eraAt(time), stamp = Math.round(stampOf(time)), index = eras.indexOf(own);
-  const showsItToo = (era) => era && Math.round(stampIn(era, era.from)) <= stamp && stamp < Math.round(stampIn(era, era.to));
+  const own = eraAt(time),
+    stamp = Math.round(stampOf(time)),
+    index = eras.indexOf(own);
+  const showsItToo = (era) =>
+    era && Math.round(stampIn(era, era.from)) <= stamp && stamp < Math.round(stampIn(era, era.to));
   return showsItToo(eras[index - 1]) || showsItToo(eras[index + 1]) ? ` ${own.name}` : "";
 }
 
 const dateOfStamp = (stamp) => new Date(1000 * Math.round(stamp));
 export const dateOf = (time) => dateOfStamp(stampOf(time));
-export const dayOf = (date) => `${DAYS[date.getUTCDay()]} ${date.getUTCDate()} ${MONTHS[date.getUTCMonth()]}`;
+export const dayOf = (date) =>
+  `${DAYS[date.getUTCDay()]} ${date.getUTCDate()} ${MONTHS[date.getUTCMonth()]}`;
 const clockOf = (date) => date.toISOString().slice(11, date.getUTCSeconds() ? 19 : 16);
 export const timeOfDay = (time) => clockOf(dateOf(time)) + clockNameAt(time);
 
@@ -56,14 +61,21 @@ export const periodAndLength = (from, to) => `${period(from, to)} (${duration(to
 // Each as [time, label], from the midnight at or before `from`. Weeks begin on Mondays.
 export function dayTicks(from, to, step) {
   const firstMonday = 4 * SECONDS_IN.d;
-  return multiples(stampOf(from) - firstMonday - step + 1, stampOf(to) - firstMonday, step)
-    .map((stamp) => [timeOfStamp(stamp + firstMonday), dayOf(dateOfStamp(stamp + firstMonday))]);
+  return multiples(stampOf(from) - firstMonday - step + 1, stampOf(to) - firstMonday, step).map(
+    (stamp) => [timeOfStamp(stamp + firstMonday), dayOf(dateOfStamp(stamp + firstMonday))],
+  );
 }
 
 // A skipped hour has no tick, and one that comes twice has two if they are `least` apart.
 export function clockTicks(from, to, step, least) {
-  const all = eras.filter((era) => era.from <= to && era.to > from).flatMap((era) => (
-    multiples(stampIn(era, Math.max(from, era.from)), Math.min(stampIn(era, to), Math.round(stampIn(era, era.to)) - 1), step)
-      .map((stamp) => [timeIn(era, stamp), clockOf(dateOfStamp(stamp))])));
+  const all = eras
+    .filter((era) => era.from <= to && era.to > from)
+    .flatMap((era) =>
+      multiples(
+        stampIn(era, Math.max(from, era.from)),
+        Math.min(stampIn(era, to), Math.round(stampIn(era, era.to)) - 1),
+        step,
+      ).map((stamp) => [timeIn(era, stamp), clockOf(dateOfStamp(stamp))]),
+    );
   return all.filter(([time], index) => !index || time - all[index - 1][0] >= least);
 }

@@ -3,7 +3,15 @@ import { actionsOf, chooseOrder, itemOf } from "./choosing.js";
 import { showsCriticalPath } from "./chosen.js";
 import { moment, periodAndLength } from "./clock.js";
 import {
-  TOLERANCE, data, duration, during, element, hint, number, percent, size,
+  TOLERANCE,
+  data,
+  duration,
+  during,
+  element,
+  hint,
+  number,
+  percent,
+  size,
 } from "./common.js";
 import { hooks } from "./hooks.js";
 import { detailsOf, holdsAt, lengthOf, placeOf, recipeOf } from "./plan.js";
@@ -11,11 +19,15 @@ import { TIP } from "./tips.js";
 
 /** @param {Run} run */
 export function loadParts(run) {
-  const members = run.steps.map((step) => itemOf(
-    memberLine(step), () => chooseOrder(step.job.order), { isLate: step.job.lateBy > 0 },
-    hint([...detailsOf(step.job), ...detailsOf(step)].join(" · ")),
-    actionsOf(hooks.memberActions(step)),
-  ));
+  const members = run.steps.map((step) =>
+    itemOf(
+      memberLine(step),
+      () => chooseOrder(step.job.order),
+      { isLate: step.job.lateBy > 0 },
+      hint([...detailsOf(step.job), ...detailsOf(step)].join(" · ")),
+      actionsOf(hooks.memberActions(step)),
+    ),
+  );
   return [
     actionsOf(hooks.loadActions(run)),
     element("div", { className: "facts" }, ...factsOf(run).map((fact) => element("p", {}, fact))),
@@ -36,11 +48,14 @@ function factsOf(run) {
   return [
     periodAndLength(run.start, run.end),
     run.pauses.length && pauseLine(run),
-    ...run.blockers.map(({ job, until }) => (
-      `Blocked by ${job.name} until ${moment(until)} (${duration(until - run.end)})`)),
+    ...run.blockers.map(
+      ({ job, until }) =>
+        `Blocked by ${job.name} until ${moment(until)} (${duration(until - run.end)})`,
+    ),
     capacity && `${percent(run.load / capacity)} full: ${number(run.load)} of ${size(capacity)}`,
-    ...capacities.map(([name, most], index) => (
-      `${name}: ${number(run.namedLoads[index])} of ${number(most)}`)),
+    ...capacities.map(
+      ([name, most], index) => `${name}: ${number(run.namedLoads[index])} of ${number(most)}`,
+    ),
     minLoad && `The least load is ${size(minLoad)}`,
     recipeOf(run) && `Recipe ${recipeOf(run)}`,
     run.setupClass && `Setup class ${run.setupClass}`,
@@ -52,8 +67,11 @@ function factsOf(run) {
 
 /** @param {Run} run */
 function pauseLine({ pauses, lane }) {
-  const down = lengthOf(pauses.flatMap(([from, to]) => (
-    during(lane.down, from, to).map(([a, b]) => [Math.max(a, from), Math.min(b, to)]))));
+  const down = lengthOf(
+    pauses.flatMap(([from, to]) =>
+      during(lane.down, from, to).map(([a, b]) => [Math.max(a, from), Math.min(b, to)]),
+    ),
+  );
   const closed = lengthOf(pauses) - down;
   const causes = [
     down > TOLERANCE && `${duration(down)} of downtime`,
@@ -64,7 +82,8 @@ function pauseLine({ pauses, lane }) {
 
 /** @param {Step} step */
 function memberLine(step) {
-  const { job } = step, isNumbered = step.label === String(step.index + 1);
+  const { job } = step,
+    isNumbered = step.label === String(step.index + 1);
   return [
     job.name,
     `step ${step.label}${isNumbered ? ` of ${job.steps.length}` : ""}`,
@@ -72,5 +91,7 @@ function memberLine(step) {
     ...holdsAt(step).map((hold) => `holds ${hold.resource.name}`),
     job.lateBy && `late by ${duration(job.lateBy)}`,
     step.isChanged && (step.before ? `was on ${placeOf(step.before)}` : "new"),
-  ].filter(Boolean).join(", ");
+  ]
+    .filter(Boolean)
+    .join(", ");
 }

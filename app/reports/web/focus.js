@@ -35,7 +35,10 @@ export function actOnKey(event, actions) {
  */
 export function makeOneStop(list, above) {
   const buttons = [...list.querySelectorAll("button")];
-  let current = Math.max(0, buttons.findIndex((button) => button === document.activeElement));
+  let current = Math.max(
+    0,
+    buttons.findIndex((button) => button === document.activeElement),
+  );
   buttons.forEach((button, index) => {
     button.tabIndex = index === current ? 0 : -1;
     button.onfocus = () => {
@@ -43,10 +46,11 @@ export function makeOneStop(list, above) {
       buttons[(current = index)].tabIndex = 0;
     };
   });
-  list.onkeydown = (event) => actOnKey(event, {
-    ArrowUp: () => (buttons[current - 1] ?? above)?.focus(),
-    ArrowDown: () => buttons[current + 1]?.focus(),
-    Home: () => buttons[0]?.focus(),
-    End: () => buttons.at(-1)?.focus(),
-  });
+  list.onkeydown = (event) =>
+    actOnKey(event, {
+      ArrowUp: () => (buttons[current - 1] ?? above)?.focus(),
+      ArrowDown: () => buttons[current + 1]?.focus(),
+      Home: () => buttons[0]?.focus(),
+      End: () => buttons.at(-1)?.focus(),
+    });
 }

@@ -3,11 +3,20 @@ import { byId, clamped } from "./common.js";
 import { plan } from "./plan.js";
 
 export const gantt = {
-  from: 0, to: 1,
+  from: 0,
+  to: 1,
   /** The view may go as far as this beyond the plan's end. */
   reach: 0,
-  left: 100, width: 1000, height: 0, canvasWidth: 0, centreWidth: 0, laneHeight: 40, scrolled: 0,
-  isDragging: false, isPrinting: false, sheet: 0,
+  left: 100,
+  width: 1000,
+  height: 0,
+  canvasWidth: 0,
+  centreWidth: 0,
+  laneHeight: 40,
+  scrolled: 0,
+  isDragging: false,
+  isPrinting: false,
+  sheet: 0,
 };
 const LANE = { lowest: 34, forFingers: 44, highest: 64, fewestInView: 8, margin: 3 };
 export const PAPER = { width: 1040, height: 580, lowestLane: 26 };
@@ -32,7 +41,8 @@ export function lanesInView() {
 }
 
 export function barOf(run) {
-  const x = xOf(run.start), width = Math.max(1, xOf(run.end) - x);
+  const x = xOf(run.start),
+    width = Math.max(1, xOf(run.end) - x);
   const height = gantt.laneHeight - 2 * LANE.margin + 1;
   return { x, width, top: topOf(run.lane) + LANE.margin, height };
 }
@@ -50,21 +60,24 @@ export function sheetsFor(stripCount) {
 }
 
 function onPaper(stripCount) {
-  const { room, lanesEach } = sheetsFor(stripCount), first = gantt.sheet * lanesEach;
+  const { room, lanesEach } = sheetsFor(stripCount),
+    first = gantt.sheet * lanesEach;
   const laneHeight = Math.min(Math.floor(room / lanesEach), LANE.highest);
   const height = clamped(plan.lanes.length - first, 1, lanesEach) * laneHeight + 1;
   return { laneHeight, height, canvasWidth: PAPER.width, scrolled: first * laneHeight };
 }
 
 function onScreen(stripCount) {
-  const count = plan.lanes.length, most = innerHeight - ROOM.strip * stripCount - 2 * ROOM.axis;
+  const count = plan.lanes.length,
+    most = innerHeight - ROOM.strip * stripCount - 2 * ROOM.axis;
   const above = byId("chart").offsetTop - byId("front").offsetHeight;
   const room = most - Math.max(above, hasSheet() ? SHEET_SHARE * innerHeight : 0);
   const lowest = matchMedia("(pointer: coarse)").matches ? LANE.forFingers : LANE.lowest;
   const laneHeight = clamped(Math.floor(room / count), lowest, LANE.highest);
   const whole = count * laneHeight + 1;
   const scrolling = Math.min(whole, Math.max(LANE.fewestInView * lowest, room));
-  const height = whole <= most ? whole : scrolling, lanes = byId("lanes");
+  const height = whole <= most ? whole : scrolling,
+    lanes = byId("lanes");
   lanes.style.height = `${height}px`;
   byId("all-lanes").style.height = `${whole}px`;
   return { laneHeight, height, canvasWidth: lanes.clientWidth, scrolled: lanes.scrollTop };

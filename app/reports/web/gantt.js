@@ -18,7 +18,8 @@ const backdrop = { canvas: null, drawnFrom: [] };
 export function draw() {
   if (!plan) return;
   layOut(stripsInView());
-  const canvas = byId("gantt"), pen = cleared(canvas, gantt.height);
+  const canvas = byId("gantt"),
+    pen = cleared(canvas, gantt.height);
   const state = [plan, canvas.width, ...Object.values(gantt), ...Object.values(chosen)];
   if (gantt.isDragging && state.every((value, index) => value === backdrop.drawnFrom[index])) {
     const ratio = pen.getTransform().a;
@@ -44,12 +45,15 @@ function keepBackdrop(canvas) {
 }
 
 function drawLanes(pen, marks) {
-  const lanes = lanesInView(), { from, to } = gantt;
+  const lanes = lanesInView(),
+    { from, to } = gantt;
   for (const lane of lanes) drawName(pen, lane, lane === lanes[0]);
   clipToTimes(pen, gantt.height);
   for (const lane of lanes) {
-    const shade = (periods, colour) => during(periods, from, to).forEach(([start, end]) => (
-      box(pen, colour, start, end, topOf(lane) + 1, gantt.laneHeight - 1)));
+    const shade = (periods, colour) =>
+      during(periods, from, to).forEach(([start, end]) =>
+        box(pen, colour, start, end, topOf(lane) + 1, gantt.laneHeight - 1),
+      );
     shade(lane.closed, COLOURS.closed);
     shade(lane.down, hatching(pen, COLOURS.down));
   }
@@ -72,7 +76,10 @@ export function measureNames() {
   const widest = (textOf) => greatest(plan.lanes.map((own) => pen.measureText(textOf(own)).width));
   pen.font = font(12, 600);
   const centreText = widest((lane) => lane.centre);
-  const nameText = Math.max(widest((lane) => lane.name), 0.8 * widest(capacityOf));
+  const nameText = Math.max(
+    widest((lane) => lane.name),
+    0.8 * widest(capacityOf),
+  );
   const most = NAME_ROOM.mostShare * (gantt.isPrinting ? PAPER.width : innerWidth);
   const centres = centreText && Math.min(NAME_ROOM.centre, most / 3, centreText + ROOM.margin + 2);
   const names = Math.min(NAME_ROOM.name, most - centres, nameText + ROOM.margin);
@@ -82,9 +89,10 @@ export function measureNames() {
 
 /** @param {Lane} lane */
 export function capacityOf({ capacity, capacities, minLoad }) {
-  const range = capacity === null
-    ? minLoad && `at least ${size(minLoad)}`
-    : `${minLoad ? `${number(minLoad)} to ` : ""}${size(capacity)}`;
+  const range =
+    capacity === null
+      ? minLoad && `at least ${size(minLoad)}`
+      : `${minLoad ? `${number(minLoad)} to ` : ""}${size(capacity)}`;
   const named = capacities.map(([name, most]) => amount(most, name));
   const text = [range, ...named].filter(Boolean).join("; ");
   return range && !data.sizeUnit ? `holds ${text}` : text;
@@ -92,8 +100,11 @@ export function capacityOf({ capacity, capacities, minLoad }) {
 
 /** @param {Lane} lane */
 function drawName(pen, lane, isTopmost) {
-  const top = topOf(lane), middle = top + gantt.laneHeight / 2;
-  const x = gantt.centreWidth + 2, room = gantt.left - x - 4, capacity = capacityOf(lane);
+  const top = topOf(lane),
+    middle = top + gantt.laneHeight / 2;
+  const x = gantt.centreWidth + 2,
+    room = gantt.left - x - 4,
+    capacity = capacityOf(lane);
   const opensCentre = plan.lanes[lane.index - 1]?.group !== lane.group;
   const closesCentre = plan.lanes[lane.index + 1]?.group !== lane.group;
   const rule = (colour, left, y) => {

@@ -13,12 +13,16 @@ const QUIETLY = { preventScroll: true, focusVisible: false };
 // Keeps the times that are under the fingers, or under the one pointer, under them.
 function following(pointers) {
   const grip = () => {
-    const xs = [...pointers.values()], spread = Math.max(NARROWEST_PINCH, greatest(xs) - least(xs));
+    const xs = [...pointers.values()],
+      spread = Math.max(NARROWEST_PINCH, greatest(xs) - least(xs));
     return { x: total(xs) / xs.length, spread };
   };
-  const first = grip(), time = timeAt(first.x), firstSpan = shownSpan();
+  const first = grip(),
+    time = timeAt(first.x),
+    firstSpan = shownSpan();
   const move = () => {
-    const { x, spread } = grip(), span = (firstSpan * first.spread) / spread;
+    const { x, spread } = grip(),
+      span = (firstSpan * first.spread) / spread;
     view(time - ((x - gantt.left) / gantt.width) * span, span);
   };
   return { move, drop() {}, cancel() {} };
@@ -55,7 +59,8 @@ export function wireGestures(canvas, { linesAt, click, grab }) {
     hideTip();
     if (pointers.size > 1) return follow();
     cancel();
-    const grabbed = grab?.(event), gesture = grabbed ?? following(pointers);
+    const grabbed = grab?.(event),
+      gesture = grabbed ?? following(pointers);
     press = { x: event.clientX, y: event.clientY, gesture, isGrabbed: Boolean(grabbed) };
   };
   canvas.onpointermove = (event) => {
@@ -79,17 +84,25 @@ export function wireGestures(canvas, { linesAt, click, grab }) {
   canvas.oncontextmenu = () => !press?.isGrabbed;
 
   // `touch-action` cannot differ from load to load, so scrolling is refused move by move.
-  canvas.addEventListener("touchmove", (event) => {
-    if (event.cancelable && (press?.isGrabbed || pointers.size > 1)) event.preventDefault();
-  }, { passive: false });
+  canvas.addEventListener(
+    "touchmove",
+    (event) => {
+      if (event.cancelable && (press?.isGrabbed || pointers.size > 1)) event.preventDefault();
+    },
+    { passive: false },
+  );
   // The click that a browser adds to a tap would land on whatever the tap has just put there.
   canvas.addEventListener("touchend", (event) => event.cancelable && event.preventDefault());
   canvas.addEventListener("wheel", turnWheel, { passive: false });
-  addEventListener("keydown", (event) => {
-    if (event.key !== "Escape" || !press) return;
-    event.stopPropagation();
-    cancel();
-  }, { capture: true });
+  addEventListener(
+    "keydown",
+    (event) => {
+      if (event.key !== "Escape" || !press) return;
+      event.stopPropagation();
+      cancel();
+    },
+    { capture: true },
+  );
 }
 
 /** @param {WheelEvent} event */

@@ -20,10 +20,11 @@ export function showHeading() {
 
 export function showFigures() {
   const late = plan.orders.filter((order) => order.lateBy).length;
-  const count = number(plan.orders.length), runs = plan.lanes.flatMap((lane) => lane.runs);
+  const count = number(plan.orders.length),
+    runs = plan.lanes.flatMap((lane) => lane.runs);
   const loads = runs.filter((run) => run.lane.runsBatches);
-  const tile = (label, value, className = "") => (
-    element("div", {}, label, element("strong", { className }, value)));
+  const tile = (label, value, className = "") =>
+    element("div", {}, label, element("strong", { className }, value));
   byId("tiles").replaceChildren(
     hasDueDates()
       ? tile(`Late ${data.noun}s`, `${number(late)} of ${count}`, late ? "late" : "")
@@ -48,32 +49,45 @@ function showBottleneck() {
 /** @returns {[isUsed: unknown, style: string, label: string][]} */
 function keysOfMarks() {
   const plain = (colour) => `background: ${colour}`;
-  const hatched = (colour) => (
-    plain(`repeating-linear-gradient(135deg, ${colour} 0 1.5px, #fff 0 4px)`));
-  const shaped = (colour, corners) => (
-    `${plain(colour)}; width: 10px; height: 10px; clip-path: polygon(${corners})`);
-  const anyLane = (holds) => plan.lanes.some(holds), { ink, faint } = COLOURS;
+  const hatched = (colour) =>
+    plain(`repeating-linear-gradient(135deg, ${colour} 0 1.5px, #fff 0 4px)`);
+  const shaped = (colour, corners) =>
+    `${plain(colour)}; width: 10px; height: 10px; clip-path: polygon(${corners})`;
+  const anyLane = (holds) => plan.lanes.some(holds),
+    { ink, faint } = COLOURS;
   const halfFull = `${plain("linear-gradient(#fff 40%, #9fb2c6 0)")}; border: 1px solid ${faint}`;
   const hasTurnaround = ({ rows, holds }) => rows && holds.some((own) => own.free > own.returned);
   return [
     [anyLane((lane) => lane.runsBatches), halfFull, "fill"],
-    [anyLane(showsMinLoad), `border-top: 1.5px solid ${ink}; width: 6px; height: 6px`,
-      "least load"],
+    [
+      anyLane(showsMinLoad),
+      `border-top: 1.5px solid ${ink}; width: 6px; height: 6px`,
+      "least load",
+    ],
     [anyRun((run) => run.isLate), `border-top: 4px solid ${COLOURS.late}`, `late ${data.noun}`],
-    [anyRun((run) => run.setupStart < run.start),
-      `${plain(COLOURS.setup)}; height: 6px; vertical-align: 1px`, "setup"],
+    [
+      anyRun((run) => run.setupStart < run.start),
+      `${plain(COLOURS.setup)}; height: 6px; vertical-align: 1px`,
+      "setup",
+    ],
     [anyRun((run) => run.stop), plain(COLOURS.stop), "maintenance"],
     [anyLane((lane) => lane.closed.length), plain(COLOURS.closed), "closed"],
     [anyLane((lane) => lane.down.length), hatched(COLOURS.down), "downtime"],
     [anyRun((run) => run.blockers.length), `${hatched(COLOURS.blocked)}; height: 7px`, "blocked"],
     [plan.resources.some(hasTurnaround), plain(COLOURS.turnaround), "turnaround"],
     [anyRun((run) => run.pauses.length), `border-top: 2px dashed ${faint}; height: 7px`, "paused"],
-    [anyRun((run) => run.hasMoved), shaped(COLOURS.moved, "50% 0, 100% 50%, 50% 100%, 0 50%"),
-      "moved"],
+    [
+      anyRun((run) => run.hasMoved),
+      shaped(COLOURS.moved, "50% 0, 100% 50%, 50% 100%, 0 50%"),
+      "moved",
+    ],
     [anyRun((run) => run.hasNew), shaped(COLOURS.added, "50% 0, 100% 100%, 0 100%"), "new"],
     [anyRun((run) => run.isPinned), `${plain(ink)}; width: 8px; height: 8px`, "pinned"],
-    [data.minimisesMakespan, `border-bottom: 3px solid ${ink}`,
-      "critical path: the chain that decides the end"],
+    [
+      data.minimisesMakespan,
+      `border-bottom: 3px solid ${ink}`,
+      "critical path: the chain that decides the end",
+    ],
   ];
 }
 
@@ -81,8 +95,13 @@ export function showLegend() {
   const recipes = data.recipes.slice(0, MOST_RECIPE_KEYS);
   const keys = [
     ...recipes.map((recipe, index) => [`background: ${SHADES[index].full}`, recipe]),
-    ...keysOfMarks().filter(([isUsed]) => isUsed).map(([, style, label]) => [style, label]),
+    ...keysOfMarks()
+      .filter(([isUsed]) => isUsed)
+      .map(([, style, label]) => [style, label]),
   ];
-  byId("legend").replaceChildren(...keys.map(([style, label]) => (
-    element("span", { title: label }, element("i", { style }), label))));
+  byId("legend").replaceChildren(
+    ...keys.map(([style, label]) =>
+      element("span", { title: label }, element("i", { style }), label),
+    ),
+  );
 }

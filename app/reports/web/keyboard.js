@@ -17,7 +17,8 @@ const middleOf = (run) => (Math.max(run.start, gantt.from) + Math.min(run.end, g
 // Where the arrows begin: at the chosen order, or else at the first load in view.
 function firstRun() {
   const inView = lanesInView().flatMap((lane) => runsDuring(lane, gantt.from, gantt.to));
-  const shown = inView.filter(isInView), all = plan.lanes.flatMap((lane) => lane.runs);
+  const shown = inView.filter(isInView),
+    all = plan.lanes.flatMap((lane) => lane.runs);
   return chosenRuns()[0] ?? shown.find(isHighlighted) ?? all.find(isHighlighted) ?? all[0];
 }
 
@@ -40,7 +41,7 @@ function across(run, direction) {
 
 /** @param {(run: Run) => Run | undefined} next */
 function go(next) {
-  const run = chosen.run ? next(chosen.run) ?? chosen.run : firstRun();
+  const run = chosen.run ? (next(chosen.run) ?? chosen.run) : firstRun();
   hideTip();
   goToRun(run);
   announce(linesOf(run));

@@ -8,10 +8,13 @@ const LABEL = { smallPrintBelow: 45, line: 12, uprightLine: 9 };
 
 /** @param {Run} run */
 export function drawLabels(pen, run, { x, width, top, height }) {
-  const left = Math.max(x, gantt.left), room = Math.min(x + width, rightEdge()) - left - 1;
+  const left = Math.max(x, gantt.left),
+    room = Math.min(x + width, rightEdge()) - left - 1;
   if (room < LABEL.uprightLine) return;
-  const fill = fillOf(run) === null ? "" : percent(fillOf(run)), recipe = recipeOf(run);
-  const heading = `${recipe} ${fill}`.trim(), names = run.steps.map((step) => step.job.name);
+  const fill = fillOf(run) === null ? "" : percent(fillOf(run)),
+    recipe = recipeOf(run);
+  const heading = `${recipe} ${fill}`.trim(),
+    names = run.steps.map((step) => step.job.name);
   const rest = names.length > 1 ? ` +${names.length - 1}` : "";
   const pixels = room < LABEL.smallPrintBelow ? 9 : 11;
   Object.assign(pen, { fillStyle: "#000", textAlign: "center", font: font(pixels) });
@@ -22,7 +25,8 @@ export function drawLabels(pen, run, { x, width, top, height }) {
     () => [heading, names[0] + rest],
     () => (fill ? [brief(recipe) || recipe, fill] : [brief(names[0], { keepsEnd: true })]),
   ];
-  const centre = left + room / 2 + 0.5, middle = top + height / 2;
+  const centre = left + room / 2 + 0.5,
+    middle = top + height / 2;
   for (const wording of wordings) {
     const lines = wording().filter(Boolean);
     if (!lines.length || !lines.every(fits)) continue;

@@ -8,7 +8,8 @@ import { plan, stepsOf } from "./plan.js";
 /** @param {Order} order */
 export function drawRoute(pen, order) {
   for (const step of stepsOf(order)) {
-    const { run, before } = step, { x, width, top, height } = barOf(run);
+    const { run, before } = step,
+      { x, width, top, height } = barOf(run);
     const oldLane = before && plan.lanes.find((lane) => lane.name === before[0]);
     if (oldLane) {
       const old = barOf({ ...run, lane: oldLane });
@@ -26,7 +27,11 @@ export function drawRoute(pen, order) {
 
 function traceElbow(pen, from, to) {
   pen.beginPath();
-  for (const [time, run] of [[from.end, from], [from.end, to], [to.start, to]]) {
+  for (const [time, run] of [
+    [from.end, from],
+    [from.end, to],
+    [to.start, to],
+  ]) {
     pen.lineTo(xOf(time), topOf(run.lane) + gantt.laneHeight / 2);
   }
 }
@@ -47,7 +52,8 @@ function drawLink(pen, wait) {
  * @param {Wait} wait
  */
 function drawWait(pen, wait) {
-  const { top, height } = barOf(wait.step.run), since = wait.earlier.run.end;
+  const { top, height } = barOf(wait.step.run),
+    since = wait.earlier.run.end;
   if (wait.isLink) drawLink(pen, wait);
   if (wait.most !== null) box(pen, "#e0700066", since, since + wait.most, top + height + 1, 3, 2);
 }

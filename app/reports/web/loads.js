@@ -8,18 +8,41 @@ import { fillOf } from "./plan.js";
 
 // No hue is red or yellow, which are left to lateness and setups.
 const HUES = [
-  [205, 70], [140, 45], [275, 50], [28, 85], [178, 50],
-  [320, 50], [80, 50], [235, 60], [25, 30], [210, 12],
+  [205, 70],
+  [140, 45],
+  [275, 50],
+  [28, 85],
+  [178, 50],
+  [320, 50],
+  [80, 50],
+  [235, 60],
+  [25, 30],
+  [210, 12],
 ];
 const BAR = { framed: 4, labelled: 11, mark: 4.5, notch: 6, dimmed: 0.18 };
 const SHAPES = {
-  diamond: [[0, -1], [1, 0], [0, 1], [-1, 0]],
-  triangle: [[0, -1], [1, 0.8], [-1, 0.8]],
-  square: [[-0.7, -0.7], [0.7, -0.7], [0.7, 0.7], [-0.7, 0.7]],
+  diamond: [
+    [0, -1],
+    [1, 0],
+    [0, 1],
+    [-1, 0],
+  ],
+  triangle: [
+    [0, -1],
+    [1, 0.8],
+    [-1, 0.8],
+  ],
+  square: [
+    [-0.7, -0.7],
+    [0.7, -0.7],
+    [0.7, 0.7],
+    [-0.7, 0.7],
+  ],
 };
 
 function shadesOf(index) {
-  const [hue, saturation] = HUES[index % HUES.length], round = Math.floor(index / HUES.length);
+  const [hue, saturation] = HUES[index % HUES.length],
+    round = Math.floor(index / HUES.length);
   const shade = (lightness) => `hsl(${hue + 13 * (round % 3)} ${saturation}% ${lightness}%)`;
   return { full: shade(72 - 7 * (round % 2)), empty: shade(95), edge: shade(34) };
 }
@@ -54,8 +77,11 @@ export function drawRuns(pen, runs) {
 
 /** @param {Run} run */
 function drawBar(pen, run) {
-  const bar = barOf(run), { width, top, height } = bar, { lane, start, end } = run;
-  const shades = shadesFor(run), filled = height * clamped(fillOf(run) ?? 1, 0.06, 1);
+  const bar = barOf(run),
+    { width, top, height } = bar,
+    { lane, start, end } = run;
+  const shades = shadesFor(run),
+    filled = height * clamped(fillOf(run) ?? 1, 0.06, 1);
   if (run.stop) box(pen, COLOURS.stop, ...run.stop, top, height);
   if (run.setupStart < start) {
     box(pen, COLOURS.setup, run.setupStart, start, top + height / 3, height / 3);
@@ -93,8 +119,9 @@ function workingParts({ start, end, pauses }) {
 function drawMarks(pen, run) {
   if (!(run.hasMoved || run.hasNew || run.isPinned) || !isInView(run)) return;
   const { x, width, top, height } = barOf(run);
-  const [left, right] = [x, x + width].map((own) => (
-    clamped(own, gantt.left + BAR.mark + 1, rightEdge() - BAR.mark)));
+  const [left, right] = [x, x + width].map((own) =>
+    clamped(own, gantt.left + BAR.mark + 1, rightEdge() - BAR.mark),
+  );
   if (run.hasMoved) drawMark(pen, COLOURS.moved, left, top + 2, SHAPES.diamond);
   if (run.hasNew) drawMark(pen, COLOURS.added, left, top + height - 3, SHAPES.triangle);
   if (run.isPinned) drawMark(pen, COLOURS.ink, right, top + 2, SHAPES.square);
@@ -111,7 +138,10 @@ function drawMark(pen, colour, x, y, corners) {
 // The white rim sets it off from neighbours of any colour.
 export function drawOutline(pen, run) {
   const { x, width, top, height } = barOf(run);
-  for (const [strokeStyle, lineWidth] of [["#fff", 6], [COLOURS.chosen, 3]]) {
+  for (const [strokeStyle, lineWidth] of [
+    ["#fff", 6],
+    [COLOURS.chosen, 3],
+  ]) {
     Object.assign(pen, { strokeStyle, lineWidth });
     pen.strokeRect(x - 2, top - 1, width + 4, height + 2);
   }

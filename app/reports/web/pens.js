@@ -13,7 +13,8 @@ const hatchings = new Map();
  */
 export function cleared(canvas, height) {
   const ratio = gantt.isPrinting ? 2 : Math.min(devicePixelRatio, 2);
-  const across = Math.round(gantt.canvasWidth * ratio), down = Math.round(height * ratio);
+  const across = Math.round(gantt.canvasWidth * ratio),
+    down = Math.round(height * ratio);
   if (canvas.width !== across || canvas.height !== down) {
     Object.assign(canvas, { width: across, height: down });
   }
@@ -43,7 +44,8 @@ export function box(pen, colour, start, end, top, height, narrowest = 1) {
 /** @param {Pen} pen */
 export function hatching(pen, colour) {
   if (!hatchings.has(colour)) {
-    const tile = element("canvas", { width: 6, height: 6 }), own = tile.getContext("2d");
+    const tile = element("canvas", { width: 6, height: 6 }),
+      own = tile.getContext("2d");
     own.fillStyle = colour;
     for (let y = 0; y < 6; y++) for (const x of [5 - y, -1 - y, 11 - y]) own.fillRect(x, y, 2, 1);
     hatchings.set(colour, pen.createPattern(tile, "repeat"));
@@ -56,7 +58,8 @@ export function hatching(pen, colour) {
  * @param {Pen} pen
  */
 export function dashed(pen, colour, from, to, top, height = 0) {
-  const left = Math.max(0, xOf(from)), right = Math.min(xOf(to), 2 * rightEdge());
+  const left = Math.max(0, xOf(from)),
+    right = Math.min(xOf(to), 2 * rightEdge());
   if (left > right) return;
   pen.beginPath();
   if (height) pen.rect(left, top, right - left, height);
@@ -84,9 +87,11 @@ export function write(pen, text, x, y, style) {
 export function shortened(pen, text, room, { fewest = 1, keepsEnd = false } = {}) {
   const isTooWide = (own) => pen.measureText(own).width > room;
   if (!text || !isTooWide(text)) return text;
-  const letters = [...text], cut = (count) => (keepsEnd
-    ? `…${letters.slice(letters.length - count).join("")}`
-    : `${letters.slice(0, count).join("").trimEnd()}…`);
+  const letters = [...text],
+    cut = (count) =>
+      keepsEnd
+        ? `…${letters.slice(letters.length - count).join("")}`
+        : `${letters.slice(0, count).join("").trimEnd()}…`;
   const kept = firstIndex([...letters.keys()], (count) => isTooWide(cut(count))) - 1;
   return kept < fewest ? "" : cut(kept);
 }

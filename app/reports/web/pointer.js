@@ -24,13 +24,16 @@ const laneUnder = ({ offsetX, offsetY }) => (offsetX >= gantt.left ? laneAt(offs
  */
 function partsOf(run) {
   const { lane, start, end, emptied, setupStart, stop, blockers } = run;
-  const part = (from, to, title, ...more) => (
-    { from, to, lines: () => [title, periodAndLength(from, to), ...more] });
+  const part = (from, to, title, ...more) => ({
+    from,
+    to,
+    lines: () => [title, periodAndLength(from, to), ...more],
+  });
   const leavings = blockers.map(({ job, until }) => `${job.name} leaves ${moment(until)}`);
   return [
     { run, from: start, to: end, lines: () => linesOf(run) },
-    setupStart < start
-      && part(setupStart, start, `Setup of ${lane.name}`, `From ${run.change.join(" to ")}`),
+    setupStart < start &&
+      part(setupStart, start, `Setup of ${lane.name}`, `From ${run.change.join(" to ")}`),
     stop && part(...stop, `Maintenance of ${lane.name}`),
     blockers.length > 0 && { run, ...part(end, emptied, `${lane.name} is blocked`, ...leavings) },
   ].filter(Boolean);
@@ -41,10 +44,13 @@ function partsOf(run) {
  * @returns {{ run?: Run, lines?: () => string[] }}
  */
 function pointedAt(event) {
-  const lane = laneUnder(event), time = timeAt(event.offsetX), reach = reachOf(event);
+  const lane = laneUnder(event),
+    time = timeAt(event.offsetX),
+    reach = reachOf(event);
   if (!lane) return { lines: () => nameLines(laneAt(event.offsetY)) };
   const gap = ({ from, to }) => gapTo(time, from, to);
-  const [nearest] = runsDuring(lane, time - reach, time + reach).flatMap(partsOf)
+  const [nearest] = runsDuring(lane, time - reach, time + reach)
+    .flatMap(partsOf)
     .filter((part) => gap(part) <= reach)
     .sort((a, b) => gap(a) - gap(b) || a.to - a.from - (b.to - b.from));
   return nearest ?? { lines: () => pauseLines(lane, time) };
@@ -54,7 +60,8 @@ const nameLines = (lane) => lane && [lane.name, lane.centre, capacityOf(lane)];
 
 /** @param {Lane} lane */
 function pauseLines(lane, time) {
-  const [down] = during(lane.down, time, time), [closed] = during(lane.closed, time, time);
+  const [down] = during(lane.down, time, time),
+    [closed] = during(lane.closed, time, time);
   if (down) return [`Downtime of ${lane.name}`, periodAndLength(...down)];
   return closed && [`${lane.name} is closed`, periodAndLength(...closed)];
 }
@@ -69,9 +76,12 @@ function clickChart(event) {
 // A finger takes only the chosen load, so that it can still pan and scroll over all the others.
 // Among thin loads it need not hit that one exactly.
 function grabLoad(event) {
-  const isFinger = event.pointerType === "touch", { run } = chosen;
-  const gap = run && run.lane === laneUnder(event)
-    ? gapTo(timeAt(event.offsetX), run.start, run.end) : Infinity;
+  const isFinger = event.pointerType === "touch",
+    { run } = chosen;
+  const gap =
+    run && run.lane === laneUnder(event)
+      ? gapTo(timeAt(event.offsetX), run.start, run.end)
+      : Infinity;
   if (gap <= (isFinger ? reachOf(event) : 0)) return hooks.grab(run, event);
   const pointed = !isFinger && pointedAt(event).run;
   return pointed ? hooks.grab(pointed, event) : null;

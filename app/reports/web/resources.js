@@ -22,10 +22,16 @@ function stockOf({ limit }) {
 
 /** @param {Resource} resource */
 export function resourceParts(resource) {
-  const items = resource.holds.slice(0, MOST_HOLDS_LISTED).map((hold) => itemOf(
-    hold.job.name, () => chooseOrder(hold.job.order), { isLate: hold.job.lateBy > 0 },
-    element("div", {}, heldFor(hold)),
-  ));
+  const items = resource.holds
+    .slice(0, MOST_HOLDS_LISTED)
+    .map((hold) =>
+      itemOf(
+        hold.job.name,
+        () => chooseOrder(hold.job.order),
+        { isLate: hold.job.lateBy > 0 },
+        element("div", {}, heldFor(hold)),
+      ),
+    );
   const used = `${percent(resource.share)} of its time is used.`;
   return [
     element("p", {}, `At most ${peakOf(resource)} in use, of ${stockOf(resource)}.`),
@@ -36,10 +42,15 @@ export function resourceParts(resource) {
 }
 
 export function showResources() {
-  const resources = byShare(plan.resources), hasHolds = resources.some(({ holds }) => holds.length);
+  const resources = byShare(plan.resources),
+    hasHolds = resources.some(({ holds }) => holds.length);
   const header = ["Name", "", "In use", "There are", "Most at once", hasHolds && "Jobs"];
   const rows = resources.map((own) => [
-    own.name, shareBar(own.share, COLOURS.held), percent(own.share), stockOf(own), peakOf(own),
+    own.name,
+    shareBar(own.share, COLOURS.held),
+    percent(own.share),
+    stockOf(own),
+    peakOf(own),
     hasHolds && (own.holds.length ? number(own.holds.length) : ""),
   ]);
   byId("resources-part").hidden = !resources.length;

@@ -2,7 +2,15 @@
 import { actionsOf, chooseOrder, chooseResource, enter, goToRun, itemOf } from "./choosing.js";
 import { moment, period } from "./clock.js";
 import {
-  TOLERANCE, counted, data, duration, element, hint, link, number, percent,
+  TOLERANCE,
+  counted,
+  data,
+  duration,
+  element,
+  hint,
+  link,
+  number,
+  percent,
 } from "./common.js";
 import { hooks } from "./hooks.js";
 import { shadesFor } from "./loads.js";
@@ -24,14 +32,16 @@ export function spareOf({ slack }) {
  * @param {boolean} isAsking Whether reasons that are missing are on their way.
  */
 export function routeParts(order, isAsking) {
-  const { lots, due, lateBy } = order, isSplit = lots.length > 1;
+  const { lots, due, lateBy } = order,
+    isSplit = lots.length > 1;
   const done = isSplit ? `All ${lots.length} lots are done` : "Done";
   const verdict = lateBy ? `late by ${duration(lateBy)}` : "on time";
   const dueLine = due !== null && `Due ${moment(due)}: ${verdict}`;
   return [
     actionsOf(hooks.orderActions(order)),
     element(
-      "div", { className: "facts" },
+      "div",
+      { className: "facts" },
       element("p", {}, `${done} ${moment(order.end)}`),
       dueLine && element("p", { className: lateBy ? "late" : "" }, dueLine),
     ),
@@ -45,8 +55,10 @@ export function routeParts(order, isAsking) {
 function whyNoReasons(order, isAsking) {
   if (isAsking) return "Finding the reasons for its waits…";
   if (hooks.explain) return "The reasons for its waits could not be found.";
-  return "The page has no room for every wait's reason. "
-    + `For these, run: batchshop why --order ${order.name}`;
+  return (
+    "The page has no room for every wait's reason. " +
+    `For these, run: batchshop why --order ${order.name}`
+  );
 }
 
 /** @param {Job} job */
@@ -63,29 +75,37 @@ function lotParts(job, isSplit) {
 
 /** @param {Step} step */
 function waitItem(step) {
-  const waits = (step.job.holdups?.[step.index] ?? []).map(([from, to, phrase]) => line(
-    `Waits ${duration(to - from)} ${typeof phrase === "string" ? phrase : data.phrases[phrase]}`,
-    element("div", { className: "hint" }, period(from, to)),
-  ));
+  const waits = (step.job.holdups?.[step.index] ?? []).map(([from, to, phrase]) =>
+    line(
+      `Waits ${duration(to - from)} ${typeof phrase === "string" ? phrase : data.phrases[phrase]}`,
+      element("div", { className: "hint" }, period(from, to)),
+    ),
+  );
   const lines = [...waits, ...step.waits.map(limitLine)];
   return lines.length > 0 && element("li", { className: "wait" }, ...lines);
 }
 
 /** @param {Step} step */
 function stepItem(step) {
-  const { run, before } = step, others = run.steps.length - 1;
+  const { run, before } = step,
+    others = run.steps.length - 1;
   const facts = [
-    ...detailsOf(step), recipeOf(run), run.setupClass,
+    ...detailsOf(step),
+    recipeOf(run),
+    run.setupClass,
     fillOf(run) !== null && `${percent(fillOf(run))} full`,
     others && `with ${counted(others, "other")}`,
     run.pauses.length && `paused for ${duration(lengthOf(run.pauses))}`,
   ];
   const change = step.isChanged && (before ? `Was on ${placeOf(before)}` : "New");
   return itemOf(
-    `Step ${step.label} on ${run.lane.name}`, () => goToRun(run), { colour: shadesFor(run).full },
+    `Step ${step.label} on ${run.lane.name}`,
+    () => goToRun(run),
+    { colour: shadesFor(run).full },
     line(period(run.start, run.end)),
     hint(facts.filter(Boolean).join(" · ")),
-    ...run.blockers.filter(({ job }) => job === step.job)
+    ...run.blockers
+      .filter(({ job }) => job === step.job)
       .map(({ until }) => line(`Blocks it for ${duration(until - run.end)} more`)),
     change && element("div", { className: "changed" }, change),
   );
@@ -105,7 +125,11 @@ function limitLine(wait) {
 function assemblyItem(wait) {
   const { job, run } = wait.step;
   return element(
-    "li", { className: "wait" }, "Goes into ", linkTo(job), `, which starts ${moment(run.start)}`,
+    "li",
+    { className: "wait" },
+    "Goes into ",
+    linkTo(job),
+    `, which starts ${moment(run.start)}`,
     wait.most !== null && `: ${spareOf(wait)}`,
   );
 }
@@ -113,11 +137,13 @@ function assemblyItem(wait) {
 /** @param {Hold} hold */
 function holdItem(hold) {
   const { resource, need, first, last } = hold;
-  const steps = first === last
-    ? `in step ${first.label}`
-    : `from step ${first.label} to ${last.label}`;
+  const steps =
+    first === last ? `in step ${first.label}` : `from step ${first.label} to ${last.label}`;
   return element(
-    "p", {}, `Holds ${need === 1 ? "" : `${number(need)} of `}`,
-    link(resource.name, () => enter(() => chooseResource(resource))), ` ${steps}: ${heldFor(hold)}`,
+    "p",
+    {},
+    `Holds ${need === 1 ? "" : `${number(need)} of `}`,
+    link(resource.name, () => enter(() => chooseResource(resource))),
+    ` ${steps}: ${heldFor(hold)}`,
   );
 }

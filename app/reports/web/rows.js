@@ -13,7 +13,8 @@ const unfinished = new Map();
 // A long text is cut, and pointing at it gives all of it. In a narrow window a date may fold.
 function cellOf(content) {
   if (content instanceof HTMLTableCellElement) return content;
-  const cell = element("td", {}, content), text = cell.textContent;
+  const cell = element("td", {}, content),
+    text = cell.textContent;
   if (text.length > LETTERS.mostUncut) cell.title = text;
   else if (text.length >= LETTERS.leastFolded && text.includes(" ")) cell.className = "folding";
   return cell;
@@ -35,7 +36,9 @@ function rowOf([first, ...rest], subject, pick) {
  * @param {(subject: any) => void} pick
  */
 export function fillTable(id, header, rows, subjects = [], pick = chooseOrder) {
-  const table = byId(id), frame = table.parentElement, body = element("tbody", {});
+  const table = byId(id),
+    frame = table.parentElement,
+    body = element("tbody", {});
   const isInUse = frame.contains(document.activeElement) || frame.classList.contains("scrolled");
   const titles = given(header).map((title) => element("th", { scope: "col" }, title));
   const fillUpTo = (count) => {

@@ -16,9 +16,14 @@ function searchTextOf(order) {
     order.name,
     ...order.lots.flatMap((job) => [job.name, ...Object.values(job.details)]),
     ...order.lots.flatMap((job) => job.holds.map((hold) => hold.resource.name)),
-    ...stepsOf(order).flatMap(({ run, details }) => (
-      [recipeOf(run), run.setupClass ?? "", ...Object.values(details)])),
-  ].join("\n").toLowerCase();
+    ...stepsOf(order).flatMap(({ run, details }) => [
+      recipeOf(run),
+      run.setupClass ?? "",
+      ...Object.values(details),
+    ]),
+  ]
+    .join("\n")
+    .toLowerCase();
   return order.searchText;
 }
 
@@ -63,8 +68,10 @@ function showResults(orders) {
 function resultOf(order) {
   const state = order.lateBy ? `late by ${duration(order.lateBy)}` : `done ${moment(order.end)}`;
   return element(
-    "button", { onclick: () => enter(() => chooseOrder(order)) },
-    element("strong", {}, order.name), " ",
+    "button",
+    { onclick: () => enter(() => chooseOrder(order)) },
+    element("strong", {}, order.name),
+    " ",
     element("span", { className: order.lateBy ? "late" : "" }, state),
     element("div", { className: "hint" }, Object.values(order.details).join(" · ")),
   );
@@ -72,25 +79,30 @@ function resultOf(order) {
 
 // The list is open from the typing until the focus or a press goes elsewhere.
 export function wireSearch() {
-  const input = byId("find"), results = byId("results"), search = byId("finder");
+  const input = byId("find"),
+    results = byId("results"),
+    search = byId("finder");
   const first = () => results.querySelector("button");
-  const setOpen = (isOpen) => { results.hidden = !isOpen; };
+  const setOpen = (isOpen) => {
+    results.hidden = !isOpen;
+  };
   byId("filter").onchange = narrowAndChoose;
   input.oninput = () => {
     narrowAndChoose();
     setOpen(true);
   };
   input.onfocus = input.onclick = () => setOpen(true);
-  input.onkeydown = (event) => actOnKey(event, {
-    ArrowDown: () => {
-      setOpen(true);
-      first()?.focus();
-    },
-    Enter: () => {
-      const [order] = chosen.found ?? [];
-      if (order) enter(() => chooseOrder(order));
-    },
-  });
+  input.onkeydown = (event) =>
+    actOnKey(event, {
+      ArrowDown: () => {
+        setOpen(true);
+        first()?.focus();
+      },
+      Enter: () => {
+        const [order] = chosen.found ?? [];
+        if (order) enter(() => chooseOrder(order));
+      },
+    });
   for (const type of ["focusin", "pointerdown"]) {
     addEventListener(type, (event) => search.contains(event.target) || setOpen(false));
   }

@@ -31,8 +31,10 @@ function shownResources() {
 
 function whichResources() {
   if (showsAllResources() || chosenResources().length) return "";
-  return `These are the ${STRIP.resourcesOtherwise} busiest of ${number(plan.resources.length)} `
-    + `resources. Choose any other in the table below, or any ${data.noun} for its own.`;
+  return (
+    `These are the ${STRIP.resourcesOtherwise} busiest of ${number(plan.resources.length)} ` +
+    `resources. Choose any other in the table below, or any ${data.noun} for its own.`
+  );
 }
 
 /** @returns {any[]} */
@@ -58,7 +60,9 @@ export function rangeOf(profile) {
 }
 
 export function drawStrips(marks) {
-  const shown = strips(), height = ROOM.strip * shown.length, more = whichResources();
+  const shown = strips(),
+    height = ROOM.strip * shown.length,
+    more = whichResources();
   byId("strips").hidden = !height;
   if (byId("more-strips").textContent !== more) byId("more-strips").textContent = more;
   if (!height) return;
@@ -74,10 +78,12 @@ export function drawStrips(marks) {
 }
 
 function drawHeading(pen, { name, unit, profile, capacity }, top) {
-  const { lowest, highest } = rangeOf(profile), room = gantt.left - 6;
-  const range = capacity === undefined
-    ? `${lowest ? `${number(lowest)} to` : "up to"} ${number(highest)}`
-    : `up to ${number(highest)} of ${number(capacity)}`;
+  const { lowest, highest } = rangeOf(profile),
+    room = gantt.left - 6;
+  const range =
+    capacity === undefined
+      ? `${lowest ? `${number(lowest)} to` : "up to"} ${number(highest)}`
+      : `up to ${number(highest)} of ${number(capacity)}`;
   Object.assign(pen, { fillStyle: COLOURS.ink, font: font(12) });
   pen.fillText(shortened(pen, unit ? `${name}, ${unit}` : name, room), 2, top + 16);
   write(pen, range, 2, top + 30, { fillStyle: COLOURS.faint, font: font(10) });
@@ -85,7 +91,8 @@ function drawHeading(pen, { name, unit, profile, capacity }, top) {
 }
 
 function drawProfile(pen, { profile, colour, limit, capacity = 0 }, bottom) {
-  const { lowest, highest } = rangeOf(profile), floor = Math.min(0, lowest);
+  const { lowest, highest } = rangeOf(profile),
+    floor = Math.min(0, lowest);
   const scale = (ROOM.strip - STRIP.margin) / (Math.max(0, capacity, highest) - floor || 1);
   const yOf = (level) => bottom - (level - floor) * scale;
   pen.fillStyle = colour;
@@ -102,7 +109,8 @@ function drawProfile(pen, { profile, colour, limit, capacity = 0 }, bottom) {
 
 // As [left, right, level], in whole pixels. Of the levels that share a pixel, the highest shows.
 function columnsOf(profile) {
-  const levels = levelsDuring(profile, gantt.from, gantt.to), columns = [];
+  const levels = levelsDuring(profile, gantt.from, gantt.to),
+    columns = [];
   let peak = -Infinity;
   levels.forEach(([time, level], index) => {
     const left = Math.round(xOf(Math.max(time, gantt.from)));
@@ -118,7 +126,8 @@ function columnsOf(profile) {
 
 /** @param {Resource} resource */
 function drawHolds(pen, resource, stripTop) {
-  const { holds, rows } = resource, height = (ROOM.strip - STRIP.margin) / rows;
+  const { holds, rows } = resource,
+    height = (ROOM.strip - STRIP.margin) / rows;
   pen.font = font(10);
   for (const { job, taken, returned, free, row } of holds) {
     if (free < gantt.from || taken > gantt.to) continue;

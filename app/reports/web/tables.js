@@ -8,7 +8,10 @@ import { fillTable, restOf } from "./rows.js";
 
 const MOST = { rows: 300, detailColumns: 4 };
 const FILTERED_TITLES = {
-  all: "", late: " that are late", changed: " that changed", critical: " on the critical path",
+  all: "",
+  late: " that are late",
+  changed: " that changed",
+  critical: " on the critical path",
 };
 
 export const hasDueDates = () => data.jobs.some(([, , due]) => due !== null);
@@ -16,13 +19,16 @@ const lateCell = (text) => element("td", { className: "late folding" }, text);
 
 /** @param {Order[]} orders */
 export function showOrders(orders) {
-  const shown = orders.slice(0, MOST.rows), isDated = hasDueDates(), noun = capitalised(data.noun);
+  const shown = orders.slice(0, MOST.rows),
+    isDated = hasDueDates(),
+    noun = capitalised(data.noun);
   const allTitles = new Set(shown.flatMap((order) => Object.keys(order.details)));
   const titles = [...allTitles].slice(0, MOST.detailColumns);
   const rows = shown.map(({ name, lots, details, start, end, due, lateBy }) => [
     lots.length > 1 ? `${name} (${lots.length} lots)` : name,
     ...titles.map((title) => (Object.hasOwn(details, title) ? details[title] : "")),
-    moment(start), moment(end),
+    moment(start),
+    moment(end),
     isDated && (due === null ? "" : moment(due)),
     isDated && (lateBy ? lateCell(duration(lateBy)) : due === null ? "" : "on time"),
   ]);
@@ -37,7 +43,12 @@ export function showOrders(orders) {
 export function showChanges() {
   const { header, rows, count, jobs } = plan.changes;
   byId("changes-part").hidden = !count;
-  fillTable("changes", header, rows, jobs.map((job) => plan.jobs[job]?.order));
+  fillTable(
+    "changes",
+    header,
+    rows,
+    jobs.map((job) => plan.jobs[job]?.order),
+  );
   byId("more-changes").textContent = restOf("first", rows.length, count);
 }
 
@@ -50,8 +61,11 @@ export function showWaits() {
   const rows = waits.map(({ step, earlier, isLink, most, slack }) => {
     const spare = most === null ? "" : spareOf({ slack });
     return [
-      step.job.name, step.label, isLink ? earlier.job.name : `step ${earlier.label}`,
-      moment(step.run.start), duration(Math.max(0, step.run.start - earlier.run.end)),
+      step.job.name,
+      step.label,
+      isLink ? earlier.job.name : `step ${earlier.label}`,
+      moment(step.run.start),
+      duration(Math.max(0, step.run.start - earlier.run.end)),
       hasLimits && (most === null ? "" : duration(most)),
       hasLimits && (slack < -TOLERANCE ? lateCell(spare) : spare),
     ];
@@ -59,6 +73,11 @@ export function showWaits() {
   const limits = hasLimits ? ["May wait", "Slack"] : [];
   const header = ["Job", "Step", "After", "Starts", "Waits", ...limits];
   byId("waits-part").hidden = !waits.length;
-  fillTable("waits", header, rows, waits.map(({ step }) => step.job.order));
+  fillTable(
+    "waits",
+    header,
+    rows,
+    waits.map(({ step }) => step.job.order),
+  );
   byId("more-waits").textContent = restOf("tightest", waits.length, plan.waits.length);
 }

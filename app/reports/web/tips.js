@@ -3,7 +3,9 @@ import { byId, clamped, element } from "./common.js";
 
 export const TIP = { offset: 14, aboveFinger: 30, mostNames: 25 };
 
-export const hideTip = () => { byId("tip").hidden = true; };
+export const hideTip = () => {
+  byId("tip").hidden = true;
+};
 
 // A finger would cover a tip below it.
 export function showTip(point, lines, isAbove = point.pointerType === "touch") {

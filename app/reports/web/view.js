@@ -97,7 +97,8 @@ function reopenPlan({ order, run, resource }) {
   const { scrollTop } = byId("panel");
   showPlan(data.chosen);
   narrow();
-  const [first] = run?.steps ?? [], jobLike = ({ id }) => plan.jobs.find((job) => job.id === id);
+  const [first] = run?.steps ?? [],
+    jobLike = ({ id }) => plan.jobs.find((job) => job.id === id);
   const sameRun = first && jobLike(first.job)?.steps[first.index]?.run;
   const sameResource = plan.resources.find(({ name }) => name === resource?.name);
   if (sameRun) chooseRun(sameRun);

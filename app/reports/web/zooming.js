@@ -45,7 +45,8 @@ export function viewFirst() {
 
 // Around the chosen load if that is in view, so that it stays there.
 function zoomCentre() {
-  const { from, to } = gantt, { run } = chosen;
+  const { from, to } = gantt,
+    { run } = chosen;
   return run && isInView(run) ? clamped((run.start + run.end) / 2, from, to) : (from + to) / 2;
 }
 
@@ -58,7 +59,8 @@ export function zoom(factor, centre = zoomCentre()) {
 function viewDays(count, time) {
   const stamp = stampOf(clamped(time, 0, plan.makespan)) + TOLERANCE;
   const midnight = Math.floor(stamp / SECONDS_IN.d) * SECONDS_IN.d;
-  const from = timeOfStamp(midnight), to = timeOfStamp(midnight + count * SECONDS_IN.d);
+  const from = timeOfStamp(midnight),
+    to = timeOfStamp(midnight + count * SECONDS_IN.d);
   if (to - from < wholeSpan()) gantt.reach = Math.max(gantt.reach, to);
   view(from, to - from);
   Object.assign(days, { count, span: shownSpan() });
@@ -88,7 +90,9 @@ function turn(direction) {
  * @param {Run} run
  */
 export function reveal(run) {
-  const lanes = byId("lanes"), top = run.lane.index * gantt.laneHeight, span = shownSpan();
+  const lanes = byId("lanes"),
+    top = run.lane.index * gantt.laneHeight,
+    span = shownSpan();
   lanes.scrollTop = clamped(lanes.scrollTop, top + gantt.laneHeight + 1 - gantt.height, top);
   const isShown = run.end > gantt.from && run.start < gantt.to;
   const lead = Math.max(0.1 * span, (span - (run.end - run.start)) / 2);
@@ -105,7 +109,8 @@ export function reveal(run) {
  * @param {Order} order
  */
 export function viewRoute(order) {
-  const [{ release, finishBy }] = order.lots, middle = (order.start + order.end) / 2;
+  const [{ release, finishBy }] = order.lots,
+    middle = (order.start + order.end) / 2;
   const busiest = greatest(plan.lanes.map((lane) => lane.runs.length));
   const span = Math.max(order.end - order.start, Math.min(1, 20 / busiest) * wholeSpan());
   const linked = order.lots.flatMap((job) => [
@@ -114,7 +119,8 @@ export function viewRoute(order) {
   ]);
   const isNear = (time) => time !== null && Math.abs(time - middle) < 3 * span;
   const dates = [release, order.due, finishBy, ...linked].filter(isNear);
-  const from = least([order.start, ...dates]), to = greatest([order.end, ...dates]);
+  const from = least([order.start, ...dates]),
+    to = greatest([order.end, ...dates]);
   const margin = Math.max(0.04 * span, (span - (to - from)) / 2);
   const firstLane = least(stepsOf(order).map((step) => step.run.lane.index));
   gantt.reach = to + 0.04 * span;
@@ -125,9 +131,13 @@ export function viewRoute(order) {
 
 export function wireZooming() {
   const actions = {
-    "zoom-in": () => zoom(0.5), "zoom-out": () => zoom(2), "zoom-all": viewAll,
-    day: () => viewDaysOfChoice(1), week: () => viewDaysOfChoice(7),
-    earlier: () => turn(-1), later: () => turn(1),
+    "zoom-in": () => zoom(0.5),
+    "zoom-out": () => zoom(2),
+    "zoom-all": viewAll,
+    day: () => viewDaysOfChoice(1),
+    week: () => viewDaysOfChoice(7),
+    earlier: () => turn(-1),
+    later: () => turn(1),
   };
   for (const [id, action] of Object.entries(actions)) byId(id).onclick = action;
   const slider = byId("pan");
