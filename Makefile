@@ -7,7 +7,7 @@ SOURCE := app core heuristics hybrid instances models
 FILES := $(shell find $(SOURCE) -type f ! -name '*.pyc' | sort | cksum | cut -d' ' -f1)
 INSTALLED := build/installed-$(FILES)
 
-.PHONY: run quick test test-lowest lint install clean
+.PHONY: run quick test test-indices test-lowest lint install clean
 
 run: install
 	$(BIN)/batchshop solve foundry -o plan.html -o plan.json
@@ -15,9 +15,15 @@ run: install
 quick: install
 	$(BIN)/pytest -q -n auto --dist loadfile tests/core tests/instances tests/test_layers.py
 
+# The tests start hundreds of Pythons, and PYTHONDONTWRITEBYTECODE would have each parse the source.
 test: install
+	$(BIN)/python -m compileall -q -j0 build/__editable__*
 	$(BIN)/batchshop compile
-	$(BIN)/pytest -q -n auto --dist loadfile
+	$(BIN)/pytest -q -n auto --dist loadfile -m "not indices"
+
+# The kernels' tests again, with every index checked. That compiles them all a second time.
+test-indices: install
+	$(BIN)/pytest -q -n auto --dist loadfile -m indices tests/heuristics
 
 # The tests again, with each dependency at the lowest version that pyproject.toml allows.
 LOWEST := build/lowest

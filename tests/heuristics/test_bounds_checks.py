@@ -36,5 +36,6 @@ def test_the_scan_finds_the_entries():
 
 @pytest.mark.timeout(900)
 @pytest.mark.parametrize("entry", sorted(declared_entries()))
+@pytest.mark.indices
 def test_every_entry_runs_with_bounds_checks(entry, entries_run):
     assert entry in entries_run

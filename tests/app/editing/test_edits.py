@@ -155,7 +155,10 @@ def test_a_plan_with_a_history_is_edited_and_mended_in_the_users_steps():
     ]
     step = max((own for own in steps if desk.step_in(own) != own), key=lambda own: own[1])
     machine, _, free, _ = places_for(desk, base.best, step).machines[0]
-    start = free[-1][1] + 30
+    start = free[0][0]
+    assert not judged(Move(step, machine, start), desk=desk).faults
+    start = min(b.start for b in base.best.batches if b.machine == machine and b.start > start)
+    assert judged(Move(step, machine, start), desk=desk).faults
     result = mend(Move(step, machine, start), desk=desk)
     assert places(result.best)[step] == (machine, start / HOUR)
     assert batchshop.check(result.problem, result.replace()) == []

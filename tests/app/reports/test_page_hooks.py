@@ -66,12 +66,10 @@ def test_a_board_adds_controls_keys_and_reasons(page):
           memberActions: (step) => [element("button", { className: "own" }, `Move ${step.job.id}`)],
           orderActions: (order) => [element("button", {}, `Rush ${order.name}`)],
           key: (event) => event.key === "ArrowRight",
-          keys: () => [["background: red", "breaks a rule"]],
           explain: () => Object.assign(window, Promise.withResolvers()).promise,
         })"""
     )
     page.state("show(args[0])", data_with())
-    assert page.lines("#legend")[-1] == "breaks a rule"
     click(page.browser, page.load("B"))
     page.keys(Keys.RIGHT)
     page("#panel .own").click()

@@ -174,6 +174,7 @@ def test_parameters_from_python_are_recorded_as_text():
 
 
 @pytest.mark.skipif(bool(os.environ.get("NUMBA_BOUNDSCHECK")), reason="already checking bounds")
+@pytest.mark.indices
 def test_odd_shops_with_bounds_checked():
     target = f"{__file__}::test_the_evaluators_values_are_the_checkers"
     assert any(".papers." in name for name in run_with_bounds_checks(target))
