@@ -3,7 +3,7 @@
 python -m benchmarks.board EXPORT [--seconds S] [--drops N] [--seed N] [--folder PATH]
 
 It plans the export, opens the board, and drags loads by up to half a day, also to other machines.
-Each time is taken in the page, from the release of the mouse to the frame after the verdict.
+Each time is taken in the page, from the release of the mouse to the end of a frame.
 """
 
 import argparse
@@ -15,22 +15,33 @@ import tempfile
 import time
 from pathlib import Path
 
+from selenium.webdriver import Keys
+
 from tests.support import browsers
 from tests.support.board_tabs import Tab
 from tests.support.boards import Served
 
 _STOPWATCH = """
-const line = document.getElementById("status-text"), times = (window.times = { frames: [] });
+const times = (window.times = { frames: [] }), line = document.getElementById("status-text");
 const painted = (done) => requestAnimationFrame(() => setTimeout(done));
-addEventListener("pointerup", (event) => { times.began = event.timeStamp; times.taken = null; }, true);
-new MutationObserver(() => {
-  if (!/^Mending…/.test(line.textContent)) painted(() => { times.taken = performance.now() - times.began; });
-}).observe(line, { childList: true });
-addEventListener("pointermove", (event) => {
-  const began = performance.now();
-  if (event.buttons) painted(() => times.frames.push(performance.now() - began));
+const changeOf = (node, counts) => new Promise((resolve) => {
+  const watch = new MutationObserver(() => {
+    if (!counts()) return;
+    watch.disconnect();
+    painted(() => resolve(performance.now()));
+  });
+  watch.observe(node, { childList: true });
+});
+addEventListener("pointerup", ({ timeStamp }) => {
+  const since = (time) => (time - timeStamp) / 1000;
+  times.verdict = changeOf(line, () => !line.textContent.startsWith("Mending…")).then(since);
+  times.chart = changeOf(document.getElementById("tiles"), () => true).then(since);
 }, true);
-"""  # noqa: E501
+addEventListener("pointermove", ({ buttons }) => {
+  const began = performance.now();
+  if (buttons) painted(() => times.frames.push(performance.now() - began));
+}, true);
+"""
 _LOADS = """plan.lanes.flatMap((lane) => lane.runs.map(({ start, end, steps: [step] }) => (
   [step.job.id, step.index, lane.index, start, end, lane.centre, lane.runsBatches])))"""
 _DAY_SECONDS = 86_400
@@ -44,12 +55,13 @@ def opening_seconds(browser, served):
     return tab, time.monotonic() - began
 
 
-def seconds_taken(tab):
-    return tab.until(lambda: tab.browser.execute_script("return times.taken")) / 1000
+def seconds_to(tab, what):
+    """The page answers when it is there, so that no polling takes a core from it."""
+    return tab.browser.execute_script(f"return times.{what}")
 
 
 def drop(tab, rng, days_in_view):
-    """Return the seconds to the verdict; None if the load was put back where it was."""
+    """Return the seconds to the verdict and to the new chart; None if shown as hopeless."""
     loads = [own for own in tab.evaluate(_LOADS) if own[6]]
     job, step, lane, start, end, centre, _ = rng.choice(loads)
     day = _DAY_SECONDS / tab.evaluate("data.calendar.seconds")
@@ -61,24 +73,14 @@ def drop(tab, rng, days_in_view):
     tab.evaluate(f"[view(args[0], args[1]), {scroll}, draw()]", start - span / 2, span, lane)
     machine = tab.evaluate("plan.lanes[args[0]].id", other)
     there = tab.point(machine, max(0, (start + end) / 2 + rng.uniform(-0.5, 0.5) * day))
-    before = tab.served.get("board")["revision"]
-    tab.carry(tab.load(job, step), there)
-    for point in browsers.path((there[0] - 40, there[1]), there, 10):
+    here = tab.load(job, step)
+    tab.carry(here, aside := (here[0] + 20, here[1]))
+    for point in browsers.path(aside, there, 10):
         browsers.mouse(tab.browser, "Moved", point, is_down=True)
-    is_possible = "cannot" not in tab.status
-    if not is_possible:
-        tab.keys("\ue00c")  # Escape
+    if is_hopeless := "cannot" in tab.status or "Choose a place" in tab.status:
+        tab.keys(Keys.ESCAPE)
     tab.let_go(there)
-    if not is_possible:
-        return None
-    return seconds_taken(tab) if _has_changed(tab, before) else None
-
-
-def _has_changed(tab, revision):
-    end = time.monotonic() + 3
-    while time.monotonic() < end and not tab.browser.execute_script("return times.taken"):
-        time.sleep(0.2)
-    return tab.served.get("board")["revision"] > revision
+    return None if is_hopeless else (seconds_to(tab, "verdict"), seconds_to(tab, "chart"))
 
 
 def summary(name, values, unit="s"):
@@ -108,17 +110,18 @@ def measure(browser, folder, arguments):
             judged.append(seconds)
             if "Mend the rest" in tab.find("#status").text:
                 tab.push("Mend the rest")
-                tab.until(lambda: "Mended" in tab.status or "failed" in tab.status)
-                seconds, version = seconds_taken(tab), served.get("board")["version"]
+                seconds_to(tab, "verdict")
+                version = served.get("board")["version"]
                 if version["faultCount"]:
                     failures.append(tab.status)
                     tab.push("Undo")
                     tab.says("breaks no rule")
                 else:
-                    mended.append(seconds)
+                    mended.append(seconds_to(tab, "chart"))
                     moved.append(version["moved"])
-        summary("Drops judged", judged)
-        summary("Mended", mended)
+        summary("Drops judged", [verdict for verdict, _ in judged])
+        summary("And drawn", [chart for _, chart in judged])
+        summary("Mended and drawn", mended)
         summary("Steps that a drop and its mending move", moved, "")
         summary("Frames while dragging", browser.execute_script("return times.frames"), "ms")
         print(f"Not mended: {len(failures)}", *failures, sep="\n  ")

@@ -17,9 +17,8 @@ class Leeway:
         self.home = {step: batch for batch in rest.batches for step in batch.operations}
         self.starts: list[float] = [desk.now, math.inf]
         self.ends = [0.0, math.inf]
-        self.earliest: float = desk.now
         self.deadline = math.inf
-        """These two hold however the other open steps are moved."""
+        """For its end, however the other steps are moved."""
         self.blocking: list[Batch] = []
         """Earlier steps, whose machines are held until the load starts."""
         self.leaves = 0.0
@@ -40,7 +39,6 @@ class Leeway:
         for limit in (limit for limit in job.wait_limits if limit.to_step == step):
             if (job.name, limit.from_step) in home:
                 _narrow(self.starts, home[job.name, limit.from_step].end, 0, limit.max_wait)
-        self.earliest = max(self.earliest, self._arrival(job, step))
 
     def _look_ahead(self, job: Job, step: int) -> None:
         followers, home = [(job, step + 1)], self.home
@@ -59,16 +57,6 @@ class Leeway:
         for limit in (limit for limit in job.wait_limits if limit.from_step == step):
             if (job.name, limit.to_step) in home:
                 _narrow(self.ends, home[job.name, limit.to_step].start, -limit.max_wait, None)
-
-    def _arrival(self, job: Job, step: int) -> float:
-        time: float = job.release
-        for number, own in enumerate(job.operations[: step - 1], 1):
-            if (job.name, number) in self._desk.begun:
-                time = self.home[job.name, number].end
-            else:
-                time = max(time, self._desk.now) + min(own.times.values())
-            time += job.operations[number].min_wait
-        return time
 
 
 def _narrow(limits: list[float], origin: float, least: float, most: float | None) -> None:

@@ -4,23 +4,21 @@ This guides the hand. The checker alone judges a drop.
 """
 
 import math
-from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from functools import partial
-from itertools import pairwise
 from typing import NamedTuple
 
 from batchshop.core.checker.contents import content_faults
 from batchshop.core.checker.hours import Hours, Span
 from batchshop.core.checker.schedules import UNSCHEDULED, members_of
-from batchshop.core.numbers import is_by, tidy
 from batchshop.core.problem.shop import Machine
 from batchshop.core.replanning.matching import Step
 from batchshop.core.schedule import Batch, Schedule
 from batchshop.editing.desk import Desk
 from batchshop.editing.edits import Hand
-from batchshop.editing.gaps import Gap, Lane
+from batchshop.editing.gaps import Lane
 from batchshop.editing.leeway import Leeway
+from batchshop.editing.openings import Openings, edges_of, joined, starts_in
 from batchshop.editing.supplies import Supplies
 
 _ALWAYS = Hours(Machine("any"))
@@ -28,7 +26,7 @@ _HORIZON = 1.25  # of what is left of the plan
 
 
 class Place(NamedTuple):
-    """Spans of starts on one machine. In `open` ones, its hours and the material allow a start."""
+    """Spans of starts on one machine. In `open` ones, others would have to give way."""
 
     machine: str
     length: float
@@ -49,23 +47,24 @@ def places_for(desk: Desk, plan: Schedule, step: Step, alone: bool = False) -> P
     usable = {own.machine for own in leeway.blocking} | {load.machine, *leeway.members[0][1].times}
     lanes = {m.name: Lane(desk, rest, m, leeway) for m in desk.problem.machines if m.name in usable}
     supplies, is_stuck = Supplies(desk, rest, load, leeway), _leaves_a_fault(desk, whole, rest)
+    longest = max(time for _, own in leeway.members for time in own.times.values())
     left = max(0, max(batch.end for batch in whole.batches) - desk.now)
+    horizon = desk.now + _HORIZON * (left + longest)
+    openings = Openings(desk, leeway, horizon)
+    ready = openings.ready_for(load.operations)
 
     def place(lane: Lane) -> Place:
         machine = lane.machine
         length = max(own.times[machine.name] for _, own in leeway.members)
-        latest = desk.now + _HORIZON * (left + length)
-        loose = Gap((leeway.earliest, latest), (0, leeway.deadline), 0, length)
-        latest = min([latest, *(own.released_by() for own in lanes.values() if own is not lane)])
+        latest = min([horizon, *(own.released_by() for own in lanes.values() if own is not lane)])
         gaps = lane.gaps(load, length, latest, lane.slot_of(load) if is_stuck else None)
         if is_stuck and (machine.name != load.machine or len(rest.batches) == len(whole.batches)):
             gaps = iter(())
-        edges = sorted(e for span in (*(machine.windows or ()), *machine.downtime) for e in span)
-        marks = sorted({*edges, *supplies.edges(machine)})
+        marks = sorted({*edges_of(machine), *supplies.edges(machine)})
         allowed = partial(supplies.allow, machine, lane.hours)
-        free = (span for gap in gaps for span in _starts(lane.hours, gap, marks, allowed))
-        opened = _starts(lane.hours, loose, edges, lambda *_: True)
-        return Place(machine.name, length, _joined(free), _joined(opened))
+        free = joined(span for gap in gaps for span in starts_in(gap, lane.hours, marks, allowed))
+        opened = openings.starts_on(machine.name, length, ready, leeway.deadline)
+        return Place(machine.name, length, free, joined([*free, *opened]))
 
     able = [lane for lane in lanes.values() if _takes(desk, lane.machine, load)]
     partners = _hosts(desk, load, lanes.values()) if alone else _rivals(desk, load, able, lanes)
@@ -108,38 +107,3 @@ def _takes(desk: Desk, machine: Machine, load: Batch) -> bool:
     return length < math.inf and not any(
         content_faults(machine, _ALWAYS, bare, 1, members, desk.words)
     )
-
-
-def _starts(
-    hours: Hours, gap: Gap, marks: Sequence[float], is_supplied: Callable[[float, float], bool]
-) -> Iterator[Span]:
-    """Whether a start is valid can change only where its setup, start or end meets a mark."""
-
-    def is_valid(start: float) -> bool:
-        end = hours.after_working(start, gap.length)
-        is_within = end < math.inf and is_by(gap.ends[0], end) and is_by(end, gap.ends[1])
-        is_open = is_within and hours.admit(gap.setup, start, end)
-        return is_open and hours.downtime_within(start, end) is None and is_supplied(start, end)
-
-    first, last = gap.starts[0], min(gap.starts[1], gap.ends[1])
-    if not is_by(first, last):
-        return
-    reach = hours.after_working(last, gap.length)
-    near = marks[bisect_left(marks, first - gap.setup) : bisect_right(marks, reach)]
-    inner = {*near, *(mark + gap.setup for mark in near)}
-    inner |= {hours.setup_begins(end, gap.length) for end in (*near, *gap.ends) if end < math.inf}
-    times = sorted({first, last, *(time for time in inner if first < time < last)})
-    valid = list(map(is_valid, times))
-    yield from ((time, time) for time, holds in zip(times, valid, strict=True) if holds)
-    for (since, until), ends in zip(pairwise(times), pairwise(valid), strict=True):
-        if all(ends) and is_valid((since + until) / 2):
-            yield since, until
-
-
-def _joined(spans: Iterable[Span]) -> list[Span]:
-    joined: list[Span] = []
-    for first, last in sorted(spans):
-        if joined and is_by(first, joined[-1][1]):
-            first, last = joined[-1][0], max(last, joined.pop()[1])
-        joined.append((tidy(first), tidy(last)))
-    return joined

@@ -156,10 +156,10 @@ export function drop() {
     own = nameOf(step);
   const isHome = lane === step.run.lane && Math.abs(start - step.run.start) < TOLERANCE;
   if (mode === "swap" && !partner) return;
-  putBack();
-  if (isHome && !partner) return;
+  if (isHome && !partner) return putBack();
   const edit = partner
     ? { kind: mode === "swap" ? "swap" : "join", step: own, other: nameOf(partner.steps[0]) }
     : { kind: "move", step: own, machine: lane.id, start, alone: mode === "order" };
   act("/api/edit", { edit }, revision);
+  queueMicrotask(putBack); // after the request has left, so that the server works while this draws
 }

@@ -1,7 +1,7 @@
 // The one dialog, and the fields of its forms.
 import { byId } from "../../reports/web/common.js";
 import { data, element, stampOf, timeOfStamp } from "../../reports/web/view.js";
-import { send, session } from "./session.js";
+import { notify, send, session } from "./session.js";
 
 let revisionSeen = 0,
   submitted = null;
@@ -28,14 +28,16 @@ export function openDialog(title, parts, isWide = false) {
 
 /** For the plan that was in view when the dialog opened. After a conflict, for the new one. */
 export async function submit(path, body, file = null) {
+  const form = [...byId("dialog").children];
   try {
     await send(path, body, revisionSeen, file);
   } finally {
     revisionSeen = session.board.revision;
   }
-  submitted = [...byId("dialog").children];
+  submitted = form;
   session.cameFromForm = true;
-  closeDialog();
+  if (form[0].isConnected) closeDialog(); // A quick answer may have taken its place already.
+  notify();
 }
 
 /** For work that has failed after its form had closed: the form again, with what was typed. */

@@ -62,9 +62,9 @@ export function grab(run, press) {
   const lead = timeAt(pointOf(press).x) - run.start;
   let hasBegun = false;
   const move = (event) => {
-    if (!hasBegun && run.isPinned)
-      complain(new Error("This load is locked. Unlock it to move it."));
-    else if (!hasBegun) pickUp(run.steps[0], "load", true);
+    const begins = !hasBegun && plan.lanes.includes(run.lane); // unless another plan has come
+    if (begins && run.isPinned) complain(new Error("This load is locked. Unlock it to move it."));
+    else if (begins) pickUp(run.steps[0], "load", true);
     hasBegun = true;
     if (carry) follow(event, lead);
   };

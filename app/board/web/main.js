@@ -47,12 +47,13 @@ function showMenu() {
 
 function afterChange(before) {
   const { board, screen } = session;
-  if (carry && (!canEdit() || carry.revision !== board.revision)) putBack();
+  if (carry && (!canEdit() || session.verdict || carry.revision !== board.revision)) putBack();
   showMenu();
   showStatus();
   showCarrying();
   if (screen === "export" && shown.screen !== screen) intake.refresh();
-  const isOutdated = shown.plan !== plan || shown.canEdit !== canEdit() || shown.screen !== screen;
+  const isOutdated =
+    shown.plan === plan && (shown.canEdit !== canEdit() || shown.screen !== screen);
   shown = { screen, plan, canEdit: canEdit() };
   if (plan && isOutdated && !byId("plan-screen").hidden) {
     keepingFocus(() => (chosen.run ? chooseRun(chosen.run) : draw()));

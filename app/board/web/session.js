@@ -8,6 +8,8 @@ const RETRY_MILLISECONDS = 1500;
 export const session = {
   /** @type {any} The server's state, as of the plan that is on the chart. */
   board: null,
+  /** @type {any} A newer state, which the status line gives while its plan is on the way. */
+  verdict: null,
   /** @type {{ answer: number, plan: number, title: string } | null} An answer's plan in view. */
   preview: null,
   /** The last refusal, or news of another tab. The next action clears it. */
@@ -26,16 +28,16 @@ export const session = {
 const listeners = [];
 let onChart = "",
   queue = Promise.resolve(),
-  waiting = 0,
   hasShown = false;
 
 /** The listener gets the state before, if there is a new one. */
 export const onChange = (listener) => listeners.push(listener);
 export const notify = (before = session.board) => listeners.forEach((own) => own(before));
 export const canEdit = () =>
-  Boolean(session.board?.version && !session.board.search && !session.preview && !waiting);
+  Boolean(session.board?.version && !session.board.search && !session.preview);
 
-// Each runs after the one before, so that a slow answer never replaces a later one.
+// Each runs after the one before. So a slow answer never replaces a later one, and this tab has
+// taken in its own change before it hears of that as news.
 function inTurn(work) {
   const turn = queue.then(work);
   queue = turn.catch(() => {});
@@ -49,10 +51,12 @@ function sourceFor({ search, version, revision }) {
   return version ? ["/api/plan", revision] : null;
 }
 
-async function refreshChart(board) {
+async function showBoard(board) {
   const source = sourceFor(board),
     isWanted = session.screen === "plan";
-  const page = source && isWanted && source.join() !== onChart && (await get(source[0])).page;
+  const isStale = source && isWanted && source.join() !== onChart;
+  const page = isStale && (await get(source[0])).page;
+  Object.assign(session, { board, verdict: null });
   hasShown &&= Boolean(source);
   byId("export-screen").hidden = isWanted;
   byId("plan-screen").hidden = !(isWanted && (page || hasShown));
@@ -61,50 +65,49 @@ async function refreshChart(board) {
   [onChart, hasShown] = [source.join(), true];
 }
 
-function take(board, isOwn) {
-  return inTurn(async () => {
-    const before = session.board;
-    if (before && board.news < before.news) return;
-    if (before && board.revision !== before.revision) {
-      const isExpected = isOwn || waiting || (before.search && session.ownsSearch);
-      session.trouble = isExpected ? "" : `Changed in another tab: ${board.version.title}.`;
-    }
-    if (board.searches !== before?.searches) session.ownsSearch = isOwn || waiting > 0;
-    if (board.revision !== before?.revision || board.answer?.number !== session.preview?.answer) {
-      session.preview = null;
-    }
-    if (!board.version && !board.search) session.screen = "export";
-    await refreshChart(board);
-    session.board = board;
-    notify(before);
-  });
+async function take(board, isOwn) {
+  const before = session.board,
+    isRevised = board.revision !== before?.revision;
+  if (before && board.news < before.news) return;
+  if (board.searches !== before?.searches) session.ownsSearch = isOwn;
+  if (before && isRevised) {
+    const isExpected = isOwn || (before.search && session.ownsSearch);
+    session.trouble = isExpected ? "" : `Changed in another tab: ${board.version.title}.`;
+  }
+  if (isRevised || board.answer?.number !== session.preview?.answer) session.preview = null;
+  if (!board.version && !board.search) session.screen = "export";
+  if (before && isRevised) {
+    session.verdict = board;
+    notify();
+  }
+  await showBoard(board);
+  notify(before);
 }
 
 /** Changes what is in view: the screen, or the plan that is previewed. */
 export function look(changes) {
-  Object.assign(session, changes);
-  return inTurn(() => refreshChart(session.board))
-    .catch(complain)
-    .then(() => notify());
+  return inTurn(async () => {
+    Object.assign(session, changes);
+    await showBoard(session.board).catch(complain);
+    notify();
+  });
 }
 
-/** Asks for a change of the board as it was at `revision`. A refusal is thrown. */
-export async function send(path, body = {}, revision = session.board.revision, file = null) {
-  const request = { revision, ...body },
-    form = new FormData();
-  if (file) form.append("file", file);
-  form.append("request", JSON.stringify(request));
-  Object.assign(session, { trouble: "", cameFromForm: false });
-  waiting++;
-  try {
-    await take(await post(path, file ? form : request), true);
-  } catch (error) {
-    if (error.status === 409) await take(await get("/api/board"), true);
-    throw error;
-  } finally {
-    waiting--;
-    notify();
-  }
+/** Asks for a change of the board as it was at `revision`, or as it is. A refusal is thrown. */
+export function send(path, body = {}, revision = null, file = null) {
+  return inTurn(async () => {
+    const request = { revision: revision ?? session.board.revision, ...body },
+      form = new FormData();
+    if (file) form.append("file", file);
+    form.append("request", JSON.stringify(request));
+    Object.assign(session, { trouble: "", cameFromForm: false });
+    try {
+      await take(await post(path, file ? form : request), true);
+    } catch (error) {
+      if (error.status === 409) await take(await get("/api/board"), false);
+      throw error;
+    }
+  });
 }
 
 export function complain(error) {
@@ -124,7 +127,7 @@ export async function listen() {
     try {
       const board = await get(`/api/board?after=${session.board?.news ?? ""}`);
       if (session.isOffline) Object.assign(session, { isOffline: false, trouble: "" });
-      await take(board, false);
+      await inTurn(() => take(board, false));
     } catch (error) {
       session.isOffline = true;
       complain(error);

@@ -76,7 +76,8 @@ function openFaults() {
 
 /** @returns {any[]} A tone, a text, and actions, each as its label, its function and a class. */
 function status() {
-  const { board, trouble, preview } = session,
+  const { trouble, preview } = session,
+    board = session.verdict ?? session.board,
     { search, version } = board ?? {};
   const report = board?.news === session.dismissed ? null : board?.report;
   if (trouble) return failing(trouble, []);
@@ -111,7 +112,7 @@ function status() {
 export function showStatus() {
   const [tone, text, given] = status(),
     actions = given.filter(Boolean),
-    { search } = session.board ?? {};
+    { search } = session.verdict ?? session.board ?? {};
   byId("status").className = `strip ${tone}`;
   if (byId("status-text").textContent !== text) byId("status-text").textContent = text;
   // Buttons stay while their labels do, or the news of a search would take them from under a press.

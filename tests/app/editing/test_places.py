@@ -16,6 +16,8 @@ from batchshop.editing.places import places_for
 from batchshop.questions.present import Present
 from tests.models.planted import problem_of, schedule_of
 from tests.support.planting import draw_planted
+from tests.support.twin_ovens import PLAN, PROBLEM
+from tests.support.works import HOUR
 
 _CONTENT_RULES = ("over the capacity", "mixes the", "cannot use", "under the min_load")
 
@@ -67,6 +69,15 @@ def test_the_places_shown_are_those_that_break_no_rule():
     tally = dict.fromkeys(("free", "taken", "partners"), 0)
     assert {seed: own for seed in range(40) if (own := list(disagreements(seed, tally)))} == {}
     assert min(tally.values()) > 30
+
+
+def test_where_others_must_move_the_earlier_steps_can_still_end_in_time():
+    heat, check = PROBLEM.jobs[0].operations
+    hurried = PROBLEM.jobs[0].replace(operations=[heat, check.replace(max_wait=6 * HOUR)])
+    desk = Desk(PLAN.replace(problem=PROBLEM.replace(jobs=[hurried, *PROBLEM.jobs[1:]])))
+    (bench,) = places_for(desk, PLAN.best, ("A", 2)).machines
+    # The ovens end its two hours from 08:00 to 14:00, and the bench is taken from 15:00.
+    assert (bench.open, bench.free) == ([(8 * HOUR, 20 * HOUR)], [(8 * HOUR, 14 * HOUR)])
 
 
 def test_a_locked_load_has_no_places():
