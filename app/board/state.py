@@ -51,13 +51,15 @@ def state_of(board: Board, office: Office) -> dict[str, object]:
 
 def _version(shown: Shown) -> dict[str, object]:
     version, faults, problem = shown.version, shown.faults, shown.result.problem
+    changes, orders = shown.result.solutions[0].changes, {j.name: j.order for j in problem.jobs}
     return {
         "number": shown.number,
         "title": printable(version.title),
         "canUndo": version.before is not None,
         "faultCount": len(faults),
         "faults": [{"text": printable(text), "step": step} for text, step in faults[:_MOST_FAULTS]],
-        "moved": sum(change.kind == "moved" for change in shown.result.solutions[0].changes),
+        "moved": sum(change.kind == "moved" for change in changes),
+        "nowLate": len({orders.get(own.job) or own.job for own in changes if own.kind == "late"}),
         "amendments": [printable(own.words) for own in version.amendments],
         "objective": version.objective or "",
         "goals": [[name, MEASURES[name].wording] for name in _goals(problem)],

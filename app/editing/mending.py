@@ -8,12 +8,13 @@ from typing import TypeVar
 from batchshop.core.budget import Budget
 from batchshop.core.errors import InputError, listing
 from batchshop.core.objectives import MEASURES, parse_objective
+from batchshop.core.problem.shop import Problem
 from batchshop.core.replanning.matching import Step
 from batchshop.core.schedule import Pin, Schedule
 from batchshop.editing.desk import Desk
 from batchshop.files.outputs import Result
 from batchshop.methods import choose
-from batchshop.questions.present import quietly
+from batchshop.questions.present import orders_in, quietly
 from batchshop.running.pins import baseline_of
 from batchshop.running.starts import with_start
 from batchshop.solving import new_task, run, with_tie_breaks
@@ -30,7 +31,7 @@ def mended(
     base, choice = desk.base, choose("search")
     seconds = max(_LEAST_SECONDS, _SECONDS_PER_OPERATION * base.problem.operation_count)
     budget = budget or Budget.from_settings(seconds, None, 0, None)
-    task = new_task(base.problem, _objective(base), budget, None, choice.parameters)
+    task = new_task(_with_lateness_granted(base), _objective(base), budget, None, choice.parameters)
     with quietly():
         # The past is that of the valid plan, so that no edit can pass for a fact.
         past = base.replace(solutions=[_pinned(base.solutions[0], {})])
@@ -51,6 +52,16 @@ def mended(
         broken = listing([fault.text for fault in faults], 2)
         raise InputError(f"no plan was found that keeps both this and the limits: {broken}.")
     return result.replace(seconds=found.seconds)
+
+
+def _with_lateness_granted(base: Result) -> Problem:
+    """A late order is due when the plan has it done, so that nothing moves only to speed it up."""
+    if parse_objective(base.objectives[0]).factor("earliness_tardiness"):
+        return base.problem
+    late = (order for order in orders_in(base.problem, base.solutions[0]) if order.late_by)
+    ends = {lot.name: order.end for order in late for lot in order.lots if lot.due is not None}
+    jobs = [j.replace(due=ends[j.name]) if j.name in ends else j for j in base.problem.jobs]
+    return base.problem.replace(jobs=jobs) if ends else base.problem
 
 
 def _objective(base: Result) -> str:

@@ -97,9 +97,10 @@ function status() {
   if (!version) return ["", "There is no plan yet. Drop in an export, check it, and plan.", []];
   if (version.faultCount) return breaking(version);
   const notices = report?.notices ?? [];
-  const moved = version.moved ? ` ${counted(version.moved, "step")} moved.` : "";
+  const late = version.nowLate ? `, and ${counted(version.nowLate, "order")} became late` : "";
+  const moved = version.moved ? ` ${counted(version.moved, "step")} moved${late}.` : "";
   return [
-    notices.length ? "doubtful" : "good",
+    notices.length || late ? "doubtful" : "good",
     `Version ${version.number}. ${version.title}.${moved} The plan breaks no rule.`,
     [
       notices.length && [counted(notices.length, "notice"), listing("Notices", notices)],

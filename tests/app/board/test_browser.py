@@ -164,7 +164,7 @@ def test_a_what_if_is_compared_looked_at_and_adopted(tab, tmp_path):
     tab.says("Not adopted yet: down Bench for 30 h.")
     assert tab.place_of("A", 1)[1] >= 30 * HOUR
     tab.push("Adopt")
-    tab.says("Adopted: down Bench for 30 h. 3 steps moved.")
+    tab.says("Adopted: down Bench for 30 h. 3 steps moved, and 3 orders became late.")
     behaviour = {"behavior": "allow", "downloadPath": str(tmp_path)}
     tab.browser.execute_cdp_cmd("Browser.setDownloadBehavior", behaviour)
     tab.push("Download")
@@ -180,7 +180,7 @@ def test_a_breakdown_is_replanned_and_explained_and_a_mistake_keeps_its_form(tab
     tab.push("A machine is down")
     tab.fill(machine="Bench", length=12)
     tab.push("Replan")
-    tab.says("Replanned for: down Bench for 12 h. 3 steps moved.")
+    tab.says("Replanned for: down Bench for 12 h. 3 steps moved, and 3 orders became late.")
     assert tab.evaluate("data.frozenUntil") == 12 * HOUR
     tab.push("Why late")
     tab.fill(seconds=0)

@@ -120,6 +120,12 @@ def test_mending_keeps_the_drop_and_moves_only_what_is_in_its_way():
     assert batchshop.check(PROBLEM, result.replace()) == []
 
 
+def test_mending_does_not_go_on_to_improve_the_plan():
+    late = judged(Move(("B", 2), "Bench", 3 * DAY)).result
+    result = mend(Move(A, "Oven", 7 * HOUR), desk=Desk(late))
+    assert moved(result) == {("A", "1"), (MARKUP, "1")}
+
+
 def test_mending_names_a_lock_that_is_in_the_way():
     with pytest.raises(InputError, match=r"the pin on '<img.* clashes with the pin on 'A'"):
         mend(Lock(C), Move(A, "Oven", 7 * HOUR))
