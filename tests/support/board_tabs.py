@@ -36,7 +36,10 @@ class Tab:
         return self.browser.execute_script(script)
 
     def says(self, text):
+        """Also wait for the chart, which follows the status line."""
         self.until(lambda: text in self.status)
+        session = [f"{self.served.address}board/web/session.js"]
+        self.until(lambda: browsers.evaluate(self.browser, "!session.verdict", session))
 
     def press(self, point):
         (browsers.tap if self.is_touched else browsers.click)(self.browser, point)

@@ -199,6 +199,19 @@ def test_a_breakdown_is_replanned_and_explained_and_a_mistake_keeps_its_form(tab
     tab.says("Adopted: Promised QUOTE for Tue 5 Jan 04:00")
 
 
+def test_bookings_are_chosen_as_a_file_and_bring_their_own_time(tab, tmp_path):
+    rows = "Order,Step,Machine,Actual start,Actual end\nA,1,Kiln,2027-01-04 06:30,2027-01-04 08:40"
+    (path := tmp_path / "booked.csv").write_text(rows)
+    tab = tab()
+    tab.push("What happened")
+    tab.push("The floor has booked its work")
+    tab.find("dialog [type=file]").send_keys(str(path))
+    tab.push("Replan")
+    tab.says("Replanned with booked.csv")
+    assert tab.place_of("A") == ("Kiln", 6.5 * HOUR)
+    assert tab.evaluate("data.frozenUntil") == 8 * HOUR + 40
+
+
 def test_the_plan_improves_on_screen_and_is_stopped(browser, tmp_path):
     with Served(tmp_path, "plant") as served:
         tab = Tab(browser, served)
@@ -209,4 +222,4 @@ def test_the_plan_improves_on_screen_and_is_stopped(browser, tmp_path):
         tab.push("Stop, and keep the best")
         tab.says("Version 1. Planned plant.json.")
         served.process.kill()
-        tab.says("server does not answer")
+        tab.until(lambda: "server does not answer" in tab.status)
