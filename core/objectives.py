@@ -63,6 +63,16 @@ class Objective:
         return dict(self.terms).get(measure, 0.0)
 
 
+def wording_of(objective: str) -> str:
+    """A sum of measures has only its name."""
+    return MEASURES[objective].wording if objective in MEASURES else objective
+
+
+def with_changes(objective: str, worth: float) -> str:
+    """One digit keeps the objective's values on a coarse grid, and its name has no exponent."""
+    return f"{objective}+{float(f'{worth:.0e}'):.9f}*changes"
+
+
 def parse_objective(text: str) -> Objective:
     if not isinstance(text, str):
         raise InputError(f"{brief(text)} is no objective. Give a name such as 'makespan'.")

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from batchshop.board.board import Board, Conflict, Report
-from batchshop.board.replans import File, prepared
+from batchshop.board.intake.admission import File
+from batchshop.board.replans import prepared
 from batchshop.board.requests import Mend, Question, Replanning
 from batchshop.board.searches import Search, Searcher
 from batchshop.board.versions import PROFILE

@@ -4,14 +4,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from batchshop.board.board import Board
+from batchshop.board.intake.admission import File
 from batchshop.board.requests import Replanning
 from batchshop.board.sources import Origin
 from batchshop.board.versions import PROFILE, RESULT, Version
 from batchshop.board.work.planning import Replan
 from batchshop.core.errors import InputError
 from batchshop.questions.moments import typed
-
-File = tuple[str, bytes]
 
 
 class Prepared(NamedTuple):

@@ -3,7 +3,7 @@
 import asyncio
 import time
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 import msgspec
 from starlette.concurrency import run_in_threadpool
@@ -14,24 +14,19 @@ from starlette.routing import Route
 
 from batchshop.board import requests
 from batchshop.board.board import Board
+from batchshop.board.bodies import Body, attachment, decoded, json_response
 from batchshop.board.downloads import download_of
 from batchshop.board.intake.admission import require_within_limits
 from batchshop.board.intake.file_names import cleaned
 from batchshop.board.office import Office
-from batchshop.board.pages import encoded, page_of, waits_of
+from batchshop.board.pages import page_of, waits_of
 from batchshop.board.state import state_of
 from batchshop.core.errors import InputError, printable
 from batchshop.editing.places import places_for
 from batchshop.instances.formats import TABLE_SUFFIXES
 
-Body = TypeVar("Body")
 _LONGEST_WAIT_SECONDS, _LOOK_SECONDS = 15.0, 0.02
 _MOST_VERSIONS_LISTED = 200
-
-
-def json_response(value: object, status: int = 200) -> Response:
-    content = value if isinstance(value, bytes) else encoded(value)
-    return Response(content, status, media_type="application/json")
 
 
 class Routes:
@@ -68,7 +63,7 @@ class Routes:
 
     def _change(self, name: str, kind: type[Body], act: Callable[[Body], None]) -> Route:
         async def respond(request: Request) -> Response:
-            await run_in_threadpool(act, _decoded(await request.body(), kind))
+            await run_in_threadpool(act, decoded(await request.body(), kind))
             return await self._present_state()
 
         return Route(f"/api/{name}", respond, methods=["POST"])
@@ -116,12 +111,10 @@ class Routes:
         return json_response({"page": msgspec.Raw(page_of(option.result))})
 
     def _download(self, request: Request) -> Response:
-        name, content = download_of(self._board.current(), request.path_params["name"])
-        headers = {"Content-Disposition": f'attachment; filename="{name}"'}
-        return Response(content, headers=headers, media_type="application/octet-stream")
+        return attachment(*download_of(self._board.current(), request.path_params["name"]))
 
     async def _places(self, request: Request) -> Response:
-        lifting = _decoded(await request.body(), requests.Lifting)
+        lifting = decoded(await request.body(), requests.Lifting)
 
         def find() -> dict[str, object]:
             with self._board.changing(lifting.revision):
@@ -140,13 +133,6 @@ class Routes:
         if not name.lower().endswith(tuple(TABLE_SUFFIXES)):
             raise InputError(f"{name}: confirmations are a table. Give a .csv file or a workbook.")
         require_within_limits([(name, content)])
-        replanning = _decoded(settings.encode(), requests.Replanning)
+        replanning = decoded(settings.encode(), requests.Replanning)
         await run_in_threadpool(self._office.replan, replanning, (name, content))
         return await self._present_state()
-
-
-def _decoded(body: bytes, kind: type[Body]) -> Body:
-    try:
-        return msgspec.json.decode(body, type=kind)
-    except (msgspec.MsgspecError, RecursionError, UnicodeError) as error:
-        raise InputError(f"the request is not as the board's manual has it: {error}.") from None

@@ -19,11 +19,12 @@ from starlette.responses import Response
 from starlette.routing import Route
 
 from batchshop.board.board import Board, Conflict
+from batchshop.board.bodies import json_response
 from batchshop.board.guard import Guard
 from batchshop.board.intake import routes as intake
 from batchshop.board.intake.exports import Exports
 from batchshop.board.office import Office
-from batchshop.board.routes import Routes, json_response
+from batchshop.board.routes import Routes
 from batchshop.commands.crashes import crash_report
 from batchshop.core.errors import InputError
 from batchshop.instances.files import make_folder

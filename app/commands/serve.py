@@ -1,7 +1,6 @@
 """`batchshop serve`."""
 
 import threading
-import webbrowser
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
@@ -39,6 +38,8 @@ def serve(
 ) -> None:
     """Open a planning board for one plant in the browser, on this computer. Ctrl-C closes it."""
     spare_the_collector()
+    import webbrowser
+
     from batchshop.board import server
     from batchshop.board.homes import folder_for, profile_for
 

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from batchshop.core.budget import Budget
 from batchshop.core.errors import InputError, listing
-from batchshop.core.objectives import MEASURES, parse_objective
+from batchshop.core.objectives import MEASURES, parse_objective, with_changes
 from batchshop.core.problem.shop import Problem
 from batchshop.core.replanning.matching import Step
 from batchshop.core.schedule import Pin, Schedule
@@ -76,7 +76,7 @@ def _objective(base: Result) -> str:
         _STEPS_PER_CHANGE * usual * sum(is_time),
         abs(base.solutions[0].values[name]) / problem.operation_count,
     )
-    return f"{name}+{float(f'{worth or 0.1:.0e}'):.9f}*changes"
+    return with_changes(name, worth or 0.1)
 
 
 def _pinned(plan: Plan, pins: Mapping[Step, Pin]) -> Plan:

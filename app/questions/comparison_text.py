@@ -5,7 +5,7 @@ from itertools import combinations
 
 from batchshop.core.errors import listing
 from batchshop.core.numbers import close
-from batchshop.core.objectives import MEASURES
+from batchshop.core.objectives import wording_of
 from batchshop.experiments.running import NOTICE
 from batchshop.questions.comparing import Comparison, Scenario, figures_of
 from batchshop.questions.passages import Hint, Passage, Rows
@@ -72,7 +72,7 @@ def _noise(comparison: Comparison) -> Iterator[str]:
     yield f"Each row is the best of {seeds} seeds."
     if any(_is_noise(own, scenarios[0], figure) for own in scenarios for figure in own.figures):
         yield "A ~ marks a difference from row 0 that is within the seeds' noise."
-    wording = MEASURES[goal].wording if goal in MEASURES else goal
+    wording = wording_of(goal)
     for (a, first), (b, second) in combinations(enumerate(scenarios), 2):
         if _is_noise(first, second, goal):
             ranges = " against ".join(_range(comparison, own) for own in (first, second))

@@ -9,6 +9,7 @@ from batchshop.core.budget import Budget
 from batchshop.core.dates import SECONDS_IN, Dating
 from batchshop.core.errors import InputError
 from batchshop.core.numbers import TOLERANCE, Number, coincide, is_by, tidy
+from batchshop.core.objectives import with_changes
 from batchshop.core.problem.shop import Job, Problem
 from batchshop.core.result import BY_ORDER
 from batchshop.core.schedule import Schedule
@@ -196,7 +197,7 @@ class _Search:
         start = known._found if known else self._present.plan
         # As a tie-break, few changes would come too late for a search that has upset the plan.
         work = max(sum(min(o.times.values()) for o in lot.operations) for lot in self._lots)
-        objective = f"{BY_ORDER}+{_decimal(_WORK_PER_CHANGE * work)}*changes"
+        objective = with_changes(BY_ORDER, _WORK_PER_CHANGE * work)
         return self._promise(jobs, objective, start, 1)
 
     def _promise(
@@ -231,8 +232,3 @@ class _Search:
         )
         date = max(ends[lot.name] for lot in self._lots)
         return Promise(date, moved, present, self._shop, self._lots, found)
-
-
-def _decimal(factor: float) -> str:
-    """One digit keeps the objective's values on a coarse grid, and its name has no exponent."""
-    return f"{float(f'{factor:.0e}'):.9f}"

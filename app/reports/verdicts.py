@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from batchshop.core.dates import Dating
 from batchshop.core.numbers import is_by
-from batchshop.core.objectives import MEASURES
+from batchshop.core.objectives import wording_of
 from batchshop.core.problem.shop import Problem
 from batchshop.core.result import ResultData, Solution, relative_gap
 from batchshop.core.wording import Wording
@@ -25,12 +25,12 @@ _BEST_AT = {
 
 def best_at(objective: str) -> str:
     """What to call the plan of a front that has the least of it."""
-    wording = MEASURES[objective].wording if objective in MEASURES else objective
+    wording = wording_of(objective)
     return _BEST_AT.get(objective, f"Least {wording}")
 
 
 def label_of(objective: str) -> str:
-    label = MEASURES[objective].wording if objective in MEASURES else objective
+    label = wording_of(objective)
     return label if label in (objective, objective.replace("_", " ")) else f"{label} ({objective})"
 
 

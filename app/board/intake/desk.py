@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from batchshop.board.board import Conflict
 from batchshop.board.intake.admission import File
 from batchshop.board.intake.attempts import Attempt, attempt
 from batchshop.board.intake.exports import Exports
@@ -18,7 +19,7 @@ from batchshop.instances.tables.cells.grids import Grid
 from batchshop.instances.tables.profiles import Profile, parse_profile
 
 
-class Outdated(Exception):
+class Outdated(Conflict):
     """The profile is no longer as the caller saw it."""
 
 

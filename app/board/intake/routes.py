@@ -1,8 +1,7 @@
 """The routes under /api/export."""
 
-import re
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 import msgspec
 from starlette.concurrency import run_in_threadpool
@@ -12,14 +11,12 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
+from batchshop.board.bodies import attachment, decoded, json_response
 from batchshop.board.intake.admission import MOST_FILES
-from batchshop.board.intake.desk import Desk, Outdated
+from batchshop.board.intake.desk import Desk
 from batchshop.board.intake.exports import Exports
-from batchshop.core.errors import InputError
 from batchshop.instances.tables.profiles import Line, Scalar
 from batchshop.instances.tables.writing.template import template_workbook
-
-Body = TypeVar("Body")
 
 
 class _Seen(msgspec.Struct):
@@ -56,24 +53,24 @@ def routes(exports: Exports) -> list[Route]:
         return await _answer(lambda: desk.add([("example.xlsx", template_workbook(True))]))
 
     async def correct(request: Request) -> Response:
-        body = await _body(request, _Corrections)
+        body = decoded(await request.body(), _Corrections)
         changes = [(own.line, own.value) for own in body.corrections]
         return await _answer(desk.correct, body.digest, changes)
 
     async def draft(request: Request) -> Response:
-        return await _answer(desk.draft, (await _body(request, _Seen)).digest)
+        return await _answer(desk.draft, (decoded(await request.body(), _Seen)).digest)
 
     async def rewrite(request: Request) -> Response:
-        body = await _body(request, _Text)
+        body = decoded(await request.body(), _Text)
         return await _answer(desk.rewrite, body.digest, body.text)
 
     def profile(_: Request) -> Response:
         if (content := exports.profile_file.content()) is None:
             raise HTTPException(404, "There is no profile yet. A correction or a draft makes one.")
-        return _download(exports.profile.name, content)
+        return attachment(exports.profile.name, content)
 
     def template(_: Request) -> Response:
-        return _download("template.xlsx", template_workbook(is_export=True))
+        return attachment("template.xlsx", template_workbook(is_export=True))
 
     return [
         Route("/api/export", show),
@@ -87,22 +84,6 @@ def routes(exports: Exports) -> list[Route]:
     ]
 
 
-async def _body(request: Request, shape: type[Body]) -> Body:
-    try:
-        return msgspec.json.decode(await request.body(), type=shape)
-    except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
-        raise InputError(f"the request does not fit this route: {error}.") from None
-
-
 async def _answer(work: Callable[..., object], *arguments: Any) -> Response:
-    try:
-        view = await run_in_threadpool(work, *arguments)
-    except Outdated as error:
-        raise HTTPException(409, str(error)) from None
-    return Response(msgspec.json.encode(view, enc_hook=str), media_type="application/json")
-
-
-def _download(name: str, content: bytes) -> Response:
-    plain = re.sub(r"[^\w .-]", "_", name, flags=re.ASCII)
-    headers = {"Content-Disposition": f'attachment; filename="{plain}"'}
-    return Response(content, media_type="application/octet-stream", headers=headers)
+    view = await run_in_threadpool(work, *arguments)
+    return json_response(msgspec.json.encode(view, enc_hook=str))

@@ -1,7 +1,8 @@
 // Shows an answer's lines and tables. A row with a plan behind it can be looked at or adopted.
 import { element } from "../../reports/web/view.js";
 import { get } from "./api.js";
-import { attempting, button, closeDialog, hint, openDialog, submit } from "./dialogs.js";
+import { button } from "./buttons.js";
+import { attempting, closeDialog, hint, openDialog, submit } from "./dialogs.js";
 import { complain, look, session } from "./session.js";
 
 const MOST_UNFOLDED = 3;

@@ -3,7 +3,7 @@ const GONE =
   "The board's server does not answer. Every edit is saved: start `batchshop serve` " +
   "again, and open the address that it prints.";
 
-export class Refusal extends Error {
+class Refusal extends Error {
   /** `status` is 0 if there was no answer. */
   constructor(message, status) {
     super(message);

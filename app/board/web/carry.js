@@ -1,11 +1,11 @@
 // The load or the order that is in the planner's hand: where it is aimed, and whether it may go there.
+import { TOLERANCE } from "../../reports/web/common.js";
 import { data, draw, gantt, plan, stampOf, timeOfStamp } from "../../reports/web/view.js";
 import { post } from "./api.js";
 import { act, complain, notify, session } from "./session.js";
 
 const PIXELS = { snap: 8, grid: 3, key: 10 };
 const CLOCK_SECONDS = [1, 60, 300, 900, 1800, 3600, 10800, 21600, 86400];
-const TOLERANCE = 1e-6;
 
 /**
  * @typedef {object} Carry

@@ -1,13 +1,12 @@
 // The one dialog, and the fields of its forms.
 import { byId } from "../../reports/web/common.js";
 import { data, element, stampOf, timeOfStamp } from "../../reports/web/view.js";
+import { button } from "./buttons.js";
 import { notify, send, session } from "./session.js";
 
 let revisionSeen = 0,
   submitted = null;
 
-export const button = (text, onclick, className = "") =>
-  element("button", { type: "button", onclick, className }, text);
 export const hint = (text) => element("p", { className: "hint" }, text);
 export const fields = (...all) => element("div", { className: "fields" }, ...all);
 export const field = (label, input, className = "") =>

@@ -1,7 +1,8 @@
 // The dialogs for downloads and for earlier versions.
 import { element } from "../../reports/web/view.js";
 import { download, get } from "./api.js";
-import { attempting, button, hint, openDialog, submit } from "./dialogs.js";
+import { button } from "./buttons.js";
+import { attempting, hint, openDialog, submit } from "./dialogs.js";
 import { complain, session } from "./session.js";
 
 const DOWNLOADS = [

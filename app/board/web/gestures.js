@@ -10,6 +10,7 @@ import {
   timeAt,
   view,
 } from "../../reports/web/view.js";
+import { button } from "./buttons.js";
 import {
   aimNear,
   carry,
@@ -22,7 +23,6 @@ import {
   skip,
   timeFor,
 } from "./carry.js";
-import { button } from "./dialogs.js";
 import { act, canEdit, complain } from "./session.js";
 
 const PIXELS = { drag: 4, edge: 6, creep: 12, margin: 40 };

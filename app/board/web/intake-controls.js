@@ -10,10 +10,6 @@ export function withKey(key, node) {
   return node;
 }
 
-export function button(text, onclick, className = "") {
-  return element("button", { type: "button", className, onclick }, text);
-}
-
 export function fold(key, summary, isUrgent, ...children) {
   const head = element("summary", {}, ...summary);
   const node = withKey(key, element("details", { open: isUrgent }, head, ...children));
@@ -43,7 +39,7 @@ function saving(node, label, value, save) {
 }
 
 /** `choices` have a `value` and a `label`. A value that is none of them is added. */
-export function chooser(label, choices, value, save) {
+function chooser(label, choices, value, save) {
   const isListed = choices.some((choice) => choice.value === value);
   const options = [...choices, ...(isListed ? [] : [{ value, label: value }])].map((choice) =>
     element("option", { value: choice.value, title: choice.help ?? "" }, choice.label),

@@ -1,8 +1,8 @@
 // The guesses, each with the control that corrects it and a button that confirms it.
 
 import { counted, element } from "../../reports/web/common.js";
+import { button } from "./buttons.js";
 import {
-  button,
   field,
   kindControl,
   meaningControls,

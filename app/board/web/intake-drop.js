@@ -1,7 +1,7 @@
 // Where files come in: by dropping them or their folder, or by choosing them.
 
 import { element } from "../../reports/web/common.js";
-import { button } from "./intake-controls.js";
+import { button } from "./buttons.js";
 
 /** A dropped folder stands for the files in it. Call this during the event. */
 export async function droppedFiles(transfer) {

@@ -1,7 +1,8 @@
 // What reading has found: problems, notes, and the summary that `describe` gives.
 
 import { counted, element } from "../../reports/web/common.js";
-import { button, fold, withKey } from "./intake-controls.js";
+import { button } from "./buttons.js";
+import { fold, withKey } from "./intake-controls.js";
 import { SETTINGS_KEY, sheetKey } from "./intake-sheets.js";
 
 const MOST_ROWS = 200;

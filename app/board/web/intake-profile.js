@@ -1,7 +1,8 @@
 // The profile as text, for what the controls cannot say.
 
 import { element } from "../../reports/web/common.js";
-import { button, fold } from "./intake-controls.js";
+import { button } from "./buttons.js";
+import { fold } from "./intake-controls.js";
 
 export function profileEditor(session) {
   const area = element("textarea", { rows: 16, spellcheck: false });

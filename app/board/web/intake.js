@@ -1,7 +1,7 @@
 // The screen on which an export is dropped in, checked and corrected.
 
 import { capitalised, counted, element } from "../../reports/web/common.js";
-import { button } from "./intake-controls.js";
+import { button } from "./buttons.js";
 import { doubtsSection } from "./intake-doubts.js";
 import { dropZone } from "./intake-drop.js";
 import { notesFold, problemsSection, summaryParts } from "./intake-findings.js";

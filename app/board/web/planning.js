@@ -1,10 +1,10 @@
 // The dialogs that start a search: planning on, taking a new export, and what has happened.
 import { capitalised } from "../../reports/web/common.js";
 import { data, element } from "../../reports/web/view.js";
+import { button } from "./buttons.js";
 import { FORMS } from "./changes.js";
 import {
   attempting,
-  button,
   choice,
   field,
   fields,

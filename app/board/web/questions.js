@@ -1,9 +1,9 @@
 // The dialogs that ask why, what if, and for a date.
 import { element } from "../../reports/web/view.js";
 import { lastAnswerButton } from "./answers.js";
+import { button } from "./buttons.js";
 import { FORMS, parts } from "./changes.js";
 import {
-  button,
   choice,
   field,
   fields,

@@ -4,8 +4,9 @@ import { keepingFocus } from "../../reports/web/focus.js";
 import { chooseRun, element, gantt, view } from "../../reports/web/view.js";
 import { openAnswer } from "./answers.js";
 import { post } from "./api.js";
+import { button } from "./buttons.js";
 import { runsOf } from "./carry.js";
-import { button, closeDialog, hasForm, hint, openDialog, reopenForm } from "./dialogs.js";
+import { closeDialog, hasForm, hint, openDialog, reopenForm } from "./dialogs.js";
 import { act, complain, look, notify, session } from "./session.js";
 
 const LONG_TEXT = 150;

@@ -24,6 +24,7 @@ from batchshop.methods import choose
 from batchshop.questions.moments import moment_in, typed
 from batchshop.questions.present import Amendment
 from batchshop.questions.scenarios import amended, amendments_in
+from batchshop.running.salvage import best_in
 from batchshop.running.starts import with_start
 from batchshop.solving import new_task, with_tie_breaks
 
@@ -50,14 +51,15 @@ class Planned(NamedTuple):
 def plan(post: Post, order: Replan) -> Planned:
     post(Progress("Reading the export."))
     reading, start = _read(order)
-    problem, until = reading.problem, _freeze(order, reading, start)
+    until = _freeze(order, reading, start)
     reading, amendments = _amended(reading, order, until or 0)
+    problem = reading.problem
     if start:
-        problem = in_lots_of(start, reading.problem) if amendments else problem
+        problem = in_lots_of(start, problem) if amendments else problem
         start = start.replace(problem=problem)
     first, *others = [order.objective] if order.objective else problem.objectives
     budget, choice = Budget.from_settings(order.seconds, None, 0, None), choose("auto")
-    task = new_task(problem if start else reading.problem, first, budget, None, choice.parameters)
+    task = new_task(problem, first, budget, None, choice.parameters)
     bookings = task.problem.paperwork.bookings
     # Without a date, new bookings bring their own freeze.
     until = None if (bookings and not order.now) or not (start or bookings) else until
@@ -65,7 +67,7 @@ def plan(post: Post, order: Replan) -> Planned:
     try:
         result = run_watched(with_tie_breaks(task, others or None, choice), choice, post)
     except Exception as error:
-        if best := getattr(error, "best_so_far", None):
+        if best := best_in(error):
             vars(error)["salvaged"] = Planned(best, amendments)
         raise
     if not result.best:

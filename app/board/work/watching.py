@@ -11,7 +11,7 @@ from batchshop.board.pages import page_of
 from batchshop.board.work.calls import Progress
 from batchshop.core.checker.tasks import faults_of
 from batchshop.core.numbers import tidy
-from batchshop.core.objectives import MEASURES
+from batchshop.core.objectives import wording_of
 from batchshop.core.processes.child import Post
 from batchshop.core.result import BY_LOT, BY_ORDER
 from batchshop.core.task import Outcome, Task
@@ -80,10 +80,6 @@ class _Watcher:
                 values.pop(BY_LOT if BY_ORDER in values else "", None)
                 self._best = rank
                 self._text = "So far: " + ", ".join(
-                    f"{_wording(name)} {words.value(name, own)}" for name, own in values.items()
+                    f"{wording_of(name)} {words.value(name, own)}" for name, own in values.items()
                 )
         self._post(Progress(self._text, page))
-
-
-def _wording(objective: str) -> str:
-    return MEASURES[objective].wording if objective in MEASURES else objective

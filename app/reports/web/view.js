@@ -29,7 +29,6 @@ export { barOf, gantt, laneAt, timeAt, topOf, xOf } from "./frame.js";
 export { draw } from "./gantt.js";
 export { box } from "./pens.js";
 export { plan } from "./plan.js";
-export { announce } from "./tips.js";
 export { view } from "./zooming.js";
 
 /** Wires plan.html, once it is in the document. */
