@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from numbers import Real
 
@@ -25,6 +26,7 @@ from batchshop.methods import Choice, choose, require_fit
 from batchshop.models.bounds.bound import post_bounds
 from batchshop.models.bounds.impossibility import impossibilities
 from batchshop.models.bounds.quick import must_hurry, quick_bounds
+from batchshop.running.lookout import Lookout
 from batchshop.running.pins import Pins
 from batchshop.running.progress import reporting
 from batchshop.running.results import checked_front, result_of
@@ -52,6 +54,7 @@ def solve(
     pins: Pins = (),
     confirmations: Confirmations = None,
     unbooked: str = "open",
+    on_best: Callable[[Result], object] | None = None,
 ) -> Result:
     """Return the best schedule found, or a Pareto front for two or three objectives.
 
@@ -71,14 +74,18 @@ def solve(
     they lack is "open" again, or with `unbooked` "planned" went as planned.
 
     `then` lists objectives that break ties, in order; "none" turns the default ones off.
+
+    `on_best` is called with a checked `Result` whenever a better plan or front is seen: from
+    another thread, at most 20 times a second. If it returns True, the solve ends. If it raises,
+    so does `solve`, and the exception has the plan as `best_so_far`.
     """
     budget = Budget.from_settings(time_limit, iterations, seed, workers)
-    choice = choose(method, parameters)
+    choice, lookout = choose(method, parameters), None if on_best is None else Lookout(on_best)
     task = new_task(problem, objectives, budget, None, choice.parameters, gap)
     task = with_start(
         task, start, freeze_until, pins, bookings_for(problem, confirmations), unbooked
     )
-    return run(with_tie_breaks(task, then, choice), choice, progress)
+    return run(with_tie_breaks(task, then, choice), choice, progress, lookout)
 
 
 def new_task(
@@ -129,15 +136,21 @@ def _default_tie_breaks(task: Task) -> list[str]:
     return ["changes"] * bool(task.baseline) + ["tardiness"] * has_dues + [work]
 
 
-def run(task: Task, choice: Choice, progress: bool = False) -> Result:
+def run(
+    task: Task, choice: Choice, progress: bool = False, lookout: Lookout | None = None
+) -> Result:
     require_fit(choice, task)
     method = choice.load()
     task.budget.excuse_start_up()
-    return answer(task, choice.label, method, progress)
+    return answer(task, choice.label, method, progress, lookout)
 
 
 def answer(
-    task: Task, label: str, method: Callable[[Task], Outcome], progress: bool = False
+    task: Task,
+    label: str,
+    method: Callable[[Task], Outcome],
+    progress: bool = False,
+    lookout: Lookout | None = None,
 ) -> Result:
     """The method gets the task in whole numbers, and answers in those."""
     inner, outcome = in_whole_numbers(task), Outcome([])
@@ -148,8 +161,13 @@ def answer(
                     from batchshop.heuristics.waiving import give_way
 
                     inner = give_way(inner, method)
-                outcome = _outcome(task, inner, label, method)
-            return result_of(task, inner, outcome, label)
+                with lookout.beside(task, inner, label) if lookout else nullcontext():
+                    outcome = _outcome(task, inner, label, method)
+            if not lookout:
+                return result_of(task, inner, outcome, label)
+            outcome = lookout.completed(inner, outcome)
+            lookout.finish(result := result_of(task, inner, outcome, label))
+            return result
         except BaseException as error:
             best = attach_best(error, task, inner, outcome.schedules, label)
             if best and watch.has_only_stopped(error):

@@ -1,7 +1,7 @@
 """What a solve found: schedules, their values, and how far from optimal they can be."""
 
 from collections.abc import Mapping, Sequence
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from msgspec import field
 
@@ -42,6 +42,18 @@ class Solution(Schedule, frozen=True, kw_only=True):
         return f"<Solution {dict(self.values)}: {len(self.batches)} batches>"
 
 
+class Mark(NamedTuple):
+    """An objective's best value and bound at one moment of a solve."""
+
+    seconds: Number
+    objective: str
+    value: Number | None
+    """None until there is a schedule."""
+    bound: Number
+    evaluations: int | None = None
+    """The schedules evaluated by then, where the method counts them."""
+
+
 class ResultData(Record, frozen=True, kw_only=True):
     """Exactly what a result file holds."""
 
@@ -60,6 +72,8 @@ class ResultData(Record, frozen=True, kw_only=True):
     waived: Sequence[Waiver] = ()
     traces: Sequence[Trace] = ()
     """Of a saved plan's steps, those that its file describes otherwise than the problem does."""
+    history: Sequence[Mark] = ()
+    """A mark for each better value or bound, and a last one for each objective at the end."""
 
     def __post_init__(self) -> None:
         self._freeze_list("objectives")
@@ -70,6 +84,7 @@ class ResultData(Record, frozen=True, kw_only=True):
         self._freeze_list("notes")
         self._freeze_list("waived")
         self._freeze_list("traces")
+        self._freeze_list("history")
 
     @property
     def best(self) -> Solution | None:

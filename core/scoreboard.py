@@ -28,6 +28,16 @@ class Axis(NamedTuple):
         return (value - self.offset) * self.rate
 
 
+class News(NamedTuple):
+    """An objective's best value and bound, in the user's units, just after one has changed."""
+
+    moment: float
+    objective: str
+    value: float
+    bound: float
+    evaluations: int
+
+
 class Scoreboard:
     """Per objective. Any thread may use it. Within `gap` of its bound, a value is good enough."""
 
@@ -40,7 +50,8 @@ class Scoreboard:
         self.targets: dict[str, float] = {}  # as good as a bound to stop at, but no proof
         self.finders: dict[str, str] = {}
         self.provers: dict[str, str] = {}
-        self.history: list[tuple[float, str, float]] = []  # in the user's units
+        self.history: list[News] = []
+        self.evaluations: Callable[[], int] | None = None  # set by a method that counts them
         self.gap = gap
         self.nearest: Callable[[], Schedule] | None = None  # of the plans that miss some limit
         self._least_miss = math.inf
@@ -48,7 +59,10 @@ class Scoreboard:
         self._suppliers: list[Callable[[], Iterable[Schedule]]] = []
 
     def keep(self, supplier: Callable[[], Iterable[Schedule]]) -> None:
-        """Say where the best schedules can be had, should the method never return them."""
+        """Say where the best schedules can be had, should the method never return them.
+
+        Another thread may call the supplier at any moment, so it must change nothing.
+        """
         self._suppliers.append(supplier)
 
     def kept(self) -> list[Schedule]:
@@ -66,7 +80,7 @@ class Scoreboard:
                     if not meets(self.best[name], value, self.axes[name].step):
                         self.finders[name] = by
                     self.best[name] = value
-                    self.history.append((time.monotonic(), name, self.axes[name].to_user(value)))
+                    self._record(name)
 
     def missed(self, by: float, plan: Callable[[], Schedule]) -> None:
         if by < self._least_miss:
@@ -76,6 +90,12 @@ class Scoreboard:
         with self._lock:
             if bound > self.bounds[name] or name not in self.provers:
                 self.bounds[name], self.provers[name] = max(bound, self.bounds[name]), by
+                self._record(name)
+
+    def _record(self, name: str) -> None:
+        value, bound = map(self.axes[name].to_user, (self.best[name], self.bounds[name]))
+        spent = self.evaluations() if self.evaluations else 0
+        self.history.append(News(time.monotonic(), name, value, bound, spent))
 
     def is_enough(self, name: str, value: float) -> bool:
         if value == math.inf:

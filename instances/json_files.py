@@ -19,6 +19,7 @@ from batchshop.core.zones import zone_named
 from batchshop.instances.json_decoding import convert, format_tag, parse_document
 
 _OPTIONAL = ("found_by", "proved_by", "frozen_until", "notes", "waived")
+_OPTIONAL_LISTS = ("traces", "history")
 _CALENDAR = ("starts_at", "time_unit", "time_zone")
 _TIMES = re.compile(r'"times"\s*:\s*\{([^{}]*)')
 _QUICKLY_PARSED = 1_000_000  # characters
@@ -82,15 +83,13 @@ def result_to_json(result: ResultData, problem: Problem | None = None) -> bytes:
     head: dict[str, Any] = {"format": format_tag("result")}
     for field in msgspec.structs.fields(ResultData):
         is_unset = field.name in _OPTIONAL and getattr(result, field.name) in ({}, (), None)
-        if field.name not in ("solutions", "traces") and not is_unset:
+        if field.name not in ("solutions", *_OPTIONAL_LISTS) and not is_unset:
             head[field.encode_name] = getattr(result, field.name)
     if problem and Dating.of(problem):
         head |= {field: value for field in _CALENDAR if (value := getattr(problem, field))}
     lists = {"solutions": _lines(map(_solution_to_json, result.solutions))}
-    return (
-        _object(head, **lists, **({"traces": _rows(result.traces)} if result.traces else {}))
-        + b"\n"
-    )
+    lists |= {name: _rows(own) for name in _OPTIONAL_LISTS if (own := getattr(result, name))}
+    return _object(head, **lists) + b"\n"
 
 
 def _solution_to_json(solution: Solution) -> bytes:
@@ -103,6 +102,8 @@ def _solution_to_json(solution: Solution) -> bytes:
 def _numbers_in(result: ResultData) -> Iterator[tuple[str, float]]:
     yield "seconds", result.seconds
     yield from ((f"the lower bound of {name!r}", v) for name, v in result.lower_bounds.items())
+    for number, mark in enumerate(result.history, 1):
+        yield from ((f"history {number}", v or 0) for v in (mark.seconds, mark.value, mark.bound))
     for number, solution in enumerate(result.solutions, 1):
         yield from ((f"solution {number}: {name!r}", v) for name, v in solution.values.items())
         spans: list[Batch | Stop | Done] = [*solution.spans, *solution.history]

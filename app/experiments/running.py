@@ -112,7 +112,7 @@ def _work(post: Post, order: Order) -> None:
         if notes := [NOTICE + str(own.message) for own in notices if own.category is Notice]:
             result = result.replace(notes=[*result.notes, *notes])
         end_if_asked()  # A run that was cut short must not pass for a whole one.
-        post((_record_of(task, result, outcomes[-1]), result_to_json(result)))
+        post((_record_of(result, outcomes[-1]), result_to_json(result)))
     except Exception:
         post((RunRecord("crashed", error=traceback.format_exc(limit=-3)), b""))
 
@@ -145,15 +145,13 @@ def _call_users(function: Callable[..., Any], task: Task) -> Outcome:
     return Outcome(list(map(scale.schedule_in, plans)))
 
 
-def _record_of(task: Task, result: Result, outcome: Outcome) -> RunRecord:
+def _record_of(result: Result, outcome: Outcome) -> RunRecord:
     names = list(result.objectives)
     points = [[solution.values[name] for name in names] for solution in result.solutions]
     history = [
-        (round(max(0, moment - task.budget.started), 3), names.index(name), float(value))
-        for moment, name, value in task.scoreboard.history
-    ]
-    history += [
-        (result.seconds, k, min(column)) for k, column in enumerate(zip(*points, strict=True))
+        (mark.seconds, names.index(mark.objective), mark.value)
+        for mark in result.history
+        if mark.value is not None
     ]
     bounds = [result.lower_bounds[name] for name in names]
     evaluations = outcome.statistics.get("evaluations")

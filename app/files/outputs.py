@@ -6,6 +6,8 @@ from functools import cached_property, partial
 from importlib import import_module
 from pathlib import Path
 
+from msgspec.structs import astuple
+
 from batchshop.core.checker.claims import check_result
 from batchshop.core.errors import InputError, brief, listing
 from batchshop.core.problem.shop import Problem
@@ -33,6 +35,22 @@ class Result(
     """It came from a file that did not say when its time 0 is, so no copy should claim to know."""
     is_untraced: bool = False
     """The same for its lots' sizes, and for all else that `traces` would say."""
+    is_counted: bool = False
+    """It was made with `iterations`. Its file must repeat, so the history is not saved."""
+
+    def __eq__(self, other: object) -> bool:
+        """The way to a result depends on the clock, so the history is not compared."""
+        return isinstance(other, Result) and self._compared == other._compared
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash(self._compared)
+
+    @property
+    def _compared(self) -> tuple[object, ...]:
+        return astuple(self.replace(history=(), is_counted=False))
 
     def __repr__(self) -> str:
         best = f", best {dict(self.best.values)}, gap {self.gap:.2%}" if self.best else ""
@@ -101,6 +119,8 @@ def _json(result: Result, pick: Pick) -> bytes:
     has_traces = result.solutions and not result.is_untraced
     traces = traces_of(result.problem, result.traces).values() if has_traces else ()
     saved = _narrowed(result, pick).replace(traces=list(traces))
+    if result.is_counted:
+        saved = saved.replace(history=())
     return result_to_json(saved, None if result.is_undated else result.problem)
 
 

@@ -19,6 +19,7 @@ from batchshop.core.scoreboard import Scoreboard
 from batchshop.core.task import Outcome, Task
 from batchshop.core.wording import Wording, counted
 from batchshop.files.outputs import Result, as_checked
+from batchshop.running.history import history_of
 from batchshop.running.misses import describe_misses
 
 
@@ -78,7 +79,9 @@ def result_of(task: Task, inner: Task, outcome: Outcome, label: str) -> Result:
             *_limits_of_the_proof(task, status),
         ],
         waived=task.listed_waivers,
+        is_counted=task.budget.iterations is not None,
     )
+    result = result.replace(history=list(history_of(board, task.budget.started, result)))
     return as_checked(with_lot_lateness(task.listed, result))
 
 

@@ -48,11 +48,13 @@ def _salvaged(task: Task, inner: Task, returned: Sequence[Schedule], label: str)
         return None
     with suppress(Exception):
         return result_of(task, inner, Outcome(valid, notes=[_NOTE]), label)
-    return bare_result(task, inner, solutions, label).replace(notes=[_NOTE])
+    front = checked_front(task, solutions, label)
+    listed = [as_listed(task, own) if task.restored else own for own in front]
+    return bare_result(task, inner, listed, label).replace(notes=[_NOTE])
 
 
 def bare_result(task: Task, inner: Task, solutions: Sequence[Solution], label: str) -> Result:
-    """Return the best of valid solutions, with no bounds but those that need no proof."""
+    """Return a front of checked solutions, with no bounds but those that need no proof."""
     axes = inner.scoreboard.axes
     bare = Result(
         problem=task.listed,
@@ -62,10 +64,7 @@ def bare_result(task: Task, inner: Task, solutions: Sequence[Solution], label: s
         seconds=round(task.budget.elapsed, 3),
         objectives=list(axes),
         lower_bounds={name: tidy(axis.to_user(axis.lowest)) for name, axis in axes.items()},
-        solutions=[
-            as_listed(task, own) if task.restored else own
-            for own in checked_front(task, solutions, label)
-        ],
+        solutions=solutions,
         frozen_until=tidy(task.freeze.until) if task.freeze else None,
         waived=task.listed_waivers,
     )

@@ -144,7 +144,7 @@ def test_stopping_returns_the_best_so_far(method, jobs):
     task = new_task(problem, "energy", Budget(seconds=9999, workers=2), start)
 
     def stop_on_news():
-        while all(value >= start.values["energy"] for *_, value in task.scoreboard.history):
+        while all(own.value >= start.values["energy"] for own in task.scoreboard.history):
             time.sleep(0.05)
         task.budget.stop.set()
 
