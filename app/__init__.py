@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from batchshop.questions.explaining import why
     from batchshop.questions.quoting import quote
     from batchshop.research.bounding import lower_bounds
+    from batchshop.research.chromosomes import decoder
     from batchshop.research.decoders import validate
     from batchshop.research.modelling import pyomo_model, schedule_from_model, write_model
     from batchshop.solving import solve
@@ -65,6 +66,7 @@ __all__ = [
     "WaitLimit",
     "bench",
     "check",
+    "decoder",
     "disjunctive_graph",
     "from_frames",
     "generate",
@@ -111,6 +113,7 @@ _HOMES = {
     "questions.comparing": "what_if",
     "questions.explaining": "why",
     "questions.quoting": "quote",
+    "research.chromosomes": "decoder",
     "research.decoders": "validate",
 }
 

@@ -1,19 +1,16 @@
 """The public validation of a decoder: a paper's, or the user's own."""
 
-import warnings
 from collections.abc import Callable, Sequence
-from importlib import import_module
 from typing import Any
 
 import numpy as np
 
 from batchshop.core.budget import Budget, whole_number
-from batchshop.core.errors import InputError, Notice
 from batchshop.core.problem.shop import Problem
 from batchshop.core.schedule import Schedule
 from batchshop.hybrid.confirmation import Validation, validate_schedules
-from batchshop.methods import PAPER_METHODS, choose, require_supported
-from batchshop.running.progress import reporting
+from batchshop.methods import require_supported
+from batchshop.research import chromosomes
 from batchshop.solving import new_task
 
 
@@ -31,29 +28,17 @@ def validate(
 
     `decoder` is a paper's method, or a function from a chromosome to a Schedule; if it returns a
     Solution, its `values` are confirmed too. `random_chromosome` draws one from a numpy generator;
-    without it the decoder gets the generator itself. On small problems `time_limit` goes to
-    proving the optima.
+    without it a paper's decoder draws its own, and any other gets the generator itself. On small
+    problems `time_limit` goes to proving the optima.
     """
     samples = whole_number("samples", samples, 1, 10**6)
     budget = Budget.from_settings(time_limit, None, seed, None)
     if isinstance(decoder, str):
-        choice = choose(decoder)
-        if choice.name not in PAPER_METHODS:
-            names = ", ".join(PAPER_METHODS)
-            raise InputError(f"method {choice.name!r} has no decoder. Use one of {names}.")
-        task = new_task(
-            problem, objectives or choice.method.measures, budget, None, choice.parameters
-        )
-        require_supported(choice.name, problem, task.objectives)
-        with reporting(task, wanted=False):
-            method = import_module(choice.method.module).Method(task)
-        for note in method.notes():
-            warnings.warn(note, Notice, stacklevel=2)
-        schedules = (method.solution(method.random_chromosome()) for _ in range(samples))
-    else:
-        task, rng = new_task(problem, objectives, budget), np.random.default_rng(seed)
-        require_supported("mip", problem, task.objectives)
-        schedules = (
-            decoder(random_chromosome(rng) if random_chromosome else rng) for _ in range(samples)
-        )
-    return validate_schedules(task, schedules)
+        decoder = chromosomes.decoder(problem, decoder, objectives, seed=seed)
+    if isinstance(decoder, chromosomes.Decoder):
+        objectives = objectives or decoder.objectives
+        random_chromosome = random_chromosome or decoder.random_chromosome
+    task, rng = new_task(problem, objectives, budget), np.random.default_rng(seed)
+    require_supported("mip", problem, task.objectives)
+    drawn = (random_chromosome(rng) if random_chromosome else rng for _ in range(samples))
+    return validate_schedules(task, map(decoder, drawn))

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Generic, Protocol, TypeVar
 
 import numpy as np
 
-from batchshop.core.numbers import NOISE
+from batchshop.core.numbers import NOISE, Number, tidy
 from batchshop.core.objectives import parse_objectives
 from batchshop.core.pareto import Archive
 from batchshop.core.result import Solution
@@ -25,6 +25,7 @@ from batchshop.heuristics.runtime.table import Table
 Settings = TypeVar("Settings", bound=Evolution)
 Island = TypeVar("Island")
 Chromosome = np.ndarray[Any, Any]
+_POINT_MEASURES = ("makespan", "energy", "earliness_tardiness")
 
 
 class Algorithm(Protocol):
@@ -90,6 +91,15 @@ class PaperMethod(ABC, Generic[Settings]):
         evaluator.evaluation.array["stream"]["state"] = self.rng.integers(2**63)
         return evaluator
 
+    def draw_from(self, rng: np.random.Generator) -> None:
+        """Let the next random chromosomes depend on this generator alone."""
+        self.rng = rng
+        self.stream.fill(state=rng.integers(2**63))
+
+    def set_coins(self, state: int) -> None:
+        """Fix the draws of the next decoding."""
+        self.evaluator.evaluation.array["stream"]["state"] = state
+
     def side_by_side(self, work: Callable[[Island], None], islands: Sequence[Island]) -> None:
         """Work on populations that share nothing, on two cores if the budget has them."""
         # Threads would race for the last evaluations, and the run would not repeat.
@@ -104,6 +114,12 @@ class PaperMethod(ABC, Generic[Settings]):
     def point(self) -> Any:
         """The values of the chromosome that was decoded last, as a row of Point."""
         return self.evaluator.evaluation.array["point"][0]
+
+    @property
+    def values(self) -> dict[str, Number]:
+        """That chromosome's value for each of the user's objectives."""
+        measures = dict(zip(_POINT_MEASURES, self.point.item(), strict=False))
+        return {goal.name: tidy(goal.value(measures)) for goal in self.task.objectives}
 
     @property
     def halted(self) -> bool:
@@ -130,17 +146,8 @@ class PaperMethod(ABC, Generic[Settings]):
     def solution(self, chromosome: Chromosome) -> Solution:
         """Decode one chromosome, and report the evaluator's own values with it."""
         self.decode(chromosome)
-        schedule, point = (
-            to_schedule(self.flat, self.evaluator.listing.array),
-            self.evaluator.evaluation[0].point,
-        )
-        values = {
-            "makespan": point.first,
-            "energy": point.second,
-            "earliness_tardiness": point.third,
-        }
-        claimed = {name: float(values[name]) for name in self.objectives}
-        return Solution(schedule.batches, schedule.maintenance, values=claimed)
+        schedule = to_schedule(self.flat, self.evaluator.listing.array)
+        return Solution(schedule.batches, schedule.maintenance, values=self.values)
 
     def has_time(self) -> bool:
         found = sum(int(evaluator.elite.tally.array["count"][0]) for evaluator in self._evaluators)

@@ -116,7 +116,7 @@ class ModeMpc(Evolution, frozen=True):
     scale_factor: Factor = 0.5
     neighbours: Count = 5
     archive: Size = 40
-    rules: Literal["both", "12", "34"] = "both"
+    rules: Literal["both", "12", "34", "1", "2", "3", "4"] = "both"
     vns: bool = True
     heuristic_start: bool = True
 

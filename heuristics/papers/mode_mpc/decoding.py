@@ -8,6 +8,7 @@ from batchshop.heuristics.papers.operators import sort_by
 from batchshop.heuristics.papers.population import Genes
 from batchshop.heuristics.rules.shop import Option, Shop, option_on
 from batchshop.heuristics.runtime.compiling import entry, inlined, kernel
+from batchshop.heuristics.runtime.randomness import below
 from batchshop.heuristics.runtime.table import Row, Table
 
 LEAST_WASTE, EARLIEST_START, LEAST_TIME, LEAST_ENERGY = 1, 2, 3, 4
@@ -22,6 +23,13 @@ class OpenBatch(Row):
     volume: float  # the members' time × size
     family: int
     first_member: int
+
+
+class Rules(NamedTuple):
+    """Consecutive rules, of which each decoding draws one."""
+
+    first: int
+    last: int
 
 
 class Opening(Row):
@@ -146,9 +154,10 @@ def _list_by_arrival(evaluator: Evaluator, decoder: Decoder) -> None:
 
 
 @kernel
-def decode_by(evaluator: Evaluator, decoder: Decoder, genes: Genes, rule: int) -> None:
+def decode_by(evaluator: Evaluator, decoder: Decoder, genes: Genes, rules: Rules) -> None:
     """Rules 3 and 4 choose the machines themselves, and write them into the chromosome."""
     shop, size = evaluator.shop, len(evaluator.listing)
+    rule = rules.first + below(evaluator.evaluation[0].stream, rules.last - rules.first + 1)
     for machine in range(len(decoder.counts)):
         decoder.counts[machine], decoder.busy[machine] = 0, 0.0
     for place in range(size):
@@ -165,5 +174,5 @@ def decode_by(evaluator: Evaluator, decoder: Decoder, genes: Genes, rule: int) -
 
 
 @entry
-def decode(evaluator: Evaluator, decoder: Decoder, genes: Genes, rule: int) -> None:
-    decode_by(evaluator, decoder, genes, rule)
+def decode(evaluator: Evaluator, decoder: Decoder, genes: Genes, rules: Rules) -> None:
+    decode_by(evaluator, decoder, genes, rules)

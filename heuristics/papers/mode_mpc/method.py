@@ -13,8 +13,8 @@ from batchshop.heuristics.papers.evaluator import Evaluator
 from batchshop.heuristics.papers.mode_mpc.decoding import (
     LEAST_ENERGY,
     LEAST_TIME,
-    LEAST_WASTE,
     Decoder,
+    Rules,
     decode,
     new_decoder,
 )
@@ -34,7 +34,10 @@ from batchshop.heuristics.papers.population import (
 )
 from batchshop.heuristics.runtime.table import Table
 
-_FIRST_RULES = {"both": (LEAST_WASTE, LEAST_TIME), "12": (LEAST_WASTE,), "34": (LEAST_TIME,)}
+
+def _rules_by_population(setting: str) -> list[Rules]:
+    groups = ["12", "34"] if setting == "both" else [setting]
+    return [Rules(int(group[0]), int(group[-1])) for group in groups]
 
 
 class Island(NamedTuple):
@@ -51,21 +54,21 @@ class Method(PaperMethod[ModeMpc]):
         super().__init__(task)
         self._size = self.flat.operation_count
         self._decoder, self._genes = new_decoder(self.shop), Table(int, 2 * self._size)
+        groups = _rules_by_population(self.settings.rules)
+        self._rules = Rules(groups[0].first, groups[-1].last)
         self._islands = [
-            Island(
-                self.add_evaluator(), new_decoder(self.shop), self._new_subpopulation(first_rule)
-            )
-            for first_rule in _FIRST_RULES[self.settings.rules]
+            Island(self.add_evaluator(), new_decoder(self.shop), self._new_subpopulation(rules))
+            for rules in groups
         ]
 
-    def _new_subpopulation(self, first_rule: int) -> Subpopulation:
+    def _new_subpopulation(self, rules: Rules) -> Subpopulation:
         settings, width = self.settings, 2 * self._size
         population, archive = (
             new_population(settings.population, width),
             new_archive(settings.archive, width),
         )
         scratch, is_taken = new_population(3, width), Table(bool, self._size + 1)
-        return Subpopulation(population, archive, first_rule, scratch, is_taken, Table(Point, 2))
+        return Subpopulation(population, archive, rules, scratch, is_taken, Table(Point, 2))
 
     def random_chromosome(self) -> Chromosome:
         return self._with_random_machines(self.rng.permutation(self._size))
@@ -79,28 +82,26 @@ class Method(PaperMethod[ModeMpc]):
         return np.concatenate([listing["operation"], listing["machine"]])
 
     def decode(self, chromosome: Chromosome) -> None:
-        first_rules = _FIRST_RULES[self.settings.rules]
-        pair, second = divmod(int(self.rng.integers(2 * len(first_rules))), 2)
-        self.decode_by(chromosome, first_rules[pair] + second)
+        self._decode_by(chromosome, self._rules)
 
-    def decode_by(self, chromosome: Chromosome, rule: int) -> None:
+    def _decode_by(self, chromosome: Chromosome, rules: Rules) -> None:
         self._genes.array[:] = chromosome
-        decode(self.evaluator, self._decoder, self._genes, rule)
+        decode(self.evaluator, self._decoder, self._genes, rules)
 
     def begin(self, starts: list[Chromosome]) -> None:
         settings = self.settings
         by_arrival = np.argsort(self.flat.jobs.release, kind="stable")  # AFGF
         by_size = np.argsort(-self.flat.operations.size, kind="stable")  # LSPB
         seeds = [
-            (self._with_random_machines(order), rule)
+            (self._with_random_machines(order), Rules(rule, rule))
             for order in (by_arrival, by_size) * settings.heuristic_start
             for rule in (LEAST_TIME, LEAST_ENERGY)
         ]
         for _, _, subpopulation in self._islands:
-            given = [*seeds, *((start, subpopulation.first_rule + 1) for start in starts)]
+            rules = subpopulation.rules
+            given = [*seeds, *((start, Rules(rules.last, rules.last)) for start in starts)]
             for index in self.rng.permutation(settings.population).tolist():
-                rule = subpopulation.first_rule + int(self.rng.integers(2))
-                self.decode_by(*(given.pop() if given else (self.random_chromosome(), rule)))
+                self._decode_by(*(given.pop() if given else (self.random_chromosome(), rules)))
                 gene_rows(subpopulation.population)[index] = self._genes.array
                 subpopulation.population.points.array[index] = self.point
                 if self.halted:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from batchshop.heuristics.driver.elite import Point
 from batchshop.heuristics.papers.evaluator import Evaluator, is_halted
-from batchshop.heuristics.papers.mode_mpc.decoding import Decoder, decode_by
+from batchshop.heuristics.papers.mode_mpc.decoding import Decoder, Rules, decode_by
 from batchshop.heuristics.papers.operators import move, reverse, sort_by, swap
 from batchshop.heuristics.papers.population import (
     GeneArchive,
@@ -25,7 +25,7 @@ from batchshop.heuristics.runtime.table import Table, part
 class Subpopulation(NamedTuple):
     population: Population
     archive: GeneArchive
-    first_rule: int  # it decodes by this rule or the next, at even odds
+    rules: Rules
     scratch: Population  # the variant and two children
     is_taken: Table[bool]
     frame: Table[Point]  # the ideal point, and one over each objective's range
@@ -168,7 +168,7 @@ def breed(
         )
         for number in range(1, 3):
             child, ideal = member(subpopulation.scratch, number), subpopulation.frame[0]
-            decode_by(evaluator, decoder, child, subpopulation.first_rule + below(stream, 2))
+            decode_by(evaluator, decoder, child, subpopulation.rules)
             ideal.first, ideal.second = (
                 min(ideal.first, evaluation.point.first),
                 min(ideal.second, evaluation.point.second),
@@ -213,12 +213,7 @@ def search_neighbourhoods(
                     return
                 copy_genes(member(front, index), trial)
                 disturb(trial, neighbourhood, evaluation.stream)
-                decode_by(
-                    evaluator,
-                    decoder,
-                    trial,
-                    subpopulation.first_rule + below(evaluation.stream, 2),
-                )
+                decode_by(evaluator, decoder, trial, subpopulation.rules)
                 is_new = archive_genes(
                     subpopulation.archive, trial, evaluation.point, evaluation.stream
                 )

@@ -23,7 +23,7 @@ def test_table_2_and_figure_3():
     ]
     problem = Problem([Machine("M1", 20), *(Machine(f"M{m}") for m in "234")], jobs)
     layers = [1, 3, 4, 2, 2, 4, 3, 1, 1, 2, 3, 4], [3, 3, 2, 1, 2, 3, 4, 4, 1, 3, 4, 2]
-    solution = method_on(problem, "empga").solution(np.ravel(layers) - 1)
+    solution = batchshop.decoder(problem, "empga")(layers)
     assert sequences(solution) == {
         "M1": [{(4, 2), (3, 2)}, {(1, 2), (2, 3)}],
         "M2": [{(1, 1)}, {(2, 2)}, {(1, 3)}],

@@ -19,14 +19,12 @@ from batchshop.heuristics.runtime.randomness import RandomStream
 from batchshop.heuristics.runtime.table import Table
 from tests.support.papers import batch_lists, method_on, one_step, problem_for, sequences
 
-SECTION_4_2_2 = batch_lists(
-    (2, 1), (2, 2), (2, 2), (1, 1), (2, 1), (1, 1), (1, 1), (1, 2), (1, 3), (1, 1)
-)
+SECTION_4_2_2 = [2, 2, 2, 1, 2, 1, 1, 1, 1, 1], [1, 2, 2, 1, 1, 1, 1, 2, 3, 1]
 
 
 def test_section_4_2_2():
-    method = method_on(batchshop.read("maintenance-example"), "moabc:shift_probability=0")
-    solution = method.solution(SECTION_4_2_2)
+    decode = batchshop.decoder(batchshop.read("maintenance-example"), "moabc:shift_probability=0")
+    solution = decode(SECTION_4_2_2)
     assert sequences(solution) == {"M1": [{6, 10, 4, 7}, {8}, {9}], "M2": [{5, 1}, {2, 3}]}
     assert solution.maintenance == (Stop("M1", 40, 45),)
     assert solution.values == {"makespan": 74, "earliness_tardiness": 864, "energy": 2073}
@@ -34,7 +32,8 @@ def test_section_4_2_2():
 
 def test_shifts_right_to_the_median_and_left_while_most_are_late():
     method = method_on(batchshop.read("maintenance-example"), "moabc:shift_probability=1")
-    ends = [batch.end for batch in method.solution(SECTION_4_2_2).batches if batch.machine == "M2"]
+    chromosome = batch_lists(*zip(*SECTION_4_2_2, strict=True))
+    ends = [batch.end for batch in method.solution(chromosome).batches if batch.machine == "M2"]
     # {5, 1} moves to 111. Then {2, 3} ends at 138, past its median 129, but only J2 is late.
     assert ends == [111, 138]
     problem = one_step([Machine("M1", 1)], *[({"M1": 10}, {"due": due}) for due in (50, 52, 54)])

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+import batchshop
 from batchshop import Machine
-from batchshop.heuristics.driver.listings import to_schedule
 from batchshop.heuristics.papers.baselines import operators
 from batchshop.heuristics.papers.mode_mpc import variation
 from batchshop.heuristics.papers.mode_mpc.decoding import Decoder
@@ -39,9 +39,10 @@ def test_decoding_rules(rule, expected):
         ({"M1": 20, "M2": 8}, {"size": 6, "release": 5}),
         ({"M1": 20, "M2": 8}, {"size": 4}),
     )
-    method = method_on(problem, "mode-mpc")
-    method.decode_by(np.array([2, 1, 3, 0, 0, 0]), rule)
-    assert sequences(to_schedule(method.flat, method.evaluator.listing.array)) == expected
+    decode = batchshop.decoder(problem, f"mode-mpc:rules={rule}")
+    assert sequences(decode([2, 1, 3, 1, 1, 1])) == expected
+    if rule > 2:
+        assert sequences(decode([2, 1, 3])) == expected
 
 
 @entry
