@@ -30,6 +30,10 @@ def generate(
     second_machines: Annotated[
         int | None, typer.Option(metavar="N", help="For deteriorating: at stage 2.")
     ] = None,
+    steps: Annotated[int | None, typer.Option(metavar="N", help="For foundry: per job.")] = None,
+    types: Annotated[
+        int | None, typer.Option(metavar="N", help="For foundry: different routes.")
+    ] = None,
     lines: Annotated[
         int | None, typer.Option(metavar="N", help="For a trade: sets of its machines.")
     ] = None,
@@ -63,6 +67,8 @@ def generate(
         "machines": machines,
         "stages": stages,
         "second_machines": second_machines,
+        "steps": steps,
+        "types": types,
         "lines": lines,
         "tightness": tightness,
         "tariff": tariff or None,

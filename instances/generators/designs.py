@@ -13,7 +13,14 @@ from batchshop.core.problem.limits import MAX_MACHINES, MAX_OPERATIONS, require_
 from batchshop.core.problem.shop import Problem
 from batchshop.instances.files import blaming
 from batchshop.instances.formats import Location, read
-from batchshop.instances.generators import autoclaves, dye_house, families, plant, wafer_fabs
+from batchshop.instances.generators import (
+    autoclaves,
+    dye_house,
+    families,
+    foundry,
+    plant,
+    wafer_fabs,
+)
 from batchshop.instances.generators.extended_mk import extend, mk_number
 
 _RANDOM: dict[str, Callable[..., Problem]] = {
@@ -24,13 +31,14 @@ _RANDOM: dict[str, Callable[..., Problem]] = {
     "diffusion": wafer_fabs.diffusion,
     "fab": wafer_fabs.fab,
     "work-area": wafer_fabs.work_area,
+    "foundry": foundry.foundry,
 }
 _TRADES: dict[str, Callable[..., Problem]] = {
     "plant": plant.plant,
     "autoclaves": autoclaves.autoclaves,
     "dye-house": dye_house.dye_house,
 }
-FAMILIES = (*_RANDOM, "extended-mk", "foundry", *_TRADES)
+FAMILIES = (*_RANDOM, "extended-mk", *_TRADES)
 
 # The sizes, in the order of each function's arguments, and how many problems of each.
 _DESIGNS: dict[str, tuple[list[tuple[int, ...]], int]] = {
@@ -56,6 +64,7 @@ def generate(
 ) -> Problem:
     """Return one problem. `sizes` are `jobs`, `machines`, `stages` and `second_machines`.
 
+    A `foundry` also takes `steps` and `types`, and without any size it is the paper's own.
     The family `extended-mk` instead extends the MK file at `source`. `plant`, `autoclaves` and
     `dye-house` take `jobs`, `lines` and `tightness`, and a `plant` also `tariff` and `peak`.
     """
@@ -64,7 +73,7 @@ def generate(
         plain = read(source)
         with blaming(source):
             return extend(plain)
-    if family == "foundry":
+    if family == "foundry" and not sizes:
         return read("foundry")
     whole_number("the seed", seed, 0, 2**63 - 1)
     if family in _TRADES:
@@ -74,9 +83,10 @@ def generate(
         whole_number(name, size, 1, MAX_OPERATIONS if name == "jobs" else MAX_MACHINES)
     steps = sizes.get("stages", 1 + ("second_machines" in sizes))
     width = sizes["machines"] * sizes.get("stages", 1) + sizes.get("second_machines", 0)
-    require_within_limits(
-        machines=width, operations=sizes["jobs"] * steps, options=sizes["jobs"] * width
-    )
+    options = sizes["jobs"] * width
+    if "steps" in sizes:  # Each has one of a foundry's five centres.
+        steps, options = sizes["steps"], options * sizes["steps"] // 5
+    require_within_limits(machines=width, operations=sizes["jobs"] * steps, options=options)
     name = f"{family}-{'x'.join(map(str, sizes.values()))}-seed{seed}"
     return _RANDOM[family](Random(name), **sizes).replace(name=name)
 

@@ -35,6 +35,19 @@ def test_arrivals_follow_table_2():
     assert sum(job.size <= 30 for job in jobs) == pytest.approx(2840, rel=0.04)
 
 
+def test_a_drawn_foundry_has_the_papers_shape_and_the_papers_own_stays():
+    papers, drawn = batchshop.generate("foundry", seed=3), batchshop.generate("foundry", jobs=24)
+    assert papers == batchshop.read("foundry")
+    assert drawn.machines == papers.machines
+    assert drawn.jobs != batchshop.generate("foundry", jobs=24, seed=1).jobs
+    centres = {tuple(step.times) for job in papers.jobs for step in job.operations}
+    routes = {job.operations for job in drawn.jobs}
+    assert {tuple(step.times) for route in routes for step in route} == centres
+    assert [["M9" in step.times for step in route] for route in routes] == [
+        [step == 4 for step in range(1, 11)]
+    ] * 2
+
+
 def test_the_oven_replaces_a_step_or_follows_the_last(tmp_path):
     (path := tmp_path / "Mk07.fjs").write_text("8 1\n" + ("4" + " 1 1 3" * 4 + "\n") * 8)
     problem = batchshop.generate("extended-mk", source=path)
@@ -54,6 +67,8 @@ def test_the_oven_replaces_a_step_or_follows_the_last(tmp_path):
         ("arrivals", {"stages": 2}, "Its sizes are jobs, machines"),
         ("arrivals", {"jobs": 0}, "jobs is 0"),
         ("hybrid-flow", {"jobs": 200_000}, "the limit is 250,000"),
+        ("foundry", {"machines": 1}, "another beside its oven"),
+        ("foundry", {"jobs": 30_000}, "the limit is 250,000"),
         ("extended-mk", {}, "needs one"),
     ],
 )
