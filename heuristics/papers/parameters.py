@@ -84,9 +84,12 @@ class Moabc(Evolution, frozen=True):
     hypervolume_roulette: bool = True
     goal_search: bool = True
     exhaustive_goal_search: bool = True
+    sorted_survival: bool = True
 
     variants: ClassVar[dict[str, dict[str, Any]]] = {
-        "abc": {"pp_fi": False, "hypervolume_roulette": False, "goal_search": False}
+        "abc": dict.fromkeys(
+            ["pp_fi", "hypervolume_roulette", "goal_search", "sorted_survival"], False
+        )
     }
 
 

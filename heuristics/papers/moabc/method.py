@@ -107,6 +107,7 @@ class Method(PaperMethod[Moabc]):
             search_goals(
                 self.evaluator, self._decoder, self._goal_search, members_of(archive), goals
             )
+        if settings.sorted_survival:
             self._keep_the_best()
         for index in np.flatnonzero(self._stagnation.array > settings.stagnation_limit).tolist():
             if not self.halted:

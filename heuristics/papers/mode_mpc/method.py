@@ -115,6 +115,15 @@ class Method(PaperMethod[ModeMpc]):
             for island, front in zip(self._islands, reversed(fronts), strict=True):
                 archive_all(island.evaluator, island.subpopulation.archive, front)
 
+    def notes(self) -> list[str]:
+        every = self.settings.exchange_every
+        if len(self._islands) == 1 or not self.halted or self.generation > every:
+            return []
+        return [
+            f"MODE/MPC ended after {self.generation} generation(s), so its populations never bred "
+            f"from each other's archive: they exchange every {every}. The paper runs 600."
+        ]
+
     def _evolve_apart(self, island: Island) -> None:
         (evaluator, decoder, subpopulation), settings = island, self.settings
         values = np.vstack(

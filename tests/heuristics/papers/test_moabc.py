@@ -206,10 +206,22 @@ def test_the_archives_best_become_sources():
     assert sources(method)[0] == "12"
 
 
+@pytest.mark.parametrize(
+    ("switches", "is_sorted"),
+    [(":goal_search=false", True), (":sorted_survival=false", False), (":variant=abc", False)],
+)
+def test_survival_has_a_switch_of_its_own(switches, is_sorted):
+    method = colony(TWO_THAT_FIT, ["1 2"] * 4, switches)
+    archive_all(method.evaluator, method._goal_search.archive, colony(TWO_THAT_FIT, ["12"] * 4)._bees)
+    method._forage = lambda places: None
+    method.evolve()
+    assert ("12" in sources(method)) == is_sorted
+
+
 def test_scouts_replace_sources_that_only_move_sideways():
     # No two fit together, so every neighbour is as good as its source, and many are taken.
     problem = one_step([Machine("M1", 1)], *[({"M1": 5}, {})] * 3)
-    method = colony(problem, ["1 2 3"] * 4, ":goal_search=false:searches=30:stagnation_limit=2")
+    method = colony(problem, ["1 2 3"] * 4, ":variant=abc:searches=30:stagnation_limit=2")
     scouts = []
     for _ in range(3):
         method.evolve()
@@ -219,7 +231,7 @@ def test_scouts_replace_sources_that_only_move_sideways():
 
 def test_scouts_build_by_pp_fi():
     rows = [({"M1": time}, {"due": due}) for time, due in ((1, 1e6), (5, 1), (6, 1e6))]
-    method = colony(one_step([Machine("M1", 2)], *rows), ["3 2 1"] * 4, ":goal_search=false")
+    method = colony(one_step([Machine("M1", 2)], *rows), ["3 2 1"] * 4, ":variant=abc:pp_fi=true")
     method._forage = lambda places: None
     for _ in range(method.settings.stagnation_limit + 1):
         method.evolve()

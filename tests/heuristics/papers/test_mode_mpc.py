@@ -20,7 +20,7 @@ from batchshop.heuristics.rules.shop import Shop
 from batchshop.heuristics.runtime.compiling import entry
 from batchshop.heuristics.runtime.randomness import RandomStream
 from batchshop.heuristics.runtime.table import Table
-from tests.support.papers import method_on, one_step, sequences
+from tests.support.papers import method_on, one_step, problem_for, sequences
 
 
 @pytest.mark.parametrize(
@@ -153,3 +153,13 @@ def test_the_archives_merge_at_each_exchange():
         method.evolve()
         fronts.append([sorted(values_of(members_of(archive))[:, 0]) for archive in archives])
     assert fronts == [[[1], [2]], [[1, 2], [1, 2]]]
+
+
+def test_a_run_that_is_too_short_for_an_exchange_says_so():
+    def outcome(generations, every):
+        text = f"mode-mpc:population=6:generations={generations}:exchange_every={every}"
+        return method_on(problem_for("mode-mpc", jobs=40), text).run()
+
+    alone, late, early = outcome(20, 21), outcome(20, 20), outcome(20, 5)
+    assert alone.schedules == late.schedules != early.schedules
+    assert ["never bred" in " ".join(own.notes) for own in (alone, late, early)] == [True, True, False]
