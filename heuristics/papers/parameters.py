@@ -55,6 +55,8 @@ class Empga(Evolution, frozen=True):
     mutation: Share = 0.2
     second_crossover: Share = 0.8
     second_mutation: Share = 0.05
+    crossover_per_gene: bool = True
+    mutation_swaps: Count = 2
     pool_factor: Annotated[int, Meta(ge=1, le=100)] = 5
     two_populations: bool = True
     hamming_start: bool = True
@@ -102,6 +104,7 @@ class EdaDe(Evolution, frozen=True):
     crossover: Share = 0.5
     best_share: Share = 0.1
     order: Literal["johnson", "lnpt", "snpt"] = "johnson"
+    keys_name_jobs: bool = False
     eda: bool = True
     de: bool = True
 

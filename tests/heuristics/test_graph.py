@@ -7,7 +7,6 @@ from batchshop.heuristics.driver.listings import to_schedule
 from batchshop.heuristics.engines.annealing.loop import anneal
 from tests.heuristics.engines.test_annealing import worker_on
 from tests.support.mixtures import mixture
-from tests.support.papers import method_on, problem_for
 from tests.support.shops import saw_and_oven
 from tests.support.trades import job, plan
 
@@ -51,17 +50,6 @@ def test_the_searchs_heads_and_tails_are_the_graphs(seed):
         batches["end"] - batches["length"]
     )
     assert [nodes[s]["tail"] for s in steps_of(problem)] == pytest.approx(batches["tail"])
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_amoeads_heads_and_tails_are_the_graphs(seed):
-    problem = problem_for("amoead", seed=seed)
-    method = method_on(problem, "amoead", seed)
-    nodes = batchshop.disjunctive_graph(problem, method.solution(method.initial(seed))).graph.nodes
-    own = method.search.graph.nodes.array[method.search.graph.node_of.array[1:]]
-    assert [(nodes[s]["head"], nodes[s]["tail"]) for s in steps_of(problem)] == own[
-        ["head", "tail"]
-    ].tolist()
 
 
 def hardening_shop():

@@ -10,7 +10,7 @@ from batchshop.core.flat.columns import Floats, Ints
 from batchshop.heuristics.papers.amoead.starts import MRBF
 from batchshop.heuristics.papers.base import Chromosome
 from batchshop.heuristics.papers.baselines import operators
-from batchshop.heuristics.papers.empga.breeding import Mating
+from batchshop.heuristics.papers.empga.breeding import new_mating
 from batchshop.heuristics.papers.moabc.neighbourhoods import NEIGHBOURHOODS
 from batchshop.heuristics.rules.contents import Contents
 from batchshop.heuristics.runtime.compiling import Entry, prepare
@@ -120,8 +120,7 @@ class Empga(Encoding):
 
     def __init__(self, method: Any) -> None:
         super().__init__(method)
-        jobs = len(self.flat.jobs.first)
-        self._mating = Mating(Table(float, 1), Table(bool, jobs), Table(int, 2 * self.size))
+        self._mating = new_mating(self.flat, method.settings, method.settings.crossover)
 
     def crossed(self, mother: Chromosome, father: Chromosome) -> Children:
         self._mother.array[:], self._father.array[:] = mother, father
@@ -132,7 +131,7 @@ class Empga(Encoding):
 
     def mutated(self, chromosome: Chromosome) -> Chromosome:
         self._child.array[:] = chromosome
-        operators.empga_mutation(self._child, self.method.stream)
+        operators.empga_mutation(self._mating, self._child, self.method.stream)
         return self._child.array.copy()
 
     def from_keys(self, keys: Floats) -> Chromosome:

@@ -51,8 +51,8 @@ def empga_crossover(
 
 
 @entry
-def empga_mutation(genes: Genes, stream: Table[RandomStream]) -> None:
-    mutate(genes, stream[0])
+def empga_mutation(mating: Mating, genes: Genes, stream: Table[RandomStream]) -> None:
+    mutate(mating, genes, stream[0])
 
 
 @entry

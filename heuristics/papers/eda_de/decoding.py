@@ -1,4 +1,4 @@
-"""Flags cut a fixed job order into first-stage machines, and Heuristic 1 batches each part."""
+"""Heuristic 1 batches the jobs of each first-stage machine, in one fixed job order."""
 
 import math
 from typing import NamedTuple
@@ -22,7 +22,9 @@ class FormedBatch(Row):
 class Decoder(NamedTuple):
     """Jobs are known by their first operation, and the next operation is their second."""
 
-    job_order: Table[int]
+    fixed_order: Table[int]
+    job_order: Table[int]  # the same, machine after machine
+    cuts: Table[int]  # the number of jobs on the first 1, 2, ... machines
     first_stage: Table[int]
     second_stage: Table[int]
     is_batched: Table[bool]
@@ -41,6 +43,8 @@ def new_decoder(flat: FlatProblem, job_order: Ints) -> Decoder:
     )
     return Decoder(
         Table.of(int, flat.jobs.first[job_order] + 1),
+        Table(int, jobs),
+        Table(int, machines),
         next(stages),
         next(stages),
         Table(bool, operations),
@@ -127,15 +131,27 @@ def _run_batch(
     return listed
 
 
+@inlined
+def _share_out(decoder: Decoder, ranks: Table[int]) -> None:
+    count = 0
+    for rank in range(len(decoder.first_stage)):
+        for place in range(len(ranks)):
+            if ranks[place] == rank:
+                job = decoder.fixed_order[place]
+                decoder.job_order[count], decoder.is_batched[job] = job, False
+                count += 1
+        decoder.cuts[rank] = count
+
+
 @kernel
-def _makespan(evaluator: Evaluator, decoder: Decoder, cuts: Table[int]) -> float:
-    """The k-th cut is the number of jobs on the first k machines."""
-    for place in range(len(decoder.job_order)):
-        decoder.is_batched[decoder.job_order[place]] = False
+def _makespan(evaluator: Evaluator, decoder: Decoder, ranks: Table[int]) -> float:
+    """`ranks` say which machine of the first stage takes each job of the fixed order."""
+    _share_out(decoder, ranks)
+    cuts = decoder.cuts
     for machine in range(len(decoder.free)):
         decoder.free[machine], decoder.position[machine] = 0.0, 0
     count = listed = 0
-    for rank in range(len(cuts)):
+    for rank in range(len(decoder.first_stage)):
         machine, first = decoder.first_stage[rank], count
         count = _form_batches(
             evaluator.shop, decoder, machine, cuts[rank - 1] if rank else 0, cuts[rank], count
@@ -162,11 +178,11 @@ def _makespan(evaluator: Evaluator, decoder: Decoder, cuts: Table[int]) -> float
 
 @entry
 def decode_all(
-    evaluator: Evaluator, decoder: Decoder, cuts: Table[int], makespans: Table[float]
+    evaluator: Evaluator, decoder: Decoder, ranks: Table[int], makespans: Table[float]
 ) -> None:
     for index in range(len(makespans)):
         makespans[index] = math.inf
         if not (index and is_halted(evaluator)):
             makespans[index] = _makespan(
-                evaluator, decoder, part(cuts, index, len(decoder.first_stage))
+                evaluator, decoder, part(ranks, index, len(decoder.fixed_order))
             )

@@ -18,10 +18,15 @@ def flags_of(vectors: Floats, machines: int) -> Ints:
     return np.sort(np.argpartition(-vectors, machines - 2, axis=1)[:, : machines - 1], axis=1)
 
 
-def cuts_of(vectors: Floats, machines: int) -> Ints:
-    """Return how many jobs the first 1, 2, ... machines take."""
-    jobs = np.full(len(vectors), vectors.shape[1] - machines + 1)
-    return np.column_stack([flags_of(vectors, machines) - np.arange(machines - 1), jobs])
+def machines_of(vectors: Floats, machines: int, keys_name_jobs: bool) -> Ints:
+    """Return the first-stage machine, from 0, of each job in the fixed order."""
+    is_flag = np.zeros(vectors.shape, bool)
+    np.put_along_axis(is_flag, flags_of(vectors, machines), True, axis=1)
+    by_place = is_flag.cumsum(axis=1)[~is_flag].reshape(len(vectors), -1)
+    if not keys_name_jobs:
+        return by_place
+    keys = vectors[~is_flag].reshape(by_place.shape)
+    return np.take_along_axis(by_place, keys.argsort(axis=1), axis=1)
 
 
 def updated_model(model: Floats, flags: Ints, learning_rate: float) -> Floats:
@@ -45,19 +50,21 @@ class Method(PaperMethod[EdaDe]):
         return self.rng.random(self._width)
 
     def encode(self, listing: Listing) -> Chromosome:
-        counts = np.bincount(listing["machine"], minlength=self.flat.machine_count)
-        flags = np.cumsum(counts[self._decoder.first_stage.array] + 1)[:-1] - 1
-        return self._with_flags(flags[None]).ravel()
+        machine_of = np.zeros(self.flat.operation_count + 1, int)
+        machine_of[listing["operation"]] = listing["machine"]
+        machines = machine_of[self._decoder.fixed_order.array]
+        # The jobs' numbers, machine after machine, and a larger one before each further machine.
+        jobs = np.argsort(machines, kind="stable")
+        cuts = np.searchsorted(machines[jobs], self._decoder.first_stage.array[1:])
+        return np.insert(jobs, cuts, np.arange(len(jobs), self._width)) / self._width
 
     def decode(self, chromosome: Chromosome) -> None:
         self._makespans(chromosome[None])
 
     def _makespans(self, vectors: Floats) -> Floats:
-        cuts, makespans = (
-            Table.of(int, cuts_of(vectors, self._machines).ravel()),
-            Table(float, len(vectors)),
-        )
-        decode_all(self.evaluator, self._decoder, cuts, makespans)
+        machines = machines_of(vectors, self._machines, self.settings.keys_name_jobs)
+        makespans = Table(float, len(vectors))
+        decode_all(self.evaluator, self._decoder, Table.of(int, machines.ravel()), makespans)
         return makespans.array
 
     def _with_flags(self, flags: Ints) -> Floats:

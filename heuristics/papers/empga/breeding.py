@@ -3,9 +3,11 @@
 import math
 from typing import NamedTuple
 
+from batchshop.core.flat.columns import FlatProblem
 from batchshop.heuristics.papers.empga.decoding import Decoder, chosen_machine, makespan_of
 from batchshop.heuristics.papers.evaluator import Evaluator, is_halted
 from batchshop.heuristics.papers.operators import roulette, swap
+from batchshop.heuristics.papers.parameters import Empga
 from batchshop.heuristics.papers.population import Genes, Population, copy_genes, member
 from batchshop.heuristics.runtime.compiling import entry, inlined, kernel
 from batchshop.heuristics.runtime.randomness import RandomStream, below, chance
@@ -18,6 +20,18 @@ class Mating(NamedTuple):
     fitness: Table[float]
     in_first_set: Table[bool]
     sibling: Table[int]
+    gene_odds: float  # that the children trade a machine gene
+    swaps: int  # per mutation and layer
+
+
+def new_mating(flat: FlatProblem, settings: Empga, crossover: float) -> Mating:
+    return Mating(
+        Table(float, settings.population),
+        Table(bool, len(flat.jobs.first)),
+        Table(int, 2 * flat.operation_count),
+        crossover if settings.crossover_per_gene else 0.5,
+        settings.mutation_swaps,
+    )
 
 
 @inlined
@@ -43,7 +57,7 @@ def cross(mating: Mating, mother: Genes, father: Genes, child: Genes, stream: Ra
     pox(mother, father, child, mating.in_first_set)
     pox(father, mother, sibling, mating.in_first_set)
     for place in range(len(child) // 2, len(child)):
-        shift = below(stream, 2) * (father[place] - mother[place])
+        shift = chance(stream, mating.gene_odds) * (father[place] - mother[place])
         child[place], sibling[place] = mother[place] + shift, father[place] - shift
 
 
@@ -59,11 +73,12 @@ def _keep_the_better(evaluator: Evaluator, decoder: Decoder, child: Genes, sibli
 
 
 @inlined
-def mutate(genes: Genes, stream: RandomStream) -> None:
-    """Swap two genes in each layer."""
+def mutate(mating: Mating, genes: Genes, stream: RandomStream) -> None:
+    """Figure 8: swap random genes within each layer."""
     size = len(genes) // 2
     for layer in range(2):
-        swap(part(genes, layer, size), below(stream, size), below(stream, size))
+        for _ in range(mating.swaps):
+            swap(part(genes, layer, size), below(stream, size), below(stream, size))
 
 
 @entry
@@ -88,7 +103,7 @@ def breed(
         else:
             copy_genes(member(parents, mother), child)
         if goes_on and chance(stream, mutation):
-            mutate(child, stream)
+            mutate(mating, child, stream)
             makespan = makespan_of(evaluator, decoder, child)
         children.points[index].first = makespan
 

@@ -8,7 +8,12 @@ from batchshop.core.flat.columns import Floats
 from batchshop.core.task import Task
 from batchshop.heuristics.driver.listings import Listing, options_of
 from batchshop.heuristics.papers.base import Chromosome, PaperMethod
-from batchshop.heuristics.papers.empga.breeding import Mating, breed, search_neighbourhoods
+from batchshop.heuristics.papers.empga.breeding import (
+    Mating,
+    breed,
+    new_mating,
+    search_neighbourhoods,
+)
 from batchshop.heuristics.papers.empga.decoding import Decoder, decode, new_decoder
 from batchshop.heuristics.papers.evaluator import Evaluator
 from batchshop.heuristics.papers.parameters import Empga
@@ -66,9 +71,7 @@ class Method(PaperMethod[Empga]):
 
     def _new_island(self, evaluator: Evaluator, crossover: float, mutation: float) -> Island:
         size, width = self.settings.population, 2 * self._size
-        mating = Mating(
-            Table(float, size), Table(bool, len(self.flat.jobs.first)), Table(int, width)
-        )
+        mating = new_mating(self.flat, self.settings, crossover)
         decoder = new_decoder(self.flat, self.settings.machine_genes_by_place)
         populations = new_population(size, width), new_population(size, width)
         return Island(evaluator, decoder, mating, *populations, (crossover, mutation))

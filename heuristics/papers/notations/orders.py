@@ -57,10 +57,8 @@ class EdaDe(Notation[parameters.EdaDe]):
         if not (is_finite := np.isfinite(numbers)).all():
             place = int(is_finite.argmin())
             raise InputError(f"gene {place + 1} is {numbers[place]}. Give a finite number.")
-        # Only the flags count, and of equal numbers the earlier is one.
-        genes = np.zeros(width)
-        genes[np.argsort(-numbers, kind="stable")[:flags]] = 1
-        return genes
+        # Only ranks count, and of equal numbers the earlier counts as larger.
+        return np.argsort(np.argsort(-numbers, kind="stable")[::-1]).astype(float)
 
     def write(self, genes: Chromosome) -> Chromosome:
         return genes

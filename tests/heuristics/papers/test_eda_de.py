@@ -1,17 +1,23 @@
 """EDA-DE: the paper's examples and formulas, and each operator on a worked case."""
 
+from itertools import combinations
+
 import numpy as np
 import pytest
 
+import batchshop
 from batchshop import Job, Machine, Operation, Problem
+from batchshop.heuristics.driver.listings import to_listing
 from batchshop.heuristics.papers.eda_de.decoding import job_order
-from batchshop.heuristics.papers.eda_de.method import cuts_of, updated_model
-from tests.support.papers import method_on, sequences
+from batchshop.heuristics.papers.eda_de.method import machines_of, updated_model
+from tests.support.papers import method_on, problem_for, sequences
 
 
 def test_figure_3_and_the_model():
     vector = np.array([[1, 4, 9, 2, 7, 0, 5, 8, 3, 6]])
-    assert cuts_of(vector, machines=3).tolist() == [[2, 6, 8]]
+    assert machines_of(vector, 3, keys_name_jobs=False).tolist() == [[0, 0, 1, 1, 1, 1, 2, 2]]
+    # Jobs 1 and 4 stand before the first flag, and 3 and 6 after the second.
+    assert machines_of(vector, 3, keys_name_jobs=True).tolist() == [[1, 0, 1, 2, 0, 1, 2, 1]]
     learnt = updated_model(np.full(4, 0.25), np.array([[1], [3]]), learning_rate=0.1)
     assert learnt == pytest.approx(0.225 + 0.1 * np.array([0, 1 / 4, 1 / 6, 2 / 8]))
 
@@ -80,3 +86,25 @@ def test_differential_evolution_pulls_vectors_to_the_best():
     uncrossed = four_jobs_on_two_machines(":variant=de:scale_factor=1:crossover=0", vectors)
     uncrossed.evolve()
     assert (uncrossed._values == 9).sum() == 1
+
+
+def test_a_run_finds_the_best_of_all_cuts_and_keys_that_name_jobs_go_below_it():
+    problem = problem_for("eda-de", jobs=20)
+    decode = batchshop.decoder(problem, "eda-de")
+    least = min(
+        decode.values(np.isin(range(22), flags) * 1) for flags in combinations(range(22), 2)
+    )
+    cuts, keys = (
+        batchshop.solve(problem, method=f"eda-de:keys_name_jobs={is_on}", iterations=10).best
+        for is_on in (False, True)
+    )
+    assert cuts.values["makespan"] == pytest.approx(least[0])
+    assert keys.values["makespan"] < least[0]
+
+
+@pytest.mark.parametrize("is_on", [False, True])
+def test_a_decoded_schedule_can_be_encoded_again(is_on):
+    method = method_on(problem_for("eda-de"), f"eda-de:keys_name_jobs={is_on}")
+    for _ in range(20):
+        solution = method.solution(method.random_chromosome())
+        assert method.solution(method.encode(to_listing(method.flat, solution))) == solution

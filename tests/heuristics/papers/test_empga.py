@@ -10,7 +10,6 @@ from batchshop.heuristics.papers.empga.method import rescaled_fitness, split_by_
 from batchshop.heuristics.papers.population import (
     gene_rows,
 )
-from batchshop.heuristics.runtime.randomness import RandomStream
 from batchshop.heuristics.runtime.table import Table
 from tests.support.papers import method_on, one_step, sequences
 
@@ -69,13 +68,40 @@ def test_pox_and_uniform_crossover():
     assert len(machines) > 20
 
 
-def test_mutation_swaps_two_genes_within_each_layer():
-    stream, found = Table(RandomStream, 1), set()
-    for _ in range(40):
-        genes = Table.of(int, [0, 1, 2, 3])
-        operators.empga_mutation(genes, stream)
-        found.add(tuple(genes.array.tolist()))
-    assert found == {(0, 1, 2, 3), (1, 0, 2, 3), (0, 1, 3, 2), (1, 0, 3, 2)}
+@pytest.mark.parametrize(
+    ("switch", "odds"), [("", [0.6, 0.8]), (":crossover_per_gene=false", [0.5] * 2)]
+)
+def test_figure_7_trades_each_machine_gene_at_the_populations_rate(switch, odds):
+    method = method_on(one_step([Machine("A")], *[({"A": 1}, {})] * 2000), f"empga{switch}")
+    mother, father = (Table.of(int, [*range(2000), *[gene] * 2000]) for gene in (0, 1))
+    child, shares = Table(int, 4000), []
+    for island in method._islands:
+        operators.empga_crossover(island.mating, mother, father, child, method.stream)
+        shares.append(child.array[2000:].mean())
+    assert shares == pytest.approx(odds, abs=0.04)
+
+
+@pytest.mark.parametrize(("switch", "positions"), [("", 4), (":mutation_swaps=1", 2)])
+def test_figure_8_mutates_four_positions_within_each_layer(switch, positions):
+    method, moved = method_on(EITHER_MACHINE, f"empga{switch}"), []
+    before = np.arange(40).reshape(2, -1)
+    for _ in range(20):
+        genes = Table.of(int, before.ravel())
+        operators.empga_mutation(method._islands[0].mating, genes, method.stream)
+        after = genes.array.reshape(2, -1)
+        assert (np.sort(after) == before).all()
+        moved.append((after != before).sum(axis=1))
+    assert np.max(moved, axis=0).tolist() == [positions] * 2
+
+
+def test_a_queue_keeps_the_chromosomes_order_whenever_its_jobs_arrive():
+    jobs = [
+        Job(f"J{n}", [Operation({machine: time}), Operation({"Oven": 1})])
+        for n, (machine, time) in enumerate(zip("ABC", (9, 1, 2), strict=True), 1)
+    ]
+    problem = Problem([Machine("Oven", 2), *map(Machine, "ABC")], jobs)
+    solution = batchshop.decoder(problem, "empga")([[3, 2, 1, 1, 2, 3], [1] * 6])
+    assert sequences(solution)["Oven"] == [{(1, 2), (2, 2)}, {(3, 2)}]
 
 
 def settled(problem, switches, *populations):
@@ -106,7 +132,9 @@ def test_the_roulette_draws_by_fitness_and_never_the_worst():
 
 
 def test_crossing_keeps_the_better_child():
-    _, makespans = bred([BOTH_ON_A, BOTH_ON_B] * 20, ":crossover=1:mutation=0")
+    _, makespans = bred(
+        [BOTH_ON_A, BOTH_ON_B] * 20, ":crossover=1:mutation=0:crossover_per_gene=false"
+    )
     assert set(makespans) == {1, 11}  # BEST's sibling is CROSSED, at 10.
 
 

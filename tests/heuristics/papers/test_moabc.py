@@ -212,7 +212,9 @@ def test_the_archives_best_become_sources():
 )
 def test_survival_has_a_switch_of_its_own(switches, is_sorted):
     method = colony(TWO_THAT_FIT, ["1 2"] * 4, switches)
-    archive_all(method.evaluator, method._goal_search.archive, colony(TWO_THAT_FIT, ["12"] * 4)._bees)
+    archive_all(
+        method.evaluator, method._goal_search.archive, colony(TWO_THAT_FIT, ["12"] * 4)._bees
+    )
     method._forage = lambda places: None
     method.evolve()
     assert ("12" in sources(method)) == is_sorted

@@ -162,4 +162,8 @@ def test_a_run_that_is_too_short_for_an_exchange_says_so():
 
     alone, late, early = outcome(20, 21), outcome(20, 20), outcome(20, 5)
     assert alone.schedules == late.schedules != early.schedules
-    assert ["never bred" in " ".join(own.notes) for own in (alone, late, early)] == [True, True, False]
+    assert ["never bred" in " ".join(own.notes) for own in (alone, late, early)] == [
+        True,
+        True,
+        False,
+    ]
