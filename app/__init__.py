@@ -37,7 +37,13 @@ if TYPE_CHECKING:
     from batchshop.research.bounding import lower_bounds
     from batchshop.research.chromosomes import decoder
     from batchshop.research.decoders import validate
-    from batchshop.research.modelling import pyomo_model, schedule_from_model, write_model
+    from batchshop.research.evaluating import evaluate
+    from batchshop.research.modelling import (
+        cpsat_model,
+        pyomo_model,
+        schedule_from_model,
+        write_model,
+    )
     from batchshop.solving import solve
 
     __version__: str
@@ -66,8 +72,10 @@ __all__ = [
     "WaitLimit",
     "bench",
     "check",
+    "cpsat_model",
     "decoder",
     "disjunctive_graph",
+    "evaluate",
     "from_frames",
     "generate",
     "generate_all",
@@ -104,7 +112,8 @@ _HOMES = {
     "hybrid.confirmation": "Validation",
     "instances.formats": "read write",
     "instances.generators.designs": "generate generate_all",
-    "research.modelling": "pyomo_model schedule_from_model write_model",
+    "research.modelling": "cpsat_model pyomo_model schedule_from_model write_model",
+    "research.evaluating": "evaluate",
     "models.bounds.bound": "Bound",
     "files.outputs": "Result",
     "files.saved_plans": "read_result",

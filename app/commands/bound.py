@@ -53,13 +53,16 @@ def bound(
 
 def export(
     problem: ProblemArgument,
-    output: Annotated[Path, typer.Argument(metavar="OUT", help="An .lp or .mps file.")],
+    output: Annotated[
+        Path,
+        typer.Argument(metavar="OUT", help="An .lp or .mps file, or for CP-SAT .pb or .pbtxt."),
+    ],
     objective: Objectives = None,
     column: Columns = None,
     starts_at: StartsAt = None,
     profile: ProfileOption = None,
 ) -> None:
-    """Write the mixed-integer model, for another solver. It minimises the first objective."""
+    """Write an exact model, for another solver. It minimises the first objective."""
     from batchshop.instances.files import blaming
 
     with blaming(problem, only=UnsupportedProblem):

@@ -18,8 +18,12 @@ from batchshop.models.cpsat.energy import energy, energy_cost
 from batchshop.models.cpsat.variables import Variables
 
 
+def add_measures(v: Variables) -> dict[str, list[Term]]:
+    return {measure: list(_MEASURES[measure](v)) for measure in sorted(v.data.measures)}
+
+
 def scaled_objectives(v: Variables) -> list[ScaledSum]:
-    terms = {measure: list(_MEASURES[measure](v)) for measure in sorted(v.data.measures)}
+    terms = add_measures(v)
     return [
         scaled_sum(
             (

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from ortools.sat.python import cp_model
+
 from batchshop.models.arrangement import Arrangement, Run
 from batchshop.models.cpsat import (
     batches,
@@ -34,8 +36,8 @@ _BLOCKS = (
 )
 
 
-def build(data: ModelData) -> Variables:
-    v = Variables(data)
+def build(data: ModelData, model: cp_model.CpModel | None = None) -> Variables:
+    v = Variables(data, model)
     for add_block in _BLOCKS:
         add_block(v)
     return v

@@ -15,6 +15,7 @@ from batchshop.models.cpsat import SUPPORT
 from batchshop.models.cpsat.backend import LARGEST_VALUE, ScaledSum
 from batchshop.models.cpsat.measures import scaled_objectives
 from batchshop.models.cpsat.model import Values, build, read_arrangement
+from batchshop.models.cpsat.variables import Variables
 from batchshop.models.data.model_data import ModelData
 from batchshop.models.solving.fronts import gridless_tolerance
 from batchshop.models.solving.solver import Query
@@ -29,9 +30,11 @@ class ModelSolver:
     method, support = "cpsat", SUPPORT
 
     def __init__(self, data: ModelData, budget: Budget) -> None:
-        self._budget = budget
-        self.variables = v = build(data)
-        self.sums = scaled_objectives(v)
+        v = build(data)
+        self._load(v, scaled_objectives(v), budget)
+
+    def _load(self, v: Variables, sums: list[ScaledSum], budget: Budget) -> None:
+        self.variables, self.sums, self._budget = v, sums, budget
         # Each window adds its rounding, and a wait limit passes that on from step to step.
         self.error = max(map(v.pause_loss, range(v.flat.machine_count))) / float(v.clock.ticks)
 
@@ -100,7 +103,7 @@ class ModelSolver:
         for scaled, floor, ceiling in zip(self.sums, query.floors, query.ceilings, strict=True):
             if ceiling < math.inf:
                 model.add(scaled.expression <= scaled.whole_of(ceiling))
-            if scaled.is_exact:
+            if scaled.is_exact and floor > -math.inf:
                 model.add(scaled.expression > scaled.whole_of(floor - NOISE * (1 + abs(floor))))
         chosen = self.sums[query.objective]
         if (stride := self._stride(chosen)) > 1:

@@ -63,9 +63,9 @@ class MachineModel:
 
 
 class Variables:
-    def __init__(self, data: ModelData) -> None:
+    def __init__(self, data: ModelData, model: cp_model.CpModel | None = None) -> None:
         self.data, self.flat = data, data.flat
-        self.model = model = cp_model.CpModel()
+        self.model = model = model or cp_model.CpModel()
         self.clock = clock = Clock.of(data)
         flat = data.flat
         self.head = [clock.at(time) for time in flat.head.tolist()]
@@ -93,6 +93,10 @@ class Variables:
             for machine in range(flat.machine_count)
         ]
         self.work_clocks = list(map(work_clock, self.windows))
+
+    def start_of(self, operation: int) -> Amount:
+        latest = self.latest[operation] - self.shortest[operation]
+        return Amount(self.start[operation], self.head[operation], latest)
 
     def end_of(self, operation: int) -> Amount:
         least = self.head[operation] + self.shortest[operation]

@@ -1,7 +1,7 @@
 """How late each operation need ever end. Both models search no further, so this is a proof."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -25,7 +25,7 @@ def latest_ends(
     flat: FlatProblem, objectives: Sequence[Objective], cutoff: float, least_horizon: float
 ) -> Floats:
     """Every point of the front whose first value is within the cutoff can keep to these."""
-    horizon = max(_last_date(flat, objectives) + _serial_work(flat), least_horizon)
+    horizon = max(gapless_end(flat, measures_used(objectives)), least_horizon)
     deadline = np.minimum(flat.operations.end_by[flat.jobs.last], horizon)
     if cutoff < math.inf:
         affordable = np.minimum(deadline, _affordable_ends(flat, objectives[0], cutoff))
@@ -37,9 +37,14 @@ def latest_ends(
     return np.asarray(np.maximum(latest, flat.head + flat.shortest_time))
 
 
-def _last_date(flat: FlatProblem, objectives: Sequence[Objective]) -> float:
+def gapless_end(flat: FlatProblem, measures: Collection[str], date: float = 0.0) -> float:
+    """Return when all is done, if work never rests after the data's last date and the one given."""
+    return max(_last_date(flat, measures), date) + _serial_work(flat)
+
+
+def _last_date(flat: FlatProblem, measures: Collection[str]) -> float:
     """Return the last time that may be worth waiting for."""
-    measures, dates = measures_used(objectives), [flat.operations.release.max()]
+    dates = [flat.operations.release.max()]
     dates += [timetable.past.free for timetable in flat.timetables]
     for machine in np.unique(flat.options.machine).tolist():
         dates += [opens for opens, _ in (flat.timetables[machine].windows or ())[-1:]]

@@ -50,6 +50,14 @@ class Link(NamedTuple):
     most: float
 
 
+class Needs(NamedTuple):
+    """What a user's constraints and objective ask of a model."""
+
+    measures: frozenset[str] = frozenset()
+    times: tuple[float, ...] | None = ()  # for the clock to show; None if no grid need do
+    waits: bool = False
+
+
 @dataclass(frozen=True)
 class ModelData:
     """`cutoff` is a value that the first objective is known to reach: worse ones may be cut."""
@@ -59,15 +67,17 @@ class ModelData:
     cutoff: float = math.inf
     least_horizon: float = 0.0
     is_timed: bool = False  # the caller will add constraints on start times
+    needs: Needs | None = None
 
     @cached_property
     def measures(self) -> frozenset[str]:
-        return measures_used(self.objectives)
+        return measures_used(self.objectives).union(self.needs.measures if self.needs else ())
 
     @property
     def waits(self) -> bool:
         """Whether a batch may gain by starting later than it could."""
-        return any(MEASURES[name].rewards_waiting for name in self.measures)
+        is_asked = bool(self.needs and self.needs.waits)
+        return is_asked or any(MEASURES[name].rewards_waiting for name in self.measures)
 
     @cached_property
     def only_packs(self) -> bool:
@@ -78,7 +88,8 @@ class ModelData:
             and flat.problem.idle_until == "makespan"
             and (np.isfinite(machines.after) & (machines.stop_power < machines.idle_power)).any()
         )
-        return PACKING.covers(flat, self.objectives) and not (self.is_timed or stops_pay)
+        needs_times = self.is_timed or stops_pay or self.needs is not None
+        return PACKING.covers(flat, self.objectives) and not needs_times
 
     @cached_property
     def choices(self) -> list[list[Choice]]:
@@ -282,12 +293,13 @@ class ModelData:
     @cached_property
     def ticks(self) -> int | None:
         """Per unit of time, on the coarsest clock that makes every time whole, if one does."""
-        if any(rate for _, rate in self._extremes):
+        added = self.needs.times if self.needs else ()
+        if added is None or any(rate for _, rate in self._extremes):
             return None
         flat, operations = self.flat, self.flat.operations
         columns = [flat.options.time, flat.machines.stop_duration, operations.end_by]
         columns += [operations.release, operations.start_by, flat.arcs.least, flat.arcs.most]
-        columns += [flat.holds.turnaround, *map(np.array, self.facts.values())]
+        columns += [flat.holds.turnaround, np.array(added), *map(np.array, self.facts.values())]
         columns += [np.array([since for since, _ in own.levels]) for own in flat.resources]
         for timetable, past in zip(flat.timetables, self.pasts, strict=True):
             setups = [changeover.time for changeover in timetable.changeovers.values()]

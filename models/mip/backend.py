@@ -45,22 +45,37 @@ def _unit_for(size: Any, largest: float) -> Any:
     return 2.0 ** np.ceil(np.log2(np.maximum(size / largest, 1)))
 
 
+def _standard_form(model: Any, objectives: Sequence[Any]) -> Any:
+    """Compile the model with these objectives in place of its own, and leave it as it was."""
+    own = list(model.component_data_objects(pyo.Objective, active=True))
+    for objective in own:
+        objective.deactivate()
+    model._costs = pyo.Objective(range(len(objectives)), rule=dict(enumerate(objectives)))
+    try:
+        compiler = LinearStandardFormCompiler()
+        return compiler.write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
+    finally:
+        model.del_component("_costs")
+        for objective in own:
+            objective.activate()
+
+
 class Matrix:
     """Each column counts from its lower bound, and times count in a unit that fits their `span`."""
 
     def __init__(self, model: Any, objectives: Sequence[Any], span: float) -> None:
-        model.costs = pyo.Objective(range(len(objectives)), rule=dict(enumerate(objectives)))
-        form = LinearStandardFormCompiler().write(
-            model, format=StandardFormFormat.MIXED_STANDARD_FORM
-        )
+        form = _standard_form(model, objectives)
         self._columns = {id(variable): index for index, variable in enumerate(form.columns)}
-        self._zero, upper = np.array([variable.bounds for variable in form.columns], float).T
-        widths = np.nan_to_num(upper - self._zero, nan=np.inf)
+        lower, upper = np.array([variable.bounds for variable in form.columns], float).T
         is_whole = np.array([variable.is_integer() for variable in form.columns])
+        self._zero = np.nan_to_num(np.where(is_whole, np.ceil(lower), lower))
+        self._lower = np.where(np.isnan(lower), -np.inf, 0)
+        upper = np.where(np.isnan(upper), np.inf, upper - self._zero)
+        widths = upper - self._lower
         self._is_mixed = bool(is_whole.any())
         self.time_unit = float(_unit_for(span, _LARGEST_COEFFICIENT))
         self._unit = np.where(is_whole | (widths <= 1), 1, self.time_unit)
-        self._upper = widths / self._unit
+        self._upper = upper / self._unit
         reach = np.where(np.isfinite(widths), widths, max(span, 1)) / self._unit
         self.costs = [
             self._cost(row, offset, reach)
@@ -83,12 +98,14 @@ class Matrix:
         doubt = _DOUBTED_SHARE * size if size > _TRUSTED_SPAN * unit else 0
         # Presolve fixes a column that is narrower than its tolerance, at either bound.
         doubt += float(np.abs(coefficients) @ (reach * (reach <= _NARROW)))
-        return Cost(coefficients * (reach > 0) / unit, unit, offset + row @ self._zero, doubt)
+        return Cost(
+            coefficients * (reach > 0) / unit, unit, offset + float(row @ self._zero), doubt
+        )
 
     def _lp(self, form: Any, is_whole: Any) -> Any:
         rows = sparse.csr_array(form.A)
         senses, limits = np.array([row[1] for row in form.rows]), form.rhs - rows @ self._zero
-        rows = rows * (self._unit * (self._upper > 0))
+        rows = rows * (self._unit * (self._upper > self._lower))
         largest = abs(rows).max(axis=1).toarray().ravel()
         timed = abs(rows * (self._unit > 1)).max(axis=1).toarray().ravel()
         units = np.maximum(_unit_for(largest, _LARGEST_COEFFICIENT), _unit_for(timed, 1))
@@ -97,7 +114,7 @@ class Matrix:
         lp = highspy.HighsLp()
         lp.num_row_, lp.num_col_ = rows.shape
         lp.col_cost_ = self.costs[0].coefficients
-        lp.col_lower_, lp.col_upper_ = np.zeros(rows.shape[1]), self._upper
+        lp.col_lower_, lp.col_upper_ = self._lower, self._upper
         lp.row_lower_ = np.where(senses <= 0, limits, -np.inf)
         lp.row_upper_ = np.where(senses >= 0, limits, np.inf)
         matrix = lp.a_matrix_
@@ -113,7 +130,7 @@ class Matrix:
 
     def value(self, solution: Sequence[float], variable: Any) -> float:
         if (column := self._columns.get(id(variable))) is None:
-            return float(variable.lb or 0)
+            return float(variable.value if variable.fixed else variable.lb or 0)
         return float(self._zero[column] + self._unit[column] * solution[column])
 
     def minimise(self, cost: Cost) -> None:
@@ -145,7 +162,7 @@ class Matrix:
         table = np.array(rows, float).reshape(-1, 3)
         columns = table[:, 0].astype(np.int32)
         low, high = (table[:, 1:].T - self._zero[columns]) / self._unit[columns]
-        lower, upper = np.zeros(len(columns)), self._upper[columns]
+        lower, upper = self._lower[columns], self._upper[columns]
         self.highs.changeColsBounds(
             len(columns), columns, np.maximum(lower, low), np.minimum(upper, high)
         )

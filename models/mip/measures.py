@@ -14,8 +14,7 @@ from batchshop.models.mip.variables import Rows, Variables
 
 def add_measures(v: Variables) -> None:
     _add_makespan(v)
-    measures = {name: _MEASURES[name](v) for name in sorted(v.data.measures)}
-    v.model.measure = pyo.Expression(list(measures), initialize=measures)
+    v.expression("measure", {name: _MEASURES[name](v) for name in sorted(v.data.measures)})
 
 
 def objectives_of(v: Variables) -> list[Any]:
@@ -26,16 +25,15 @@ def objectives_of(v: Variables) -> list[Any]:
 
 
 def add_objective_values(v: Variables) -> None:
-    """For users: a variable for each objective, of which the first is minimised."""
+    """For users: a variable for each objective."""
     least = (None if lowest_value(v.flat, objective) else 0 for objective in v.data.objectives)
     value = v.real("objective_value", {k: (low, None) for k, low in enumerate(least)})
     v.require("objective_is", ((k, value[k] == own) for k, own in enumerate(objectives_of(v))))
-    v.model.objective = pyo.Objective(expr=value[0])
 
 
 def _add_makespan(v: Variables) -> None:
     model, data = v.model, v.data
-    model.makespan = pyo.Var(bounds=(max(v.head), data.horizon))
+    v.real("makespan", {None: (max(v.head), data.horizon)})
     v.require("last_job", ((o, model.makespan >= model.end[o]) for o in v.flat.jobs.last.tolist()))
     v.require(
         "last_batch",
@@ -53,7 +51,7 @@ def _add_makespan(v: Variables) -> None:
 
 def _tardiness(v: Variables) -> Any:
     model, jobs = v.model, list(v.data.dated_jobs())
-    if model.component("late_by") is None:
+    if "late_by" not in v.names:
         late_by = v.real("late_by", {job: (0, None) for job, *_ in jobs})
         v.require("lateness", ((j, late_by[j] >= model.end[o] - due) for j, o, due, _ in jobs))
     return pyo.quicksum(weight * model.late_by[job] for job, _, _, weight in jobs)

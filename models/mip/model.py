@@ -5,7 +5,6 @@ from typing import Any
 
 from batchshop.models.arrangement import Arrangement, Run
 from batchshop.models.data.model_data import ModelData
-from batchshop.models.equations import citations
 from batchshop.models.mip import (
     batches,
     blocking,
@@ -47,18 +46,13 @@ _BLOCKS = (
 
 def build(data: ModelData, tight: bool, fixed: Arrangement | None = None) -> Variables:
     v = Variables(data, tight, fixed)
+    add_blocks(v)
+    return v
+
+
+def add_blocks(v: Variables) -> None:
     for add_block in _BLOCKS:
         add_block(v)
-    return v
-
-
-def public_model(data: ModelData) -> Variables:
-    """Return a model that is safe to extend, and whose components cite the papers."""
-    v = build(data, tight=False)
-    measures.add_objective_values(v)
-    for component in v.model.component_objects():
-        component.doc = citations(component.name) or None
-    return v
 
 
 def decisions(v: Variables, arrangement: Arrangement) -> Iterator[tuple[Any, float]]:

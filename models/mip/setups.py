@@ -38,7 +38,7 @@ def add_setups(v: Variables) -> None:
     setups: dict[tuple[int, int], Any] = dict.fromkeys(v.slots, 0)
     for a, b, m, r in changes:
         setups[m, r] += timetables[m].changeover(a, b).time * change[a, b, m, r]
-    v.model.setup = pyo.Expression(list(setups), initialize=setups)
+    v.expression("setup", setups)
 
 
 def _is_of(v: Variables, family: int, machine: int, position: int) -> Any:

@@ -14,7 +14,7 @@ from batchshop.models.mip.backend import FEASIBILITY_TOLERANCE, Matrix, Status
 from batchshop.models.mip.measures import objectives_of
 from batchshop.models.mip.model import build, decisions, read_arrangement
 from batchshop.models.mip.strengthening import representative
-from batchshop.models.mip.variables import Contradiction
+from batchshop.models.mip.variables import Contradiction, Variables
 from batchshop.models.processes.threads import limit_highs
 from batchshop.models.solving.solver import Query
 
@@ -27,16 +27,19 @@ _ROUNDS_UP_FROM = 0.63
 
 class ModelSolver:
     method, support = "mip", SUPPORT
+    error, is_contradictory = 0.0, False
 
     def __init__(self, data: ModelData, budget: Budget) -> None:
-        self._waits, self.error, self.is_contradictory = data.waits, 0.0, False
         try:
-            self.variables = v = build(data, tight=True)
+            v = build(data, tight=True)
         except Contradiction:
             self.is_contradictory = True
             return
-        span = data.horizon - data.origin
-        self.matrix = Matrix(v.model, objectives_of(v), span)
+        self._load(v, objectives_of(v), data, budget)
+
+    def _load(self, v: Variables, costs: Sequence[Any], data: ModelData, budget: Budget) -> None:
+        self.variables, self._waits, span = v, data.waits, data.horizon - data.origin
+        self.matrix = Matrix(v.model, costs, span)
         limit_highs(budget.workers)  # It refuses to run with other threads than its pool has.
         self.matrix.set(random_seed=budget.seed % 2**31, threads=budget.workers)
         if budget.iterations is not None:

@@ -15,6 +15,7 @@ Rows = Iterator[tuple[Any, Any]]
 """Pairs of index and constraint."""
 Slot = tuple[int, int]
 """A machine, and one of its open positions."""
+Ranges = Mapping[Any, tuple[float | None, float | None]]
 
 _LOADS = CONTENTS | {"capacities", "min_load"}
 ANY_ORDER = Support.of(_LOADS | WEAR, CLASSIC_MEASURES - JOB_MEASURES)
@@ -39,9 +40,12 @@ class Variables:
     model has only the assignments that one arrangement makes, so even a large shop's is small.
     """
 
-    def __init__(self, data: ModelData, tight: bool, fixed: Arrangement | None = None) -> None:
+    def __init__(
+        self, data: ModelData, tight: bool, fixed: Arrangement | None = None, model: Any = None
+    ) -> None:
         self.data, self.flat, self.tight = data, data.flat, tight
-        self.model: Any = pyo.ConcreteModel(name=data.flat.problem.name or "batchshop")
+        self.model: Any = pyo.ConcreteModel() if model is None else model
+        self.names: set[str] = set()  # of the components so far
         self.choices = data.choices
         if fixed is not None:
             placed = [{o for run in sequence for o in run.operations} for sequence in fixed]
@@ -160,16 +164,25 @@ class Variables:
         return values
 
     def binary(self, name: str, indices: Iterable[Any]) -> Any:
-        self.model.add_component(name, pyo.Var(list(indices), within=pyo.Binary))
-        return self.model.component(name)
+        return self._add(name, pyo.Var(list(indices), within=pyo.Binary))
 
-    def real(self, name: str, ranges: dict[Any, tuple[float | None, float | None]]) -> Any:
-        self.model.add_component(name, pyo.Var(list(ranges), bounds=ranges))
-        return self.model.component(name)
+    def real(self, name: str, ranges: Ranges) -> Any:
+        """The one index None makes a variable without an index."""
+        if None in ranges:
+            return self._add(name, pyo.Var(bounds=ranges[None]))
+        return self._add(name, pyo.Var(list(ranges), bounds=ranges))
+
+    def expression(self, name: str, expressions: Mapping[Any, Any]) -> None:
+        self._add(name, pyo.Expression(list(expressions), initialize=expressions))
 
     def require(self, name: str, rows: Iterable[tuple[Any, Any]]) -> None:
         kept = {index: row for index, row in rows if row is not True}
         if any(row is False for row in kept.values()):
             raise Contradiction(name)
         if kept:
-            self.model.add_component(name, pyo.Constraint(list(kept), rule=kept))
+            self._add(name, pyo.Constraint(list(kept), rule=kept))
+
+    def _add(self, name: str, component: Any) -> Any:
+        self.model.add_component(name, component)
+        self.names.add(name)
+        return component

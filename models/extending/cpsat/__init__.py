@@ -1,0 +1,1 @@
+"""The open CP-SAT model."""
