@@ -86,6 +86,12 @@ def _run_paper(kind: Any, task: "Task") -> "Outcome":
     return outcome
 
 
+def _uncounted(method: "Callable[[Task], Outcome]", task: "Task") -> "Outcome":
+    """A solver's gains must not pass for those of its warm start's evaluations."""
+    task.scoreboard.evaluations = None
+    return method(task)
+
+
 def _baseline(name: str, title: str, parameters: type[Parameters]) -> Method:
     summary = f"A baseline: pymoo's {title}, on a paper's decoder"
     module, nothing = "batchshop.experiments.baselines", Support.of((), ())
@@ -202,6 +208,7 @@ class Choice:
 
         function = self.method.load(warm)
         if first := self.warm_start:
+            function = partial(_uncounted, function)
             return partial(
                 after_warm_start, first._phases(warm), first.parameters, first.label, function
             )

@@ -9,7 +9,7 @@ import typer
 import batchshop
 from batchshop.commands.crashes import Crash
 from batchshop.commands.options import Objectives, joined
-from batchshop.core.errors import InputError
+from batchshop.core.errors import InputError, listing
 from batchshop.running.signals import Ended
 
 
@@ -58,6 +58,10 @@ def bench(
     retry_failed: Annotated[
         bool, typer.Option("--retry-failed", help="Repeat runs that crashed, hung or were lost.")
     ] = False,
+    paper: Annotated[
+        str | None,
+        typer.Option(metavar="pdf|svg", help="Also write LaTeX tables, and plots in this format."),
+    ] = None,
 ) -> None:
     """Run methods on problems and compare them. The same command again finishes what is missing."""
     try:
@@ -77,6 +81,7 @@ def bench(
             hung_after=hung_after,
             retry_failed=retry_failed,
             progress=True,
+            paper=paper,
         )
     except (KeyboardInterrupt, Ended) as ending:
         print("Stopped. Finished runs are saved: the same command does the rest.", file=sys.stderr)
@@ -85,7 +90,8 @@ def bench(
         raise
     except Exception as error:
         raise Crash(error, f"the plans of any finished runs were written to {output}.") from None
-    print(f"{report}\n\nWrote {output / 'report.md'} and {output / 'runs.csv'}")
+    written = ["report.md", "runs.csv", *["paper"] * bool(paper)]
+    print(f"{report}\n\nWrote {listing([str(output / name) for name in written])}")
     if failed := sum(bool(row["error"]) for row in report.rows):
         print(
             f"{failed} run(s) failed: the report says why. --retry-failed repeats them.",

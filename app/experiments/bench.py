@@ -11,10 +11,10 @@ from typing import Any
 
 import batchshop
 from batchshop.core.budget import Budget, whole_number
-from batchshop.core.errors import InputError, Notice, listing
+from batchshop.core.errors import InputError, Notice, brief, listing
 from batchshop.core.objectives import parse_objectives
 from batchshop.core.problem.shop import Problem
-from batchshop.experiments import report
+from batchshop.experiments import functions, report
 from batchshop.experiments.analysis import rows_of
 from batchshop.experiments.best_known import read_best_known
 from batchshop.experiments.campaign import (
@@ -63,12 +63,15 @@ def bench(
     hung_after: float | None = None,
     retry_failed: bool = False,
     progress: bool = False,
+    paper: str | None = None,
 ) -> BenchReport:
     """Run every method on every problem with seeds 0 to `seeds` − 1. See docs/bench.md.
 
     `methods` are names with any parameters, or a mapping from labels to such names or to
     functions `f(problem, objectives, *, time_limit, seed, workers)` that return schedules.
-    `evaluations` ends each run of a paper's method or a baseline after so many schedules.
+    One that takes `evaluate` calls it with each candidate, and so gets a convergence curve.
+    `evaluations` ends each run of such a function, a paper's method or a baseline after so many.
+    `paper`, "pdf" or "svg", also writes LaTeX tables and single plots into the folder's `paper`.
     Each run gets `workers` cores. The same call later finishes only what is missing.
     """
     budget = Budget.from_settings(time_limit, iterations, 0, workers)
@@ -98,6 +101,8 @@ def bench(
     )
     if hung_after is not None and not hung_after > 0:
         raise InputError(f"hung_after is {hung_after}. Give more than 0 seconds.")
+    if paper not in (None, "pdf", "svg"):
+        raise InputError(f"paper is {brief(paper)}. Give pdf or svg, for the format of its plots.")
     known = read_best_known(Path(best_known)) if best_known else {}
     if best_known and (unlisted := campaign.problems.keys() - {name for name, _ in known}):
         message = (
@@ -108,11 +113,15 @@ def bench(
     store = Store(Path(folder), campaign, retry_failed)
     campaign, records = replace(campaign, settings=store.settings), store.records
     patience = hung_after or 2 * budget.seconds + 30
+    sent = {
+        label: method if isinstance(method, str) else functions.packed(method)
+        for label, method in campaign.methods.items()
+    }
     orders = {
         run: Order(
             campaign.problems[run.problem],
             run.method,
-            campaign.methods[run.method],
+            sent[run.method],
             run.seed,
             settings,
             patience,
@@ -135,6 +144,10 @@ def bench(
         rows = rows_of(campaign, records, known)
         write_atomically(store.folder / "runs.csv", report.runs_csv(rows))
     _write_report(store.folder, campaign, records, rows)
+    if paper:
+        from batchshop.experiments.paper import write_paper
+
+        write_paper(store.folder / "paper", campaign, records, rows, paper)
     return BenchReport(store.folder, rows, report.overview(rows))
 
 

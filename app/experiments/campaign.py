@@ -2,12 +2,11 @@
 
 import hashlib
 import math
-import pickle
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from batchshop.core.budget import Budget
 from batchshop.core.errors import InputError, UnsupportedProblem, brief
@@ -15,12 +14,13 @@ from batchshop.core.numbers import Number
 from batchshop.core.objectives import parse_objectives
 from batchshop.core.problem.shop import Problem
 from batchshop.core.record import Record
+from batchshop.experiments import functions
 from batchshop.heuristics.papers.parameters import Baseline, Evolution
 from batchshop.instances.files import blaming
 from batchshop.instances.formats import Location, read
 from batchshop.methods import Choice, choose, require_supported
 
-Contender = str | Callable[..., Any]
+Contender = str | functions.Function
 """A method with any parameters, or a user's function."""
 
 
@@ -79,10 +79,9 @@ class Campaign:
 
     def require_fitting_methods(self) -> None:
         texts = [method for method in self.methods.values() if isinstance(method, str)]
-        if self.settings.evaluations and len(texts) < len(self.methods):
-            raise InputError(
-                "a function's evaluations cannot be counted. Give a time limit instead."
-            )
+        for label, method in self.methods.items():
+            if not isinstance(method, str):
+                functions.require_callable(label, method, bool(self.settings.evaluations))
         choices = map(self.settings.choice_of, texts)
         parts = [part for choice in choices for part in (choice, choice.warm_start) if part]
         for label, problem in self.problems.items():
@@ -119,30 +118,12 @@ def named_methods(methods: str | Sequence[str] | Mapping[str, Contender]) -> dic
     )
     if not named:
         raise InputError("there are no methods. Give at least one.")
-    for label, method in named.items():
-        if not isinstance(method, str) and not _is_importable(method):
-            raise InputError(
-                f"method {label!r} runs in another process, which cannot find {brief(method)}. "
-                "Give a function from the top level of a module other than the main script."
-            )
     return named
-
-
-def _is_importable(function: object) -> bool:
-    try:
-        return callable(function) and b"__main__" not in pickle.dumps(function)
-    except (pickle.PicklingError, AttributeError, TypeError):
-        return False
 
 
 def definition_of(method: Contender) -> str:
     """Return a text that changes if a label comes to mean something else."""
-    if isinstance(method, str):
-        return choose(method).label
-    function: Any = getattr(method, "func", method)
-    bound = [getattr(method, "args", ()), getattr(method, "keywords", {})]
-    name = f"{function.__module__}.{getattr(function, '__qualname__', type(function).__name__)}"
-    return re.sub(r" at 0x\w+", "", f"{name} {bound}")
+    return choose(method).label if isinstance(method, str) else functions.definition_of(method)
 
 
 def file_name(label: str) -> str:

@@ -1,7 +1,7 @@
 """One run, in a child process that stays warm for the next, and is killed if it hangs."""
 
-import math
 import os
+import pickle
 import threading
 import time
 import traceback
@@ -9,17 +9,17 @@ import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from batchshop.core.errors import Notice
-from batchshop.core.flat.scale import Scale
+from batchshop.core.numbers import Number
 from batchshop.core.objectives import parse_objectives
 from batchshop.core.problem.shop import Problem
 from batchshop.core.processes.child import Child, ChildDied, Post
-from batchshop.core.schedule import Schedule
 from batchshop.core.task import Outcome, Task
-from batchshop.experiments.campaign import Contender, Settings
-from batchshop.experiments.store import RunRecord
+from batchshop.experiments import functions
+from batchshop.experiments.campaign import Settings
+from batchshop.experiments.store import Gain, RunRecord
 from batchshop.files.outputs import Result
 from batchshop.heuristics.papers.parameters import Baseline
 from batchshop.instances.json_files import result_to_json
@@ -47,7 +47,7 @@ class Order:
 
     problem: Problem
     label: str
-    method: Contender
+    method: str | bytes  # a user's function is packed
     seed: int
     settings: Settings
     patience: float  # seconds after which the run counts as hung
@@ -93,13 +93,7 @@ class Runner:
 def _work(post: Post, order: Order) -> None:
     """The child's side. It posts None when the clock starts, and then the outcome."""
     try:
-        settings, outcomes = order.settings, [Outcome([])]
-        function, parameters = _loaded(order)
-
-        def recorded(task: Task) -> Outcome:
-            outcomes.append(function(task))
-            return outcomes[-1]
-
+        settings, (function, parameters) = order.settings, _loaded(order)
         post(None)
         budget = settings.budget(order.seed)
         task = new_task(order.problem, settings.objectives, budget, None, parameters)
@@ -108,11 +102,14 @@ def _work(post: Post, order: Order) -> None:
             if replan := order.replan:
                 task = with_start(task, replan.start, replan.freeze_until)
                 task = with_tie_breaks(task, replan.then, settings.choice_of(order.label))
-        result = answer(task, order.label, recorded)
+        result = answer(task, order.label, function)
         if notes := [NOTICE + str(own.message) for own in notices if own.category is Notice]:
             result = result.replace(notes=[*result.notes, *notes])
         end_if_asked()  # A run that was cut short must not pass for a whole one.
-        post((_record_of(result, outcomes[-1]), result_to_json(result)))
+        repeats = result.is_counted or settings.evaluations
+        post(
+            (_record_of(result), result_to_json(result.replace(history=()) if repeats else result))
+        )
     except Exception:
         post((RunRecord("crashed", error=traceback.format_exc(limit=-3)), b""))
 
@@ -122,7 +119,7 @@ def _loaded(order: Order) -> tuple[Callable[[Task], Outcome], object]:
     import moocore  # noqa: F401
 
     if not isinstance(order.method, str):
-        return partial(_call_users, order.method), None
+        return partial(functions.call, pickle.loads(order.method), order.settings.evaluations), None
     choice = order.settings.choice_of(order.method)
     if isinstance(choice.parameters, Baseline):
         from batchshop.experiments.baselines import load_kernels, paper_for
@@ -132,29 +129,13 @@ def _loaded(order: Order) -> tuple[Callable[[Task], Outcome], object]:
     return choice.load(warm=True), choice.parameters
 
 
-def _call_users(function: Callable[..., Any], task: Task) -> Outcome:
-    budget, names = task.budget, [objective.name for objective in task.objectives]
-    time_limit = budget.remaining if budget.seconds < math.inf else None
-    scale = task.scale or Scale(task.problem)
-    found = function(
-        scale.original, names, time_limit=time_limit, seed=budget.seed, workers=budget.workers
-    )
-    if isinstance(found, Result):
-        found = found.solutions
-    plans = [found] if isinstance(found, Schedule) else found or ()
-    return Outcome(list(map(scale.schedule_in, plans)))
-
-
-def _record_of(result: Result, outcome: Outcome) -> RunRecord:
+def _record_of(result: Result) -> RunRecord:
     names = list(result.objectives)
     points = [[solution.values[name] for name in names] for solution in result.solutions]
-    history = [
-        (mark.seconds, names.index(mark.objective), mark.value)
-        for mark in result.history
-        if mark.value is not None
-    ]
     bounds = [result.lower_bounds[name] for name in names]
-    evaluations = outcome.statistics.get("evaluations")
-    return RunRecord(
-        result.status, result.seconds, points, bounds, history, evaluations=evaluations
-    )
+    firsts: dict[tuple[str, Number], Gain] = {}
+    for seconds, name, value, _, spent in result.history:
+        if value is not None:
+            firsts.setdefault((name, value), Gain(seconds, names.index(name), value, spent))
+    history, spent = list(firsts.values()), result.history[-1].evaluations
+    return RunRecord(result.status, result.seconds, points, bounds, history, evaluations=spent)

@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Literal, TypeVar
+from typing import Literal, NamedTuple, TypeVar
 
 import msgspec
 
@@ -27,12 +27,21 @@ class Manifest(Record, frozen=True):
     methods: Mapping[str, str]  # the definition of each
 
 
+class Gain(NamedTuple):
+    """A new best value of the objective with this index."""
+
+    seconds: Number
+    objective: int
+    value: Number
+    evaluations: int | None = None
+
+
 class RunRecord(Record, frozen=True):
     status: Ending
     seconds: Number = 0
     points: Sequence[Sequence[Number]] = ()
     lower_bounds: Sequence[Number] = ()
-    history: Sequence[tuple[Number, int, Number]] = ()  # seconds, objective, its best so far
+    history: Sequence[Gain] = ()
     error: str = ""
     evaluations: Number | None = None  # where the method counts them
 

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from functools import partial
+from threading import Lock
 
 import pytest
 
@@ -53,6 +54,7 @@ def test_the_command_writes_runs_results_report_and_plots(cli, tmp_path):
     assert {path.name for path in (tmp_path / "out").glob("*.png")} == {
         "boxes-1.png",
         "convergence-1.png",
+        "evaluations-1.png",
     }
     assert (
         cli(
@@ -152,7 +154,9 @@ def test_a_folder_of_format_1_opens_whole(tmp_path, monkeypatch):
     ("settings", "words"),
     [
         ({"methods": "moabc"}, "example: job 'J1': method 'moabc' does not support"),
-        ({"methods": {"mine": lambda: None}}, "top level of a module"),
+        ({"methods": {"mine": lambda: None}}, "Have it take the problem and the objectives"),
+        ({"methods": {"mine": partial(contenders.misbehave, how=Lock())}}, "cannot be sent"),
+        ({"paper": "eps"}, "Give pdf or svg"),
         ({"problems": [saw_and_oven(), saw_and_oven(keep_batches=True)]}, "its own name"),
         ({"seeds": 0}, "seeds is 0"),
     ],
