@@ -7,7 +7,7 @@ SOURCE := app core heuristics hybrid instances models
 FILES := $(shell find $(SOURCE) -type f ! -name '*.pyc' | sort | cksum | cut -d' ' -f1)
 INSTALLED := build/installed-$(FILES)
 
-.PHONY: run quick test test-indices test-lowest lint install clean
+.PHONY: run quick test test-indices test-lowest notebooks reference lint install clean
 
 run: install
 	$(BIN)/batchshop solve foundry -o plan.html -o plan.json
@@ -37,6 +37,16 @@ test-lowest:
 	rm -rf build/lib
 	$(LOWEST)/bin/python -m pip install --quiet '.[dask]' $(PINS) $(TEST_TOOLS)
 	$(LOWEST)/bin/pytest -q $(TESTS)
+
+# They run as copies, so that their outputs and files stay out of the source.
+notebooks: install
+	rm -rf build/notebooks
+	cp -r notebooks build/notebooks
+	$(BIN)/jupyter-execute --inplace --timeout 300 build/notebooks/*.ipynb
+
+reference: install
+	$(BIN)/python docs/make_reference.py > build/reference.md
+	mv build/reference.md docs/reference.md
 
 lint: install node_modules
 	$(BIN)/ruff check .

@@ -1,5 +1,6 @@
 """The docs' examples run, their links lead somewhere, and they name every parameter."""
 
+import json
 import re
 import shlex
 import tomllib
@@ -10,6 +11,7 @@ import pytest
 
 import batchshop
 from batchshop.methods import METHODS
+from docs.make_reference import reference
 from tests.support.papers import FAMILY_OF
 
 ROOT = Path(__file__).parent.parent
@@ -53,6 +55,16 @@ def test_a_methods_page_names_every_parameter(method):
 def test_every_public_name_is_documented():
     page = PAGES[ROOT / "docs" / "usage.md"]
     assert [name for name in batchshop.__all__ if not re.search(f"`{name}[`(]", page)] == []
+
+
+def test_the_reference_is_current():
+    assert PAGES[ROOT / "docs" / "reference.md"] == reference(), "Run `make reference`."
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
+def test_a_notebook_is_saved_without_outputs(path):
+    cells = json.loads(path.read_text("utf-8"))["cells"]
+    assert [cell for cell in cells if cell.get("outputs") or cell.get("execution_count")] == []
 
 
 def test_the_planners_tutorial_can_be_followed(cli, tmp_path):

@@ -36,7 +36,7 @@ class _Find(NamedTuple):
 
 
 class Evaluator:
-    """`count` is the number of evaluations so far. All values are in the user's numbers."""
+    """The `evaluate` that a function in `bench` gets. `count` is its number of calls so far."""
 
     def __init__(self, problem: Problem, task: Task, most: int | None) -> None:
         self._problem, self._task, self._most = problem, task, most or math.inf
@@ -84,7 +84,7 @@ class Evaluator:
         return made
 
     def front(self) -> list[Schedule]:
-        """Return the best of all that was evaluated, thinned like any other method's."""
+        # For the harness: the best of all that was evaluated, thinned like any other method's.
         archive: Archive[_Find] = Archive(lambda find: find.values, self._task.most_solutions)
         archive.extend(self._finds)
         return [find.schedule() for find in archive.items]
