@@ -4,6 +4,7 @@ import json
 import re
 import shlex
 import tomllib
+from itertools import chain
 from pathlib import Path
 
 import openpyxl
@@ -19,9 +20,9 @@ PAGES = {
     path: path.read_text("utf-8")
     for path in sorted([ROOT / "README.md", *ROOT.glob("docs/**/*.md")])
 }
-EXAMPLES = [
-    code for text in PAGES.values() for code in re.findall(r"```python\n(.*?)```", text, re.DOTALL)
-]
+BLOCKS = {path: re.findall(r"```python\n(.*?)```", text, re.DOTALL) for path, text in PAGES.items()}
+# The tutorial's blocks build on each other.
+EXAMPLES = ["\n".join(BLOCKS.pop(ROOT / "docs" / "research.md")), *chain(*BLOCKS.values())]
 
 
 @pytest.mark.parametrize("code", EXAMPLES, ids=range(len(EXAMPLES)))

@@ -90,10 +90,10 @@ class Lookout:
         assert inner.scale
         board, found = inner.scoreboard, {}
         kept = dict.fromkeys([*inner.starts, *board.kept()])
-        fresh, self._seen = [plan for plan in kept if plan not in self._seen], set(kept)
-        for original in fresh:
+        for original in (plan for plan in kept if plan not in self._seen):
             if not faults_of(task, plan := inner.scale.schedule_out(original)):
                 found[checked_front(task, [plan], label)[0]] = original
+        self._seen = set(kept)
         if (front := _merged(self._front, found, list(board.axes))) == list(self._front):
             return None
         result = bare_result(task, inner, [as_listed(task, own) for own in front], label)
