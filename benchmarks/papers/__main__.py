@@ -7,7 +7,7 @@ from pathlib import Path
 
 import batchshop
 from batchshop.methods import choose
-from benchmarks.papers import claims, taguchi
+from benchmarks.papers import front_claims, makespan_claims, split_jobs, taguchi
 from benchmarks.papers.campaigns import sample
 
 
@@ -31,8 +31,8 @@ def overhead(options: Namespace) -> None:
 STUDIES = {
     study.__name__: study
     for study in (
-        *(claims.amoead, claims.foundry, claims.empga, claims.moabc),
-        *(claims.eda_de, claims.job_orders, claims.mode_mpc),
+        *(front_claims.amoead, makespan_claims.empga, front_claims.moabc),
+        *(makespan_claims.eda_de, split_jobs.eda_de_gaps, front_claims.mode_mpc),
         *(taguchi.amoead_parameters, taguchi.moabc_parameters),
         *(taguchi.eda_de_parameters, taguchi.mode_mpc_parameters),
         overhead,
@@ -49,6 +49,7 @@ def main() -> None:
     parser.add_argument("--scale", type=float, default=1, help="multiplies evaluations and seconds")
     parser.add_argument("--seeds", type=int, help="instead of each study's own number")
     parser.add_argument("--all", action="store_true", help="every problem of the paper's design")
+    parser.add_argument("--details", action="store_true", help="also the figures of each problem")
     parser.add_argument("--parallel", type=int, help="the most runs at once")
     options = parser.parse_args()
     if unknown := [name for name in options.studies if name not in STUDIES]:

@@ -25,7 +25,8 @@ class Budget:
 
     evaluations: int = 0
     seconds: float = 0
-    seeds: int = 1
+    seeds: int = 3
+    scales: bool = True  # with --scale
 
     def __str__(self) -> str:
         limit = (
@@ -42,10 +43,8 @@ def chosen(options: Namespace, *budgets: Budget) -> Iterator[Budget]:
     """Yield the budgets as the command line changes them."""
     for budget in budgets:
         if options.budget in (None, "time" if budget.seconds else "counted"):
-            evaluations, seconds = (
-                budget.evaluations * options.scale,
-                budget.seconds * options.scale,
-            )
+            scale = options.scale if budget.scales else 1
+            evaluations, seconds = budget.evaluations * scale, budget.seconds * scale
             yield Budget(math.ceil(evaluations), seconds, options.seeds or budget.seeds)
 
 

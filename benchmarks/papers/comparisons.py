@@ -1,8 +1,9 @@
 """One experiment of a paper: its published figures, ours, and a verdict on each claim."""
 
 from argparse import Namespace
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import product
 
 import numpy as np
 from scipy import stats
@@ -16,7 +17,11 @@ from benchmarks.papers.measures import HIGHER_IS_BETTER, measured
 LEVEL = 0.05
 Claim = tuple[str, str]
 """That the first method beats the second."""
-Runs = dict[Budget, list[list[Fronts]]]
+Runs = list[list[Fronts]]
+
+
+def beats(better: str, *others: str) -> list[Claim]:
+    return [(better, other) for other in others]
 
 
 def figure(value: float) -> str:
@@ -41,52 +46,60 @@ class Comparison:
     budgets: Sequence[Budget]
     measures: Sequence[str]
     claims: Sequence[Claim]
-    published: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    published: Mapping[str, Sequence[float | None]] = field(default_factory=dict)
     """Per measure, in the order of the methods."""
     published_c: Mapping[Claim, tuple[float, float]] = field(default_factory=dict)
     by_rank: bool = False  # figures are mean ranks, with 1 the best
 
-    def report(self, options: Namespace) -> Runs:
-        runs = {
+    def runs(self, options: Namespace) -> dict[Budget, Runs]:
+        return {
             budget: run(options, self.name, self.problems, self.methods, budget)
             for budget in chosen(options, *self.budgets)
         }
-        if runs:
-            self._figures(runs)
-        if runs and self.claims:
-            self._verdicts(runs)
-        return runs
 
-    def _figures(self, runs: Runs) -> None:
-        header("Mean rank by" if self.by_rank else "Mean", "Budget", *self.methods)
+    def by_problem(self, runs: Runs, measure: str) -> dict[str, Floats]:
+        """Return each method's mean over the seeds, or the rank of that mean."""
+        table = np.array([measured(runs, measure, method).mean(axis=1) for method in self.methods])
+        if self.by_rank:
+            table = stats.rankdata(-table if measure in HIGHER_IS_BETTER else table, axis=0)
+        return dict(zip(self.methods, table, strict=True))
+
+    def cell(self, runs: Runs, measure: str, claim: Claim) -> str:
+        """The verdict, the two methods' figures, and any published ones."""
+        pair = [measured(runs, measure, *own).mean(axis=1) for own in (claim, claim[::-1])]
+        gains = pair[0] - pair[1] if measure in HIGHER_IS_BETTER else pair[1] - pair[0]
+        if self.by_rank:
+            pair = list(map(self.by_problem(runs, measure).get, claim))
+        cell = f"{verdict(gains)}; {_against(np.mean(pair, axis=1))}"
+        known = dict(zip(self.methods, self.published.get(measure, ()), strict=False))
+        published = self.published_c.get(claim) if measure == "C" else list(map(known.get, claim))
+        return f"{cell} (*{_against(published)}*)" if published and any(published) else cell
+
+    def details(self, runs: Runs, budget: Budget) -> None:
         for measure in (measure for measure in self.measures if measure != "C"):
-            if measure in self.published:
-                cells = ("" if np.isnan(v) else f"*{figure(v)}*" for v in self.published[measure])
-                row(measure, "*published*", *cells)
-            for budget, found in runs.items():
-                table = np.array([measured(found, measure, m).mean(axis=1) for m in self.methods])
-                if self.by_rank:
-                    table = stats.rankdata(-table if measure in HIGHER_IS_BETTER else table, axis=0)
-                row(measure, budget, *map(figure, table.mean(axis=1)))
-        print()
+            header(f"{'Rank by ' * self.by_rank}{measure}, {budget}", *self.methods)
+            columns = self.by_problem(runs, measure).values()
+            for problem, *values in zip(self.problems, *columns, strict=True):
+                row(problem.name, *map(figure, values))
+            print()
 
-    def _verdicts(self, runs: Runs) -> None:
-        header("Claim", "Budget", *self.measures)
-        for claim in self.claims:
-            for number, (budget, found) in enumerate(runs.items()):
-                title = "" if number else " beats ".join(claim)
-                row(
-                    title, budget, *(self._cell(found, measure, claim) for measure in self.measures)
-                )
-        print()
 
-    def _cell(self, found: list[list[Fronts]], measure: str, claim: Claim) -> str:
-        first, second = (
-            measured(found, measure, *pair).mean(axis=1) for pair in (claim, claim[::-1])
-        )
-        cell = verdict(first - second if measure in HIGHER_IS_BETTER else second - first)
-        if measure == "C":
-            cell += f"; {first.mean():.2f} : {second.mean():.2f}"
-        if measure == "C" and claim in self.published_c:
-            cell += " (*{:.2f} : {:.2f}*)".format(*self.published_c[claim])
-        return cell
+def _against(values: Iterable[float | None]) -> str:
+    return " : ".join("?" if value is None else figure(value) for value in values)
+
+
+def report(options: Namespace, *comparisons: Comparison) -> None:
+    """Print one table of the claims. The first comparison has every measure."""
+    found = [(own, runs) for own in comparisons if (runs := own.runs(options))]
+    if not found:
+        return
+    measures = comparisons[0].measures
+    header("Claim", "Budget", *measures)
+    for own, by_budget in found:
+        for claim, (budget, runs) in product(own.claims, by_budget.items()):
+            cells = (own.cell(runs, m, claim) if m in own.measures else "" for m in measures)
+            row(" beats ".join(claim), budget, *cells)
+    print()
+    for own, by_budget in found if options.details else ():
+        for budget, runs in by_budget.items():
+            own.details(runs, budget)

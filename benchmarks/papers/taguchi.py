@@ -33,7 +33,7 @@ def _study(
     problems: list[batchshop.Problem],
     budget: Budget,
     factors: Factors,
-    responses: Mapping[str, Response],
+    response: Response,
     parameters: Callable[[dict], dict] = dict,
 ) -> None:
     (count,) = {len(levels) for levels, _ in factors.values()}
@@ -46,20 +46,19 @@ def _study(
             [method, *(f"{k}={v}" for k, v in parameters(values).items())]
         )
     for limit in chosen(options, budget):
-        runs = run(options, f"{method}-parameters", problems, settings, limit)
+        runs = run(options, f"{method.partition(':')[0]}-parameters", problems, settings, limit)
         print(f"L{len(design)} on {len(problems)} problem(s), {limit}.\n")
-        header("Response", "Factor", "Mean at each level", "Best", "The paper's", "Friedman's p")
-        for title, response in responses.items():
-            values = np.array([response(runs, number).ravel() for number in settings])
-            for column, (name, (levels, published)) in zip(design.T, factors.items(), strict=True):
-                effects = np.array([values[column == k].mean(axis=0) for k in range(count)])
-                row(title, f"`{name}`", *_main_effect(effects, levels, published))
+        header("Factor", "Mean at each level", "Best", "The paper's", "Friedman's p")
+        values = np.array([response(runs, number).ravel() for number in settings])
+        for column, (name, (levels, published)) in zip(design.T, factors.items(), strict=True):
+            effects = np.array([values[column == k].mean(axis=0) for k in range(count)])
+            row(f"`{name}`", *_main_effect(effects, levels, published))
 
 
 def _main_effect(effects: Floats, levels: Sequence[float], published: float) -> list[str]:
     """`effects` has a row for each level, and a column for each problem and seed."""
     effects, means = effects.round(9), effects.mean(axis=1)
-    listed = "; ".join(f"{level:g}: {mean:.4g}" for level, mean in zip(levels, means, strict=True))
+    listed = "; ".join(f"{level:g}: {mean:.2f}" for level, mean in zip(levels, means, strict=True))
     if not np.ptp(effects, axis=0).any():
         return [listed, "all tie", f"{published:g}", ""]
     p = stats.friedmanchisquare(*effects).pvalue
@@ -68,6 +67,10 @@ def _main_effect(effects: Floats, levels: Sequence[float], published: float) -> 
 
 def _hypervolume(runs: list[list[Fronts]], setting: str) -> Floats:
     return measured(runs, "HV", setting)
+
+
+def _less_rpd(runs: list[list[Fronts]], setting: str) -> Floats:
+    return 0 - measured(runs, "RPD %", setting)
 
 
 def _signal_to_noise(runs: list[list[Fronts]], setting: str) -> Floats:
@@ -92,7 +95,7 @@ def amoead_parameters(options: Namespace) -> None:
         "discount": ((0.95, 0.9, 0.85, 0.8), 0.9),
     }
     problems, budget = sample(options, "hybrid-flow", 5, first=18), Budget(evaluations=30_000)
-    _study(options, "amoead", problems, budget, factors, {"HV": _hypervolume})
+    _study(options, "amoead", problems, budget, factors, _hypervolume)
 
 
 def moabc_parameters(options: Namespace) -> None:
@@ -104,8 +107,8 @@ def moabc_parameters(options: Namespace) -> None:
         "reference_margin": ((0.2, 0.4, 0.6, 0.8), 0.8),
     }
     problems = [batchshop.generate("maintenance", jobs=40, machines=3, seed=1)]
-    budget = Budget(evaluations=60_000, seeds=4)
-    _study(options, "moabc", problems, budget, factors, {"S/N": _signal_to_noise})
+    budget = Budget(evaluations=60_000, seeds=10)
+    _study(options, "moabc", problems, budget, factors, _signal_to_noise)
 
 
 def eda_de_parameters(options: Namespace) -> None:
@@ -118,8 +121,9 @@ def eda_de_parameters(options: Namespace) -> None:
         "crossover": ((0.3, 0.5, 0.7, 0.9), 0.5),
     }
     problems = [batchshop.generate("deteriorating", jobs=30, machines=3, second_machines=2, seed=1)]
-    responses = {"−RPD %": lambda runs, setting: 0 - measured(runs, "RPD %", setting)}
-    _study(options, "eda-de", problems, Budget(seeds=3), factors, responses)
+    # With cuts alone this shop has 496 chromosomes, too few for any setting to matter.
+    method = "eda-de:keys_name_jobs=true"
+    _study(options, method, problems, Budget(seeds=10), factors, _less_rpd)
 
 
 def mode_mpc_parameters(options: Namespace) -> None:
@@ -135,5 +139,5 @@ def mode_mpc_parameters(options: Namespace) -> None:
         "exchange_every": ((100, 120, 150), 100),
         "exchanges": ((5, 6, 7), 6),
     }
-    problems, responses = sample(options, "arrivals", 3, first=3), {"HV": _hypervolume}
-    _study(options, "mode-mpc", problems, Budget(), factors, responses, parameters)
+    problems = sample(options, "arrivals", 2, first=2)
+    _study(options, "mode-mpc", problems, Budget(), factors, _hypervolume, parameters)
