@@ -11,14 +11,15 @@ from typing import Any
 import numpy as np
 
 from batchshop.core.budget import Budget, whole_number
-from batchshop.core.errors import InputError, Notice, brief
+from batchshop.core.errors import InputError, Notice, UnsupportedProblem, brief
 from batchshop.core.numbers import Number
+from batchshop.core.objectives import Objective
 from batchshop.core.problem.shop import Problem
 from batchshop.core.result import Solution
 from batchshop.heuristics.papers.base import Chromosome, PaperMethod
 from batchshop.heuristics.papers.notations import batches, orders
 from batchshop.heuristics.papers.notations.base import Notation
-from batchshop.methods import PAPER_METHODS, choose, require_supported
+from batchshop.methods import METHODS, PAPER_METHODS, choose
 from batchshop.running.progress import reporting
 from batchshop.solving import new_task
 
@@ -29,6 +30,20 @@ _NOTATIONS: dict[str, Callable[..., Notation[Any]]] = {
     "eda-de": orders.EdaDe,
     "mode-mpc": orders.ModeMpc,
 }
+
+
+def _require_fitting(name: str, problem: Problem, objectives: Sequence[Objective]) -> None:
+    """The cure names only papers, as `auto` has no decoder."""
+    for place, why in METHODS[name].objections(problem, objectives):
+        fitting = [
+            repr(key) for key in PAPER_METHODS if not any(METHODS[key].objections(problem, ()))
+        ]
+        cure = (
+            f"The shop fits the decoder of {' or '.join(fitting)}, with its paper's objectives."
+            if fitting
+            else "No paper's decoder fits this shop, so write your own."
+        )
+        raise UnsupportedProblem(f"{place}: method {name!r} {why}. {cure}")
 
 
 class Decoder:
@@ -44,7 +59,7 @@ class Decoder:
         seed = whole_number("the seed", seed, 0, 2**63 - 1)
         wanted = choice.method.measures if objectives is None else objectives
         task = new_task(problem, wanted, Budget(math.inf, seed=seed), None, choice.parameters)
-        require_supported(choice.name, problem, task.objectives)
+        _require_fitting(choice.name, problem, task.objectives)
         with reporting(task, wanted=False):
             self._method: PaperMethod[Any] = import_module(choice.method.module).Method(task)
         self._notation = _NOTATIONS[choice.name](task.flat, choice.parameters)

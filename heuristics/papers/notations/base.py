@@ -14,6 +14,7 @@ def as_numbers(written: object, expected: str, *shapes: tuple[int, ...]) -> Chro
     """Return a flat array of what has one of the shapes."""
     try:
         numbers = np.asarray(written)
+        numbers = np.asarray(numbers.tolist()) if numbers.dtype == object else numbers
     except ValueError:
         found = "has parts of different lengths"
     else:

@@ -50,6 +50,7 @@ def test_moabcs_figure_3():
     solution = decode([machines, batches])
     assert sequences(solution) == {"A": [{1, 6}, {3, 8}], "B": [{4, 9}, {2, 5, 7, 10}]}
     assert decode([machines, 5.0 * batches]) == solution
+    assert decode(np.array([machines, batches], object)) == solution
 
 
 @pytest.mark.parametrize(
@@ -175,6 +176,10 @@ def test_objectives():
     }
     with pytest.raises(InputError, match="minimises only makespan, energy"):
         batchshop.decoder(problem, "mode-mpc", "tardiness")
+    with pytest.raises(
+        InputError, match=r"'job shop routes'\. The shop fits the decoder of 'empga',"
+    ):
+        batchshop.decoder(problem_for("empga"), "amoead")
     with pytest.raises(InputError, match="'search' has no decoder"):
         batchshop.decoder(problem, "search")
     with pytest.raises(InputError, match="rng is 3"):
