@@ -95,16 +95,23 @@ def schedule_from_model(model: Any) -> Schedule:
         raise InputError(
             "this is no solved model. Give one from pyomo_model, with a solution loaded."
         )
-    extension = model._extension
-    additions, v = extension.additions(), extension.variables
-    enough = reach_of(v.flat, additions).enough
-    for own in model.component_data_objects(pyo.Objective, active=True):
-        if (value := pyo.value(own, exception=False)) is not None:
-            affordable = last_affordable(v.flat, additions.objective, additions.sign * value)
-            enough = min(enough, affordable)
-    if enough > extension.horizon:
+    extension, v = model._extension, model._extension.variables
+    if _horizon_for_a_proof(extension) > extension.horizon:
         _warn_of_the_horizon(extension)
     return schedule_of(v.flat, read_arrangement(v, pyo.value), waits=True, error=TOLERANCE)
+
+
+def _horizon_for_a_proof(extension: Extension) -> float:
+    """Return the horizon beyond which nothing is better than the solution that is loaded."""
+    try:
+        additions = extension.additions()
+    except ValueError:  # The model is a part of another, or a parameter has no value.
+        return math.inf
+    objectives = extension.block.component_data_objects(pyo.Objective, active=True)
+    values = (pyo.value(own, exception=False) for own in objectives)
+    value = min((additions.sign * own for own in values if own is not None), default=math.inf)
+    affordable = last_affordable(extension.flat, additions.objective, value)
+    return min(reach_of(extension.flat, additions).enough, affordable)
 
 
 def _warn_of_the_horizon(extension: Extension) -> None:

@@ -40,11 +40,13 @@ class Extension(ABC):
 
     method: str
     solver_name: str
+    counts_in_ticks = False
 
     def __init__(
         self, block: Any, flat: FlatProblem, objectives: tuple[Objective, ...], horizon: float
     ) -> None:
         self.block, self.flat, self.objectives, self.horizon = block, flat, objectives, horizon
+        self.least_horizon = horizon  # where each solve begins, however far the last one went
         self.names = Names(flat)
         self.built: set[str] = set()  # the names of the components that are not the user's
         self.bounds: dict[str, dict[Any, Any]] = {}  # of their variables, as they were built

@@ -16,8 +16,11 @@ _MOST_PARTS = 10**6
 _OF_DECISIONS_ALONE = ("busy_time", "setup_cost")
 
 
-def needs_of(additions: Additions) -> Needs:
-    return Needs(additions.measures, _times_in(additions), not additions.objective.is_regular)
+def needs_of(additions: Additions, keeps_grid: bool = False) -> Needs:
+    """With `keeps_grid` the times stay on one, even if that may lose the optimum."""
+    times, is_enough = _times_in(additions)
+    waits = not additions.objective.is_regular
+    return Needs(additions.measures, times if is_enough or keeps_grid else None, waits)
 
 
 def step_of(data: ModelData, objective: Form) -> float:
@@ -31,14 +34,13 @@ def step_of(data: ModelData, objective: Form) -> float:
     return 1 / parts if 0 < parts <= _MOST_PARTS else 0.0
 
 
-def _times_in(additions: Additions) -> tuple[float, ...] | None:
-    """Return the times that the grid must show; None if an optimum may lie off every grid."""
+def _times_in(additions: Additions) -> tuple[tuple[float, ...], bool]:
+    """Return the times that the grid must show, and whether an optimum then lies on it."""
     objective = additions.objective
     may_round_down = objective.is_regular
     # An order's cost has its bends where two of its lots cost the same, which may be anywhere.
     is_bent = not may_round_down and objective.measures.factor("order_tardiness")
-    if is_bent or additions.unread or any(form.of("inner") for form in additions.forms):
-        return None
+    is_enough = not (is_bent or any(form.of("inner") for form in additions.forms))
     times = [limit for s in additions.symbols if _is_real_variable(s) for limit in (s.low, s.high)]
     for form in (row.form for row in additions.rows):
         moving = {s: factor for s, factor in form.terms.items() if _moves(s)}
@@ -47,10 +49,11 @@ def _times_in(additions: Additions) -> tuple[float, ...] | None:
         factors = list(moving.values())
         is_difference = len(factors) == 1 or (len(factors) == 2 and not sum(factors))
         if not is_difference or any(name != "makespan" for name, _ in form.measures.terms):
-            return None
+            is_enough = False
+            continue
         amounts = [form.constant, *(f for s, f in form.terms.items() if s not in moving)]
         times += (abs(amount / factors[0]) for amount in amounts)
-    return tuple(abs(time) for time in times if math.isfinite(time))
+    return tuple(abs(time) for time in times if math.isfinite(time)), is_enough
 
 
 def _is_real_variable(symbol: Symbol) -> bool:

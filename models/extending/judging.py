@@ -9,11 +9,14 @@ from batchshop.core.checker.values import measure_schedule
 from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.numbers import SPACING, TOLERANCE, show
 from batchshop.core.schedule import Schedule
-from batchshop.models.extending.forms import Additions, Row, Symbol
+from batchshop.models.arrangement import Arrangement, Run, schedule_of
+from batchshop.models.data.model_data import ModelData
+from batchshop.models.extending.forms import Additions, Form, Row, Symbol
 
 Read = Callable[[Any], float | None]
 """Gives the value of a Pyomo variable in a solution."""
 
+_PARTS = 3000  # of a unit: short decimals and thirds
 _FORGIVEN = 10 * TOLERANCE  # in each time, measure or variable that is not whole
 
 
@@ -24,6 +27,34 @@ class Judged(NamedTuple):
     fault: str
     value: float = math.inf
     values: Mapping[Symbol, float] = {}
+
+
+def judged_arrangement(
+    data: ModelData, additions: Additions, arrangement: Arrangement, error: float, read: Read
+) -> Judged:
+    """Keep the solver's times, which are off by up to `error`. An earlier one may break a row."""
+    flat = data.flat
+    rough = judged(flat, additions, schedule_of(flat, arrangement, True, error), read)
+    if not data.admits(arrangement):
+        return rough._replace(fault="a batch passes a limit by less than the solver can tell")
+    if not error:
+        return rough
+    neat = judged(flat, additions, schedule_of(flat, _snapped(arrangement, error), True), read)
+    if neat.fault:
+        return rough
+    gain = -math.inf if rough.fault else neat.value - rough.value
+    return rough if gain > room(additions.objective, neat.values) else neat
+
+
+def _snapped(arrangement: Arrangement, error: float) -> Arrangement:
+    """Put in the simple fractions that rough times stand for."""
+    reach = 2 * error + 16 * math.ulp(max(run.end for runs in arrangement for run in runs))
+
+    def snapped(time: float) -> float:
+        simple = round(time * _PARTS) / _PARTS
+        return simple if abs(simple - time) <= reach else time - error
+
+    return [[Run(*run[:2], *map(snapped, run[2:])) for run in runs] for runs in arrangement]
 
 
 def judged(flat: FlatProblem, additions: Additions, schedule: Schedule, read: Read) -> Judged:
@@ -53,10 +84,15 @@ def judged(flat: FlatProblem, additions: Additions, schedule: Schedule, read: Re
     return Judged(schedule, next(faults, ""), additions.objective.value(values), values)
 
 
-def _faults(row: Row, values: Mapping[Symbol, float]) -> Iterator[str]:
-    terms = row.form.terms.items()
-    room = sum(
-        abs(f) * (_FORGIVEN * (not s.is_whole) + 64 * SPACING * abs(values[s])) for s, f in terms
+def room(form: Form, values: Mapping[Symbol, float]) -> float:
+    """Return by how much a form may be off."""
+    return sum(
+        abs(factor) * (_FORGIVEN * (not symbol.is_whole) + 64 * SPACING * abs(values[symbol]))
+        for symbol, factor in form.terms.items()
     )
-    if (not row.when or row.when.value(values)) and (excess := row.form.value(values)) > room:
+
+
+def _faults(row: Row, values: Mapping[Symbol, float]) -> Iterator[str]:
+    excess = row.form.value(values)
+    if (not row.when or row.when.value(values)) and excess > room(row.form, values):
         yield f"{row.name} is missed by {show(excess, 4)}"

@@ -7,10 +7,12 @@ than a known value, or passes a limit.
 
 import math
 from collections import defaultdict
+from collections.abc import Collection
 from itertools import accumulate
 from typing import NamedTuple
 
 from batchshop.core.flat.columns import FlatProblem
+from batchshop.core.flat.steps import lowest_value
 from batchshop.core.numbers import NOISE
 from batchshop.models.data.horizon import gapless_end, latest_ends
 from batchshop.models.extending.forms import TIMELESS, TIMES, Additions, Form
@@ -24,41 +26,68 @@ class Reach(NamedTuple):
     obstacle: str = ""
 
 
-def reach_of(flat: FlatProblem, additions: Additions) -> Reach:
-    date = lags = 0.0
-    obstacles = list(additions.unread)
-    for name, form, _ in (row for row in additions.rows if not _likes_gaps_closed(flat, row.form)):
-        times = form.of(*TIMES)
-        factors, need = list(times.values()), form.most(*TIMELESS)
-        is_plain = need < math.inf and not form.of("measure", "inner")
+class Waits:
+    """The idle time that rows can force: until a date, and then in gaps between two times."""
+
+    def __init__(self, flat: FlatProblem) -> None:
+        self._flat = flat
+        self._date = self._all_lags = self._longest_lag = 0.0
+
+    def admit(self, form: Form) -> bool:
+        """Make room for a row. Return whether that room is sure to be enough."""
+        if _likes_gaps_closed(self._flat, form):
+            return True
+        times, need = form.of(*TIMES), form.most(*TIMELESS)
+        factors, is_plain = (
+            list(times.values()),
+            need < math.inf and not form.of("measure", "inner"),
+        )
         if is_plain and len(factors) == 2 and not sum(factors):
-            lags += max(need, 0) / abs(factors[0])
-            continue
+            lag = max(need, 0) / abs(factors[0])
+            self._all_lags, self._longest_lag = self._all_lags + lag, max(self._longest_lag, lag)
+            return True
         # From that date on, any one time meets the row even if the others are at their earliest.
         missing = need + sum(factor * symbol.low for symbol, factor in times.items())
         dates = (symbol.low - missing / factor for symbol, factor in times.items() if factor < 0)
-        date = max([date, *filter(math.isfinite, dates)])
-        if not (is_plain and max(factors) < 0):
-            obstacles.append(name)
+        self._date = max([self._date, *filter(math.isfinite, dates)])
+        return is_plain and max(factors) < 0
+
+    def horizon(self, measures: Collection[str]) -> float:
+        """A lag holds open no more than its length, and each gap comes before some operation."""
+        lags = min(self._all_lags, self._flat.operation_count * self._longest_lag)
+        return gapless_end(self._flat, measures, self._date) + lags
+
+
+def reach_of(flat: FlatProblem, additions: Additions) -> Reach:
+    waits = Waits(flat)
+    obstacles = [
+        *additions.unread,
+        *(row.name for row in additions.rows if not waits.admit(row.form)),
+    ]
     if not _likes_gaps_closed(flat, additions.objective):
         obstacles.append("the objective")
-    likely = gapless_end(flat, additions.measures, date) + lags
     limit = _last_allowed(flat, additions)
-    if obstacles:
-        return Reach(min(likely, limit), limit, obstacles[0])
-    return Reach(min(likely, limit), min(likely, limit))
+    likely = min(waits.horizon(additions.measures), limit)
+    return Reach(likely, limit, obstacles[0]) if obstacles else Reach(likely, likely)
 
 
 def last_affordable(flat: FlatProblem, form: Form, value: float) -> float:
     """Return a time after which no work ends in a schedule whose form is at most the value."""
-    measures, rest = form.measures, least_besides_measures(form)
+    measures, rest = form.measures, _least_besides_measures(flat, form)
     is_known = rest > -math.inf and measures.terms and all(f > 0 for _, f in measures.terms)
     cutoff = value - rest if is_known else math.inf
     return float(latest_ends(flat, [measures], cutoff, math.inf).max())
 
 
-def least_besides_measures(form: Form) -> float:
-    return form.least(*TIMES, *TIMELESS, "inner")
+def lowest(flat: FlatProblem, form: Form) -> float:
+    return _least_besides_measures(flat, form) + lowest_value(flat, form.measures)
+
+
+def _least_besides_measures(flat: FlatProblem, form: Form) -> float:
+    """Less what floats may lose of a late date, in these terms or in the measures."""
+    slope = sum(map(abs, form.of(*TIMES).values()))
+    slope += sum(map(abs, form.of("measure").values())) * float(1 + flat.jobs.weight.sum())
+    return form.least(*TIMES, *TIMELESS, "inner") - 4 * slope * math.ulp(flat.head.max())
 
 
 def _likes_gaps_closed(flat: FlatProblem, form: Form) -> bool:

@@ -75,7 +75,9 @@ def _idle_energy(v: Variables) -> Any:
     idle = v.real("idle", dict.fromkeys(idlers, (0, None)))
     # The wait for a machine's first batch is priced apart, as it may be as large as a date.
     pasts, stop = data.pasts, v.flat.machines.stop_duration.tolist()
-    lead = {m: max(0, v.opens[m] - stop[m] - pasts[m].last_end) * v.tight for m in idlers}
+    waits = {m: v.opens[m] - stop[m] - pasts[m].last_end for m in idlers}
+    least = 0 if v.tight else data.horizon - data.origin
+    lead = {m: wait if wait > least else 0 for m, wait in waits.items()}
     is_on = v.real("is_on", {m: (0, 1) for m in idlers if lead[m]})
 
     def idles_until_done() -> Rows:

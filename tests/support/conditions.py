@@ -58,11 +58,7 @@ class Conditioned:
         self.objective = rng.choice(REGULAR + WAITING + BY_ORDER * self.has.get("orders", False))
         self.favoured = rng.choice(self.steps) if rng.random() < 0.2 else None
         self.measure, self.ceiling = rng.choice(_CAPPED), None
-        self.drawn = [
-            (kind, a, b, self._machine(*a), self._length(16), self._length(6))
-            for kind in rng.sample(_KINDS, rng.randint(1, 3))
-            for a, b in [rng.sample(self.steps, 2)]
-        ]
+        self.drawn = [self._condition(kind) for kind in rng.sample(_KINDS, rng.randint(1, 3))]
         self.kinds = [own[0] for own in self.drawn]
         if "ceiling" in self.kinds:
             ((least,),) = Enumeration(self._shop(), [self.measure]).best(in_order=True)
@@ -130,13 +126,20 @@ class Conditioned:
                 if Enumeration(self._shop()).any_plan(self.rng):
                     return drawing
 
-    def _machine(self, job, step):
-        return self.rng.choice(
-            [*self.content["jobs"][int(job[1:])]["operations"][step - 1]["times"]]
-        )
-
-    def _length(self, most):
-        return self.rng.randint(0, most) * self.tick
+    def _condition(self, kind):
+        """Most that plainly cannot hold are turned into ones that can."""
+        rng, (a, b) = self.rng, self.rng.sample(self.steps, 2)
+        first, second = (self.content["jobs"][int(j[1:])]["operations"][k - 1] for j, k in (a, b))
+        ovens = {own["name"] for own in self.content["machines"] if "capacity" in own}
+        is_hopeless = {
+            "together": a[0] == b[0] or not ovens & first["times"].keys() & second["times"].keys(),
+            "off": len(first["times"]) == 1,
+            "lag": a[0] == b[0] and a > b,
+        }
+        if is_hopeless.get(kind) and rng.random() < 0.9:
+            kind = "not before"
+        date, lag = rng.randint(0, 12) * self.tick, rng.randint(0, 6) * self.tick
+        return kind, a, b, rng.choice(list(first["times"])), date, lag
 
 
 class _Enumeration(Enumeration):

@@ -29,6 +29,7 @@ class CpsatExtension(Extension):
     """`native` holds only what the user has stated in CP-SAT's own terms."""
 
     method, solver_name = "cpsat", "CP-SAT"
+    counts_in_ticks = True
 
     def __init__(
         self, flat: FlatProblem, objectives: tuple[Objective, ...], horizon: float
@@ -49,18 +50,22 @@ class CpsatExtension(Extension):
         return bool(len(self.native.proto.constraints))
 
     def integer(self, expression: Any) -> cp_model.IntVar:
-        form, own = self.reader().form(expression), self.block.by_name.variable.add()
+        form = self.reader().form(expression)
         if form.of("measure"):
             raise InputError(
                 "`integer` takes no measure, as the model can overstate one. Keep the measure "
                 "below a `variable`, and take that."
             )
-        own.domain, low, high = pyo.Integers, -LARGEST_VALUE, LARGEST_VALUE
-        if form.terms == form.of(*TIMELESS):
-            low, high = round(form.least(*TIMELESS)), round(form.most(*TIMELESS))
-            own.bounds = low, high
+        own = self.block.by_name.variable.add()
+        own.domain = pyo.Integers
         self.require(own == expression)
-        native = self.native.new_int_var(low, high, "")
+        # Each build sets the range, which depends on the horizon.
+        is_literal = (
+            not form.of(*TIMES) and form.least(*TIMELESS) >= 0 and form.most(*TIMELESS) <= 1
+        )
+        native = self.native.new_int_var(
+            *(0, 1) if is_literal else (-LARGEST_VALUE, LARGEST_VALUE), ""
+        )
         self._integers.append((own, expression, native.index))
         return native
 
@@ -112,12 +117,9 @@ class CpsatExtension(Extension):
             low, high = translation.extent(form)
             require_countable(name, low, high)
             domain = v.model.proto.variables[index].domain
-            if domain[1] - domain[0] > 1:  # A literal stays one, whatever is fixed.
-                domain[0], domain[1] = low, high
+            domain[0], domain[1] = low, high
             (symbol,) = reader.meaning(own)
-            wholes[symbol] = Amount(
-                v.model.get_int_var_from_proto_index(index), domain[0], domain[1]
-            )
+            wholes[symbol] = Amount(v.model.get_int_var_from_proto_index(index), low, high)
         for row in additions.rows:
             translation.add(row)
         return v, translation

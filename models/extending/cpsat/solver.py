@@ -1,6 +1,7 @@
 """CP-SAT on a model that a user has extended."""
 
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
 
 from ortools.sat.python import cp_model
@@ -16,6 +17,7 @@ from batchshop.models.extending.forms import Symbol
 from batchshop.models.extending.options import refused_option, require_allowed
 from batchshop.models.solving.solver import Query
 
+_SECONDS_PER_LOOK = 0.1
 _RESERVED = {
     "max_time_in_seconds": "Give time_limit= instead.",
     "absolute_gap_limit": "CP-SAT gets a rescaled objective. Use relative_gap_limit.",
@@ -41,13 +43,26 @@ class CpsatSolver(ModelSolver):
         if options and trial.solve(cp_model.CpModel()) == cp_model.MODEL_INVALID:
             raise InputError(f"CP-SAT refuses the options: {trial.solution_info()}. Change them.")
 
+    def minimise(self, query: Query) -> bool:
+        """Search in another thread, as this one can hear of Ctrl-C only between Python's steps."""
+        with ThreadPoolExecutor(1) as pool:
+            search = pool.submit(super().minimise, query)
+            try:
+                while not (wait([search], _SECONDS_PER_LOOK).done or self._budget.stop.is_set()):
+                    pass
+            finally:
+                while not search.done():
+                    self._latest.stop_search()
+                    wait([search], _SECONDS_PER_LOOK)
+        return search.result()
+
     def model_for(self, query: Query) -> cp_model.CpModel:
         if query.start:
             self.variables.model.clear_hints()  # type: ignore[no-untyped-call]
         return super().model_for(query)
 
     def _new_solver(self, seconds: float, workers: int) -> cp_model.CpSolver:
-        solver = super()._new_solver(seconds, workers)
+        self._latest = solver = super()._new_solver(seconds, workers)
         for name, value in self._options.items():
             try:
                 if isinstance(value, list | tuple):

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from batchshop.core.errors import InputError
-from batchshop.core.numbers import NOISE, show
+from batchshop.core.numbers import NOISE, SPACING, show
 from batchshop.models.cpsat.backend import (
     LARGEST_VALUE,
     Amount,
@@ -23,7 +23,7 @@ from batchshop.models.cpsat.measures import add_measures
 from batchshop.models.cpsat.variables import Variables
 from batchshop.models.extending.forms import Form, Row, Symbol
 
-_HAIR = Fraction(1, 10**6)  # Rounding down loses less than a whole tick.
+_HAIR = Fraction(1, 1000)  # Rounding down loses less than a whole tick.
 _LARGEST_VARIABLE = 10**15  # It stands only in sums, where no product of two can overflow.
 
 
@@ -34,9 +34,10 @@ class Translation:
         self._v, self._measures, self._amounts = v, add_measures(v), wholes
 
     def add(self, row: Row) -> None:
-        scaled, model = self.scaled(row.form), self._v.model
-        noise = NOISE * self._v.clock.is_exact * max(map(abs, row.form.terms.values()), default=1)
-        constraint = model.add(scaled.expression <= scaled.whole_of(noise))
+        if row.when and not (row.when.terms or row.when.constant):
+            return  # Its literal has been fixed at 0.
+        scaled = self.scaled(row.form)
+        constraint = self._v.model.add(scaled.expression <= scaled.whole_of(self._noise(row.form)))
         for symbol, factor in row.when.terms.items() if row.when else ():
             literal = self.amount(symbol).expression
             constraint.only_enforce_if(literal if factor > 0 else ~literal)
@@ -61,6 +62,13 @@ class Translation:
         if symbol not in self._amounts:
             self._amounts[symbol] = self._new_amount(symbol)
         return self._amounts[symbol]
+
+    def _noise(self, form: Form) -> float:
+        """A date is known only as well as a float holds it, however small a difference of two."""
+        clock, reals = self._v.clock, {s: f for s, f in form.terms.items() if not s.is_whole}
+        slope = sum(abs(price) for price, own in self._terms(Form(reals)) if own.most > 1)
+        blur = 4 * math.ulp(self._v.data.horizon) + NOISE * clock.is_exact
+        return float(slope * clock.ticks) * blur + 4 * SPACING * abs(form.constant)
 
     def _terms(self, form: Form) -> Iterator[Term]:
         clock = self._v.clock

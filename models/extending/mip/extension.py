@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,10 +16,10 @@ from batchshop.core.objectives import Objective
 from batchshop.models.data.model_data import ModelData, Needs
 from batchshop.models.equations import citations
 from batchshop.models.extending.extension import Extension, OpenSolver, name_of
-from batchshop.models.extending.forms import Additions, Form, Row
+from batchshop.models.extending.forms import Additions
 from batchshop.models.extending.mip.rebuilding import Rebuilt
 from batchshop.models.extending.mip.solver import MipSolver
-from batchshop.models.extending.reach import reach_of
+from batchshop.models.extending.reach import Waits
 from batchshop.models.extending.reading import NotLinear
 from batchshop.models.mip.measures import add_objective_values
 from batchshop.models.mip.model import add_blocks
@@ -36,15 +37,15 @@ class MipExtension(Extension):
         require_buildable(flat, self.method, objectives)
         super().__init__(block, flat, objectives, horizon)
         self._rows: dict[str, int] = {}  # how many each of the built constraints has
-        self._noticed: list[Row] = []
+        self._waits = Waits(flat)
         block.by_name.defined = pyo.ConstraintList()
         self._build(horizon, frozenset())
         block.objective = pyo.Objective(expr=block.objective_value[0])
 
     def measure(self, name: str) -> Any:
         if name not in self.variables.data.measures:
-            self._require_intact()
-            self._build(self.horizon, self.variables.data.measures | {name})
+            self._rebuild(self.horizon, name)
+            self.notice([])  # The measure may have dates of its own.
         return super().measure(name)
 
     def literal(self, kind: str, pair: tuple[int, int]) -> Any:
@@ -68,34 +69,26 @@ class MipExtension(Extension):
     def notice(self, constraints: list[Any]) -> None:
         """Make room for new constraints at once, as the next step may be any solver's."""
         reader = self.reader()
-        try:
-            rows = [row for own in constraints for row in reader.rows("", own)]
-        except (NotLinear, ValueError):  # A parameter may have no value yet.
-            return
-        # As if guarded: a row may be switched off again, so none may cut the horizon short.
-        self._noticed += (Row("", row.form, Form({}, 1)) for row in rows)
-        likely = reach_of(self.flat, Additions(self._noticed, Form({}))).likely
+        for constraint in constraints:
+            with suppress(NotLinear, ValueError):  # A parameter may have no value yet.
+                for row in reader.rows("", constraint):
+                    self._waits.admit(row.form)
+        likely = self._waits.horizon(self.variables.data.measures)
         if self.horizon < likely == self.within_trust(likely) and not self._tampered():
             origin = self.variables.data.origin
-            self.widen(max(likely, self.within_trust(origin + _SPARE * (self.horizon - origin))))
-
-    def widen(self, horizon: float) -> None:
-        if horizon > self.horizon:
-            self._require_intact()
-            self._build(horizon, self.variables.data.measures)
-        else:
-            self._define_all()
+            roomy = self.within_trust(origin + _SPARE * (self.horizon - origin))
+            self._rebuild(max(likely, roomy))
+            self.least_horizon = self.horizon
 
     def solver(
         self, additions: Additions, data: ModelData, budget: Budget, options: Mapping[str, Any]
     ) -> OpenSolver:
-        self._require_intact()
-        self.widen(data.least_horizon)
-        return MipSolver(self.variables, additions.objective, data, budget, options)
+        self._rebuild(data.least_horizon)
+        return MipSolver(self.variables, additions, data, budget, options)
 
     def write(self, additions: Additions, horizon: float, path: Path) -> None:
-        if not self._tampered():
-            self.widen(horizon)
+        if (additions.rows or horizon > self.horizon) and not self._tampered():
+            self._rebuild(horizon)
         self.block.write(str(path), io_options={"symbolic_solver_labels": True})
 
     def _build(self, horizon: float, measures: frozenset[str]) -> None:
@@ -126,12 +119,13 @@ class MipExtension(Extension):
                 return name
         return ""
 
-    def _require_intact(self) -> None:
+    def _rebuild(self, horizon: float, *measures: str) -> None:
         if name := self._tampered():
             raise InputError(
                 f"the model's own {name!r} was switched off or changed, so its schedules need not "
                 "be the problem's. Change the problem instead, or use a Pyomo solver directly."
             )
+        self._build(horizon, self.variables.data.measures.union(measures))
 
     def _define_all(self) -> None:
         own = self.block.by_name
