@@ -35,7 +35,7 @@ def require_callable(label: str, function: Function, must_count: bool) -> None:
     if must_count and "evaluate" not in keywords:
         raise InputError(
             f"the evaluations of method {label!r} cannot be counted. "
-            "Have it take and call `evaluate`, or give a time limit instead."
+            "Have it take `evaluate`, without a default, or give a time limit instead."
         )
     try:
         with suppress(ValueError):  # Compiled functions have no signature.
