@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from batchshop.core.booking import Booking
-    from batchshop.core.checker.claims import check
+    from batchshop.core.checker.claims import check, verified_bounds
     from batchshop.core.errors import InputError, Notice
     from batchshop.core.problem.shop import (
         Hold,
@@ -89,6 +89,7 @@ __all__ = [
     "solve",
     "to_frames",
     "validate",
+    "verified_bounds",
     "what_if",
     "why",
     "write",
@@ -101,7 +102,7 @@ _HOMES = {
     "research.bounding": "lower_bounds",
     "core.booking": "Booking",
     "files.bookings": "read_confirmations",
-    "core.checker.claims": "check",
+    "core.checker.claims": "check verified_bounds",
     "core.errors": "InputError Notice",
     "core.problem.shop": "Hold Job Machine Maintenance Operation Problem Resource Setup WaitLimit",
     "core.result": "Solution",

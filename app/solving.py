@@ -55,6 +55,7 @@ def solve(
     confirmations: Confirmations = None,
     unbooked: str = "open",
     on_best: Callable[[Result], object] | None = None,
+    certificate: bool = False,
 ) -> Result:
     """Return the best schedule found, or a Pareto front for two or three objectives.
 
@@ -78,6 +79,8 @@ def solve(
     `on_best` is called with a checked `Result` whenever a better plan or front is seen: from
     another thread, at most 20 times a second. If it returns True, the solve ends. If it raises,
     so does `solve`, and the exception has the plan as `best_so_far`.
+
+    With `certificate`, the result carries what its bounds rest on, and `check` verifies that.
     """
     budget = Budget.from_settings(time_limit, iterations, seed, workers)
     choice, lookout = choose(method, parameters), None if on_best is None else Lookout(on_best)
@@ -85,7 +88,8 @@ def solve(
     task = with_start(
         task, start, freeze_until, pins, bookings_for(problem, confirmations), unbooked
     )
-    return run(with_tie_breaks(task, then, choice), choice, progress, lookout)
+    task = replace(with_tie_breaks(task, then, choice), certifies=bool(certificate))
+    return run(task, choice, progress, lookout)
 
 
 def new_task(
@@ -162,7 +166,7 @@ def answer(
 
                     inner = give_way(inner, method)
                 with lookout.beside(task, inner, label) if lookout else nullcontext():
-                    outcome = _outcome(task, inner, label, method)
+                    outcome = _certified_outcome(task, inner, label, method)
             if not lookout:
                 return result_of(task, inner, outcome, label)
             outcome = lookout.completed(inner, outcome)
@@ -173,6 +177,16 @@ def answer(
             if best and watch.has_only_stopped(error):
                 return best
             raise
+
+
+def _certified_outcome(
+    task: Task, inner: Task, label: str, method: Callable[[Task], Outcome]
+) -> Outcome:
+    if not task.certifies:
+        return _outcome(task, inner, label, method)
+    from batchshop.running.certifying import certified
+
+    return certified(task, inner, lambda: _outcome(task, inner, label, method))
 
 
 def _outcome(task: Task, inner: Task, label: str, method: Callable[[Task], Outcome]) -> Outcome:

@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 from msgspec import field
 
+from batchshop.core.certificate import Certificate
 from batchshop.core.numbers import Number
 from batchshop.core.record import Record
 from batchshop.core.schedule import Schedule, Trace, Waiver
@@ -75,7 +76,11 @@ class ResultData(Record, frozen=True, kw_only=True):
     history: Sequence[Mark] = ()
     """A mark for each better value or bound, and a last one for each objective at the end."""
 
+    certificates: Sequence[Certificate] = ()
+    """What the bounds rest on, if the solve was asked for that."""
+
     def __post_init__(self) -> None:
+        self._freeze_list("certificates")
         self._freeze_list("objectives")
         self._freeze_map("lower_bounds")
         self._freeze_list("solutions")

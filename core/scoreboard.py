@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
+from batchshop.core.certificate import Evidence
 from batchshop.core.numbers import meets
 from batchshop.core.objectives import Objective
 from batchshop.core.schedule import Schedule
@@ -50,6 +51,7 @@ class Scoreboard:
         self.targets: dict[str, float] = {}  # as good as a bound to stop at, but no proof
         self.finders: dict[str, str] = {}
         self.provers: dict[str, str] = {}
+        self.evidence: dict[str, list[Evidence]] = {name: [] for name in self.best}
         self.history: list[News] = []
         self.evaluations: Callable[[], int] | None = None  # set by a method that counts them
         self.gap = gap

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from batchshop.core.budget import Budget
+from batchshop.core.certificate import Certificate
 from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.flat.flattening import flatten
 from batchshop.core.flat.scale import Scale
@@ -36,6 +37,7 @@ class Task:
     waived: tuple[Waiver, ...] = ()
     scale: Scale | None = None  # once the problem is in whole numbers
     restored: Restored | None = None  # if the problem has got back work that had left it
+    certifies: bool = False  # whether the result is to carry what its bounds rest on
 
     @cached_property
     def flat(self) -> FlatProblem:
@@ -117,3 +119,4 @@ class Outcome:
     """No better schedule exists; with no schedule, the problem is infeasible."""
     statistics: Mapping[str, float] = field(default_factory=dict)
     notes: Sequence[str] = ()
+    certificates: Sequence[Certificate] = ()

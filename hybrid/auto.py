@@ -17,6 +17,7 @@ from batchshop.hybrid.parameters import AutoParameters
 from batchshop.hybrid.scalable import scalable_bound
 from batchshop.hybrid.solver_thread import SolverThread
 from batchshop.hybrid.time_indexed import relaxation
+from batchshop.hybrid.time_indexed.deadlines import can_rule_out
 from batchshop.models.solving.driver import can_complete
 from batchshop.models.solving.exact import cpsat
 
@@ -57,6 +58,7 @@ def _run_solvers(solver: SolverThread, shares: AutoParameters) -> None:
         improving.pack_by_patterns(solver, objective, shares.packing_share * seconds)
     pools = [proving.generate_columns(solver, o, shares.column_share * seconds) for o in objectives]
     for objective, pool in zip(objectives, pools, strict=True):
+        proving.rule_out_deadlines(solver, objective, shares.deadline_share * seconds)
         proving.prove_by_cpsat(solver, objective, seconds, shares.cpsat_share)
         improving.recombine(
             solver, objective, pool, shares.dive_share * seconds, shares.partition_share * seconds
@@ -87,6 +89,8 @@ def _compile_for_both(lead: Lead, task: Task, parameters: AutoParameters) -> Non
         if parameters.scalable_share and (scalable := scalable_bound(task.flat, objective)):
             prepare((*scalable.entries, *dispatching.ENTRIES), task)
         if parameters.time_indexed_share and relaxation.can_relax(task.flat, objective):
+            prepare(relaxation.ENTRIES, task)
+        if parameters.deadline_share and can_rule_out(task.flat, objective):
             prepare(relaxation.ENTRIES, task)
         if improving.has_drafts(task, objective):
             prepare(annealer.ENTRIES, task)

@@ -20,6 +20,7 @@ class AutoParameters(SearchParameters, frozen=True):
     dispatch_share: Share = 0.25  # for a plan from its prices
     packing_share: Share = 0.6  # for packing identical ovens by patterns
     column_share: Share = 0.45  # for column generation
+    deadline_share: Share = 0.3  # for ruling out deadlines, where the makespan's gap is wide
     cpsat_share: Share = 0.3  # for CP-SAT's proof; half of it in a shop without batches
     dive_share: Share = 0.35  # for each dive
     partition_share: Share = 0.2  # for each set partitioning

@@ -1,5 +1,6 @@
 """The solver thread's steps that raise a bound, or rule all schedules out."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -11,6 +12,7 @@ from batchshop.core.task import Task
 from batchshop.hybrid.scalable import ARGUMENTS, scalable_bound
 from batchshop.hybrid.solver_thread import SolverThread
 from batchshop.hybrid.time_indexed.bottleneck import bottleneck_bounds
+from batchshop.hybrid.time_indexed.deadlines import can_rule_out, deadline_bounds
 from batchshop.hybrid.time_indexed.relaxation import ARGUMENT, Relaxation, can_relax, relax
 from batchshop.models.bounds.bound import Bound, post_bounds
 from batchshop.models.bounds.portfolio import can_price
@@ -63,6 +65,7 @@ def _post(task: Task, objective: Objective, bounds: Iterable[Bound]) -> None:
     step = objective_step(task.flat, objective)
     for bound in bounds:
         task.scoreboard.proved(objective.name, rounded_up(bound.value, step), bound.argument)
+        task.scoreboard.evidence[objective.name] += [bound.evidence] if bound.evidence else []
 
 
 def relax_time(solver: SolverThread, objective: Objective, seconds: float) -> Relaxation | None:
@@ -96,6 +99,15 @@ def generate_columns(solver: SolverThread, objective: Objective, seconds: float)
             else:
                 pool = message
     return pool
+
+
+def rule_out_deadlines(solver: SolverThread, objective: Objective, seconds: float) -> None:
+    task, board, name = solver.task, solver.task.scoreboard, objective.name
+    is_open = solver.has_time and board.best[name] < math.inf
+    if seconds and is_open and can_rule_out(task.flat, objective):
+        with solver.core_for(seconds) as budget:
+            bounds = deadline_bounds(task.flat, board.bounds[name], board.best[name], budget)
+            _post(task, objective, bounds)
 
 
 def prove_by_cpsat(

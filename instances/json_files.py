@@ -19,7 +19,7 @@ from batchshop.core.zones import zone_named
 from batchshop.instances.json_decoding import convert, format_tag, parse_document
 
 _OPTIONAL = ("found_by", "proved_by", "frozen_until", "notes", "waived")
-_OPTIONAL_LISTS = ("traces", "history")
+_OPTIONAL_LISTS = ("traces", "history", "certificates")
 _CALENDAR = ("starts_at", "time_unit", "time_zone")
 _TIMES = re.compile(r'"times"\s*:\s*\{([^{}]*)')
 _QUICKLY_PARSED = 1_000_000  # characters

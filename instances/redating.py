@@ -72,4 +72,4 @@ def _retimed(result: Saved, retime: Retiming) -> Saved:
         )
         for solution in result.solutions
     ]
-    return moved(result, "frozen_until").replace(solutions=solutions)  # type: ignore[no-any-return]
+    return moved(result, "frozen_until").replace(solutions=solutions, certificates=())  # type: ignore[no-any-return]

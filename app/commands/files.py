@@ -33,8 +33,9 @@ def check(
     starts_at: StartsAt = None,
     profile: ProfileOption = None,
 ) -> None:
-    """Check a result or an edited plan against its problem, and list every violation."""
+    """Check a result or an edited plan against its problem, and verify its certificates."""
     from batchshop.commands.reading import Source
+    from batchshop.commands.summary import bound_verdicts
 
     reading, answer = Source(problem, column, starts_at, profile).read_with_plan(result)
     if violations := batchshop.check(reading.problem, answer):
@@ -45,6 +46,8 @@ def check(
         for name in answer.objectives
     )
     print(f"valid: {len(answer.solutions)} solution(s), best {', '.join(least)}")
+    for line in bound_verdicts(answer):
+        print(line)
 
 
 def report(

@@ -4,6 +4,7 @@ import gc
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -82,6 +83,12 @@ def solve(
     write_back: WriteBack = None,
     confirmations: ConfirmationsOption = None,
     unbooked: Unbooked = "open",
+    certificate: Annotated[
+        bool,
+        typer.Option(
+            "--certificate", help="Save what the bounds rest on in the .json, for check to verify."
+        ),
+    ] = False,
 ) -> None:
     """Find a schedule, or a Pareto front of them. Ctrl-C returns the best so far."""
     budget = Budget.from_settings(time_limit, iterations, seed, workers)
@@ -108,7 +115,7 @@ def solve(
     task = new_task(shop, joined(objective), budget, None, choice.parameters, _share(gap))
     with blaming(start or confirmations or "--freeze-until"):
         task = with_start(task, saved, freeze_until, (), shop.paperwork.bookings, unbooked)
-    task = with_tie_breaks(task, then, choice)
+    task = replace(with_tie_breaks(task, then, choice), certifies=certificate)
     _require_pickable(pick, [objective.name for objective in task.objectives])
     budget.reserve = sum(seconds_to_write(shop, destination) for destination in outputs)
     with blaming(problem, only=UnsupportedProblem):

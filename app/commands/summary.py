@@ -5,6 +5,7 @@ from pathlib import Path
 
 from batchshop.core.checker.values import measure_schedule
 from batchshop.core.errors import printable
+from batchshop.core.numbers import show
 from batchshop.core.objectives import MEASURES
 from batchshop.core.problem.rules import rules_used
 from batchshop.core.problem.shop import Problem
@@ -46,6 +47,8 @@ def summarise(result: Result, written: Sequence[Path]) -> str:
         lines += "", *outcome
     if result.found_by:
         lines += "", *_credits(result)
+    if result.certificates:
+        lines += "", *bound_verdicts(result)
     if result.notes:
         lines += "", *map(printable, result.notes)
     if written:
@@ -73,6 +76,21 @@ def _bounds_table(result: Result) -> list[str]:
         tie_breaks = result.solutions[0].then.items()
         rows += ([f"then {name}", words.value(name, value), "", ""] for name, value in tie_breaks)
     return aligned(rows)
+
+
+def bound_verdicts(result: Result) -> Iterator[str]:
+    """Say of each bound of a valid result whether a certificate carries it."""
+    certificates = {own.objective: own for own in result.certificates}
+    for name in result.objectives:
+        bound, own = result.lower_bounds[name], certificates.get(name)
+        word = f"It rests on {printable(result.proved_by.get(name) or 'its word')}"
+        if own and own.unverified != bound:
+            yield f"{name} >= {show(bound)}: verified"
+        elif own:
+            yield f"{name} >= {show(own.bound)}: verified"
+            yield f"{name} >= {show(bound)}: unverified. {word}"
+        elif bound and result.proved_by:
+            yield f"{name} >= {show(bound)}: unverified. {word}, without a --certificate"
 
 
 def _orders(problem: Problem, solution: Solution) -> list[Delivery]:

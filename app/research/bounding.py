@@ -20,6 +20,7 @@ from batchshop.running.signals import watching
 from batchshop.solving import new_task
 
 _SECONDS_TO_REPORT = 0.2
+_DEADLINE_SHARE, _HOPE = 0.25, 1.4  # of the time; and a likely makespan, against its quick bound
 _SCALABLE_SHARE, _BOTTLENECK_SHARE, _TIME_INDEXED_SHARE = 0.25, 0.2, 0.7
 
 
@@ -64,7 +65,8 @@ def _compiled_bounds(task: Task) -> Iterator[Bound]:
     from batchshop.heuristics.runtime.compiling import prepare
     from batchshop.hybrid.scalable import scalable_bound
     from batchshop.hybrid.time_indexed.bottleneck import bottleneck_bounds
-    from batchshop.hybrid.time_indexed.relaxation import ENTRIES, can_relax, relax
+    from batchshop.hybrid.time_indexed.deadlines import can_rule_out, deadline_bounds
+    from batchshop.hybrid.time_indexed.relaxation import ENTRIES, can_relax, least_makespan, relax
 
     seconds = task.budget.remaining / len(task.objectives)
     for objective in task.objectives:
@@ -79,3 +81,10 @@ def _compiled_bounds(task: Task) -> Iterator[Bound]:
             budget = task.part(_TIME_INDEXED_SHARE * seconds, ()).budget
             if relaxation := relax(task.flat, objective, _TIME_INDEXED_SHARE * seconds):
                 yield from deque(relaxation.bounds(budget), maxlen=1)
+        if can_rule_out(task.flat, objective):
+            prepare(ENTRIES, task)
+            least, budget = (
+                least_makespan(task.flat),
+                task.part(_DEADLINE_SHARE * seconds, ()).budget,
+            )
+            yield from deadline_bounds(task.flat, least, _HOPE * least, budget)

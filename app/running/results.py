@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from batchshop.core.certificate import Certificate
 from batchshop.core.checker.schedules import UNSCHEDULED, violations_of
 from batchshop.core.checker.tasks import faults_of
 from batchshop.core.checker.values import measure_schedule
@@ -79,10 +80,16 @@ def result_of(task: Task, inner: Task, outcome: Outcome, label: str) -> Result:
             *_limits_of_the_proof(task, status),
         ],
         waived=task.listed_waivers,
+        certificates=[_beside(own, bounds[own.objective]) for own in outcome.certificates],
         is_counted=task.budget.iterations is not None,
     )
     result = result.replace(history=list(history_of(board, task.budget.started, result)))
     return as_checked(with_lot_lateness(task.listed, result))
+
+
+def _beside(certificate: Certificate, bound: float) -> Certificate:
+    is_carried = bound - fuzz(bound) <= certificate.bound
+    return certificate if is_carried else certificate.replace(unverified=bound)
 
 
 def _limits_of_the_proof(task: Task, status: Status) -> Iterator[str]:

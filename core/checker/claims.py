@@ -5,7 +5,8 @@ from itertools import permutations
 
 from batchshop.core.checker.schedules import check_schedule
 from batchshop.core.checker.values import measure_schedule
-from batchshop.core.numbers import close, coincide, is_by, show
+from batchshop.core.errors import InputError, listing
+from batchshop.core.numbers import close, coincide, is_by, show, tidy
 from batchshop.core.objectives import parse_objective
 from batchshop.core.problem.shop import Problem
 from batchshop.core.replanning.relotting import in_lots_of
@@ -16,7 +17,7 @@ from batchshop.core.schedule import Schedule
 def check(problem: Problem, answer: ResultData | Schedule) -> list[str]:
     """Return every violation in plain words; an empty list means valid.
 
-    A result's values, bounds and non-dominance are checked along with its schedules.
+    A result's values, bounds, status, certificates and non-dominance are checked too.
     """
     if isinstance(answer, Schedule):
         return check_schedule(problem, answer)
@@ -47,7 +48,33 @@ def check_result(problem: Problem, result: ResultData) -> list[str]:
             violations += [f"solution {b} repeats the values of solution {a}"] * (a < b)
         elif all(x <= y for x, y in zip(first, second, strict=True)):
             violations.append(f"solution {b} is dominated by solution {a}")
-    return violations
+    return violations or [*_false_status(result), *_false_certificates(problem, result)]
+
+
+def _false_status(result: ResultData) -> Iterator[str]:
+    if result.status == "infeasible":
+        yield "the status is infeasible, but the result holds a valid schedule"
+    for name in result.objectives if result.status == "optimal" else ():
+        bound, least = result.lower_bounds[name], min(s.values[name] for s in result.solutions)
+        if not (is_by(least, bound) or close(least, bound)):
+            yield f"the status is optimal, but {name} is {show(least)} and its bound {show(bound)}"
+
+
+def _false_certificates(problem: Problem, result: ResultData) -> Iterator[str]:
+    if result.certificates:
+        from batchshop.core.verifier.verdicts import certificate_faults  # It needs numpy.
+
+        yield from certificate_faults(problem, result)
+
+
+def verified_bounds(problem: Problem, result: ResultData) -> dict[str, float]:
+    """Return the bound that each objective's certificate carries, verified in exact arithmetic.
+
+    Solve with `certificate=True` to get certificates. An invalid result raises InputError.
+    """
+    if violations := check(problem, result):
+        raise InputError(f"the result is invalid: {listing(violations, 3)}. Solve again.")
+    return {own.objective: tidy(own.bound) for own in result.certificates}
 
 
 def _false_claims(

@@ -7,7 +7,7 @@ import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem, Floats, Ints
 from batchshop.hybrid.time_indexed.grid import Grid
-from batchshop.models.bounds.batching import size_levels
+from batchshop.models.bounds.batching import likeness, size_levels
 from batchshop.models.bounds.makespan import thresholds
 
 _POWER_LEVELS = 4
@@ -28,8 +28,7 @@ def machine_groups(flat: FlatProblem, apart: bool = False) -> list[MachineGroup]
     for own in _split(live, options.machine[live]):
         machine = int(options.machine[own[0]])
         timetable = flat.timetables[machine]
-        columns = options.operation[own], options.time[own], options.power[own]
-        key = repr(timetable.machine.replace(name="")), *(column.tobytes() for column in columns)
+        key = likeness(flat, own)
         family = flat.operations.family[options.operation[own]]
         if not (flat.machines.batching[machine] or timetable.changeovers):
             family = np.zeros_like(family)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from batchshop.core.budget import Budget
-from batchshop.core.flat.columns import FlatProblem, Floats
+from batchshop.core.flat.columns import FlatProblem, Floats, Ints
 from batchshop.core.flat.flattening import flatten
 from batchshop.core.numbers import tidy
 from batchshop.core.objectives import Objective, measures_used
@@ -17,7 +17,7 @@ from batchshop.core.problem.limits import MAX_NUMBER
 from batchshop.core.problem.rules import Support
 from batchshop.core.problem.shop import Job, Machine, Problem
 from batchshop.hybrid.time_indexed.relaxation import can_relax, relax
-from batchshop.models.bounds.bound import RELAXED_RULES, Bound, safe_sum
+from batchshop.models.bounds.bound import RELAXED_RULES, Bound, safe_sum, step_names
 from batchshop.models.bounds.hours import ends_alone
 from batchshop.models.bounds.job_costs import Ending, least_job_costs
 from batchshop.models.bounds.stages import Stage, separate_stages
@@ -34,6 +34,7 @@ class _Bottleneck(NamedTuple):
     flat: FlatProblem
     offset: float  # what the shop costs beyond it, at least
     label: str
+    steps: Ints  # of the shop, that its jobs stand for
 
 
 def bottleneck_bounds(
@@ -44,7 +45,10 @@ def bottleneck_bounds(
         relaxation = relax(stage.flat, objective, budget.remaining, span)
         for bound in relaxation.bounds(budget) if relaxation else ():
             argument = f"{ARGUMENT} on {stage.label}"
-            yield Bound(objective.name, safe_sum(bound.value, stage.offset), argument)
+            evidence = bound.evidence and bound.evidence.replace(
+                steps=step_names(flat, stage.steps)
+            )
+            yield Bound(objective.name, safe_sum(bound.value, stage.offset), argument, evidence)
 
 
 def _bottleneck_of(flat: FlatProblem, objective: Objective) -> _Bottleneck | None:
@@ -74,7 +78,7 @@ def _bottleneck_of(flat: FlatProblem, objective: Objective) -> _Bottleneck | Non
     others = jobs.weight * least_job_costs(objective, alone) * (visits == 0)
     around = weights * (heads - jobs.release[job_of] + flat.tail[own])
     offset = safe_sum(others, objective.factor("flow_time") * around)
-    return _Bottleneck(flatten(Problem(machines, visitors)), offset, stage.label)
+    return _Bottleneck(flatten(Problem(machines, visitors)), offset, stage.label, own)
 
 
 def _load(flat: FlatProblem, stage: Stage) -> float:

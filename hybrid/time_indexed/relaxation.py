@@ -1,10 +1,12 @@
 """Raises the time-indexed bound on one objective, for as long as that pays."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from batchshop.core.budget import Budget
+from batchshop.core.certificate import Premiums
 from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.objectives import CLASSIC_MEASURES, Objective, measures_used, parse_objective
 from batchshop.core.problem.rules import Support
@@ -17,8 +19,8 @@ from batchshop.hybrid.time_indexed.kernels.machine_paths import earnings
 from batchshop.hybrid.time_indexed.prices import StepPrices
 from batchshop.hybrid.time_indexed.rents import MachineRents
 from batchshop.hybrid.time_indexed.sizing import grid_for
-from batchshop.models.bounds.bound import RELAXED_RULES, Bound, ranked, safe_sum
-from batchshop.models.bounds.job_costs import LEAST_COSTS
+from batchshop.models.bounds.bound import RELAXED_RULES, Bound, ranked, safe_sum, step_names
+from batchshop.models.bounds.job_costs import LEAST_COSTS, Ending, least_job_costs, lot_shares
 from batchshop.models.bounds.quick import quick_bounds
 
 ENTRIES = (cheapest_ways, earnings)
@@ -77,9 +79,21 @@ class Relaxation:
         self.prices = StepPrices(self.network)
 
     def bounds(self, budget: Budget) -> Iterator[Bound]:
-        """Yield the best bound after each step."""
+        """Yield the best bound after each step, and at last with its evidence, if it has any."""
         for value in self._values(budget):
-            yield Bound(self.objective.name, safe_sum(value, self._outside_cost), ARGUMENT)
+            bound = Bound(self.objective.name, safe_sum(value, self._outside_cost), ARGUMENT)
+            yield bound
+        if self.flat.one_step and not self.flat.freeze:
+            yield replace(bound, evidence=self._premiums())
+
+    def _premiums(self) -> Premiums:
+        flat, grid, jobs = self.flat, self.grid, self.flat.jobs
+        end = flat.head + flat.shortest_time
+        ending = Ending(end, end + np.inf, jobs.release, jobs.due, lot_shares(flat))
+        alone = jobs.weight * least_job_costs(self.objective, ending)
+        premiums = tuple(np.maximum(self.prices.point - alone, 0).tolist())
+        cells = float(grid.origin), float(grid.step), grid.horizon
+        return Premiums(step_names(flat, self.operations), premiums, *cells)
 
     def _values(self, budget: Budget) -> Iterator[float]:
         network, scale = self.network, self._scale()

@@ -15,6 +15,13 @@ def longest_batches(flat: FlatProblem) -> Floats:
     return loosened(np.maximum(flat.longest_allowed, flat.options.time))
 
 
+def likeness(flat: FlatProblem, options: Ints) -> tuple[object, ...]:
+    """Given one machine's options, return what is equal for machines that differ only in name."""
+    machine, table = flat.timetables[flat.options.machine[options[0]]].machine, flat.options
+    columns = table.operation[options], table.time[options], table.power[options]
+    return repr(machine.replace(name="")), *(column.tobytes() for column in columns)
+
+
 def size_levels(flat: FlatProblem, machine: int, operations: Ints) -> tuple[Ints, int]:
     """Return small whole sizes and a capacity, in which every true batch still fits."""
     if not flat.machines.batching[machine]:

@@ -1,11 +1,12 @@
 """A proven bound with its argument, and how bounds on measures become bounds on objectives."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from batchshop.core.flat.columns import FlatProblem, Floats
+from batchshop.core.certificate import Evidence, StepName
+from batchshop.core.flat.columns import FlatProblem, Floats, Ints
 from batchshop.core.flat.steps import lowest_value, objective_step, rounded_up
 from batchshop.core.objectives import Objective, parse_objective
 from batchshop.core.problem.rules import FORWARD, ORDER_PINS, PLANT, TRADES
@@ -25,6 +26,15 @@ class Bound:
     objective: str
     value: float
     argument: str
+    evidence: Evidence | None = field(default=None, repr=False, compare=False)
+
+
+def step_names(flat: FlatProblem, operations: Ints) -> tuple[StepName, ...]:
+    jobs, steps = (
+        flat.operations.job[operations].tolist(),
+        flat.operations.step[operations].tolist(),
+    )
+    return tuple((flat.problem.jobs[j].name, s + 1) for j, s in zip(jobs, steps, strict=True))
 
 
 def safe_sum(*terms: Floats | float) -> float:
@@ -56,6 +66,8 @@ def post_bounds(task: Task, bounds: Iterable[Bound]) -> None:
     for objective in task.objectives:
         best = ranked(task.flat, objective, bounds)[0]
         task.scoreboard.proved(objective.name, best.value, best.argument)
+        own = (bound for bound in bounds if bound.objective == objective.name)
+        task.scoreboard.evidence[objective.name] += [b.evidence for b in own if b.evidence]
 
 
 def strongest(

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from batchshop.core import certificate
 from batchshop.core.flat.columns import FlatProblem, Floats, Ints
 from batchshop.core.numbers import TOLERANCE
-from batchshop.models.bounds.bound import Bound
+from batchshop.models.bounds.bound import Bound, step_names
 from batchshop.models.bounds.layers import layers_of
-from batchshop.models.bounds.stages import Load, Stage, resource_loads
+from batchshop.models.bounds.stages import Load, Stage, resource_loads, stages_of
 
 _THRESHOLDS, _HEAD_THRESHOLDS = 40, 200
 _MOST_TRIED_OPERATIONS = 40_000
@@ -21,7 +22,7 @@ def makespan_bounds(flat: FlatProblem, stages: list[Stage]) -> Iterator[Bound]:
         yield from load_bounds(flat, [stage])
         yield from _packing_bounds(flat, stage)
     for name, load in resource_loads(flat):
-        yield Bound("makespan", _best_window(flat, load), f"the load on {name}")
+        yield Bound("makespan", _best_window(flat, load)[0], f"the load on {name}")
 
 
 def load_bounds(flat: FlatProblem, stages: list[Stage]) -> Iterator[Bound]:
@@ -30,7 +31,7 @@ def load_bounds(flat: FlatProblem, stages: list[Stage]) -> Iterator[Bound]:
         work, argument = flat.least_work[operations], f"load with heads and tails on {stage.label}"
         yield Bound("makespan", _around(flat, operations, work.sum(), count), argument)
         yield Bound(
-            "makespan", _best_window(flat, Load(operations, operations, work / count)), argument
+            "makespan", _best_window(flat, Load(operations, operations, work / count))[0], argument
         )
 
 
@@ -78,8 +79,24 @@ def thresholds(values: Floats, most: int) -> Floats:
     return np.asarray(distinct[np.unique(ranks).astype(int)])
 
 
-def _best_window(flat: FlatProblem, load: Load) -> float:
-    """Operations with at least a given head and tail must all run between the two."""
+def heaviest_load(flat: FlatProblem) -> certificate.Load:
+    """Return the steps and machines of the best load with heads and tails."""
+    loads = []
+    for stage in stages_of(flat):
+        own, count = stage.operations, len(stage.machines)
+        _, head, tail = _best_window(flat, Load(own, own, flat.least_work[own] / count))
+        for inside in (own, own[(flat.head[own] >= head) & (flat.tail_to_end[own] >= tail)]):
+            if len(inside):
+                loads.append(
+                    (_around(flat, inside, flat.least_work[inside].sum(), count), stage, inside)
+                )
+    _, stage, steps = max(loads, key=lambda load: load[0])
+    names = tuple(flat.problem.machines[machine].name for machine in stage.machines)
+    return certificate.Load(names, step_names(flat, steps))
+
+
+def _best_window(flat: FlatProblem, load: Load) -> tuple[float, float, float]:
+    """Operations with at least a given head and tail run between the two. Return all three."""
     head, tail = flat.head[load.first], flat.tail_to_end[load.last] - load.lag
     heads, tails = thresholds(head, _HEAD_THRESHOLDS), thresholds(tail, _THRESHOLDS)
     row, column = (
@@ -88,7 +105,9 @@ def _best_window(flat: FlatProblem, load: Load) -> float:
     )
     cells = np.bincount(row * len(tails) + column, load.work, len(heads) * len(tails))
     work = cells.reshape(len(heads), -1)[::-1, ::-1].cumsum(0).cumsum(1)[::-1, ::-1]
-    return float(np.where(work > 0, heads[:, None] + work + tails, 0).max())
+    spans = np.where(work > 0, heads[:, None] + work + tails, 0)
+    first, last = divmod(int(spans.argmax()), len(tails))
+    return float(spans.max()), heads[first], tails[last]
 
 
 def _by_release(flat: FlatProblem, operations: Ints, machine_count: int) -> float:

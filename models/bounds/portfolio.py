@@ -50,8 +50,6 @@ def priced_bounds(
     cpu_seconds: float = math.inf,
 ) -> Iterator[Bound]:
     """Yield column generation's bounds as they improve, and fill each objective's pool."""
-    from batchshop.models.column_generation.branching import column_bounds
-
     idles = "energy" in measures_used(objectives) and flat.problem.idle_until == "makespan"
     quick = list(quick_bounds(flat, [*measures_used(objectives), *["makespan"] * idles]))
 
@@ -65,10 +63,31 @@ def priced_bounds(
         rest = sum(
             factor * least(name) for name, factor in objective.terms if name not in _IN_THE_PROGRAM
         )
-        for bound in column_bounds(flat, objective, least("makespan"), clock, pool):
-            if bound.value > highest:
-                highest = bound.value
+        for bound in _bounds_on_batches(flat, objective, least("makespan"), clock, pool):
+            if bound.value > highest or bound.evidence:
+                highest = max(highest, bound.value)
                 yield replace(bound, value=bound.value + rest)
+
+
+def _bounds_on_batches(
+    flat: FlatProblem, objective: Objective, span: float, clock: Callable[[], float], pool: Pool
+) -> Iterator[Bound]:
+    """Under deterioration, listed batches prove more than priced ones, and sooner."""
+    from batchshop.models.branch_and_price.bounds import Known, branching_bounds
+    from batchshop.models.column_generation.branching import column_bounds
+
+    highest = least = objective.factor("makespan") * span
+    if flat.deteriorates:
+        for bound in branching_bounds(flat, objective, Known(least, span), clock):
+            highest = max(highest, bound.value)
+            yield bound
+        if highest > least:
+            return
+    for bound in column_bounds(flat, objective, span, clock, pool):
+        highest = max(highest, bound.value)
+        yield bound
+    if not flat.deteriorates:
+        yield from branching_bounds(flat, objective, Known(highest, span), clock)
 
 
 def _work(

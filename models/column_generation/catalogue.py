@@ -5,56 +5,19 @@ from collections.abc import Iterator
 import numpy as np
 
 from batchshop.core.flat.columns import FlatProblem, Floats, Ints
-from batchshop.core.numbers import NOISE, loosened
+from batchshop.models.bounds.listing import all_batches
 from batchshop.models.column_generation.pricing import BestBatches, Knapsack
 
-_MOST_TRIALS = 3 * 10**7  # of a batch with a further member, on all machines together
-_MOST_BATCHES = 1_500_000
+_MOST_BATCHES = 1_500_000  # on all machines together
 
 
 def pricing_for(flat: FlatProblem, machine: int, class_values: Floats) -> Knapsack:
     knapsack = Knapsack(flat, machine, class_values)
     if np.isfinite(flat.machines.capacities[machine]).any():
-        batches = _all_batches(flat, machine, knapsack)
+        most = _MOST_BATCHES / flat.machines.batching.sum()
+        batches = all_batches(flat, machine, knapsack.operations, most)
         return knapsack if batches is None else Catalogue(knapsack, batches)
     return knapsack
-
-
-def _all_batches(flat: FlatProblem, machine: int, knapsack: Knapsack) -> Ints | None:
-    """Return a column of items for each batch, padded with their count; None if too many."""
-    count, machines = len(knapsack.operations), int(flat.machines.batching.sum())
-    rooms = [(s, loosened(r) + NOISE) for s, r in flat.rooms_on(machine, knapsack.operations)]
-    rooms = [(sizes, room) for sizes, room in rooms if sizes.sum() > room]
-    found, trials, items = [np.arange(count)[None]], 0, np.arange(count)
-    while True:
-        loads = [sizes[found[-1]].sum(axis=0) for sizes, _ in rooms]
-        has_room = found[-1][-1] < count - 1
-        for load, (sizes, room) in zip(loads, rooms, strict=True):
-            has_room &= load + sizes.min() <= room
-        hosts = found[-1][:, has_room]
-        if (trials := trials + hosts.shape[1] * count) * machines > _MOST_TRIALS:
-            return None
-        fits = (hosts[-1, :, None] < items) & (knapsack.family[hosts[0], None] == knapsack.family)
-        for load, (sizes, room) in zip(loads, rooms, strict=True):
-            fits &= sizes <= (room - load[has_room])[:, None]
-        if (fits.sum() + sum(own.shape[1] for own in found)) * machines > _MOST_BATCHES:
-            return None
-        host, item = np.nonzero(fits)
-        if not len(item):
-            if flat.lent_room.any():
-                found = [_truly_fitting(flat, machine, knapsack, own) for own in found]
-            pads = ((0, len(found) - len(own)) for own in found)
-            padded = zip(found, pads, strict=True)
-            return np.hstack(
-                [np.pad(own, (pad, (0, 0)), constant_values=count) for own, pad in padded]
-            )
-        found.append(np.vstack([hosts[:, host], item]))
-
-
-def _truly_fitting(flat: FlatProblem, machine: int, knapsack: Knapsack, batches: Ints) -> Ints:
-    rooms = flat.true_rooms_on(machine, knapsack.operations)
-    fits = [sizes[batches].sum(axis=0) <= loosened(room) + NOISE for sizes, room in rooms]
-    return batches[:, np.all(fits, axis=0)]
 
 
 class Catalogue(Knapsack):

@@ -44,7 +44,7 @@ def dive(
         master.shrink_thresholds(margin * left / count)
         prices = master.solve(budget.seconds, has_new_limits=True)
         for _ in range(_ROUNDS_PER_STEP * is_on_time):
-            if not master.price(prices, stops, stops)[1]:
+            if not master.price(prices, stops, stops).added:
                 break
             prices = master.solve(budget.seconds)
         met |= dict.fromkeys(master.batches)

@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
+from batchshop.core.certificate import Branch, Case, Window
 from batchshop.core.flat.columns import FlatProblem, Floats, Ints
 from batchshop.core.numbers import NOISE
 from batchshop.core.objectives import Objective
@@ -34,13 +35,19 @@ class MachineRows(NamedTuple):
 
     machine: int
     knapsack: Knapsack
-    margins: Floats
+    edges: list[tuple[float, float]]  # each window's head and tail
     windows: range
     age: int | None
     positions: range
     time_cost: float  # per unit of batch time, before the batch's own power
     member_cost: float
     setup_costs: dict[int, float]  # the least that a batch of each family pays
+
+
+class Priced(NamedTuple):
+    bound: float
+    added: int  # batches
+    prices: Floats  # as mended, to prove the bound
 
 
 class Master:
@@ -88,7 +95,7 @@ class Master:
 
     def _machine_rows(self, machine: int, objective: Objective, mirrored: bool) -> MachineRows:
         flat = self.flat
-        head, tail = (flat.tail_to_end, flat.head) if mirrored else (flat.head, flat.tail_to_end)
+        head = flat.tail_to_end if mirrored else flat.head
         by_head = not flat.deteriorates and self._span_price > 0
         rates = flat.jobs.deterioration[flat.operations.job]
         knapsack = pricing_for(flat, machine, head if by_head else rates)
@@ -96,13 +103,13 @@ class Master:
         groups = [
             own[knapsack.class_of >= k] for k in range(len(knapsack.classes) if by_head else 1)
         ]
-        margins = np.array([head[group].min() + tail[group].min() for group in groups])
+        edges = [(float(flat.head[g].min()), float(flat.tail_to_end[g].min())) for g in groups]
         after, entries = flat.machines.after[machine], cheapest_entries(flat, machine)
         return MachineRows(
             machine,
             knapsack,
-            margins,
-            windows=self._rows(margins),
+            edges,
+            windows=self._rows(list(map(sum, edges))),
             age=self._rows([-after])[0] if np.isfinite(after) else None,
             positions=self._rows([-1.0] * (min(len(own), _POSITIONS) - 1) * flat.deteriorates),
             time_cost=objective.factor("busy_time") - self._energy_price * self._base[machine],
@@ -193,8 +200,8 @@ class Master:
     def value(self) -> float:
         return float(self.highs.getInfo().objective_function_value)
 
-    def price(self, prices: Floats, least: Floats, most: Floats) -> tuple[float, int]:
-        """Add batches that pay at these prices. Return the bound that they prove, and the count."""
+    def price(self, prices: Floats, least: Floats, most: Floats) -> Priced:
+        """Add batches that pay at these prices."""
         flat, prices = self.flat, prices.copy()
         windows = [row for rows in self.machines for row in rows.windows]
         prices[windows] *= min(1, self._span_price / max(prices[windows].sum(), 1e-300))
@@ -214,8 +221,21 @@ class Master:
         )
         # Shrink the operations' prices until no batch pays (Farley 1990), or charge for the best.
         cover = prices[:count].sum()
-        bound = fixed + max(cover / max(1, *ratios), cover - sum(losses))
-        return float(bound - NOISE * (abs(fixed) + cover)), sum(added)
+        shrunk, charged = cover / max(1, *ratios), cover - sum(losses)
+        prices[:count] /= max(1, *ratios) if shrunk >= charged else 1
+        return Priced(
+            float(fixed + max(shrunk, charged) - NOISE * (abs(fixed) + cover)), sum(added), prices
+        )
+
+    def branch(self, prices: Floats, cases: tuple[Case, ...]) -> Branch:
+        """Return the prices as evidence. Those of ages and positions are not needed."""
+        windows = (
+            Window(self.flat.problem.machines[rows.machine].name, float(prices[row]), *edges)
+            for rows in self.machines
+            for row, edges in zip(rows.windows, rows.edges, strict=True)
+            if prices[row]
+        )
+        return Branch(tuple(prices[: self.flat.operation_count].tolist()), tuple(windows), cases)
 
     def _price_machine(self, rows: MachineRows, prices: Floats) -> tuple[float, float, int]:
         """Return the best ratio of profit to cost, the greatest total gain, and the count added."""

@@ -17,6 +17,7 @@ from batchshop import Batch, InputError, Notice, Schedule, Stop
 from batchshop.core.budget import Budget
 from batchshop.core.errors import Bug, UnsupportedProblem
 from batchshop.core.objectives import measures_used
+from batchshop.hybrid.time_indexed.deadlines import can_rule_out, deadline_bounds
 from batchshop.hybrid.time_indexed.relaxation import can_relax, relax
 from batchshop.instances.json_files import parse_problem
 from batchshop.methods import choose, require_fit
@@ -30,11 +31,12 @@ from batchshop.running.scaling import in_whole_numbers
 from batchshop.running.starts import with_start
 from batchshop.solving import new_task, with_tie_breaks
 from tests.support.cases import draw_case
+from tests.support.certificates import carried_bounds
 from tests.support.scalable import scalable_bounds
 
 _SOLVER_SECONDS = 30
 _SEARCH_ITERATIONS = (1500, 100_000)  # the second only if the first falls short
-_RELAXATION_STEPS = 30
+_RELAXATION_STEPS, _DEADLINE_SECONDS = 30, 0.1
 _WARM_UP_CASES = 3
 
 
@@ -98,7 +100,7 @@ class Comparison:
         self.is_rational = not any(rate % 1 for rate in rates)
         self.is_within_reach = self.is_on_grid and not has["far_apart"]
 
-    def run(self, methods=("cpsat", "mip", "search", "bounds")):
+    def run(self, methods=("cpsat", "mip", "search", "bounds", "certificates")):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", Notice)
             warnings.simplefilter("error", Bug)
@@ -111,7 +113,7 @@ class Comparison:
                 return self
             self.task = with_tie_breaks(task, self.case.then, choose("cpsat"))
             for method in methods:
-                {"search": self._search, "bounds": self._bounds}.get(method, self._solver)(method)
+                getattr(self, f"_{method}", self._solver)(method)
         return self
 
     def _solver(self, method):
@@ -166,10 +168,20 @@ class Comparison:
                 found += deque(steps, maxlen=1)
         for index, objective in enumerate(objectives):
             found += scalable_bounds(flat, objective)
+            if can_rule_out(flat, objective):
+                least = ranked(flat, objective, found)[0].value
+                found += deadline_bounds(flat, least, 2 * least, Budget(_DEADLINE_SECONDS))
             best = ranked(flat, objective, found)[0]
             value = inner.scoreboard.axes[objective.name].to_user(best.value)
             if not self._is_by(value, min(point[index] for point in self.truth)):
                 self.faults.append(f"the bound {value} ({best}) exceeds {self._describe()}")
+
+    def _certificates(self, _):
+        for index, objective in enumerate(self.task.objectives if self.truth else ()):
+            least = min(point[index] for point in self.truth)
+            for carried in carried_bounds(self.task, objective, self.seed):
+                if not self._is_by(carried, least):
+                    self.faults.append(f"a certificate carries {carried}, but {self._describe()}")
 
     def _judge(self, method, result):
         """Note every false claim. Return whether the values are the best ones."""

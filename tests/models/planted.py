@@ -33,6 +33,7 @@ from batchshop.running.starts import with_start
 from batchshop.solving import new_task
 from tests.models.agreement import run_cases
 from tests.support.cases import AFTER_A_PLAN
+from tests.support.certificates import carried_bounds
 from tests.support.planting import draw_planted
 from tests.support.scalable import scalable_bounds
 from tests.support.tiny_shops import UNIX
@@ -49,6 +50,7 @@ _ITERATIONS, _RELAXATION_STEPS = 4000, 6
 _SOLVER_SECONDS, _PRICING_SECONDS, _AUTO_SECONDS = 0.15, 0.05, 2.6
 # One case in so many also meets the slower provers, if it has no more than so many operations.
 _TURNS = {"pricing": (3, 150), "cpsat": (4, 50), "mip": (13, 30), "auto": (101, 150)}
+_TURNS["certificates"] = 7, 150
 _ORDER_PERIOD, _ORDER_TURN = 3, 1  # one replan in so many also pins the order of some loads
 _UNCHANGED_BY_A_SHIFT = ["tardiness", "tardy_jobs", "flow_time", "busy_time", "setup_cost"]
 
@@ -120,6 +122,10 @@ class Situation:
         best = ranked(flat, objective, found)[0]
         self.bounds[best.argument] = inner.scoreboard.axes[objective.name].to_user(best.value)
 
+    def ask_certificates(self, seed):
+        for number, carried in enumerate(carried_bounds(self.task, *self.task.objectives, seed)):
+            self.bounds[f"certificate {number}"] = float(carried)
+
     def contradictions(self):
         for prover, bound in self.bounds.items():
             for finder, value in self.values.items():
@@ -170,6 +176,8 @@ class Trial:
     def _examine(self, name, situation, witness):
         is_known = situation.witness(witness)
         situation.ask_bounds(self._has_turn("pricing"))
+        if self._has_turn("certificates"):
+            situation.ask_certificates(self.seed)
         for method in filter(self._has_turn, ("cpsat", "mip")):
             situation.ask_solver(method)
         if self._has_turn("auto"):

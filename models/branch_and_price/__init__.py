@@ -1,0 +1,1 @@
+"""Branch and price on a stage whose batches are few enough to list."""
