@@ -10,7 +10,18 @@ from batchshop import Job, Operation, Problem
 from benchmarks.common import SUITE, header, row
 from benchmarks.runs import mean_value, solved
 
-_SMALL_SEEDS, _MAINTENANCE_SEEDS = range(101, 109), range(101, 105)
+_SMALL_SEEDS, _FIRST_GAP_SEED = range(101, 109), 901
+_WIDE_GAPS = {
+    ("hybrid-flow", "makespan", "jobs", "stages", "machines"): [
+        *((20, 3, 3), (20, 4, 5), (20, 5, 4), (30, 3, 5), (30, 5, 3)),
+        *((40, 4, 4), (40, 5, 5), (50, 3, 4), (60, 4, 3), (60, 5, 5)),
+    ],
+    ("deteriorating", "makespan", "jobs", "machines", "second_machines"): [
+        *((30, first, second) for first in (2, 3) for second in (2, 3)),
+        *((40, 3, 2), (40, 3, 3)),
+    ],
+    ("maintenance", "energy", "jobs", "machines"): [(250, 3), (250, 3), (250, 5), (250, 5)],
+}
 _DATED = "makespan earliness_tardiness energy"
 _SMALL = [
     ("hybrid-flow", {"jobs": 5, "stages": 3}, "makespan energy"),
@@ -63,19 +74,21 @@ def small_proofs(options: Namespace) -> None:
         print(f"- {case}: {'not proven' if is_open else f'{seconds:.1f} s'}")
 
 
-def maintenance(options: Namespace) -> None:
-    """The energy of maintenance shops at 10 s"""
-    header("Problem", "Seed", "`auto`", "Bound", "Proven gap")
-    gaps = []
-    for jobs, machines in (80, 3), (250, 5):
-        for seed in _MAINTENANCE_SEEDS:
-            problem = batchshop.generate("maintenance", jobs=jobs, machines=machines, seed=seed)
+def gaps(options: Namespace) -> None:
+    """The proven gaps at 10 s where they are widest, on the papers' own families"""
+    header("Problem", "Objective", "`auto`", "Bound", "Proven gap", "Argument")
+    for (family, name, *names), sizes in _WIDE_GAPS.items():
+        means = []
+        for seed, size in enumerate(sizes, _FIRST_GAP_SEED):
+            problem = batchshop.generate(family, seed=seed, **dict(zip(names, size, strict=True)))
             if options.only in problem.name:
-                results = solved(options, problem, "energy", 10)
-                gaps.append(mean(result.gap for result in results))
-                bound = round(mean(result.lower_bounds["energy"] for result in results))
-                row(problem.name, seed, round(mean_value(results)), bound, f"{gaps[-1]:.1%}")
-    print(f"\nMean {mean(gaps):.1%}, worst {max(gaps):.1%}.")
+                results = solved(options, problem, name, 10)
+                means.append(mean(result.gap for result in results))
+                values = mean_value(results), mean(result.lower_bounds[name] for result in results)
+                row(problem.name, name, *values, f"{means[-1]:.1%}", results[0].proved_by[name])
+        if means:
+            within = f"{sum(gap <= 0.06 for gap in means)} of {len(means)} within 6%"
+            row(family, name, "", "", f"mean {mean(means):.1%}, most {max(means):.1%}", within)
 
 
-SECTIONS = small_proofs, maintenance
+SECTIONS = small_proofs, gaps

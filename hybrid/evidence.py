@@ -3,19 +3,24 @@
 from collections import deque
 from collections.abc import Iterator
 
+import numpy as np
+
 from batchshop.core.budget import Budget
-from batchshop.core.certificate import Evidence
+from batchshop.core.certificate import Branch, Duals, Evidence
 from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.objectives import JOB_MEASURES, Objective
 from batchshop.core.problem.limits import MAX_NUMBER
 from batchshop.core.problem.shop import Job, Machine, Operation, Problem
 from batchshop.core.processes.child import Post
 from batchshop.core.task import Task
+from batchshop.models.bounds.bound import step_names
+from batchshop.models.bounds.makespan import heaviest_load
 from batchshop.models.bounds.portfolio import can_price
 from batchshop.models.column_generation.pool import PRICED_MEASURES
 from batchshop.models.processes.isolation import messages_from
 
 _PRICING_SHARE = 0.9  # the rest hands the evidence over
+_MOST_OPTIONS_IN_THIS_PROCESS = 1000  # a round of pricing then takes less than starting another
 
 
 def plain_shop(problem: Problem) -> Problem:
@@ -37,13 +42,31 @@ def plain_shop(problem: Problem) -> Problem:
     return Problem(machines, jobs, idle_until=problem.idle_until, tariff=problem.tariff)
 
 
+def quick_evidence(task: Task) -> Iterator[Evidence]:
+    """Yield the heaviest load, and each step's share of a full batch as its price."""
+    flat, (_, batches) = task.flat, parts_of(task)
+    yield heaviest_load(flat)
+    options, energy = flat.options, batches.factor("energy")
+    base = flat.base_power[options.machine] * (flat.problem.idle_until == "makespan")
+    shared = batches.factor("busy_time") + energy * (options.power - base)
+    own = energy * flat.machines.power_per_job[options.machine]
+    prices = flat.least(options.time * (np.minimum(shared, flat.share * shared) + own))
+    if prices.any():
+        steps = step_names(flat, np.arange(flat.operation_count))
+        yield Duals(steps, (Branch(tuple(prices.tolist())),))
+
+
 def sought_evidence(task: Task, seconds: float, aim: float) -> Iterator[Evidence | None]:
     """The task is a plain shop's, for one objective."""
     flat, (jobs, batches) = task.flat, parts_of(task)
     seconds /= max(bool(jobs.terms) + can_price(flat, [batches]), 1)
     if can_price(flat, [batches]):
         budget = task.part(seconds, ()).budget
-        yield from messages_from(f"{__name__}:post_duals", budget, flat, batches, aim)
+        if len(flat.options.time) > _MOST_OPTIONS_IN_THIS_PROCESS:
+            yield from messages_from(f"{__name__}:post_duals", budget, flat, batches, aim)
+        else:
+            post_duals((found := list[Evidence | None]()).append, budget, flat, batches, aim)
+            yield from found
     yield premiums_for(task, jobs, seconds)
 
 
@@ -75,13 +98,12 @@ def premiums_for(task: Task, objective: Objective, seconds: float) -> Evidence |
 def post_duals(
     post: Post, budget: Budget, flat: FlatProblem, objective: Objective, aim: float
 ) -> None:
-    """The child's side."""
     from batchshop.models.branch_and_price.bounds import Known, branching_bounds
     from batchshop.models.column_generation.branching import column_bounds
     from batchshop.models.column_generation.pool import Pool
 
-    part, span = Budget(_PRICING_SHARE * budget.remaining), (flat.head + flat.shortest_time).max()
-    highest = 0.0
+    part = Budget(_PRICING_SHARE * budget.remaining, stop=budget.stop)
+    highest, span = 0.0, (flat.head + flat.shortest_time).max()
     for bound in branching_bounds(flat, objective, Known(0, span), lambda: part.remaining, True):
         highest = bound.value
         post(bound.evidence)

@@ -11,8 +11,7 @@ from batchshop.core.objectives import Objective
 from batchshop.core.scoreboard import Scoreboard
 from batchshop.core.task import Outcome, Task
 from batchshop.core.verifier.verdicts import Verifier, obstacle
-from batchshop.hybrid.evidence import plain_shop, sought_evidence
-from batchshop.models.bounds.makespan import heaviest_load
+from batchshop.hybrid.evidence import plain_shop, quick_evidence, sought_evidence
 from batchshop.running.scaling import in_whole_numbers
 
 _SHARE = 0.2  # of the time limit
@@ -58,7 +57,8 @@ def _certificate(
         Collector(task, objective),
         plain_task(task, objective),
     )
-    collector.take(plain, heaviest_load(plain.flat))
+    for evidence in quick_evidence(plain):
+        collector.take(plain, evidence)
     for evidence in board.evidence[name]:
         collector.take(inner, evidence)
     # Prices that the solve has found already would only be found again.

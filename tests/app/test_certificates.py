@@ -2,6 +2,7 @@
 
 import ast
 import json
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
@@ -9,9 +10,15 @@ import pytest
 
 import batchshop
 from batchshop import InputError, Job, Machine, Operation, Problem, Resource
+from batchshop.core.budget import Budget
 from batchshop.core.certificate import Branch, Case, Certificate, Duals, Load
 from batchshop.core.objectives import parse_objective
+from batchshop.core.task import Outcome
 from batchshop.core.verifier.verdicts import Verifier
+from batchshop.models.arrangement import schedule_of, unbatched_arrangement
+from batchshop.models.bounds.bound import post_bounds
+from batchshop.models.bounds.portfolio import priced_bounds
+from batchshop.solving import answer, new_task
 from tests.models.planted import problem_of
 from tests.support.variations import retimed
 
@@ -56,13 +63,19 @@ def test_a_load_carries_the_foundrys_bound():
     assert batchshop.verified_bounds(foundry, result) == {"makespan": 2630}
 
 
-def test_auto_hands_over_the_prices_that_it_has_found(monkeypatch):
-    monkeypatch.setattr("batchshop.running.certifying.sought_evidence", lambda *_: iter(()))
-    problem = batchshop.generate("arrivals", jobs=30, seed=1)
-    result = batchshop.solve(problem, "energy", time_limit=20, gap=0.1, certificate=True)
-    assert (
-        batchshop.verified_bounds(problem, result)["energy"] >= 0.9 * result.lower_bounds["energy"]
-    )
+def test_without_any_time_each_step_pays_its_share_of_a_batch():
+    result = certified(OVEN, "busy_time", iterations=None, time_limit=0)
+    assert batchshop.verified_bounds(OVEN, result) == {"busy_time": 90}
+
+
+def test_prices_that_the_solve_has_found_are_not_sought_again(monkeypatch):
+    def pricing(task):
+        post_bounds(task, priced_bounds(task.flat, task.objectives, Budget(60)))
+        return Outcome([schedule_of(task.flat, unbatched_arrangement(task.flat), waits=False)])
+
+    monkeypatch.delattr("batchshop.running.certifying.sought_evidence")
+    task = replace(new_task(SERVICED, "energy", Budget(60)), certifies=True)
+    assert batchshop.verified_bounds(SERVICED, answer(task, "", pricing)) == {"energy": 6813}
 
 
 @pytest.mark.parametrize("objective", ["makespan", "flow_time"])

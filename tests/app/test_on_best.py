@@ -11,9 +11,12 @@ import batchshop
 from batchshop import InputError
 from batchshop.core.budget import Budget
 from batchshop.core.task import Outcome
+from batchshop.heuristics.runtime.compiling import Entry
+from batchshop.methods import choose
 from batchshop.models.arrangement import schedule_of, unbatched_arrangement
 from batchshop.running.lookout import Lookout
 from batchshop.solving import answer, new_task
+from benchmarks.job_shops import job_shop
 
 SHOP = batchshop.generate("arrivals", jobs=40)
 ENDLESS = {"time_limit": 250, "workers": 1}
@@ -97,3 +100,19 @@ def test_the_history_closes_in_on_the_result_and_is_saved(method, spent, tmp_pat
     assert evaluations == (sorted(evaluations) if spent else [None] * len(seconds))
     saved = batchshop.read_result(result.write(tmp_path / "result.json"), SHOP)
     assert saved.history == pickle.loads(pickle.dumps(result)).history == result.history
+
+
+def test_reading_the_plans_of_a_search_with_resources_runs_no_kernel(monkeypatch):
+    crewed = job_shop(6, 4, seed=1)
+    machines = [machine.replace(uses={"Crew": 1}) for machine in crewed.machines]
+    crewed = crewed.replace(machines=machines, resources=[batchshop.Resource("Crew", 2)])
+    boards, calls = [], []
+
+    def searched(task):
+        boards.append(task.scoreboard)
+        return choose("search").load()(task)
+
+    answer(new_task(crewed, "makespan", Budget(iterations=2000)), "search", searched)
+    monkeypatch.setattr(Entry, "__call__", lambda entry, *_: calls.append(entry))
+    assert {tuple(batchshop.check(crewed, plan)) for plan in boards[0].kept()} == {()}
+    assert calls == []

@@ -4,8 +4,7 @@ from random import Random
 
 from batchshop.core.budget import Budget
 from batchshop.core.verifier.verdicts import obstacle
-from batchshop.hybrid.evidence import parts_of, post_duals, premiums_for
-from batchshop.models.bounds.makespan import heaviest_load
+from batchshop.hybrid.evidence import parts_of, post_duals, premiums_for, quick_evidence
 from batchshop.models.bounds.portfolio import can_price
 from batchshop.running.certifying import Collector, plain_task
 
@@ -18,7 +17,7 @@ def carried_bounds(task, objective, seed, seconds=0.02):
     collector, plain = Collector(task, objective), plain_task(task, objective)
     plain.budget.refund(plain.budget.elapsed)
     jobs, batches = parts_of(plain)
-    found = [heaviest_load(plain.flat), premiums_for(plain, jobs, seconds)]
+    found = [*quick_evidence(plain), premiums_for(plain, jobs, seconds)]
     if can_price(plain.flat, [batches]):
         post_duals(found.append, Budget(10 * seconds), plain.flat, batches, aim=0)
     for evidence in found:

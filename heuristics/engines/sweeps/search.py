@@ -78,7 +78,7 @@ class _Population:
         starts = [*map(self.coding.of_schedule, task.starts), self.coding.at_random(first.rng)]
         self.elite: list[Individual] = []
         self._admit([min(map(first.timed, starts), key=lambda start: start.makespan)], 0)
-        task.scoreboard.keep(lambda: [self.coding.schedule_of(first.timed(self.elite[0]))])
+        task.scoreboard.keep(lambda: [self.coding.schedule_of(self.elite[0])])
 
     @property
     def is_done(self) -> bool:
