@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator
+from itertools import starmap
 
 import numpy as np
 
@@ -31,11 +32,12 @@ def plain_shop(problem: Problem) -> Problem:
         powers = own.power, own.power_per_job, own.idle_power
         return Machine(own.name, capacity, *powers, own.maintenance)
 
-    def step(own: Operation) -> Operation:
-        return Operation(own.times, own.size, own.family, own.power, own.max_time, own.min_wait)
+    def step(number: int, own: Operation) -> Operation:
+        wait = own.min_wait if number else 0  # The first counts from the jobs that it is after.
+        return Operation(own.times, own.size, own.family, own.power, own.max_time, wait)
 
     def job(own: Job) -> Job:
-        steps, dates = list(map(step, own.operations)), (own.release, own.due)
+        steps, dates = list(starmap(step, enumerate(own.operations))), (own.release, own.due)
         return Job(own.name, steps, own.size, own.weight, *dates, own.family, order=own.order)
 
     machines, jobs = list(map(machine, problem.machines)), list(map(job, problem.jobs))

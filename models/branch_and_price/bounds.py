@@ -47,7 +47,7 @@ def branching_bounds(
     if not trees:
         return
     tree = max(trees, key=lambda own: own.bound)
-    argument = f"{ARGUMENT} on {tree.label}"
+    argument = f"{ARGUMENT} on {tree.program.label}"
     began = marked_at = time.process_time()
     mark, is_within_reach = tree.bound, tree.bound >= _WITHIN_REACH * known.value
     while is_within_reach and not tree.is_spent:

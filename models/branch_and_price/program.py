@@ -47,6 +47,7 @@ class Program:
 
         self._routes = [(kinds, list(map(lanes_of, kinds.legs))) for kinds in listed]
         self.lanes = [lane for _, legs in self._routes for lanes in legs for lane in lanes]
+        self.label = "kept batches" if len(listed[0].legs) > 1 else self.stage.label
         self.covers, self.has_places = len(self.stage.operations), has_places
         stop_costs = machines.stop_duration * energy * machines.stop_power
         self._dearest = stop_costs.max() + self.span_price * machines.stop_duration.max()

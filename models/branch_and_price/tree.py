@@ -38,7 +38,7 @@ class Node:
 
 class Tree:
     def __init__(self, program: Program) -> None:
-        self._program, self.label, self.is_spent = program, program.stage.label, False
+        self.program, self.is_spent = program, False
         self._windows = [(lane, lane.span, lane.head, lane.tail) for lane in program.lanes]
         self._rows: dict[Tally, int] = {}
         self._ranges, self._open = program.ranges, [Node(0.0, (), np.zeros(0))]
@@ -51,7 +51,7 @@ class Tree:
         """Solve the branch with the least bound, and split it."""
         node = heapq.heappop(self._open)
         values = self._solve(node, remaining)
-        if values is None or not (doubt := greatest_doubt(self._program, values)):
+        if values is None or not (doubt := greatest_doubt(self.program, values)):
             heapq.heappush(self._open, node)
             self.is_spent = values is None or self.bound >= node.bound
             return
@@ -60,7 +60,7 @@ class Tree:
             heapq.heappush(self._open, replace(node, limits=(*node.limits, limit)))
 
     def _solve(self, node: Node, remaining: Callable[[], float]) -> Floats | None:
-        program = self._program
+        program = self.program
         self._restrict(node.limits)
         while remaining():
             values, prices = program.solve(remaining())
@@ -75,7 +75,7 @@ class Tree:
         return None
 
     def _restrict(self, limits: tuple[Limit, ...]) -> None:
-        program = self._program
+        program = self.program
         for tally, _, _ in limits:
             if tally.time is not None and tally not in self._rows:
                 weights = {
@@ -90,19 +90,19 @@ class Tree:
         program.restrict(rows, columns)
 
     def _cut(self, values: Floats) -> bool:
-        rows = len(self._program.limits)
-        for lane in self._program.lanes:
-            if window := cuts.add_window(self._program, lane, values):
+        rows = len(self.program.limits)
+        for lane in self.program.lanes:
+            if window := cuts.add_window(self.program, lane, values):
                 self._windows.append((lane, *window))
-            cuts.add_stretch(self._program, lane, values)
-        return len(self._program.limits) > rows
+            cuts.add_stretch(self.program, lane, values)
+        return len(self.program.limits) > rows
 
     def duals(self) -> Duals:
-        names = step_names(self._program.flat, self._program.stage.operations)
+        names = step_names(self.program.flat, self.program.stage.operations)
         return Duals(names, tuple(map(self._branch, self._open)))
 
     def _branch(self, node: Node) -> Branch:
-        prices = np.pad(node.prices, (0, len(self._program.limits) - len(node.prices))).tolist()
+        prices = np.pad(node.prices, (0, len(self.program.limits) - len(node.prices))).tolist()
         windows = tuple(
             Window(self._name(lane), prices[row], float(head), float(tail))
             for lane, row, head, tail in self._windows
@@ -116,7 +116,7 @@ class Tree:
             is_charged = tally in self._rows and lasts.get((tally, is_over)) == index
             toll = max(prices[self._rows[tally]] * (1 if is_over else -1), 0) if is_charged else 0
             cases.append(Case(tuple(map(self._name, tally.lanes)), most, is_over, tally.time, toll))
-        return Branch(tuple(prices[: self._program.covers]), windows, tuple(cases))
+        return Branch(tuple(prices[: self.program.covers]), windows, tuple(cases))
 
     def _name(self, lane: Lane) -> str:
-        return self._program.flat.problem.machines[lane.machine].name
+        return self.program.flat.problem.machines[lane.machine].name

@@ -40,6 +40,7 @@ RARE_CASES = {
     209756: "a deteriorating step is pinned at a Unix time, which rounds to before it is ready",
     210107: "a step and its own job's holds need more of a crew than there is",
     218882: "as 204598, and the plan that presolve leaves was called optimal",
+    300042: "a first step waits for another job, which the shop of a certificate leaves out",
     700437: "a wait limit is kept only by ending with a pause, which noise puts just too early",
     710984: "at a Unix time, a running load pauses through downtime and ends with the last window",
 }
