@@ -11,7 +11,8 @@ import pyomo.environ as pyo
 from batchshop.core.budget import Budget
 from batchshop.core.errors import InputError
 from batchshop.core.flat.columns import FlatProblem
-from batchshop.core.objectives import Objective
+from batchshop.core.objectives import Objective, measures_used
+from batchshop.models.data.horizon import gapless_end
 from batchshop.models.data.model_data import ModelData, Needs
 from batchshop.models.extending.forms import Additions, Form, Row
 from batchshop.models.extending.judging import Read
@@ -22,6 +23,7 @@ from batchshop.models.solving.solver import Query
 TRUSTED_SPAN = 1e4
 """In shortest steps. Gurobi's and CPLEX's tolerance on a binary then frees a tenth of one."""
 
+_MOST_PLAIN_SPANS = 10  # where the plain model is past that already
 _READABLE = {pyo.Block, pyo.Var, pyo.Constraint, pyo.Objective, pyo.Expression, pyo.Param}
 _READABLE |= {pyo.Set, pyo.RangeSet, pyo.SetOf, pyo.Suffix}
 
@@ -78,7 +80,9 @@ class Extension(ABC):
         """Cut a horizon at which a binary that is off by a solver's tolerance frees much time."""
         times = self.flat.options.time
         shortest = float(times[times > 0].min(initial=math.inf))
-        return min(horizon, float(self.flat.head.min()) + TRUSTED_SPAN * shortest)
+        origin = float(self.flat.head.min())
+        plain = gapless_end(self.flat, measures_used(self.objectives)) - origin
+        return min(horizon, origin + max(TRUSTED_SPAN * shortest, _MOST_PLAIN_SPANS * plain))
 
     def measure(self, name: str) -> Any:
         return self.block.measure[name]
@@ -158,6 +162,8 @@ class Extension(ABC):
 
 def name_of(constraint: Any) -> str:
     name: str = constraint.parent_component().name
+    if name == "by_name.integer":
+        return f"`integer` number {constraint.index()}"
     if name in ("by_name.required", "by_name.guarded"):
         return f"`require` number {constraint.index()}" + " with `when`" * name.endswith("guarded")
     return f"constraint {constraint.name!r}"

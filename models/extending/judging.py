@@ -40,10 +40,12 @@ def judged_arrangement(
     if not error:
         return rough
     neat = judged(flat, additions, schedule_of(flat, _snapped(arrangement, error), True), read)
-    if neat.fault:
-        return rough
-    gain = -math.inf if rough.fault else neat.value - rough.value
-    return rough if gain > room(additions.objective, neat.values) else neat
+    if neat.fault or rough.fault:
+        return rough if neat.fault else neat
+    # A snapped time may miss a window, and so move far. Else the rough one gains only by its error.
+    starts = (sorted(batch.start for batch in own.schedule.batches) for own in (neat, rough))
+    has_moved = any(abs(a - b) > 1 / _PARTS for a, b in zip(*starts, strict=True))
+    return rough if has_moved and rough.value < neat.value else neat
 
 
 def _snapped(arrangement: Arrangement, error: float) -> Arrangement:

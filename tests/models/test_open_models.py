@@ -192,7 +192,8 @@ def test_a_mistake_is_named(build, mistake, message):
 def test_a_model_without_one_of_its_rules_is_not_solved():
     model = batchshop.pyomo_model(bakery())
     model.capacity.deactivate()
-    model.late = pyo.Constraint(expr=model.start[0] >= 100)
+    with pytest.warns(batchshop.Notice, match="It was not widened"):
+        model.late = pyo.Constraint(expr=model.start[0] >= 100)
     assert not model.capacity.active
     with pytest.raises(InputError, match="'capacity' was switched off"):
         model.solve()

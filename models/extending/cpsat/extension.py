@@ -16,7 +16,7 @@ from batchshop.core.objectives import Objective
 from batchshop.models.cpsat.backend import LARGEST_VALUE, Amount
 from batchshop.models.cpsat.model import build
 from batchshop.models.cpsat.variables import Variables
-from batchshop.models.data.model_data import ModelData, Needs
+from batchshop.models.data.model_data import ModelData
 from batchshop.models.extending.cpsat.solver import CpsatSolver
 from batchshop.models.extending.cpsat.translating import Translation, require_countable
 from batchshop.models.extending.extension import Extension
@@ -42,7 +42,7 @@ class CpsatExtension(Extension):
         self.bounds |= {name: dict.fromkeys(operations, (None, None)) for name in ("start", "end")}
         terms = (factor * self.measure(name) for name, factor in objectives[0].terms)
         block.objective = pyo.Objective(expr=sum(terms))
-        self.native = cp_model.CpModel()
+        self.native, block.by_name.integer = cp_model.CpModel(), pyo.ConstraintList()
         self._integers: list[tuple[Any, Any, int]] = []  # each with its expression and its index
 
     @property
@@ -58,14 +58,11 @@ class CpsatExtension(Extension):
             )
         own = self.block.by_name.variable.add()
         own.domain = pyo.Integers
-        self.require(own == expression)
+        self.block.by_name.integer.add(own == expression)
         # Each build sets the range, which depends on the horizon.
-        is_literal = (
-            not form.of(*TIMES) and form.least(*TIMELESS) >= 0 and form.most(*TIMELESS) <= 1
-        )
-        native = self.native.new_int_var(
-            *(0, 1) if is_literal else (-LARGEST_VALUE, LARGEST_VALUE), ""
-        )
+        low, high = form.least(*TIMES, *TIMELESS), form.most(*TIMES, *TIMELESS)
+        limits = (0, 1) if low >= 0 and high <= 1 else (-LARGEST_VALUE, LARGEST_VALUE)
+        native = self.native.new_int_var(*limits, "")
         self._integers.append((own, expression, native.index))
         return native
 
@@ -111,9 +108,10 @@ class CpsatExtension(Extension):
         v, reader = build(data, self.native.clone()), self.reader()
         wholes: dict[Symbol, Amount] = {}
         translation = Translation(v, wholes)
+        ticks = replace(data, needs=needs_of(additions, keeps_grid=True)).ticks
         for number, (own, expression, index) in enumerate(self._integers, 1):
             form, name = reader.form(expression), f"`integer` number {number}"
-            _require_whole(name, form, data)
+            _require_whole(name, form, ticks)
             low, high = translation.extent(form)
             require_countable(name, low, high)
             domain = v.model.proto.variables[index].domain
@@ -125,16 +123,12 @@ class CpsatExtension(Extension):
         return v, translation
 
 
-def _require_whole(name: str, form: Form, data: ModelData) -> None:
+def _require_whole(name: str, form: Form, ticks: int | None) -> None:
     """To tie a whole number to what need not be one would lose schedules without a word."""
-    needs = data.needs or Needs()
-    ticks = replace(data, needs=needs._replace(times=needs.times or ())).ticks
-    steps = [f if s.is_whole else f / ticks if ticks else None for s, f in form.terms.items()]
-    parts = (
-        None
-        if None in steps
-        else common_denominator([form.constant, *filter(None, steps)], LARGEST_VALUE)
-    )
+    parts = None
+    if ticks or all(symbol.is_whole for symbol in form.terms):
+        steps = (f if s.is_whole else f / (ticks or 1) for s, f in form.terms.items())
+        parts = common_denominator([form.constant, *steps], LARGEST_VALUE)
     if parts != 1:
         cure = f"Multiply it by {parts}." if parts else "These times lie on no grid: use `require`."
         raise InputError(f"{name} is not always a whole number. {cure}")

@@ -13,6 +13,7 @@ from batchshop.core.budget import Budget
 from batchshop.core.errors import InputError
 from batchshop.core.flat.columns import FlatProblem
 from batchshop.core.objectives import Objective
+from batchshop.models.data.horizon import latest_ends
 from batchshop.models.data.model_data import ModelData, Needs
 from batchshop.models.equations import citations
 from batchshop.models.extending.extension import Extension, OpenSolver, name_of
@@ -38,6 +39,7 @@ class MipExtension(Extension):
         super().__init__(block, flat, objectives, horizon)
         self._rows: dict[str, int] = {}  # how many each of the built constraints has
         self._waits = Waits(flat)
+        self._last_end = float(latest_ends(flat, [], math.inf, math.inf).max())
         block.by_name.defined = pyo.ConstraintList()
         self._build(horizon, frozenset())
         block.objective = pyo.Objective(expr=block.objective_value[0])
@@ -66,19 +68,23 @@ class MipExtension(Extension):
         self.notice([constraint])
         return constraint
 
-    def notice(self, constraints: list[Any]) -> None:
-        """Make room for new constraints at once, as the next step may be any solver's."""
+    def notice(self, constraints: list[Any]) -> bool:
+        """Make room for new constraints at once, as the next step may be any solver's.
+
+        Return whether there is as much as they are likely to need.
+        """
         reader = self.reader()
         for constraint in constraints:
             with suppress(NotLinear, ValueError):  # A parameter may have no value yet.
                 for row in reader.rows("", constraint):
                     self._waits.admit(row.form)
-        likely = self._waits.horizon(self.variables.data.measures)
+        likely = min(self._waits.horizon(self.variables.data.measures), self._last_end)
         if self.horizon < likely == self.within_trust(likely) and not self._tampered():
             origin = self.variables.data.origin
             roomy = self.within_trust(origin + _SPARE * (self.horizon - origin))
             self._rebuild(max(likely, roomy))
             self.least_horizon = self.horizon
+        return likely <= self.horizon
 
     def solver(
         self, additions: Additions, data: ModelData, budget: Budget, options: Mapping[str, Any]
