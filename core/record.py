@@ -29,6 +29,13 @@ class FrozenMap(dict[str, Value]):
         return type(self), (dict(self),)
 
 
+class Caching:
+    """Keeps what it works out. One thread may do that while another sends it to a process."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self).copy()
+
+
 class Record(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
     """Fields are named as in the files. Lists and dictionaries are copied into frozen forms."""
 

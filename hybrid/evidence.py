@@ -30,7 +30,8 @@ def plain_shop(problem: Problem) -> Problem:
     def machine(own: Machine) -> Machine:
         capacity = MAX_NUMBER if own.capacity is None and own.runs_batches else own.capacity
         powers = own.power, own.power_per_job, own.idle_power
-        return Machine(own.name, capacity, *powers, own.maintenance)
+        hours = own.available if own.breaks == "avoid" else None
+        return Machine(own.name, capacity, *powers, own.maintenance, hours)
 
     def step(number: int, own: Operation) -> Operation:
         wait = own.min_wait if number else 0  # The first counts from the jobs that it is after.

@@ -16,6 +16,7 @@ FORMAT_VERSION = 1
 _ESCAPED_COLON = re.compile(r"\\u003[aA]")
 _PLAIN_TYPES = {
     "int | float": "a number without quotes",
+    "float": "a number without quotes",
     "int": "a whole number",
     "str": "text in quotes",
     "bool": "true or false",
@@ -129,7 +130,7 @@ def _follow(path: str, value: Any, record: type) -> tuple[list[str], Any, Any]:
         else:
             value, shape = value[int(index)], getattr(shape, "item_type", None)
             is_step = words[-1] == "operations" and isinstance(shape, inspect.StructType)
-            kind = "step" if is_step else re.sub(r"(?<=batch)es$|s$", "", words[-1])
+            kind = "step" if is_step else re.sub(r"(?<=ch)es$|s$", "", words[-1])
             name = value.get("name") if isinstance(value, dict) else None
             words[-1] = f"{kind} {brief(name) if isinstance(name, str) else int(index) + 1}"
         if isinstance(shape, inspect.UnionType):

@@ -82,7 +82,7 @@ def with_start(
 def _plans(start: Start) -> list[Schedule]:
     if isinstance(start, ResultData):
         start = start.solutions
-    plans = [start] if isinstance(start, Schedule) else list(start or ())
+    plans = list(start) if isinstance(start, Iterable) else [] if start is None else [start]
     if not all(isinstance(plan, Schedule) for plan in plans):
         raise InputError(f"the start is {brief(start)}. Give a Result or a Schedule.")
     return plans

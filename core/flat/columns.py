@@ -15,6 +15,7 @@ from batchshop.core.numbers import NOISE, loosened
 from batchshop.core.problem.links import linked_in_order
 from batchshop.core.problem.rules import rules_used
 from batchshop.core.problem.shop import Problem, Resource
+from batchshop.core.record import Caching
 from batchshop.core.schedule import Baseline, Freeze
 from batchshop.core.wording import Wording
 
@@ -22,7 +23,7 @@ __all__ = ["FlatProblem", "Floats", "Ints"]
 
 
 @dataclass(frozen=True)
-class FlatProblem:
+class FlatProblem(Caching):
     problem: Problem
     machines: Machines
     jobs: Jobs

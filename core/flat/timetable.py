@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from batchshop.core.numbers import is_by, loosened, tidy
 from batchshop.core.problem.shop import Machine
+from batchshop.core.record import Caching
 from batchshop.core.schedule import Stop
 
 ANY = -1
@@ -53,7 +54,7 @@ class Changeover(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Timetable:
+class Timetable(Caching):
     """Families are numbered as in the flat problem, and positions count from 0."""
 
     machine: Machine

@@ -355,7 +355,7 @@ class Problem(_Declared, frozen=True, dict=True):
         return f"<Problem {self.name!r}: {len(self.jobs)} jobs, {len(self.machines)} machines>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        kept = {name: own for name, own in vars(self).items() if name == "paperwork"}
+        kept = {name: own for name, own in vars(self).copy().items() if name == "paperwork"}
         return *super().__reduce__()[:2], kept or None
 
     def replace(self, **changes: Any) -> Self:

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from batchshop.core.certificate import Premiums, StepName
 from batchshop.core.objectives import Objective
 from batchshop.core.problem.shop import Job
-from batchshop.core.verifier.shop import Shop, exact, price_unit, sizes_on
+from batchshop.core.verifier.shop import Hours, Shop, exact, price_unit, sizes_on
 
 Gains = NDArray[np.int64]  # per cell; a batch's sum stays far below 2**63
 
@@ -100,14 +100,16 @@ class JobCosts:
                 )
                 for step, size in zip(own, sizes, strict=True)
             )
-            if (members, room) not in known:
-                known[members, room] = _earnings(members, room, gains, given.cells)
-            total -= known[members, room]
+            hours = shop.hours[name]
+            hours = hours and tuple(((a - start) // cell, (b - start) // cell) for a, b in hours)
+            if (key := (members, room, hours)) not in known:
+                known[key] = _earnings(*key, gains, given.cells)
+            total -= known[key]
         return unit * total
 
 
 def _earnings(
-    members: tuple[Member, ...], room: int, gains: dict[StepName, Gains], cells: int
+    members: tuple[Member, ...], room: int, hours: Hours, gains: dict[StepName, Gains], cells: int
 ) -> int:
     """Return the most that one machine can earn: a longest path through the cells."""
     by_length: dict[int, Gains] = {}
@@ -119,7 +121,10 @@ def _earnings(
                 ends = slice(paying[0], paying[-1] + 1) if len(paying) else slice(0)
                 with_it = best[: room + 1 - own.size, ends] + gains[own.name][ends]
                 best[own.size :, ends] = np.maximum(best[own.size :, ends], with_it)
-        by_length[length] = np.maximum(by_length.get(length, 0), best[room])
+        is_open = np.full(cells, hours is None)
+        for opens, closes in hours or ():
+            is_open[max(opens + length, 0) : max(closes + 1, 0)] = True
+        by_length[length] = np.maximum(by_length.get(length, 0), best[room] * is_open)
     batches, earned = [(length, row.tolist()) for length, row in by_length.items()], [0]
     for end in range(1, cells):
         ways = (earned[end - length] + row[end] for length, row in batches if length <= end)

@@ -19,6 +19,10 @@ _MOST_ROOM = 960  # units in a knapsack. Finer sizes are rounded down, which adm
 _PRICE_BITS = 40
 
 
+Hours = tuple[tuple[int, int], ...] | None
+"""The windows of which each batch lies within one; None if it need not."""
+
+
 class Flaw(Exception):
     """The certificate is not one of this problem."""
 
@@ -54,6 +58,7 @@ class Shop:
         self.ticks = time_denominator(problem) or lcm(*(Fraction(t).denominator for t in times))
         self.tick = lru_cache(None)(lambda time: round(Fraction(time) * self.ticks))
         self.forgiven = floor(Fraction(TOLERANCE) * self.ticks)  # by the checker; 0 on any grid
+        self.hours = {m.name: self._hours(m) for m in problem.machines}
         self.steps: dict[StepName, Step] = {}
         self.end_alone: dict[str, int] = {}
         for job in problem.jobs:
@@ -63,8 +68,20 @@ class Shop:
             for name in step.times:
                 self.steps_on[name].append(step)
 
+    def _hours(self, machine: Machine) -> Hours:
+        if machine.available is None or machine.breaks != "avoid":
+            return None
+        room, windows = self.forgiven, sorted(machine.available)
+        return tuple((self.tick(a) - room, self.tick(b) + room) for a, b in windows)
+
+    def _first_end(self, machine: str, ready: int, time: int) -> float:
+        if (hours := self.hours[machine]) is None:
+            return ready + time
+        ends = ((max(opens, ready) + time, closes) for opens, closes in hours)
+        return next((end for end, closes in ends if end <= closes), inf)
+
     def _add(self, job: Job) -> None:
-        end, route = self.tick(job.release), list[Step]()
+        end, work, route = self.tick(job.release), 0, list[Step]()
         for number, own in enumerate(job.operations, 1):
             most = inf if own.max_time is None else self.tick(own.max_time) + self.forgiven
             times = {
@@ -73,11 +90,13 @@ class Shop:
                 if self.machines[name].holds(job.size_at(own)) and self.machines[name].endures(time)
                 if self.tick(time) <= most
             }
-            head = end + (self.tick(own.min_wait) if route else 0)
-            end = head + min(times.values(), default=0)
-            route.append(Step((job.name, number), job, own, times, most, head, -end))
+            wait = self.tick(own.min_wait) if route else 0
+            head, work = end + wait, work + wait + min(times.values(), default=0)
+            ends = (self._first_end(name, head, time) for name, time in times.items())
+            end = int(min((own for own in ends if own < inf), default=head))
+            route.append(Step((job.name, number), job, own, times, most, head, -work))
         self.end_alone[job.name] = end
-        self.steps |= {step.name: step._replace(tail=end + step.tail) for step in route}
+        self.steps |= {step.name: step._replace(tail=work + step.tail) for step in route}
 
     def named(
         self, names: Sequence[StepName], numbers: Sequence[float] | None = None

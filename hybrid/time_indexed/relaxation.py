@@ -20,6 +20,7 @@ from batchshop.hybrid.time_indexed.prices import StepPrices
 from batchshop.hybrid.time_indexed.rents import MachineRents
 from batchshop.hybrid.time_indexed.sizing import grid_for
 from batchshop.models.bounds.bound import RELAXED_RULES, Bound, ranked, safe_sum, step_names
+from batchshop.models.bounds.hours import ends_alone
 from batchshop.models.bounds.job_costs import LEAST_COSTS, Ending, least_job_costs, lot_shares
 from batchshop.models.bounds.quick import quick_bounds
 
@@ -88,7 +89,7 @@ class Relaxation:
 
     def _premiums(self) -> Premiums:
         flat, grid, jobs = self.flat, self.grid, self.flat.jobs
-        end = flat.head + flat.shortest_time
+        end = np.nan_to_num(ends_alone(flat), posinf=0)
         ending = Ending(end, end + np.inf, jobs.release, jobs.due, lot_shares(flat))
         alone = jobs.weight * least_job_costs(self.objective, ending)
         premiums = tuple(np.maximum(self.prices.point - alone, 0).tolist())

@@ -11,7 +11,7 @@ import pytest
 import batchshop
 from batchshop import InputError, Job, Machine, Operation, Problem, Resource
 from batchshop.core.budget import Budget
-from batchshop.core.certificate import Branch, Case, Certificate, Duals, Load
+from batchshop.core.certificate import Branch, Case, Certificate, Duals, Load, Premiums
 from batchshop.core.objectives import parse_objective
 from batchshop.core.task import Outcome
 from batchshop.core.verifier.verdicts import Verifier
@@ -179,6 +179,13 @@ def test_rules_that_only_remove_schedules_leave_the_rest_unverified():
     assert result.certificates[0].unverified == 150
 
 
+def test_work_that_must_avoid_a_break_is_late_by_it():
+    machines = [own.replace(available=[(0, 40), (100, 400)]) for own in OVEN.machines]
+    problem = Problem(machines, [job.replace(due=60) for job in OVEN.jobs])
+    verified = batchshop.verified_bounds(problem, certified(problem, "tardiness"))
+    assert 235 <= verified["tardiness"] <= 70 + 70 + 100
+
+
 def test_there_is_none_for_a_frozen_past_or_prices_below_zero():
     plan = certified(OVEN)
     replan = certified(OVEN, start=plan, freeze_until=10)
@@ -197,3 +204,10 @@ def test_the_verifier_shares_no_code_with_the_bounds():
     )
     own = {node.module.split(".")[2] for node in imports if node.module.startswith("batchshop")}
     assert own == {"certificate", "numbers", "objectives", "problem", "result", "verifier"}
+
+
+def test_a_job_may_end_anywhere_within_a_coarse_cell():
+    jobs = [Job(f"J{n}", [Operation({"A": 10})], due=due) for n, due in enumerate((15, 25))]
+    verifier = Verifier(Problem([Machine("A")], jobs), parse_objective("earliness_tardiness"))
+    coarse = Premiums(STEPS[:2], (4, 4), start=0, cell=10, cells=5)
+    assert verifier.carried_by(Certificate("earliness_tardiness", 0, premiums=coarse)) == 0

@@ -76,3 +76,8 @@ def test_jobs_that_only_a_solver_can_tell_do_not_fit_are_named(bystanders):
     assert result.status == "infeasible"
     assert result.notes[0].startswith("jobs 'x', 'y', 'z'")
     assert "'available'" in result.notes[0]
+
+
+def test_a_start_that_is_no_plan_is_refused():
+    with pytest.raises(batchshop.InputError, match="Give a Result or a Schedule"):
+        batchshop.solve(batchshop.read("foundry"), start=3)

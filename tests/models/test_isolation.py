@@ -2,6 +2,7 @@
 
 import errno
 import os
+import pickle
 import subprocess
 import sys
 from pathlib import Path
@@ -12,6 +13,7 @@ import pytest
 
 import batchshop
 from batchshop.core.budget import Budget
+from batchshop.core.flat.flattening import flatten
 from batchshop.core.processes import launching
 from batchshop.models.processes.isolation import messages_from
 from tests.support.shops import saw_and_oven
@@ -94,3 +96,15 @@ def pool_size(post, budget):
 def test_highs_has_as_many_threads_as_the_budget(workers):
     budget = Budget(60, workers=workers)
     assert list(messages_from(f"{__name__}:pool_size", budget)) == [workers]
+
+
+@pytest.mark.parametrize("part", [lambda flat: flat, lambda flat: flat.timetables[0]])
+def test_a_shop_can_be_sent_while_another_thread_works_something_out(part):
+    class Interruption:
+        def __reduce__(self):
+            vars(part(flat))["worked out"] = 1
+            return int, ()
+
+    flat = flatten(saw_and_oven())
+    vars(part(flat))["meanwhile"] = Interruption()
+    assert pickle.loads(pickle.dumps(flat)).operation_count == flat.operation_count
