@@ -64,8 +64,8 @@ def priced_bounds(
             factor * least(name) for name, factor in objective.terms if name not in _IN_THE_PROGRAM
         )
         for bound in _bounds_on_batches(flat, objective, least("makespan"), clock, pool):
-            if bound.value > highest or bound.evidence:
-                highest = max(highest, bound.value)
+            if bound.value > highest or (bound.evidence and bound.value == highest):
+                highest = bound.value
                 yield replace(bound, value=bound.value + rest)
 
 

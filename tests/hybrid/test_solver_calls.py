@@ -77,4 +77,5 @@ def test_pricing_counts_its_own_work_and_not_the_time_that_it_waits(monkeypatch)
     *whole, _ = posts(solver_calls.price, flat, ENERGY, Pool(), 120)
     monkeypatch.setattr("time.process_time", lambda: 0.0)
     *starved, _ = posts(solver_calls.price, flat, ENERGY, Pool(), 1e-9)
-    assert starved[-1] == whole[-1]
+    priced = [bound for bound in whole if bound.argument.startswith("column generation")]
+    assert priced[-1] in starved
