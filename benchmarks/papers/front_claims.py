@@ -3,6 +3,8 @@
 from argparse import Namespace
 from dataclasses import replace
 
+import numpy as np
+
 from benchmarks.papers.campaigns import Budget, sample
 from benchmarks.papers.comparisons import Comparison, beats, report
 
@@ -50,11 +52,13 @@ def moabc(options: Namespace) -> None:
     )
     longer = replace(
         baselines,
+        problems=[problem for problem in baselines.problems if len(problem.jobs) >= 40],
         methods={"MOABC": "moabc", "NSGA-III": "nsga3"},
         budgets=[Budget(evaluations=400_000)],
         claims=[("MOABC", "NSGA-III")],
         published={},  # The others are measured against the fronts of all four.
     )
+    timed = replace(baselines, budgets=[Budget(seconds=3)], claims=longer.claims)
     starts = Comparison(
         "moabc",
         sample(options, "maintenance", 17),
@@ -65,7 +69,7 @@ def moabc(options: Namespace) -> None:
         {"Raw GD": [12.5, 14416], "Raw IGD": [364, 17101]},
         {("PP-FI", "First fit"): (0.78, 0.04)},
     )
-    report(options, baselines, longer, starts)
+    report(options, baselines, longer, timed, starts)
 
 
 _MODE_MPC = {
@@ -94,11 +98,11 @@ def mode_mpc(options: Namespace) -> None:
     def first_wins(*names: str, **published: tuple) -> Comparison:
         return comparison(list(names), beats(*names), **published)
 
+    exchanges = [first_wins(name, f"{name} without exchange") for name in ("A-RI", "MODE/MPC")]
     report(
         options,
         first_wins("A-RI", "MODEI", "MODEII", hv=(0.730, 0.334, 0.688), nns=(8.37, 0.12, 5.47)),
-        first_wins("A-RI", "A-RI without exchange"),
-        first_wins("MODE/MPC", "MODE/MPC without exchange"),
+        *exchanges,
         comparison(
             ["MODE/MPC", "A-RI-VNS", "A-RI"],
             [("A-RI-VNS", "A-RI"), ("MODE/MPC", "A-RI-VNS")],
@@ -110,3 +114,7 @@ def mode_mpc(options: Namespace) -> None:
         ),
         first_wins("MODE/MPC at their evaluations", "NSGA-II", "SPEA2"),
     )
+    for own in exchanges:
+        for runs in own.runs(options).values():
+            same = [np.array_equal(*fronts.values()) for seeds in runs for fronts in seeds]
+            print(f"{own.claims[0][1]}: {sum(same)} of {len(same)} fronts are the same.")

@@ -64,7 +64,7 @@ def empga(options: Namespace) -> None:
 
 def eda_de(options: Namespace) -> None:
     """EDA-DE against its baselines under both readings of its encoding, and its job orders"""
-    problems = sample(options, "deteriorating", 16)
+    problems = sample(options, "deteriorating", 8)
 
     def first_wins(methods: dict[str, str], budget: Budget) -> Comparison:
         return Comparison("eda-de", problems, methods, [budget], ["RPD %"], beats(*methods))

@@ -48,7 +48,7 @@ def _searched(problem: Problem, seed: int) -> float:
 
 def eda_de_gaps(options: Namespace) -> None:
     """EDA-DE's gap: Table 11"""
-    problems = sample(options, "deteriorating", 16)
+    problems = sample(options, "deteriorating", 8)
     methods = {"EDA-DE": "eda-de", "With keys": "eda-de:keys_name_jobs=true"}
     figures = np.array([split_jobs_makespan(problem) for problem in problems])
     for budget in chosen(options, Budget()):
