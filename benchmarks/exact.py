@@ -26,7 +26,9 @@ _E_MK_OPTIMA = {"01": 40, "03": 136, "04": 57, "05": 149, "07": 138, "08": 479, 
 def _proof(
     options: Namespace, method: str, problem: batchshop.Problem, objectives: str, truth: object
 ) -> str:
-    keep(options, result := batchshop.solve(problem, objectives, method=method, time_limit=60))
+    # Ties would be broken in the time that the proof leaves, and count towards it.
+    result = batchshop.solve(problem, objectives, method=method, time_limit=60, then="none")
+    keep(options, result)
     if result.status == "optimal" and points(result) == truth:
         return f"{result.seconds:.1f}"
     return f"missed: {result.status}, {points(result)}, bounds {dict(result.lower_bounds)}"
