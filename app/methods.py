@@ -42,7 +42,8 @@ class Method:
         holder = module if self.function else module.Method
         if warm and hasattr(holder, "ENTRIES"):
             import_module("batchshop.heuristics.runtime.compiling").prepare(holder.ENTRIES)
-        return getattr(holder, self.function) if self.function else partial(_run_paper, holder)
+        function: Callable[[Task], Outcome] = getattr(holder, self.function or "solve")
+        return function
 
     def objections(
         self, problem: Problem, objectives: Sequence[Objective]
@@ -72,18 +73,6 @@ class BaselineMethod(Method):
     ) -> Iterator[tuple[str, str]]:
         each = (list(METHODS[name].objections(problem, objectives)) for name in PAPER_METHODS)
         yield from min(each, key=len)
-
-
-def counted(kind: Any, task: "Task") -> Any:
-    """Set up a paper's method, so that the history has its evaluations."""
-    method = kind(task)
-    task.scoreboard.evaluations = lambda: method.evaluations
-    return method
-
-
-def _run_paper(kind: Any, task: "Task") -> "Outcome":
-    outcome: Outcome = counted(kind, task).run()
-    return outcome
 
 
 def _uncounted(method: "Callable[[Task], Outcome]", task: "Task") -> "Outcome":

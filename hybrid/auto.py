@@ -88,9 +88,8 @@ def _compile_for_both(lead: Lead, task: Task, parameters: AutoParameters) -> Non
     for objective in task.objectives:
         if parameters.scalable_share and (scalable := scalable_bound(task.flat, objective)):
             prepare((*scalable.entries, *dispatching.ENTRIES), task)
-        if parameters.time_indexed_share and relaxation.can_relax(task.flat, objective):
-            prepare(relaxation.ENTRIES, task)
-        if parameters.deadline_share and can_rule_out(task.flat, objective):
+        relaxes = parameters.time_indexed_share and relaxation.can_relax(task.flat, objective)
+        if relaxes or (parameters.deadline_share and can_rule_out(task.flat, objective)):
             prepare(relaxation.ENTRIES, task)
         if improving.has_drafts(task, objective):
             prepare(annealer.ENTRIES, task)

@@ -10,7 +10,7 @@ from batchshop.core.task import Outcome, Task
 from batchshop.heuristics.papers import parameters
 from batchshop.heuristics.papers.baselines.encodings import ENCODINGS
 from batchshop.heuristics.runtime.compiling import prepare
-from batchshop.methods import METHODS, counted, require_supported
+from batchshop.methods import METHODS, require_supported
 
 try:
     from batchshop.heuristics.papers.baselines.algorithms import Baseline
@@ -43,6 +43,6 @@ def run(name: str, task: Task) -> Outcome:
     paper = paper_for(settings, task.problem, task.objectives)
     limits = {"generations": settings.generations, "evaluations": settings.evaluations}
     own = METHODS[paper].parameters.from_mapping({**ENCODINGS[paper].settings, **limits})
-    method = counted(import_module(METHODS[paper].module).Method, task.replace(parameters=own))
+    method = import_module(METHODS[paper].module).Method(task.replace(parameters=own))
     outcome: Outcome = method.run(Baseline(name, ENCODINGS[paper](method), settings))
     return outcome

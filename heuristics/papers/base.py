@@ -157,6 +157,7 @@ class PaperMethod(ABC, Generic[Settings]):
         return self.task.budget.remaining > self.task.seconds_to_finish(found)
 
     def run(self, baseline: Algorithm | None = None) -> Outcome:
+        self.task.scoreboard.evaluations = lambda: self.evaluations
         self.task.scoreboard.keep(lambda: self.outcome().schedules)
         # The main thread must stay in Python to see Ctrl-C, and tells the kernels through a flag.
         with ThreadPoolExecutor(2, "batchshop-paper") as self._pool:
