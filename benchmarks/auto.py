@@ -66,10 +66,8 @@ def suite(options: Namespace) -> None:
         name, reference = entry["objective"], float(entry["reference"])
         long, short = solved(options, problem, name, 10), solved(options, problem, name, 1)
         excesses.append(mean_value(long) / reference - 1)
-        peer, gap = (
-            peer_value(plain_cpsat.solve, problem, name),
-            mean(result.gap for result in long),
-        )
+        peer = np.inf if options.no_peers else peer_value(plain_cpsat.solve, problem, name)
+        gap = mean(result.gap for result in long)
         values = (
             round(mean_value(long), 2),
             f"{excesses[-1]:+.2%}",

@@ -42,10 +42,16 @@ def main(*sections: Section) -> None:
             options.changes = []
             named[name](options)
             if options.changes:
-                average, (worst, shop) = mean(c for c, _ in options.changes), max(options.changes)
-                print(
-                    f"\nAgainst {options.against}: mean {average:+.2%}, and {worst:+.2%} on {shop}."
-                )
+                _report_changes(options.against, options.changes)
+
+
+def _report_changes(commit: str, changes: list[tuple[float, str]]) -> None:
+    moved = (f"{shop} {change:+.2%}" for change, shop in sorted(changes)[::-1] if change)
+    print(
+        f"\nAgainst {commit}: mean {mean(c for c, _ in changes):+.2%}.",
+        ", ".join(moved),
+        flush=True,
+    )
 
 
 def header(*names: str) -> None:

@@ -6,7 +6,10 @@ Each row is a generated shop that this engine leads.
 import importlib
 from argparse import Namespace
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from random import Random
+from statistics import median
 from typing import NamedTuple
 from unittest.mock import patch
 
@@ -71,28 +74,33 @@ def _cases(only: str) -> Iterator[Case]:
 
 
 def moves(options: Namespace) -> None:
-    """Counted moves on one core, the best of several runs"""
+    """Counted moves on one core, the median of several runs"""
     peers = [options.release] if options.release else []
     header("Engine", "Million a second", *[options.against, "Change", "Value"] * len(peers))
-    with release(None) as checkout:
+    with release(None) as checkout, ThreadPoolExecutor(2) as threads:
+        # Both sides run at once on the same core, so whatever slows the machine slows them alike.
+        for side in (sides := [checkout, *peers]):
+            side.pin_to_one_core()
         for case in _cases(options.only):
-            turns = [[_timed(side, case) for side in (checkout, *peers)] for _ in range(_TIMINGS)]
-            ours, *theirs = map(_fastest, zip(*turns, strict=True))
+            turns = [list(threads.map(partial(_timed, case), sides)) for _ in range(_TIMINGS)]
+            ours, *theirs = (
+                runs[0]._replace(seconds=median(run.seconds for run in runs))
+                for runs in zip(*turns, strict=True)
+            )
             cells = [f"{case.moves / run.seconds / 1e6:.2f}" for run in (ours, *theirs)]
             for run in theirs:
-                speed, value = run.seconds / ours.seconds - 1, ours.value / run.value - 1
+                speed = median(other.seconds / own.seconds for own, other in turns) - 1
+                value = ours.value / run.value - 1
                 cells += [f"{speed:+.0%}", f"{value:+.1%}" if value else "the same"]
             row(case.name, *("" if "nan" in cell else cell for cell in cells))
 
 
-def _timed(side: Release, case: Case) -> list[Run]:
-    """Return a run of one move, which times the set-up, and a whole one."""
+def _timed(case: Case, side: Release) -> Run:
+    """A run of one move times the set-up, which is taken off."""
     counts = 1, case.moves
-    return [side.solve(case.problem, case.objective, iterations=n, **_COUNTED) for n in counts]
-
-
-def _fastest(timings: list[list[Run]]) -> Run:
-    empty, whole = (min(runs, key=lambda run: run.seconds) for runs in zip(*timings, strict=True))
+    empty, whole = (
+        side.solve(case.problem, case.objective, iterations=n, **_COUNTED) for n in counts
+    )
     return whole._replace(seconds=whole.seconds - empty.seconds)
 
 

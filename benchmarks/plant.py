@@ -50,7 +50,9 @@ def planning(options: argparse.Namespace) -> None:
         else:
             row(name, "rule of thumb", "", *usual, "")
         for method, seconds in runs:
-            figures = []
+            if options.no_peers and method != "auto":
+                continue
+            figures, earlier = [], []
             for seed in range(options.seeds if method == "auto" else 1):
                 try:
                     result = batchshop.solve(problem, method=method, time_limit=seconds, seed=seed)
@@ -59,11 +61,18 @@ def planning(options: argparse.Namespace) -> None:
                     break
                 keep(options, result)
                 figures.append(_figures(problem, result.best, measure))
+                if options.release and method == "auto":
+                    earlier.append(
+                        options.release.solve(problem, None, time_limit=seconds, seed=seed)
+                    )
             else:
                 late, value, loads = (
                     round(mean(column), 1) for column in zip(*figures, strict=True)
                 )
                 row(name, f"`{method}`", seconds, late, value, loads, f"{1 - value / usual[1]:.1%}")
+                if earlier:
+                    before = mean(run.last_tie_break for run in earlier)
+                    options.changes.append((value / before - 1, f"{name} at {seconds} s"))
 
 
 def _upsets(problem: Problem) -> Iterator[tuple[str, Problem, str]]:

@@ -14,26 +14,29 @@ import batchshop
 
 # It uses only public names, so that any release can run it.
 _SERVER = """
-import json, math, sys, time, batchshop
+import gc, json, math, sys, time, batchshop
 for line in sys.stdin:
     path, objective, settings = json.loads(line)
     try:
         problem = batchshop.read(path)
     except batchshop.InputError:  # It has a rule that this release lacks.
-        print(json.dumps([math.nan] * 2), flush=True)
+        print(json.dumps([math.nan] * 3), flush=True)
         continue
-    began = time.perf_counter()
+    gc.collect()
+    began = time.process_time()
     result = batchshop.solve(problem, objective, **settings)
-    value = result.best.values[result.objectives[0]] if result.solutions else math.inf
-    print(json.dumps([value, time.perf_counter() - began]), flush=True)
+    seconds, best = time.process_time() - began, result.solutions and result.best
+    values = [*best.values.values(), *best.then.values()] if best else [math.inf]
+    print(json.dumps([values[0], values[-1], seconds]), flush=True)
 """
 
 
 class Run(NamedTuple):
-    """Both are NaN if the release cannot read the problem."""
+    """All are NaN if the release cannot read the problem."""
 
     value: float
-    seconds: float
+    last_tie_break: float
+    seconds: float  # of processor time
 
 
 class Release:
@@ -45,6 +48,10 @@ class Release:
         order = json.dumps([str(self._path), objective, settings])
         print(order, file=self._server.stdin, flush=True)
         return Run(*json.loads(self._server.stdout.readline()))
+
+    def pin_to_one_core(self) -> None:
+        if hasattr(os, "sched_setaffinity"):
+            os.sched_setaffinity(self._server.pid, {min(os.sched_getaffinity(0))})
 
 
 @contextmanager

@@ -9,12 +9,10 @@ import moocore
 import numpy as np
 
 from batchshop import Job, Machine, Operation, Problem, Resource
-from batchshop.core.checker.values import measure_schedule
 from benchmarks.common import header, main, points, published, row
-from benchmarks.peers import pyjobshop_peer
+from benchmarks.public_sets import against_published
 from benchmarks.runs import mean_value, solved
 
-_SETTINGS = {"time_limit": 10, "workers": 2}
 _REFERENCE = 1.1  # of the hypervolume, with the published front scaled to run from 0 to 1
 
 
@@ -50,34 +48,16 @@ def priced_shop(
     )
 
 
-def _table(names: list[str], rows: list[list], shares: list[list[float]]) -> None:
-    header(*names)
-    for cells in rows:
-        row(*cells)
-    means = [f"{mean(column):.2%}" for column in shares]
-    row("Mean", *[""] * (len(names) - 1 - len(means)), *means)
-
-
 def operators(options: Namespace) -> None:
     """Job shops with a crew, at 10 s on two cores"""
-    rows, gaps = [], [[], []]
-    for problem, best in published(options, "operators"):
-        plans = (
-            pyjobshop_peer.solve(problem, ["makespan"], seed=seed, **_SETTINGS)
-            for seed in range(options.seeds)
-        )
-        peer = mean(measure_schedule(problem, plan)["makespan"] for plan in plans)
-        own = mean_value(solved(options, problem, "makespan", 10))
-        rows.append([problem.name, best, own, peer])
-        for column, value in zip(gaps, (own, peer), strict=True):
-            column.append(value / best - 1)
-    _table(["Problem", "Best known", "`auto`", "PyJobShop"], rows, gaps)
+    against_published(options, "operators", "*", 10, "PyJobShop")
 
 
 def tariff(options: Namespace) -> None:
     """The least bill, and the share of the published front's hypervolume, at 10 s on two cores"""
     fronts = json.loads((options.data / "tariff" / "fronts.json").read_text())
-    rows, gaps, shares = [], [], []
+    header("Problem", "Jobs", "Best known", "`auto`", "Hypervolume")
+    gaps, shares = [], []
     for problem, best in published(options, "tariff"):
         known = np.array(fronts[f"{problem.name}.json"], float)
         own = mean_value(solved(options, problem, "energy_cost", 10))
@@ -85,8 +65,8 @@ def tariff(options: Namespace) -> None:
         volume = mean(_hypervolume(np.array(points(result)), known) for result in found)
         gaps.append(own / best - 1)
         shares.append(volume / _hypervolume(known, known))
-        rows.append([problem.name, len(problem.jobs), best, own, f"{shares[-1]:.2%}"])
-    _table(["Problem", "Jobs", "Best known", "`auto`", "Hypervolume"], rows, [gaps, shares])
+        row(problem.name, len(problem.jobs), best, own, f"{shares[-1]:.2%}")
+    print(f"\nMean {mean(gaps):+.2%}, and {mean(shares):.2%} of the hypervolume.")
 
 
 def _hypervolume(front: np.ndarray, known: np.ndarray) -> float:

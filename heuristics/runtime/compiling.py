@@ -4,6 +4,7 @@ The annotations are the signatures, so each kernel is compiled exactly once. Onl
 called from Python, and only they are cached: each holds everything that it calls.
 """
 
+import gc
 import os
 import re
 import sys
@@ -25,6 +26,7 @@ from batchshop.core.budget import Budget
 from batchshop.core.errors import InputError, Notice
 from batchshop.core.processes.child import Post, resolve
 from batchshop.core.task import Task
+from batchshop.heuristics.runtime.bundles import BundleType
 from batchshop.heuristics.runtime.cache import (
     cache_folder,
     load_compiled,
@@ -32,7 +34,7 @@ from batchshop.heuristics.runtime.cache import (
     save_compiled,
 )
 from batchshop.heuristics.runtime.fingerprint import fingerprint
-from batchshop.heuristics.runtime.table import Row, Table, dtype_of, table_type
+from batchshop.heuristics.runtime.table import Table, stored_type, table_type
 from batchshop.heuristics.runtime.workshop import WORKSHOP
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -52,6 +54,7 @@ _NO_CACHE = (
     "Set BATCHSHOP_CACHE_DIR to one that you may write."
 )
 _LONGEST_LOAD_SECONDS = 2.0
+_OBJECTS_PER_COLLECTION = 100_000  # At Python's own pace, collecting takes a tenth of the time.
 _lock = threading.Lock()
 _expected: "list[Entry[..., Any]]" = []
 
@@ -176,6 +179,7 @@ def _make(entries: list[Entry[..., Any]], budget: Budget) -> None:
 
 def compile_here(post: Post, name: str) -> None:
     """The workshop's side."""
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     if not (own := resolve(name)).is_saved():
         own.compile()
 
@@ -233,9 +237,7 @@ def _numba_type(hint: Any) -> Any:
         return table_type(get_args(hint)[0])
     if get_origin(hint) is tuple:
         return types.Tuple([_numba_type(part) for part in get_args(hint)])
-    if issubclass(hint, Row):
-        return numba.from_dtype(dtype_of(hint))
     if issubclass(hint, tuple):
-        parts = [_numba_type(part) for part in get_type_hints(hint).values()]
-        return types.BaseTuple.from_types(parts, hint)
-    return numba.from_dtype(dtype_of(hint))
+        members = {name: _numba_type(part) for name, part in get_type_hints(hint).items()}
+        return BundleType(f"{hint.__module__}.{hint.__name__}", members)
+    return stored_type(hint)

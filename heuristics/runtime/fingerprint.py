@@ -20,7 +20,9 @@ import llvmlite
 import numba
 import numpy as np
 
-from batchshop.heuristics.runtime.table import Row, Table
+from batchshop.heuristics.runtime.table import Row
+
+_GENERATORS = ("bundles.py", "fields.py", "linking.py", "table.py")  # of every kernel's code
 
 
 def fingerprint(dispatcher: Any, signature: object) -> str:
@@ -31,11 +33,17 @@ def fingerprint(dispatcher: Any, signature: object) -> str:
         (bool(numba.config.BOUNDSCHECK), repr(numba.config.OPT)),
         dispatcher.targetctx.codegen().magic_tuple(),
         str(signature),
-        files(__package__).joinpath("linking.py").read_bytes(),  # Importing it would be slow.
-        *_facts(Table, set()),
+        _generators_digest(),
         *_facts(dispatcher, set()),
     ]
     return hashlib.sha256(repr(facts).encode()).hexdigest()[:24]
+
+
+@cache
+def _generators_digest() -> str:
+    """They are read as files, as importing the linker would be slow."""
+    sources = (files(__package__).joinpath(name).read_bytes() for name in _GENERATORS)
+    return hashlib.sha256(b"".join(sources)).hexdigest()
 
 
 def _facts(value: Any, seen: set[object]) -> Iterator[object]:

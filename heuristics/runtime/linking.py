@@ -1,8 +1,8 @@
 """Optimises an entry and all its kernels as one program, and only once.
 
-Numba would optimise each kernel, and make machine code of it, with everything that it calls, so
-deep calls are compiled many times over. And it would keep each callable from outside, with all
-the hundred words of its named tuples, where a private function sheds those it does not read.
+Numba would link each kernel with everything that it calls, optimise it and make machine code of
+it, so deep calls are compiled many times over. And it would keep each callable from outside, where
+a private function can be fitted to its callers.
 """
 
 from typing import Any
@@ -14,6 +14,13 @@ from numba.core.compiler import Compiler
 
 class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
     """Code that is only ever linked into an entry."""
+
+    def __init__(self, codegen: Any, name: str) -> None:
+        super().__init__(codegen, name)
+        self.callees: list[Any] = []
+
+    def add_linking_library(self, library: Any) -> None:
+        self.callees.append(library)
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
@@ -31,6 +38,22 @@ class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
 
 
 class _EntryLibrary(JITCodeLibrary):  # type: ignore[misc]
+    _linking_libraries: list[Any]
+
+    def finalize(self) -> None:
+        """The linker takes only what is called so far, so callers go before their callees."""
+        callees_first: dict[Any, None] = {}
+
+        def visit(libraries: list[Any]) -> None:
+            for library in libraries:
+                if library not in callees_first:
+                    visit(getattr(library, "callees", []))
+                    callees_first[library] = None
+
+        visit(self._linking_libraries)
+        self._linking_libraries = list(reversed(callees_first))
+        super().finalize()
+
     def _optimize_final_module(self) -> None:
         for function in self._final_module.functions:
             if function.linkage == binding.Linkage.linkonce_odr:

@@ -1,5 +1,7 @@
 """A fast random stream for each worker: the high bits of Knuth's 64-bit congruential generator."""
 
+import math
+
 import numpy as np
 
 from batchshop.heuristics.runtime.compiling import inlined
@@ -26,6 +28,12 @@ def below(stream: RandomStream, limit: int) -> int:
 def uniform(stream: RandomStream) -> float:
     """Return a number strictly between 0 and 1."""
     return (_bits(stream) + 0.5) * 2.0**-31
+
+
+@inlined
+def tolerated_loss(stream: RandomStream, temperature: float) -> float:
+    """Draw the most that an annealer's next move may cost."""
+    return -temperature * math.log(uniform(stream))
 
 
 @inlined

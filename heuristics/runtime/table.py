@@ -17,6 +17,8 @@ from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numpy.typing import NDArray
 
+from batchshop.heuristics.runtime.fields import RowType, read, write
+
 Item = TypeVar("Item")
 _STORAGE = {int: np.int32, float: np.float64, bool: np.bool_, np.uint64: np.uint64}
 
@@ -46,6 +48,17 @@ def dtype_of(kind: type) -> np.dtype[Any]:
         return np.dtype(_STORAGE[kind])
     fields = [(name, dtype_of(hint)) for name, hint in get_type_hints(kind).items()]
     return np.dtype(sorted(fields, key=lambda field: -field[1].alignment), align=True)
+
+
+@cache
+def stored_type(kind: type) -> Any:
+    """Return numba's type for a row, or for a number in a table."""
+    plain = numba.from_dtype(dtype_of(kind))
+    if not issubclass(kind, Row):
+        return plain
+    hints = get_type_hints(kind)
+    fields = [(n, {"type": stored_type(hints[n]), "offset": plain.offset(n)}) for n in plain.fields]
+    return RowType(fields, plain.size, plain.aligned)
 
 
 class Table(Generic[Item]):
@@ -98,7 +111,7 @@ class TableType(types.Type):  # type: ignore[misc]
 
 @cache
 def table_type(kind: type) -> TableType:
-    return TableType(f"{kind.__module__}.{kind.__name__}", numba.from_dtype(dtype_of(kind)))
+    return TableType(f"{kind.__module__}.{kind.__name__}", stored_type(kind))
 
 
 class _TableModel(extending.models.StructModel):  # type: ignore[misc]
@@ -131,13 +144,15 @@ def _item_pointer(context: Any, builder: Any, signature: Any, arguments: Any) ->
 
 def _read(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     pointer = _item_pointer(context, builder, signature, arguments)
-    return context.unpack_value(builder, signature.args[0].item, pointer)
+    item = signature.args[0].item
+    return read(context, builder, item, pointer, str(item))
 
 
 def _write(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     item = signature.args[0].item
     value = context.cast(builder, arguments[2], signature.args[2], item)
-    context.pack_value(builder, item, value, _item_pointer(context, builder, signature, arguments))
+    pointer = _item_pointer(context, builder, signature, arguments)
+    write(context, builder, item, pointer, value, str(item))
     return context.get_dummy_value()
 
 

@@ -26,7 +26,7 @@ from batchshop.heuristics.engines.annealing.saving import save_plan
 from batchshop.heuristics.engines.annealing.state import Plan, Status
 from batchshop.heuristics.rules.shop import Shop
 from batchshop.heuristics.runtime.compiling import entry, inlined, kernel
-from batchshop.heuristics.runtime.randomness import below, chance, uniform
+from batchshop.heuristics.runtime.randomness import below, chance, tolerated_loss, uniform
 from batchshop.heuristics.runtime.table import Row, Table
 
 
@@ -87,7 +87,7 @@ def _try_move(shop: Shop, plan: Plan, config: Config, annealer: Annealer) -> Non
     ):
         return
     # Drawing the tolerated loss first lets an estimate reject the move before it is made.
-    allowance, longest = -settings.temperature * math.log(uniform(log.chain.stream)), math.inf
+    allowance, longest = tolerated_loss(log.chain.stream, settings.temperature), math.inf
     if shop.capacity_count:
         gain = packing_gain(shop, plan, pending)
         if gain == -math.inf:

@@ -1,7 +1,5 @@
 """Tries moves: times the batches, bounds the cost by the jobs' prices, and only then assigns."""
 
-import math
-
 import numpy as np
 
 from batchshop.heuristics.driver.chain import count_acceptance
@@ -16,7 +14,7 @@ from batchshop.heuristics.rules.calendar import fit, overrun_by, work_end
 from batchshop.heuristics.rules.setups import changeover
 from batchshop.heuristics.rules.shop import Shop
 from batchshop.heuristics.runtime.compiling import entry, inlined, kernel
-from batchshop.heuristics.runtime.randomness import below, chance, uniform
+from batchshop.heuristics.runtime.randomness import below, chance, tolerated_loss
 from batchshop.heuristics.runtime.table import Table
 
 _KEEPS_MEMBERS = 0.35  # the share of moves after which batches wait for their present members
@@ -160,7 +158,7 @@ def anneal_batches(shop: Shop, furnaces: Furnaces, moves: int) -> None:
     for _ in range(moves):
         chain.tried += 1
         if make_move(furnaces, chain.stream, kinds[below(chain.stream, len(kinds))]):
-            allowance = -chain.temperature * math.log(uniform(chain.stream))
+            allowance = tolerated_loss(chain.stream, chain.temperature)
             if _settle(shop, furnaces, allowance, chance(chain.stream, _KEEPS_MEMBERS)):
                 _restore(furnaces)
                 if close_empty(furnaces):

@@ -4,7 +4,12 @@ import math
 from typing import NamedTuple
 
 from batchshop.heuristics.runtime.compiling import entry, inlined, kernel
-from batchshop.heuristics.runtime.randomness import RandomStream, below, chance, uniform
+from batchshop.heuristics.runtime.randomness import (
+    RandomStream,
+    below,
+    chance,
+    tolerated_loss,
+)
 from batchshop.heuristics.runtime.table import Row, Table, part
 
 
@@ -125,7 +130,7 @@ def anneal_order(line: Line, moves: int) -> None:
             run.best = run.makespan
             for rank in range(count):
                 line.best_order[rank] = line.order[rank]
-        if cost <= run.cost - run.temperature * math.log(uniform(run.stream)):
+        if cost <= run.cost + tolerated_loss(run.stream, run.temperature):
             run.cost = cost
         else:
             _rearrange(line.order, target, source, is_swap)

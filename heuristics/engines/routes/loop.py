@@ -14,7 +14,7 @@ from batchshop.heuristics.engines.routes.timing import (
     trace_critical_paths,
 )
 from batchshop.heuristics.runtime.compiling import entry, inlined
-from batchshop.heuristics.runtime.randomness import below, uniform
+from batchshop.heuristics.runtime.randomness import below, tolerated_loss
 
 _MOVES_PER_KIND = 8
 _MOST_PULLS = 24
@@ -38,7 +38,7 @@ def _save_if_best(graph: Graph) -> None:
 def _try_move(graph: Graph, kind: int) -> None:
     chain = graph.chain[0]
     if make_move(graph, chain.stream, kind) and graph.counts[0].edits and touch_edited(graph):
-        allowance = -chain.temperature * math.log(uniform(chain.stream))
+        allowance = tolerated_loss(chain.stream, chain.temperature)
         change = time_queued(graph, allowance, _MOST_PULLS)
         chain.evaluated += change < math.inf
         settle_times(graph, change <= allowance)

@@ -4,8 +4,6 @@ Steps before the cut start as early as they can, and those after it as late, so 
 at the cut. A move reorders a few steps before it, and only those are timed to know the makespan.
 """
 
-import math
-
 from batchshop.heuristics.engines.sweeps.moves import assign, draft_move
 from batchshop.heuristics.engines.sweeps.profiles import (
     append,
@@ -16,7 +14,7 @@ from batchshop.heuristics.engines.sweeps.profiles import (
 )
 from batchshop.heuristics.engines.sweeps.state import Sweep
 from batchshop.heuristics.runtime.compiling import entry, inlined, kernel
-from batchshop.heuristics.runtime.randomness import uniform
+from batchshop.heuristics.runtime.randomness import tolerated_loss
 from batchshop.heuristics.runtime.table import Table, part
 
 _TRIES_PER_CUT = 6
@@ -90,7 +88,7 @@ def _anneal_at(sweep: Sweep, cut: int) -> None:
         first, added = draft_move(sweep, cut)
         if first == cut:
             continue
-        tolerated = -progress.temperature * math.log(uniform(progress.stream)) - _WORK_PRICE * added
+        tolerated = tolerated_loss(progress.stream, progress.temperature) - _WORK_PRICE * added
         if not _time_draft(sweep, first, cut, tail, makespan + max(tolerated, 0.0)):
             continue
         new_makespan, new_span = join(sweep, sweep.trial, tail)

@@ -6,7 +6,7 @@ from batchshop.heuristics.engines.tariffs.moves import draft_move
 from batchshop.heuristics.engines.tariffs.placing import commit, option_of, place
 from batchshop.heuristics.engines.tariffs.state import Hall
 from batchshop.heuristics.runtime.compiling import entry, inlined, kernel
-from batchshop.heuristics.runtime.randomness import chance, uniform
+from batchshop.heuristics.runtime.randomness import chance, tolerated_loss
 from batchshop.heuristics.runtime.table import Table
 
 _FEW_CHANGES, _LONG_SHIFT_SHARE = 14, 0.05  # most moves give up before shifting a whole window
@@ -91,7 +91,7 @@ def anneal_starts(shop: Hall, order: Table[int], moves: int) -> None:
         loss = progress.added_cost + progress.overrun_price * progress.added_overrun
         if loss > 0 and (
             loss > _HOPELESS * progress.temperature
-            or loss > -progress.temperature * math.log(uniform(progress.stream))
+            or loss > tolerated_loss(progress.stream, progress.temperature)
         ):
             continue
         if progress.is_best_unsaved and (progress.added_cost > 0 or progress.added_overrun > 0):

@@ -25,7 +25,7 @@ from batchshop.heuristics.rules.setups import changeover, forbids
 from batchshop.heuristics.rules.shop import option_on
 from batchshop.heuristics.runtime.compiling import entry, inlined, kernel
 from batchshop.heuristics.runtime.heap import heap_push
-from batchshop.heuristics.runtime.randomness import below, chance, uniform
+from batchshop.heuristics.runtime.randomness import below, chance, tolerated_loss, uniform
 from batchshop.heuristics.runtime.table import Table
 
 LOAD, INSERT, IMPROVE, COMPACT, SAVE = range(5)
@@ -211,7 +211,7 @@ def _accepts(table: Agenda) -> bool:
             return change < 0
         is_uphill |= index == status.active and change > level.noise
         rise += level.weight * change
-    is_accepted = rise <= -status.temperature * math.log(uniform(status.stream))
+    is_accepted = rise <= tolerated_loss(status.stream, status.temperature)
     status.uphill += is_uphill
     status.uphill_accepted += is_uphill and is_accepted
     return is_accepted

@@ -13,7 +13,7 @@ from batchshop.heuristics.engines.wedging.timing import (
     sort_order,
 )
 from batchshop.heuristics.runtime.compiling import entry, inlined, kernel
-from batchshop.heuristics.runtime.randomness import below, chance, uniform
+from batchshop.heuristics.runtime.randomness import below, chance, tolerated_loss
 from batchshop.heuristics.runtime.table import Table
 
 _MOST_REMOVED, _TRIES = 4, 3  # jobs in a move, and ways to wedge each in
@@ -169,7 +169,7 @@ def anneal_wedged(lines: Lines, moves: int) -> None:
         chain.cost = makespan_of(lines) if retime(lines) else math.inf
         _keep(lines)
     for _ in range(moves):
-        progress.cap = chain.cost - chain.temperature * math.log(uniform(chain.stream))
+        progress.cap = chain.cost + tolerated_loss(chain.stream, chain.temperature)
         count = _remove_some(lines)
         chain.tried += 1
         if _recreate(lines, count):

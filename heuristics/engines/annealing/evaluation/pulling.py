@@ -33,8 +33,8 @@ def _push_from(shop: Shop, plan: Plan, current: int, key: float) -> None:
     while current:
         batch = plan.batches[current]
         if batch.key >= key:
-            ready = max(members_ready(shop, plan, batch), batch.end - batch.length)
-            batch.end = earliest_end(shop, plan, batch, ready)
+            ready = max(members_ready(shop, plan, batch, False), batch.end - batch.length)
+            batch.end = earliest_end(shop, plan, batch, ready, False)
         current = batch.after
 
 

@@ -8,12 +8,12 @@ from batchshop.heuristics.runtime.compiling import inlined, kernel
 
 
 @inlined
-def members_ready(shop: Shop, plan: Plan, batch: Batch) -> float:
+def members_ready(shop: Shop, plan: Plan, batch: Batch, is_plain: bool) -> float:
     ready, member = batch.contents.release, batch.first_member
     while member:
         row = shop.operations[member]
         end = batch_of(plan, row.previous).end
-        ready = max(ready, end + row.min_wait if shop.has_min_waits else end)
+        ready = max(ready, end if is_plain else end + row.min_wait)
         member = plan.assigned[member].next_member
     return ready
 
@@ -31,9 +31,9 @@ def job_tail(shop: Shop, plan: Plan, operation: int) -> float:
 
 
 @inlined
-def earliest_end(shop: Shop, plan: Plan, batch: Batch, ready: float) -> float:
+def earliest_end(shop: Shop, plan: Plan, batch: Batch, ready: float, is_plain: bool) -> float:
     free = plan.batches[plan.sequence[batch.slot - 1]].end
-    if shop.is_timetabled:
+    if not is_plain and shop.is_timetabled:
         return timetabled_end(shop, plan, batch, free, ready)
     return max(free + batch.pause, ready) + batch.length
 
@@ -65,6 +65,16 @@ def time_shop(shop: Shop, plan: Plan, pending: PendingMove, longest_allowed: flo
 
     Past the last change the old tails still hold, so a plan that will run too long shows early.
     """
+    # A copy of the loop for plain shops spares them these two tests at every batch.
+    if shop.is_timetabled or shop.has_min_waits:
+        return _time_onwards(shop, plan, pending, longest_allowed, False)
+    return _time_onwards(shop, plan, pending, longest_allowed, True)
+
+
+@inlined
+def _time_onwards(
+    shop: Shop, plan: Plan, pending: PendingMove, longest_allowed: float, is_plain: bool
+) -> bool:
     move = pending.move[0]
     current, saved = plan.batches[move.first_changed].after, 0
     last_changed, tails_hold = move.last_changed, False
@@ -72,7 +82,9 @@ def time_shop(shop: Shop, plan: Plan, pending: PendingMove, longest_allowed: flo
         batch = plan.batches[current]
         pending.saved_ends[saved].batch, pending.saved_ends[saved].end = current, batch.end
         saved += 1
-        batch.end = earliest_end(shop, plan, batch, members_ready(shop, plan, batch))
+        batch.end = earliest_end(
+            shop, plan, batch, members_ready(shop, plan, batch, is_plain), is_plain
+        )
         tails_hold |= current == last_changed
         if tails_hold & (batch.end + batch.tail > longest_allowed):
             break
