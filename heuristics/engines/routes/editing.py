@@ -77,6 +77,29 @@ def enter(graph: Graph, operation: int, batch: int, option: int) -> None:
     target.load += row.size
 
 
+@inlined
+def added_setup(
+    graph: Graph, before: Batch, setup_row: int, setup_column: int, after: Batch
+) -> float:
+    """Return how much longer the setups are with a batch of this class between these two."""
+    both = (
+        graph.setups[before.setup_row + setup_column] + graph.setups[setup_row + after.setup_column]
+    )
+    return both - graph.setups[before.setup_row + after.setup_column]
+
+
+@inlined
+def price_of_work(graph: Graph) -> float:
+    """Machine time off the critical paths costs nothing, so heat would waste it without a price."""
+    return graph.chain[0].temperature / graph.typical_time
+
+
+@inlined
+def _work_of(graph: Graph, batch: Batch) -> float:
+    before, after = graph.batches[batch.before], graph.batches[batch.after]
+    return batch.length + added_setup(graph, before, batch.setup_row, batch.setup_column, after)
+
+
 @kernel
 def open_batch(graph: Graph, operation: int, option: int, after: int, key: float) -> int:
     """Return a new batch that suits the operation, just ahead of `after`."""
@@ -89,6 +112,8 @@ def open_batch(graph: Graph, operation: int, option: int, after: int, key: float
     row.setup_row, row.setup_column = choice.setup_row, choice.setup_column
     row.before, row.after = graph.batches[after].before, after
     _link(graph, batch, choice.machine)
+    row.length = choice.time
+    counts.work += _work_of(graph, row)
     return batch
 
 
@@ -103,6 +128,7 @@ def transfer(graph: Graph, operation: int, batch: int, option: int) -> None:
 def close_batch(graph: Graph, batch: int) -> None:
     """Take a batch out of its list. Its members, if any, must follow."""
     if graph.batches[batch].machine >= 0:
+        graph.counts[0].work -= _work_of(graph, graph.batches[batch])
         _log(graph, 0, batch)
         _unlink(graph, batch)
 

@@ -13,7 +13,7 @@ from batchshop.heuristics.driver.chain import Chain
 from batchshop.heuristics.driver.listings import Listed, Listing, options_of
 from batchshop.heuristics.driver.population import has_lengths
 from batchshop.heuristics.driver.slices import Pace
-from batchshop.heuristics.driver.thermostat import Curve
+from batchshop.heuristics.driver.thermostat import Curve, typical
 from batchshop.heuristics.engines.routes import moves
 from batchshop.heuristics.engines.routes.insertion import MOST_EDITS
 from batchshop.heuristics.engines.routes.loop import anneal_routes
@@ -97,6 +97,7 @@ class RouteEngine:
             move_kinds=Table.of(int, np.repeat(list(_MOVE_MIX), list(_MOVE_MIX.values()))),
             calendars=shop.calendars,
             windows=shop.windows,
+            typical_time=typical(flat.shortest_time),
             has_windows=flat.has_windows,
             has_wait_limits=len(shop.limited_waits) > 0,
         )
@@ -125,6 +126,7 @@ class RouteEngine:
         used["family"] = operations["family"][members[firsts]]
         used["count"] = np.diff(firsts, append=len(listing))
         used["load"] = np.add.reduceat(operations["size"][members], firsts)
+        used["length"] = chosen["time"]
         for name in ("machine", "setup_row", "setup_column"):
             used[name] = chosen[name]
         order = 1 + np.lexsort((batches["key"][1:last_batch], batches["machine"][1:last_batch]))

@@ -3,11 +3,13 @@
 import math
 
 from batchshop.heuristics.engines.routes.editing import (
+    added_setup,
     batch_of,
     close_batch,
     is_overfull,
     open_batch,
     option_on,
+    price_of_work,
     ready_time,
     transfer,
 )
@@ -20,6 +22,7 @@ ALWAYS = 1.0  # an eagerness at which even steps that nothing affects move
 _PLACES_PER_MACHINE = 8
 _MOST_KIN = 48
 _SLACK_PRICE = 0.5  # of delaying a batch on no critical path, against delaying the operation
+_WORK_WEIGHT = 2.5
 _REFILLS = 0.5
 
 
@@ -78,12 +81,12 @@ def relocate(graph: Graph, operation: int, batch: int, option: int) -> None:
 
 @kernel
 def insert_best(graph: Graph, operation: int, ready: float, weight: float) -> float:
-    """Move an operation to where its own end and the delay of others cost least.
+    """Move an operation to where its own end, the delay of others and machine time cost least.
 
     Return its estimated end, or infinity if it has no place.
     """
     row, batches, setups = graph.operations[operation], graph.batches, graph.setups
-    low = batch_of(graph, row.previous).key
+    low, work_price = batch_of(graph, row.previous).key, _WORK_WEIGHT * price_of_work(graph)
     if batches[row.batch].count == 1:
         close_batch(graph, row.batch)
     least, best_end, best_option, best_batch, joins = math.inf, math.inf, 0, 0, False
@@ -95,15 +98,17 @@ def insert_best(graph: Graph, operation: int, ready: float, weight: float) -> fl
         free = batches[batches[current].before].end
         for _ in range(_PLACES_PER_MACHINE):
             batch = batches[current]
-            setup_row = batches[batch.before].setup_row
-            end = max(ready, free + setups[setup_row + choice.setup_column]) + choice.time
+            before = batches[batch.before]
+            end = max(ready, free + setups[before.setup_row + choice.setup_column]) + choice.time
             if weight * end >= least:
                 break
-            start = max(batch.ready, free + setups[setup_row + batch.setup_column])
+            start = max(batch.ready, free + setups[before.setup_row + batch.setup_column])
             delay = max(0.0, end + setups[choice.setup_row + batch.setup_column] - start)
             price = batch.flow + _SLACK_PRICE * weight * (batch.count > 0)
-            if weight * end + price * delay < least:
-                least, best_end = weight * end + price * delay, end
+            setup = added_setup(graph, before, choice.setup_row, choice.setup_column, batch)
+            cost = weight * end + price * delay + work_price * (choice.time + setup)
+            if cost < least:
+                least, best_end = cost, end
                 best_option, best_batch, joins = option, current, False
             if not batch.count:
                 break

@@ -3,7 +3,12 @@
 import math
 
 from batchshop.heuristics.driver.chain import count_acceptance
-from batchshop.heuristics.engines.routes.editing import batch_of, keep_edits, undo_edits
+from batchshop.heuristics.engines.routes.editing import (
+    batch_of,
+    keep_edits,
+    price_of_work,
+    undo_edits,
+)
 from batchshop.heuristics.engines.routes.moves import make_move
 from batchshop.heuristics.engines.routes.state import Graph
 from batchshop.heuristics.engines.routes.timing import (
@@ -18,6 +23,7 @@ from batchshop.heuristics.runtime.randomness import below, tolerated_loss
 
 _MOVES_PER_KIND = 8
 _MOST_PULLS = 24
+_WORK_WEIGHT = 0.6
 _STALE_SHARE = 0.5
 _OPERATIONS_SAVED_PER_MOVE = 100
 
@@ -36,9 +42,11 @@ def _save_if_best(graph: Graph) -> None:
 
 @inlined
 def _try_move(graph: Graph, kind: int) -> None:
-    chain = graph.chain[0]
-    if make_move(graph, chain.stream, kind) and graph.counts[0].edits and touch_edited(graph):
+    chain, counts = graph.chain[0], graph.counts[0]
+    counts.work = 0.0
+    if make_move(graph, chain.stream, kind) and counts.edits and touch_edited(graph):
         allowance = tolerated_loss(chain.stream, chain.temperature)
+        allowance -= _WORK_WEIGHT * price_of_work(graph) * counts.work
         change = time_queued(graph, allowance, _MOST_PULLS)
         chain.evaluated += change < math.inf
         settle_times(graph, change <= allowance)

@@ -51,6 +51,7 @@ class Batch(Row):
     ready: float  # when its members are
     flow: float  # the sum of its members'
     load: float
+    length: float  # of the step that opened it
     before: int
     after: int
     machine: int  # -1 while it is in no list
@@ -105,6 +106,7 @@ class Counts(Row):
     pulls: int  # that wait limits may still make in this move; below 0 it has failed
     changes: int  # batches retimed since the flows were
     last_key: float  # of a touched batch
+    work: float  # the machine time that this move adds
     next_save: float  # saving a large plan is slow, so it waits for this count of moves
 
 
@@ -126,5 +128,6 @@ class Graph(NamedTuple):
     move_kinds: Table[int]  # drawn from uniformly
     calendars: Table[Calendar]
     windows: Table[Window]
+    typical_time: float
     has_windows: bool
     has_wait_limits: bool

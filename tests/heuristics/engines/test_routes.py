@@ -4,6 +4,7 @@ import pytest
 
 import batchshop
 from batchshop.heuristics.engines.routes.engine import RouteEngine
+from batchshop.heuristics.engines.routes.loop import anneal_routes
 from tests.support.specialists import annealer_on, checked_cost
 
 
@@ -48,3 +49,14 @@ def test_without_heat_no_move_makes_the_plan_worse_and_most_are_dropped_early():
     assert (chain.worsened, math.isclose(chain.cost, chain.best, rel_tol=0.01)) == (0, True)
     assert chain.cost < 0.8 * first
     assert chain.evaluated < 0.3 * chain.tried
+
+
+def test_the_price_of_machine_time_keeps_a_hot_plan_from_wasting_it():
+    def machine_time(**changes):
+        problem = batchshop.generate("fab", jobs=100, machines=15)
+        graph = annealer_on(RouteEngine, problem, "tardiness", 0, 1).graph._replace(**changes)
+        anneal_routes(graph, 100_000)
+        batches = graph.batches.array
+        return (batches["end"] - batches["start"])[batches["machine"] >= 0].sum()
+
+    assert machine_time() < 0.97 * machine_time(typical_time=math.inf)
