@@ -4,7 +4,6 @@ The annotations are the signatures, so each kernel is compiled exactly once. Onl
 called from Python, and only they are cached: each holds everything that it calls.
 """
 
-import gc
 import os
 import re
 import sys
@@ -24,6 +23,7 @@ from numba.core.compiler_lock import global_compiler_lock
 
 from batchshop.core.budget import Budget
 from batchshop.core.errors import InputError, Notice
+from batchshop.core.memory import spare_the_collector
 from batchshop.core.processes.child import Post, resolve
 from batchshop.core.task import Task
 from batchshop.heuristics.runtime.bundles import BundleType
@@ -54,7 +54,6 @@ _NO_CACHE = (
     "Set BATCHSHOP_CACHE_DIR to one that you may write."
 )
 _LONGEST_LOAD_SECONDS = 2.0
-_OBJECTS_PER_COLLECTION = 100_000  # At Python's own pace, collecting takes a tenth of the time.
 _lock = threading.Lock()
 _expected: "list[Entry[..., Any]]" = []
 
@@ -179,7 +178,7 @@ def _make(entries: list[Entry[..., Any]], budget: Budget) -> None:
 
 def compile_here(post: Post, name: str) -> None:
     """The workshop's side."""
-    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    spare_the_collector()
     if not (own := resolve(name)).is_saved():
         own.compile()
 

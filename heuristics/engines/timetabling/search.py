@@ -32,6 +32,7 @@ _EXTREME_SHARE = 0.8  # of the time for one end of a front; the rest breaks its 
 _TIE_SHARE = 0.6  # at most, of what is left, for each of those but the last
 _TIE_ITERATIONS = 20  # times the square of the operations: then a small shop returns at once
 _VALID_ITERATIONS = 300  # times the square of the operations
+_COMPACTING_SECONDS = 15e-6  # per operation
 _FIRST_VALID_RUN = 0.05  # of the time; each further run for a valid plan is twice as long
 
 
@@ -86,9 +87,8 @@ def enough_iterations(task: Task) -> float:
 
 def open_pool(task: Task, exchange: Exchange | None = None) -> tuple[WorkerPool, RunLimit]:
     prepare(ENTRIES, task)
-    return WorkerPool.open(task, exchange), RunLimit.whole(
-        task.budget, reserve=task.seconds_to_finish(1)
-    )
+    reserve = task.seconds_to_finish(1) + _COMPACTING_SECONDS * task.flat.operation_count
+    return WorkerPool.open(task, exchange), RunLimit.whole(task.budget, reserve)
 
 
 def make_valid(search: TimetableSearch, limit: RunLimit, most_iterations: float = math.inf) -> None:
