@@ -34,6 +34,7 @@ from batchshop.heuristics.runtime.cache import (
     save_compiled,
 )
 from batchshop.heuristics.runtime.fingerprint import fingerprint
+from batchshop.heuristics.runtime.linking import EntryCompiler, KernelCompiler
 from batchshop.heuristics.runtime.table import Table, stored_type, table_type
 from batchshop.heuristics.runtime.workshop import WORKSHOP
 
@@ -43,7 +44,7 @@ Returned = TypeVar("Returned")
 
 # Kernels allocate nothing and never divide by zero on purpose, so they need no error paths.
 _COMMON = {"error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True}
-_INNER = _COMMON | {"no_cpython_wrapper": True}
+_INNER = _COMMON | {"no_cpython_wrapper": True, "pipeline_class": KernelCompiler}
 _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean, type(None): types.none}
 # Saving and loading use its private parts. Should those move, kernels are compiled each time.
 _NUMBA_HAS_CHANGED = (AttributeError, ImportError, TypeError)
@@ -75,7 +76,7 @@ class Entry(Generic[Parameters, Returned]):
     """
 
     def __init__(self, function: Callable[Parameters, Returned]) -> None:
-        self.dispatcher = numba.njit(nogil=True, **_COMMON)(function)
+        self.dispatcher = numba.njit(nogil=True, pipeline_class=EntryCompiler, **_COMMON)(function)
         self.compiled: Callable[Parameters, Returned] | None = None
 
     def __call__(self, *arguments: Parameters.args, **keywords: Parameters.kwargs) -> Returned:
@@ -214,12 +215,6 @@ def _is_ours(function: Any) -> bool:
 
 def _compile(dispatcher: Any) -> None:
     if not dispatcher.signatures:
-        from batchshop.heuristics.runtime import linking
-
-        is_inner = dispatcher.targetoptions.get("no_cpython_wrapper")
-        dispatcher._compiler.pipeline_class = (
-            linking.KernelCompiler if is_inner else linking.EntryCompiler
-        )
         dispatcher.compile(_signature(dispatcher))
         dispatcher.disable_compile()
 

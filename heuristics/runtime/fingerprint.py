@@ -41,7 +41,6 @@ def fingerprint(dispatcher: Any, signature: object) -> str:
 
 @cache
 def _generators_digest() -> str:
-    """They are read as files, as importing the linker would be slow."""
     sources = (files(__package__).joinpath(name).read_bytes() for name in _GENERATORS)
     return hashlib.sha256(b"".join(sources)).hexdigest()
 
