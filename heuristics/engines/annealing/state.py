@@ -24,6 +24,7 @@ class Assignment(Row):
     option: int
     window: int  # where waiting pays, its batch skips so many of the machine's windows
     may_be_late: bool  # waiting may make the job late although tardy jobs count
+    padding: int  # to 32 bytes, as the hottest loops then find a row with one shift
 
 
 class Batch(Row):

@@ -128,11 +128,11 @@ def _keep_limits(graph: Graph, batch: Batch, length: float, old_start: float) ->
 
 
 @inlined
-def _time_batch(graph: Graph, number: int) -> float:
+def _time_batch(graph: Graph, number: int, has_limits: bool) -> float:
     """Queue whatever the batch's end bears on. Return the change in its members' cost."""
     batch, counts = graph.batches[number], graph.counts[0]
     old_start, old_end = batch.start, batch.end
-    if not batch.is_timed:
+    if not (has_limits and batch.is_timed):
         saved, batch.is_timed = graph.timed[counts.timed], True
         saved.batch, saved.start, saved.end, saved.ready = number, old_start, old_end, batch.ready
         counts.timed += 1
@@ -145,7 +145,7 @@ def _time_batch(graph: Graph, number: int) -> float:
         )
     batch.start = max(ready, _set_up_at(graph, batch))
     batch.ready, batch.end = ready, batch.start + length
-    if graph.has_windows | graph.has_wait_limits:
+    if has_limits:
         _keep_limits(graph, batch, length, old_start)
     if batch.is_touched or batch.end != old_end:
         _enqueue(graph, batch.after)
@@ -167,14 +167,22 @@ def time_queued(graph: Graph, allowance: float, pulls: int) -> float:
 
     Waits that pull in a circle would go on for ever, so only so many may.
     """
+    graph.counts[0].pulls = pulls
+    # A copy of the loop for plain shops is free of the limits' code.
+    if graph.has_windows | graph.has_wait_limits:
+        return _time_in_order(graph, allowance, True)
+    return _time_in_order(graph, allowance, False)
+
+
+@inlined
+def _time_in_order(graph: Graph, allowance: float, has_limits: bool) -> float:
     counts, change, bound, bounded = graph.counts[0], 0.0, 0.0, 0
-    counts.pulls = pulls
     while counts.queued:
         number = int(graph.queue[0].value)
         heap_pop(graph.queue, counts.queued)
         counts.queued -= 1
-        change += _time_batch(graph, number)
-        if counts.pulls < 0:
+        change += _time_batch(graph, number, has_limits)
+        if has_limits and counts.pulls < 0:
             return math.inf
         if graph.batches[number].key >= counts.last_key:
             for index in range(bounded, counts.timed):

@@ -26,8 +26,9 @@ def work_from(batch: Batch) -> float:
 @inlined
 def job_tail(shop: Shop, plan: Plan, operation: int) -> float:
     following = shop.operations[operation].following
-    work = work_from(batch_of(plan, following))
-    return shop.operations[following].min_wait + work if shop.has_min_waits else work
+    batch = batch_of(plan, following)
+    # The tail was only just written, so it is added last.
+    return shop.operations[following].min_wait + batch.length + batch.tail
 
 
 @inlined
@@ -108,7 +109,7 @@ def update_shop_tails(shop: Shop, plan: Plan, first_unchanged: int) -> None:
     while current:
         batch = plan.batches[current]
         successor = plan.batches[plan.sequence[batch.slot + 1]]
-        tail, member = successor.pause + work_from(successor), batch.first_member
+        tail, member = successor.pause + successor.length + successor.tail, batch.first_member
         while member:
             tail = max(tail, job_tail(shop, plan, member))
             member = plan.assigned[member].next_member

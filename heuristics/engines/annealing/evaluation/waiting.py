@@ -155,10 +155,11 @@ def hold_shop(shop: Shop, plan: Plan, prices: Measures, scratch: Scratch) -> Non
             ends_a_job |= shop.operations[member].weight > 0
             member = plan.assigned[member].next_member
         wish = batch.end
-        slope, next_due = slope_after(shop, plan, prices, batch, wish)
-        while slope < 0 and wish < latest:
-            wish = next_due
+        while ends_a_job and wish < latest:
             slope, next_due = slope_after(shop, plan, prices, batch, wish)
+            if slope >= 0:
+                break
+            wish = next_due
         scratch.nodes[current].next_due = max(batch.end, min(wish, latest))
         batch.held_end = scratch.nodes[current].next_due if ends_a_job else max(batch.end, latest)
         current = batch.before
