@@ -14,6 +14,7 @@ RARE_CASES = {
     201729: "a batch that is being set up mixes families if only some of its jobs lose theirs",
     210168: "deteriorating steps that may not wait lie between pins at Unix times",
     700114: "order pins leave no slack at Unix times, and their decimals' noise adds up",
+    702784: "the only step without a place is a pin that has yielded",
 }
 
 

@@ -49,9 +49,12 @@ def pick_seed(site: Site, table: Agenda) -> int:
     stream, count = table.status[0].stream, len(site.movable)
     index = below(stream, count)
     if table.status[0].unplaced and chance(stream, 0.7):
-        while table.members[site.movable[index]].batch:
-            index = (index + 1) % count
-    elif chance(stream, 0.5):
+        # A pin that yields may lack a place too, and it is not among the movable steps.
+        step = site.movable[index]
+        while table.members[step].batch:
+            step = step % (len(table.members) - 1) + 1
+        return step
+    if chance(stream, 0.5):
         makespan = makespan_of(site, table)
         for _ in range(_TRIES_FOR_TROUBLE):
             if _is_troubled(site, table, site.movable[index], makespan):
