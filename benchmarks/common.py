@@ -4,6 +4,7 @@ import argparse
 import csv
 import json
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -119,11 +120,16 @@ def points(result: batchshop.Result) -> list[tuple[float, ...]]:
     return [tuple(round(value, 3) for value in s.values.values()) for s in result.solutions]
 
 
-def from_outside(*arguments: object, **environment: str) -> tuple[float, float]:
+def from_outside(
+    *arguments: object, ctrl_c_after: float = 0, **environment: str
+) -> tuple[float, float]:
     """Return a command's seconds and peak megabytes."""
     command = [sys.executable, "-m", "batchshop", *map(str, arguments)]
     began = time.perf_counter()
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=os.environ | environment)
+    if ctrl_c_after:
+        time.sleep(ctrl_c_after)
+        os.kill(process.pid, signal.SIGINT)
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise RuntimeError(f"{command} failed")

@@ -22,6 +22,22 @@ def busy_plant(seed: int) -> Problem:
     return plant.replace(jobs=[j.replace(release=sooner(j.release)) for j in plant.jobs])
 
 
+def wide_hall(seed: int) -> Problem:
+    """50,000 steps in 1,000 work centres of five machines. Every third centre has ovens."""
+    rng = Random(seed)
+    centres = [[f"C{centre}-{k}" for k in range(5)] for centre in range(1000)]
+    machines = [
+        Machine(name, 4) if number % 3 == 0 else Machine(name)
+        for number, centre in enumerate(centres)
+        for name in centre
+    ]
+    jobs = []
+    for number in range(10_000):
+        steps = [Operation(dict.fromkeys(c, rng.randint(5, 60))) for c in rng.sample(centres, 5)]
+        jobs.append(Job(f"J{number}", steps, due=rng.randint(150, 500)))
+    return Problem(machines, jobs, f"hall-seed{seed}", ["tardiness"])
+
+
 def ovens(count: int, seed: int) -> Problem:
     """The Oven Scheduling Problem, with the factors of its published shops drawn by the seed."""
     rng = Random(f"ovens-{count}-{seed}")

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import batchshop
 from benchmarks.common import SUITE, from_outside, header, main, row, warm_up
-from benchmarks.large_shops import busy_plant, ovens
+from benchmarks.large_shops import busy_plant, ovens, wide_hall
 
 _SCRATCH = tempfile.TemporaryDirectory()
 _COPIES = [("long", 1, 10), ("long", 10, 10), ("long", 30, 30), ("wide", 10, 10), ("wide", 30, 10)]
@@ -105,6 +105,25 @@ def gaps(options: Namespace) -> None:
         row(problem.name, own.value, f"{own.gap:.1%}")
 
 
+def punctuality(options: Namespace) -> None:
+    """The most seconds under a limit of 10, and after a Ctrl-C halfway through one of 20"""
+    header("Shop", "Two workers", "Eight workers", "After Ctrl-C")
+    warm_up()
+    year = _repeated(options, SUITE / "plant" / "plant-tariff.json", "long", 60)
+    autoclaves = batchshop.generate("autoclaves", seed=100, jobs=8000)
+    for path in (year, _saved(options, wide_hall(100)), _saved(options, autoclaves)):
+        cells = []
+        for workers, limit, signal_at in ((2, 10, 0), (8, 10, 0), (2, 20, 10)):
+            output = Path(_SCRATCH.name, "punctual.json")
+            command = "solve", path, "--workers", workers, "--time-limit", limit, "-o", output
+            runs = (
+                from_outside(*command, "--seed", seed, ctrl_c_after=signal_at)
+                for seed in range(options.seeds)
+            )
+            cells.append(f"{max(seconds for seconds, _ in runs) - signal_at:.1f}")
+        row(path.stem, *cells)
+
+
 def first_run(options: Namespace) -> None:
     """From an empty cache (one run)"""
     header("Step", "Seconds")
@@ -117,4 +136,4 @@ def first_run(options: Namespace) -> None:
 
 
 if __name__ == "__main__":
-    main(copies, busy_copies, whole_fab, gaps, first_run)
+    main(copies, busy_copies, whole_fab, gaps, punctuality, first_run)
