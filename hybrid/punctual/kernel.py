@@ -44,7 +44,7 @@ class Mark(Row):
     previous: int
 
 
-class Hall(NamedTuple):
+class OvenBank(NamedTuple):
     ovens: Table[Oven]
     chances: Table[Chance]
     setups: Table[int]
@@ -57,35 +57,35 @@ class Hall(NamedTuple):
 
 
 @inlined
-def _gather(hall: Hall, count: int, longest: Chance, end: int) -> tuple[int, float]:
+def _gather(bank: OvenBank, count: int, longest: Chance, end: int) -> tuple[int, float]:
     """Make items of the present jobs that can share the longest one's batch."""
     items, total = 0, 0.0
     for index in range(count):
-        own = hall.chances[hall.present[index]]
+        own = bank.chances[bank.present[index]]
         is_ready = (own.state == longest.state) & (own.release <= end - longest.cells)
         if is_ready & (own.time <= longest.time) & (longest.time <= own.max_time):
-            item = hall.knapsack.items[items]
+            item = bank.knapsack.items[items]
             item.step, item.size, item.gain = own.job, own.size, own.price
             items, total = items + 1, total + own.price
     return items, total
 
 
 @inlined
-def _extend(hall: Hall, oven: Oven, count: int, number: int, end: int, opens: int) -> bool:
-    own, before, previous = hall.chances[number], -NEVER, 0
+def _extend(bank: OvenBank, oven: Oven, count: int, number: int, end: int, opens: int) -> bool:
+    own, before, previous = bank.chances[number], -NEVER, 0
     setups = oven.first_setup + own.state * (oven.states + 1)
-    if end - own.cells - hall.setups[setups + oven.states] < opens:
+    if end - own.cells - bank.setups[setups + oven.states] < opens:
         return False
     for state in range(oven.states):
-        free = end - own.cells - hall.setups[setups + state]
-        if free >= 0 and hall.marks[free * oven.states + state].earnings > before:
+        free = end - own.cells - bank.setups[setups + state]
+        if free >= 0 and bank.marks[free * oven.states + state].earnings > before:
             previous = free * oven.states + state
-            before = hall.marks[previous].earnings
-    mark = hall.marks[end * oven.states + own.state]
-    items, total = _gather(hall, count, own, end)
+            before = bank.marks[previous].earnings
+    mark = bank.marks[end * oven.states + own.state]
+    items, total = _gather(bank, count, own, end)
     if before + total <= mark.earnings:
         return False
-    earnings = before + pack(hall.knapsack, items, oven.room, False)
+    earnings = before + pack(bank.knapsack, items, oven.room, False)
     if earnings <= mark.earnings:
         return False
     mark.earnings, mark.chance, mark.end, mark.previous = earnings, number, end, previous
@@ -93,51 +93,51 @@ def _extend(hall: Hall, oven: Oven, count: int, number: int, end: int, opens: in
 
 
 @kernel
-def _label(hall: Hall, oven: Oven, first_cell: int) -> None:
-    marks, states, arrived, count = hall.marks, oven.states, oven.chances.first, 0
+def _label(bank: OvenBank, oven: Oven, first_cell: int) -> None:
+    marks, states, arrived, count = bank.marks, oven.states, oven.chances.first, 0
     for state in range(states):
         marks[state].earnings, marks[state].chance = -NEVER if state else 0.0, -1
-    for end in range(1, hall.horizon + 1):
+    for end in range(1, bank.horizon + 1):
         for index in range(end * states, (end + 1) * states):
             marks[index] = marks[index - states]
-        while arrived < oven.chances.past and hall.chances[arrived].first_end <= end:
-            hall.present[count] = arrived
-            count, arrived = count + (hall.chances[arrived].price > 0), arrived + 1
+        while arrived < oven.chances.past and bank.chances[arrived].first_end <= end:
+            bank.present[count] = arrived
+            count, arrived = count + (bank.chances[arrived].price > 0), arrived + 1
         for index in range(count - 1, -1, -1):
-            if hall.chances[hall.present[index]].last_end < end:
+            if bank.chances[bank.present[index]].last_end < end:
                 count -= 1
-                hall.present[index] = hall.present[count]
-        opens = hall.opens[first_cell + end]
+                bank.present[index] = bank.present[count]
+        opens = bank.opens[first_cell + end]
         for index in range(count if opens < end else 0):
-            if _extend(hall, oven, count, hall.present[index], end, opens):
-                marks[end * states + hall.chances[hall.present[index]].state].arrived = arrived
+            if _extend(bank, oven, count, bank.present[index], end, opens):
+                marks[end * states + bank.chances[bank.present[index]].state].arrived = arrived
 
 
 @kernel
-def _trace(hall: Hall, oven: Oven) -> float:
-    mark = hall.marks[hall.horizon * oven.states]
-    for index in range(hall.horizon * oven.states, (hall.horizon + 1) * oven.states):
-        mark = hall.marks[index] if hall.marks[index].earnings > mark.earnings else mark
+def _trace(bank: OvenBank, oven: Oven) -> float:
+    mark = bank.marks[bank.horizon * oven.states]
+    for index in range(bank.horizon * oven.states, (bank.horizon + 1) * oven.states):
+        mark = bank.marks[index] if bank.marks[index].earnings > mark.earnings else mark
     earnings = mark.earnings
     while mark.chance >= 0:
         count, number = 0, mark.arrived - 1
         while (
             number >= oven.chances.first
-            and hall.chances[number].first_end >= mark.end - oven.widest
+            and bank.chances[number].first_end >= mark.end - oven.widest
         ):
-            hall.present[count] = number
-            count += hall.chances[number].last_end >= mark.end and hall.chances[number].price > 0
+            bank.present[count] = number
+            count += bank.chances[number].last_end >= mark.end and bank.chances[number].price > 0
             number -= 1
-        items = _gather(hall, count, hall.chances[mark.chance], mark.end)[0]
-        pack(hall.knapsack, items, oven.room, True)
+        items = _gather(bank, count, bank.chances[mark.chance], mark.end)[0]
+        pack(bank.knapsack, items, oven.room, True)
         for index in range(items):
-            hall.visits[hall.knapsack.items[index].step] += hall.knapsack.items[index].is_taken
-        mark = hall.marks[mark.previous]
+            bank.visits[bank.knapsack.items[index].step] += bank.knapsack.items[index].is_taken
+        mark = bank.marks[mark.previous]
     return earnings
 
 
 @entry
-def timely_earnings(hall: Hall, number: int) -> float:
+def timely_earnings(bank: OvenBank, number: int) -> float:
     """Return the most that one machine can earn, and count the jobs that it then takes."""
-    _label(hall, hall.ovens[number], number * (hall.horizon + 1))
-    return _trace(hall, hall.ovens[number])
+    _label(bank, bank.ovens[number], number * (bank.horizon + 1))
+    return _trace(bank, bank.ovens[number])

@@ -11,7 +11,7 @@ from batchshop.core.numbers import TOLERANCE
 from batchshop.core.objectives import MEASURES, Objective
 from batchshop.core.problem.rules import Support
 from batchshop.heuristics.runtime.table import Table
-from batchshop.hybrid.punctual.kernel import Chance, Hall, Mark, Oven, timely_earnings
+from batchshop.hybrid.punctual.kernel import Chance, Mark, Oven, OvenBank, timely_earnings
 from batchshop.hybrid.time_indexed.ascent import explore, settle
 from batchshop.hybrid.time_indexed.grid import FAR, Grid, grain_of
 from batchshop.hybrid.time_indexed.kernels.knapsack import Item, Knapsack
@@ -79,20 +79,20 @@ class _Prices:
         # A job that is shorter than a cell is on no path, and counts as on time.
         is_priced = is_dated & (grid.within(flat.shortest_time) > 0)
         self.highest = objective.factor("tardy_jobs") * flat.jobs.weight * is_priced
-        self._hall = _hall_of(flat, grid, np.flatnonzero(is_priced[flat.options.operation]))
-        has_chance = np.bincount(self._hall.chances.array["job"], minlength=len(due)) > 0
+        self._bank = _bank_of(flat, grid, np.flatnonzero(is_priced[flat.options.operation]))
+        has_chance = np.bincount(self._bank.chances.array["job"], minlength=len(due)) > 0
         self.lowest = self.highest * ~has_chance
         self.point = np.maximum(_FIRST_PRICE * self.highest, self.lowest)
 
     def evaluate(self, point: Floats) -> tuple[float, Floats]:
-        hall = self._hall
-        hall.chances.fill(price=point[hall.chances.array["job"]])
-        hall.visits.array[:] = 0
-        earned = sum(timely_earnings(hall, number) for number in range(len(hall.ovens)))
-        return safe_sum(point, -earned), 1 - hall.visits.array
+        bank = self._bank
+        bank.chances.fill(price=point[bank.chances.array["job"]])
+        bank.visits.array[:] = 0
+        earned = sum(timely_earnings(bank, number) for number in range(len(bank.ovens)))
+        return safe_sum(point, -earned), 1 - bank.visits.array
 
 
-def _hall_of(flat: FlatProblem, grid: Grid, options: Ints) -> Hall:
+def _bank_of(flat: FlatProblem, grid: Grid, options: Ints) -> OvenBank:
     job, time = flat.options.operation[options], flat.options.time[options]
     release, last_end = (
         grid.not_before(flat.head[job]),
@@ -123,7 +123,7 @@ def _hall_of(flat: FlatProblem, grid: Grid, options: Ints) -> Hall:
             own["size"], oven.room.capacity = size_levels(flat, machine, own["job"])
             oven.widest = (own["last_end"] - own["first_end"]).max()
     most, room = np.diff(edges).max() + 1, ovens.array["room"]["capacity"].max() + 1
-    return Hall(
+    return OvenBank(
         ovens=ovens,
         chances=chances,
         setups=Table.of(int, np.ravel([grid.within(_setups(flat, m)) for m in range(count)])),

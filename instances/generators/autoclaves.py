@@ -12,7 +12,7 @@ from batchshop.instances.generators.trades import (
     FIRST_MONDAY,
     HOUR,
     WEEK,
-    Calendar,
+    WorkingDays,
     require_sizes,
 )
 
@@ -56,7 +56,7 @@ def autoclaves(seed: int, jobs: int = 180, lines: int = 1, tightness: int = 100)
     name = f"autoclaves-{jobs}x{lines}-seed{seed}"
     rng, release_days = Random(name), math.ceil(jobs / lines / _JOBS_PER_DAY_AND_LINE)
     # Long enough to cure every part alone, so that there is always a plan.
-    calendar = Calendar(5 * release_days + _SPARE_WORKING_DAYS)
+    calendar = WorkingDays(5 * release_days + _SPARE_WORKING_DAYS)
     machines = list(_machines(rng, lines, calendar, release_days))
     parts = [_part(rng, number + 1) for number in range(math.ceil(jobs / _JOBS_PER_MOULD))]
     assemblies = [_assembly(rng, number + 1) for number in range(math.ceil(jobs / _JOBS_PER_JIG))]
@@ -88,7 +88,9 @@ def autoclaves(seed: int, jobs: int = 180, lines: int = 1, tightness: int = 100)
     )
 
 
-def _machines(rng: Random, lines: int, calendar: Calendar, release_days: int) -> Iterator[Machine]:
+def _machines(
+    rng: Random, lines: int, calendar: WorkingDays, release_days: int
+) -> Iterator[Machine]:
     shifts = calendar.shifts(_OPENS, _CLOSES)
     weeks = [(monday, monday + 5 * DAY) for monday in range(0, shifts[-1][1], WEEK)]
     for centre, (prefix, count) in _BENCHES.items():
@@ -115,7 +117,7 @@ def _machines(rng: Random, lines: int, calendar: Calendar, release_days: int) ->
             )
 
 
-def _crew(lines: int, calendar: Calendar) -> Resource:
+def _crew(lines: int, calendar: WorkingDays) -> Resource:
     day = ((_OPENS, _EARLY_CREW), (_LATE_SHIFT, _LATE_CREW), (_CLOSES, 0))
     levels = [
         (midnight + hour * HOUR, staff * lines)

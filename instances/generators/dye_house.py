@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from batchshop.core.problem.shop import Job, Machine, Operation, Problem, Setup
 from batchshop.instances.generators.drawing import one_of, real, whole
-from batchshop.instances.generators.trades import FIRST_MONDAY, HOUR, Calendar, require_sizes
+from batchshop.instances.generators.trades import FIRST_MONDAY, HOUR, WorkingDays, require_sizes
 
 
 class _Centre(NamedTuple):
@@ -60,7 +60,7 @@ def dye_house(seed: int, jobs: int = 200, lines: int = 1, tightness: int = 100) 
     name = f"dye-house-{jobs}x{lines}-seed{seed}"
     rng, release_days = Random(name), math.ceil(jobs / lines / _ORDERS_PER_DAY_AND_LINE)
     # Long enough to dye every lot alone and from light to dark, so that there is always a plan.
-    calendar = Calendar(5 * release_days + _SPARE_WORKING_DAYS, days_a_week=6)
+    calendar = WorkingDays(5 * release_days + _SPARE_WORKING_DAYS, days_a_week=6)
     machines, shades = list(_machines(lines, calendar)), list(_shades(rng, jobs))
     lots: list[Job] = []
     for order in range(1, jobs + 1):
@@ -79,7 +79,7 @@ def dye_house(seed: int, jobs: int = 200, lines: int = 1, tightness: int = 100) 
     )
 
 
-def _machines(lines: int, calendar: Calendar) -> Iterator[Machine]:
+def _machines(lines: int, calendar: WorkingDays) -> Iterator[Machine]:
     shifts = calendar.shifts(_OPENS, _CLOSES)
     washes = [
         Setup(dark, light, forbidden=True)

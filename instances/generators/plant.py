@@ -12,7 +12,13 @@ from batchshop.core.numbers import tidy
 from batchshop.core.problem.limits import MAX_MACHINES
 from batchshop.core.problem.shop import Job, Machine, Operation, Problem, Resource, Setup
 from batchshop.instances.generators.drawing import one_of, real, whole
-from batchshop.instances.generators.trades import DAY, FIRST_MONDAY, HOUR, Calendar, require_sizes
+from batchshop.instances.generators.trades import (
+    DAY,
+    FIRST_MONDAY,
+    HOUR,
+    WorkingDays,
+    require_sizes,
+)
 
 
 class _WorkCentre(NamedTuple):
@@ -95,7 +101,7 @@ def plant(
     _require_sensible(jobs, lines, tightness, tariff, peak)
     name = f"plant-{jobs}x{lines}-seed{seed}"
     rng, release_days = Random(name), math.ceil(jobs / lines / _ORDERS_PER_DAY_AND_LINE)
-    calendar = Calendar(release_days + _SPARE_WORKING_DAYS)
+    calendar = WorkingDays(release_days + _SPARE_WORKING_DAYS)
     machines = list(_machines(lines, calendar, is_metered=peak is not None))
     parts = [_part(rng, number) for number in range(math.ceil(jobs / _ORDERS_PER_PART))]
     lots = [
@@ -132,7 +138,7 @@ def _require_sensible(jobs: int, lines: int, tightness: int, tariff: int, peak: 
         whole_number("peak", peak, max(powers), MAX_MACHINES * max(powers))
 
 
-def _machines(lines: int, calendar: Calendar, is_metered: bool) -> Iterator[Machine]:
+def _machines(lines: int, calendar: WorkingDays, is_metered: bool) -> Iterator[Machine]:
     for name, centre in _WORK_CENTRES.items():
         shifts = None
         if centre.hours:
@@ -171,7 +177,7 @@ def _lots(
     order: str,
     parts: Sequence[_Part],
     machines: Sequence[Machine],
-    calendar: Calendar,
+    calendar: WorkingDays,
     release_days: int,
     tightness: int,
 ) -> Iterator[Job]:

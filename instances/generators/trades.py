@@ -11,7 +11,7 @@ _TIGHTEST = 1000
 _RUSH_EVERY, _RUSH_HOUR = 40, 10
 
 
-class Calendar(NamedTuple):
+class WorkingDays(NamedTuple):
     working_days: int
     days_a_week: int = 5
 

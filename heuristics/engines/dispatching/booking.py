@@ -3,7 +3,7 @@
 import math
 
 from batchshop.core.numbers import NOISE
-from batchshop.heuristics.engines.dispatching.state import Booking, Floor
+from batchshop.heuristics.engines.dispatching.state import DispatchedBatch, Floor
 from batchshop.heuristics.rules.calendar import end_of, first_starts
 from batchshop.heuristics.rules.contents import admits, clear_contents, include, tolerates
 from batchshop.heuristics.rules.setups import changeover
@@ -28,7 +28,7 @@ def wake(floor: Floor, machine: int, time: float) -> None:
 
 @kernel
 def starts_after(
-    floor: Floor, before: Booking, family: int, ready: float, length: float
+    floor: Floor, before: DispatchedBatch, family: int, ready: float, length: float
 ) -> tuple[float, float]:
     """Return a new batch's first start, and its last in that window, whatever is booked next."""
     shop, machine, setup = floor.shop, before.machine, 0.0
@@ -38,7 +38,9 @@ def starts_after(
 
 
 @kernel
-def leaves_room(floor: Floor, before: Booking, family: int, start: float, length: float) -> bool:
+def leaves_room(
+    floor: Floor, before: DispatchedBatch, family: int, start: float, length: float
+) -> bool:
     """Whether a new batch ends in time, for the hours and for the next booking."""
     shop, machine, later = floor.shop, before.machine, floor.bookings[before.after]
     calendar = shop.calendars[machine]
@@ -72,7 +74,7 @@ def close_last(floor: Floor) -> None:
 
 
 @inlined
-def has_room(floor: Floor, batch: Booking, operation: int, time: float) -> bool:
+def has_room(floor: Floor, batch: DispatchedBatch, operation: int, time: float) -> bool:
     shop, contents = floor.shop, batch.contents
     return admits(shop, contents, batch.machine, operation) and tolerates(
         shop, contents, operation, time

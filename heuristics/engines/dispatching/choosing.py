@@ -21,7 +21,7 @@ from batchshop.heuristics.engines.dispatching.ranking import (
     gather,
     line_up,
 )
-from batchshop.heuristics.engines.dispatching.state import Booking, Floor, Kin
+from batchshop.heuristics.engines.dispatching.state import DispatchedBatch, Floor, Kin
 from batchshop.heuristics.rules.calendar import end_of
 from batchshop.heuristics.rules.contents import include
 from batchshop.heuristics.rules.setups import changeover
@@ -43,7 +43,7 @@ def _enter(floor: Floor, operation: int, number: int) -> None:
 
 
 @inlined
-def _may_lengthen(floor: Floor, batch: Booking, operation: int, time: float) -> bool:
+def _may_lengthen(floor: Floor, batch: DispatchedBatch, operation: int, time: float) -> bool:
     row, before = floor.shop.operations[operation], floor.bookings[batch.before]
     start = starts_after(floor, before, row.family, batch.start, time)[0]
     return not (row.following or batch.after) and start <= batch.start

@@ -13,8 +13,8 @@ from batchshop.core.problem.limits import MAX_NUMBER
 from batchshop.heuristics.driver.placement import Placement
 from batchshop.heuristics.engines.dispatching.loop import run_floor
 from batchshop.heuristics.engines.dispatching.state import (
-    Booking,
     Clock,
+    DispatchedBatch,
     Entered,
     Floor,
     Kin,
@@ -76,7 +76,7 @@ class Dispatcher:
         self._floor = Floor(
             shop=shop,
             steps=Table(Step, count + 1).fill(1, pool=pool, shortest=flat.shortest_time + 1e-300),
-            bookings=Table(Booking, 1 + flat.machine_count + count),
+            bookings=Table(DispatchedBatch, 1 + flat.machine_count + count),
             stations=Table(Station, flat.machine_count).fill(pools=pools),
             pools=Table.of(int, pool[flat.options.operation[options[order]]]),
             queues=Table(Queue, len(sizes)).fill(first=sizes.cumsum() - sizes),

@@ -6,7 +6,7 @@ A family scores the urgency of its best batch, as in Mönch, Balasubramanian, Fo
 import math
 
 from batchshop.core.numbers import NOISE
-from batchshop.heuristics.engines.dispatching.state import Booking, Floor, Kin, Queue, Step
+from batchshop.heuristics.engines.dispatching.state import DispatchedBatch, Floor, Kin, Queue, Step
 from batchshop.heuristics.rules.setups import changeover
 from batchshop.heuristics.rules.shop import option_on
 from batchshop.heuristics.runtime.compiling import inlined, kernel
@@ -62,7 +62,7 @@ def _promote(floor: Floor, queue: Queue) -> None:
 
 
 @kernel
-def gather(floor: Floor, last: Booking) -> None:
+def gather(floor: Floor, last: DispatchedBatch) -> None:
     """List what waits for the machine by family."""
     shop, clock, pools = floor.shop, floor.clock[0], floor.stations[last.machine].pools
     clock.choices, clock.families, clock.next_arrival = clock.choices + 1, 0, math.inf

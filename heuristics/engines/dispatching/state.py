@@ -31,7 +31,7 @@ class Step(Row):
     refusals: int
 
 
-class Booking(Row):
+class DispatchedBatch(Row):
     contents: Contents
     start: float
     end: float
@@ -90,7 +90,7 @@ class Clock(Row):
 class Floor(NamedTuple):
     shop: Shop
     steps: Table[Step]
-    bookings: Table[Booking]
+    bookings: Table[DispatchedBatch]
     stations: Table[Station]
     pools: Table[int]
     queues: Table[Queue]

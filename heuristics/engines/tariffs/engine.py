@@ -26,7 +26,7 @@ _PACKING_OVERRUN_PRICE = 10.0  # against 1 for a tick of work
 _PRICE_RISE, _PRICE_FALL, _HIGHEST_SURCHARGE = 1.5, 0.8, 1e9
 
 
-class Market:
+class SharedTables:
     """What all workers share: the windows, the jobs' options and the prices."""
 
     def __init__(self, flat: FlatProblem) -> None:
@@ -74,9 +74,9 @@ class Market:
 
 
 class TariffEngine:
-    def __init__(self, market: Market, rng: np.random.Generator) -> None:
-        self.market, self.rng = market, rng
-        self.shop = tables.new_shop(market.flat, market.windows, market.options, market.ticks)
+    def __init__(self, shared: SharedTables, rng: np.random.Generator) -> None:
+        self.shared, self.rng = shared, rng
+        self.shop = tables.new_shop(shared.flat, shared.windows, shared.options, shared.ticks)
         self.shop.progress.array["stream"]["state"] = rng.integers(2**63)
         self.progress, self.order = self.shop.progress[0], Table(int, len(self.shop.best))
         self.surcharge, run = 1.0, partial(anneal_starts, self.shop, self.order)
@@ -84,7 +84,7 @@ class TariffEngine:
 
     def load(self, plan: Plan, deadline: int, is_packing: bool = False) -> Plan:
         """Return the plan as it is timed. With an overrun, its values are infinite."""
-        opens, closes, _ = self.market.windows.T
+        opens, closes, _ = self.shared.windows.T
         self.shop.windows.fill(closes=np.minimum(closes, deadline))
         self.shop.best.fill(window=plan.windows, start=plan.starts)
         self.progress.open_windows = max(1, int(np.searchsorted(opens, deadline)))
@@ -97,7 +97,7 @@ class TariffEngine:
         """Look for any plan that ends by the deadline."""
         self.load(plan, deadline, is_packing=True)
         self.progress.overrun_price = _PACKING_OVERRUN_PRICE
-        unit = _PACKING_OVERRUN_PRICE * self.market.flat.shortest_time.mean()
+        unit = _PACKING_OVERRUN_PRICE * self.shared.flat.shortest_time.mean()
         for _ in self._cool(unit * _PACKING_HEATS[0], unit * _PACKING_HEATS[1], limit):
             if self.progress.overrun == 0:
                 break
@@ -112,12 +112,12 @@ class TariffEngine:
         is_enough: Callable[[float], bool],
     ) -> Plan:
         """Anneal a plan's bill. It may end after the deadline, but the result does not."""
-        times, powers = self.market.chosen(self.load(plan, deadline).windows)
+        times, powers = self.shared.chosen(self.load(plan, deadline).windows)
         hottest = _HOTTEST if len(times) <= _FEW_JOBS else _HEAT_RANGE * least_heat
         heat = least_heat * (hottest / least_heat) ** self.rng.random()
-        power = powers.mean() or self.market.options.array["power"].max()
-        unit = power * times.mean() * self.market.variation or 1.0
-        tick_price = power * self.market.highest_price or 1.0
+        power = powers.mean() or self.shared.options.array["power"].max()
+        unit = power * times.mean() * self.shared.variation or 1.0
+        tick_price = power * self.shared.highest_price or 1.0
         self.progress.overrun_price = tick_price * self.surcharge
         for _ in self._cool(unit * heat, unit * _LAST_HEAT, limit):
             factor = _PRICE_RISE if self.progress.overrun else _PRICE_FALL
@@ -138,4 +138,4 @@ class TariffEngine:
             self.shop.best.array[name].astype(np.int64) for name in ("window", "start")
         )
         is_valid = self.progress.best < np.inf
-        return self.market.priced(windows, starts) if is_valid else Plan(windows, starts)
+        return self.shared.priced(windows, starts) if is_valid else Plan(windows, starts)

@@ -10,7 +10,7 @@ from batchshop.core.numbers import meets
 from batchshop.heuristics.driver.exchange import Posted
 from batchshop.heuristics.driver.limit import RunLimit
 from batchshop.heuristics.driver.pool import WorkerPool
-from batchshop.heuristics.engines.tariffs.engine import MOVES_PER_SECOND, Market, TariffEngine
+from batchshop.heuristics.engines.tariffs.engine import MOVES_PER_SECOND, SharedTables, TariffEngine
 from batchshop.heuristics.engines.tariffs.state import Plan
 
 _FINDER = "annealing of starts"
@@ -24,8 +24,8 @@ _MOST_FAILURES = 6
 
 class TariffSearch:
     def __init__(self, pool: WorkerPool) -> None:
-        self.pool, self.market = pool, Market(pool.task.flat)
-        self.engines = [TariffEngine(self.market, rng) for rng in pool.new_rngs()]
+        self.pool, self.shared = pool, SharedTables(pool.task.flat)
+        self.engines = [TariffEngine(self.shared, rng) for rng in pool.new_rngs()]
         self.objectives = {objective.terms[0][0]: objective for objective in pool.task.objectives}
         self.front: list[Plan] = []  # from the shortest to the cheapest
 
@@ -37,7 +37,7 @@ class TariffSearch:
         """Take in valid plans, and those that a solver has offered."""
         plans, exchange, front = [*self.front, *plans], self.pool.exchange, list[Plan]()
         for news in filter(None, map(exchange.take_news, self.pool.task.scoreboard.best)):
-            plans.append(self._timed(self.market.plan_of(news.schedule)))
+            plans.append(self._timed(self.shared.plan_of(news.schedule)))
         for plan in sorted(plans, key=lambda plan: (plan.makespan, plan.cost)):
             if plan.cost < math.inf and not (front and meets(front[-1].cost, plan.cost)):
                 front.append(plan)
@@ -48,7 +48,7 @@ class TariffSearch:
 
     def _post(self, measure: str, value: float, plan: Plan) -> None:
         if objective := self.objectives.get(measure):
-            build = partial(self.market.schedule_of, plan)
+            build = partial(self.shared.schedule_of, plan)
             self.pool.exchange.post(
                 objective.name, Posted(objective.factor(measure) * value, build)
             )
@@ -63,16 +63,16 @@ class TariffSearch:
 
     def begin(self, limit: RunLimit) -> bool:
         """Return whether a valid plan is found."""
-        market, share = self.market, _FIRST_PACKING_SHARE
-        greedy = self.engines[0].load(market.unplanned(), market.horizon, is_packing=True)
-        self.add([*(self._timed(market.plan_of(start)) for start in self.pool.task.starts), greedy])
+        shared, share = self.shared, _FIRST_PACKING_SHARE
+        greedy = self.engines[0].load(shared.unplanned(), shared.horizon, is_packing=True)
+        self.add([*(self._timed(shared.plan_of(start)) for start in self.pool.task.starts), greedy])
         while not (self.front or limit.is_over or self.pool.exchange.solvers.is_hopeless):
-            self._pack(greedy, market.horizon, limit.take(share))
+            self._pack(greedy, shared.horizon, limit.take(share))
             share = min(1.0, 2 * share)
         return bool(self.front)
 
     def lower_bill(self, limit: RunLimit) -> None:
-        count = self.market.flat.operation_count
+        count = self.shared.flat.operation_count
         moves = limit.seconds * MOVES_PER_SECOND if limit.moves is None else limit.moves
         run = count * min(_RUN_PER_JOB, _RUN_PER_PAIR_OF_JOBS * count)
         rounds = int(np.clip(moves / run, 1, _MOST_ROUNDS))
@@ -109,7 +109,7 @@ class TariffSearch:
 
     def _cheapen(self, engine: TariffEngine, limit: RunLimit) -> Plan:
         is_enough = partial(self.is_enough, "energy_cost")
-        return engine.cheapen(self.cheapest, self.market.horizon, _HEAT, limit, is_enough)
+        return engine.cheapen(self.cheapest, self.shared.horizon, _HEAT, limit, is_enough)
 
     def _timed(self, plan: Plan) -> Plan:
-        return self.engines[0].load(plan, self.market.horizon)
+        return self.engines[0].load(plan, self.shared.horizon)

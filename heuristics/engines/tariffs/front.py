@@ -23,7 +23,7 @@ _NEW_SHARE = 0.1  # of a later pass's deadlines, at least, are not those of poin
 
 
 def find_front(search: TariffSearch, limit: RunLimit) -> list[Plan]:
-    most, count = search.pool.task.most_solutions, search.market.flat.operation_count
+    most, count = search.pool.task.most_solutions, search.shared.flat.operation_count
     search.shorten(limit.take(_SHORTEST_SHARE))
     search.lower_bill(limit.take(_CHEAPEST_SHARE))
     if _is_ideal(search):
@@ -60,7 +60,7 @@ def _is_ideal(search: TariffSearch) -> bool:
 
 def _evenly(search: TariffSearch, count: int) -> list[int]:
     deadlines = np.linspace(search.front[0].makespan, search.cheapest.makespan, count)
-    return sorted({*map(round, deadlines.tolist()), search.market.horizon})
+    return sorted({*map(round, deadlines.tolist()), search.shared.horizon})
 
 
 def _of_points(search: TariffSearch, most: int) -> list[int]:
@@ -70,7 +70,7 @@ def _of_points(search: TariffSearch, most: int) -> list[int]:
     anywhere = rng.integers(least, latest + 1, most).tolist()
     others = sorted({*anywhere, *(makespan - 1 for makespan in own)} - own - {least - 1})
     room = max(most - len(own), int(_NEW_SHARE * most))
-    return sorted({*own, *rng.permutation(others)[:room].tolist(), search.market.horizon})
+    return sorted({*own, *rng.permutation(others)[:room].tolist(), search.shared.horizon})
 
 
 def _make_pass(search: TariffSearch, deadlines: list[int], limit: RunLimit) -> None:

@@ -48,7 +48,7 @@ def suits(task: Task) -> bool:
 def search(task: Task, exchange: Exchange) -> Outcome:
     limit = RunLimit.whole(task.budget, reserve=task.seconds_to_finish(task.most_solutions))
     search = TariffSearch(WorkerPool.open(task, exchange))
-    task.scoreboard.keep(lambda: map(search.market.schedule_of, search.front))
+    task.scoreboard.keep(lambda: map(search.shared.schedule_of, search.front))
     if not search.begin(limit):
         return Outcome([])
     if len(task.objectives) == 1:
@@ -57,4 +57,4 @@ def search(task: Task, exchange: Exchange) -> Outcome:
     else:
         plans = find_front(search, limit)
     moves = sum(engine.pace.moves for engine in search.engines)
-    return Outcome(list(map(search.market.schedule_of, plans)), statistics={"moves": moves})
+    return Outcome(list(map(search.shared.schedule_of, plans)), statistics={"moves": moves})

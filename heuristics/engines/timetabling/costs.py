@@ -2,7 +2,7 @@
 
 from batchshop.core.numbers import TOLERANCE
 from batchshop.heuristics.engines.timetabling.site import Limits, Site
-from batchshop.heuristics.engines.timetabling.state import Agenda, Booking, Prices
+from batchshop.heuristics.engines.timetabling.state import Agenda, BookedBatch, Prices
 from batchshop.heuristics.rules.costs import job_cost
 from batchshop.heuristics.rules.tariff import price_of_work, price_until
 from batchshop.heuristics.runtime.compiling import inlined, kernel
@@ -28,7 +28,7 @@ def shortfall(site: Site, machine: int, load: float) -> float:
 
 
 @inlined
-def is_faulty(site: Site, batch: Booking) -> bool:
+def is_faulty(site: Site, batch: BookedBatch) -> bool:
     is_short = batch.contents.load < site.shop.machines[batch.machine].min_load
     return batch.is_forbidden or (is_short and batch.first_member > 0 and not batch.is_fixed)
 
@@ -54,7 +54,7 @@ def work_cost(
 
 
 @inlined
-def _batch_cost(site: Site, table: Agenda, prices: Prices, batch: Booking) -> float:
+def _batch_cost(site: Site, table: Agenda, prices: Prices, batch: BookedBatch) -> float:
     machine, contents = site.shop.machines[batch.machine], batch.contents
     power = contents.power + machine.power_per_job * contents.count - machine.idle_power
     cost = work_cost(site, prices, batch.machine, power, batch.start, batch.end, batch.length)
@@ -77,7 +77,7 @@ def _batch_cost(site: Site, table: Agenda, prices: Prices, batch: Booking) -> fl
 
 
 @kernel
-def tally(site: Site, table: Agenda, batch: Booking, sign: float) -> None:
+def tally(site: Site, table: Agenda, batch: BookedBatch, sign: float) -> None:
     """Add a batch to the totals, or take it out."""
     status, member = table.status[0], batch.first_member
     if not member:

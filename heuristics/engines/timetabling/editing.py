@@ -5,7 +5,7 @@ import math
 from batchshop.heuristics.engines.timetabling.costs import tally
 from batchshop.heuristics.engines.timetabling.ledger import enter_holds
 from batchshop.heuristics.engines.timetabling.site import Site
-from batchshop.heuristics.engines.timetabling.state import Agenda, Booking
+from batchshop.heuristics.engines.timetabling.state import Agenda, BookedBatch
 from batchshop.heuristics.rules.contents import clear_contents, include, room_in, size_in
 from batchshop.heuristics.rules.setups import changeover, forbids
 from batchshop.heuristics.runtime.compiling import inlined, kernel
@@ -13,7 +13,7 @@ from batchshop.heuristics.runtime.heap import heap_push
 
 
 @inlined
-def booking_of(table: Agenda, operation: int) -> Booking:
+def booking_of(table: Agenda, operation: int) -> BookedBatch:
     return table.batches[table.members[operation].batch]
 
 
@@ -56,7 +56,7 @@ def vacated_at(site: Site, table: Agenda, machine: int, slot: int) -> float:
 
 
 @kernel
-def overfills(site: Site, table: Agenda, batch: Booking, newcomer: int) -> bool:
+def overfills(site: Site, table: Agenda, batch: BookedBatch, newcomer: int) -> bool:
     """Whether a named capacity is too small for the members and any newcomer."""
     for capacity in range(site.shop.capacity_count):
         load, member = size_in(site.shop, capacity, newcomer), batch.first_member

@@ -28,7 +28,7 @@ _LEAST_ACCEPTED = 4  # uphill moves that must be due before the temperature is c
 _FIRST_HEAT, _COLDEST, _HOTTEST = 0.1, 1e-4, 30  # in typical steps
 
 
-class Cooling(NamedTuple):
+class UphillRates(NamedTuple):
     """The share of uphill moves to accept falls geometrically."""
 
     first: float
@@ -112,7 +112,7 @@ class TimetableEngine:
     def cool(
         self,
         level: int,
-        cooling: Cooling,
+        cooling: UphillRates,
         limit: RunLimit,
         is_done: Callable[["TimetableEngine"], bool],
     ) -> None:

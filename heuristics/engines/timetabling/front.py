@@ -13,13 +13,13 @@ from batchshop.heuristics.driver.fronts import grow_front
 from batchshop.heuristics.driver.limit import RunLimit
 from batchshop.heuristics.driver.listings import Found
 from batchshop.heuristics.driver.pool import WorkerPool
-from batchshop.heuristics.engines.timetabling.engine import FINDER, Cooling, TimetableEngine
+from batchshop.heuristics.engines.timetabling.engine import FINDER, TimetableEngine, UphillRates
 from batchshop.heuristics.engines.timetabling.levels import TimetableSearch
 
 _ROUNDS_PER_OBJECTIVE = 4
 _ITERATIONS_PER_RUN = 40  # per operation
 _LEAST_RUNS_PER_ROUND = 2
-_FREED, _BOUND = Cooling(0.05, 0.002), Cooling(0.01, 0.002)
+_FREED, _BOUND = UphillRates(0.05, 0.002), UphillRates(0.01, 0.002)
 
 
 def fill_front(

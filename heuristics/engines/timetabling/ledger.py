@@ -6,7 +6,7 @@ A hold is entered whenever one of its batches has settled. Until then its entry 
 import math
 
 from batchshop.heuristics.engines.timetabling.site import Hold, Site
-from batchshop.heuristics.engines.timetabling.state import Agenda, Booking
+from batchshop.heuristics.engines.timetabling.state import Agenda, BookedBatch
 from batchshop.heuristics.runtime.compiling import inlined, kernel
 
 
@@ -37,7 +37,7 @@ def _enter(site: Site, table: Agenda, number: int) -> None:
 
 
 @kernel
-def enter_holds(site: Site, table: Agenda, batch: Booking) -> None:
+def enter_holds(site: Site, table: Agenda, batch: BookedBatch) -> None:
     member = batch.first_member
     while member:
         for index in range(site.limits[member].claims.first, site.limits[member].claims.past):

@@ -12,7 +12,7 @@ from batchshop.heuristics.driver.exchange import Posted
 from batchshop.heuristics.driver.limit import RunLimit
 from batchshop.heuristics.driver.listings import Found
 from batchshop.heuristics.driver.pool import WorkerPool
-from batchshop.heuristics.engines.timetabling.engine import Cooling, TimetableEngine
+from batchshop.heuristics.engines.timetabling.engine import TimetableEngine, UphillRates
 from batchshop.heuristics.engines.timetabling.listings import (
     Listing,
     fixed_work,
@@ -26,8 +26,8 @@ from batchshop.heuristics.engines.timetabling.steering import Steering
 Goal = Callable[[tuple[float, ...]], bool]
 """Whether these values of the levels end the search."""
 
-COOLING = Cooling(first=0.2, last=0.006)
-_SMALL_COOLING = Cooling(first=0.4, last=0.01)
+COOLING = UphillRates(first=0.2, last=0.006)
+_SMALL_COOLING = UphillRates(first=0.4, last=0.01)
 _HEAT_IF_TIED = (1.5, 7)  # factors on both shares; such a shop freezes early
 _LEGS, _SMALL_LEGS = 12, 3  # the workers meet after each
 _CONSTRUCTION_SHARE = 0.05
@@ -112,7 +112,7 @@ class TimetableSearch:
         timed = to_schedule(flat, worker.current.listing).batches
         return [batch for batch in timed if batch.operations[0] in members]
 
-    def anneal(self, level: int, limit: RunLimit, goal: Goal, whole: Cooling = COOLING) -> None:
+    def anneal(self, level: int, limit: RunLimit, goal: Goal, whole: UphillRates = COOLING) -> None:
         """Lower one level from the best plan so far, without raising any before it."""
         has_news = partial(self.pool.exchange.has_news, self.steering.objectives[0].name)
         start, (first, last) = self.best, _HEAT_IF_TIED if self.steering.is_tied else (1, 1)
@@ -131,7 +131,7 @@ class TimetableSearch:
         for leg, part in enumerate(limit.split(legs)):
             if limit.budget.stop.is_set() or not limit.seconds or goal(self.best.values):
                 return
-            cooling = Cooling(
+            cooling = UphillRates(
                 whole.at(leg / legs), whole.at((leg + 1) / legs), whole.most_iterations / legs
             )
             is_overtaken = has_news()
@@ -156,7 +156,7 @@ class TimetableSearch:
         self,
         level: int,
         start: Found,
-        cooling: Cooling,
+        cooling: UphillRates,
         is_done: Callable[[TimetableEngine], bool],
         worker: TimetableEngine,
         limit: RunLimit,

@@ -6,7 +6,7 @@ from batchshop.core.numbers import NOISE
 from batchshop.heuristics.engines.timetabling.editing import booking_of, slot_after
 from batchshop.heuristics.engines.timetabling.ledger import first_line, span_of
 from batchshop.heuristics.engines.timetabling.site import Hold, Resource, Site
-from batchshop.heuristics.engines.timetabling.state import Agenda, Booking, Claim
+from batchshop.heuristics.engines.timetabling.state import Agenda, BookedBatch, Claim
 from batchshop.heuristics.rules.calendar import PAUSE, hours_at
 from batchshop.heuristics.runtime.compiling import inlined, kernel
 
@@ -17,7 +17,7 @@ def _machine_use(site: Site, machine: int, resource: int) -> float:
 
 
 @inlined
-def _held(site: Site, table: Agenda, batch: Booking, resource: int) -> float:
+def _held(site: Site, table: Agenda, batch: BookedBatch, resource: int) -> float:
     amount, member = _machine_use(site, batch.machine, resource), batch.first_member
     while member:
         amount += site.uses[member * site.used_count + resource]

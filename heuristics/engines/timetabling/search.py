@@ -11,7 +11,7 @@ from batchshop.heuristics.driver.exchange import Exchange
 from batchshop.heuristics.driver.limit import RunLimit
 from batchshop.heuristics.driver.listings import Found
 from batchshop.heuristics.driver.pool import WorkerPool
-from batchshop.heuristics.engines.timetabling.engine import FINDER, Cooling
+from batchshop.heuristics.engines.timetabling.engine import FINDER, UphillRates
 from batchshop.heuristics.engines.timetabling.front import fill_front
 from batchshop.heuristics.engines.timetabling.levels import (
     COOLING,
@@ -24,9 +24,10 @@ from batchshop.heuristics.runtime.compiling import prepare
 
 ENTRIES = (run_timetabling,)
 
-_POLISH = Cooling(first=0.04, last=0.003)
-_TIES = Cooling(first=0.3, last=0.012)
-_PRICED_TIES = Cooling(first=0.45, last=0.03)  # Many of their uphill moves are tiny shifts in time.
+_POLISH = UphillRates(first=0.04, last=0.003)
+_TIES = UphillRates(first=0.3, last=0.012)
+# Many uphill moves of priced ties are tiny shifts in time.
+_PRICED_TIES = UphillRates(first=0.45, last=0.03)
 _AFRESH_SHARE = 0.2
 _EXTREME_SHARE = 0.8  # of the time for one end of a front; the rest breaks its ties
 _TIE_SHARE = 0.6  # at most, of what is left, for each of those but the last
@@ -36,7 +37,7 @@ _COMPACTING_SECONDS = 15e-6  # per operation
 _FIRST_VALID_RUN = 0.05  # of the time; each further run for a valid plan is twice as long
 
 
-def search(task: Task, exchange: Exchange | None = None, cooling: Cooling = COOLING) -> Outcome:
+def search(task: Task, exchange: Exchange | None = None, cooling: UphillRates = COOLING) -> Outcome:
     """The tie-breaks only steer among equal plans here: `break_ties` comes afterwards."""
     pool, limit = open_pool(task, exchange)
     finds = []
@@ -121,7 +122,7 @@ def _with_valid_plan(
     return search if search.has_plan else None
 
 
-def _minimise(search: TimetableSearch, limit: RunLimit, cooling: Cooling = COOLING) -> None:
+def _minimise(search: TimetableSearch, limit: RunLimit, cooling: UphillRates = COOLING) -> None:
     pool, objective = search.pool, search.steering.objectives[0]
 
     def goal(values: Sequence[float]) -> bool:

@@ -24,7 +24,7 @@ from batchshop.heuristics.engines.timetabling.resources import (
     set_needs,
 )
 from batchshop.heuristics.engines.timetabling.site import Site
-from batchshop.heuristics.engines.timetabling.state import Agenda, Booking
+from batchshop.heuristics.engines.timetabling.state import Agenda, BookedBatch
 from batchshop.heuristics.rules.calendar import end_of, first_starts, start_for, stretched_end
 from batchshop.heuristics.runtime.compiling import inlined, kernel
 from batchshop.heuristics.runtime.heap import heap_pop
@@ -39,7 +39,7 @@ def _with_noise(time: float) -> float:
 
 
 @inlined
-def _job_limits(site: Site, table: Agenda, batch: Booking) -> tuple[float, float]:
+def _job_limits(site: Site, table: Agenda, batch: BookedBatch) -> tuple[float, float]:
     """Return the first start that the members allow, and the first end."""
     ready, least_end, member = batch.contents.release, 0.0, batch.first_member
     while member:
@@ -95,7 +95,7 @@ def _wake_neighbours(site: Site, table: Agenda, number: int, has_moved: bool) ->
 
 
 @inlined
-def _frozen_holds(site: Site, table: Agenda, batch: Booking) -> bool:
+def _frozen_holds(site: Site, table: Agenda, batch: BookedBatch) -> bool:
     """Only a batch that is being set up can have previous steps that are still open."""
     member = batch.first_member
     while member:
@@ -109,7 +109,7 @@ def _frozen_holds(site: Site, table: Agenda, batch: Booking) -> bool:
 
 
 @kernel
-def _hold_relief(site: Site, table: Agenda, batch: Booking, start: float, end: float) -> float:
+def _hold_relief(site: Site, table: Agenda, batch: BookedBatch, start: float, end: float) -> float:
     """Return when to try again, if a hold that begins here must give way; else 0."""
     member = batch.first_member
     while member:
@@ -127,7 +127,7 @@ def _hold_relief(site: Site, table: Agenda, batch: Booking, start: float, end: f
 
 
 @inlined
-def _stop_of(site: Site, batch: Booking, position: int, free: float) -> tuple[float, float]:
+def _stop_of(site: Site, batch: BookedBatch, position: int, free: float) -> tuple[float, float]:
     calendar = site.shop.calendars[batch.machine]
     if position == calendar.frozen and calendar.ends_with_stop:
         return calendar.stop_start, calendar.stop_end

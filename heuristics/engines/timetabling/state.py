@@ -23,7 +23,7 @@ class Member(Row):
     is_journaled: bool
 
 
-class Booking(Row):
+class BookedBatch(Row):
     """A batch at its time."""
 
     contents: Contents
@@ -52,7 +52,7 @@ class SavedMember(Row):
 
 
 class SavedBooking(Row):
-    booking: Booking
+    booking: BookedBatch
     batch: int
 
 
@@ -231,7 +231,7 @@ class Line(Row):
 
 class Agenda(NamedTuple):
     members: Table[Member]
-    batches: Table[Booking]
+    batches: Table[BookedBatch]
     sequence: Table[int]  # laid out as in `Plan`
     slots: Table[int]  # per batch
     counts: Table[int]  # per machine
@@ -260,7 +260,7 @@ def new_agenda(site: Site, level_count: int) -> Agenda:
     count, steps = len(shop.operations), int(shop.operations.array["steps"].max())
     return Agenda(
         members=Table(Member, count),
-        batches=Table(Booking, 2 * count),  # an emptied batch is spare only once that is kept
+        batches=Table(BookedBatch, 2 * count),  # an emptied batch is spare only once that is kept
         sequence=Table(int, shop.slot_count),
         slots=Table(int, 2 * count),
         counts=Table(int, len(shop.machines)),

@@ -11,7 +11,7 @@ from batchshop.core.problem.shop import Job, Machine, Operation
 from batchshop.core.replanning.lot_jobs import takes
 from batchshop.instances.tables.calendars.paces import Pace, lengths_in, pace_of
 from batchshop.instances.tables.calendars.reach import ready_times
-from batchshop.instances.tables.calendars.weeks import Stage, Supply, Timetable, cycle_time
+from batchshop.instances.tables.calendars.weeks import Stage, Supply, WeeklyHours, cycle_time
 from batchshop.instances.tables.records.periods import Window
 
 Stays = Callable[[str, float], bool]
@@ -46,13 +46,13 @@ class _Estimate:
         self.loads: dict[str, float] = defaultdict(float)
         self.held: dict[str, float] = defaultdict(float)
 
-    def _hours_of(self, name: str, needs: _Needs) -> tuple[Pace, Timetable, bool]:
+    def _hours_of(self, name: str, needs: _Needs) -> tuple[Pace, WeeklyHours, bool]:
         """Also return whether the work must keep clear of downtime, or of too few staff."""
         weeks, machine = self._weeks, self._machines[name]
         windows, barriers = weeks.windows.get(name, ()), list(weeks.downtime.get(name, ()))
         for resource, amount in (Counter(machine.uses) + Counter(dict(needs))).items():
             barriers += weeks.supplies[resource].shortages(amount)
-        timetable = Timetable(windows, barriers, machine.breaks, weeks.length)
+        timetable = WeeklyHours(windows, barriers, machine.breaks, weeks.length)
         windows = timetable.free if barriers else windows
         return pace_of(machine, windows, weeks.length), timetable, bool(barriers)
 

@@ -29,7 +29,7 @@ class Supply(NamedTuple):
         return amount / next((own for own in self.amounts if own >= amount and own), math.inf)
 
 
-class Timetable:
+class WeeklyHours:
     """Weekly windows, or none for always, and the `barriers` that no work may run into."""
 
     def __init__(
@@ -74,7 +74,7 @@ class Timetable:
 
 class Stage(NamedTuple):
     wait: float
-    timetable: Timetable
+    timetable: WeeklyHours
     time: float
 
 

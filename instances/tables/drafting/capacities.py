@@ -7,7 +7,7 @@ from typing import NamedTuple
 from batchshop.instances.tables.drafting.fits import Fit, best_options
 from batchshop.instances.tables.drafting.series import Series
 from batchshop.instances.tables.drafting.sheet_kinds import MACHINES, ORDERS, PARTS, ROUTINGS
-from batchshop.instances.tables.drafting.sites import Site
+from batchshop.instances.tables.drafting.spots import Spot
 from batchshop.instances.tables.drafting.support import Plant
 from batchshop.instances.tables.drafting.wording import wording_of
 
@@ -21,8 +21,8 @@ _SURE = 3
 class Pair(NamedTuple):
     """The main pair has no name."""
 
-    capacity: Site
-    demand: Site
+    capacity: Spot
+    demand: Spot
     name: str
     is_sure: bool
 
@@ -30,10 +30,10 @@ class Pair(NamedTuple):
 def pairs_in(plant: Plant) -> list[Pair]:
     held = [(s, fit) for fit in plant.of_kind(MACHINES) for s in _free(fit, "capacity")]
     taken = [
-        (site, fit)
+        (spot, fit)
         for kind in (PARTS, ORDERS, ROUTINGS)
         for fit in plant.of_kind(kind)
-        for site in _free(fit, "size", "piece_size")
+        for spot in _free(fit, "size", "piece_size")
     ]
     odds = [[_odds(*capacity, *demand) for demand in taken] for capacity in held]
     found = [
@@ -43,7 +43,7 @@ def pairs_in(plant: Plant) -> list[Pair]:
     ]
     found.sort(key=lambda pair: _claim_to_main(*pair[0]), reverse=True)
     pairs = list[Pair]()
-    has_main = _counts_pieces(plant, [site for (site, _), _, _ in found])
+    has_main = _counts_pieces(plant, [spot for (spot, _), _, _ in found])
     for (capacity, _), demand, own in found:
         name = _name(capacity.column, demand.column) if pairs or has_main else ""
         name += f" {len(pairs)}" * any(pair.name == name for pair in pairs)
@@ -51,27 +51,27 @@ def pairs_in(plant: Plant) -> list[Pair]:
     return pairs
 
 
-def _counts_pieces(plant: Plant, paired: list[Site]) -> bool:
+def _counts_pieces(plant: Plant, paired: list[Spot]) -> bool:
     """A capacity in pieces needs no column of sizes to be the main one."""
-    mains = [site for fit in plant.of_kind(MACHINES) if (site := fit.site("capacity"))]
-    return any(site not in paired and site.column.wording.has("pieces") for site in mains)
+    mains = [spot for fit in plant.of_kind(MACHINES) if (spot := fit.spot("capacity"))]
+    return any(spot not in paired and spot.column.wording.has("pieces") for spot in mains)
 
 
-def _free(fit: Fit, *roles: str) -> Iterator[Site]:
-    for site, cast in fit.casts.items():
-        column, role = site.column, fit.role_of(site)
+def _free(fit: Fit, *roles: str) -> Iterator[Spot]:
+    for spot, cast in fit.casts.items():
+        column, role = spot.column, fit.role_of(spot)
         is_other = any(
             word.concepts == {"aside"} or (word.concepts and word.concepts <= set(_NO_SIZE))
             for word in column.wording.words
         )
         is_free = not role or (cast.title_odds < 1 and role != "step" and not _is_needed(fit, role))
         if role in roles or (is_free and column.shape == "number" and not is_other):
-            yield site
+            yield spot
 
 
 def _is_needed(fit: Fit, role: str) -> bool:
     """An order's only number is its size, unless parts have weights to multiply it by."""
-    part = fit.site("part")
+    part = fit.spot("part")
     lists = (other for other in part.partners if other.column.is_unique) if part else ()
     return role == "quantity" and any(other.alike("number") for other in lists)
 
@@ -86,7 +86,7 @@ def _telling_words(column: Series) -> list[str]:
     return [w.text for w in words if w.concepts.isdisjoint(_PLAIN) and w.text[1:]]
 
 
-def _odds(capacity: Site, machines: Fit, demand: Site, owner: Fit) -> float:
+def _odds(capacity: Spot, machines: Fit, demand: Spot, owner: Fit) -> float:
     held, taken = capacity.column, demand.column
     odds = -1.5 + 1.2 * bool(machines.role_of(capacity) == "capacity")
     odds += 1.2 * (owner.role_of(demand) in ("size", "piece_size")) - (owner.kind is ROUTINGS)
@@ -103,15 +103,15 @@ def _odds(capacity: Site, machines: Fit, demand: Site, owner: Fit) -> float:
         odds += 0.5 if taken.largest <= held.largest * (5 if is_lot else 1) else -3
     if not held.wording.concepts - {"id"} and not taken.wording.concepts - {"id"}:
         # With no words to go by, a second capacity is told by being filled like the first.
-        main = machines.site("capacity")
+        main = machines.spot("capacity")
         is_alike = main and held.density < 1 and main.column.amounts.keys() >= held.amounts.keys()
         odds += 1.1 * bool(is_alike and owner.kind is PARTS)
     return odds - 0.01 * taken.index
 
 
-def _claim_to_main(capacity: Site, machines: Fit) -> tuple[bool, bool, bool, int]:
+def _claim_to_main(capacity: Spot, machines: Fit) -> tuple[bool, bool, bool, int]:
     """A least load is one of the main capacity."""
-    column, least = capacity.column, machines.site("min_load")
+    column, least = capacity.column, machines.spot("min_load")
     is_bounded = least and _dimensions(least.column) & _dimensions(column)
     is_measured = bool(_dimensions(column)) or machines.role_of(capacity) == "capacity"
     return bool(is_bounded), "mass" in _dimensions(column), is_measured, -column.index

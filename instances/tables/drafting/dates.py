@@ -45,10 +45,10 @@ class Setting(NamedTuple):
 
 def date_settings(plant: Plant) -> Iterator[Setting]:
     dated = [
-        site.column
+        spot.column
         for fit in plant.fits.values()
-        for site, cast in fit.casts.items()
-        if cast.role and site.column.shape == "date"
+        for spot, cast in fit.casts.items()
+        if cast.role and spot.column.shape == "date"
     ]
     if dated:
         order = _date_order(dated)
@@ -96,7 +96,7 @@ def _start(plant: Plant, notes: Sequence[Sequence[object]], order: str) -> Itera
         yield Setting("starts at", starts[0], "unsure: a note in the export names this start")
         return
     for fit in plant.of_kind(ORDERS):
-        if (due := fit.site("due")) and due.column.shape == "date" and not fit.site("release"):
+        if (due := fit.spot("due")) and due.column.shape == "date" and not fit.spot("release"):
             first = date.fromordinal(int(min(due.column.amounts.values(), default=1)))
             day, why = (
                 (dated[0][1], "the export's date") if dated else (str(first), "the first due")

@@ -13,8 +13,8 @@ from batchshop.instances.tables.drafting.meanings import DETAIL, Meaning, meanin
 from batchshop.instances.tables.drafting.plant_words import translations
 from batchshop.instances.tables.drafting.roles import Kind
 from batchshop.instances.tables.drafting.sheet_kinds import NAMED_ONLY
-from batchshop.instances.tables.drafting.sites import sites_of
 from batchshop.instances.tables.drafting.sources import Source
+from batchshop.instances.tables.drafting.spots import spots_of
 from batchshop.instances.tables.drafting.support import Plant
 from batchshop.instances.tables.profiles import UNUSED, Line, Profile, Scalar
 from batchshop.instances.tables.vocabulary.kinds import SETTINGS
@@ -33,7 +33,7 @@ def drafted(grids: Sequence[Grid]) -> Draft:
     sources = [Source(grid) for grid in grids]
     named = {source: layout for source in sources if (layout := _own_layout(source))}
     others = [source for source in sources if source not in named]
-    plant = matched(sites_of(others), has_settings=SETTINGS in named.values())
+    plant = matched(spots_of(others), has_settings=SETTINGS in named.values())
     lines, pairs = _Lines(), pairs_in(plant)
     for source in sources:
         if source in named:
@@ -90,9 +90,9 @@ class _Lines:
             if own.get(title, DETAIL) == DETAIL:
                 own[title] = meaning.title
                 self._doubt(("columns", source.name, title), meaning.doubt)
-        for site in fit.casts:
-            column = meanings[site.column.index].title
-            for word, value, doubt in translations(site.column, fit.role_of(site)):
+        for spot in fit.casts:
+            column = meanings[spot.column.index].title
+            for word, value, doubt in translations(spot.column, fit.role_of(spot)):
                 if value is None:
                     doubt = f"say what {word!r} stands for"
                 else:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from batchshop.instances.tables.drafting.roles import Kind, Role
-from batchshop.instances.tables.drafting.sites import Site
+from batchshop.instances.tables.drafting.spots import Spot
 
 
 class Choice(NamedTuple):
@@ -30,17 +30,17 @@ class Fit:
     """Without a kind the sheet is unused."""
 
     kind: Kind | None
-    casts: Mapping[Site, Cast] = field(default_factory=dict)
+    casts: Mapping[Spot, Cast] = field(default_factory=dict)
     margin: float = 0
     runner_up: Kind | None = None
 
-    def site(self, *roles: str) -> Site | None:
+    def spot(self, *roles: str) -> Spot | None:
         """Return the column of the first of these roles that has one."""
-        own = {cast.role.name: site for site, cast in self.casts.items() if cast.role}
+        own = {cast.role.name: spot for spot, cast in self.casts.items() if cast.role}
         return next((own[role] for role in roles if role in own), None)
 
-    def role_of(self, site: Site) -> str:
-        return cast.role.name if (cast := self.casts.get(site)) and cast.role else ""
+    def role_of(self, spot: Spot) -> str:
+        return cast.role.name if (cast := self.casts.get(spot)) and cast.role else ""
 
 
 def best_options(odds: Sequence[Sequence[float]]) -> tuple[float, list[int | None]]:

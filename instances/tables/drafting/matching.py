@@ -15,8 +15,8 @@ from batchshop.instances.tables.drafting.sheet_kinds import (
     ORDERS,
     ROUTINGS,
 )
-from batchshop.instances.tables.drafting.sites import Site
 from batchshop.instances.tables.drafting.sources import Source
+from batchshop.instances.tables.drafting.spots import Spot
 from batchshop.instances.tables.drafting.support import Plant
 from batchshop.instances.tables.vocabulary.columns import PLACES
 from batchshop.instances.tables.vocabulary.layouts import FIRST_FOREIGN_RANK
@@ -27,77 +27,77 @@ _STEPPING = 3
 _NAMED_BESIDE = "open name time date aside run part machine group"
 
 
-def matched(sites: Mapping[Source, Sequence[Site]], has_settings: bool) -> Plant:
-    matcher, plant = _Matcher(sites), Plant({})
+def matched(spots: Mapping[Source, Sequence[Spot]], has_settings: bool) -> Plant:
+    matcher, plant = _Matcher(spots), Plant({})
     for _ in range(_ROUNDS):
         plant = Plant(matcher.fits(plant), has_settings)
     return plant
 
 
 class _Matcher:
-    def __init__(self, sites: Mapping[Source, Sequence[Site]]) -> None:
-        self._sites = sites
+    def __init__(self, spots: Mapping[Source, Sequence[Spot]]) -> None:
+        self._spots = spots
         self._title_odds, self._look = cache(_title_odds), cache(_look)
 
     def fits(self, plant: Plant) -> dict[Source, Fit]:
         slots = [(kind, copy) for kind in KINDS for copy in range(kind.most)]
         odds = {
             (source, kind.name): [
-                [self._odds(site, role, kind, plant) for role in kind.roles] for site in sites
+                [self._odds(spot, role, kind, plant) for role in kind.roles] for spot in spots
             ]
-            for source, sites in self._sites.items()
+            for source, spots in self._spots.items()
             for kind in KINDS
         }
         merits = [
             [own[kind.name] - _REPEAT * copy for kind, copy in slots]
-            for source in self._sites
+            for source in self._spots
             for own in [{k.name: _merit(source, k, odds[source, k.name]) for k in KINDS}]
         ]
         choices = weighed_options(merits, [kind.name for kind, _ in slots])
         fits = {}
-        for source, (slot, margin, other) in zip(self._sites, choices, strict=True):
+        for source, (slot, margin, other) in zip(self._spots, choices, strict=True):
             kind, runner_up = (None if k is None else slots[k][0] for k in (slot, other))
             casts = self._casts(source, kind, odds[source, kind.name]) if kind else {}
             fits[source] = Fit(kind, casts, margin, runner_up)
         return fits
 
-    def _odds(self, site: Site, role: Role, kind: Kind, plant: Plant) -> float:
-        look, titled = self._look(site, role), self._title_odds(site, role, kind.name)
-        if titled == _OWN_TITLE and site.column.shape == "number" and not role.domain:
+    def _odds(self, spot: Spot, role: Role, kind: Kind, plant: Plant) -> float:
+        look, titled = self._look(spot, role), self._title_odds(spot, role, kind.name)
+        if titled == _OWN_TITLE and spot.column.shape == "number" and not role.domain:
             # Under the reader's own title, any numbers will do: a due date may be 480.
             return max(look, 0) + titled
         if min(look, titled) <= IMPOSSIBLE:
             return IMPOSSIBLE
-        return look + titled + plant.support(site, role, kind)
+        return look + titled + plant.support(spot, role, kind)
 
     def _casts(
         self, source: Source, kind: Kind, odds: Sequence[Sequence[float]]
-    ) -> dict[Site, Cast]:
-        sites = self._sites[source]
+    ) -> dict[Spot, Cast]:
+        spots = self._spots[source]
         if source.matrix_classes:
-            return {sites[0]: Cast(kind.roles[0], _MATRIX)}
+            return {spots[0]: Cast(kind.roles[0], _MATRIX)}
         # The reader takes a machine's name for a work centre's, and the reverse.
         names = [role.domain if role.domain == "place" else role.name for role in kind.roles]
         casts = {}
-        for site, (option, margin, other) in zip(sites, weighed_options(odds, names), strict=True):
+        for spot, (option, margin, other) in zip(spots, weighed_options(odds, names), strict=True):
             role, runner_up = (None if k is None else kind.roles[k] for k in (option, other))
-            titled = self._title_odds(site, role, kind.name) if role else 0
-            casts[site] = Cast(role, margin, runner_up, titled)
+            titled = self._title_odds(spot, role, kind.name) if role else 0
+            casts[spot] = Cast(role, margin, runner_up, titled)
         return casts
 
 
-def _look(site: Site, role: Role) -> float:
-    return role.look(site) + role.prior if site.column.shape else IMPOSSIBLE
+def _look(spot: Spot, role: Role) -> float:
+    return role.look(spot) + role.prior if spot.column.shape else IMPOSSIBLE
 
 
-def _title_odds(site: Site, role: Role, kind_name: str) -> float:
+def _title_odds(spot: Spot, role: Role, kind_name: str) -> float:
     kind = next(kind for kind in KINDS if kind.name == kind_name)
-    odds = title_odds(site.column.wording, role.cues, role.beside)
-    rank, column = known_column(site.column.title, kind.layout)
+    odds = title_odds(spot.column.wording, role.cues, role.beside)
+    rank, column = known_column(spot.column.title, kind.layout)
     if column == role.name:
         return _OWN_TITLE if rank < FIRST_FOREIGN_RANK else max(odds, _FOREIGN_TITLE)
     has_no_role = column and not rank and all(own.name != column for own in kind.roles)
-    if has_no_role or says_itself(site.column.title, kind.layout):
+    if has_no_role or says_itself(spot.column.title, kind.layout):
         return IMPOSSIBLE
     return odds
 

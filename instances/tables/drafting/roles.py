@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from batchshop.instances.tables.drafting.sites import Site
+from batchshop.instances.tables.drafting.spots import Spot
 from batchshop.instances.tables.drafting.wording import Wording
 from batchshop.instances.tables.vocabulary.layouts import Layout
 
@@ -20,7 +20,7 @@ class Role(NamedTuple):
     """
 
     name: str
-    look: Callable[[Site], float]
+    look: Callable[[Spot], float]
     cues: str
     beside: str = ""
     domain: str = ""

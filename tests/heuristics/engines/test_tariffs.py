@@ -12,7 +12,7 @@ from batchshop.core.budget import Budget
 from batchshop.core.checker.values import measure_schedule
 from batchshop.heuristics.driver.exchange import Exchange, Posted
 from batchshop.heuristics.driver.limit import RunLimit
-from batchshop.heuristics.engines.tariffs.engine import Market, TariffEngine
+from batchshop.heuristics.engines.tariffs.engine import SharedTables, TariffEngine
 from batchshop.heuristics.engines.tariffs.front import best_spread
 from batchshop.heuristics.engines.tariffs.search import search, suits
 from batchshop.heuristics.engines.tariffs.state import Plan
@@ -90,11 +90,11 @@ def values_of(problem, schedule):
 def test_the_annealing_knows_its_values(seed):
     task = task_of(problem := shop(seed, jobs=25, span=70))
     assert suits(task)
-    annealer = TariffEngine(market := Market(task.flat), np.random.default_rng(seed))
-    packed = annealer.pack(market.unplanned(), 68, RunLimit.whole(task.budget))
+    annealer = TariffEngine(shared := SharedTables(task.flat), np.random.default_rng(seed))
+    packed = annealer.pack(shared.unplanned(), 68, RunLimit.whole(task.budget))
     cheap = annealer.cheapen(packed, 68, 0.1, RunLimit.whole(task.budget), lambda _: False)
     for plan in (packed, cheap):
-        assert values_of(problem, market.schedule_of(plan)) == (plan.makespan, plan.cost)
+        assert values_of(problem, shared.schedule_of(plan)) == (plan.makespan, plan.cost)
     assert cheap.makespan <= 68
     assert annealer.progress.best == cheap.cost <= packed.cost
 

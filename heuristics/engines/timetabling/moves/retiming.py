@@ -4,7 +4,7 @@ import math
 
 from batchshop.heuristics.engines.timetabling.editing import account, enqueue, slot_after, touch
 from batchshop.heuristics.engines.timetabling.site import Site
-from batchshop.heuristics.engines.timetabling.state import Agenda, Booking
+from batchshop.heuristics.engines.timetabling.state import Agenda, BookedBatch
 from batchshop.heuristics.rules.tariff import rate_at
 from batchshop.heuristics.runtime.compiling import inlined, kernel
 from batchshop.heuristics.runtime.randomness import below, chance, uniform
@@ -59,7 +59,7 @@ def _price_change_near(site: Site, table: Agenda, time: float) -> float:
 
 
 @kernel
-def _promising_delta(site: Site, table: Agenda, operation: int, batch: Booking) -> float:
+def _promising_delta(site: Site, table: Agenda, operation: int, batch: BookedBatch) -> float:
     """Return the way to a time at which some cost turns, or else a random one."""
     status, stream = table.status[0], table.status[0].stream
     kind, row, limits = below(stream, 8), site.shop.operations[operation], site.limits[operation]

@@ -11,14 +11,14 @@ from batchshop.heuristics.engines.timetabling.editing import booking_of
 from batchshop.heuristics.engines.timetabling.moves.pinning import mates_ready
 from batchshop.heuristics.engines.timetabling.resources import hold_shortage
 from batchshop.heuristics.engines.timetabling.site import Site
-from batchshop.heuristics.engines.timetabling.state import MOST_LABELS, Agenda, Booking
+from batchshop.heuristics.engines.timetabling.state import MOST_LABELS, Agenda, BookedBatch
 from batchshop.heuristics.runtime.compiling import inlined, kernel
 
 _CAREFUL_TRIES = 50
 
 
 @inlined
-def _give(table: Agenda, batch: Booking) -> float:
+def _give(table: Agenda, batch: BookedBatch) -> float:
     return 0.0 if batch.is_fixed else table.status[0].style.push
 
 

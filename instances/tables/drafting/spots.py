@@ -13,10 +13,10 @@ _MOST_HOLDERS = 40
 
 
 @dataclass(eq=False)
-class Site:
+class Spot:
     column: Series
     source: Source
-    partners: dict["Site", float] = field(default_factory=dict)
+    partners: dict["Spot", float] = field(default_factory=dict)
     """The columns of other sheets that share its names, each with its affinity."""
 
     @property
@@ -65,17 +65,17 @@ def _columns(source: Source) -> list[Series]:
     return [source.matrix_classes] if source.matrix_classes else source.columns
 
 
-def sites_of(sources: Sequence[Source]) -> dict[Source, list[Site]]:
-    sites = {source: [Site(c, source) for c in _columns(source)] for source in sources}
-    holders: dict[str, list[Site]] = defaultdict(list)
-    for site in (site for own in sites.values() for site in own):
-        for name in site.column.names:
-            holders[name].append(site)
+def spots_of(sources: Sequence[Source]) -> dict[Source, list[Spot]]:
+    spots = {source: [Spot(c, source) for c in _columns(source)] for source in sources}
+    holders: dict[str, list[Spot]] = defaultdict(list)
+    for spot in (spot for own in spots.values() for spot in own):
+        for name in spot.column.names:
+            holders[name].append(spot)
     groups = dict.fromkeys(tuple(own) for own in holders.values() if len(own) <= _MOST_HOLDERS)
     pairs = dict.fromkeys(
         (a, b) for own in groups for a in own for b in own if a.source is not b.source
     )
-    for site, other in pairs:
-        if affinity := site.column.affinity(other.column):
-            site.partners[other] = affinity
-    return sites
+    for spot, other in pairs:
+        if affinity := spot.column.affinity(other.column):
+            spot.partners[other] = affinity
+    return spots
