@@ -125,6 +125,8 @@ def from_outside(
 ) -> tuple[float, float]:
     """Return a command's seconds and peak megabytes."""
     command = [sys.executable, "-m", "batchshop", *map(str, arguments)]
+    if ctrl_c_after:  # A shell's background job ignores it, and its children would too.
+        signal.signal(signal.SIGINT, signal.default_int_handler)
     began = time.perf_counter()
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=os.environ | environment)
     if ctrl_c_after:

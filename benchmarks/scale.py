@@ -80,13 +80,18 @@ def busy_copies(options: Namespace) -> None:
     _copies_of(options, path)
 
 
+def _unpacked_fab(options: Namespace, name: str) -> Path:
+    path = (options.keep or Path(_SCRATCH.name)) / f"{name}.json"
+    packed = options.data / "whole-fab" / f"{name}.json.gz"
+    path.write_bytes(gzip.decompress(packed.read_bytes()))
+    return path
+
+
 def whole_fab(options: Namespace) -> None:
     """A whole fab"""
     header("Fab", "Limit", "`auto`", "Gap", "`dispatch`", "First come", "Seconds", "Peak MB")
     for name, seconds in (("HVLM-05", 10), ("HVLM-25", 30)):
-        path = (options.keep or Path(_SCRATCH.name)) / f"{name}.json"
-        packed = options.data / "whole-fab" / f"{name}.json.gz"
-        path.write_bytes(gzip.decompress(packed.read_bytes()))
+        path = _unpacked_fab(options, name)
         own = _solved(options, path, seconds)
         rules = (_solved(options, path, seconds, f"dispatch:rule={r}") for r in ("fifo", "atc"))
         first_come, urgent = (f"{rule.value / 1e6:.1f}" for rule in rules)
@@ -106,14 +111,15 @@ def gaps(options: Namespace) -> None:
 
 
 def punctuality(options: Namespace) -> None:
-    """The most seconds under a limit of 10, and after a Ctrl-C halfway through one of 20"""
+    """The most seconds under a limit of 10, and after a Ctrl-C seven seconds into one of 20"""
     header("Shop", "Two workers", "Eight workers", "After Ctrl-C")
     warm_up()
     year = _repeated(options, SUITE / "plant" / "plant-tariff.json", "long", 60)
     autoclaves = batchshop.generate("autoclaves", seed=100, jobs=8000)
-    for path in (year, _saved(options, wide_hall(100)), _saved(options, autoclaves)):
+    generated = (_saved(options, problem) for problem in (wide_hall(100), autoclaves))
+    for path in (year, *generated, _unpacked_fab(options, "HVLM-25")):
         cells = []
-        for workers, limit, signal_at in ((2, 10, 0), (8, 10, 0), (2, 20, 10)):
+        for workers, limit, signal_at in ((2, 10, 0), (8, 10, 0), (2, 20, 7)):
             output = Path(_SCRATCH.name, "punctual.json")
             command = "solve", path, "--workers", workers, "--time-limit", limit, "-o", output
             runs = (
