@@ -7,7 +7,6 @@ from functools import partial
 from batchshop.core.task import Outcome, Task
 from batchshop.heuristics.driver.exchange import Exchange
 from batchshop.heuristics.engines.annealing import engine as annealer
-from batchshop.heuristics.engines.dispatching import search as dispatching
 from batchshop.heuristics.portfolio import ENTRIES, first_objective, with_ties_broken
 from batchshop.heuristics.racing import Lead
 from batchshop.heuristics.runtime.compiling import expect, prepare
@@ -51,8 +50,8 @@ def _run_solvers(solver: SolverThread, shares: AutoParameters) -> None:
     seconds = solver.task.budget.remaining / len(objectives)
     proving.find_or_refute(solver)
     for objective in objectives:
-        starts = proving.bound_at_scale(solver, objective, shares.scalable_share * seconds)
-        improving.dispatch_by_starts(solver, starts)
+        hint = proving.bound_at_scale(solver, objective, shares.scalable_share * seconds)
+        improving.follow_hint(solver, objective, hint, shares.dispatch_share * seconds)
         relaxed = proving.relax_time(solver, objective, shares.time_indexed_share * seconds)
         improving.dispatch_by_prices(solver, relaxed, shares.dispatch_share * seconds)
         improving.pack_by_patterns(solver, objective, shares.packing_share * seconds)
@@ -87,7 +86,7 @@ def _compile_for_both(lead: Lead, task: Task, parameters: AutoParameters) -> Non
     prepare(lead.entries(task), task)
     for objective in task.objectives:
         if parameters.scalable_share and (scalable := scalable_bound(task.flat, objective)):
-            prepare((*scalable.entries, *dispatching.ENTRIES), task)
+            prepare((*scalable.entries, *scalable.planning_entries), task)
         relaxes = parameters.time_indexed_share and relaxation.can_relax(task.flat, objective)
         if relaxes or (parameters.deadline_share and can_rule_out(task.flat, objective)):
             prepare(relaxation.ENTRIES, task)

@@ -13,6 +13,9 @@ from batchshop.heuristics.engines.annealing.repair import mend
 from batchshop.heuristics.engines.annealing.search import is_forward, keeps_limits
 from batchshop.heuristics.engines.dispatching import search as dispatching
 from batchshop.heuristics.racing import value_of
+from batchshop.hybrid.punctual import drafting
+from batchshop.hybrid.punctual.relaxation import JobPrices
+from batchshop.hybrid.scalable import Hint
 from batchshop.hybrid.solver_thread import SolverThread
 from batchshop.hybrid.time_indexed.dispatching import can_dispatch, dispatch
 from batchshop.hybrid.time_indexed.relaxation import Relaxation
@@ -36,7 +39,7 @@ _SLICED = Support.of(ROUTES | CONTENTS | {"release"}, {"makespan"})
 
 def has_drafts(task: Task, objective: Objective) -> bool:
     """Whether a solver can draft plans. They ignore limits, and the annealer works those in."""
-    drafters = can_dispatch, can_pack, can_recombine
+    drafters = can_dispatch, drafting.can_draft, can_pack, can_recombine
     return keeps_limits(task) and any(can(task.flat, objective) for can in drafters)
 
 
@@ -48,10 +51,31 @@ def dispatch_by_prices(solver: SolverThread, relaxed: Relaxation | None, seconds
             _polish_and_offer(solver, relaxed.objective, draft, "dispatching by Lagrangian prices")
 
 
-def dispatch_by_starts(solver: SolverThread, starts: Floats | None) -> None:
+def follow_hint(
+    solver: SolverThread, objective: Objective, hint: Hint | None, seconds: float
+) -> None:
+    if isinstance(hint, JobPrices):
+        _draft_timely_batches(solver, objective, hint, seconds)
+    elif hint is not None:
+        _dispatch_by_starts(solver, hint)
+
+
+def _draft_timely_batches(
+    solver: SolverThread, objective: Objective, prices: JobPrices, seconds: float
+) -> None:
+    flat = solver.task.flat
+    if seconds and solver.has_time and drafting.can_draft(flat, objective):
+        with solver.core_for(seconds) as budget:
+            plan = drafting.draft(flat, objective, prices, budget)
+            draft = mend(flat, plan) if plan else None
+        if draft is not None:
+            _polish_and_offer(solver, objective, draft, "a beam search for timely batches")
+
+
+def _dispatch_by_starts(solver: SolverThread, starts: Floats) -> None:
     """A rule sees only the queue. The relaxation knows which jobs had better wait."""
     task, (objective, *others) = solver.task, solver.task.objectives
-    if starts is None or others or not (solver.has_time and dispatching.is_exact(task)):
+    if others or not (solver.has_time and dispatching.is_exact(task)):
         return
     with solver.exchange.borrowing_a_core():
         played = dispatching.by_starts(task, starts, solver.stopped.is_set)

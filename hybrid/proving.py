@@ -4,12 +4,11 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
-from batchshop.core.flat.columns import Floats
 from batchshop.core.flat.steps import objective_step, rounded_up
 from batchshop.core.objectives import Objective
 from batchshop.core.problem.rules import CONTENTS, ROUTES, Support
 from batchshop.core.task import Task
-from batchshop.hybrid.scalable import ARGUMENTS, scalable_bound
+from batchshop.hybrid.scalable import ARGUMENTS, Hint, scalable_bound
 from batchshop.hybrid.solver_thread import SolverThread
 from batchshop.hybrid.time_indexed.bottleneck import bottleneck_bounds
 from batchshop.hybrid.time_indexed.deadlines import can_rule_out, deadline_bounds
@@ -50,10 +49,9 @@ def find_or_refute(solver: SolverThread) -> None:
             solver.exchange.solvers.is_hopeless = isinstance(message, Finished)
 
 
-def bound_at_scale(solver: SolverThread, objective: Objective, seconds: float) -> Floats | None:
-    """Return the starts that the relaxation would give the steps, if it has any."""
+def bound_at_scale(solver: SolverThread, objective: Objective, seconds: float) -> Hint | None:
     task, flat = solver.task, solver.task.flat
-    hints: list[Floats] = []
+    hints: list[Hint] = []
     if seconds and solver.has_time and (scalable := scalable_bound(flat, objective)):
         best = solver.best_schedule(objective, _PATIENCE_SHARE * seconds)
         with solver.core_for(seconds) as budget:

@@ -7,24 +7,34 @@ from batchshop.core.budget import Budget
 from batchshop.core.flat.columns import FlatProblem, Floats
 from batchshop.core.objectives import Objective
 from batchshop.core.schedule import Schedule
+from batchshop.heuristics.engines.dispatching import search as dispatching
 from batchshop.heuristics.runtime.compiling import Entries
 from batchshop.hybrid.fluid import relaxation as fluid
+from batchshop.hybrid.punctual import drafting
 from batchshop.hybrid.punctual import relaxation as punctual
 from batchshop.models.bounds.bound import Bound
 
-Hint = Callable[[Floats], None]
-"""Takes the starts that a relaxation would give the steps, if it has any."""
+Hint = Floats | punctual.JobPrices
+"""What a relaxation knows of a good plan: the steps' starts, or the jobs' prices."""
+Hinting = Callable[[Hint], None]
 
 
 class Scalable(NamedTuple):
     suits: Callable[[FlatProblem, Objective], bool]
-    bounds: Callable[[FlatProblem, Objective, Budget, Schedule | None, Hint], Iterator[Bound]]
+    bounds: Callable[[FlatProblem, Objective, Budget, Schedule | None, Hinting], Iterator[Bound]]
     entries: Entries
+    planning_entries: Entries  # that make a plan of its hint
+
+
+def _punctual_bounds(
+    flat: FlatProblem, objective: Objective, budget: Budget, _: Schedule | None, hint: Hinting
+) -> Iterator[Bound]:
+    return punctual.punctual_bounds(flat, objective, budget, hint)
 
 
 _BOUNDS = (
-    Scalable(punctual.suits, lambda *given: punctual.punctual_bounds(*given[:3]), punctual.ENTRIES),
-    Scalable(fluid.suits, fluid.fluid_bounds, fluid.ENTRIES),
+    Scalable(punctual.suits, _punctual_bounds, punctual.ENTRIES, drafting.ENTRIES),
+    Scalable(fluid.suits, fluid.fluid_bounds, fluid.ENTRIES, dispatching.ENTRIES),
 )
 ARGUMENTS = (punctual.ARGUMENT, fluid.ARGUMENT)
 

@@ -24,6 +24,7 @@ class Chance(Row):
     first_end: int
     last_end: int
     price: float
+    cost: float  # of a batch in which it is the longest
 
 
 class Oven(Row):
@@ -32,6 +33,13 @@ class Oven(Row):
     room: BatchType
     states: int
     first_setup: int  # by next state: from each state, 0 being the first, and the least from any
+
+
+class Switch(Row):
+    """A changeover."""
+
+    cells: int
+    cost: float
 
 
 class Mark(Row):
@@ -47,7 +55,7 @@ class Mark(Row):
 class OvenBank(NamedTuple):
     ovens: Table[Oven]
     chances: Table[Chance]
-    setups: Table[int]
+    setups: Table[Switch]
     opens: Table[int]  # per oven and end: the first cell in which the setup may begin
     marks: Table[Mark]
     present: Table[int]
@@ -57,7 +65,7 @@ class OvenBank(NamedTuple):
 
 
 @inlined
-def _gather(bank: OvenBank, count: int, longest: Chance, end: int) -> tuple[int, float]:
+def gather(bank: OvenBank, count: int, longest: Chance, end: int) -> tuple[int, float]:
     """Make items of the present jobs that can share the longest one's batch."""
     items, total = 0, 0.0
     for index in range(count):
@@ -74,15 +82,16 @@ def _gather(bank: OvenBank, count: int, longest: Chance, end: int) -> tuple[int,
 def _extend(bank: OvenBank, oven: Oven, count: int, number: int, end: int, opens: int) -> bool:
     own, before, previous = bank.chances[number], -NEVER, 0
     setups = oven.first_setup + own.state * (oven.states + 1)
-    if end - own.cells - bank.setups[setups + oven.states] < opens:
+    if end - own.cells - bank.setups[setups + oven.states].cells < opens:
         return False
     for state in range(oven.states):
-        free = end - own.cells - bank.setups[setups + state]
-        if free >= 0 and bank.marks[free * oven.states + state].earnings > before:
-            previous = free * oven.states + state
-            before = bank.marks[previous].earnings
+        switch = bank.setups[setups + state]
+        index = (end - own.cells - switch.cells) * oven.states + state
+        if index >= 0 and bank.marks[index].earnings - switch.cost > before:
+            previous, before = index, bank.marks[index].earnings - switch.cost
+    before -= own.cost
     mark = bank.marks[end * oven.states + own.state]
-    items, total = _gather(bank, count, own, end)
+    items, total = gather(bank, count, own, end)
     if before + total <= mark.earnings:
         return False
     earnings = before + pack(bank.knapsack, items, oven.room, False)
@@ -128,7 +137,7 @@ def _trace(bank: OvenBank, oven: Oven) -> float:
             bank.present[count] = number
             count += bank.chances[number].last_end >= mark.end and bank.chances[number].price > 0
             number -= 1
-        items = _gather(bank, count, bank.chances[mark.chance], mark.end)[0]
+        items = gather(bank, count, bank.chances[mark.chance], mark.end)[0]
         pack(bank.knapsack, items, oven.room, True)
         for index in range(items):
             bank.visits[bank.knapsack.items[index].step] += bank.knapsack.items[index].is_taken

@@ -13,6 +13,7 @@ TARGETS = [
     "heuristics/engines",
     "hybrid/time_indexed",
     "hybrid/test_scalable.py",
+    "hybrid/test_timely_batches.py",
     "hybrid/test_branch_and_bound.py",
 ]
 

@@ -23,7 +23,8 @@ from benchmarks.large_shops import ovens
 from tests.models.agreement import Comparison, start_of
 from tests.support.scalable import best_scalable
 
-TIMED = ["tardiness", "flow_time", "tardy_jobs", "tardy_jobs", "4*busy_time+100*tardy_jobs"]
+CHARGED = ["4*busy_time+100*tardy_jobs", "busy_time+9*tardy_jobs+3*setup_cost"]
+TIMED = ["tardiness", "flow_time", "tardy_jobs", "tardy_jobs", *CHARGED]
 
 
 def bound_and_optimum(seed, monkeypatch):
@@ -65,6 +66,24 @@ def test_a_late_batch_may_shorten_a_changeover():
     ]
     flat = flatten(Problem([Machine("M", setups=setups)], jobs))
     assert best_scalable(flat, parse_objective("tardy_jobs"), 30) == pytest.approx(1)
+
+
+def test_a_late_batch_may_cheapen_a_changeover():
+    jobs = [
+        Job("A", [Operation({"M": 2})], family="a", due=2),
+        Job("B", [Operation({"M": 2})], family="b", release=4, due=6),
+        Job("Bridge", [Operation({"M": 2})], family="c", due=0),
+    ]
+    flat = flatten(Problem([Machine("M", setups=[Setup("a", "b", 0, 50)])], jobs))
+    objective = parse_objective("busy_time+100*tardy_jobs+setup_cost")
+    assert best_scalable(flat, objective, 30) == pytest.approx(106, abs=0.5)
+
+
+def test_jobs_that_must_be_on_time_cannot_save_by_sharing_a_batch():
+    jobs = [Job(f"J{k}", [Operation({"M": 5})], release=9 * k, due=9 * k + 6) for k in range(200)]
+    flat = flatten(Problem([Machine("M", 200)], jobs))
+    bounds = punctual.punctual_bounds(flat, parse_objective("busy_time+99*tardy_jobs"), Budget(9))
+    assert 990 < max(bound.value for bound in bounds) <= 1000
 
 
 def test_a_long_oven_shop_gets_a_gap_that_means_something():
