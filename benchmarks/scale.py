@@ -71,13 +71,14 @@ def copies(options: Namespace) -> None:
 
 
 def busy_copies(options: Namespace) -> None:
-    """Copies of a generated plant with late lots"""
+    """Copies of two generated plants with late lots"""
     header("Plant", "Copies", "Limit", "Tardiness per copy", "Bill per copy", "Seconds", "Peak MB")
-    path = _saved(options, busy_plant(seed=7))
-    content = json.loads(path.read_text("utf-8"))
-    content["jobs"] = [{"release": 0} | job | {"order": None} for job in content["jobs"]]
-    path.write_text(json.dumps(content), "utf-8")
-    _copies_of(options, path)
+    for seed in (7, 8):
+        path = _saved(options, busy_plant(seed))
+        content = json.loads(path.read_text("utf-8"))
+        content["jobs"] = [{"release": 0} | job | {"order": None} for job in content["jobs"]]
+        path.write_text(json.dumps(content), "utf-8")
+        _copies_of(options, path)
 
 
 def _unpacked_fab(options: Namespace, name: str) -> Path:

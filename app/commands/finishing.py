@@ -36,7 +36,7 @@ def solve_and_save(task: Task, choice: Choice, destinations: Outputs, pick: str 
         # Only now is anything printed, as a stream may block.
         summary = ""
         try:
-            summary = "" if error else summarise(result, saved.written)
+            summary = "" if error else summarise(result, saved.written, bool(watch.received))
         except Exception as bug:
             saved.bug = saved.bug or bug
         keep_somewhere(result, destinations, saved)

@@ -31,7 +31,8 @@ def describe(problem: Problem) -> str:
     return f"{printable(problem.name) or 'problem'}: {', '.join(counted(*pair) for pair in counts)}"
 
 
-def summarise(result: Result, written: Sequence[Path]) -> str:
+def summarise(result: Result, written: Sequence[Path], is_hurried: bool = False) -> str:
+    """In a hurry, it leaves out the lines that take as long as checking the plan."""
     lines = [describe(result.problem)]
     how = f"method {result.method}, seed {result.seed}, {result.seconds:.1f} s"
     if result.best is None:
@@ -43,7 +44,7 @@ def summarise(result: Result, written: Sequence[Path]) -> str:
         lines += f"{result.status}: {found} ({how})", "", *_bounds_table(result)
     if len(result.solutions) > 1:
         lines += "", *_front_table(result)
-    elif result.best and (outcome := list(_outcome(result.problem, result.best))):
+    elif result.best and (outcome := list(_outcome(result.problem, result.best, is_hurried))):
         lines += "", *outcome
     if result.found_by:
         lines += "", *_credits(result)
@@ -97,7 +98,7 @@ def _orders(problem: Problem, solution: Solution) -> list[Delivery]:
     return order_deliveries(problem, job_deliveries(problem, solution))
 
 
-def _outcome(problem: Problem, solution: Solution) -> Iterator[str]:
+def _outcome(problem: Problem, solution: Solution, is_hurried: bool) -> Iterator[str]:
     words = Wording(problem)
     if has_due_dates(problem):
         orders = _orders(problem, solution)
@@ -108,6 +109,8 @@ def _outcome(problem: Problem, solution: Solution) -> Iterator[str]:
         yield f"{said}: {who}, by {words.duration(worst.late_by)}." if late else f"{said}."
     if problem.starts_at and problem.time_unit:
         yield f"Everything is done {words.moment(max(batch.end for batch in solution.batches))}."
+    if is_hurried:
+        return
     for name, value in measure_schedule(problem, solution).items() if problem.tariff else ():
         if "power" in MEASURES[name].unit and name not in {*solution.values, *solution.then}:
             yield f"The {MEASURES[name].wording} is {words.value(name, value)}."

@@ -158,3 +158,8 @@ def test_describe_says_each_rule_and_loads_by_the_tightest_capacity(cli, tmp_pat
         "Forbidden pale to dark, on Oven",
         "Oven Oven 1.5 h 2.8 h 53%",
     } <= {" ".join(line.split()) for line in cli("describe", "shop.json").stdout.splitlines()}
+
+
+def test_after_ctrl_c_the_summary_leaves_out_what_is_slow_to_find():
+    summary = summarise(moulding.result(), [], is_hurried=True)
+    assert ("a checked schedule" in summary, "busiest tool" in summary) == (True, False)
