@@ -1,9 +1,8 @@
-"""A plan from the punctual bound's prices: the timely batches, and after them all late jobs."""
+"""A plan from the punctual bound's prices: first the timely batches, then the late jobs."""
 
 import heapq
 import time
 from collections import defaultdict
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -28,7 +27,9 @@ from batchshop.hybrid.punctual.beam import (
     extend_beam,
 )
 from batchshop.hybrid.punctual.kernel import timely_earnings
+from batchshop.hybrid.punctual.late_jobs import Loads, with_late_jobs
 from batchshop.hybrid.punctual.relaxation import JobPrices
+from batchshop.hybrid.time_indexed.grid import Grid
 
 ENTRIES = (extend_beam,)
 
@@ -64,10 +65,7 @@ def draft(
             beam = beam._replace(placings=Table.of(Placing, np.append(placings, placings)))
         spare = budget.remaining / left / (time.perf_counter() - began + 1e-9)
         width = min(max(width * min(spare, 4) ** 0.5, 1), most)
-    members = _best_batches(beam)
-    timely = [job for jobs in members.values() for job in jobs]
-    late = np.setdiff1d(np.arange(flat.operation_count), timely)
-    members |= {(machine, cells): jobs for machine, jobs in _late_work(flat, late)}
+    members = with_late_jobs(flat, _best_batches(beam, prices.grid))
     jobs, machines = flat.problem.jobs, flat.problem.machines
     return Schedule(
         [
@@ -133,23 +131,10 @@ def _slots(first_end: Ints, last_end: Ints) -> Ints:
     return slots
 
 
-def _best_batches(beam: Beam) -> dict[tuple[int, int], list[int]]:
-    """Return the jobs by machine and end."""
+def _best_batches(beam: Beam, grid: Grid) -> Loads:
     attempts = beam.attempts.array[beam.order.array[: beam.headway[0].plans]]
     index, members = int(attempts["last_member"][attempts["score"].argmax()]), defaultdict(list)
     while index >= 0:
         job, machine, end, index = beam.placings.array[index].tolist()
-        members[machine, end].append(job)
+        members[machine, float(grid.first_moments[end])].append(job)
     return members
-
-
-def _late_work(flat: FlatProblem, late: Ints) -> Iterator[tuple[int, list[int]]]:
-    """Yield each machine's jobs, the like ones together. Each goes where it takes least room."""
-    options = flat.options
-    share = options.time / flat.machines.capacity[options.machine]
-    best = np.lexsort((share, options.operation))[flat.operations.first_option[late]]
-    order = np.lexsort(
-        (-flat.longest_allowed[best], -options.time[best], flat.operations.family[late])
-    )
-    for machine in np.unique(options.machine[best]).tolist():
-        yield machine, late[order][options.machine[best][order] == machine].tolist()

@@ -55,6 +55,16 @@ def test_it_keeps_to_the_hours_and_the_changeovers():
     assert value_of(problem, drafted(problem)[1]) == 1  # b1, as its changeover must wait until 6
 
 
+def test_a_late_job_rides_in_a_timely_batch_if_that_delays_nothing():
+    def job(name, time, release=0, due=0, size=1):
+        return Job(name, [Operation({"M": time})], size, release=release, due=due)
+
+    others = job("long", 5), job("unreleased", 2, release=1), job("large", 2, size=3)
+    jobs = [job("timely", 4, due=4), job("rider", 3), *others]
+    draft = drafted(Problem([Machine("M", 3)], jobs, objectives=["tardy_jobs"]))[1]
+    assert draft.batches[0].operations == (("timely", 1), ("rider", 1))
+
+
 @pytest.mark.parametrize(("due", "is_stopped"), [(1, False), (9, True)])
 def test_there_is_no_draft_without_a_timely_job_or_after_a_stop(due, is_stopped):
     jobs, stop = [Job("J", [Operation({"M": 2})], due=due)], threading.Event()
