@@ -97,6 +97,7 @@ def solve(
     from batchshop.commands.finishing import solve_and_save
     from batchshop.commands.reading import Source
     from batchshop.commands.saving import outputs_for
+    from batchshop.commands.summary import seconds_to_summarise
     from batchshop.files.outputs import prepare_output, seconds_to_write
     from batchshop.instances.files import blaming, require_distinct
     from batchshop.running.starts import with_start
@@ -118,6 +119,7 @@ def solve(
     task = replace(with_tie_breaks(task, then, choice), certifies=certificate)
     _require_pickable(pick, [objective.name for objective in task.objectives])
     budget.reserve = sum(seconds_to_write(shop, destination) for destination in outputs)
+    budget.reserve += seconds_to_summarise(shop)
     with blaming(problem, only=UnsupportedProblem):
         solve_and_save(task, choice, outputs, pick)
 

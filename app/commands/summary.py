@@ -20,6 +20,7 @@ from batchshop.reports.waits import tightest_first, waits_of
 from batchshop.running.misses import NEAREST
 
 _FRONT_ROWS = 9
+_PINCH_SECONDS = 2e-5  # per operation
 
 
 def describe(problem: Problem) -> str:
@@ -29,6 +30,10 @@ def describe(problem: Problem) -> str:
         (len(problem.machines), "machine"),
     )
     return f"{printable(problem.name) or 'problem'}: {', '.join(counted(*pair) for pair in counts)}"
+
+
+def seconds_to_summarise(problem: Problem) -> float:
+    return _PINCH_SECONDS * problem.operation_count * _has_pinches(problem)
 
 
 def summarise(result: Result, written: Sequence[Path], is_hurried: bool = False) -> str:
@@ -114,8 +119,12 @@ def _outcome(problem: Problem, solution: Solution, is_hurried: bool) -> Iterator
     for name, value in measure_schedule(problem, solution).items() if problem.tariff else ():
         if "power" in MEASURES[name].unit and name not in {*solution.values, *solution.then}:
             yield f"The {MEASURES[name].wording} is {words.value(name, value)}."
-    if rules_used(problem).keys() & {"blocks", "holds", "wait_limits"}:
+    if _has_pinches(problem):
         yield from map(printable, _pinches(timeline_of(problem, solution), words))
+
+
+def _has_pinches(problem: Problem) -> bool:
+    return not rules_used(problem).keys().isdisjoint({"blocks", "holds", "wait_limits"})
 
 
 def _pinches(timeline: Timeline, words: Wording) -> Iterator[str]:

@@ -33,7 +33,7 @@ _EXTREME_SHARE = 0.8  # of the time for one end of a front; the rest breaks its 
 _TIE_SHARE = 0.6  # at most, of what is left, for each of those but the last
 _TIE_ITERATIONS = 20  # times the square of the operations: then a small shop returns at once
 _VALID_ITERATIONS = 300  # times the square of the operations
-_COMPACTING_SECONDS = 15e-6  # per operation
+_COMPACTING_SECONDS = 20e-6  # per operation
 _FIRST_VALID_RUN = 0.05  # of the time; each further run for a valid plan is twice as long
 
 

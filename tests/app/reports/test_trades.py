@@ -7,7 +7,7 @@ import pytest
 
 import batchshop
 from batchshop import Batch, Job, Machine, Operation, Problem, Schedule
-from batchshop.commands.summary import summarise
+from batchshop.commands.summary import seconds_to_summarise, summarise
 from batchshop.reports.resources import usages
 from batchshop.reports.runs import closed_hours, down_hours
 from batchshop.reports.timeline import Timeline
@@ -163,3 +163,8 @@ def test_describe_says_each_rule_and_loads_by_the_tightest_capacity(cli, tmp_pat
 def test_after_ctrl_c_the_summary_leaves_out_what_is_slow_to_find():
     summary = summarise(moulding.result(), [], is_hurried=True)
     assert ("a checked schedule" in summary, "busiest tool" in summary) == (True, False)
+
+
+def test_the_limit_leaves_time_for_those_lines_where_a_shop_has_them():
+    plain = Problem([Machine("M")], [Job("J", [Operation({"M": 1})])])
+    assert seconds_to_summarise(moulding.result().problem) > seconds_to_summarise(plain) == 0
