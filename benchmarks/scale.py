@@ -26,8 +26,12 @@ class Means(NamedTuple):
     megabytes: float
 
 
+def _folder(options: Namespace) -> Path:
+    return options.keep or Path(_SCRATCH.name)
+
+
 def _saved(options: Namespace, problem: batchshop.Problem) -> Path:
-    batchshop.write(problem, path := (options.keep or Path(_SCRATCH.name)) / f"{problem.name}.json")
+    batchshop.write(problem, path := _folder(options) / f"{problem.name}.json")
     return path
 
 
@@ -35,7 +39,7 @@ def _solved(options: Namespace, path: Path, seconds: float, method: str = "auto"
     warm_up()
     runs, output = (
         [],
-        (options.keep or Path(_SCRATCH.name)) / f"{path.stem}.{method[:8]}.result.json",
+        _folder(options) / f"{path.stem}.{method[:8]}.result.json",
     )
     for seed in range(options.seeds if method == "auto" else 1):
         settings = ["--time-limit", options.seconds or seconds, "--seed", seed, "--method", method]
@@ -51,7 +55,7 @@ def _solved(options: Namespace, path: Path, seconds: float, method: str = "auto"
 
 
 def _repeated(options: Namespace, plant: Path, how: str, copies: int) -> Path:
-    path = (options.keep or Path(_SCRATCH.name)) / f"{plant.stem}-{how}-{copies}.json"
+    path = _folder(options) / f"{plant.stem}-{how}-{copies}.json"
     command = [sys.executable, options.data.parent / "repeat.py", plant, how, str(copies)]
     path.write_bytes(subprocess.check_output(command))
     return path
@@ -82,7 +86,7 @@ def busy_copies(options: Namespace) -> None:
 
 
 def _unpacked_fab(options: Namespace, name: str) -> Path:
-    path = (options.keep or Path(_SCRATCH.name)) / f"{name}.json"
+    path = _folder(options) / f"{name}.json"
     packed = options.data / "whole-fab" / f"{name}.json.gz"
     path.write_bytes(gzip.decompress(packed.read_bytes()))
     return path
