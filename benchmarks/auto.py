@@ -1,15 +1,14 @@
 """The figures of the default method: python -m benchmarks.auto [SECTION...] --data FOLDER"""
 
+import math
 import tempfile
 from argparse import Namespace
 from pathlib import Path
 from statistics import mean
 
-import numpy as np
-
 import batchshop
-from batchshop.experiments.indicators import Yardstick
 from benchmarks import other_seeds, public_sets
+from benchmarks.changes import hypervolumes, mean_value
 from benchmarks.common import (
     from_outside,
     header,
@@ -23,7 +22,7 @@ from benchmarks.common import (
     warm_up,
 )
 from benchmarks.peers import plain_cpsat
-from benchmarks.runs import mean_value, peer_value, solved
+from benchmarks.runs import peer_value, solved
 
 _FAMILIES = {
     "amoead": ["hybrid-flow-20x3", "hybrid-flow-60x5"],
@@ -66,7 +65,7 @@ def suite(options: Namespace) -> None:
         name, reference = entry["objective"], float(entry["reference"])
         long, short = solved(options, problem, name, 10), solved(options, problem, name, 1)
         excesses.append(mean_value(long) / reference - 1)
-        peer = np.inf if options.no_peers else peer_value(plain_cpsat.solve, problem, name)
+        peer = math.inf if options.no_peers else peer_value(plain_cpsat.solve, problem, name)
         gap = mean(result.gap for result in long)
         values = (
             round(mean_value(long), 2),
@@ -74,7 +73,7 @@ def suite(options: Namespace) -> None:
             f"{gap:.2%}",
             round(mean_value(short), 2),
         )
-        row(problem.name, name, reference, *values, round(peer, 2) if peer < np.inf else "none")
+        row(problem.name, name, reference, *values, round(peer, 2) if peer < math.inf else "none")
     print(f"\nMean {mean(excesses):+.2%}, worst {max(excesses):+.2%}.")
 
 
@@ -85,18 +84,16 @@ def families(options: Namespace) -> None:
         for problem in filter(
             None, (suite_problem(n, options) for n in names if options.only in n)
         ):
-            ours = solved(options, problem, None, 2)
-            theirs = solved(options, problem, None, 20, f"{method}:generations=0")
-            row(problem.name, f"`{method}`", *_compared(ours, theirs))
+            runs = [solved(options, problem, None, 2)]
+            if not options.no_peers:
+                runs.append(solved(options, problem, None, 20, f"{method}:generations=0"))
+            row(problem.name, f"`{method}`", *_compared(*runs))
 
 
 def _compared(*sides: list[batchshop.Result]) -> list[object]:
     if len(sides[0][0].objectives) == 1:
         return ["makespan", *(round(mean_value(side), 2) for side in sides)]
-    fronts = [[np.array(points(result)) for result in side] for side in sides]
-    yardstick = Yardstick([front for side in fronts for front in side])
-    volumes = (mean(yardstick.measure(front)["hypervolume"] for front in side) for side in fronts)
-    return ["hypervolume", *(f"{volume:.3f}" for volume in volumes)]
+    return ["hypervolume", *(f"{volume:.3f}" for volume in hypervolumes(*sides))]
 
 
 def scale(options: Namespace) -> None:

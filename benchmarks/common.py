@@ -11,10 +11,10 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import nullcontext
 from pathlib import Path
-from statistics import mean
 
 import batchshop
 from batchshop import Problem
+from benchmarks import changes
 from benchmarks.releases import release
 
 SUITE = Path(__file__).parent / "suite"
@@ -42,17 +42,13 @@ def main(*sections: Section) -> None:
             print(f"\n### {named[name].__doc__}\n")
             options.changes = []
             named[name](options)
-            if options.changes:
-                _report_changes(options.against, options.changes)
+            changes.report(options.against, options.changes)
 
 
-def _report_changes(commit: str, changes: list[tuple[float, str]]) -> None:
-    moved = (f"{shop} {change:+.2%}" for change, shop in sorted(changes)[::-1] if change)
-    print(
-        f"\nAgainst {commit}: mean {mean(c for c, _ in changes):+.2%}.",
-        ", ".join(moved),
-        flush=True,
-    )
+def sides(options: argparse.Namespace) -> dict[str, dict[str, str]]:
+    """Return the environment for commands of this checkout, and for those of `--against`."""
+    earlier = {options.against: options.release.environment} if options.release else {}
+    return {"This checkout": {}} | earlier
 
 
 def header(*names: str) -> None:

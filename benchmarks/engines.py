@@ -8,6 +8,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from math import nan
 from random import Random
 from statistics import median
 from typing import NamedTuple
@@ -16,6 +17,7 @@ from unittest.mock import patch
 import batchshop
 from batchshop.core.problem.rules import Support
 from benchmarks import harmless
+from benchmarks.changes import Change, mean_value
 from benchmarks.common import header, main, row
 from benchmarks.job_shops import (
     assembly_shop,
@@ -26,7 +28,7 @@ from benchmarks.job_shops import (
     without_buffers,
 )
 from benchmarks.releases import Release, Run, release
-from benchmarks.runs import mean_value, solved
+from benchmarks.runs import solved
 from benchmarks.shared_use import crewed_shop, priced_shop
 
 _TIMINGS = 5
@@ -90,7 +92,7 @@ def moves(options: Namespace) -> None:
             cells = [f"{case.moves / run.seconds / 1e6:.2f}" for run in (ours, *theirs)]
             for run in theirs:
                 speed = median(other.seconds / own.seconds for own, other in turns) - 1
-                value = ours.value / run.value - 1
+                value = Change(case.name, [ours.result], [run.result]).loss if run.result else nan
                 cells += [f"{speed:+.0%}", f"{value:+.1%}" if value else "the same"]
             row(case.name, *("" if "nan" in cell else cell for cell in cells))
 

@@ -1,5 +1,6 @@
 """The figures of the exact methods and the bounds: python -m benchmarks.exact [SECTION...]"""
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -8,17 +9,19 @@ from argparse import Namespace
 from pathlib import Path
 
 import batchshop
+from benchmarks.changes import mean_value, report_losses, rise
 from benchmarks.common import (
     header,
-    keep,
     main,
     points,
     published,
     reference_rows,
     row,
+    sides,
     small_cases,
     suite_problem,
 )
+from benchmarks.runs import solved
 
 _E_MK_OPTIMA = {"01": 40, "03": 136, "04": 57, "05": 149, "07": 138, "08": 479, "09": 267}
 
@@ -26,12 +29,12 @@ _E_MK_OPTIMA = {"01": 40, "03": 136, "04": 57, "05": 149, "07": 138, "08": 479, 
 def _proof(
     options: Namespace, method: str, problem: batchshop.Problem, objectives: str, truth: object
 ) -> str:
-    # Ties would be broken in the time that the proof leaves, and count towards it.
-    result = batchshop.solve(problem, objectives, method=method, time_limit=60, then="none")
-    keep(options, result)
-    if result.status == "optimal" and points(result) == truth:
-        return f"{result.seconds:.1f}"
-    return f"missed: {result.status}, {points(result)}, bounds {dict(result.lower_bounds)}"
+    """Return the seconds of the slowest seed, or what the first that fails has reached."""
+    results = solved(options, problem, objectives, 60, method)
+    for own in results:
+        if own.status != "optimal" or points(own) != truth:
+            return f"missed: {own.status}, {points(own)}, bounds {dict(own.lower_bounds)}"
+    return f"{max(result.seconds for result in results):.1f}"
 
 
 def small(options: Namespace) -> None:
@@ -56,12 +59,13 @@ def extended_mk(options: Namespace) -> None:
 
 def fattahi(options: Namespace) -> None:
     """`cpsat` at 60 s on the Fattahi files with capacity 2 on even machines, against Ham 2017"""
-    header("File", "Ham", "`cpsat`", "Status", "Seconds")
+    header("File", "Ham", "`cpsat`", "Proven", "Most seconds")
     for plain, best in published(options, "fjsp", table="best_known_with_batching.csv"):
         machines = [m.replace(capacity=2) if k % 2 else m for k, m in enumerate(plain.machines)]
-        result = batchshop.solve(plain.replace(machines=machines), method="cpsat", time_limit=60)
-        keep(options, result)
-        row(plain.name, best, points(result)[0][0], result.status, f"{result.seconds:.1f}")
+        results = solved(options, plain.replace(machines=machines), None, 60, "cpsat")
+        proofs = sum(result.status == "optimal" for result in results)
+        seconds = f"{max(result.seconds for result in results):.1f}"
+        row(plain.name, best, mean_value(results), proofs, seconds)
 
 
 def bounds(options: Namespace) -> None:
@@ -69,34 +73,27 @@ def bounds(options: Namespace) -> None:
     header(
         "Problem", "Objective", "Peers' best", "Bound", "Gap to reference", "Seconds", "Argument"
     )
+    losses = []
     with tempfile.TemporaryDirectory() as folder:
         for problem, entry in reference_rows(options):
             batchshop.write(problem, path := Path(folder, "problem.json"))
-            command = [
-                sys.executable,
-                "-m",
-                "batchshop",
-                "bound",
-                path,
-                "--objective",
-                entry["objective"],
-            ]
-            began = time.perf_counter()
-            value, argument = (
-                subprocess.check_output(command, text=True).splitlines()[3].split(maxsplit=1)
-            )
-            seconds = f"{time.perf_counter() - began:.1f}"
+            name = entry["objective"]
+            (value, *cells), *earlier = (_bound(path, name, own) for own in sides(options).values())
+            losses += ((-rise(value, before), f"{problem.name} {name}") for before, *_ in earlier)
             peers = max(float(entry["cpsat_bound"]), float(entry["column_bound"] or 0))
-            gap = f"{1 - float(value) / float(entry['reference']):.1%}"
-            row(
-                problem.name,
-                entry["objective"],
-                peers,
-                round(float(value), 2),
-                gap,
-                seconds,
-                argument,
-            )
+            gap = f"{1 - value / float(entry['reference']):.1%}"
+            row(problem.name, name, peers, round(value, 2), gap, *cells)
+    if losses:
+        report_losses(f"Lower than those of {options.against}", losses)
+
+
+def _bound(path: Path, objective: str, environment: dict[str, str]) -> tuple[float, str, str]:
+    """Return the value, the seconds and the argument."""
+    command = [sys.executable, "-m", "batchshop", "bound", path, "--objective", objective]
+    began = time.perf_counter()
+    output = subprocess.check_output(command, text=True, env=os.environ | environment)
+    value, argument = output.splitlines()[3].split(maxsplit=1)
+    return float(value), f"{time.perf_counter() - began:.1f}", argument
 
 
 if __name__ == "__main__":

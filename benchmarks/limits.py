@@ -6,11 +6,12 @@ from statistics import mean
 
 import batchshop
 from benchmarks import harmless
+from benchmarks.changes import mean_value
 from benchmarks.common import header, main, row, suite_problem
 from benchmarks.job_shops import with_waits
 from benchmarks.peers import pyjobshop_peer
 from benchmarks.public_sets import against_published
-from benchmarks.runs import mean_value, peer_value, solved
+from benchmarks.runs import peer_value, solved
 
 _SHOPS = [
     ("diffusion/F3-M4-JF80-B4-0.5-0.5-3.json", None),

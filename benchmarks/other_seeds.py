@@ -7,8 +7,9 @@ from statistics import mean
 
 import batchshop
 from batchshop import Job, Operation, Problem
+from benchmarks.changes import mean_value
 from benchmarks.common import SUITE, header, row
-from benchmarks.runs import mean_value, solved
+from benchmarks.runs import solved
 
 _SMALL_SEEDS, _FIRST_GAP_SEED = range(101, 109), 901
 _WIDE_GAPS = {

@@ -9,9 +9,12 @@ import batchshop
 from batchshop import Job, Problem, Resource, Schedule
 from batchshop.core.checker.values import measure_schedule
 from batchshop.core.errors import UnsupportedProblem
+from benchmarks.changes import report_losses, rise
 from benchmarks.common import SUITE, header, keep, main, row
+from benchmarks.runs import solved
 
 PLANT = SUITE / "plant"
+BY_HAND = PLANT / "rule-of-thumb.json"
 DAY = 1440
 FREEZE = 2 * DAY + 600  # Wednesday at 10:00
 
@@ -19,7 +22,7 @@ FREEZE = 2 * DAY + 600  # Wednesday at 10:00
 def _plant(name: str = "plant") -> tuple[Problem, Schedule]:
     problem = batchshop.read(PLANT / f"{name}.json")
     batchshop.solve(problem, iterations=1)
-    return problem, batchshop.read_result(PLANT / "rule-of-thumb.json", problem).solutions[0]
+    return problem, batchshop.read_result(BY_HAND, problem).solutions[0]
 
 
 def _figures(problem: Problem, plan: Schedule | None, measure: str) -> list[float]:
@@ -38,6 +41,7 @@ def with_peak_limit(problem: Problem, kilowatts: float) -> Problem:
 def planning(options: argparse.Namespace) -> None:
     """The plant with no options, beside a rule of thumb and CP-SAT alone"""
     header("Plant", "Planner", "Seconds", "Late lots", "Energy or bill", "Hardening loads", "Saved")
+    losses = []
     for name, measure, runs in (
         ("plant", "energy", [("auto", 2), ("auto", 30), ("cpsat", 30)]),
         ("plant-tariff", "energy_cost", [("auto", 30)]),
@@ -71,8 +75,10 @@ def planning(options: argparse.Namespace) -> None:
                 )
                 row(name, f"`{method}`", seconds, late, value, loads, f"{1 - value / usual[1]:.1%}")
                 if earlier:
-                    before = mean(run.last_tie_break for run in earlier)
-                    options.changes.append((value / before - 1, f"{name} at {seconds} s"))
+                    before = mean(_figures(problem, run.result.best, measure)[1] for run in earlier)
+                    losses.append((rise(value, before), f"{name} at {seconds} s"))
+    if losses:
+        report_losses(f"Against {options.against}", losses)
 
 
 def _upsets(problem: Problem) -> Iterator[tuple[str, Problem, str]]:
@@ -111,9 +117,11 @@ def replanning(options: argparse.Namespace) -> None:
     warnings.simplefilter("ignore", batchshop.Notice)
     for what, changed, objective in _upsets(problem):
         if options.only in what:
-            result = batchshop.solve(changed, objective, start=plan, freeze_until=FREEZE)
-            measures = measure_schedule(changed, result.solutions[0], plan)
-            row(what, f"`{objective}`", open_steps, measures["changes"], measures["tardiness"])
+            settings = {"start": BY_HAND, "freeze_until": FREEZE, "then": None}
+            results = solved(options, changed.replace(name=what), objective, 10, **settings)
+            measures = [measure_schedule(changed, result.best, plan) for result in results]
+            moved, late = (mean(own[name] for own in measures) for name in ("changes", "tardiness"))
+            row(what, f"`{objective}`", open_steps, round(moved, 1), late)
 
 
 if __name__ == "__main__":

@@ -6,9 +6,10 @@ from statistics import mean
 
 from ortools.sat.python import cp_model
 
+from benchmarks.changes import mean_value
 from benchmarks.common import header, published, row
 from benchmarks.peers import pyjobshop_peer
-from benchmarks.runs import cpsat_value, mean_value, peer_value, solved
+from benchmarks.runs import cpsat_value, peer_value, solved
 
 _PEERS = {
     "PyJobShop": lambda problem, _: peer_value(pyjobshop_peer.solve, problem, "makespan"),

@@ -1,6 +1,7 @@
 """Another commit of batchshop, installed apart, which solves what this checkout solves."""
 
 import json
+import math
 import os
 import subprocess
 import sys
@@ -14,40 +15,46 @@ import batchshop
 
 # It uses only public names, so that any release can run it.
 _SERVER = """
-import gc, json, math, sys, time, batchshop
+import gc, json, sys, time, batchshop
 for line in sys.stdin:
-    path, objective, settings = json.loads(line)
+    path, output, objective, start, settings = json.loads(line)
     try:
         problem = batchshop.read(path)
     except batchshop.InputError:  # It has a rule that this release lacks.
-        print(json.dumps([math.nan] * 3), flush=True)
+        print("nan", flush=True)
         continue
+    start = start and batchshop.read_result(start, problem)
     gc.collect()
     began = time.process_time()
-    result = batchshop.solve(problem, objective, **settings)
-    seconds, best = time.process_time() - began, result.solutions and result.best
-    values = [*best.values.values(), *best.then.values()] if best else [math.inf]
-    print(json.dumps([values[0], values[-1], seconds]), flush=True)
+    result = batchshop.solve(problem, objective, start=start, **settings)
+    seconds = time.process_time() - began
+    result.write(output)
+    print(seconds, flush=True)
 """
 
 
 class Run(NamedTuple):
-    """All are NaN if the release cannot read the problem."""
-
-    value: float
-    last_tie_break: float
+    result: batchshop.Result | None  # None if the release cannot read the problem
     seconds: float  # of processor time
 
 
 class Release:
-    def __init__(self, server: subprocess.Popen, path: Path) -> None:
-        self._server, self._path = server, path
+    def __init__(self, server: subprocess.Popen, folder: Path, environment: dict[str, str]) -> None:
+        self._server, self._folder, self.environment = server, folder, environment
 
-    def solve(self, problem: batchshop.Problem, objective: str | None, **settings: object) -> Run:
-        batchshop.write(problem, self._path)
-        order = json.dumps([str(self._path), objective, settings])
+    def solve(
+        self,
+        problem: batchshop.Problem,
+        objective: str | None,
+        start: Path | None = None,
+        **settings: object,
+    ) -> Run:
+        path, output = self._folder / "problem.json", self._folder / "result.json"
+        batchshop.write(problem, path)
+        order = json.dumps([path, output, objective, start, settings], default=str)
         print(order, file=self._server.stdin, flush=True)
-        return Run(*json.loads(self._server.stdout.readline()))
+        seconds = float(self._server.stdout.readline())
+        return Run(None if math.isnan(seconds) else batchshop.read_result(output, problem), seconds)
 
     def pin_to_one_core(self) -> None:
         if hasattr(os, "sched_setaffinity"):
@@ -58,10 +65,10 @@ class Release:
 def release(commit: str | None) -> Iterator[Release]:
     """Without a commit, it is this checkout in a process of its own."""
     with tempfile.TemporaryDirectory() as name:
-        environment = _installed(commit, Path(name)) if commit else os.environ
+        environment = _installed(commit, Path(name)) if commit else dict(os.environ)
         command, pipe = [sys.executable, "-c", _SERVER], subprocess.PIPE
         with subprocess.Popen(command, env=environment, text=True, stdin=pipe, stdout=pipe) as own:
-            yield Release(own, Path(name, "problem.json"))
+            yield Release(own, Path(name), environment)
 
 
 def _installed(commit: str, folder: Path) -> dict[str, str]:

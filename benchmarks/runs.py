@@ -2,13 +2,14 @@
 
 import math
 from argparse import Namespace
-from statistics import mean
+from pathlib import Path
 
 import batchshop
 from batchshop import Problem, Result
 from batchshop.core.checker.values import measure_schedule
 from batchshop.core.errors import UnsupportedProblem
 from batchshop.core.objectives import parse_objective
+from benchmarks.changes import Change
 from benchmarks.common import keep, warm_up
 
 
@@ -18,28 +19,24 @@ def solved(
     objective: str | None,
     seconds: float,
     method: str = "auto",
+    start: Path | None = None,
+    **others: object,
 ) -> list[Result]:
     """Return a result per seed, on two cores. With `--against`, note the change since then."""
     warm_up()
-    settings = {
-        "method": method,
-        "time_limit": options.seconds or seconds,
-        "workers": 2,
-        "then": "none",
-    }
+    limit = options.seconds or seconds
+    settings = {"method": method, "time_limit": limit, "workers": 2, "then": "none"} | others
+    plan = start and batchshop.read_result(start, problem)
     results, earlier = [], []
     for seed in range(options.seeds):
-        results.append(batchshop.solve(problem, objective, seed=seed, **settings))
-        if options.release and len(results[0].objectives) == 1:
-            earlier.append(options.release.solve(problem, objective, seed=seed, **settings).value)
-    if earlier and 0 < (before := mean(earlier)) < math.inf:
-        options.changes.append((mean_value(results) / before - 1, problem.name))
+        results.append(batchshop.solve(problem, objective, start=plan, seed=seed, **settings))
+        if options.release:
+            run = options.release.solve(problem, objective, start, seed=seed, **settings)
+            earlier.append(run.result)
+    if earlier and all(result and result.best for result in earlier):
+        options.changes.append(Change(problem.name, results, earlier))
     keep(options, results[0])
     return results
-
-
-def mean_value(results: list[Result]) -> float:
-    return float(mean(result.best.values[result.objectives[0]] for result in results))
 
 
 def cpsat_value(problem: Problem, seconds: float) -> float:

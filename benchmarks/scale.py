@@ -6,12 +6,13 @@ import subprocess
 import sys
 import tempfile
 from argparse import Namespace
+from functools import partial
 from pathlib import Path
 from statistics import mean
 from typing import NamedTuple
 
 import batchshop
-from benchmarks.common import SUITE, from_outside, header, main, row, warm_up
+from benchmarks.common import SUITE, from_outside, header, main, row, sides, warm_up
 from benchmarks.large_shops import busy_plant, ovens, wide_hall
 
 _SCRATCH = tempfile.TemporaryDirectory()
@@ -135,6 +136,39 @@ def punctuality(options: Namespace) -> None:
         row(path.stem, *cells)
 
 
+def size_limit(options: Namespace) -> None:
+    """Seconds and peak megabytes near the size limit, and with the slowest outputs (one run)"""
+    header("Shop", "Steps", "Written", "Limit", *sides(options))
+    warm_up()
+    arrivals = partial(batchshop.generate, "arrivals", jobs=200_000, machines=20)
+    routes = partial(batchshop.generate, "hybrid-flow", jobs=40_000, stages=5, machines=5)
+    for build, limit, suffixes in (
+        (partial(arrivals, jobs=30_000, machines=10), 5, [".html", ".xlsx"]),
+        (routes, 10, [".json"]),
+        (arrivals, 10, [".json"]),
+        (lambda: _in_tenths(arrivals()), 10, [".json"]),
+        (partial(batchshop.generate, "plant", jobs=33_000), 10, [".json"]),
+    ):
+        path = _saved(options, problem := build())
+        outputs = [f"--output={_SCRATCH.name}/plan{suffix}" for suffix in suffixes]
+        settings = "--objective", problem.objectives[0], "--time-limit", limit
+        command = "solve", path, *settings, *outputs
+        costs = (from_outside(*command, **environment) for environment in sides(options).values())
+        cells = (f"{seconds:.1f} s, {peak:.0f} MB" for seconds, peak in costs)
+        row(problem.name, problem.operation_count, ", ".join(suffixes), limit, *cells)
+
+
+def _in_tenths(problem: batchshop.Problem) -> batchshop.Problem:
+    def shortened(step: batchshop.Operation) -> batchshop.Operation:
+        return step.replace(times={machine: time / 10 for machine, time in step.times.items()})
+
+    jobs = [
+        job.replace(release=job.release / 10, operations=list(map(shortened, job.operations)))
+        for job in problem.jobs
+    ]
+    return problem.replace(name=f"{problem.name}, in tenths", jobs=jobs)
+
+
 def first_run(options: Namespace) -> None:
     """From an empty cache (one run)"""
     header("Step", "Seconds")
@@ -147,4 +181,4 @@ def first_run(options: Namespace) -> None:
 
 
 if __name__ == "__main__":
-    main(copies, busy_copies, whole_fab, gaps, punctuality, first_run)
+    main(copies, busy_copies, whole_fab, gaps, punctuality, size_limit, first_run)

@@ -9,9 +9,10 @@ import moocore
 import numpy as np
 
 from batchshop import Job, Machine, Operation, Problem, Resource
+from benchmarks.changes import mean_value
 from benchmarks.common import header, main, points, published, row
 from benchmarks.public_sets import against_published
-from benchmarks.runs import mean_value, solved
+from benchmarks.runs import solved
 
 _REFERENCE = 1.1  # of the hypervolume, with the published front scaled to run from 0 to 1
 

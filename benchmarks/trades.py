@@ -5,9 +5,10 @@ from argparse import Namespace
 from statistics import mean
 
 import batchshop
+from benchmarks.changes import mean_value
 from benchmarks.common import header, main, row
 from benchmarks.public_sets import against_published
-from benchmarks.runs import cpsat_value, mean_value, solved
+from benchmarks.runs import cpsat_value, solved
 
 _KINDS = ("links", "holds", "loads", "mixed", "staff")
 _SEARCH_SECONDS = 0.3
