@@ -31,7 +31,7 @@ def dispatch(task: Task) -> Outcome:
     return timetabling.repair(task.replace(starts=(), drafts=[draft]))
 
 
-def with_first_plan(task: Task) -> Task:
+def with_first_plan(task: Task, helps_if_large: bool) -> Task:
     """Return the task with the best rule's plan as its start, if that is the best plan so far."""
     share, flat = parameters_of(task).rule_share, task.flat
     if not share or flat.operation_count < _LEAST_OPERATIONS or len(task.objectives) > 1:
@@ -40,7 +40,7 @@ def with_first_plan(task: Task) -> Task:
         return task
     is_aimed = not _URGENT.isdisjoint(measures_used(task.objectives))
     is_annealed = annealing.keeps_limits(task)
-    if (is_aimed and is_annealed) or sections.is_large(task):
+    if (is_aimed and is_annealed) or (helps_if_large and sections.is_large(task)):
         task = _with_best_rule(task, share * _BRIEF_SHARE, _BRIEF_PATIENCE)
     # Annealing gains more in the same time, and each section will get a rule of its own.
     if is_annealed or not is_aimed or task.scoreboard.is_closed or sections.suits(task):

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from batchshop.core.objectives import measures_used
+from batchshop.core.objectives import DATED_MEASURES, measures_used
 from batchshop.core.task import Outcome, Task
 from batchshop.heuristics.driver.population import anneal_population
 from batchshop.heuristics.driver.sections import lines
@@ -50,6 +50,7 @@ expect(SLOWEST)
 _SECONDS_PER_OPERATION = 2e-4  # that handing a plan to the tie-breaks and back takes
 _SET_UP_SECONDS_PER_OPERATION = 3e-5
 _LEAST_ALONE = 21  # operations; with fewer, timetabling does as well
+_MANY_LONE_STEPS = 600
 _FEW_WAIT_LIMITS = 0.3  # of the steps
 _MOST_EXPLAINED_OPERATIONS = 5000
 
@@ -70,9 +71,21 @@ def _has_a_turn(task: Task) -> bool:
 
 
 def _is_fast(task: Task) -> bool:
-    """Whether a turn is sure to be worth more than ruin and recreate."""
+    """Whether the annealer or a turn is sure to be worth more than ruin and recreate."""
+    if task.flat.one_step and task.flat.operation_count >= _MANY_LONE_STEPS:
+        return True
     limited = np.isfinite(task.flat.operations.max_wait)
     return bool(limited.mean() <= _FEW_WAIT_LIMITS) and _has_a_turn(task)
+
+
+def _is_better_whole(task: Task) -> bool:
+    """Whether a fast engine can move lone steps across the horizon, which no section can.
+
+    Only due dates make up for that, as they tie each job to its own time.
+    """
+    if not task.flat.one_step or not DATED_MEASURES.isdisjoint(measures_used(task.objectives)):
+        return False
+    return annealing.keeps_limits(task) or tariffs.suits(task)
 
 
 def _alone(turn: Turn, finder: str) -> Lead:
@@ -99,7 +112,7 @@ _LINES = Lead(
 )
 LEADS = (
     Lead(
-        sections.suits,
+        lambda task: sections.suits(task) and not _is_better_whole(task),
         lambda task, exchange: sections.minimise(first_objective, task, exchange),
         lambda _: timetabling.ENTRIES,
         is_sure=True,
@@ -140,7 +153,9 @@ def first_objective(task: Task, run: Runner = alone) -> Outcome:
     # Solvers would find no whole plan to work on until the last line is done.
     if _LINES.suits(task) and (outcome := alone(_LINES, task)).schedules:
         return outcome
-    task = with_first_plan(task)
+    # A rule is blind to prices, and packs lone steps worse than the annealer's own first plans.
+    is_packed = annealing.is_forward(task) and _is_better_whole(task)
+    task = with_first_plan(task, helps_if_large=not (is_packed or sections.may_roam(task)))
     is_over = task.scoreboard.is_closed or not _has_time(task)
     if task.starts and is_over and len(task.objectives) == 1:
         return Outcome(task.starts)

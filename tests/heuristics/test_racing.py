@@ -45,6 +45,13 @@ def test_harmless_rules_cost_little(name):
         assert value_of(result) <= 1.08 * value_of(best), rule.__name__
 
 
+def test_without_trials_the_annealer_keeps_many_lone_steps_under_a_break():
+    shop = batchshop.generate("arrivals", seed=2, jobs=600, machines=4)
+    settings = {"objectives": "energy", "method": "search:trial_share=0"}
+    problem = harmless.breaks(shop, search(shop, 0, **settings).best, Random(1))
+    assert search(problem, 100_000, **settings).found_by == {"energy": "annealing"}
+
+
 def test_a_counted_race_repeats():
     problem = harmless.crew(SHOPS["fab"], search(SHOPS["fab"], 0).best, Random(1))
     first, again = (search(problem, 50_000, workers=2) for _ in range(2))

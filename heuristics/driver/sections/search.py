@@ -31,6 +31,7 @@ _SUPPORT = Support.of(
     ROUTES | CONTENTS | HOURS | PLANT - {"pins"} | TRADES | {"release", "freeze"}, MEASURES
 )
 _LATENESS = frozenset({"tardiness", "order_tardiness", "tardy_jobs"})
+_MACHINE_COSTS = frozenset({"energy", "energy_cost", "busy_time", "setup_cost"})
 _LEAST_SECTIONS = 2.5
 _LEAST_UNCUT, _CLEAN = 0.9, 0.97  # from the second on, other cuts would gain nothing
 _LEAST_SECONDS = 0.15  # for a section; setting it up would fill less
@@ -94,10 +95,19 @@ def break_ties(method: Method, task: Task) -> Outcome:
 def _cuts(task: Task, plan: Placement, parts: Ints, earlier: Sequence[Cut]) -> list[Cut]:
     flat, size = task.flat, parameters_of(task).section_operations
     groups, avoided = gathered(flat, parts, size), np.unique([cut.until for cut in earlier])
-    if "makespan" in measures_used([*task.objectives, *task.then]):
-        size = flat.operation_count  # A span's own end says nothing about the plan's.
+    # A span's own end says nothing about the plan's.
+    if "makespan" in measures_used([*task.objectives, *task.then]) or may_roam(task):
+        size = flat.operation_count
     cuts = (cut for jobs in groups for cut in spans_of(flat, plan, jobs, size, avoided[:-1]))
     return [cut for cut in cuts if cut.since < cut.until]
+
+
+def may_roam(task: Task) -> bool:
+    """Whether most jobs can go to the cheap hours of any day, which a span would not let them."""
+    flat, measures = task.flat, measures_used(task.objectives)
+    if not (flat.problem.tariff and "energy_cost" in measures and measures <= _MACHINE_COSTS):
+        return False
+    return bool(np.isfinite(flat.operations.end_by[flat.jobs.last]).mean() < 0.5)
 
 
 class _Found(NamedTuple):

@@ -115,6 +115,35 @@ def test_separate_parts_share_the_makespan():
     assert solved(problem, "makespan").best.values["makespan"] < 1.1 * alone
 
 
+def cheap_at_night(seed):
+    """Two lathes, with room for all the work after the dear first half of their hours."""
+    rng, names = random.Random(seed), ("A", "B")
+    machines = [Machine(name, power=1, available=[(0, 2000)]) for name in names]
+    jobs = [Job(f"J{k}", [Operation(dict.fromkeys(names, rng.randint(1, 8)))]) for k in range(200)]
+    return Problem(machines, jobs, objectives=["energy_cost"], tariff=[(0, 9), (1000, 1)])
+
+
+@pytest.mark.parametrize(("steps", "finish_by"), [(1, None), (1, 2000), (2, None)])
+def test_work_moves_to_cheap_hours_beyond_its_own_span(steps, finish_by):
+    problem = cheap_at_night(1)
+    jobs = [
+        job.replace(operations=[*job.operations] * steps, finish_by=finish_by)
+        for job in problem.jobs[: 200 // steps]
+    ]
+    problem = problem.replace(jobs=jobs)
+    early = batchshop.solve(problem, "flow_time", method="dispatch")
+    work = sum(step.times["A"] for job in jobs for step in job.operations)
+    result = solved(problem, size=40, iterations=30_000, start=early, then="none")
+    assert result.best.values["energy_cost"] == work
+
+
+@pytest.mark.parametrize("objective", ["makespan", "energy", "flow_time"])
+def test_lone_steps_without_due_dates_are_searched_as_in_a_small_shop(objective):
+    problem = batchshop.generate("arrivals", seed=2, jobs=600, machines=4)
+    cut, whole = (solved(problem, objective, size=size, then="none") for size in (100, 0))
+    assert cut.best == whole.best
+
+
 def test_a_wide_plant_is_dealt_into_like_lines():
     problem = copies(batchshop.generate("plant", jobs=12, tightness=400), 10, twins=10)
     result = solved(problem, size=40, iterations=20_000)
