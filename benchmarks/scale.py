@@ -12,8 +12,11 @@ from statistics import mean
 from typing import NamedTuple
 
 import batchshop
+from benchmarks.changes import mean_value
 from benchmarks.common import SUITE, from_outside, header, main, row, sides, warm_up
 from benchmarks.large_shops import busy_plant, ovens, wide_hall
+from benchmarks.runs import solved
+from benchmarks.shared_use import priced_shop
 
 _SCRATCH = tempfile.TemporaryDirectory()
 _COPIES = [("long", 1, 10), ("long", 10, 10), ("long", 30, 30), ("wide", 10, 10), ("wide", 30, 10)]
@@ -116,6 +119,21 @@ def gaps(options: Namespace) -> None:
         row(problem.name, own.value, f"{own.gap:.1%}")
 
 
+def undated(options: Namespace) -> None:
+    """Large shops in which no due date counts, at 5 s"""
+    header("Shop", "Objective", "Value", "Gap")
+    arrivals = batchshop.generate("arrivals", seed=100, jobs=5000, machines=6)
+    for problem, name in (
+        (arrivals, "energy"),
+        (arrivals, "flow_time"),
+        (priced_shop(100, jobs=6000, machines=25, slots=2500, longest=12), "energy_cost"),
+        (batchshop.generate("plant", seed=100, jobs=600, tariff=True), "energy_cost"),
+    ):
+        if options.only in problem.name:
+            results = solved(options, problem, name, 5)
+            row(problem.name, name, mean_value(results), f"{mean(r.gap for r in results):.1%}")
+
+
 def punctuality(options: Namespace) -> None:
     """The most seconds under a limit of 10, and after a Ctrl-C seven seconds into one of 20"""
     header("Shop", "Two workers", "Eight workers", "After Ctrl-C")
@@ -181,4 +199,4 @@ def first_run(options: Namespace) -> None:
 
 
 if __name__ == "__main__":
-    main(copies, busy_copies, whole_fab, gaps, punctuality, size_limit, first_run)
+    main(copies, busy_copies, whole_fab, gaps, undated, punctuality, size_limit, first_run)
