@@ -46,7 +46,7 @@ def rise(now: float, before: float) -> float:
 
 
 def mean_value(results: list[Result]) -> float:
-    return float(mean(result.best.values[result.objectives[0]] for result in results))
+    return float(_least(results, results[0].objectives[0]))
 
 
 def hypervolumes(*sides: list[Result]) -> list[float]:
@@ -65,7 +65,8 @@ def report(commit: str, changes: list[Change]) -> None:
             report_losses(f"{title} against {commit}", [(c.loss, c.name) for c in own])
             if is_front:
                 report_losses("Their ends", [(c.loss_at_ends, c.name) for c in own])
-            now, before = (_totals([r for c in own for r in c[side]]) for side in (1, 2))
+            now = _totals([result for change in own for result in change.now])
+            before = _totals([result for change in own for result in change.before])
             print(f"Now {now}. Before, {before}.", flush=True)
 
 

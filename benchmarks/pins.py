@@ -11,7 +11,7 @@ import batchshop
 from batchshop import Batch, Problem, Schedule
 from batchshop.core.checker.values import measure_schedule
 from benchmarks.common import header, main, row
-from benchmarks.plant import DAY, PLANT
+from benchmarks.plant import BY_HAND, DAY, PLANT
 
 FREEZE = DAY + 540  # Tuesday at 09:00
 FURNACES = ("HF-1", "HF-2", "HF-3")
@@ -21,7 +21,7 @@ def _plant() -> tuple[Problem, Schedule]:
     warnings.simplefilter("ignore", batchshop.Notice)
     problem = batchshop.read(PLANT / "plant.json")
     batchshop.solve(problem, iterations=1)
-    return problem, batchshop.read_result(PLANT / "rule-of-thumb.json", problem).solutions[0]
+    return problem, batchshop.read_result(BY_HAND, problem).solutions[0]
 
 
 def _loads(plan: Schedule, machines: tuple[str, ...], since: float, until: float) -> list[Batch]:

@@ -2,7 +2,6 @@
 
 import tempfile
 from argparse import Namespace
-from itertools import product
 from pathlib import Path
 from statistics import mean
 
@@ -88,15 +87,17 @@ def scale(options: Namespace) -> None:
             batchshop.write(problem, problem_file)
             settings = ["--method", "search", "--objective", objectives, "--time-limit", 5]
             command = "solve", problem_file, *settings, "-o", result_file, "--seed"
-            runs = []
-            for seed, environment in product(range(options.seeds), sides(options).values()):
-                cost = from_outside(*command, seed, **environment)
-                runs.append((batchshop.read_result(result_file, problem), *cost))
-            count = len(sides(options))
-            results, seconds, peaks = map(list, zip(*runs[::count], strict=True))
-            if options.release:
-                options.changes.append(Change(problem.name, results, [r[0] for r in runs[1::2]]))
+            results, earlier, costs = [], [], []
+            for seed in range(options.seeds):
+                costs.append(from_outside(*command, seed))
+                results.append(batchshop.read_result(result_file, problem))
+                if options.release:
+                    from_outside(*command, seed, **options.release.environment)
+                    earlier.append(batchshop.read_result(result_file, problem))
+            if earlier:
+                options.changes.append(Change(problem.name, results, earlier))
             keep(options, results[0])
+            seconds, peaks = zip(*costs, strict=True)
             cost = f"{max(seconds):.1f}", round(max(peaks))
             gap = mean(result.gap for result in results)
             row(problem.name, objectives, *cost, round(mean_value(results)), f"{gap:.1%}")
