@@ -49,6 +49,7 @@ expect(SLOWEST)
 
 _SECONDS_PER_OPERATION = 2e-4  # that handing a plan to the tie-breaks and back takes
 _SET_UP_SECONDS_PER_OPERATION = 3e-5
+_WHOLE_TIE_SECONDS_PER_OPERATION = 2.5e-4  # for the lines' plans, and then a new one of the whole
 _LEAST_ALONE = 21  # operations; with fewer, timetabling does as well
 _MANY_LONE_STEPS = 600
 _FEW_WAIT_LIMITS = 0.3  # of the steps
@@ -107,7 +108,9 @@ _WEDGING = _alone(
 )
 _LINES = Lead(
     lambda task: lines.suits(task) and task.flat.has_batches and not annealing.keeps_limits(task),
-    lambda task, exchange: lines.search(search, task, exchange),
+    lambda task, exchange: lines.search(
+        search if _ties_by_lines(task) else first_objective, task, exchange
+    ),
     lambda _: (*dispatching.ENTRIES, *timetabling.ENTRIES),
 )
 LEADS = (
@@ -186,7 +189,7 @@ def with_ties_broken(method: Method, task: Task) -> Outcome:
     """The tie-breaks get the time that the method leaves, and a share at least."""
     board, shares = task.scoreboard, parameters_of(task)
     is_short = task.seconds_to_share < _SECONDS_PER_OPERATION * task.flat.operation_count
-    if not task.then or is_short or _LINES.suits(task):  # Each line breaks its own ties.
+    if not task.then or is_short or _ties_by_lines(task):
         return _with_nearest_plan(method(task), task)
     known, is_replanned = list(task.starts), "changes" in measures_used(task.then)
     is_forward = annealing.is_forward(task)
@@ -199,6 +202,12 @@ def with_ties_broken(method: Method, task: Task) -> Outcome:
     if known and _has_time(task) and not (board.gap and board.is_closed):
         known = list(task.run_part(_break_ties, 1, known).schedules or known)
     return _with_nearest_plan(replace(outcome, schedules=known), task)
+
+
+def _ties_by_lines(task: Task) -> bool:
+    """Whether each line breaks its own ties. Loads get fuller where all jobs can meet."""
+    has_time = task.seconds_to_share > _WHOLE_TIE_SECONDS_PER_OPERATION * task.flat.operation_count
+    return not (has_time and timetabling.wants_full_loads(task)) and _LINES.suits(task)
 
 
 def _has_time(task: Task) -> bool:

@@ -184,10 +184,10 @@ class TimetableSearch:
         return worker.current
 
 
-def affordable_heat(flat: FlatProblem, limit: RunLimit) -> float:
+def affordable_heat(flat: FlatProblem, limit: RunLimit, recovery: int = _MOVES_TO_RECOVER) -> float:
     """A large plan that is heated all over has no time to cool again."""
     moves = limit.seconds * _MOVES_PER_SECOND if limit.moves is None else limit.moves
-    share = (1 + moves) / (_MOVES_TO_RECOVER * flat.operation_count)
+    share = (1 + moves) / (recovery * flat.operation_count)
     return min(1.0, share) if flat.operation_count > _ALWAYS_HEATED else 1.0
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from functools import partial
 
-from batchshop.core.objectives import Objective
+from batchshop.core.objectives import Objective, measures_used
 from batchshop.core.schedule import Schedule
 from batchshop.core.task import Outcome, Task
 from batchshop.heuristics.driver.exchange import Exchange
@@ -28,7 +28,8 @@ _POLISH = UphillRates(first=0.04, last=0.003)
 _TIES = UphillRates(first=0.3, last=0.012)
 # Many uphill moves of priced ties are tiny shifts in time.
 _PRICED_TIES = UphillRates(first=0.45, last=0.03)
-_AFRESH_SHARE = 0.2
+_MOVES_TO_REFILL, _LEAST_TIE_HEAT = 6000, 0.2  # per operation, until a rule's loads are full
+_AFRESH_SHARE, _AFRESH_SECONDS = 0.2, 1.5e-4  # of the time; the least that is left, per operation
 _EXTREME_SHARE = 0.8  # of the time for one end of a front; the rest breaks its ties
 _TIE_SHARE = 0.6  # at most, of what is left, for each of those but the last
 _TIE_ITERATIONS = 20  # times the square of the operations: then a small shop returns at once
@@ -65,10 +66,22 @@ def break_ties(task: Task) -> Outcome:
     search = TimetableSearch(pool, [*task.objectives, *task.then])
     if not search.begin(task.starts, (), limit) or not search.has_plan:
         return Outcome([])
-    if affordable_heat(task.flat, limit) < 1 and task.problem.tariff and not task.baseline:
-        _try_afresh(search, limit)
-    _break_ties(search, limit)
+    heat = 1.0
+    if task.problem.tariff and not task.baseline:
+        if affordable_heat(task.flat, limit) < 1:
+            _try_afresh(search, limit)
+    elif wants_full_loads(task) and search.is_at_floor(1, search.best.values):
+        heat = max(affordable_heat(task.flat, limit, _MOVES_TO_REFILL), _LEAST_TIE_HEAT)
+        if heat < 1 and limit.seconds > _AFRESH_SECONDS * task.flat.operation_count:
+            _try_afresh(search, limit)
+    _break_ties(search, limit, heat)
     return Outcome([to_schedule(task.flat, search.finish().listing)])
+
+
+def wants_full_loads(task: Task) -> bool:
+    """Whether the first tie-break gains by fewer batches, at whatever hour they run."""
+    is_thrifty = "energy" in measures_used(task.then[:1]) and task.flat.has_batches
+    return is_thrifty and not (task.problem.tariff or task.baseline)
 
 
 def repair(task: Task, most_iterations: float = math.inf) -> Outcome:
@@ -134,7 +147,7 @@ def _minimise(search: TimetableSearch, limit: RunLimit, cooling: UphillRates = C
 
 
 def _try_afresh(search: TimetableSearch, limit: RunLimit) -> None:
-    """A plan that was built blind to prices is slow to learn them. A new one may be as timely."""
+    """A plan that was built blind to costs is slow to learn them. A new one may be as timely."""
     known, goal = search.best, partial(search.is_at_floor, 1)
     if not goal(known.values):
         return
@@ -145,12 +158,13 @@ def _try_afresh(search: TimetableSearch, limit: RunLimit) -> None:
     search.workers[0].load(known.listing)
 
 
-def _break_ties(search: TimetableSearch, limit: RunLimit) -> None:
+def _break_ties(search: TimetableSearch, limit: RunLimit, heat: float = 1.0) -> None:
     count, most = len(search.steering.steps), _TIE_ITERATIONS * search.flat.operation_count**2
+    rates = _PRICED_TIES if search.flat.problem.tariff else _TIES
+    cooling = (COOLING if search.flat.baseline else rates)._replace(most_iterations=most)
+    cooling = cooling._replace(first=cooling.first * heat, last=cooling.last * heat**0.5)
     for level in range(2, count):
         part = limit.take(_TIE_SHARE if level < count - 1 else 1)
-        cooling = _PRICED_TIES if search.flat.problem.tariff else _TIES
-        cooling = (COOLING if search.flat.baseline else cooling)._replace(most_iterations=most)
         search.anneal(level, part, partial(search.is_at_floor, level), cooling)
 
 

@@ -146,7 +146,7 @@ def test_lone_steps_without_due_dates_are_searched_as_in_a_small_shop(objective)
 
 def test_a_wide_plant_is_dealt_into_like_lines():
     problem = copies(batchshop.generate("plant", jobs=12, tightness=400), 10, twins=10)
-    result = solved(problem, size=40, iterations=20_000)
+    result = solved(problem, size=40, iterations=20_000, then="none")
     assert result.found_by == {"tardiness": lines.FINDER}
     machines = {job.name: set() for job in problem.jobs}
     for batch in result.best.batches:
@@ -158,6 +158,23 @@ def test_a_wide_plant_is_dealt_into_like_lines():
     ]
     assert {len(own) for own in hardened} <= {0, 1}
     assert abs(hardened.count({0}) - hardened.count({1})) <= 2
+
+
+def test_a_timely_plant_saves_as_much_energy_as_without_lines():
+    problem = batchshop.generate("plant", seed=3, jobs=200, lines=10)
+    dealt, whole = (solved(problem, size=size, iterations=20_000) for size in (100, 0))
+    assert dealt.found_by == {"tardiness": lines.FINDER}
+    assert dealt.best.then["energy"] <= 1.01 * whole.best.then["energy"]
+
+
+def test_a_rules_timely_plan_costs_a_large_plant_no_energy():
+    problem = batchshop.generate("plant", seed=3, jobs=750, lines=5)
+    ruled, built = (
+        batchshop.solve(problem, method=method, iterations=20_000, workers=1)
+        for method in ("search", "search:rule_share=0")
+    )
+    assert ruled.found_by == {"tardiness": "dispatching"}
+    assert ruled.best.then["energy"] <= 1.01 * built.best.then["energy"]
 
 
 def test_a_crew_keeps_a_wide_shop_whole():
