@@ -1,8 +1,11 @@
 """`auto` beside general solvers, in one campaign: python -m benchmarks.rivals"""
 
+import math
 import tempfile
 from argparse import Namespace
+from collections import defaultdict
 from functools import partial
+from statistics import mean
 
 import batchshop
 from benchmarks.common import header, main, row, suite_problem
@@ -27,17 +30,23 @@ def makespan(options: Namespace) -> None:
             {"auto": "auto"} | methods,
             folder,
             objectives="makespan",
-            time_limit=10,
+            seeds=options.seeds,
+            time_limit=options.seconds or 10,
             workers=2,
         )
     header("Problem", "`auto`", *_PEERS)
     for problem in problems:
-        runs = [run for run in report.rows if run["problem"] == problem.name and run["value"]]
-        best = (
-            min((r["value"] for r in runs if r["method"].startswith(name)), default="none")
-            for name in ("auto", *_PEERS)
-        )
-        row(problem.name, *best)
+        runs = [run for run in report.rows if run["problem"] == problem.name]
+        row(problem.name, *(_best_mean(runs, solver) for solver in ("auto", *_PEERS)))
+
+
+def _best_mean(runs: list[dict], solver: str) -> float | str:
+    """Return the mean over the seeds, with the number of threads that suits the solver best."""
+    values = defaultdict(list)
+    for run in (own for own in runs if own["method"].startswith(solver)):
+        values[run["method"]].append(run["value"] or math.inf)
+    best = min(map(mean, values.values()))
+    return round(best, 1) if best < math.inf else "a seed has no plan"
 
 
 if __name__ == "__main__":
