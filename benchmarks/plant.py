@@ -9,7 +9,7 @@ import batchshop
 from batchshop import Job, Problem, Resource, Schedule
 from batchshop.core.checker.values import measure_schedule
 from batchshop.core.errors import UnsupportedProblem
-from benchmarks.changes import report_losses, rise
+from benchmarks.changes import mean_value, report_losses, rise
 from benchmarks.common import SUITE, header, keep, main, row
 from benchmarks.runs import solved
 
@@ -81,6 +81,19 @@ def planning(options: argparse.Namespace) -> None:
         report_losses(f"Against {options.against}", losses)
 
 
+def tenfold(options: argparse.Namespace) -> None:
+    """Generated plants of ten times the size at 10 s, with their tie-break"""
+    header("Plant", "Steps", "Code", "Tardiness", "Energy")
+    for shape, lines in (("wide", 10), ("long", 1)):
+        problem = batchshop.generate("plant", seed=7, jobs=1500, lines=lines)
+        sides = {"This checkout": solved(options, problem, None, 10, then=None)}
+        if options.release:
+            sides[options.against] = options.changes[-1].before
+        for code, results in sides.items():
+            energy = mean(result.best.then["energy"] for result in results)
+            row(shape, problem.operation_count, code, round(mean_value(results)), round(energy))
+
+
 def _upsets(problem: Problem) -> Iterator[tuple[str, Problem, str]]:
     model = max(problem.jobs, key=lambda job: (len(job.operations) == 5, -job.size))
 
@@ -125,4 +138,4 @@ def replanning(options: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    main(planning, replanning)
+    main(planning, tenfold, replanning)
